@@ -1,0 +1,38 @@
+package solver
+
+import "time"
+
+// Options control one call of Solve. The zero value solves to the end on all
+// available cores. The method and the tolerance belong to the problem.
+type Options struct {
+	// MaxIterations ends the solve with IterationLimit. It counts from the
+	// beginning, also after Resume. Zero means no limit.
+	MaxIterations int
+	// TimeLimit ends the solve with TimeLimit. It counts from this call,
+	// without pauses. Zero means no limit.
+	TimeLimit time.Duration
+	// Threads never changes a result. Zero means runtime.GOMAXPROCS.
+	Threads int
+	// Start is a warm start: the paths of a similar game, which may have
+	// other steps and agents. One of another dimension is ignored. Nil means
+	// that everyone stands still.
+	Start *Crowd
+	// Resume continues a solve of the same game, to the same bits as if it
+	// had never stopped. The tolerance may differ; with another method, the
+	// checkpoint's paths are a warm start. It takes precedence over Start, and
+	// the solve takes over its memory: use a checkpoint once.
+	Resume *Checkpoint
+	// Monitor receives snapshots and can pause the solve. Nil means none.
+	Monitor *Monitor
+	// Saver is offered checkpoints along the way. Nil means none.
+	Saver Saver
+}
+
+// A Saver stores checkpoints. Both methods are called on the solver's
+// goroutine: between iterations, and a few times a second during a pause.
+type Saver interface {
+	// Due reports whether Save should be called now. It must be cheap.
+	Due() bool
+	// Save must not keep the checkpoint, which shares the solver's memory.
+	Save(*Checkpoint)
+}

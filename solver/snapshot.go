@@ -1,0 +1,136 @@
+package solver
+
+// Status says how a solve ended, or that it has not.
+type Status string
+
+// The statuses of a solve.
+const (
+	// Solving marks a snapshot of a solve that goes on.
+	Solving Status = "solving"
+	// Converged: both residuals and the exploitability are within tolerance.
+	Converged Status = "converged"
+	// Stationary: the residuals are, but some agents have a better route,
+	// or that was not checked.
+	Stationary Status = "stationary"
+	// Stalled: the method makes no more progress, as at the kink of a max.
+	Stalled Status = "stalled"
+	// IterationLimit: Options.MaxIterations was reached.
+	IterationLimit Status = "iteration-limit"
+	// TimeLimit: Options.TimeLimit was reached.
+	TimeLimit Status = "time-limit"
+	// Interrupted: the context was cancelled.
+	Interrupted Status = "interrupted"
+	// Diverged: the iteration blew up or met a value that is not finite.
+	Diverged Status = "diverged"
+)
+
+// Search says how widely best responses were sought.
+type Search string
+
+// The kinds of search. The empty Search means that there was none.
+const (
+	// Global is dynamic programming over every route on a grid.
+	Global Search = "global"
+	// Local is a multi-start, which can miss routes far from all its starts.
+	Local Search = "local"
+)
+
+// Figures describe the state after one iteration. A figure that was not
+// computed for that very state is NaN.
+type Figures struct {
+	Iteration int
+	// Seconds is the time spent solving, over all resumptions, without pauses.
+	Seconds        float64
+	Objective      float64
+	LowerBound     float64
+	PrimalResidual float64
+	DualResidual   float64
+	Exploitability float64
+}
+
+// Costs splits the objective into four parts that sum to it. Interaction is
+// the objective's share: half of what the agents pay for each other.
+type Costs struct {
+	Kinetic, Running, Interaction, Terminal float64
+}
+
+// Crowd is a set of paths with the mass on each. The paths of one agent are
+// adjacent, and the agents ascend.
+type Crowd struct {
+	Dimension, Steps int
+	// Positions has the shape (paths, Steps+1, Dimension), in row-major
+	// order. On the torus they are unwrapped: not reduced modulo 1.
+	Positions []float64
+	Mass      []float64
+	// Agent is the index of each path's start.
+	Agent []int
+	// Regret is how much more each path costs than its agent's best
+	// response; nil when this state was not checked.
+	Regret []float64
+}
+
+// Len is the number of paths.
+func (c Crowd) Len() int { return len(c.Mass) }
+
+// At is the position of a path at a node from 0 to Steps, as a view into
+// Positions.
+func (c Crowd) At(path, node int) []float64 {
+	from := (path*(c.Steps+1) + node) * c.Dimension
+	return c.Positions[from : from+c.Dimension : from+c.Dimension]
+}
+
+// ValueFunction is u(x, t), the least cost to go, on a regular grid.
+type ValueFunction struct {
+	// Iteration is the iteration whose field it was computed in.
+	Iteration int
+	Times     []float64
+	// Axes holds the ascending grid points of each axis.
+	Axes [][]float64
+	// Values has the shape (times, first axis, second axis if any), in
+	// row-major order.
+	Values []float64
+}
+
+// Snapshot is a view of a solve at one iteration. It is immutable, and its
+// size is bounded however large the crowd and however long the solve.
+type Snapshot struct {
+	Figures
+	Status Status
+	// Message explains a status other than Solving and Converged.
+	Message string
+	Method  string
+	// Search is empty when Exploitability is NaN.
+	Search Search
+	// Agents and Paths count the whole crowd.
+	Agents, Paths int
+	// Improvable counts the agents with a route that is better by more than
+	// the tolerance. It is meaningful when Search is not empty.
+	Improvable int
+	Costs      Costs
+	// Warnings holds the game's warnings, then the solver's.
+	Warnings []string
+	// Sample is the whole crowd or, of a large one, the paths of evenly
+	// chosen agents with their masses scaled to sum to 1.
+	Sample Crowd
+	// Field is K·p, of the shape (Steps+1, basis functions).
+	Field []float64
+	// LastCheck holds the figures of the latest iteration that was checked;
+	// nil before the first check.
+	LastCheck *Figures
+	// Value is from the latest check; nil before it, and above two dimensions.
+	Value *ValueFunction
+	// History runs from the first iteration to this one. Older parts are
+	// thinned, but keep each figure's extremes.
+	History []Figures
+}
+
+// Result is the end of a solve.
+type Result struct {
+	Snapshot
+	// Crowd is the whole crowd.
+	Crowd Crowd
+	// Moments is p, of the shape (Steps+1, basis functions).
+	Moments []float64
+	// Checkpoint continues the solve through Options.Resume.
+	Checkpoint *Checkpoint
+}
