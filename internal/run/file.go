@@ -1,0 +1,120 @@
+package run
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/google/renameio/v2"
+)
+
+// content writes what a file is to hold.
+type content = func(io.Writer) error
+
+// WriteFile replaces a file atomically and syncs it. After an error the old
+// file is as it was.
+func WriteFile(path string, write func(io.Writer) error) error {
+	file, err := stage(path, write)
+	if err != nil {
+		return err
+	}
+	defer file.Cleanup()
+	return writeError(path, file.CloseAtomicallyReplace())
+}
+
+// writeUnsynced is WriteFile for a file that will be replaced again within
+// seconds, and must not queue behind a large checkpoint on its way to disk.
+func writeUnsynced(path string, write content) error {
+	file, err := stage(path, write)
+	if err != nil {
+		return err
+	}
+	if err = file.File.Close(); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		os.Remove(file.Name())
+	}
+	return writeError(path, err)
+}
+
+// stage writes a temporary file beside path.
+func stage(path string, write content) (*renameio.PendingFile, error) {
+	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(0o666))
+	if err != nil {
+		return nil, writeError(path, err)
+	}
+	buffer := bufio.NewWriterSize(file, 64<<10)
+	if err = write(buffer); err == nil {
+		err = buffer.Flush()
+	}
+	if err != nil {
+		file.Cleanup()
+		return nil, writeError(path, err)
+	}
+	return file, nil
+}
+
+// isStaged reports whether name is that of a temporary file for target.
+func isStaged(name, target string) bool {
+	digits, ok := strings.CutPrefix(name, "."+target)
+	return ok && digits != "" && strings.Trim(digits, "0123456789") == ""
+}
+
+// writeError names the file that was meant rather than its temporary twin.
+func writeError(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	} else if e, ok := errors.AsType[*os.LinkError](err); ok {
+		err = e.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+// syncDir makes renames durable, on the file systems that can sync a directory.
+func syncDir(dir string) {
+	if f, err := os.Open(dir); err == nil {
+		f.Sync()
+		f.Close()
+	}
+}
+
+func bytesContent(data []byte) content {
+	return func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}
+}
+
+// WriteJSON writes a value as indented JSON and a newline.
+func WriteJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+func jsonContent(value any) content {
+	return func(w io.Writer) error { return WriteJSON(w, value) }
+}
+
+func readJSON(path string, value any) error {
+	f, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	if err := json.NewDecoder(io.LimitReader(f, 16<<20)).Decode(value); err != nil {
+		return fmt.Errorf("%s is damaged: %w", path, err)
+	}
+	return nil
+}

@@ -1,0 +1,63 @@
+// Package run keeps a solve in a directory, and reads it back.
+//
+// One process at a time holds a run, through an Owner. Everyone else watches
+// and stops it through its files alone, so they need to share nothing with the
+// solver but a file system. Every file is replaced atomically, and a kill at
+// any moment leaves a directory that can be resumed.
+package run
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+)
+
+// format is the newest version of the directory and its files that this
+// program reads, and the one that it writes.
+const format = 1
+
+// The files of a run. A points file may lie beside them.
+const (
+	manifestFile = "run.json"
+	problemFile  = "problem.toml"
+	historyFile  = "history.csv"
+	summaryFile  = "summary.json"
+	solutionFile = "solution.npz"
+	currentFile  = "checkpoint"
+	previousFile = "checkpoint.prev"
+	snapshotFile = "snapshot"
+	pulseFile    = "status.json"
+	stopFile     = "stop"
+	lockFile     = ".mfgtop.lock"
+	logFile      = "solver.log"
+)
+
+// ErrBusy marks the error for a run that another solver holds.
+var ErrBusy = errors.New("is being solved")
+
+// Refusal is the error for a request that trying again will not help, such as
+// a directory that holds something else. Nothing has been touched.
+type Refusal struct{ reason string }
+
+func (r *Refusal) Error() string { return r.reason }
+
+func refuse(format string, args ...any) error {
+	return &Refusal{fmt.Sprintf(format, args...)}
+}
+
+// Is reports whether dir is a run directory.
+func Is(dir string) bool { return exists(filepath.Join(dir, manifestFile)) }
+
+// LogPath is the file for whatever a detached solver has to say.
+func LogPath(dir string) string { return filepath.Join(dir, logFile) }
+
+// RequestStop asks a run's solver to write its results and end.
+func RequestStop(dir string) error {
+	return os.WriteFile(filepath.Join(dir, stopFile), nil, 0o666)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
