@@ -1,0 +1,128 @@
+package main
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+// lanewise emits dst = f(sources) for each vector of a row.
+func (s isa) lanewise(sources []string, f func(in []operand.Mem) vector) {
+	dst, rows := pointer("dst"), make([]operand.Mem, len(sources))
+	for i, name := range sources {
+		rows[i] = pointer(name)
+	}
+	for at := 0; at < rowBytes; at += s.bytes {
+		in := make([]operand.Mem, len(rows))
+		for i := range rows {
+			in[i] = rows[i].Offset(at)
+		}
+		build.VMOVUPD(f(in), dst.Offset(at))
+	}
+}
+
+// unary emits dst = f(a), where f works in place.
+func (s isa) unary(f func(vector)) {
+	s.lanewise([]string{"a"}, func(in []operand.Mem) vector {
+		v := s.load(in[0])
+		f(v)
+		return v
+	})
+}
+
+type instruction = func(...operand.Op)
+
+func binary(op instruction) func(isa) {
+	return func(s isa) {
+		s.lanewise([]string{"a", "b"}, func(in []operand.Mem) vector {
+			v := s.load(in[0])
+			op(in[1], v, v)
+			return v
+		})
+	}
+}
+
+// extreme makes a minimum or maximum pass NaN on. The instruction returns its
+// second operand if either is NaN, so both orders are taken and their bits joined.
+func extreme(op instruction) func(isa) {
+	return func(s isa) {
+		s.lanewise([]string{"a", "b"}, func(in []operand.Mem) vector {
+			a, b, v := s.load(in[0]), s.load(in[1]), s.vector()
+			op(a, b, v)
+			op(b, a, a)
+			build.VORPD(a, v, v)
+			return v
+		})
+	}
+}
+
+func fused(op instruction) func(isa) {
+	return func(s isa) {
+		s.lanewise([]string{"a", "b", "c"}, func(in []operand.Mem) vector {
+			v := s.load(in[2])
+			op(in[1], s.load(in[0]), v)
+			return v
+		})
+	}
+}
+
+func sqrt(s isa) { s.unary(func(v vector) { build.VSQRTPD(v, v) }) }
+
+func abs(s isa) {
+	mask := s.bits(math.MaxInt64)
+	s.unary(func(v vector) { build.VANDPD(mask, v, v) })
+}
+
+func frac(s isa) {
+	belowOne := s.constant(1 - 0x1p-53)
+	s.unary(func(v vector) {
+		floor := s.vector()
+		s.round(down, v, floor)
+		build.VSUBPD(floor, v, v)
+		build.VMINPD(v, belowOne, v)
+	})
+}
+
+func fill(s isa) {
+	v := s.param("s")
+	s.lanewise(nil, func([]operand.Mem) vector { return v })
+}
+
+func affine(s isa) {
+	scale, c := s.param("s"), s.param("c")
+	s.unary(func(v vector) { build.VFMADD213PD(c, scale, v) })
+}
+
+func addScaled(s isa) {
+	scale := s.param("s")
+	s.lanewise([]string{"a", "b"}, func(in []operand.Mem) vector {
+		v := s.load(in[0])
+		build.VFMADD231PD(in[1], scale, v)
+		return v
+	})
+}
+
+func mix(s isa) {
+	sa, sb, sc := s.param("sa"), s.param("sb"), s.param("sc")
+	s.lanewise([]string{"a", "b", "c"}, func(in []operand.Mem) vector {
+		v := s.vector()
+		build.VMULPD(in[0], sa, v)
+		build.VFMADD231PD(in[1], sb, v)
+		build.VFMADD231PD(in[2], sc, v)
+		return v
+	})
+}
+
+func dot(s isa) {
+	a, b, sums := pointer("a"), pointer("b"), s.zeros(2)
+	for i := range rowBytes / s.bytes {
+		build.VFMADD231PD(b.Offset(i*s.bytes), s.load(a.Offset(i*s.bytes)), sums[i%2])
+	}
+	build.VADDPD(sums[1], sums[0], sums[0])
+	result, err := build.ReturnIndex(0).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	build.VMOVSD(s.total(sums[0]), result.Addr)
+}

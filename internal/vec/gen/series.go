@@ -1,0 +1,117 @@
+package main
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// loadGroup loads a group of consecutive vectors.
+func (s isa) loadGroup(from operand.Mem) []vector {
+	v := make([]vector, s.group)
+	for i := range v {
+		v[i] = s.load(from.Offset(i * s.bytes))
+	}
+	return v
+}
+
+func (s isa) storeGroup(v []vector, to operand.Mem) {
+	for i := range v {
+		build.VMOVUPD(v[i], to.Offset(i*s.bytes))
+	}
+}
+
+// turn is vec's function of that name. It overwrites t.
+func (s isa) turn(t []vector) (sin, cos []vector) {
+	square := s.vectors(len(t))
+	for i := range t {
+		s.round(nearest, t[i], square[i])
+		build.VSUBPD(square[i], t[i], t[i])
+		build.VMULPD(t[i], t[i], square[i])
+	}
+	cos, sin = s.horner("sineSeries", 9, square), s.horner("cosineSeries", 9, square)
+	one := s.constant(1)
+	for i := range t {
+		build.VMULPD(t[i], cos[i], cos[i])
+		build.VMULPD(cos[i], sin[i], sin[i])
+		build.VFNMADD213PD(one, cos[i], cos[i])
+	}
+	return sin, cos
+}
+
+func sinCos(s isa) {
+	sin, cos, a, scale := pointer("sin"), pointer("cos"), pointer("a"), s.param("scale")
+	s.across(s.group, func(offset reg.Register) {
+		t := s.loadGroup(a.Idx(offset, 1))
+		for _, v := range t {
+			build.VMULPD(scale, v, v)
+		}
+		sines, cosines := s.turn(t)
+		s.storeGroup(sines, sin.Idx(offset, 1))
+		s.storeGroup(cosines, cos.Idx(offset, 1))
+	})
+}
+
+func harmonics(s isa) {
+	x := pointer("x")
+	s.across(s.group, func(offset reg.Register) {
+		s1, c1 := s.turn(s.loadGroup(x.Idx(offset, 1)))
+		table := base("table")
+		build.ADDQ(offset, table.Base)
+		s.storeGroup(s1, table)
+		s.storeGroup(c1, table.Offset(rowBytes))
+		sin, cos := s.vectors(s.group), s.vectors(s.group)
+		for i := range sin {
+			build.VMOVAPD(s1[i], sin[i])
+			build.VMOVAPD(c1[i], cos[i])
+		}
+		count := build.Load(build.Param("table").Len(), build.GP64())
+		build.SHRQ(operand.U8(1), count)
+		build.DECQ(count)
+		repeat("rotate", count, func() {
+			for i := range sin {
+				cs, ss := s.vector(), s.vector()
+				build.VMULPD(cos[i], s1[i], cs)
+				build.VMULPD(sin[i], s1[i], ss)
+				build.VFMADD213PD(cs, c1[i], sin[i])
+				build.VFMSUB213PD(ss, c1[i], cos[i])
+			}
+			advance(table, 2*rowBytes)
+			s.storeGroup(sin, table)
+			s.storeGroup(cos, table.Offset(rowBytes))
+		})
+	})
+}
+
+// exp writes a = n·ln 2 + r, sums the series in r, and multiplies by 2^n in
+// two halves, so that overflow and underflow come out of the multiplications.
+func exp(s isa) {
+	const ln2High = 0x1.62e42feep-1
+	dst, a := pointer("dst"), pointer("a")
+	s.across(s.group, func(offset reg.Register) {
+		r, n := s.loadGroup(a.Idx(offset, 1)), s.vectors(s.group)
+		for i := range r {
+			build.VMINPD(r[i], s.constant(800), r[i])
+			build.VMAXPD(r[i], s.constant(-800), r[i])
+			build.VMULPD(r[i], s.constant(math.Log2E), n[i])
+			s.round(nearest, n[i], n[i])
+			build.VFNMADD231PD(n[i], s.constant(ln2High), r[i])
+			build.VFNMADD231PD(n[i], s.constant(math.Ln2-ln2High), r[i])
+		}
+		sums := s.horner("expSeries", 14, r)
+		for i := range r {
+			half := s.vector()
+			build.VMULPD(n[i], s.constant(0.5), half)
+			s.round(down, half, half)
+			build.VSUBPD(half, n[i], n[i])
+			for _, power := range []vector{half, n[i]} {
+				build.VADDPD(power, s.constant(1<<52+1023), power)
+				build.VPSLLQ(operand.U8(52), power, power)
+				build.VMULPD(power, sums[i], sums[i])
+			}
+		}
+		s.storeGroup(sums, dst.Idx(offset, 1))
+	})
+}

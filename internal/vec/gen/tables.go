@@ -1,0 +1,86 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// ragged emits the two loops over a ragged table, for the lanes from offset
+// on. For each line that is not empty it emits line, with the row of a; line
+// calls entries to emit the loop over that line's entries and rows of b.
+func ragged(offset reg.Register, line func(a operand.Mem, entries func(body func(entry, b operand.Mem)))) {
+	table, lengths, a, first := base("table"), base("lengths"), base("a"), base("b")
+	build.ADDQ(offset, a.Base)
+	build.ADDQ(offset, first.Base)
+	repeat("line", build.Load(build.Param("lengths").Len(), build.GP64()), func() {
+		count := build.GP64()
+		build.MOVQ(lengths, count)
+		build.TESTQ(count, count)
+		build.JZ(operand.LabelRef("empty"))
+		line(a, func(body func(entry, b operand.Mem)) {
+			b := operand.Mem{Base: build.GP64()}
+			build.MOVQ(first.Base, b.Base)
+			build.Label("entry")
+			body(table, b)
+			advance(table, 8)
+			advance(b, rowBytes)
+			build.DECQ(count)
+			build.JNZ(operand.LabelRef("entry"))
+		})
+		build.Label("empty")
+		advance(lengths, 8)
+		advance(a, rowBytes)
+	})
+}
+
+func contract(s isa) {
+	dst, n := pointer("dst"), 2*s.group
+	s.across(n, func(offset reg.Register) {
+		sums := s.zeros(n)
+		ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
+			inner := s.zeros(n)
+			entries(func(entry, b operand.Mem) {
+				c := s.broadcast(entry)
+				for i := range inner {
+					build.VFMADD231PD(b.Offset(i*s.bytes), c, inner[i])
+				}
+			})
+			for i := range inner {
+				build.VFMADD231PD(a.Offset(i*s.bytes), inner[i], sums[i])
+			}
+		})
+		for i := range sums {
+			build.VADDPD(dst.Idx(offset, 1).Offset(i*s.bytes), sums[i], sums[i])
+		}
+		s.storeGroup(sums, dst.Idx(offset, 1))
+	})
+}
+
+func project(s isa) {
+	const n = 8
+	w := pointer("w")
+	s.across(n, func(offset reg.Register) {
+		ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
+			weighted := make([]vector, n)
+			for i := range weighted {
+				weighted[i] = s.load(w.Idx(offset, 1).Offset(i * s.bytes))
+				build.VMULPD(a.Offset(i*s.bytes), weighted[i], weighted[i])
+			}
+			entries(func(entry, b operand.Mem) {
+				sums := s.vectors(2)
+				for i := range weighted {
+					if i < len(sums) {
+						build.VMULPD(b.Offset(i*s.bytes), weighted[i], sums[i])
+					} else {
+						build.VFMADD231PD(b.Offset(i*s.bytes), weighted[i], sums[i%2])
+					}
+				}
+				build.VADDPD(sums[1], sums[0], sums[0])
+				total := s.total(sums[0])
+				build.VADDSD(entry, total, total)
+				build.VMOVSD(total, entry)
+			})
+		})
+	})
+}

@@ -1,0 +1,164 @@
+package vec
+
+import "math"
+
+// The portable twins. The table in gen/main.go says what each computes.
+
+func addGo(dst, a, b *Row) {
+	for i := range dst {
+		dst[i] = a[i] + b[i]
+	}
+}
+
+func subGo(dst, a, b *Row) {
+	for i := range dst {
+		dst[i] = a[i] - b[i]
+	}
+}
+
+func mulGo(dst, a, b *Row) {
+	for i := range dst {
+		dst[i] = a[i] * b[i]
+	}
+}
+
+func divGo(dst, a, b *Row) {
+	for i := range dst {
+		dst[i] = a[i] / b[i]
+	}
+}
+
+func sqrtGo(dst, a *Row) {
+	for i := range dst {
+		dst[i] = math.Sqrt(a[i])
+	}
+}
+
+func absGo(dst, a *Row) {
+	for i := range dst {
+		dst[i] = math.Abs(a[i])
+	}
+}
+
+func fracGo(dst, a *Row) {
+	for i := range dst {
+		dst[i] = min(a[i]-math.Floor(a[i]), 1-0x1p-53)
+	}
+}
+
+func expGo(dst, a *Row) {
+	for i := range dst {
+		dst[i] = math.Exp(a[i])
+	}
+}
+
+func affineGo(dst, a *Row, s, c float64) {
+	for i := range dst {
+		dst[i] = a[i]*s + c
+	}
+}
+
+func addScaledGo(dst, a, b *Row, s float64) {
+	for i := range dst {
+		dst[i] = a[i] + s*b[i]
+	}
+}
+
+func mulAddGo(dst, a, b, c *Row) {
+	for i := range dst {
+		dst[i] = a[i]*b[i] + c[i]
+	}
+}
+
+func mulSubGo(dst, a, b, c *Row) {
+	for i := range dst {
+		dst[i] = c[i] - a[i]*b[i]
+	}
+}
+
+func mixGo(dst, a, b, c *Row, sa, sb, sc float64) {
+	for i := range dst {
+		dst[i] = sa*a[i] + sb*b[i] + sc*c[i]
+	}
+}
+
+func minGo(dst, a, b *Row) {
+	for i := range dst {
+		dst[i] = min(a[i], b[i])
+	}
+}
+
+func maxGo(dst, a, b *Row) {
+	for i := range dst {
+		dst[i] = max(a[i], b[i])
+	}
+}
+
+func fillGo(dst *Row, s float64) {
+	for i := range dst {
+		dst[i] = s
+	}
+}
+
+func dotGo(a, b *Row) float64 {
+	var s0, s1, s2, s3 float64
+	for i := 0; i < Width; i += 4 {
+		s0 += a[i] * b[i]
+		s1 += a[i+1] * b[i+1]
+		s2 += a[i+2] * b[i+2]
+		s3 += a[i+3] * b[i+3]
+	}
+	return (s0 + s1) + (s2 + s3)
+}
+
+func sinCosGo(sin, cos, a *Row, scale float64) {
+	for i := range a {
+		sin[i], cos[i] = turn(a[i] * scale)
+	}
+}
+
+func harmonicsGo(table []Row, x *Row) {
+	s1, c1 := &table[0], &table[1]
+	sinCosGo(s1, c1, x, 1)
+	for k := 2; k < len(table); k += 2 {
+		s, c, nextS, nextC := &table[k-2], &table[k-1], &table[k], &table[k+1]
+		for i := range s {
+			nextS[i], nextC[i] = s[i]*c1[i]+c[i]*s1[i], c[i]*c1[i]-s[i]*s1[i]
+		}
+	}
+}
+
+func contractGo(dst *Row, table []float64, lengths []int, a, b []Row) {
+	for k, n := range lengths {
+		line, factor := table[:n], &a[k]
+		table = table[n:]
+		if n == 0 {
+			continue
+		}
+		for i := 0; i < Width; i += 4 {
+			var s0, s1, s2, s3 float64
+			for l, c := range line {
+				row := &b[l]
+				s0 += c * row[i]
+				s1 += c * row[i+1]
+				s2 += c * row[i+2]
+				s3 += c * row[i+3]
+			}
+			dst[i] += factor[i] * s0
+			dst[i+1] += factor[i+1] * s1
+			dst[i+2] += factor[i+2] * s2
+			dst[i+3] += factor[i+3] * s3
+		}
+	}
+}
+
+func projectGo(table []float64, lengths []int, w *Row, a, b []Row) {
+	var weighted Row
+	for k, n := range lengths {
+		mulGo(&weighted, w, &a[k])
+		for l := range n {
+			table[l] += dotGo(&weighted, &b[l])
+		}
+		table = table[n:]
+	}
+}

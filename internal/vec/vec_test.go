@@ -1,0 +1,129 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func eachLevel(t *testing.T, test func(t *testing.T, random *rand.Rand)) {
+	defer Use(Level())
+	for _, name := range Levels() {
+		Use(name)
+		t.Run(name, func(t *testing.T) { test(t, rand.New(rand.NewPCG(1, 2))) })
+	}
+}
+
+func randomRows(random *rand.Rand, n int, size float64) []Row {
+	rows := Rows(n)
+	for i, flat := 0, Flat(rows); i < len(flat); i++ {
+		flat[i] = size * (2*random.Float64() - 1)
+	}
+	return rows
+}
+
+func near(got, want, tolerance float64) bool {
+	return got == want || math.IsNaN(got) && math.IsNaN(want) || math.Abs(got-want) <= tolerance
+}
+
+func TestLanewiseKernelsMatchTheirTwins(t *testing.T) {
+	type kernel func(dst, a, b, c *Row)
+	two := func(f func(dst, a, b *Row)) kernel { return func(dst, a, b, _ *Row) { f(dst, a, b) } }
+	one := func(f func(dst, a *Row)) kernel { return func(dst, a, _, _ *Row) { f(dst, a) } }
+	twins := map[string][2]kernel{
+		"Add": {two(Add), two(addGo)}, "Sub": {two(Sub), two(subGo)},
+		"Mul": {two(Mul), two(mulGo)}, "Div": {two(Div), two(divGo)},
+		"Min": {two(Min), two(minGo)}, "Max": {two(Max), two(maxGo)},
+		"Sqrt": {one(Sqrt), one(sqrtGo)}, "Abs": {one(Abs), one(absGo)},
+		"Frac": {one(Frac), one(fracGo)}, "Exp": {one(Exp), one(expGo)},
+		"MulAdd": {MulAdd, mulAddGo}, "MulSub": {MulSub, mulSubGo},
+		"Fill":      {func(d, _, _, _ *Row) { Fill(d, 3) }, func(d, _, _, _ *Row) { fillGo(d, 3) }},
+		"Affine":    {func(d, a, _, _ *Row) { Affine(d, a, 3, 5) }, func(d, a, _, _ *Row) { affineGo(d, a, 3, 5) }},
+		"AddScaled": {func(d, a, b, _ *Row) { AddScaled(d, a, b, 3) }, func(d, a, b, _ *Row) { addScaledGo(d, a, b, 3) }},
+		"Mix":       {func(d, a, b, c *Row) { Mix(d, a, b, c, 2, 3, 5) }, func(d, a, b, c *Row) { mixGo(d, a, b, c, 2, 3, 5) }},
+	}
+	eachLevel(t, func(t *testing.T, random *rand.Rand) {
+		in := randomRows(random, 3, 4)
+		copy(in[0][:], []float64{math.NaN(), math.Inf(1), math.Inf(-1), 0, -1e-30, 700, -700, 720, -760})
+		in[1][20] = math.NaN()
+		for name, pair := range twins {
+			got, want := in[0], Row{}
+			pair[0](&got, &got, &in[1], &in[2])
+			pair[1](&want, &in[0], &in[1], &in[2])
+			for i := range got {
+				tolerance := 1e-15 * math.Abs(want[i])
+				if name != "Exp" {
+					tolerance += 1e-14
+				}
+				if !near(got[i], want[i], tolerance) {
+					t.Errorf("%s of %v, %v: got %v, want %v", name, in[0][i], in[1][i], got[i], want[i])
+				}
+			}
+		}
+	})
+}
+
+func TestFracStaysBelowOne(t *testing.T) {
+	eachLevel(t, func(t *testing.T, _ *rand.Rand) {
+		row := Row{-1e-30, -0.25, 3}
+		Frac(&row, &row)
+		if row[0] >= 1 || row[1] != 0.75 || row[2] != 0 {
+			t.Errorf("got %v", row[:3])
+		}
+	})
+}
+
+func TestSinesAndHarmonicsMatchTheStandardLibrary(t *testing.T) {
+	eachLevel(t, func(t *testing.T, random *rand.Rand) {
+		for count := 1; count <= 20; count++ {
+			x, table := &randomRows(random, 1, 3)[0], Rows(2*count)
+			Harmonics(table, x)
+			var sin, cos Row
+			SinCos(&sin, &cos, x, 0.5)
+			for i := range x {
+				if s, c := math.Sincos(2 * math.Pi * math.Remainder(x[i]/2, 1)); !near(sin[i], s, 1e-15) || !near(cos[i], c, 1e-15) {
+					t.Fatalf("SinCos(%v) = %v, %v, want %v, %v", x[i]/2, sin[i], cos[i], s, c)
+				}
+				for n := 1; n <= count; n++ {
+					s, c := math.Sincos(2 * math.Pi * float64(n) * math.Remainder(x[i], 1))
+					if bound := 2e-15 * float64(n); !near(table[2*n-2][i], s, bound) || !near(table[2*n-1][i], c, bound) {
+						t.Fatalf("harmonic %d of %v is off", n, x[i])
+					}
+				}
+			}
+		}
+	})
+}
+
+func TestContractAndProjectMatchTheirSums(t *testing.T) {
+	eachLevel(t, func(t *testing.T, random *rand.Rand) {
+		lengths := []int{0, 5, 1, 0, 3}
+		a, b, w := randomRows(random, 5, 1), randomRows(random, 5, 1), &randomRows(random, 1, 1)[0]
+		table := randomRows(random, 1, 1)[0][:9]
+		contracted, want, projected := *w, *w, append([]float64(nil), table...)
+		Contract(&contracted, table, lengths, a, b)
+		Project(projected, lengths, w, a, b)
+		entry := 0
+		for k, n := range lengths {
+			for l := range n {
+				sum := table[entry]
+				for i := range w {
+					want[i] += table[entry] * a[k][i] * b[l][i]
+					sum += w[i] * a[k][i] * b[l][i]
+				}
+				if !near(projected[entry], sum, 1e-13) {
+					t.Errorf("Project entry %d = %v, want %v", entry, projected[entry], sum)
+				}
+				entry++
+			}
+		}
+		for i := range want {
+			if !near(contracted[i], want[i], 1e-14) {
+				t.Errorf("Contract lane %d = %v, want %v", i, contracted[i], want[i])
+			}
+		}
+		if got, want := Dot(w, &a[0]), dotGo(w, &a[0]); !near(got, want, 1e-14) {
+			t.Errorf("Dot = %v, want %v", got, want)
+		}
+	})
+}
