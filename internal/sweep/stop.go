@@ -1,0 +1,98 @@
+package sweep
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/mfgtop/mfgtop/internal/slurm"
+)
+
+// jobFile, in slurmDir, identifies the latest array that was submitted.
+const jobFile = "job.json"
+
+// Stop ends a sweep, wherever it runs, and waits until its solves have written
+// their checkpoints. It reports whether anything was running or queued. The
+// command that began the sweep continues it.
+func Stop(ctx context.Context, dir string) (stopped bool, err error) {
+	s, err := open(dir)
+	if err != nil {
+		return false, err
+	}
+	if err := os.WriteFile(s.path(stopFile), nil, 0o666); err != nil {
+		return false, err
+	}
+	// Whoever solves locally or submits holds the lock.
+	lock := newLock(s.path(lockFile))
+	defer lock.Unlock()
+	if held, err := lock.TryLock(); err == nil && !held {
+		stopped = true
+		if _, err := lock.TryLockContext(ctx, 50*time.Millisecond); err != nil {
+			return true, err
+		}
+	}
+
+	job, queue, err := s.queue(ctx)
+	if err != nil {
+		return stopped, fmt.Errorf("the tasks are told to stop, but the job cannot be cancelled: %w", err)
+	}
+	if queue.Active() {
+		if err := job.Cancel(ctx, queue); err != nil {
+			return true, err
+		}
+		if _, err := job.Wait(ctx, func(slurm.Queue) {}); err != nil {
+			return true, err
+		}
+		// No task is left to see the request, and one requeued by hand must run.
+		os.Remove(s.path(stopFile))
+		stopped = true
+	}
+	table, err := s.rebuildTable()
+	return stopped || table.Count(Solving) > 0, err
+}
+
+// queue asks Slurm about the sweep's latest array. The queue is empty if there
+// has been none, or if this machine has no Slurm to ask.
+func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
+	var job slurm.Job
+	path := s.path(slurmDir, jobFile)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return job, nil, nil
+	} else if err != nil {
+		return job, nil, err
+	}
+	if json.Unmarshal(data, &job) != nil || job.Name == "" {
+		return job, nil, fmt.Errorf("%s is damaged; remove it once squeue shows that the job has ended", path)
+	}
+	queue, err := job.Queue(ctx)
+	if errors.Is(err, slurm.ErrMissing) {
+		return job, nil, nil
+	} else if err != nil {
+		return job, nil, fmt.Errorf("cannot tell whether the job in %s has ended: %w", path, err)
+	}
+	return job, queue, nil
+}
+
+// untilStopped returns a context that also ends when Stop is called.
+func (s *store) untilStopped(ctx context.Context, every time.Duration) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	if exists(s.path(stopFile)) {
+		cancel()
+	}
+	go func() {
+		defer cancel()
+		for !exists(s.path(stopFile)) {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(every):
+			}
+		}
+	}()
+	return ctx, cancel
+}
