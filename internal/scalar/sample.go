@@ -24,9 +24,4 @@ func Sample(f Function, inputs int, points []float64, t float64) []float64 {
 }
 
 // Reduce returns x modulo 1, in [0, 1).
-func Reduce(x float64) float64 {
-	if x -= math.Floor(x); x != 1 {
-		return x
-	}
-	return 0
-}
+func Reduce(x float64) float64 { return min(x-math.Floor(x), 1-0x1p-53) }
