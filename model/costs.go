@@ -1,0 +1,107 @@
+package model
+
+import (
+	"fmt"
+
+	"github.com/mfgtop/mfgtop/internal/formula"
+	"github.com/mfgtop/mfgtop/internal/scalar"
+)
+
+// compile reads a formula in x, in a second vector if one is named, and in t
+// if it is timed.
+func (b *builder) compile(key, source, second string, timed bool) (scalar.Function, *Error) {
+	f, err := formula.Compile(source, formula.Scope{
+		Dim: b.Dimension, Second: second, Time: timed, Periodic: b.onTorus(), Parameters: b.Parameters,
+	})
+	if err != nil {
+		return nil, b.errorf(key, "%v", err)
+	}
+	return f, nil
+}
+
+// fromGo completes a Go function of x and of what follows it among the inputs.
+func (b *builder) fromGo(g scalar.Go) scalar.Function {
+	g.Inputs = max(g.Inputs, b.Dimension)
+	if b.onTorus() {
+		g.Periodic = max(g.Periodic, b.Dimension)
+	}
+	return scalar.FromGo(g)
+}
+
+// functionOfX is the Go function if there is one, and otherwise the formula.
+func (b *builder) functionOfX(key, source string, value func([]float64) float64, gradient func(dx, x []float64)) (scalar.Function, *Error) {
+	if value == nil {
+		return b.compile(key, source, "", false)
+	}
+	g := scalar.Go{Value: func(x []float64, _ float64) float64 { return value(x) }}
+	if gradient != nil {
+		g.Gradient = func(dx, x []float64, _ float64) { gradient(dx, x) }
+	}
+	return b.fromGo(g), nil
+}
+
+func (b *builder) buildCosts() *Error {
+	for _, build := range []func() *Error{b.buildTerminal, b.buildRunning, b.buildKinetic} {
+		if err := build(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *builder) buildTerminal() (err *Error) {
+	const key = "cost.terminal"
+	if b.game.Terminal, err = b.functionOfX(key, b.Cost.Terminal, b.Cost.TerminalFunc, b.Cost.TerminalGradient); err != nil {
+		return err
+	}
+	return b.checkOfX(key, b.game.Terminal)
+}
+
+func (b *builder) buildRunning() (err *Error) {
+	const key = "cost.running"
+	var running scalar.Function
+	if c := &b.Cost; c.RunningFunc != nil {
+		running = b.fromGo(scalar.Go{Timed: true, Value: c.RunningFunc, Gradient: c.RunningGradient})
+	} else if running, err = b.compile(key, c.Running, "", true); err != nil {
+		return err
+	}
+	if f, ok := running.(*formula.Formula); ok {
+		if value, constant := f.Constant(); constant && value == 0 {
+			return nil
+		}
+	}
+	b.game.Running = running
+	if !running.Shape().Timed {
+		return b.checkOfX(key, running)
+	}
+	probes, warned := b.probes(), false
+	for _, t := range b.probeTimes() {
+		if err := b.checkFinite(key, scalar.Sample(running, b.Dimension, probes, t), probes, fmt.Sprintf(", t = %.4g", t)); err != nil {
+			return err
+		}
+		warned = warned || b.warnOfSeam(key, running, b.Dimension, b.Dimension, t)
+	}
+	return nil
+}
+
+func (b *builder) buildKinetic() (err *Error) {
+	const key = "cost.kinetic"
+	c, d := b.Cost, b.Dimension
+	if c.KineticFunc != nil {
+		g := scalar.Go{Inputs: 2 * d, Value: func(in []float64, _ float64) float64 { return c.KineticFunc(in[:d:d], in[d:]) }}
+		if c.KineticGradient != nil {
+			g.Gradient = func(grad, in []float64, _ float64) { c.KineticGradient(grad[:d:d], grad[d:], in[:d:d], in[d:]) }
+		}
+		b.game.Kinetic = b.fromGo(g)
+	} else if b.game.Kinetic, err = b.compile(key, c.Kinetic, "v", false); err != nil {
+		return err
+	}
+	if f, ok := b.game.Kinetic.(*formula.Formula); ok {
+		b.game.Inertia = f.Inertia()
+	}
+	if b.game.Inertia != nil {
+		return nil
+	}
+	b.warnOfSeam(key, b.game.Kinetic, 2*d, d, 0)
+	return nil
+}

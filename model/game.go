@@ -1,0 +1,77 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/discrete"
+)
+
+// handle is embedded under this name so that it stays unexported.
+type handle = discrete.Handle
+
+// Game is a checked and discretised [Problem]. It is immutable, and several
+// solves can share it.
+type Game struct {
+	handle
+	problem     Problem
+	warnings    []string
+	kernelError float64
+}
+
+// builder gathers the parts of a Game.
+type builder struct {
+	*Problem
+	game        discrete.Game
+	warnings    []string
+	kernelError float64
+}
+
+func (b *builder) warnf(format string, args ...any) {
+	b.warnings = append(b.warnings, fmt.Sprintf(format, args...))
+}
+
+// NewGame checks a problem and discretises it. It refuses one that is too
+// large before it allocates anything of that size.
+func NewGame(problem Problem) (*Game, error) {
+	p, err := problem.clone().settled()
+	if err != nil {
+		return nil, err
+	}
+	b := builder{Problem: &p, kernelError: math.NaN()}
+	for _, stage := range []func() *Error{
+		p.checkKeys, p.loadPoints, p.checkSize, b.buildGrid, b.buildStarts, b.buildCosts, b.buildKernel,
+	} {
+		if err := stage(); err != nil {
+			return nil, err
+		}
+	}
+	return &Game{discrete.NewHandle(&b.game), p, append(b.warnings, p.idleKeys()...), b.kernelError}, nil
+}
+
+func (b *builder) buildGrid() *Error {
+	b.game = discrete.Game{Dim: b.Dimension, Torus: b.onTorus(), Horizon: b.Horizon, Steps: b.Grid.Steps}
+	switch b.Grid.Rule {
+	case "right":
+		b.game.Right = 1
+	case "trapezoid":
+		b.game.Right = 0.5
+	}
+	return nil
+}
+
+// Problem is a copy of the game's problem with the defaults filled in.
+func (g *Game) Problem() Problem { return g.problem.clone() }
+
+// Warnings lists what is allowed but probably not meant, such as a cost that
+// is not periodic on the torus.
+func (g *Game) Warnings() []string { return slices.Clone(g.warnings) }
+
+// Agents is the number of starts.
+func (g *Game) Agents() int { return len(discrete.Of(g).Mass) }
+
+// KernelError is the L² distance on the torus from the kernel to its
+// truncation, as a share of the kernel's norm; below 1e-7 it is 0. It is NaN
+// for a kernel that is not truncated to a Fourier basis.
+func (g *Game) KernelError() float64 { return g.kernelError }

@@ -1,0 +1,139 @@
+package model
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/vec"
+)
+
+// The limits that docs/limits.md states. They are the same on every machine, so
+// that a login node accepts what a compute node can solve.
+const (
+	maxProblemFile    = 8e6
+	maxPointsFile     = 1e9
+	maxMemory         = 256e9
+	maxDimension      = 10000
+	maxTorusDimension = 3
+	maxSteps          = 1000000
+	maxBasis          = 65536
+	maxFormulaBasis   = 2048
+	maxFeatures       = 512
+	maxParameters     = 1000
+	maxLabel          = 1000
+	maxHatWidth       = 100
+)
+
+// Memory estimates the bytes that a solve needs, without allocating them.
+func (p Problem) Memory() int64 {
+	p, _ = p.settled()
+	if paths, fields := p.memory(); paths+fields < math.MaxInt64 {
+		return int64(paths + fields)
+	}
+	return math.MaxInt64
+}
+
+// memory splits the estimate into what grows with the agents and what grows
+// with the basis. It counts in floating point, which absurd sizes do not wrap.
+func (p *Problem) memory() (paths, fields float64) {
+	const (
+		bytes       = 8
+		fieldArrays = 16
+		perAgent    = 8 // masses, indices and costs
+		lanes       = float64(len(vec.Row{}))
+	)
+	pathArrays := 9.0
+	if p.Solver.Method == "pdhg" {
+		pathArrays = 3
+	}
+	dim, nodes, size := float64(p.Dimension), float64(p.Grid.Steps)+1, p.basisSize()
+	agents := math.Ceil(p.agentCount()/lanes) * lanes
+	paths = agents * (pathArrays*nodes*dim + dim + perAgent)
+	fields = size * (fieldArrays*nodes + lanes)
+	switch p.kernelType() {
+	case "formula", "features":
+		fields += 4 * size * size
+	case "rbf":
+		fields += 2 * size * dim
+	}
+	return bytes * paths, bytes * fields
+}
+
+func (p *Problem) agentCount() float64 {
+	switch {
+	case p.Initial.Points != nil:
+		return float64(len(p.Initial.Points))
+	case p.fromPoints() && p.origin.table != nil:
+		return float64(p.origin.table.Len())
+	case p.fromPoints():
+		return 1
+	case p.fromSample():
+		return float64(p.Grid.Agents)
+	}
+	return math.Pow(float64(p.Grid.Agents), float64(p.Dimension))
+}
+
+func (p *Problem) basisSize() float64 {
+	switch p.kernelType() {
+	case "none":
+		return 0
+	case "features":
+		return float64(p.Kernel.featureCount())
+	case "rbf":
+		return float64(p.Grid.Modes)
+	}
+	size := 1.0 // modes choose dimension
+	for j := range min(p.Dimension, maxTorusDimension) {
+		size = size * float64(max(p.Grid.Modes-j, 0)) / float64(j+1)
+	}
+	return size
+}
+
+// checkSize refuses a problem that is too large, and blames the likeliest key.
+func (p *Problem) checkSize() *Error {
+	paths, fields := p.memory()
+	agents, steps, size := p.agentCount(), float64(p.Grid.Steps), p.basisSize()
+	if need := paths + fields; need > maxMemory {
+		key := "grid.agents"
+		switch {
+		case fields > paths && size > steps:
+			key = "grid.modes"
+		case fields > paths || steps > agents:
+			key = "grid.steps"
+		case p.fromPoints():
+			key = "initial.points"
+		}
+		return p.errorf(key, "the problem would need %s of memory, above the limit of %s (%s agents, %s steps, %s basis functions)",
+			describeBytes(need), text.Bytes(maxMemory), formatCount(agents), formatCount(steps), formatCount(size))
+	}
+	key, limit := "grid.modes", maxBasis
+	switch p.kernelType() {
+	case "formula":
+		limit = maxFormulaBasis
+	case "features":
+		key, limit = "kernel.features", maxFeatures
+	}
+	switch need := describeBytes(paths + fields); {
+	case size > float64(limit):
+		return p.errorf(key, "gives %s basis functions, above the limit of %d for kernel type %s; it would need %s of memory",
+			formatCount(size), limit, p.kernelType(), need)
+	case steps > maxSteps:
+		return p.errorf("grid.steps", "is above the limit of %d; it would need %s of memory", maxSteps, need)
+	}
+	return nil
+}
+
+func formatCount(n float64) string {
+	if n < 1e12 {
+		return fmt.Sprintf("%.0f", n)
+	}
+	return fmt.Sprintf("%.3g", n)
+}
+
+func describeBytes(n float64) string {
+	if n < 1e15 {
+		return text.Bytes(int64(n))
+	}
+	return fmt.Sprintf("%.3g TB", n/1e12)
+}

@@ -1,0 +1,244 @@
+// Package model says what a mean-field game is. Load a problem file, or fill
+// in a [Problem], and build the [Game] that package solver takes:
+//
+//	problem, err := model.Load("my.toml")
+//	…
+//	game, err := model.NewGame(problem)
+//
+// Every complaint about the input is an [*Error].
+package model
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/points"
+)
+
+// Problem describes a game and how to solve it. Its fields are the keys of a
+// problem file, and a field left at zero takes that key's default.
+//
+// Where a formula has a Go function beside it, the function takes precedence.
+// Such functions are called from several goroutines at once, and must neither
+// change nor keep the points they are given. On the torus they see positions
+// reduced to [0, 1).
+type Problem struct {
+	Name, Description string
+	// Dimension is d. Zero means 1.
+	Dimension int
+	// Domain is "torus" (the default) or "space".
+	Domain string
+	// Horizon is the final time T. Zero means 1.
+	Horizon float64
+	// Parameters are named numbers that any formula can use.
+	Parameters map[string]float64
+
+	Initial Initial
+	Cost    Cost
+	Kernel  Kernel
+	Grid    Grid
+	Solver  Solver
+
+	origin origin
+}
+
+// Initial says where the agents start: on a grid weighted by a density, at
+// given points, or at a seeded sample. Set one of the three. The zero value is
+// the uniform density.
+type Initial struct {
+	// Density is M(x) on the torus. It need not integrate to 1.
+	Density     string
+	DensityFunc func(x []float64) float64
+
+	// Points lists the starts, and Mass their masses, which need not sum to 1.
+	// A nil Mass gives each the same.
+	Points [][]float64
+	Mass   []float64
+	// PointsFile names a table of starts, and is read if Points is nil.
+	PointsFile string
+
+	// Sample is "normal" or "box": the shape of a mixture's components.
+	Sample string
+	// Centres has one centre for each component. Short ones are padded with
+	// zeros. Nil means one component at the origin.
+	Centres [][]float64
+	// Spread is the standard deviation of a normal, or the half-width of a box,
+	// on each axis. The last number holds for all later axes. Nil means 0.1.
+	Spread []float64
+	// Weights are the components' shares of the agents. Nil means equal shares.
+	Weights []float64
+}
+
+// Cost is what an agent pays apart from the interaction. A gradient function
+// goes with its Go function and fills its first arguments; if it is nil,
+// finite differences take its place.
+type Cost struct {
+	// Terminal is U(x). Empty means 0.
+	Terminal         string
+	TerminalFunc     func(x []float64) float64
+	TerminalGradient func(dx, x []float64)
+
+	// Running is V(x, t). Empty means 0.
+	Running         string
+	RunningFunc     func(x []float64, t float64) float64
+	RunningGradient func(dx, x []float64, t float64)
+
+	// Kinetic is L(x, v), strictly convex and superlinear in v. Empty means
+	// half the squared speed.
+	Kinetic         string
+	KineticFunc     func(x, v []float64) float64
+	KineticGradient func(dx, dv, x, v []float64)
+}
+
+// Kernel is K(x, y), what an agent at x pays for a unit of mass at y. Fields
+// that its type does not read are ignored.
+type Kernel struct {
+	// Type is "gaussian", "hat", "formula" (all three on the torus), "rbf" (in
+	// space), "features" or "none". Empty means the type whose fields are set.
+	Type string
+
+	// Sigma is the width of a gaussian, hat or rbf kernel. Zero means 0.2.
+	Sigma float64
+	// Mu is its strength. Zero is no interaction, although a problem file that
+	// leaves the key out means 1.
+	Mu float64
+	// Axes are those that an rbf kernel measures distance on, counted from 1.
+	// Nil means all.
+	Axes []int
+
+	// Formula is the kernel itself, which is projected on the Fourier basis.
+	Formula string
+	Func    func(x, y []float64) float64
+	// Smoothing is "none" (the default) or "fejer".
+	Smoothing string
+	// Epsilon is added to the diagonal of the projected matrix.
+	Epsilon float64
+
+	// Features are the functions φ of the kernel Σ Matrix[k][l] φ_k(x) φ_l(y).
+	Features     []string
+	FeatureFuncs []func(x []float64) float64
+	// Matrix need be neither symmetric nor definite. Nil means the identity.
+	Matrix [][]float64
+}
+
+// Grid is the discretisation.
+type Grid struct {
+	// Steps is N, the number of time steps. Zero means 20.
+	Steps int
+	// Agents is Q: for a density the number on each axis (zero means 20), and
+	// for a sample the total (zero means 256).
+	Agents int
+	// Modes is r, the order of the Fourier basis (zero means 8), or the number
+	// of an rbf kernel's features (zero means 512).
+	Modes int
+	// Rule is the time rule: "right" (the default), "left" or "trapezoid".
+	Rule string
+	// Placement is "paper" (the default) or "centred".
+	Placement string
+}
+
+// Solver chooses the method and its settings. Theta and Seed can really be
+// zero: say so with [Problem.With], as a problem file would.
+type Solver struct {
+	// Method is "auto" (the default) or "pdhg".
+	Method string
+	// Tol bounds the residuals and the exploitability. Zero means 1e-6.
+	Tol float64
+	// SkipCheck is the file's check = false: no search for best responses.
+	SkipCheck bool
+	// Seed fixes every random draw. Zero means 1.
+	Seed int64
+	// Lambda, Omega and Theta are pdhg's dual step, primal step and
+	// extrapolation. Zero means 1, 1/12 and 1.
+	Lambda, Omega, Theta float64
+}
+
+// origin is what a Problem remembers of the text it came from.
+type origin struct {
+	file string
+	// lines holds the keys that were given, with line 0 for those from With.
+	lines map[string]int
+	// derived holds the numbers that were given as formulas.
+	derived map[string]derivation
+	// added lists the parameters that With brought in.
+	added []string
+	// table is the content of the points file tableName, found at tablePath.
+	table                *points.Table
+	tableName, tablePath string
+}
+
+// clone is a copy that shares nothing that can be changed.
+func (p Problem) clone() Problem {
+	p = p.fork()
+	p.Initial.Points = cloneRows(p.Initial.Points)
+	p.Initial.Mass = slices.Clone(p.Initial.Mass)
+	p.Initial.Centres = cloneRows(p.Initial.Centres)
+	p.Initial.Spread = slices.Clone(p.Initial.Spread)
+	p.Initial.Weights = slices.Clone(p.Initial.Weights)
+	p.Kernel.Axes = slices.Clone(p.Kernel.Axes)
+	p.Kernel.Features = slices.Clone(p.Kernel.Features)
+	p.Kernel.FeatureFuncs = slices.Clone(p.Kernel.FeatureFuncs)
+	p.Kernel.Matrix = cloneRows(p.Kernel.Matrix)
+	return p
+}
+
+// fork is a copy with maps of its own. That is enough for this package to
+// change it, since it replaces slices and never writes into them.
+func (p Problem) fork() Problem {
+	p.Parameters = maps.Clone(p.Parameters)
+	p.origin.lines = maps.Clone(p.origin.lines)
+	p.origin.derived = maps.Clone(p.origin.derived)
+	p.origin.added = slices.Clip(p.origin.added)
+	return p
+}
+
+func cloneRows(rows [][]float64) [][]float64 {
+	rows = slices.Clone(rows)
+	for i, row := range rows {
+		rows[i] = slices.Clone(row)
+	}
+	return rows
+}
+
+func (p *Problem) given(key string) bool {
+	_, ok := p.origin.lines[key]
+	return ok
+}
+
+func (p *Problem) onTorus() bool { return p.Domain != "space" }
+
+func (p *Problem) fromPoints() bool { return p.Initial.Points != nil || p.Initial.PointsFile != "" }
+
+func (p *Problem) fromSample() bool {
+	in := &p.Initial
+	return in.Sample != "" || !p.fromPoints() && !in.hasDensity() && (in.Centres != nil || in.Spread != nil)
+}
+
+func (p *Problem) fromDensity() bool { return !p.fromPoints() && !p.fromSample() }
+
+func (in *Initial) hasDensity() bool { return in.Density != "" || in.DensityFunc != nil }
+
+// kernelType is the kernel's type, or the one that its other fields imply.
+func (p *Problem) kernelType() string {
+	k := &p.Kernel
+	switch {
+	case k.Type != "":
+		return k.Type
+	case k.Formula != "" || k.Func != nil:
+		return "formula"
+	case k.featureCount() > 0 || k.Matrix != nil:
+		return "features"
+	case k.Sigma == 0 && k.Mu == 0:
+		return "none"
+	case p.onTorus():
+		return "gaussian"
+	}
+	return "rbf"
+}
+
+func (k *Kernel) featureCount() int {
+	if k.FeatureFuncs != nil {
+		return len(k.FeatureFuncs)
+	}
+	return len(k.Features)
+}

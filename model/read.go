@@ -1,0 +1,141 @@
+package model
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/points"
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/textfile"
+	"github.com/mfgtop/mfgtop/internal/tomlfile"
+)
+
+// Load reads a problem file, and the points file that it names. A problem
+// without a name is called after its file. Like [Problem.With], it checks each
+// value alone and leaves the rest to [NewGame].
+func Load(path string) (Problem, error) {
+	data, err := textfile.Read(path, maxProblemFile)
+	if err != nil {
+		return Problem{}, &Error{File: path, Cause: err.Error()}
+	}
+	p, fault := parse(data, path)
+	if fault == nil && p.Initial.PointsFile != "" {
+		fault = p.readPoints()
+	}
+	if fault != nil {
+		return Problem{}, fault
+	}
+	if !p.given("name") {
+		p.Name = cleanLabel(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
+	}
+	return p, nil
+}
+
+// Parse reads the content of a problem file. It opens no other file: a points
+// file is left for [NewGame] to read, from the working directory.
+func Parse(data []byte) (Problem, error) {
+	p, err := parse(data, "")
+	if err != nil {
+		return Problem{}, err
+	}
+	return p, nil
+}
+
+func parse(data []byte, file string) (Problem, *Error) {
+	p := Problem{origin: origin{file: file}}
+	err := textfile.CheckSize(int64(len(data)), maxProblemFile)
+	if err == nil {
+		data, err = textfile.Decode(data)
+	}
+	if err != nil {
+		return p, &Error{File: file, Cause: err.Error()}
+	}
+	entries, fault := tomlfile.Parse(data)
+	if fault != nil {
+		return p, &Error{file, fault.Line, fault.Key, fault.Cause}
+	}
+	for _, entry := range entries {
+		if err := p.readEntry(entry); err != nil {
+			return p, &Error{file, entry.Line, entry.Key, err.Error()}
+		}
+	}
+	if !p.given("dimension") {
+		return p, &Error{File: file, Key: "dimension", Cause: "is missing; a problem file begins with a line such as dimension = 2"}
+	}
+	if err := p.derive(); err != nil {
+		err.Line = p.origin.lines[err.Key]
+		return p, err
+	}
+	if p.given("kernel.mu") && p.kernelType() == "none" && !p.given("kernel.type") {
+		return p, &Error{file, p.origin.lines["kernel.mu"], "kernel.type", "is missing"}
+	}
+	p = p.filled()
+	if !p.given("kernel.mu") {
+		p.Kernel.Mu = 1
+	}
+	return p, nil
+}
+
+var sections = []string{"parameters", "initial", "cost", "kernel", "grid", "solver"}
+
+func (p *Problem) readEntry(entry tomlfile.Entry) error {
+	isSection, isTable := slices.Contains(sections, entry.Key), entry.Value.Kind == tomlfile.Table
+	switch {
+	case isSection && isTable:
+		return nil
+	case isSection:
+		return errors.New("is a section: write [" + entry.Key + "] on a line of its own, and its keys below")
+	case isTable && !strings.Contains(entry.Key, "."):
+		return errors.New("unknown section" + suggestion(text.Nearest(entry.Key, sections)))
+	}
+	return p.assign(entry.Key, entry.Value, entry.Line)
+}
+
+// readPoints reads the points file into the problem.
+func (p *Problem) readPoints() *Error {
+	const key = "initial.points"
+	path, err := p.findPoints()
+	if err != nil {
+		return p.errorf(key, "%v", err)
+	}
+	data, err := textfile.Read(path, maxPointsFile)
+	if err != nil {
+		return p.errorf(key, "%s: %v", text.Clip(path, 200), err)
+	}
+	p.origin.tableName, p.origin.tablePath = p.Initial.PointsFile, path
+	if p.origin.table, err = points.Parse(data); err != nil {
+		return p.pointsError(err)
+	}
+	return nil
+}
+
+// findPoints looks beside the problem file. A name that was not written in
+// that file may also be meant from the working directory.
+func (p *Problem) findPoints() (string, error) {
+	name := p.Initial.PointsFile
+	if filepath.IsAbs(name) {
+		return name, nil
+	}
+	dir, _ := filepath.Split(p.origin.file)
+	beside := dir + name // Join would resolve ".." without regard to links
+	there, errThere := os.Stat(beside)
+	here, errHere := os.Stat(name)
+	switch {
+	case p.origin.lines["initial.points"] > 0 || errHere != nil:
+		return beside, nil
+	case errThere == nil && !os.SameFile(here, there):
+		return "", errors.New(excerpt(name) + " is both in this directory and beside the problem file; give its full path")
+	}
+	return name, nil
+}
+
+func (p *Problem) pointsError(err error) *Error {
+	fault := &Error{File: p.origin.tablePath, Key: "initial.points", Cause: err.Error()}
+	if inTable, ok := errors.AsType[*points.Error](err); ok {
+		fault.Line = inTable.Line
+	}
+	return fault
+}

@@ -1,0 +1,275 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+// entry is a row of the settings table.
+type entry struct {
+	key, help string
+	// field finds the key's value in a problem.
+	field func(*Problem) field
+	// standard is the default, as With takes it. Where it depends on the
+	// problem, standardFor gives it and standard describes it.
+	standard    string
+	standardFor func(*Problem) string
+	// applies says whether a problem reads the key. Nil means always.
+	applies func(*Problem) bool
+	// inGo says whether a Go function takes the key's place.
+	inGo func(*Problem) bool
+	// displace clears the fields that would compete with a value from With.
+	displace func(*Problem)
+
+	choices []string
+	span    span
+	step    stepper
+}
+
+// span is the range of a number, or of each number in a list. The zero value
+// is every finite number.
+type span struct {
+	low, high float64
+	open      bool // low itself is left out
+}
+
+var (
+	positive    = span{0, math.Inf(1), true}
+	nonNegative = span{0, math.Inf(1), false}
+	counting    = span{1, math.Inf(1), false}
+)
+
+func kernelIs(types ...string) func(*Problem) bool {
+	return func(p *Problem) bool { return slices.Contains(types, p.kernelType()) }
+}
+
+// table describes every fixed key, in the order of a problem file. The reader,
+// the writer, With, the dashboard's panel and the manual all follow it.
+var table = []entry{
+	{
+		key: "name", help: "What the game is called in lists and summaries.",
+		field: func(p *Problem) field { return label{&p.Name} },
+	}, {
+		key: "description", help: "One line about the game.",
+		field: func(p *Problem) field { return label{&p.Description} },
+	}, {
+		key: "dimension", help: "d, the number of axes: up to 3 on the torus.",
+		field:    func(p *Problem) field { return integer[int]{&p.Dimension} },
+		standard: "1", span: span{1, maxDimension, false}, step: stepCount,
+	}, {
+		key: "domain", help: "Where agents move: the unit torus or open space.",
+		field:    func(p *Problem) field { return word{&p.Domain} },
+		standard: "torus", choices: []string{"torus", "space"},
+	}, {
+		key: "horizon", help: "T, the final time.",
+		field:    func(p *Problem) field { return number{&p.Horizon} },
+		standard: "1", span: span{1e-9, 1e9, false}, step: stepScale,
+	},
+
+	{
+		key: "initial.density", help: "M(x), the density of starts on the torus; normalised for you.",
+		field:    func(p *Problem) field { return expression{&p.Initial.Density} },
+		standard: "1", applies: (*Problem).fromDensity,
+		inGo:     func(p *Problem) bool { return p.Initial.DensityFunc != nil },
+		displace: func(p *Problem) { p.Initial = Initial{} },
+	}, {
+		key: "initial.points", help: "A table of starts, with columns x1, x2, ... and optionally mass.",
+		field:    func(p *Problem) field { return word{&p.Initial.PointsFile} },
+		applies:  (*Problem).fromPoints,
+		displace: func(p *Problem) { p.Initial = Initial{} },
+	}, {
+		key: "initial.sample", help: "Draws the starts from a mixture of normals or of boxes.",
+		field:    func(p *Problem) field { return word{&p.Initial.Sample} },
+		standard: "normal", choices: []string{"normal", "box"}, applies: (*Problem).fromSample,
+		displace: func(p *Problem) {
+			p.Initial = Initial{Centres: p.Initial.Centres, Spread: p.Initial.Spread, Weights: p.Initial.Weights}
+		},
+	}, {
+		key: "initial.centres", help: "The centre of each component; short ones are padded with zeros.",
+		field:    func(p *Problem) field { return rows{&p.Initial.Centres} },
+		standard: "[[0]]", applies: (*Problem).fromSample,
+	}, {
+		key: "initial.spread", help: "Deviation of a normal or half-width of a box, by axis; the last repeats.",
+		field:    func(p *Problem) field { return numbers{&p.Initial.Spread} },
+		standard: "0.1", span: nonNegative, step: stepScale, applies: (*Problem).fromSample,
+	}, {
+		key: "initial.weights", help: "Each component's share of the agents; empty for equal shares.",
+		field: func(p *Problem) field { return numbers{&p.Initial.Weights} },
+		span:  nonNegative, applies: (*Problem).fromSample,
+	},
+
+	{
+		key: "cost.terminal", help: "U(x), paid at the final time.",
+		field:    func(p *Problem) field { return expression{&p.Cost.Terminal} },
+		standard: "0",
+		inGo:     func(p *Problem) bool { return p.Cost.TerminalFunc != nil },
+		displace: func(p *Problem) { p.Cost.TerminalFunc, p.Cost.TerminalGradient = nil, nil },
+	}, {
+		key: "cost.running", help: "V(x, t), paid along the way.",
+		field:    func(p *Problem) field { return expression{&p.Cost.Running} },
+		standard: "0",
+		inGo:     func(p *Problem) bool { return p.Cost.RunningFunc != nil },
+		displace: func(p *Problem) { p.Cost.RunningFunc, p.Cost.RunningGradient = nil, nil },
+	}, {
+		key: "cost.kinetic", help: "L(x, v), the cost of moving: strictly convex and superlinear in v.",
+		field:    func(p *Problem) field { return expression{&p.Cost.Kinetic} },
+		standard: "norm2(v)/2",
+		inGo:     func(p *Problem) bool { return p.Cost.KineticFunc != nil },
+		displace: func(p *Problem) { p.Cost.KineticFunc, p.Cost.KineticGradient = nil, nil },
+	},
+
+	{
+		key: "kernel.type", help: "The form of K(x, y), what an agent at x pays for mass at y.",
+		field:    func(p *Problem) field { return word{&p.Kernel.Type} },
+		standard: "that of the keys given, or none", standardFor: (*Problem).kernelType,
+		choices: []string{"gaussian", "hat", "formula", "features", "rbf", "none"},
+	}, {
+		key: "kernel.sigma", help: "The kernel's width: how far away agents mind each other.",
+		field:    func(p *Problem) field { return number{&p.Kernel.Sigma} },
+		standard: "0.2", span: span{1e-9, 1e9, false}, step: stepScale, applies: kernelIs("gaussian", "hat", "rbf"),
+	}, {
+		key: "kernel.mu", help: "The kernel's strength: how much agents mind each other.",
+		field:    func(p *Problem) field { return number{&p.Kernel.Mu} },
+		standard: "1", span: span{0, 1e12, false}, step: stepAmount, applies: kernelIs("gaussian", "hat", "rbf"),
+	}, {
+		key: "kernel.axes", help: "The axes on which rbf measures distance, from 1; empty for all.",
+		field: func(p *Problem) field { return integers{&p.Kernel.Axes} },
+		span:  counting, applies: kernelIs("rbf"),
+	}, {
+		key: "kernel.formula", help: "K(x, y), which is projected on the Fourier basis.",
+		field:    func(p *Problem) field { return expression{&p.Kernel.Formula} },
+		applies:  kernelIs("formula"),
+		inGo:     func(p *Problem) bool { return p.Kernel.Func != nil },
+		displace: func(p *Problem) { p.Kernel.Func = nil },
+	}, {
+		key: "kernel.smoothing", help: "Partial sums, or Fejer averages, which do not ring.",
+		field:    func(p *Problem) field { return word{&p.Kernel.Smoothing} },
+		standard: "none", choices: []string{"none", "fejer"}, applies: kernelIs("formula"),
+	}, {
+		key: "kernel.epsilon", help: "Added to the diagonal of the projected kernel's matrix.",
+		field:    func(p *Problem) field { return number{&p.Kernel.Epsilon} },
+		standard: "0", span: span{0, 1e12, false}, step: stepAmount, applies: kernelIs("formula"),
+	}, {
+		key: "kernel.features", help: "The functions of x in which the kernel is written.",
+		field:    func(p *Problem) field { return expressions{&p.Kernel.Features} },
+		applies:  kernelIs("features"),
+		inGo:     func(p *Problem) bool { return p.Kernel.FeatureFuncs != nil },
+		displace: func(p *Problem) { p.Kernel.FeatureFuncs = nil },
+	}, {
+		key: "kernel.matrix", help: "Row k, column l weighs feature k at x times l at y; empty for the identity.",
+		field:   func(p *Problem) field { return rows{&p.Kernel.Matrix} },
+		applies: kernelIs("features"),
+	},
+
+	{
+		key: "grid.steps", help: "N, the number of time steps.",
+		field:    func(p *Problem) field { return integer[int]{&p.Grid.Steps} },
+		standard: "20", span: counting, step: stepCount,
+	}, {
+		key: "grid.agents", help: "Q, the number of agents: on each axis for a density, in all for a sample.",
+		field:    func(p *Problem) field { return integer[int]{&p.Grid.Agents} },
+		standard: "20, or 256 for a sample", span: counting, step: stepCount,
+		standardFor: func(p *Problem) string {
+			if p.fromSample() {
+				return "256"
+			}
+			return "20"
+		},
+		applies: func(p *Problem) bool { return !p.fromPoints() },
+	}, {
+		key: "grid.modes", help: "r, the order of the Fourier basis; for rbf, the number of features.",
+		field:    func(p *Problem) field { return integer[int]{&p.Grid.Modes} },
+		standard: "8, or 512 for rbf", span: counting, step: stepCount,
+		standardFor: func(p *Problem) string {
+			if p.kernelType() == "rbf" {
+				return "512"
+			}
+			return "8"
+		},
+		applies: kernelIs("gaussian", "hat", "formula", "rbf"),
+	}, {
+		key: "grid.rule", help: "Where in a step its costs are taken; trapezoid is second order.",
+		field:    func(p *Problem) field { return word{&p.Grid.Rule} },
+		standard: "right", choices: []string{"right", "trapezoid", "left"},
+	}, {
+		key: "grid.placement", help: "A density's starts: a/(Q+1) as in the paper, or (a-1/2)/Q.",
+		field:    func(p *Problem) field { return word{&p.Grid.Placement} },
+		standard: "paper", choices: []string{"paper", "centred"}, applies: (*Problem).fromDensity,
+	},
+
+	{
+		key: "solver.method", help: "auto finds a checked equilibrium; pdhg is the paper's iteration.",
+		field:    func(p *Problem) field { return word{&p.Solver.Method} },
+		standard: "auto", choices: []string{"auto", "pdhg"},
+	}, {
+		key: "solver.tol", help: "The tolerance for both residuals and the exploitability.",
+		field:    func(p *Problem) field { return number{&p.Solver.Tol} },
+		standard: "1e-6", span: positive, step: stepDecade,
+	}, {
+		key: "solver.lambda", help: "pdhg's step for the field.",
+		field:    func(p *Problem) field { return number{&p.Solver.Lambda} },
+		standard: "1", span: positive, step: stepScale,
+	}, {
+		key: "solver.omega", help: "pdhg's step for the paths.",
+		field:    func(p *Problem) field { return number{&p.Solver.Omega} },
+		standard: "0.08333333333333333", span: positive, step: stepScale,
+	}, {
+		key: "solver.theta", help: "pdhg's extrapolation of the paths.",
+		field:    func(p *Problem) field { return number{&p.Solver.Theta} },
+		standard: "1", span: span{0, 1, false}, step: stepTenth,
+	}, {
+		key: "solver.check", help: "Search for better routes; without it a solve never says converged.",
+		field:    func(p *Problem) field { return unless{&p.Solver.SkipCheck} },
+		standard: "true", choices: []string{"true", "false"},
+	}, {
+		key: "solver.seed", help: "Fixes the sample, the rbf features and the search's random starts.",
+		field:    func(p *Problem) field { return integer[int64]{&p.Solver.Seed} },
+		standard: "1", step: stepOne,
+	},
+}
+
+const parameterPrefix = "parameters."
+
+func lookup(key string) *entry {
+	if i := slices.IndexFunc(table, func(e entry) bool { return e.key == key }); i >= 0 {
+		return &table[i]
+	}
+	return nil
+}
+
+// splitKey separates a key's section, which may be empty, from its name.
+func splitKey(key string) (section, name string) {
+	if section, name, ok := strings.Cut(key, "."); ok {
+		return section, name
+	}
+	return "", key
+}
+
+func (e *entry) appliesTo(p *Problem) bool { return e.applies == nil || e.applies(p) }
+
+func (e *entry) isGo(p *Problem) bool { return e.inGo != nil && e.inGo(p) }
+
+// filled is a copy with the defaults in place of the zeros, for the keys that
+// apply.
+func (p Problem) filled() Problem {
+	p = p.fork()
+	for i := range table {
+		e := &table[i]
+		f := e.field(&p)
+		if e.standard == "" || !f.zero() || !e.appliesTo(&p) || e.isGo(&p) {
+			continue
+		}
+		// Nobody who writes Mu: 0 in Go wants 1.
+		if e.key == "kernel.mu" || p.given(e.key) && (e.key == "solver.theta" || e.key == "solver.seed") {
+			continue
+		}
+		standard := e.standard
+		if e.standardFor != nil {
+			standard = e.standardFor(&p)
+		}
+		// A test reads every default, so this cannot fail.
+		_ = f.set(f.parse(standard))
+	}
+	return p
+}

@@ -1,0 +1,167 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/text"
+)
+
+// Validate reports the error that [NewGame] would.
+func (p Problem) Validate() error {
+	_, err := NewGame(p)
+	return err
+}
+
+// checkKeys makes the checks that evaluate no formula and allocate little. The
+// defaults are in place.
+func (p *Problem) checkKeys() *Error {
+	for i := range table {
+		if e := &table[i]; e.appliesTo(p) {
+			if err := e.field(p).check(e); err != nil {
+				return p.errorf(e.key, "%v", err)
+			}
+		}
+	}
+	if p.onTorus() && p.Dimension > maxTorusDimension {
+		return p.errorf("dimension", `must be from 1 to %d on the torus, not %d; domain = "space" allows more`, maxTorusDimension, p.Dimension)
+	}
+	for _, check := range []func() *Error{p.checkParameters, p.checkInitial, p.checkKernel} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *Problem) checkParameters() *Error {
+	for _, name := range p.parameterNames() {
+		err := checkParameterName(name)
+		if err == nil {
+			err = span{}.check(p.Parameters[name])
+		}
+		if err != nil {
+			return p.errorf(parameterPrefix+name, "%v", err)
+		}
+	}
+	// With can bring in a parameter for a formula that it also sets. One that
+	// no formula uses is a slip of the finger.
+	for _, name := range p.origin.added {
+		if _, present := p.Parameters[name]; present && !p.mentions(name) {
+			others := slices.DeleteFunc(p.parameterNames(), func(other string) bool { return other == name })
+			return p.errorf(parameterPrefix+name, "unknown parameter, which no formula uses%s", suggestion(text.Nearest(name, others)))
+		}
+	}
+	return nil
+}
+
+func (p *Problem) mentions(name string) bool {
+	formulas := append([]string{p.Initial.Density, p.Cost.Terminal, p.Cost.Running, p.Cost.Kinetic, p.Kernel.Formula}, p.Kernel.Features...)
+	for _, d := range p.origin.derived {
+		formulas = append(formulas, d.formula)
+	}
+	return slices.ContainsFunc(formulas, func(source string) bool {
+		return slices.Contains(identifier.FindAllString(source, -1), name)
+	})
+}
+
+func (p *Problem) checkInitial() *Error {
+	in := &p.Initial
+	const onlyOne = "cannot go with %s: give the starts in one way"
+	switch {
+	case p.fromPoints() && in.hasDensity():
+		return p.errorf("initial.points", onlyOne, "initial.density")
+	case p.fromSample() && in.hasDensity():
+		return p.errorf("initial.sample", onlyOne, "initial.density")
+	case p.fromSample() && p.fromPoints():
+		return p.errorf("initial.sample", onlyOne, "initial.points")
+	case p.fromDensity() && !p.onTorus():
+		return p.errorf("initial.density", "only the torus takes a density; in space, give initial.points or initial.sample")
+	case !p.fromSample():
+		return nil
+	case len(in.Spread) > p.Dimension:
+		return p.errorf("initial.spread", "has %d numbers, but the dimension is %d", len(in.Spread), p.Dimension)
+	case len(in.Weights) > 0 && len(in.Weights) != len(in.Centres):
+		return p.errorf("initial.weights", "has %d numbers for %d centres", len(in.Weights), len(in.Centres))
+	case len(in.Weights) > 0 && slices.Max(in.Weights) == 0:
+		return p.errorf("initial.weights", "are all zero")
+	}
+	for i, centre := range in.Centres {
+		if len(centre) > p.Dimension {
+			return p.errorf("initial.centres", "centre %d has %d coordinates, but the dimension is %d", i+1, len(centre), p.Dimension)
+		}
+	}
+	return nil
+}
+
+// checkKernelType says why the problem cannot have a kernel of that type.
+func (p *Problem) checkKernelType(kind string) *Error {
+	k := &p.Kernel
+	switch {
+	case kind == "rbf" && p.onTorus():
+		return p.errorf("kernel.type", `rbf needs domain = "space"; on the torus use gaussian`)
+	case (kind == "gaussian" || kind == "hat" || kind == "formula") && !p.onTorus():
+		return p.errorf("kernel.type", "%s needs the torus; in space use rbf, features or none", kind)
+	case kind == "formula" && k.Formula == "" && k.Func == nil:
+		return p.errorf("kernel.formula", "is missing: kernel type formula needs it")
+	case kind == "features" && k.featureCount() == 0:
+		return p.errorf("kernel.features", "is missing: kernel type features needs it")
+	}
+	return nil
+}
+
+func (p *Problem) checkKernel() *Error {
+	k, modes := &p.Kernel, p.Grid.Modes
+	if err := p.checkKernelType(k.Type); err != nil {
+		return err
+	}
+	switch k.Type {
+	case "gaussian", "hat", "formula":
+		if modes < p.Dimension {
+			return p.errorf("grid.modes", "must be at least the dimension, %d, not %d", p.Dimension, modes)
+		}
+		if k.Type == "hat" && k.Sigma > maxHatWidth {
+			return p.errorf("kernel.sigma", "must be at most %d for a hat, not %s", maxHatWidth, formatNumber(k.Sigma))
+		}
+	case "rbf":
+		if modes%2 != 0 {
+			return p.errorf("grid.modes", "must be even, as rbf features are pairs of a sine and a cosine, not %d", modes)
+		}
+		for i, axis := range k.Axes {
+			if axis > p.Dimension {
+				return p.errorf("kernel.axes", "axis %d is beyond the dimension, %d", axis, p.Dimension)
+			} else if slices.Contains(k.Axes[:i], axis) {
+				return p.errorf("kernel.axes", "axis %d is listed twice", axis)
+			}
+		}
+	case "features":
+		n := k.featureCount()
+		if len(k.Matrix) > 0 && len(k.Matrix) != n {
+			return p.errorf("kernel.matrix", "needs a row for each of the %d features, and has %d", n, len(k.Matrix))
+		}
+		for i, row := range k.Matrix {
+			if len(row) != n {
+				return p.errorf("kernel.matrix", "row %d needs a number for each of the %d features, and has %d", i+1, n, len(row))
+			}
+		}
+	}
+	return nil
+}
+
+// idleKeys warns of keys that were given in vain.
+func (p *Problem) idleKeys() []string {
+	var warnings []string
+	for i := range table {
+		e := &table[i]
+		if !p.given(e.key) || e.appliesTo(p) || e.field(p).zero() || e.field(p).String() == e.standard {
+			continue
+		}
+		switch section, _ := splitKey(e.key); section {
+		case "kernel":
+			warnings = append(warnings, fmt.Sprintf("%s is ignored: kernel type %s does not read it", e.key, p.Kernel.Type))
+		case "initial":
+			warnings = append(warnings, e.key+" is ignored: the starts are given in another way")
+		}
+	}
+	return warnings
+}

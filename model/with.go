@@ -1,0 +1,212 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/formula"
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/tomlfile"
+)
+
+// With is a copy of the problem with one key changed, as by --set key=value.
+// Text needs no quotes. It checks the value alone: checks between keys wait
+// for [NewGame], so several changes can come in any order.
+func (p Problem) With(key, value string) (Problem, error) {
+	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
+	changed := p.fork()
+	v := parseNumber(value)
+	if e := lookup(key); e != nil {
+		v = e.field(&changed).parse(value)
+		if e.displace != nil {
+			e.displace(&changed)
+		}
+	} else if name, ok := strings.CutPrefix(key, parameterPrefix); ok {
+		if _, known := p.Parameters[name]; !known {
+			changed.origin.added = append(changed.origin.added, name)
+		}
+	}
+	if err := changed.assign(key, v, 0); err != nil {
+		return p, &Error{Key: key, Cause: err.Error()}
+	}
+	if err := changed.derive(); err != nil && err.Key == key {
+		return p, err
+	}
+	if key == "initial.points" {
+		if err := changed.readPoints(); err != nil {
+			return p, err
+		}
+	}
+	// A key that this change has put out of use was no mistake of the user's.
+	for i := range table {
+		if e := &table[i]; e.appliesTo(&p) && !e.appliesTo(&changed) {
+			delete(changed.origin.lines, e.key)
+		}
+	}
+	return changed, nil
+}
+
+// Get is a key's value, or its default, as [Problem.With] would take it. It
+// reports false for an unknown key and for one that a Go function sets.
+func (p Problem) Get(key string) (string, bool) {
+	if name, ok := strings.CutPrefix(key, parameterPrefix); ok {
+		if x, known := p.Parameters[name]; known {
+			return formatNumber(x), true
+		}
+	}
+	e := lookup(key)
+	if e == nil || e.isGo(&p) {
+		return "", false
+	}
+	p, _ = p.settled()
+	return e.field(&p).String(), true
+}
+
+// assign sets one key. The caller owns p's maps, and calls derive afterwards.
+func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
+	if p.origin.lines == nil {
+		p.origin.lines, p.origin.derived = map[string]int{}, map[string]derivation{}
+	}
+	p.origin.lines[key] = line
+	if name, ok := strings.CutPrefix(key, parameterPrefix); ok {
+		return p.assignParameter(name, v)
+	}
+	e := lookup(key)
+	if e == nil {
+		return errors.New("unknown key" + suggestion(p.nearestKey(key)))
+	}
+	f := e.field(p)
+	delete(p.origin.derived, key)
+	if n, ok := f.(number); ok && v.Kind == tomlfile.String {
+		p.origin.derived[key] = derivation{v.Text, *n.at}
+		return nil
+	}
+	if err := f.set(v); err != nil {
+		return err
+	}
+	return f.check(e)
+}
+
+func (p *Problem) assignParameter(name string, v tomlfile.Value) error {
+	if err := checkParameterName(name); err != nil {
+		return err
+	}
+	x, err := readNumber(v)
+	if v.Kind == tomlfile.String {
+		x, err = constant(v.Text, formula.Scope{Dim: max(p.Dimension, 1)})
+	}
+	if err != nil {
+		return err
+	}
+	if p.Parameters == nil {
+		p.Parameters = map[string]float64{}
+	}
+	p.Parameters[name] = x
+	if len(p.Parameters) > maxParameters {
+		return fmt.Errorf("more than the limit of %d parameters", maxParameters)
+	}
+	return nil
+}
+
+var identifier = regexp.MustCompile(`[\pL_][\pL\d_]*`)
+
+func checkParameterName(name string) error {
+	switch {
+	case name == "" || identifier.FindString(name) != name:
+		return errors.New("a parameter's name is a letter, then letters, digits or _")
+	case formula.Reserved(name):
+		return fmt.Errorf("%s already has a meaning in formulas; choose another name", excerpt(name))
+	}
+	return nil
+}
+
+// nearestKey also finds a key that is in the wrong section, or in none.
+func (p *Problem) nearestKey(key string) string {
+	keys := Keys()
+	for _, name := range p.parameterNames() {
+		keys = append(keys, parameterPrefix+name)
+	}
+	section, name := splitKey(key)
+	var names, siblings []string
+	for _, known := range keys {
+		knownSection, knownName := splitKey(known)
+		names = append(names, knownName)
+		if knownSection == section {
+			siblings = append(siblings, knownName)
+		}
+	}
+	if meant, ok := symbols[strings.ToLower(name)]; ok {
+		name = meant
+	}
+	for _, nearest := range []string{name, text.Nearest(name, siblings), text.Nearest(name, names)} {
+		if i := slices.Index(names, nearest); i >= 0 {
+			if section != "" && slices.Contains(keys, section+"."+nearest) {
+				return section + "." + nearest
+			}
+			return keys[i]
+		}
+	}
+	return text.Nearest(key, keys)
+}
+
+// symbols are other names for keys, which no spelling would lead to.
+var symbols = map[string]string{
+	"n": "steps", "q": "agents", "r": "modes", "t": "horizon", "d": "dimension", "dim": "dimension",
+	"σ": "sigma", "μ": "mu", "λ": "lambda", "ω": "omega", "θ": "theta", "tolerance": "tol",
+}
+
+// derivation is a number given as a formula in d and the parameters. A field
+// that no longer holds value was set in Go since, and the formula is void.
+type derivation struct {
+	formula string
+	value   float64
+}
+
+// derive brings the numbers that were given as formulas up to date.
+func (p *Problem) derive() (first *Error) {
+	for i := range table {
+		e := &table[i]
+		d, ok := p.origin.derived[e.key]
+		if !ok {
+			continue
+		}
+		f := e.field(p).(number)
+		if *f.at != d.value {
+			delete(p.origin.derived, e.key)
+			continue
+		}
+		x, err := constant(d.formula, formula.Scope{Dim: max(1, min(p.Dimension, maxDimension)), Parameters: p.Parameters})
+		if err == nil {
+			err = e.span.check(x)
+		}
+		if err == nil {
+			*f.at, p.origin.derived[e.key] = x, derivation{d.formula, x}
+		} else if first == nil {
+			first = p.errorf(e.key, "%v", err)
+		}
+	}
+	return first
+}
+
+func constant(source string, scope formula.Scope) (float64, error) {
+	f, err := formula.Compile(source, scope)
+	if err != nil {
+		return 0, fmt.Errorf("must be a number, not %s (as a formula: %w)", excerpt(source), err)
+	}
+	x, ok := f.Constant()
+	if !ok || !finite(x) {
+		return 0, fmt.Errorf("must be a finite number, not %s", excerpt(source))
+	}
+	return x, nil
+}
+
+// settled is a copy with the derived numbers and the defaults in place.
+func (p Problem) settled() (Problem, *Error) {
+	p = p.fork()
+	err := p.derive()
+	p.Name, p.Description = cleanLabel(p.Name), cleanLabel(p.Description)
+	return p.filled(), err
+}
