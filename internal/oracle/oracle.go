@@ -1,0 +1,179 @@
+// Package oracle is the tests' second opinion on a solved game. It scores a
+// crowd and searches for better routes, in one or two dimensions.
+//
+// It shares no code with the product, and must import none. Costs are plain Go
+// functions, derivatives are finite differences, and the search is brute force
+// on a grid followed by Newton's method from many routes. Every route that it
+// finds is a real one, so its exploitability can err only by being too small.
+package oracle
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Point is a position or a velocity. In one dimension its second entry is 0.
+type Point [2]float64
+
+// Box is a region of open space.
+type Box struct{ Min, Max Point }
+
+// Game is a discrete game. On the torus its functions see x in [0, 1).
+type Game struct {
+	Dim int
+	// Box holds every best response. Nil means that the domain is the torus.
+	Box     *Box
+	Horizon float64
+	Steps   int
+	// Right is the weight of a step's later end: 1 for the rule right, 0
+	// for left and 1/2 for trapezoid.
+	Right float64
+
+	Terminal func(x Point) float64            // nil means 0
+	Running  func(x Point, t float64) float64 // nil means 0
+	Kinetic  func(x, v Point) float64         // nil means |v|²/2
+	// MaxSpeed bounds each axis of a best response's velocity. Only a game
+	// with Kinetic needs it, and the search fails if it is reached.
+	MaxSpeed float64
+
+	// Basis fills phi, which has the size of Kernel. Both are nil without
+	// interaction.
+	Basis  func(phi []float64, x Point)
+	Kernel mat.Matrix
+}
+
+// Path is the mass on one route. Its nodes are not reduced modulo 1.
+type Path struct {
+	Nodes []Point
+	Mass  float64
+}
+
+// Score holds a crowd's figures, and the field that the crowd makes. It is
+// not safe for concurrent use.
+type Score struct {
+	Objective, PrimalResidual float64
+
+	game  Game
+	crowd []Path
+	h     float64
+	field [][]float64 // K·p at each node
+	phi   []float64
+}
+
+// Evaluate scores a crowd.
+func Evaluate(game Game, crowd []Path) *Score {
+	s := &Score{game: game, crowd: crowd, h: game.Horizon / float64(game.Steps), field: make([][]float64, game.Steps+1)}
+	if game.Kernel != nil {
+		size, _ := game.Kernel.Dims()
+		s.phi = make([]float64, size)
+		for i := range s.field {
+			moments, field := make([]float64, size), mat.NewVecDense(size, nil)
+			for _, path := range crowd {
+				floats.AddScaled(moments, path.Mass, s.basis(path.Nodes[i]))
+			}
+			field.MulVec(game.Kernel, mat.NewVecDense(size, moments))
+			s.field[i] = field.RawVector().Data
+			// The paths' costs below count each meeting twice.
+			s.Objective -= s.weight(i) * floats.Dot(moments, s.field[i]) / 2
+		}
+	}
+	squares := 0.0
+	for _, path := range crowd {
+		s.Objective += path.Mass * s.cost(path.Nodes)
+		squares += path.Mass * s.squaredGradient(path.Nodes)
+	}
+	s.PrimalResidual = math.Sqrt(squares / s.h)
+	return s
+}
+
+func (s *Score) reduce(x Point) Point {
+	if s.game.Box != nil {
+		return x
+	}
+	return Point{x[0] - math.Floor(x[0]), x[1] - math.Floor(x[1])}
+}
+
+// basis is valid until the next call.
+func (s *Score) basis(x Point) []float64 {
+	if s.game.Basis != nil {
+		s.game.Basis(s.phi, s.reduce(x))
+	}
+	return s.phi
+}
+
+func (s *Score) weight(node int) float64 {
+	w := 0.0
+	if node > 0 {
+		w += s.game.Right
+	}
+	if node < s.game.Steps {
+		w += 1 - s.game.Right
+	}
+	return w * s.h
+}
+
+// stay is the cost of being at x at a node, given the basis there.
+func (s *Score) stay(node int, x Point, phi []float64) float64 {
+	x = s.reduce(x)
+	cost := floats.Dot(s.field[node], phi)
+	if s.game.Running != nil {
+		cost += s.game.Running(x, float64(node)*s.h)
+	}
+	cost *= s.weight(node)
+	if node == s.game.Steps && s.game.Terminal != nil {
+		cost += s.game.Terminal(x)
+	}
+	return cost
+}
+
+// move is the kinetic cost of one step.
+func (s *Score) move(from, to Point) float64 {
+	v := Point{(to[0] - from[0]) / s.h, (to[1] - from[1]) / s.h}
+	if s.game.Kinetic == nil {
+		return s.h * (v[0]*v[0] + v[1]*v[1]) / 2
+	}
+	cost := 0.0
+	if right := s.game.Right; right > 0 {
+		cost += right * s.game.Kinetic(s.reduce(to), v)
+	}
+	if left := 1 - s.game.Right; left > 0 {
+		cost += left * s.game.Kinetic(s.reduce(from), v)
+	}
+	return s.h * cost
+}
+
+// cost is what a route costs in the crowd's field.
+func (s *Score) cost(route []Point) float64 {
+	cost := 0.0
+	for i, x := range route {
+		cost += s.stay(i, x, s.basis(x))
+		if i > 0 {
+			cost += s.move(route[i-1], x)
+		}
+	}
+	return cost
+}
+
+// squaredGradient uses fourth-order differences.
+func (s *Score) squaredGradient(route []Point) float64 {
+	const step = 0x1p-14
+	sum := 0.0
+	for i := 1; i < len(route); i++ {
+		for axis := range s.game.Dim {
+			at := func(shift float64) float64 {
+				x := route[i]
+				x[axis] += shift
+				cost := s.move(route[i-1], x) + s.stay(i, x, s.basis(x))
+				if i+1 < len(route) {
+					cost += s.move(x, route[i+1])
+				}
+				return cost
+			}
+			slope := (8*(at(step)-at(-step)) - (at(2*step) - at(-2*step))) / (12 * step)
+			sum += slope * slope
+		}
+	}
+	return sum
+}
