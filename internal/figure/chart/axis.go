@@ -1,0 +1,177 @@
+package chart
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Scale is how an axis spaces its values.
+type Scale int
+
+// The scales. Root is the square root of the distance from the minimum.
+const (
+	Linear Scale = iota
+	Log
+	Root
+)
+
+// Axis is a labelled range. If Min equals Max, the range follows the data.
+type Axis struct {
+	Label    Text
+	Min, Max float64
+	Scale    Scale
+	// Zero makes a range that follows the data include 0.
+	Zero bool
+	// Names, if any, stand at 0, 1, 2… in place of numbers, and fix the range.
+	Names []Text
+}
+
+type tick struct {
+	value float64
+	label Text
+}
+
+func (a Axis) shows(v float64) bool { return drawable(v) && (a.Scale != Log || v > 1/largest) }
+
+// share is how far v is along the axis, or NaN if it cannot be shown.
+func (a Axis) share(v float64) float64 {
+	switch {
+	case !a.shows(v):
+		return math.NaN()
+	case a.Scale == Log:
+		return (math.Log(v) - math.Log(a.Min)) / (math.Log(a.Max) - math.Log(a.Min))
+	case a.Scale == Root:
+		return math.Sqrt(max(0, v-a.Min) / (a.Max - a.Min))
+	}
+	return (v - a.Min) / (a.Max - a.Min)
+}
+
+// extremes appends the least and the greatest value that a shows, if any.
+func (a Axis) extremes(to, values []float64) []float64 {
+	lo, hi := math.Inf(1), math.Inf(-1)
+	for _, v := range values {
+		if a.shows(v) {
+			lo, hi = min(lo, v), max(hi, v)
+		}
+	}
+	if lo > hi {
+		return to
+	}
+	return append(to, lo, hi)
+}
+
+func (a Axis) fitted(values []float64, margin float64) Axis {
+	if len(a.Names) > 0 {
+		a.Min, a.Max = -0.5, float64(len(a.Names))-0.5
+	}
+	if a.Min != a.Max {
+		return a
+	}
+	lo, hi := 1.0, 1.0
+	if both := a.extremes(nil, values); both != nil {
+		lo, hi = both[0], both[1]
+	}
+	if a.Scale == Log {
+		pad := max(math.Pow(hi, margin)/math.Pow(lo, margin), 1)
+		if hi < 1.01*lo {
+			pad = 2
+		}
+		a.Min, a.Max = lo/min(pad, 10), hi*min(pad, 10)
+		return a
+	}
+	if a.Zero {
+		lo, hi = min(lo, 0), max(hi, 0)
+	}
+	pad := margin * (hi - lo)
+	if size := max(-lo, hi); size < 1/largest {
+		pad = 1
+	} else if hi-lo < 1e-9*size {
+		pad = size / 10
+	}
+	a.Min, a.Max = lo-pad, hi+pad
+	if a.Zero && lo == 0 {
+		a.Min = 0
+	}
+	return a
+}
+
+func (a Axis) ticks() []tick {
+	switch {
+	case len(a.Names) > 0:
+		return a.namedTicks()
+	case a.Scale == Log && a.Max > 30*a.Min:
+		return a.decadeTicks()
+	}
+	return a.roundTicks()
+}
+
+// namedTicks names as many places as have room.
+func (a Axis) namedTicks() []tick {
+	widest := 0.0
+	for _, name := range a.Names {
+		widest = max(widest, name.width(tickSize))
+	}
+	every := int(math.Ceil(float64(len(a.Names)) * (widest + 4) / side))
+	var ticks []tick
+	for i := 0; i < len(a.Names); i += every {
+		ticks = append(ticks, tick{float64(i), a.Names[i]})
+	}
+	return ticks
+}
+
+func (a Axis) decadeTicks() []tick {
+	first, last := int(math.Ceil(math.Log10(a.Min)-1e-9)), int(math.Floor(math.Log10(a.Max)+1e-9))
+	every := (last-first)/6 + 1
+	var ticks []tick
+	for power := first; power <= last; power++ {
+		if power%every == 0 {
+			ticks = append(ticks, tick{math.Pow10(power), powerOfTen(power)})
+		}
+	}
+	return ticks
+}
+
+// roundTicks are multiples of 1, 2 or 5 times a power of ten, as close
+// together as their labels allow.
+func (a Axis) roundTicks() []tick {
+	power := int(math.Floor(math.Log10(a.Max-a.Min))) - 1
+	for i := 0; ; i++ {
+		step := [...]float64{1, 2, 5}[i%3] * math.Pow10(power+i/3)
+		first, last := math.Ceil(a.Min/step-1e-9), math.Floor(a.Max/step+1e-9)
+		if last-first > 6 {
+			continue
+		}
+		var ticks []tick
+		room := 0.0
+		for n := range int(last-first) + 1 {
+			v := (first + float64(n)) * step
+			label := number(v, power+i/3, max(-a.Min, a.Max))
+			ticks = append(ticks, tick{v, label})
+			room += label.width(tickSize) + 5
+		}
+		if room <= side || len(ticks) <= 3 {
+			return ticks
+		}
+	}
+}
+
+// number writes v, a multiple of 10^power on an axis that reaches size.
+func number(v float64, power int, size float64) Text {
+	if v == 0 {
+		return "0"
+	}
+	if size >= 1e-3 && size < 1e5 {
+		return minus(strconv.FormatFloat(v, 'f', max(0, -power), 64))
+	}
+	digits := max(0, int(math.Floor(math.Log10(math.Abs(v))+1e-12))-power)
+	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', digits, 64), "e")
+	e, _ := strconv.Atoi(exponent) // FormatFloat wrote it
+	return minus(mantissa) + "×" + powerOfTen(e)
+}
+
+func powerOfTen(power int) Text {
+	return "10" + Text(superscript) + minus(strconv.Itoa(power)) + Text(roman)
+}
+
+func minus(s string) Text { return Text(strings.Replace(s, "-", "−", 1)) }

@@ -1,0 +1,151 @@
+package chart
+
+import (
+	"image"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// surface is the part of vg.Canvas that a page is drawn with. Its paths have
+// straight sides only.
+type surface interface {
+	SetLineWidth(vg.Length)
+	SetLineDash(pattern []vg.Length, offset vg.Length)
+	SetColor(color.Color)
+	Push()
+	Rotate(radians float64)
+	Pop()
+	Stroke(vg.Path)
+	Fill(vg.Path)
+	FillString(font.Face, vg.Point, string)
+	DrawImage(vg.Rectangle, image.Image)
+}
+
+// frame is the place of one panel of a row, by its lower left corner.
+type frame struct {
+	Row
+	s    surface
+	x, y float64
+}
+
+func (f frame) draw(p Panel, first bool, resolution float64) {
+	area := rectangle(f.x, f.y, side, side)
+	if len(p.Heat.Image.Values)+len(p.Under.Image.Values) > 0 {
+		f.s.DrawImage(area, f.paint(p, int(side*resolution)))
+	}
+	// A little slack keeps a line that runs along an edge.
+	clip := draw.Canvas{Rectangle: rectangle(f.x-0.01, f.y-0.01, side+0.02, side+0.02)}
+	for _, line := range p.Lines {
+		for _, run := range f.runs(line) {
+			for _, part := range clip.ClipLinesXY(run) {
+				line.stroke(f.s, part...)
+			}
+			for _, at := range run {
+				if !clip.Contains(at) {
+					continue
+				}
+				if len(run) == 1 && line.Marker == NoMarker {
+					Line{Marker: Dot, Radius: line.Width, Colour: line.Colour}.mark(f.s, at)
+				}
+				line.mark(f.s, at)
+			}
+		}
+	}
+	outline(f.s, area)
+
+	for _, t := range f.X.ticks() {
+		x := f.x + side*f.X.share(t.value)
+		rule(f.s, ink, point(x, f.y), point(x, f.y-tickMark))
+		write(f.s, t.label, tickSize, x, f.y-tickMark-tickSize, centre)
+	}
+	write(f.s, f.X.Label.fit(labelSize, side), labelSize, f.x+side/2, f.y-below+6, centre)
+	for _, t := range f.Y.ticks() {
+		y := f.y + side*f.Y.share(t.value)
+		rule(f.s, ink, point(f.x, y), point(f.x-tickMark, y))
+		if first {
+			write(f.s, t.label, tickSize, f.x-tickMark-2, y-tickSize/3, right)
+		}
+	}
+	if first {
+		writeUp(f.s, f.Y.Label.fit(labelSize, side), labelSize, f.x-f.Y.room()+labelSize-2, f.y+side/2)
+	}
+}
+
+// runs places a line's points, and breaks it at those that have no place.
+func (f frame) runs(line Line) [][]vg.Point {
+	var runs [][]vg.Point
+	broken := true
+	for _, p := range line.Points {
+		x, y := f.X.share(p.X), f.Y.share(p.Y)
+		if !drawable(x) || !drawable(y) {
+			broken = true
+			continue
+		}
+		if broken {
+			runs, broken = append(runs, nil), false
+		}
+		runs[len(runs)-1] = append(runs[len(runs)-1], point(f.x+side*x, f.y+side*y))
+	}
+	return runs
+}
+
+func (l Line) stroke(s surface, points ...vg.Point) {
+	if l.Width == 0 || len(points) < 2 {
+		return
+	}
+	var dashes []vg.Length
+	if l.Dashed {
+		dashes = []vg.Length{3, 2}
+	}
+	s.SetColor(l.Colour)
+	s.SetLineWidth(vg.Length(l.Width))
+	s.SetLineDash(dashes, 0)
+	s.Stroke(polyline(points))
+}
+
+func (l Line) mark(s surface, at vg.Point) {
+	switch r := l.Radius; l.Marker {
+	case Dot:
+		corners := make([]vg.Point, 12)
+		for i := range corners {
+			sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(len(corners)))
+			corners[i] = at.Add(point(r*cos, r*sin))
+		}
+		s.SetColor(l.Colour)
+		s.Fill(polyline(corners))
+	case Cross:
+		arm := Line{Colour: l.Colour, Width: r / 3}
+		arm.stroke(s, at.Add(point(-r, -r)), at.Add(point(r, r)))
+		arm.stroke(s, at.Add(point(-r, r)), at.Add(point(r, -r)))
+	}
+}
+
+const ruleWidth = 0.5
+
+func rule(s surface, colour color.NRGBA, points ...vg.Point) {
+	Line{Colour: colour, Width: ruleWidth}.stroke(s, points...)
+}
+
+func outline(s surface, r vg.Rectangle) {
+	s.SetColor(ink)
+	s.SetLineWidth(ruleWidth)
+	s.SetLineDash(nil, 0)
+	s.Stroke(r.Path())
+}
+
+func polyline(points []vg.Point) vg.Path {
+	path := make(vg.Path, 0, len(points))
+	path.Move(points[0])
+	for _, p := range points[1:] {
+		path.Line(p)
+	}
+	return path
+}
+
+func rectangle(x, y, width, height float64) vg.Rectangle {
+	return vg.Rectangle{Min: point(x, y), Max: point(x+width, y+height)}
+}

@@ -1,0 +1,115 @@
+package chart
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+	"strconv"
+	"strings"
+
+	"codeberg.org/go-fonts/liberation/liberationserifitalic"
+	"codeberg.org/go-fonts/liberation/liberationserifregular"
+	"codeberg.org/go-pdf/fpdf"
+	xfont "golang.org/x/image/font"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+)
+
+// pdfSurface stands in for gonum's vgpdf, whose text is limited to one Latin
+// code page and so has no σ and no minus sign. Its errors stay in doc.
+type pdfSurface struct {
+	doc    *fpdf.Fpdf
+	height float64
+	images int
+}
+
+const pdfFont = "serif"
+
+func newPDF(width, height float64) *pdfSurface {
+	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: width, Ht: height}})
+	doc.SetCatalogSort(true)
+	doc.AddUTF8FontFromBytes(pdfFont, "", bytes.Clone(liberationserifregular.TTF))
+	doc.AddUTF8FontFromBytes(pdfFont, "I", bytes.Clone(liberationserifitalic.TTF))
+	doc.AddPage()
+	doc.SetLineJoinStyle("round")
+	return &pdfSurface{doc: doc, height: height}
+}
+
+// place converts to fpdf's coordinates, which run down the page.
+func (p *pdfSurface) place(at vg.Point) (x, y float64) {
+	return at.X.Points(), p.height - at.Y.Points()
+}
+
+func (p *pdfSurface) SetLineWidth(width vg.Length) { p.doc.SetLineWidth(width.Points()) }
+
+func (p *pdfSurface) SetLineDash(pattern []vg.Length, offset vg.Length) {
+	lengths := make([]float64, len(pattern))
+	for i, length := range pattern {
+		lengths[i] = length.Points()
+	}
+	p.doc.SetDashPattern(lengths, offset.Points())
+}
+
+func (p *pdfSurface) SetColor(colour color.Color) {
+	c := color.NRGBAModel.Convert(colour).(color.NRGBA)
+	r, g, b := int(c.R), int(c.G), int(c.B)
+	p.doc.SetDrawColor(r, g, b)
+	p.doc.SetFillColor(r, g, b)
+	p.doc.SetTextColor(r, g, b)
+	p.doc.SetAlpha(float64(c.A)/255, "Normal")
+}
+
+func (p *pdfSurface) Push() { p.doc.TransformBegin() }
+
+func (p *pdfSurface) Pop() { p.doc.TransformEnd() }
+
+func (p *pdfSurface) Rotate(radians float64) { p.doc.TransformRotate(radians*180/math.Pi, 0, p.height) }
+
+func (p *pdfSurface) Stroke(path vg.Path) { p.trace(path, "D") }
+
+func (p *pdfSurface) Fill(path vg.Path) { p.trace(path, "F") }
+
+func (p *pdfSurface) trace(path vg.Path, style string) {
+	for _, part := range path {
+		switch part.Type {
+		case vg.MoveComp:
+			p.doc.MoveTo(p.place(part.Pos))
+		case vg.LineComp:
+			p.doc.LineTo(p.place(part.Pos))
+		case vg.CloseComp:
+			p.doc.ClosePath()
+		}
+	}
+	p.doc.DrawPath(style)
+}
+
+func (p *pdfSurface) FillString(face font.Face, at vg.Point, s string) {
+	style := ""
+	if face.Font.Style == xfont.StyleItalic {
+		style = "I"
+	}
+	p.doc.SetFont(pdfFont, style, face.Font.Size.Points())
+	x, y := p.place(at)
+	p.doc.Text(x, y, strings.Map(func(r rune) rune {
+		if glyph, err := face.Face.GlyphIndex(nil, r); err != nil || glyph == 0 {
+			return '?'
+		}
+		return r
+	}, s))
+}
+
+func (p *pdfSurface) DrawImage(area vg.Rectangle, img image.Image) {
+	var encoded bytes.Buffer
+	if err := png.Encode(&encoded, img); err != nil {
+		p.doc.SetError(err)
+		return
+	}
+	p.images++
+	name, options := strconv.Itoa(p.images), fpdf.ImageOptions{ImageType: "png"}
+	p.doc.RegisterImageOptionsReader(name, options, &encoded)
+	p.doc.SetAlpha(1, "Normal")
+	x, y := p.place(vg.Point{X: area.Min.X, Y: area.Max.Y})
+	p.doc.ImageOptions(name, x, y, area.Size().X.Points(), area.Size().Y.Points(), false, options, 0, "")
+}
