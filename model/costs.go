@@ -85,7 +85,7 @@ func (b *builder) buildRunning() (err *Error) {
 }
 
 func (b *builder) buildKinetic() (err *Error) {
-	const key = "cost.kinetic"
+	const key = kineticKey
 	c, d := b.Cost, b.Dimension
 	if c.KineticFunc != nil {
 		g := scalar.Go{Inputs: 2 * d, Value: func(in []float64, _ float64) float64 { return c.KineticFunc(in[:d:d], in[d:]) }}
@@ -103,5 +103,5 @@ func (b *builder) buildKinetic() (err *Error) {
 		return nil
 	}
 	b.warnOfSeam(key, b.game.Kinetic, 2*d, d, 0)
-	return nil
+	return b.checkKinetic()
 }

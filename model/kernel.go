@@ -1,14 +1,20 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/basis"
+	"github.com/mfgtop/mfgtop/internal/draw"
 	"github.com/mfgtop/mfgtop/internal/kernel"
 	"github.com/mfgtop/mfgtop/internal/scalar"
 	"github.com/mfgtop/mfgtop/internal/spectral"
+	"github.com/mfgtop/mfgtop/internal/vec"
 )
 
 func (b *builder) buildKernel() (err *Error) {
@@ -21,8 +27,10 @@ func (b *builder) buildKernel() (err *Error) {
 		err = b.buildFeatures()
 	case "none":
 		b.game.Basis, b.game.Kernel = basis.NewFeatures(nil), kernel.Diagonal(nil)
-	default:
-		err = b.errorf("kernel.type", "%s is not supported", b.Kernel.Type)
+	case "formula":
+		err = b.buildFormula()
+	case "rbf":
+		b.buildRBF()
 	}
 	if err == nil && !b.game.Kernel.Monotone() {
 		b.warnf("the kernel is indefinite (not positive semi-definite): the game may have several equilibria, and has no lower bound")
@@ -78,4 +86,122 @@ func (b *builder) buildFeatures() *Error {
 		b.game.Kernel = kernel.FromDense(len(functions), slices.Concat(k.Matrix...))
 	}
 	return nil
+}
+
+func (b *builder) buildRBF() {
+	sigma, mu := b.Kernel.Sigma, b.Kernel.Mu
+	var axes []int
+	for j := range b.Dimension {
+		if len(b.Kernel.Axes) == 0 || slices.Contains(b.Kernel.Axes, j+1) {
+			axes = append(axes, j)
+		}
+	}
+	waves := draw.GaussianWaves(len(axes), b.Grid.Modes/2, b.Solver.Seed)
+	var diagonal []float64
+	for j, weight := range waves.Weights {
+		floats.Scale(1/sigma, waves.Frequencies[j])
+		diagonal = append(diagonal, mu*weight, mu*weight)
+	}
+	b.game.Basis, b.game.Kernel = basis.NewWaves(axes, waves.Frequencies), kernel.Diagonal(diagonal)
+	b.game.Exact = func(x, y []float64) float64 {
+		squared := 0.0
+		for _, j := range axes {
+			squared += (x[j] - y[j]) * (x[j] - y[j])
+		}
+		return mu * math.Exp(-squared/(2*sigma*sigma))
+	}
+}
+
+func (b *builder) buildFormula() *Error {
+	const (
+		key             = "kernel.formula"
+		tolerableError  = 0.1
+		tolerableChange = 0.01
+	)
+	k, d := b.Kernel, b.Dimension
+	f, err := b.kernelFunction(key)
+	if err != nil {
+		return err
+	}
+	// x = y is where kernels are singular, and the pairs include it.
+	pairs := probePairs(d)
+	values := scalar.Sample(f, 2*d, pairs, 0)
+	if i := firstNotFinite(values); i >= 0 {
+		return b.kernelNotFinite(values[i], pairs[2*d*i:2*d*(i+1)])
+	}
+	b.warnOfSeam(key, f, 2*d, 2*d, 0)
+	trig := basis.NewTrig(d, b.Grid.Modes)
+	projection, failure := spectral.Project(f, trig, spectral.Options{
+		Dim: d, Invariant: invariant(f, d, pairs, values), Fejer: k.Smoothing == "fejer", Epsilon: k.Epsilon,
+	})
+	if at, ok := errors.AsType[*spectral.NotFiniteError](failure); ok {
+		return b.kernelNotFinite(at.Value, at.Inputs)
+	} else if failure != nil {
+		return b.errorf("grid.modes", "%v", failure)
+	} else if !finite(projection.Matrix.Norm()) {
+		return b.errorf(key, "is so large that its integrals are not finite")
+	}
+	b.game.Basis, b.game.Kernel, b.game.Exact = trig, projection.Matrix, pointwise(f, d)
+	b.kernelError = projection.Error
+	if projection.Missing > tolerableError {
+		b.warnOfFewModes()
+	}
+	if projection.Uncertainty > tolerableChange {
+		b.warnf("%s is too rough or too narrow to integrate well: its matrix changed by %.2g%% on the finest grid", key, 100*projection.Uncertainty)
+	}
+	return nil
+}
+
+func (b *builder) kernelFunction(key string) (scalar.Function, *Error) {
+	f, d := b.Kernel.Func, b.Dimension
+	if f == nil {
+		return b.compile(key, b.Kernel.Formula, "y", false)
+	}
+	return b.fromGo(scalar.Go{Inputs: 2 * d, Periodic: 2 * d, Value: func(in []float64, _ float64) float64 { return f(in[:d:d], in[d:]) }}), nil
+}
+
+func (b *builder) kernelNotFinite(value float64, pair []float64) *Error {
+	return b.errorf("kernel.formula", "is not finite: %v at x = %s, y = %s", value, b.describeRow(pair, 0), b.describeRow(pair, 1))
+}
+
+// probePairs lists pairs x, y at all distances, also short ones and zero, since
+// a narrow kernel shows nothing at the others.
+func probePairs(d int) []float64 {
+	shrink := []float64{1, 1, 1, 1, 1.0 / 4, 1.0 / 16, 1.0 / 256, 0}
+	pairs := scatter(8*probeCount, 2*d)
+	for i := range len(pairs) / (2 * d) {
+		x, y := pairs[2*d*i:][:d], pairs[2*d*i+d:][:d]
+		for j := range x {
+			y[j] = scalar.Reduce(x[j] + (y[j]-0.5)*shrink[i%len(shrink)])
+		}
+	}
+	return pairs
+}
+
+// invariant reports whether K(x, y) is K(x − y, 0) at all the pairs.
+func invariant(f scalar.Function, d int, pairs, values []float64) bool {
+	moved := make([]float64, len(pairs))
+	for i := 0; i < len(pairs); i += 2 * d {
+		floats.SubTo(moved[i:i+d], pairs[i:i+d], pairs[i+d:i+2*d])
+	}
+	largest := math.Inf(1)
+	return floats.Distance(scalar.Sample(f, 2*d, moved, 0), values, largest) <= 1e-11*floats.Norm(values, largest)
+}
+
+// pointwise evaluates a kernel at one pair at a time, from any goroutine.
+func pointwise(f scalar.Function, d int) func(x, y []float64) float64 {
+	type scratch struct {
+		evaluator scalar.Evaluator
+		in        []vec.Row
+	}
+	pool := sync.Pool{New: func() any { return &scratch{f.NewEvaluator(), vec.Rows(2 * d)} }}
+	return func(x, y []float64) float64 {
+		s := pool.Get().(*scratch)
+		defer pool.Put(s)
+		for j := range d {
+			vec.Fill(&s.in[j], x[j])
+			vec.Fill(&s.in[d+j], y[j])
+		}
+		return s.evaluator.Eval(scalar.Args{In: s.in}).Value[0]
+	}
 }

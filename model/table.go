@@ -77,6 +77,7 @@ var table = []entry{
 		key: "initial.points", help: "A table of starts, with columns x1, x2, ... and optionally mass.",
 		field:    func(p *Problem) field { return word{&p.Initial.PointsFile} },
 		applies:  (*Problem).fromPoints,
+		inGo:     func(p *Problem) bool { return p.Initial.Points != nil },
 		displace: func(p *Problem) { p.Initial = Initial{} },
 	}, {
 		key: "initial.sample", help: "Draws the starts from a mixture of normals or of boxes.",

@@ -26,20 +26,21 @@ func (p Problem) Files(name string) ([]File, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := range table {
-		if e := &table[i]; e.appliesTo(&p) && e.isGo(&p) {
-			return nil, p.errorf(e.key, "is a Go function, which a file cannot hold")
-		}
-	}
 	files := []File{{Name: name}}
 	if p.fromPoints() {
 		starts, err := p.listedStarts()
 		if err != nil {
 			return nil, err
 		}
+		p.Initial.Points = nil
 		base := filepath.Base(name)
 		p.Initial.PointsFile = strings.ToValidUTF8(strings.TrimSuffix(base, filepath.Ext(base)), "_") + "-points.csv"
 		files = append(files, File{p.Initial.PointsFile, points.Format(starts)})
+	}
+	for i := range table {
+		if e := &table[i]; e.appliesTo(&p) && e.isGo(&p) {
+			return nil, p.errorf(e.key, "is a Go function, which a file cannot hold")
+		}
 	}
 	files[0].Data = p.toml()
 	return files, nil
