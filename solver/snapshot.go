@@ -131,6 +131,10 @@ type Result struct {
 	Crowd Crowd
 	// Moments is p, of the shape (Steps+1, basis functions).
 	Moments []float64
+	// KernelError is, for random features, their root-mean-square error
+	// between positions of this crowd at equal times, relative to the root
+	// mean square of the exact kernel there. For other kernels it is NaN.
+	KernelError float64
 	// Checkpoint continues the solve through Options.Resume.
 	Checkpoint *Checkpoint
 }

@@ -22,6 +22,8 @@ type Basis interface {
 	// Unpack writes the moments held in packed sums to p. The order is Value
 	// after AddMoments alone, and Gradient after AddFlux.
 	Unpack(p, sums []float64, order scalar.Order)
+	// FrameRows is about how many rows a Frame holds.
+	FrameRows() int
 	// NewFrame returns the scratch space of one goroutine.
 	NewFrame() Frame
 }

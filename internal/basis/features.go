@@ -42,6 +42,9 @@ func NewFeatures(functions []scalar.Function) *Features {
 // Shape implements Basis.
 func (b *Features) Shape() scalar.Shape { return b.shape }
 
+// FrameRows implements Basis.
+func (b *Features) FrameRows() int { return b.Size() * (8 + len(b.shape.Inputs)) }
+
 // NewFrame implements Basis.
 func (b *Features) NewFrame() Frame {
 	f := &featuresFrame{basis: b, jets: make([]*scalar.Jet, len(b.functions))}

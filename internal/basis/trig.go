@@ -173,6 +173,9 @@ func (b *Trig) Unpack(p, sums []float64, order scalar.Order) {
 	}
 }
 
+// FrameRows implements Basis.
+func (b *Trig) FrameRows() int { return b.dim*b.harmonics + len(b.lines) }
+
 // NewFrame implements Basis.
 func (b *Trig) NewFrame() Frame {
 	f := &trigFrame{basis: b}

@@ -45,6 +45,9 @@ func NewWaves(axes []int, frequencies [][]float64) *Waves {
 // Shape implements Basis.
 func (b *Waves) Shape() scalar.Shape { return b.shape }
 
+// FrameRows implements Basis.
+func (b *Waves) FrameRows() int { return b.Size() + len(b.byAxis) + wavesAtOnce }
+
 // NewFrame implements Basis.
 func (b *Waves) NewFrame() Frame {
 	return &wavesFrame{

@@ -290,6 +290,42 @@ func mixAVX512(dst, a, b, c *Row, sa, sb, sc float64)
 //go:noescape
 func mixAVX2(dst, a, b, c *Row, sa, sb, sc float64)
 
+// Bend sets dst = s·((b − a) − (c − b)), a second difference.
+func Bend(dst, a, b, c *Row, s float64) {
+	switch level {
+	case avx512:
+		bendAVX512(dst, a, b, c, s)
+	case avx2:
+		bendAVX2(dst, a, b, c, s)
+	default:
+		bendGo(dst, a, b, c, s)
+	}
+}
+
+//go:noescape
+func bendAVX512(dst, a, b, c *Row, s float64)
+
+//go:noescape
+func bendAVX2(dst, a, b, c *Row, s float64)
+
+// Descend moves x by −rate·slope, and sets slope to x plus theta times that move.
+func Descend(x, slope, rate *Row, theta float64) {
+	switch level {
+	case avx512:
+		descendAVX512(x, slope, rate, theta)
+	case avx2:
+		descendAVX2(x, slope, rate, theta)
+	default:
+		descendGo(x, slope, rate, theta)
+	}
+}
+
+//go:noescape
+func descendAVX512(x, slope, rate *Row, theta float64)
+
+//go:noescape
+func descendAVX2(x, slope, rate *Row, theta float64)
+
 // Dot returns the sum of a·b over the lanes.
 func Dot(a, b *Row) float64 {
 	switch level {
@@ -382,3 +418,23 @@ func projectAVX512(table []float64, lengths []int, w *Row, a, b []Row)
 
 //go:noescape
 func projectAVX2(table []float64, lengths []int, w *Row, a, b []Row)
+
+// MinPlus lowers best[lane] to u[offsets[k]+lane] + costs[k] for each k in
+// turn, and where it does sets choice[lane] to label + k. The caller answers
+// for the sizes.
+func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, label float64) {
+	switch level {
+	case avx512:
+		minPlusAVX512(best, choice, u, offsets, costs, label)
+	case avx2:
+		minPlusAVX2(best, choice, u, offsets, costs, label)
+	default:
+		minPlusGo(best, choice, u, offsets, costs, label)
+	}
+}
+
+//go:noescape
+func minPlusAVX512(best, choice *Row, u []float64, offsets []int, costs []float64, label float64)
+
+//go:noescape
+func minPlusAVX2(best, choice *Row, u []float64, offsets []int, costs []float64, label float64)

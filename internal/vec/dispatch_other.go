@@ -84,6 +84,16 @@ func Mix(dst, a, b, c *Row, sa, sb, sc float64) {
 	mixGo(dst, a, b, c, sa, sb, sc)
 }
 
+// Bend sets dst = s·((b − a) − (c − b)), a second difference.
+func Bend(dst, a, b, c *Row, s float64) {
+	bendGo(dst, a, b, c, s)
+}
+
+// Descend moves x by −rate·slope, and sets slope to x plus theta times that move.
+func Descend(x, slope, rate *Row, theta float64) {
+	descendGo(x, slope, rate, theta)
+}
+
 // Dot returns the sum of a·b over the lanes.
 func Dot(a, b *Row) float64 {
 	return dotGo(a, b)
@@ -110,4 +120,11 @@ func Contract(dst *Row, table []float64, lengths []int, a, b []Row) {
 // the lanes to table[k,l].
 func Project(table []float64, lengths []int, w *Row, a, b []Row) {
 	projectGo(table, lengths, w, a, b)
+}
+
+// MinPlus lowers best[lane] to u[offsets[k]+lane] + costs[k] for each k in
+// turn, and where it does sets choice[lane] to label + k. The caller answers
+// for the sizes.
+func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, label float64) {
+	minPlusGo(best, choice, u, offsets, costs, label)
 }

@@ -1895,6 +1895,360 @@ TEXT ·mixAVX2(SB), NOSPLIT, $0-56
 	VZEROUPPER
 	RET
 
+// func bendAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, s float64)
+// Requires: AVX, AVX512F
+TEXT ·bendAVX512(SB), NOSPLIT, $0-40
+	VBROADCASTSD s+32(FP), Z0
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	VMOVUPD      (DX), Z2
+	VSUBPD       (CX), Z2, Z1
+	VSUBPD       (BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      64(DX), Z2
+	VSUBPD       64(CX), Z2, Z1
+	VSUBPD       64(BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      128(DX), Z2
+	VSUBPD       128(CX), Z2, Z1
+	VSUBPD       128(BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 128(AX)
+	VMOVUPD      192(DX), Z2
+	VSUBPD       192(CX), Z2, Z1
+	VSUBPD       192(BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 192(AX)
+	VMOVUPD      256(DX), Z2
+	VSUBPD       256(CX), Z2, Z1
+	VSUBPD       256(BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 256(AX)
+	VMOVUPD      320(DX), Z2
+	VSUBPD       320(CX), Z2, Z1
+	VSUBPD       320(BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 320(AX)
+	VMOVUPD      384(DX), Z2
+	VSUBPD       384(CX), Z2, Z1
+	VSUBPD       384(BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 384(AX)
+	VMOVUPD      448(DX), Z2
+	VSUBPD       448(CX), Z2, Z1
+	VSUBPD       448(BX), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 448(AX)
+	VZEROUPPER
+	RET
+
+// func bendAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, s float64)
+// Requires: AVX
+TEXT ·bendAVX2(SB), NOSPLIT, $0-40
+	VBROADCASTSD s+32(FP), Y0
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	VMOVUPD      (DX), Y2
+	VSUBPD       (CX), Y2, Y1
+	VSUBPD       (BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      32(DX), Y2
+	VSUBPD       32(CX), Y2, Y1
+	VSUBPD       32(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      64(DX), Y2
+	VSUBPD       64(CX), Y2, Y1
+	VSUBPD       64(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 64(AX)
+	VMOVUPD      96(DX), Y2
+	VSUBPD       96(CX), Y2, Y1
+	VSUBPD       96(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 96(AX)
+	VMOVUPD      128(DX), Y2
+	VSUBPD       128(CX), Y2, Y1
+	VSUBPD       128(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 128(AX)
+	VMOVUPD      160(DX), Y2
+	VSUBPD       160(CX), Y2, Y1
+	VSUBPD       160(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 160(AX)
+	VMOVUPD      192(DX), Y2
+	VSUBPD       192(CX), Y2, Y1
+	VSUBPD       192(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 192(AX)
+	VMOVUPD      224(DX), Y2
+	VSUBPD       224(CX), Y2, Y1
+	VSUBPD       224(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      256(DX), Y2
+	VSUBPD       256(CX), Y2, Y1
+	VSUBPD       256(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 256(AX)
+	VMOVUPD      288(DX), Y2
+	VSUBPD       288(CX), Y2, Y1
+	VSUBPD       288(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 288(AX)
+	VMOVUPD      320(DX), Y2
+	VSUBPD       320(CX), Y2, Y1
+	VSUBPD       320(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 320(AX)
+	VMOVUPD      352(DX), Y2
+	VSUBPD       352(CX), Y2, Y1
+	VSUBPD       352(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 352(AX)
+	VMOVUPD      384(DX), Y2
+	VSUBPD       384(CX), Y2, Y1
+	VSUBPD       384(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 384(AX)
+	VMOVUPD      416(DX), Y2
+	VSUBPD       416(CX), Y2, Y1
+	VSUBPD       416(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 416(AX)
+	VMOVUPD      448(DX), Y2
+	VSUBPD       448(CX), Y2, Y1
+	VSUBPD       448(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 448(AX)
+	VMOVUPD      480(DX), Y2
+	VSUBPD       480(CX), Y2, Y1
+	VSUBPD       480(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 480(AX)
+	VZEROUPPER
+	RET
+
+// func descendAVX512(x *[64]float64, slope *[64]float64, rate *[64]float64, theta float64)
+// Requires: AVX, AVX512F
+TEXT ·descendAVX512(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         slope+8(FP), CX
+	MOVQ         rate+16(FP), DX
+	VBROADCASTSD theta+24(FP), Z0
+	VMOVUPD      (AX), Z1
+	VMOVUPD      (CX), Z2
+	VMULPD       (DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, (AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, (CX)
+	VMOVUPD      64(AX), Z1
+	VMOVUPD      64(CX), Z2
+	VMULPD       64(DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, 64(CX)
+	VMOVUPD      128(AX), Z1
+	VMOVUPD      128(CX), Z2
+	VMULPD       128(DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 128(AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, 128(CX)
+	VMOVUPD      192(AX), Z1
+	VMOVUPD      192(CX), Z2
+	VMULPD       192(DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 192(AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, 192(CX)
+	VMOVUPD      256(AX), Z1
+	VMOVUPD      256(CX), Z2
+	VMULPD       256(DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 256(AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, 256(CX)
+	VMOVUPD      320(AX), Z1
+	VMOVUPD      320(CX), Z2
+	VMULPD       320(DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 320(AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, 320(CX)
+	VMOVUPD      384(AX), Z1
+	VMOVUPD      384(CX), Z2
+	VMULPD       384(DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 384(AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, 384(CX)
+	VMOVUPD      448(AX), Z1
+	VMOVUPD      448(CX), Z2
+	VMULPD       448(DX), Z2, Z2
+	VSUBPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 448(AX)
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, 448(CX)
+	VZEROUPPER
+	RET
+
+// func descendAVX2(x *[64]float64, slope *[64]float64, rate *[64]float64, theta float64)
+// Requires: AVX, FMA3
+TEXT ·descendAVX2(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         slope+8(FP), CX
+	MOVQ         rate+16(FP), DX
+	VBROADCASTSD theta+24(FP), Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      (CX), Y2
+	VMULPD       (DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, (CX)
+	VMOVUPD      32(AX), Y1
+	VMOVUPD      32(CX), Y2
+	VMULPD       32(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 32(CX)
+	VMOVUPD      64(AX), Y1
+	VMOVUPD      64(CX), Y2
+	VMULPD       64(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 64(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 64(CX)
+	VMOVUPD      96(AX), Y1
+	VMOVUPD      96(CX), Y2
+	VMULPD       96(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 96(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 96(CX)
+	VMOVUPD      128(AX), Y1
+	VMOVUPD      128(CX), Y2
+	VMULPD       128(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 128(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 128(CX)
+	VMOVUPD      160(AX), Y1
+	VMOVUPD      160(CX), Y2
+	VMULPD       160(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 160(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 160(CX)
+	VMOVUPD      192(AX), Y1
+	VMOVUPD      192(CX), Y2
+	VMULPD       192(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 192(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 192(CX)
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      224(CX), Y2
+	VMULPD       224(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 224(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 224(CX)
+	VMOVUPD      256(AX), Y1
+	VMOVUPD      256(CX), Y2
+	VMULPD       256(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 256(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 256(CX)
+	VMOVUPD      288(AX), Y1
+	VMOVUPD      288(CX), Y2
+	VMULPD       288(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 288(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 288(CX)
+	VMOVUPD      320(AX), Y1
+	VMOVUPD      320(CX), Y2
+	VMULPD       320(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 320(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 320(CX)
+	VMOVUPD      352(AX), Y1
+	VMOVUPD      352(CX), Y2
+	VMULPD       352(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 352(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 352(CX)
+	VMOVUPD      384(AX), Y1
+	VMOVUPD      384(CX), Y2
+	VMULPD       384(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 384(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 384(CX)
+	VMOVUPD      416(AX), Y1
+	VMOVUPD      416(CX), Y2
+	VMULPD       416(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 416(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 416(CX)
+	VMOVUPD      448(AX), Y1
+	VMOVUPD      448(CX), Y2
+	VMULPD       448(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 448(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 448(CX)
+	VMOVUPD      480(AX), Y1
+	VMOVUPD      480(CX), Y2
+	VMULPD       480(DX), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 480(AX)
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, 480(CX)
+	VZEROUPPER
+	RET
+
 // func dotAVX512(a *[64]float64, b *[64]float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·dotAVX512(SB), NOSPLIT, $0-24
@@ -2815,5 +3169,121 @@ line_done:
 	ADDQ $0x00000100, CX
 	CMPQ CX, $0x00000200
 	JB   across
+	VZEROUPPER
+	RET
+
+// func minPlusAVX512(best *[64]float64, choice *[64]float64, u []float64, offsets []int, costs []float64, label float64)
+// Requires: AVX, AVX512F
+TEXT ·minPlusAVX512(SB), NOSPLIT, $0-96
+	MOVQ         best+0(FP), AX
+	MOVQ         choice+8(FP), CX
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z0
+	XORQ         DX, DX
+
+across:
+	VMOVUPD      (AX)(DX*1), Z1
+	VMOVUPD      64(AX)(DX*1), Z2
+	VMOVUPD      128(AX)(DX*1), Z3
+	VMOVUPD      192(AX)(DX*1), Z4
+	VMOVUPD      (CX)(DX*1), Z5
+	VMOVUPD      64(CX)(DX*1), Z6
+	VMOVUPD      128(CX)(DX*1), Z7
+	VMOVUPD      192(CX)(DX*1), Z8
+	MOVQ         u_base+16(FP), BX
+	MOVQ         offsets_base+40(FP), SI
+	MOVQ         costs_base+64(FP), DI
+	VBROADCASTSD label+88(FP), Z9
+	ADDQ         DX, BX
+	MOVQ         offsets_len+48(FP), R8
+	TESTQ        R8, R8
+	JZ           offset_done
+
+offset:
+	VBROADCASTSD (DI), Z10
+	MOVQ         (SI), R9
+	VADDPD       (BX)(R9*8), Z10, Z11
+	VCMPPD       $0x11, Z1, Z11, K1
+	VMOVAPD      Z9, K1, Z5
+	VMINPD       Z1, Z11, Z1
+	VADDPD       64(BX)(R9*8), Z10, Z11
+	VCMPPD       $0x11, Z2, Z11, K1
+	VMOVAPD      Z9, K1, Z6
+	VMINPD       Z2, Z11, Z2
+	VADDPD       128(BX)(R9*8), Z10, Z11
+	VCMPPD       $0x11, Z3, Z11, K1
+	VMOVAPD      Z9, K1, Z7
+	VMINPD       Z3, Z11, Z3
+	VADDPD       192(BX)(R9*8), Z10, Z10
+	VCMPPD       $0x11, Z4, Z10, K1
+	VMOVAPD      Z9, K1, Z8
+	VMINPD       Z4, Z10, Z4
+	VADDPD       Z0, Z9, Z9
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x00000008, DI
+	DECQ         R8
+	JNZ          offset
+
+offset_done:
+	VMOVUPD Z1, (AX)(DX*1)
+	VMOVUPD Z2, 64(AX)(DX*1)
+	VMOVUPD Z3, 128(AX)(DX*1)
+	VMOVUPD Z4, 192(AX)(DX*1)
+	VMOVUPD Z5, (CX)(DX*1)
+	VMOVUPD Z6, 64(CX)(DX*1)
+	VMOVUPD Z7, 128(CX)(DX*1)
+	VMOVUPD Z8, 192(CX)(DX*1)
+	ADDQ    $0x00000100, DX
+	CMPQ    DX, $0x00000200
+	JB      across
+	VZEROUPPER
+	RET
+
+// func minPlusAVX2(best *[64]float64, choice *[64]float64, u []float64, offsets []int, costs []float64, label float64)
+// Requires: AVX
+TEXT ·minPlusAVX2(SB), NOSPLIT, $0-96
+	MOVQ         best+0(FP), AX
+	MOVQ         choice+8(FP), CX
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y0
+	XORQ         DX, DX
+
+across:
+	VMOVUPD      (AX)(DX*1), Y1
+	VMOVUPD      32(AX)(DX*1), Y2
+	VMOVUPD      (CX)(DX*1), Y3
+	VMOVUPD      32(CX)(DX*1), Y4
+	MOVQ         u_base+16(FP), BX
+	MOVQ         offsets_base+40(FP), SI
+	MOVQ         costs_base+64(FP), DI
+	VBROADCASTSD label+88(FP), Y5
+	ADDQ         DX, BX
+	MOVQ         offsets_len+48(FP), R8
+	TESTQ        R8, R8
+	JZ           offset_done
+
+offset:
+	VBROADCASTSD (DI), Y6
+	MOVQ         (SI), R9
+	VADDPD       (BX)(R9*8), Y6, Y7
+	VCMPPD       $0x11, Y1, Y7, Y8
+	VBLENDVPD    Y8, Y5, Y3, Y3
+	VMINPD       Y1, Y7, Y1
+	VADDPD       32(BX)(R9*8), Y6, Y6
+	VCMPPD       $0x11, Y2, Y6, Y7
+	VBLENDVPD    Y7, Y5, Y4, Y4
+	VMINPD       Y2, Y6, Y2
+	VADDPD       Y0, Y5, Y5
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x00000008, DI
+	DECQ         R8
+	JNZ          offset
+
+offset_done:
+	VMOVUPD Y1, (AX)(DX*1)
+	VMOVUPD Y2, 32(AX)(DX*1)
+	VMOVUPD Y3, (CX)(DX*1)
+	VMOVUPD Y4, 32(CX)(DX*1)
+	ADDQ    $0x00000040, DX
+	CMPQ    DX, $0x00000200
+	JB      across
 	VZEROUPPER
 	RET

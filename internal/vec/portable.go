@@ -100,6 +100,20 @@ func fillGo(dst *Row, s float64) {
 	}
 }
 
+func bendGo(dst, a, b, c *Row, s float64) {
+	for i := range dst {
+		dst[i] = s * ((b[i] - a[i]) - (c[i] - b[i]))
+	}
+}
+
+func descendGo(x, g, rate *Row, theta float64) {
+	for i := range x {
+		move := rate[i] * g[i]
+		x[i] -= move
+		g[i] = x[i] - theta*move
+	}
+}
+
 func dotGo(a, b *Row) float64 {
 	var s0, s1, s2, s3 float64
 	for i := 0; i < Width; i += 4 {
@@ -160,5 +174,16 @@ func projectGo(table []float64, lengths []int, w *Row, a, b []Row) {
 			table[l] += dotGo(&weighted, &b[l])
 		}
 		table = table[n:]
+	}
+}
+
+func minPlusGo(best, choice *Row, u []float64, offsets []int, costs []float64, label float64) {
+	for k, offset := range offsets {
+		row, cost := (*Row)(u[offset:]), costs[k]
+		for i := range row {
+			if sum := row[i] + cost; sum < best[i] {
+				best[i], choice[i] = sum, label+float64(k)
+			}
+		}
 	}
 }

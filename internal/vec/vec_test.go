@@ -30,6 +30,13 @@ func TestLanewiseKernelsMatchTheirTwins(t *testing.T) {
 	type kernel func(dst, a, b, c *Row)
 	two := func(f func(dst, a, b *Row)) kernel { return func(dst, a, b, _ *Row) { f(dst, a, b) } }
 	one := func(f func(dst, a *Row)) kernel { return func(dst, a, _, _ *Row) { f(dst, a) } }
+	descending := func(f func(x, g, rate *Row, theta float64)) kernel {
+		return func(dst, a, b, c *Row) {
+			x, g := *a, *b
+			f(&x, &g, c, 0.5)
+			addScaledGo(dst, &x, &g, 0.25)
+		}
+	}
 	twins := map[string][2]kernel{
 		"Add": {two(Add), two(addGo)}, "Sub": {two(Sub), two(subGo)},
 		"Mul": {two(Mul), two(mulGo)}, "Div": {two(Div), two(divGo)},
@@ -40,6 +47,8 @@ func TestLanewiseKernelsMatchTheirTwins(t *testing.T) {
 		"Fill":      {func(d, _, _, _ *Row) { Fill(d, 3) }, func(d, _, _, _ *Row) { fillGo(d, 3) }},
 		"Affine":    {func(d, a, _, _ *Row) { Affine(d, a, 3, 5) }, func(d, a, _, _ *Row) { affineGo(d, a, 3, 5) }},
 		"AddScaled": {func(d, a, b, _ *Row) { AddScaled(d, a, b, 3) }, func(d, a, b, _ *Row) { addScaledGo(d, a, b, 3) }},
+		"Bend":      {func(d, a, b, c *Row) { Bend(d, a, b, c, 3) }, func(d, a, b, c *Row) { bendGo(d, a, b, c, 3) }},
+		"Descend":   {descending(Descend), descending(descendGo)},
 		"Mix":       {func(d, a, b, c *Row) { Mix(d, a, b, c, 2, 3, 5) }, func(d, a, b, c *Row) { mixGo(d, a, b, c, 2, 3, 5) }},
 	}
 	eachLevel(t, func(t *testing.T, random *rand.Rand) {
@@ -124,6 +133,26 @@ func TestContractAndProjectMatchTheirSums(t *testing.T) {
 		}
 		if got, want := Dot(w, &a[0]), dotGo(w, &a[0]); !near(got, want, 1e-14) {
 			t.Errorf("Dot = %v, want %v", got, want)
+		}
+	})
+}
+
+func TestMinPlusFindsTheLeastSum(t *testing.T) {
+	eachLevel(t, func(t *testing.T, random *rand.Rand) {
+		u, offsets, costs := Flat(randomRows(random, 2, 1)), []int{3, 0, 64, 17}, []float64{0.1, 0.4, 0, 0.2}
+		u[5] = math.NaN()
+		var best, choice Row
+		MinPlus(&best, &choice, u, offsets, costs, 10)
+		for lane := range best {
+			want, label := 0.0, 0.0
+			for k, offset := range offsets {
+				if sum := u[offset+lane] + costs[k]; sum < want {
+					want, label = sum, float64(10+k)
+				}
+			}
+			if best[lane] != want || choice[lane] != label {
+				t.Errorf("lane %d: got %v from %v, want %v from %v", lane, best[lane], choice[lane], want, label)
+			}
 		}
 	})
 }

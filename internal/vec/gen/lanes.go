@@ -114,6 +114,30 @@ func mix(s isa) {
 	})
 }
 
+func bend(s isa) {
+	scale := s.param("s")
+	s.lanewise([]string{"a", "b", "c"}, func(in []operand.Mem) vector {
+		v, b := s.vector(), s.load(in[1])
+		build.VSUBPD(in[0], b, v)
+		build.VSUBPD(in[2], b, b)
+		build.VADDPD(b, v, v)
+		build.VMULPD(scale, v, v)
+		return v
+	})
+}
+
+func descend(s isa) {
+	x, g, rate, theta := pointer("x"), pointer("slope"), pointer("rate"), s.param("theta")
+	for at := 0; at < rowBytes; at += s.bytes {
+		v, move := s.load(x.Offset(at)), s.load(g.Offset(at))
+		build.VMULPD(rate.Offset(at), move, move)
+		build.VSUBPD(move, v, v)
+		build.VMOVUPD(v, x.Offset(at))
+		build.VFNMADD231PD(move, theta, v)
+		build.VMOVUPD(v, g.Offset(at))
+	}
+}
+
 func dot(s isa) {
 	a, b, sums := pointer("a"), pointer("b"), s.zeros(2)
 	for i := range rowBytes / s.bytes {

@@ -33,6 +33,8 @@ var kernels = []kernel{
 	{"MulAdd", "dst, a, b, c *Row", "", "sets dst = a·b + c.", fused(build.VFMADD231PD)},
 	{"MulSub", "dst, a, b, c *Row", "", "sets dst = c − a·b.", fused(build.VFNMADD231PD)},
 	{"Mix", "dst, a, b, c *Row, sa, sb, sc float64", "", "sets dst = sa·a + sb·b + sc·c.", mix},
+	{"Bend", "dst, a, b, c *Row, s float64", "", "sets dst = s·((b − a) − (c − b)), a second difference.", bend},
+	{"Descend", "x, slope, rate *Row, theta float64", "", "moves x by −rate·slope, and sets slope to x plus theta times that move.", descend},
 	{"Dot", "a, b *Row", "float64", "returns the sum of a·b over the lanes.", dot},
 	{"SinCos", "sin, cos, a *Row, scale float64", "", "computes the sine and cosine of 2π·scale·a.", sinCos},
 	{"Harmonics", "table []Row, x *Row", "", `fills table with sin 2πx, cos 2πx, sin 4πx, cos 4πx and so on.
@@ -41,6 +43,9 @@ Its length must be even and positive, and x must not be part of it.`, harmonics}
 line k has lengths[k] entries. The caller answers for the sizes.`, contract},
 	{"Project", "table []float64, lengths []int, w *Row, a, b []Row", "", `is the transpose of Contract: it adds the sum of w·a[k]·b[l] over
 the lanes to table[k,l].`, project},
+	{"MinPlus", "best, choice *Row, u []float64, offsets []int, costs []float64, label float64", "", `lowers best[lane] to u[offsets[k]+lane] + costs[k] for each k in
+turn, and where it does sets choice[lane] to label + k. The caller answers
+for the sizes.`, minPlus},
 }
 
 func main() {

@@ -84,3 +84,36 @@ func project(s isa) {
 		})
 	})
 }
+
+func minPlus(s isa) {
+	bestRow, choiceRow, one := pointer("best"), pointer("choice"), s.constant(1)
+	s.across(s.group, func(offset reg.Register) {
+		best, choice := s.loadGroup(bestRow.Idx(offset, 1)), s.loadGroup(choiceRow.Idx(offset, 1))
+		u, offsets, costs, label := base("u"), base("offsets"), base("costs"), s.param("label")
+		build.ADDQ(offset, u.Base)
+		repeat("offset", build.Load(build.Param("offsets").Len(), build.GP64()), func() {
+			at, cost := build.GP64(), s.broadcast(costs)
+			build.MOVQ(offsets, at)
+			for i := range best {
+				const less = 0x11
+				sum := s.vector()
+				build.VADDPD(u.Idx(at, 8).Offset(i*s.bytes), cost, sum)
+				if s.bytes == 64 {
+					mask := build.K()
+					build.VCMPPD(operand.U8(less), best[i], sum, mask)
+					build.VMOVAPD(label, mask, choice[i])
+				} else {
+					mask := s.vector()
+					build.VCMPPD(operand.U8(less), best[i], sum, mask)
+					build.VBLENDVPD(mask, label, choice[i], choice[i])
+				}
+				build.VMINPD(best[i], sum, best[i])
+			}
+			build.VADDPD(one, label, label)
+			advance(offsets, 8)
+			advance(costs, 8)
+		})
+		s.storeGroup(best, bestRow.Idx(offset, 1))
+		s.storeGroup(choice, choiceRow.Idx(offset, 1))
+	})
+}

@@ -1,0 +1,145 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/paths"
+	"github.com/mfgtop/mfgtop/internal/vec"
+)
+
+// batch is the scratch space for the candidates of a run of agents. A crowd is
+// searched in batches, so that their memory does not grow with it.
+type batch struct {
+	seeds      []*seeds
+	candidates paths.Set
+	origin     []int
+	costs      []vec.Row
+	order      []int
+}
+
+// effort is how many routes an agent gets beside its own paths and the best of
+// each grid. A small crowd gets more: there one missed basin weighs more.
+func (s *Searcher) effort(fine bool) (pairs, scattered int) {
+	agents, budget := len(s.game.Mass), 256
+	if fine {
+		budget = 2048
+	}
+	pairs = min(max(budget/agents, s.game.Dim), 256)
+	if s.game.Dim > 2 {
+		scattered = min(max(budget/agents, 3), 48)
+	}
+	return pairs, scattered
+}
+
+// respond lowers out.Best to the polished routes' costs, and keeps those asked for.
+func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, programs []*program, length float64) {
+	const batchNumbers, agentsPerTask = 1 << 19, 16
+	b, g, set := &s.batch, s.game, r.Set
+	pairs, scattered := s.effort(r.Fine)
+	mostTasks := max(8, batchNumbers/(set.Rows*agentsPerTask*(1+scattered)))
+	for next := 0; next < set.Len() && ctx.Err() == nil; {
+		bounds := []int{next}
+		for len(bounds) <= mostTasks && next < set.Len() {
+			for n := 0; n < agentsPerTask && next < set.Len(); n++ {
+				next = set.End(next)
+			}
+			bounds = append(bounds, next)
+		}
+		for len(b.seeds) < len(bounds)-1 {
+			b.seeds = append(b.seeds, newSeeds(set.Rows))
+		}
+		if s.engine.Pool.Run(ctx, len(bounds)-1, func(_, task int) {
+			seeds := b.seeds[task]
+			seeds.reset()
+			for q := bounds[task]; q < bounds[task+1]; {
+				first, start := q, g.Starts[int(set.Agent[q])*g.Dim:][:g.Dim]
+				seeds.begin(set.Agent[q], r.Seed)
+				for end := set.End(q); q < end; q++ {
+					seeds.copyPath(set, q, g.Dim, length)
+				}
+				for _, p := range programs {
+					p.propose(seeds, start, pairs)
+				}
+				seeds.scatter(set, first, start, length, scattered)
+			}
+		}) != nil {
+			return
+		}
+		s.polish(ctx, r, b.seeds[:len(bounds)-1], length)
+		for first := 0; first < b.candidates.Len() && ctx.Err() == nil; first = b.candidates.End(first) {
+			s.choose(r, out, first, length)
+		}
+	}
+}
+
+// polish gathers the seeds into the batch's candidates and polishes them.
+func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length float64) {
+	b := &s.batch
+	starts := []int{0}
+	b.origin = b.origin[:0]
+	for _, list := range lists {
+		b.origin = append(b.origin, list.origin...)
+		starts = append(starts, len(b.origin))
+	}
+	b.candidates.Resize(r.Set.Rows, len(b.origin))
+	_ = s.engine.Pool.Run(ctx, len(lists), func(_, task int) {
+		copy(b.candidates.Agent[starts[task]:], lists[task].agent)
+		for n := range lists[task].agent {
+			b.candidates.Put(starts[task]+n, lists[task].route(n))
+		}
+	})
+	b.candidates.Pad()
+	b.costs = paths.Grow(b.costs, b.candidates.Blocks())
+	// Newton's method jams at a sharp kink, so it meets them rounded first.
+	if s.engine.Kinked() {
+		for s.field.Soft = 1e-2; s.field.Soft > max(2*r.Soft, r.Tolerance/100); s.field.Soft /= 30 {
+			s.engine.Polish(ctx, &b.candidates, &s.field, length/16, s.field.Soft*1e-4, b.costs)
+		}
+		s.field.Soft = r.Soft
+	}
+	s.engine.Polish(ctx, &b.candidates, &s.field, length/16, r.Tolerance/100, b.costs)
+}
+
+// choose settles the agent whose candidates begin at first.
+func (s *Searcher) choose(r Request, out *Outcome, first int, length float64) {
+	b := &s.batch
+	set, costs, agent := &b.candidates, vec.Flat(b.costs), b.candidates.Agent[first]
+	// The basins that the agent's own paths already cover come first, as known.
+	b.order = b.order[:0]
+	end := set.End(first)
+	for n := first; n < end; n++ {
+		if math.IsNaN(costs[n] - costs[n]) {
+			costs[n] = math.Inf(1)
+		}
+		out.Best[agent] = min(out.Best[agent], costs[n])
+		if q := b.origin[n]; r.Keep != nil && q >= 0 && r.Costs[q]-costs[n] <= r.Keep.Gain {
+			b.order = append(b.order, n)
+		}
+	}
+	if r.Keep == nil {
+		return
+	}
+	known := len(b.order)
+	for n := first; n < end; n++ {
+		if costs[n] <= out.Best[agent]+r.Keep.Margin {
+			b.order = append(b.order, n)
+		}
+	}
+	fresh := b.order[known:]
+	slices.SortStableFunc(fresh, func(a, b int) int { return cmp.Compare(costs[a], costs[b]) })
+	kept := b.order[:known]
+	for _, n := range fresh {
+		if len(kept) >= 2*known+8 {
+			break
+		}
+		if slices.ContainsFunc(kept, func(other int) bool { return set.Within(n, set, other, length/500) }) {
+			continue
+		}
+		kept, out.Cost = append(kept, n), append(out.Cost, costs[n])
+		out.Agent, out.Routes = append(out.Agent, agent), append(out.Routes, make([]float64, set.Rows)...)
+		set.Get(n, out.Routes[len(out.Routes)-set.Rows:])
+	}
+}

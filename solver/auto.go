@@ -1,0 +1,244 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+
+	"github.com/mfgtop/mfgtop/internal/paths"
+	"github.com/mfgtop/mfgtop/internal/search"
+)
+
+var debug = os.Getenv("DBG") != ""
+
+// autoState is what method auto keeps beside the paths.
+type autoState struct {
+	Begun bool
+	// Soft rounds the kinks of the costs. It shrinks from round to round.
+	Soft float64
+	// Friction is the cost of moving all of an agent's mass in one step.
+	Friction float64
+	// Caution is the least damping of every path.
+	Caution float64
+	// Gain is what the paths stood to gain at the last step, over the square
+	// of the residual there.
+	Gain float64
+
+	// Found is the exploitability at the last search, and Before that of the
+	// search before. Searches counts them, and Steps the iterations since.
+	Found, Before   float64
+	Searches, Steps int
+	// Fine says that coarse searches have found what they can.
+	Fine bool
+
+	Lag   lagState
+	Watch watch
+}
+
+// auto minimises the objective over the paths and their masses, in rounds. A
+// round begins with a search, whose routes join the set without mass. Then
+// Newton steps move paths and masses together, until what is left to gain among
+// the known routes is small beside what the search found.
+type auto struct {
+	*gauge
+	*autoState
+	newton
+	tally *tally // of the current set, if known
+	now   *standing
+}
+
+// tally is what one pass tells of a set.
+type tally struct {
+	own     paths.Costs
+	moments []float64
+}
+
+// standing is a state as the method sees it: with rounded kinks, and in its own
+// field. For smooth costs and a semidefinite kernel that is the state as it is.
+type standing struct {
+	*reading
+	set      *paths.Set
+	tally    *tally
+	field    []float64
+	prices   []float64
+	residual float64
+	gap      gap
+}
+
+func newAuto(g *gauge) *auto {
+	m := &auto{gauge: g, autoState: &g.state.Auto}
+	m.prepare()
+	if !m.Begun {
+		m.Begun = true
+		if g.engine.Kinked() {
+			m.Soft = firstSoft
+		}
+	}
+	return m
+}
+
+const firstSoft = 0.1
+
+func (m *auto) count(ctx context.Context, set *paths.Set, soft float64) *tally {
+	t := &tally{moments: m.engine.NewMoments()}
+	t.own = m.engine.Tally(ctx, set, soft, t.moments)
+	return t
+}
+
+// stand evaluates a set under a state of the method.
+func (m *auto) stand(ctx context.Context, r *reading, set *paths.Set, t *tally, a *autoState) *standing {
+	s := &standing{reading: r, set: set, tally: t, field: r.field, prices: r.prices, residual: r.PrimalResidual}
+	if a.Lag.Field != nil {
+		s.field = a.Lag.total(m.gauge, t.moments)
+	}
+	if a.Lag.Field != nil || a.Soft > 0 || set != r.set {
+		s.prices, s.residual = m.price(ctx, set, s.field, a.Soft)
+	}
+	s.gap = gapOf(set, s.prices)
+	return s
+}
+
+func (m *auto) read(ctx context.Context) *reading {
+	set, tol := m.state.set, m.settings.Tol
+	if m.tally == nil {
+		m.tally = m.count(ctx, set, m.Soft)
+	}
+	var r *reading
+	if m.Soft > 0 {
+		r = m.measure(ctx, set)
+	} else {
+		r = m.measureTallied(ctx, set, m.tally.own, m.tally.moments)
+	}
+	if m.now = m.stand(ctx, r, set, m.tally, m.autoState); ctx.Err() != nil {
+		return nil
+	}
+	if debug {
+		fmt.Printf("it %3d F %.10f res %.1e own %.1e dual %.1e gap %.1e left %.1e paths %d fric %.1e caut %.1e soft %.0e\n", r.Iteration, r.Objective, r.PrimalResidual, m.now.residual, r.DualResidual, m.now.gap.total, m.left(), set.Len(), m.Friction, m.Caution, m.Soft)
+	}
+	switch {
+	case !r.finite() || r.Objective < -1e15:
+		r.status = Diverged
+	case m.settings.SkipCheck && r.settled(tol):
+		r.status = Stationary
+	case r.Iteration-m.Watch.Since > m.patience() && m.Watch.Begun:
+		r.status = Stalled
+	case !m.settings.SkipCheck && m.roundOver():
+		scale := max(r.costs.Kinetic, m.Found)
+		keep := &search.Keep{Margin: math.Sqrt(scale * max(m.target(), tol)), Gain: max(3*m.left(), tol/4)}
+		fine := m.Fine || r.settled(tol) && m.Searches > 0
+		if !m.check(ctx, r, fine, keep) {
+			break
+		}
+		if !fine && r.settled(tol) && r.Exploitability <= tol {
+			m.check(ctx, r, true, keep)
+		}
+		if debug {
+			fmt.Printf("   CHECK fine=%v E %.2e improvable %d routes %d margin %.1e\n", r.thorough, r.Exploitability, r.outcome.Improvable, len(r.outcome.Agent), keep.Margin)
+		}
+		if r.thorough && r.settled(tol) && r.Exploitability <= tol {
+			r.status = Converged
+		}
+	}
+	return r
+}
+
+// patience is how many iterations without progress make a stall.
+func (m *auto) patience() int {
+	if m.Lag.Field != nil {
+		return 1000
+	}
+	return 60
+}
+
+// left estimates what is still to gain among the known routes.
+func (m *auto) left() float64 { return m.now.gap.total + m.Gain*m.now.residual*m.now.residual }
+
+// target is what may be left to gain when a round ends.
+func (m *auto) target() float64 {
+	if m.Searches == 0 {
+		return 0.03 * m.now.costs.Kinetic
+	}
+	return max(m.Found*P("tgt", 0.02), m.Soft*m.Soft/100, 0.3*m.settings.Tol)
+}
+
+// closing reports whether the next search is likely to be the last, so that
+// the residuals should first come within the tolerance.
+func (m *auto) closing() bool {
+	return m.Searches > 0 && m.Found*min(1, m.Found/m.Before) <= P("close", 3)*m.settings.Tol && m.Soft < m.settings.Tol
+}
+
+func (m *auto) roundOver() bool {
+	const longestRound = 25
+	now, tol := m.now, m.settings.Tol
+	switch {
+	case now.settled(tol) && now.gap.total <= tol/2 && (m.Steps > 0 || m.Searches == 0):
+		return true
+	case m.Steps == 0:
+		return false
+	case m.Steps >= longestRound && m.Lag.Field == nil || m.Steps >= 8*longestRound:
+		return true
+	case m.closing():
+		return now.residual <= tol && now.gap.total <= tol/2 && now.DualResidual <= tol/100
+	}
+	return m.left()+m.Gain*m.lagResidual() <= m.target()
+}
+
+// lagResidual is the square of the part of the primal residual that the lag causes.
+func (m *auto) lagResidual() float64 {
+	if m.Lag.Field == nil || m.Soft > 0 {
+		return 0
+	}
+	return m.now.PrimalResidual * m.now.PrimalResidual
+}
+
+func (m *auto) step(ctx context.Context) bool {
+	next, now, tol := *m.autoState, m.now, m.settings.Tol
+	set, t := now.set, now.tally
+	worst := max(now.PrimalResidual, now.DualResidual, now.gap.total)
+	if !math.IsNaN(now.Exploitability) || m.settings.SkipCheck && m.roundOver() {
+		if now.outcome != nil {
+			next.Found, next.Before = now.Exploitability, m.Found
+			next.Fine = m.Fine || next.Found < 30*tol || m.Searches > 1 && next.Found > m.Found/2 && next.Found < 1000*tol
+			set = m.adopt(ctx, now)
+			next.Friction = max(m.Friction, P("fr0", 3)*next.Found)
+		}
+		next.Searches, next.Steps = m.Searches+1, 0
+		if next.Soft /= 10; next.Soft < tol/100 {
+			next.Soft = min(m.Soft, tol/100)
+		}
+		if next.Soft != m.Soft {
+			t = m.count(ctx, set, next.Soft)
+		}
+	}
+	lagged := next.Lag.update(m.gauge, now)
+	if lagged || set != now.set || t != now.tally {
+		now = m.stand(ctx, now.reading, set, t, &next)
+	}
+	next.Watch = m.Watch.after(now.Iteration, worst, now.Objective, tol/30)
+	next.Steps++
+	set, t = m.descend(ctx, now, &next)
+	if ctx.Err() != nil {
+		return false
+	}
+	if merged := m.merge(set); merged != set {
+		set, t = merged, nil
+	}
+	m.state.set, m.tally, *m.autoState = set, t, next
+	return true
+}
+
+var tuning = os.Getenv("TUNE") != ""
+var params = map[string]float64{}
+
+func P(name string, v float64) float64 {
+	if !tuning {
+		return v
+	}
+	if x, ok := params[name]; ok {
+		return x
+	}
+	fmt.Sscan(os.Getenv(name), &v)
+	params[name] = v
+	return v
+}

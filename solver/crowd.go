@@ -1,0 +1,129 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/basis"
+	"github.com/mfgtop/mfgtop/internal/discrete"
+	"github.com/mfgtop/mfgtop/internal/paths"
+	"gonum.org/v1/gonum/floats"
+)
+
+// eachCarried visits the paths that carry mass, and the first of an agent that
+// has none. The others are only routes that method auto keeps in mind.
+func eachCarried(set *paths.Set, visit func(q int)) {
+	masses := set.Masses()
+	for first := 0; first < len(masses); {
+		end, carried := set.End(first), false
+		for q := first; q < end; q++ {
+			if masses[q] > 0 {
+				visit(q)
+				carried = true
+			}
+		}
+		if !carried {
+			visit(first)
+		}
+		first = end
+	}
+}
+
+// crowd copies out the paths of some agents, ascending, or of all if nil.
+func (g *gauge) crowd(r *reading, agents []int) Crowd {
+	var chosen []int
+	all := agents == nil
+	eachCarried(r.set, func(q int) {
+		for len(agents) > 0 && agents[0] < int(r.set.Agent[q]) {
+			agents = agents[1:]
+		}
+		if all || len(agents) > 0 && agents[0] == int(r.set.Agent[q]) {
+			chosen = append(chosen, q)
+		}
+	})
+	rows, masses := r.set.Rows, r.set.Masses()
+	c := Crowd{
+		Dimension: g.game.Dim, Steps: g.game.Steps, Positions: make([]float64, len(chosen)*rows),
+		Mass: make([]float64, len(chosen)), Agent: make([]int, len(chosen)),
+	}
+	for n, q := range chosen {
+		r.set.Get(q, c.Positions[n*rows:])
+		c.Mass[n], c.Agent[n] = masses[q], int(r.set.Agent[q])
+		if r.outcome != nil {
+			c.Regret = append(c.Regret, r.prices[q]-r.outcome.Best[c.Agent[n]])
+		}
+	}
+	return c
+}
+
+// sample is the part of the crowd that goes into a snapshot.
+func (g *gauge) sample(r *reading) Crowd {
+	const mostNumbers, mostAgents = 1 << 19, 10000
+	limit := min(max(mostNumbers/r.set.Rows, 16), mostAgents)
+	if len(g.game.Mass) <= limit {
+		return g.crowd(r, nil)
+	}
+	c := g.crowd(r, spread(g.game, limit))
+	if total := floats.Sum(c.Mass); total > 0 {
+		floats.Scale(1/total, c.Mass)
+	}
+	return c
+}
+
+// spread chooses at most limit agents, ascending: a coarser grid if the starts
+// are a grid, since a stride through its list would give stripes.
+func spread(g *discrete.Game, limit int) []int {
+	root := func(n int) float64 { return math.Pow(float64(n), 1/float64(g.Dim)) }
+	side := int(math.Round(root(len(g.Mass))))
+	if g.Density == nil || math.Pow(float64(side), float64(g.Dim)) != float64(len(g.Mass)) {
+		return evenly(len(g.Mass), limit)
+	}
+	chosen := []int{0}
+	for range g.Dim {
+		var finer []int
+		for _, agent := range chosen {
+			for _, i := range evenly(side, int(root(limit)+1e-9)) {
+				finer = append(finer, agent*side+i)
+			}
+		}
+		chosen = finer
+	}
+	return chosen
+}
+
+// evenly chooses at most limit of the numbers below n, ascending.
+func evenly(n, limit int) []int {
+	chosen := make([]int, min(n, limit))
+	for k := range chosen {
+		chosen[k] = (2*k + 1) * n / (2 * len(chosen))
+	}
+	return chosen
+}
+
+// kernelError is Result.KernelError, over the pairs among 48 paths at 5 times.
+func kernelError(g *discrete.Game, c Crowd) float64 {
+	if g.Torus || g.Exact == nil {
+		return math.NaN()
+	}
+	var wrong, whole float64
+	size, chosen := g.Basis.Size(), evenly(c.Len(), 48)
+	pulled := make([]float64, size)
+	for _, node := range evenly(c.Steps+1, 5) {
+		var points []float64
+		for _, q := range chosen {
+			points = append(points, c.At(q, node)...)
+		}
+		values := basis.Values(g.Basis, g.Dim, points)
+		for a, p := range chosen {
+			g.Kernel.Apply(pulled, values[a*size:][:size])
+			for b, q := range chosen[:a+1] {
+				exact, weight := g.Exact(c.At(p, node), c.At(q, node)), c.Mass[p]*c.Mass[q]
+				miss := floats.Dot(pulled, values[b*size:][:size]) - exact
+				wrong, whole = wrong+weight*miss*miss, whole+weight*exact*exact
+			}
+		}
+	}
+	if wrong == 0 {
+		return 0
+	}
+	return math.Sqrt(wrong / whole)
+}

@@ -1,0 +1,154 @@
+package solver
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/paths"
+	"github.com/mfgtop/mfgtop/internal/vec"
+)
+
+// gap is what agents lose by not taking the cheapest of their known routes.
+type gap struct {
+	total   float64 // weighted by mass
+	typical float64 // the difference in cost at which most of it is lost
+}
+
+func gapOf(set *paths.Set, prices []float64) (g gap) {
+	masses := set.Masses()
+	for first := 0; first < len(masses); {
+		end := set.End(first)
+		if end-first > 1 {
+			best := slices.Min(prices[first:end])
+			for q := first; q < end; q++ {
+				loss := prices[q] - best
+				g.total, g.typical = g.total+masses[q]*loss, g.typical+masses[q]*loss*loss
+			}
+		}
+		first = end
+	}
+	if g.total > 0 {
+		g.typical /= g.total
+	}
+	return g
+}
+
+// spare returns a set whose memory is free: neither the state's nor busy.
+func (m *auto) spare(busy *paths.Set) *paths.Set {
+	if !slices.Contains(m.sets, m.state.set) {
+		m.sets = append(m.sets, m.state.set)
+	}
+	for _, set := range m.sets {
+		if set != busy && set != m.state.set {
+			return set
+		}
+	}
+	m.sets = append(m.sets, new(paths.Set))
+	return m.sets[len(m.sets)-1]
+}
+
+// entry is a path of a set that is being put together: path source of the old
+// set or, if source is negative, route ^source of a search.
+type entry struct {
+	agent, source int32
+	mass          float64
+}
+
+func (m *auto) assemble(ctx context.Context, old *paths.Set, routes []float64, entries []entry) *paths.Set {
+	set := m.spare(old)
+	set.Resize(old.Rows, len(entries))
+	masses, damping, oldDamping := set.Masses(), vec.Flat(set.Damping), vec.Flat(old.Damping)
+	_ = m.engine.Pool.Run(context.WithoutCancel(ctx), set.Blocks(), func(_, b int) {
+		for q := b * vec.Width; q < min((b+1)*vec.Width, len(entries)); q++ {
+			e := entries[q]
+			if set.Agent[q], masses[q] = e.agent, e.mass; e.source < 0 {
+				set.Put(q, routes[int(^e.source)*old.Rows:])
+				continue
+			}
+			set.Copy(q, old, int(e.source))
+			damping[q] = oldDamping[e.source]
+		}
+	})
+	set.Pad()
+	return set
+}
+
+// adopt returns the set with a search's routes added, and without the empty
+// paths that are far from the best. An agent without mass takes its best route.
+func (m *auto) adopt(ctx context.Context, now *standing) *paths.Set {
+	old, out, prices := now.set, now.outcome, now.reading.prices
+	margin := math.Sqrt(max(now.costs.Kinetic, out.Exploitability)*max(out.Exploitability, m.settings.Tol)) * P("mar", 1)
+	masses, entries, route := old.Masses(), make([]entry, 0, old.Len()+len(out.Agent)), 0
+	var empty []int
+	for first := 0; first < old.Len(); first = old.End(first) {
+		agent, begin := old.Agent[first], len(entries)
+		empty = empty[:0]
+		for q, end := first, old.End(first); q < end; q++ {
+			if masses[q] > 0 || end == first+1 {
+				entries = append(entries, entry{agent, int32(q), masses[q]})
+			} else if prices[q] <= out.Best[agent]+margin {
+				empty = append(empty, q)
+			}
+		}
+		slices.SortStableFunc(empty, func(a, b int) int { return cmp.Compare(prices[a], prices[b]) })
+		for _, q := range empty[:min(len(empty), 3+len(entries)-begin)] {
+			entries = append(entries, entry{agent, int32(q), 0})
+		}
+		fresh := len(entries)
+		for ; route < len(out.Agent) && out.Agent[route] == agent; route++ {
+			entries = append(entries, entry{agent, ^int32(route), 0})
+		}
+		if m.game.Mass[agent] == 0 {
+			if fresh < len(entries) && out.Cost[^entries[fresh].source] < prices[first] {
+				entries[begin] = entries[fresh]
+			}
+			entries = entries[:begin+1]
+		}
+	}
+	return m.assemble(ctx, old, out.Routes, entries)
+}
+
+// merge returns the set with each agent's coinciding paths made one.
+func (m *auto) merge(set *paths.Set) *paths.Set {
+	masses := set.Masses()
+	var gone map[int]bool
+	kept, other := make([]float64, set.Rows), make([]float64, set.Rows)
+	for first := 0; first < set.Len(); {
+		end := set.End(first)
+		for q := first + 1; q < end; q++ {
+			for p := first; p < q; p++ {
+				if !set.Within(p, set, q, P("mrg", 1e-4)) || gone[p] {
+					continue
+				}
+				if masses[q] > 0 {
+					set.Get(p, kept)
+					set.Get(q, other)
+					masses[p] += masses[q]
+					for r := range kept {
+						kept[r] += masses[q] / masses[p] * (other[r] - kept[r])
+					}
+					set.Put(p, kept)
+				}
+				if gone == nil {
+					gone = map[int]bool{}
+				}
+				gone[q] = true
+				break
+			}
+		}
+		first = end
+	}
+	if gone == nil {
+		return set
+	}
+	entries := make([]entry, 0, set.Len())
+	for q, agent := range set.Agent {
+		if q == 0 || set.Agent[q-1] != agent || !gone[q] {
+			entries = append(entries, entry{agent, int32(q), masses[q]})
+		}
+	}
+	m.state.set = set // the old state's memory is free from here on
+	return m.assemble(context.Background(), set, nil, entries)
+}
