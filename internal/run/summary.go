@@ -103,3 +103,11 @@ func ReadSummary(dir string) (Summary, error) {
 	err := readJSON(filepath.Join(dir, summaryFile), &s)
 	return s, err
 }
+
+// NewSummary describes the result of the solve recorded in dir, which is
+// empty if there is no record.
+func NewSummary(result *solver.Result, dir string) Summary {
+	s := Summarise(&result.Snapshot, dir)
+	s.KernelError = Number(result.KernelError)
+	return s
+}

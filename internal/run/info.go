@@ -1,0 +1,118 @@
+package run
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// What Info.Status can be beside the solver's statuses.
+const (
+	// Paused is a live solver that waits for its user.
+	Paused = "paused"
+	// Silent is a solver that has shown no sign of life for Silence: its host
+	// is down or cut off, or it was killed there, or it is frozen.
+	Silent = "silent"
+	// Died is a solver that is known to be gone without having written results.
+	Died = "died"
+	// Unreadable is a run of a newer format, or with a damaged run.json.
+	Unreadable = "unreadable"
+)
+
+// Info is a run at a glance.
+type Info struct {
+	Name      string    `json:"name"`
+	Dir       string    `json:"run"`
+	Problem   string    `json:"problem"`
+	Status    string    `json:"status"`
+	Iteration int       `json:"iterations"`
+	Objective Number    `json:"objective"`
+	Created   time.Time `json:"created"`
+	// Modified is the solver's last sign of life.
+	Modified time.Time `json:"modified"`
+	Bytes    int64     `json:"bytes"`
+	// Host and PID are those of the latest solver.
+	Host string `json:"host"`
+	PID  int    `json:"pid"`
+
+	// Trouble is a live solver's failure to write, if it could tell of it.
+	Trouble string `json:"-"`
+	// Published is when the snapshot was last replaced.
+	Published time.Time `json:"-"`
+	// Linked is set by List for a run that lies outside the default place.
+	Linked bool `json:"-"`
+}
+
+// Live reports whether a solver is known to hold the run.
+func (i Info) Live() bool { return i.Status == string(solver.Solving) || i.Status == Paused }
+
+// Idle reports whether it is known that no solver holds the run.
+func (i Info) Idle() bool { return !i.Live() && i.Status != Silent && i.Status != Unreadable }
+
+// Inspect reads a run's small files. It is cheap enough to poll.
+func Inspect(dir string) (Info, error) {
+	m, err := readManifest(dir)
+	if err != nil {
+		return Info{}, err
+	}
+	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: Number(math.NaN()), Created: m.Created, Modified: m.Created}
+	// The order matters. A solver writes the summary, then its last pulse, and
+	// then unlocks; and listing the directory drops what NFS has cached of it.
+	lock := probeLock(dir)
+	entries, _ := os.ReadDir(dir)
+	p := readPulse(dir)
+	if p.Token != "" {
+		info.Iteration, info.Objective, info.Modified, info.Host, info.PID = p.Iteration, p.Objective, p.heard, p.Host, p.PID
+	}
+	summary, err := ReadSummary(dir)
+	claimed := p.Token != "" && !p.Released
+	held := lock == lockHeld || p.elsewhere() || lock == lockUnknown && p.running() ||
+		claimed && probeLock(dir) == lockHeld // a solver may have come since the first look
+	switch {
+	case held && claimed && time.Since(p.heard) > Silence:
+		info.Status = Silent
+	case held && claimed && p.Paused:
+		info.Status = Paused
+	case held:
+		info.Status, info.Trouble = string(solver.Solving), p.Trouble
+	case err == nil:
+		info.Status, info.Iteration, info.Objective = string(summary.Status), summary.Iterations, summary.Objective
+	case p.Released:
+		info.Status = string(solver.Interrupted)
+	default:
+		info.Status = Died
+	}
+	info.measure(entries)
+	return info, nil
+}
+
+func (i *Info) measure(entries []os.DirEntry) {
+	for _, e := range entries {
+		if file, err := e.Info(); err == nil && file.Mode().IsRegular() {
+			i.Bytes += file.Size()
+			if e.Name() == snapshotFile {
+				i.Published = file.ModTime()
+			}
+		}
+	}
+}
+
+func unreadable(dir string) Info {
+	info := Info{Dir: dir, Status: Unreadable, Objective: Number(math.NaN())}
+	if file, err := os.Stat(dir); err == nil {
+		info.Created, info.Modified = file.ModTime(), file.ModTime()
+	}
+	entries, _ := os.ReadDir(dir)
+	info.measure(entries)
+	return info
+}
+
+func nameOf(dir string) string {
+	if abs, err := filepath.Abs(dir); err == nil {
+		dir = abs
+	}
+	return filepath.Base(dir)
+}

@@ -1,0 +1,142 @@
+package run
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/mfgtop/mfgtop/model"
+)
+
+// Settings are what a run remembers of its command line beside the problem.
+// Zero means the default, which for a limit is none.
+type Settings struct {
+	Threads         int           `json:"threads"`
+	MaxIterations   int           `json:"max_iterations"`
+	TimeLimit       time.Duration `json:"time_limit_ns"`
+	CheckpointEvery time.Duration `json:"checkpoint_every_ns"`
+	// TimeUsed is the part of TimeLimit that was spent before the solve was
+	// handed to another process. Any other resumption has the whole limit.
+	TimeUsed time.Duration `json:"time_used_ns,omitempty"`
+}
+
+// manifest is run.json. It is written last when a run is created, so a
+// directory that has one is whole.
+type manifest struct {
+	Format  int       `json:"format"`
+	Version string    `json:"version"`
+	Problem string    `json:"problem"`
+	Created time.Time `json:"created"`
+	// Files names the problem file, then its points file if any.
+	Files []string `json:"files"`
+	// Game is the hash of Files as first written, which checkpoints carry.
+	// It is of bytes and not of computed numbers, so every CPU agrees on it.
+	Game string `json:"game"`
+	// Accepted lists the hashes that Files may have now. There are two while
+	// a resumption rewrites the [solver] section.
+	Accepted []string `json:"accepted"`
+	Settings Settings `json:"settings"`
+}
+
+func readManifest(dir string) (manifest, error) {
+	var m manifest
+	path := filepath.Join(dir, manifestFile)
+	err := readJSON(path, &m)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return m, refuse("%s is not a run directory", dir)
+	case m.Format > format:
+		return m, newerFormat(dir, m.Format)
+	case err != nil:
+		return m, err
+	}
+	foreign := func(name string) bool { return !filepath.IsLocal(name) || name != filepath.Base(name) || name == "." }
+	if m.Format < 1 || len(m.Game) != 2*sha256.Size || !slices.Contains(m.Files, problemFile) || slices.ContainsFunc(m.Files, foreign) {
+		return m, refuse("%s is not a run directory: its %s is not mfgtop's", dir, manifestFile)
+	}
+	return m, nil
+}
+
+func newerFormat(path string, found int) error {
+	return refuse("%s has format %d, which is newer than this mfgtop reads (%d): use a newer mfgtop", path, found, format)
+}
+
+func hashFiles(files []model.File) string {
+	h := sha256.New()
+	for _, f := range files {
+		fmt.Fprintf(h, "%d\n", len(f.Data))
+		h.Write(f.Data)
+	}
+	return hex.EncodeToString(h.Sum(nil))
+}
+
+// verify refuses a run whose problem is no longer the one that was solved.
+func (m manifest) verify(dir string) error {
+	var files []model.File
+	for _, name := range m.Files {
+		data, err := os.ReadFile(filepath.Join(dir, name))
+		if errors.Is(err, fs.ErrNotExist) {
+			return refuse("%s has lost its %s", dir, name)
+		} else if err != nil {
+			return err
+		}
+		files = append(files, model.File{Name: name, Data: data})
+	}
+	if slices.Contains(m.Accepted, hashFiles(files)) {
+		return nil
+	}
+	edited := filepath.Join(dir, problemFile)
+	if len(m.Files) > 1 {
+		edited += " or its points file"
+	}
+	return refuse("%s was edited after the run began, so the checkpoint is not for it: undo the edit, or solve the edited file as a new run", edited)
+}
+
+func (m manifest) loadProblem(dir string) (model.Problem, error) {
+	if err := m.verify(dir); err != nil {
+		return model.Problem{}, err
+	}
+	return model.Load(filepath.Join(dir, problemFile))
+}
+
+// ownFiles names every file that the run may have written, the manifest and
+// the lock last.
+func (m manifest) ownFiles() []string {
+	return slices.Concat([]string{summaryFile, solutionFile, historyFile, currentFile, previousFile, snapshotFile, stopFile, logFile, pulseFile},
+		m.Files, []string{manifestFile, lockFile})
+}
+
+// removeStaged deletes the temporary files that a killed solver left.
+func (m manifest) removeStaged(dir string) {
+	entries, _ := os.ReadDir(dir)
+	own := m.ownFiles()
+	for _, e := range entries {
+		if slices.ContainsFunc(own, func(name string) bool { return isStaged(e.Name(), name) }) {
+			os.Remove(filepath.Join(dir, e.Name()))
+		}
+	}
+}
+
+// ReadProblem returns a run's problem and settings. It refuses a problem file
+// that was edited.
+func ReadProblem(dir string) (model.Problem, Settings, error) {
+	m, err := readManifest(dir)
+	if err != nil {
+		return model.Problem{}, Settings{}, err
+	}
+	problem, err := m.loadProblem(dir)
+	return problem, m.Settings, err
+}
+
+// SameProblem reports whether two problems would be recorded alike.
+func SameProblem(a, b model.Problem) bool {
+	first, errA := a.Files(problemFile)
+	second, errB := b.Files(problemFile)
+	return errA == nil && errB == nil && hashFiles(first) == hashFiles(second)
+}

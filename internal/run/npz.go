@@ -1,0 +1,121 @@
+package run
+
+import (
+	"archive/zip"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"codeberg.org/sbinet/npyio/npy"
+)
+
+// npzWriter streams arrays into a NumPy archive, and keeps the first error.
+// The npyio writer would take a shape only from nested slices, which for a
+// crowd means a copy.
+type npzWriter struct {
+	archive *zip.Writer
+	member  io.Writer
+	buffer  []byte
+	err     error
+}
+
+// chunk is how many numbers are converted at a time.
+const chunk = 1 << 15
+
+// begin starts an array in C order, whose numbers must follow.
+func (w *npzWriter) begin(name, kind string, shape ...int) {
+	if w.err != nil {
+		return
+	}
+	// A fixed date makes equal results equal files.
+	w.member, w.err = w.archive.CreateHeader(&zip.FileHeader{
+		Name: name + ".npy", Method: zip.Store, Modified: time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC),
+	})
+	var sizes string
+	for _, n := range shape {
+		sizes += fmt.Sprintf("%d, ", n)
+	}
+	const preamble = "\x93NUMPY\x01\x00"
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", kind, sizes)
+	text += strings.Repeat(" ", 63-(len(preamble)+2+len(text))%64) + "\n"
+	w.write(append(binary.LittleEndian.AppendUint16([]byte(preamble), uint16(len(text))), text...))
+}
+
+func (w *npzWriter) write(data []byte) {
+	if w.err == nil {
+		_, w.err = w.member.Write(data)
+	}
+}
+
+func (w *npzWriter) floats(values []float64) {
+	for part := range slices.Chunk(values, chunk) {
+		w.buffer = w.buffer[:0]
+		for _, x := range part {
+			w.buffer = binary.LittleEndian.AppendUint64(w.buffer, math.Float64bits(x))
+		}
+		w.write(w.buffer)
+	}
+}
+
+// array writes a whole array of floats. Without a shape it is a vector.
+func (w *npzWriter) array(name string, values []float64, shape ...int) {
+	if shape == nil {
+		shape = []int{len(values)}
+	}
+	w.begin(name, "<f8", shape...)
+	w.floats(values)
+}
+
+func (w *npzWriter) indices(name string, values []int) {
+	w.begin(name, "<i8", len(values))
+	for part := range slices.Chunk(values, chunk) {
+		w.buffer = w.buffer[:0]
+		for _, n := range part {
+			w.buffer = binary.LittleEndian.AppendUint64(w.buffer, uint64(n))
+		}
+		w.write(w.buffer)
+	}
+}
+
+func (w *npzWriter) close() error {
+	if w.err != nil {
+		return w.err
+	}
+	return w.archive.Close()
+}
+
+// readArray reads a member of eight-byte numbers, which must have the given
+// kind and shape, and verifies its checksum.
+func readArray[T any](archive *zip.Reader, name, kind string, decode func(uint64) T, shape ...int) ([]T, error) {
+	member, err := archive.Open(name + ".npy")
+	if err != nil {
+		return nil, err
+	}
+	defer member.Close()
+	r, err := npy.NewReader(member)
+	if err != nil {
+		return nil, err
+	}
+	if d := r.Header.Descr; d.Type != kind || d.Fortran || !slices.Equal(d.Shape, shape) {
+		return nil, fmt.Errorf("%s is %s of shape %v, not %s of shape %v", name, d.Type, d.Shape, kind, shape)
+	}
+	count := 1
+	for _, n := range shape {
+		count *= n
+	}
+	values, buffer := make([]T, count), make([]byte, 8*min(count, chunk))
+	for part := range slices.Chunk(values, chunk) {
+		if _, err := io.ReadFull(member, buffer[:8*len(part)]); err != nil {
+			return nil, err
+		}
+		for i := range part {
+			part[i] = decode(binary.LittleEndian.Uint64(buffer[8*i:]))
+		}
+	}
+	_, err = io.Copy(io.Discard, member)
+	return values, err
+}

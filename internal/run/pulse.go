@@ -1,0 +1,62 @@
+package run
+
+import (
+	"os"
+	"path/filepath"
+	"time"
+)
+
+const (
+	// beat is the interval at which an owner renews status.json.
+	beat = time.Second
+	// Silence is how long a solver may miss its beats before it counts as
+	// dead to those who cannot see its lock.
+	Silence = 30 * time.Second
+)
+
+// Progress is what an owner tells watchers between snapshots.
+type Progress struct {
+	Iteration int    `json:"iteration"`
+	Objective Number `json:"objective"`
+	Paused    bool   `json:"paused"`
+	// Trouble is the solver's latest failure to write, while it lasts.
+	Trouble string `json:"trouble,omitempty"`
+}
+
+// pulse is status.json. It is renewed by a goroutine of its own, so it goes
+// on however long an iteration takes. The sign of life is its modification time.
+type pulse struct {
+	Host string `json:"host"`
+	PID  int    `json:"pid"`
+	// Token differs from one owner to the next.
+	Token string `json:"token"`
+	// Released is set by an owner that let go of the run in good order.
+	Released bool `json:"released"`
+	Progress
+
+	heard time.Time
+}
+
+// readPulse returns the zero pulse if there is none that can be read.
+func readPulse(dir string) pulse {
+	var p pulse
+	path := filepath.Join(dir, pulseFile)
+	if readJSON(path, &p) != nil {
+		return pulse{}
+	}
+	// Opening the file has refreshed the attributes that NFS caches.
+	if info, err := os.Stat(path); err == nil {
+		p.heard = info.ModTime()
+	}
+	return p
+}
+
+// elsewhere reports whether the run was last held on another host and never
+// released. A free lock then proves nothing: on some cluster file systems
+// each host has its own locks.
+func (p pulse) elsewhere() bool { return p.Token != "" && !p.Released && p.Host != hostname() }
+
+func hostname() string {
+	name, _ := os.Hostname()
+	return name
+}

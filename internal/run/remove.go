@@ -1,0 +1,49 @@
+package run
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// Remove deletes the files that a run wrote, and then its directory if nothing
+// else is in it. It reports whether the directory is gone, and refuses a run
+// that is being solved.
+func Remove(dir string) (gone bool, err error) {
+	m, err := readManifest(dir)
+	if err != nil {
+		return false, err
+	}
+	if dir, err = filepath.EvalSymlinks(dir); err != nil {
+		return false, err
+	}
+	lock, err := acquire(dir)
+	if err != nil {
+		return false, err
+	}
+	defer lock.Close()
+	m.removeStaged(dir)
+	edited := m.verify(dir) != nil
+	for _, name := range m.ownFiles() {
+		if edited && slices.Contains(m.Files, name) {
+			continue // it is the user's work now
+		}
+		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return false, err
+		}
+	}
+	lock.Close() // NFS keeps a deleted file in its directory while it is open
+	return os.Remove(dir) == nil, nil
+}
+
+// Prune drops a place's links to runs that are gone.
+func Prune(place string) {
+	entries, _ := os.ReadDir(place)
+	for _, e := range entries {
+		if link := filepath.Join(place, e.Name()); dangling(link) {
+			os.Remove(link)
+		}
+	}
+}
