@@ -85,7 +85,7 @@ func Load(dir string) (*Stored, error) {
 	if saved.Checkpoint == nil {
 		return nil, fmt.Errorf("%s %s, and has no whole checkpoint yet", dir, reason)
 	}
-	result, err := Unpack(r.Game, saved.Checkpoint)
+	result, err := Unpack(r.Game, solver.Options{Resume: saved.Checkpoint})
 	if err != nil {
 		return nil, err
 	}
@@ -113,9 +113,10 @@ func (r *Reader) loadResults(stored *Stored) (err error) {
 	return nil
 }
 
-// Unpack returns the state in a checkpoint, by resuming it for no time at all.
-func Unpack(game *model.Game, checkpoint *solver.Checkpoint) (*solver.Result, error) {
+// Unpack returns the state that a solve would begin with, by solving for no
+// time at all.
+func Unpack(game *model.Game, options solver.Options) (*solver.Result, error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	return solver.Solve(ctx, game, solver.Options{Resume: checkpoint})
+	return solver.Solve(ctx, game, options)
 }
