@@ -47,3 +47,17 @@ func Prune(place string) {
 		}
 	}
 }
+
+// Owns reports whether path is one of the files of a run.
+func Owns(path string) bool {
+	m, err := readManifest(filepath.Dir(path))
+	return err == nil && slices.Contains(m.ownFiles(), filepath.Base(path))
+}
+
+// Size is the number of bytes in a directory's own files.
+func Size(dir string) int64 {
+	var info Info
+	entries, _ := os.ReadDir(dir)
+	info.measure(entries)
+	return info.Bytes
+}

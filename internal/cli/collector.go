@@ -1,0 +1,34 @@
+package cli
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+)
+
+// garbageAllowance is how much garbage may gather beside a heap of moderate size.
+const garbageAllowance = 32 << 20
+
+// tuneCollector keeps the garbage collector's slack at garbageAllowance, or a
+// twentieth of a large heap. By default a small solve would collect often, and
+// a crowd of gigabytes could double. Crowds hold no pointers, so collecting
+// beside one costs little.
+var tuneCollector = sync.OnceFunc(func() {
+	if os.Getenv("GOGC") == "" {
+		retune(struct{}{})
+	}
+})
+
+// retune runs again after each collection.
+func retune(struct{}) {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(collectorPercent(live[0].Value.Uint64()))
+	runtime.AddCleanup(new([64]byte), retune, struct{}{})
+}
+
+func collectorPercent(live uint64) int {
+	return int(min(max(100*garbageAllowance/(live+1), 5), 800))
+}

@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mfgtop/mfgtop/internal/locate"
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/sweep"
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/presets"
+)
+
+// beginning keeps the words that begin with prefix and are safe to print.
+func beginning(prefix string, words []string) []string {
+	return slices.DeleteFunc(slices.Clone(words), func(w string) bool { return !strings.HasPrefix(w, prefix) || text.Clean(w) != w })
+}
+
+func completeWords(words ...string) cobra.CompletionFunc {
+	return func(_ *cobra.Command, _ []string, prefix string) ([]string, cobra.ShellCompDirective) {
+		return beginning(prefix, words), cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
+// completeProblems offers the presets and the problem files at hand. Where
+// none fits, the shell offers paths.
+func completeProblems(_ *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	files := entriesHere(func(name string) bool { return strings.HasSuffix(name, ".toml") })
+	return beginning(prefix, slices.Concat(presets.Names(), files)), cobra.ShellCompDirectiveDefault
+}
+
+// completeRuns offers the listed runs, and those in the current directory.
+func completeRuns(_ *cobra.Command, _ []string, prefix string) ([]string, cobra.ShellCompDirective) {
+	names := slices.Concat(run.Names(run.DefaultPlace()), entriesHere(func(name string) bool { return run.Is(name) || sweep.Is(name) }))
+	slices.Sort(names)
+	return beginning(prefix, slices.Compact(names)), cobra.ShellCompDirectiveDefault
+}
+
+func entriesHere(keep func(name string) bool) []string {
+	entries, _ := os.ReadDir(".")
+	var names []string
+	for _, e := range entries {
+		if keep(e.Name()) {
+			names = append(names, e.Name())
+		}
+	}
+	return names
+}
+
+// completeSettings offers the keys, with the parameters of the problem named
+// so far, and after "=" a key's choices.
+func completeSettings(_ *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
+	var problem model.Problem
+	if len(args) > 0 {
+		if dir, err := run.Resolve(args[0]); err == nil {
+			problem, _, _ = run.ReadProblem(dir)
+		} else {
+			problem, _ = locate.Problem(args[0])
+		}
+	}
+	keys := model.Keys()
+	var choices []string
+	for _, setting := range problem.Settings() {
+		if !slices.Contains(keys, setting.Key) {
+			keys = append(keys, setting.Key)
+		}
+		for _, choice := range setting.Choices {
+			choices = append(choices, setting.Key+"="+choice)
+		}
+	}
+	if strings.Contains(prefix, "=") {
+		return beginning(prefix, choices), cobra.ShellCompDirectiveNoFileComp
+	}
+	keys = beginning(prefix, keys)
+	for i := range keys {
+		keys[i] += "="
+	}
+	return keys, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+}

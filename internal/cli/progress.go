@@ -1,0 +1,125 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/mfgtop/mfgtop/internal/discrete"
+	"github.com/mfgtop/mfgtop/internal/job"
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/version"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+const progressTick = 250 * time.Millisecond
+
+// progress prints a job as a table on stderr.
+type progress struct {
+	*app
+	job   job.Job
+	quiet bool
+
+	began, nextRow, nextNotice time.Time
+	rows                       int
+	last                       solver.Figures
+	dir, notice                string
+	warned                     map[string]bool
+}
+
+// follow reports on a job until it ends or is found dead, or ctx ends.
+func (a *app) follow(ctx context.Context, j job.Job, quiet bool) *progress {
+	p := &progress{app: a, job: j, quiet: quiet, began: time.Now(), warned: map[string]bool{}}
+	p.heading()
+	ticker := time.NewTicker(progressTick)
+	defer ticker.Stop()
+	for p.update() {
+		select {
+		case <-ticker.C:
+		case <-j.Done():
+		case <-ctx.Done():
+			return p
+		}
+	}
+	return p
+}
+
+func (p *progress) heading() {
+	game := p.job.Game()
+	if !p.quiet {
+		problem, g := game.Problem(), discrete.Of(game)
+		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", version.String(),
+			cmp.Or(text.Clip(problem.Name, 60), "unnamed problem"), problem.Solver.Method, problem.Solver.Tol)
+		fmt.Fprintf(p.stderr, "agents %d, dimension %d, steps %d, basis functions %d\n", game.Agents(), g.Dim, g.Steps, g.Basis.Size())
+	}
+	p.warnOnce(game.Warnings())
+}
+
+// update prints what is new, and reports whether there may be more.
+func (p *progress) update() bool {
+	state, now := p.job.State(), time.Now()
+	latest, over := p.job.Latest(), state.Finished || state.Died
+	if state.Dir != p.dir && !p.quiet {
+		fmt.Fprintln(p.stderr, "run", text.Clean(state.Dir))
+	}
+	p.dir = state.Dir
+	// The caller reports how the job ended.
+	if state.Notice != p.notice && state.Notice != "" && !over && now.After(p.nextNotice) {
+		p.warnOnce([]string{state.Notice})
+		p.notice, p.nextNotice = state.Notice, now.Add(job.RecordAfter)
+	}
+	if latest == nil {
+		return !over
+	}
+	p.warnOnce(latest.Warnings)
+	if !p.quiet && (over || now.After(p.nextRow)) {
+		if p.rows == 0 && len(latest.History) > 0 && latest.History[0].Iteration < latest.Iteration {
+			p.row(latest.History[0])
+		}
+		if check := latest.LastCheck; check != nil && check.Iteration > p.last.Iteration && check.Iteration < latest.Iteration {
+			p.row(*check)
+		}
+		checkedSince := run.Number(latest.Exploitability).Known() && !run.Number(p.last.Exploitability).Known()
+		if p.rows == 0 || latest.Iteration != p.last.Iteration || checkedSince {
+			p.row(latest.Figures)
+		}
+		// Rows thin out as time passes, so that a week's log stays short.
+		p.nextRow = now.Add(min(max(now.Sub(p.began)/10, time.Second), time.Minute) - progressTick/2)
+	}
+	return !over
+}
+
+func (p *progress) row(f solver.Figures) {
+	if p.rows == 0 {
+		fmt.Fprintf(p.stderr, "%8s %13s %13s %9s %9s %14s %8s\n", "iter", "objective", "lower bound", "primal", "dual", "exploitability", "time")
+	}
+	fmt.Fprintf(p.stderr, "%8d %13s %13s %9s %9s %14s %8s\n", f.Iteration, figure("%#.7g", f.Objective), figure("%#.7g", f.LowerBound),
+		figure("%.2e", f.PrimalResidual), figure("%.2e", f.DualResidual), figure("%.2e", f.Exploitability), seconds(f.Seconds))
+	p.rows, p.last = p.rows+1, f
+}
+
+func (p *progress) warnOnce(warnings []string) {
+	for _, warning := range warnings {
+		if !p.warned[warning] {
+			p.warn(warning)
+		}
+		p.warned[warning] = true
+	}
+}
+
+// figure formats a number, or a dash for one that is not known.
+func figure[F ~float64](format string, x F) string {
+	if !run.Number(x).Known() {
+		return "-"
+	}
+	return fmt.Sprintf(format, float64(x))
+}
+
+func seconds(s float64) string {
+	if s < 100 {
+		return fmt.Sprintf("%.2fs", s)
+	}
+	return time.Duration(s * float64(time.Second)).Round(time.Second).String()
+}

@@ -1,0 +1,133 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mfgtop/mfgtop/internal/job"
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/sweep"
+	"github.com/mfgtop/mfgtop/model"
+)
+
+func newResumeCommand(a *app) *cobra.Command {
+	var flags solveFlags
+	var output outputFlags
+	cmd := &cobra.Command{
+		Use:   "resume RUN",
+		Short: "Continue a run from its checkpoint",
+		Long: `Continue a run that was stopped, killed or ended by a limit. It keeps its
+settings and limits unless flags change them, and ends with the same bits as if
+it had never stopped.
+
+With --out, the run stays as it is and a new one continues it. Only then can
+--set change the game, which starts from the old run's paths.`,
+		Example: `  mfgtop resume result --max-iter 200000
+  mfgtop resume result --method auto --detach
+  mfgtop resume result --set grid.agents=80 --out finer`,
+		Args:              arguments(1, 1, "a RUN: a directory, or a name from 'mfgtop runs'"),
+		ValidArgsFunction: completeRuns,
+		RunE:              func(cmd *cobra.Command, args []string) error { return a.resume(cmd, args[0], &flags, output) },
+	}
+	flags.register(cmd)
+	output.register(cmd)
+	cmd.Flags().Lookup("out").Usage = "continue as a new run in `DIR`, which must be new or empty"
+	return cmd
+}
+
+func (a *app) resume(cmd *cobra.Command, arg string, flags *solveFlags, output outputFlags) error {
+	dir, err := resolveRunOrSweep(arg)
+	if err != nil {
+		return err
+	}
+	if sweep.Is(dir) {
+		return usagef("%s is a sweep: the command that began it continues it", arg)
+	}
+	recorded, settings, err := run.ReadProblem(dir)
+	if err != nil {
+		return err
+	}
+	problem, err := flags.apply(recorded)
+	if err != nil {
+		return err
+	}
+	config := flags.over(settings, cmd)
+	branch := config.Out != "" && !sameDirectory(config.Out, dir)
+	gameKey := flags.changedGameKey(recorded, problem)
+	if gameKey != "" && !branch {
+		return usagef("%s changes the game, which the run's checkpoint is not for; add --out DIR to start a new run from its paths", gameKey)
+	}
+	game, err := model.NewGame(problem)
+	if err != nil {
+		return err
+	}
+
+	if branch {
+		warnings, err := job.Branch(dir, game, gameKey != "", config)
+		if err != nil {
+			return err
+		}
+		a.warn(warnings...)
+		if dir, err = filepath.Abs(config.Out); err != nil {
+			return err
+		}
+	}
+	config.Out = dir
+	if output.detach {
+		warnings, err := job.Relaunch(game, config)
+		if a.warn(warnings...); err != nil {
+			return err
+		}
+		return a.printDetached(dir, output)
+	}
+	return a.foreground(cmd, config, output, func(host *job.Host) (job.Job, error) { return host.Resume(game) })
+}
+
+// over is config with a run's own settings in place of the flags not given.
+func (f *solveFlags) over(settings run.Settings, cmd *cobra.Command) job.Config {
+	config, given := f.config(), cmd.Flags().Changed
+	if !given("threads") {
+		config.Threads = settings.Threads
+	}
+	if !given("max-iter") {
+		config.MaxIterations = settings.MaxIterations
+	}
+	if !given("time-limit") {
+		config.TimeLimit, config.TimeUsed = settings.TimeLimit, settings.TimeUsed
+	}
+	if !given("checkpoint-every") {
+		config.CheckpointEvery = settings.CheckpointEvery
+	}
+	return config
+}
+
+// changedGameKey is the first key that the flags change and that describes the
+// game rather than how it is solved. The seed draws starts and features.
+func (f *solveFlags) changedGameKey(before, after model.Problem) string {
+	if len(f.sets) == 0 || run.SameProblem(before, after) {
+		return ""
+	}
+	for _, change := range f.sets {
+		key, _, _ := strings.Cut(change, "=")
+		key = strings.TrimSpace(key)
+		if strings.HasPrefix(key, "solver.") && key != "solver.seed" || slices.Contains([]string{"name", "description"}, key) {
+			continue
+		}
+		old, _ := before.Get(key)
+		// A points file can have other content under the same name.
+		if now, _ := after.Get(key); now != old || key == "initial.points" {
+			return key
+		}
+	}
+	return ""
+}
+
+func sameDirectory(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}

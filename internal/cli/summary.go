@@ -1,0 +1,74 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/text"
+)
+
+func (a *app) printSummary(s run.Summary, asJSON bool) error {
+	if asJSON {
+		return a.printJSON(s)
+	}
+	var out strings.Builder
+	line := func(name, value string) {
+		if value != "" {
+			fmt.Fprintf(&out, "%-16s %s\n", name, text.Clean(value))
+		}
+	}
+	together := a.sameOutput()
+	if together {
+		out.WriteByte('\n')
+	}
+	line("status", string(s.Status))
+	line("message", string(s.Message))
+	line("method", s.Method)
+	line("iterations", fmt.Sprint(s.Iterations))
+	line("seconds", figure("%.3f", s.Seconds))
+	line("objective", figure("%.10g", s.Objective))
+	line("lower bound", figure("%.10g", s.LowerBound))
+	line("primal residual", figure("%.2e", s.PrimalResidual))
+	line("dual residual", figure("%.2e", s.DualResidual))
+	if s.Search == "" {
+		line("exploitability", "not checked")
+	} else {
+		line("exploitability", fmt.Sprintf("%s (%s search)", figure("%.2e", s.Exploitability), s.Search))
+	}
+	if s.KernelError.Known() {
+		line("kernel error", figure("%.2e", s.KernelError))
+	}
+	line("agents", fmt.Sprint(s.Agents))
+	line("paths", fmt.Sprint(s.Paths))
+	line("run", string(s.Run))
+	if !together { // else they are just above
+		for _, warning := range s.Warnings {
+			line("warning", warning)
+		}
+	}
+	_, err := fmt.Fprint(a.stdout, out.String())
+	return err
+}
+
+// sameOutput reports whether stdout and stderr go to one place.
+func (a *app) sameOutput() bool {
+	stdout, ok1 := a.stdout.(*os.File)
+	stderr, ok2 := a.stderr.(*os.File)
+	if !ok1 || !ok2 {
+		return false
+	}
+	first, err1 := stdout.Stat()
+	second, err2 := stderr.Stat()
+	return err1 == nil && err2 == nil && os.SameFile(first, second)
+}
+
+// shellWord makes a path safe to print, and to paste into a shell.
+func shellWord(path string) string {
+	if regexp.MustCompile(`^[\w./-]+$`).MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(text.Clean(path), "'", `'\''`) + "'"
+}
