@@ -4,7 +4,10 @@ import (
 	"encoding/json"
 	"math"
 	"path/filepath"
+	"strconv"
+	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/text"
 	"github.com/mfgtop/mfgtop/internal/version"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -94,6 +97,40 @@ func (s Summary) Final() bool {
 		return true
 	}
 	return false
+}
+
+// SummaryColumns names the summary's fields, in the order of Cells.
+var SummaryColumns = []string{
+	"status", "method", "iterations", "seconds", "objective", "lower_bound",
+	"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
+	"agents", "paths", "warnings", "message", "run", "version",
+}
+
+// Cells is the summary as a row for a spreadsheet: numbers at full precision,
+// text that stays text, and nothing for what is not known. A summary without
+// a version is of a run that has not ended, whose zero counts are unknown.
+func (s Summary) Cells() []string {
+	number := func(x Number) string {
+		if !x.Known() {
+			return ""
+		}
+		return strconv.FormatFloat(float64(x), 'g', -1, 64)
+	}
+	count := func(n int) string {
+		if s.Version == "" && n == 0 {
+			return ""
+		}
+		return strconv.Itoa(n)
+	}
+	cells := []string{
+		string(s.Status), s.Method, count(s.Iterations), number(s.Seconds), number(s.Objective), number(s.LowerBound),
+		number(s.PrimalResidual), number(s.DualResidual), number(s.Exploitability), string(s.Search), number(s.KernelError),
+		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
+	}
+	for i, cell := range cells {
+		cells[i] = text.Cell(cell)
+	}
+	return cells
 }
 
 // ReadSummary reads a run's summary.json. A run has none while it is being
