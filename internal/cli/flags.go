@@ -31,7 +31,7 @@ type solveFlags struct {
 func (f *solveFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringArrayVar(&f.sets, "set", nil, "change a key of the problem file, as in kernel.sigma=0.2; repeatable (`KEY=VALUE`)")
+	flags.StringArrayVar(&f.sets, "set", nil, "change the problem by `KEY=VALUE`, as in kernel.sigma=0.2; repeatable")
 	flags.Var((*word)(&f.method), "method", "the `METHOD`: auto or pdhg")
 	flags.Var((*word)(&f.tol), "tol", "the `TOLERANCE` for the residuals and the exploitability")
 	flags.Var(count{&f.maxIter, 1e15}, "max-iter", "end at iteration `N`, counted from the run's beginning; 0 is no limit")

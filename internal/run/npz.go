@@ -100,7 +100,7 @@ func readArray[T any](archive *zip.Reader, name, kind string, decode func(uint64
 	if err != nil {
 		return nil, err
 	}
-	if d := r.Header.Descr; d.Type != kind || d.Fortran || !slices.Equal(d.Shape, shape) {
+	if d := r.Header.Descr; strings.Trim(d.Type, "'") != kind || d.Fortran || !slices.Equal(d.Shape, shape) {
 		return nil, fmt.Errorf("%s is %s of shape %v, not %s of shape %v", name, d.Type, d.Shape, kind, shape)
 	}
 	count := 1
