@@ -31,7 +31,7 @@ type kineticProbe struct {
 // superlinear in v, along rays at several positions. It is a test, not a proof.
 func (b *builder) checkKinetic() *Error {
 	k := kineticProbe{b, b.game.Kinetic.NewEvaluator(), vec.Rows(2 * b.Dimension)}
-	rays := b.rays()
+	rays := k.rays()
 	// In this order a cost gets the plainest of the complaints that fit it.
 	for _, check := range []func(ray) *Error{k.checkConvex, k.checkGrowth, k.checkStrict} {
 		for _, r := range rays {
@@ -43,8 +43,29 @@ func (b *builder) checkKinetic() *Error {
 	return k.checkCurvature()
 }
 
-func (b *builder) rays() []ray {
-	d := b.Dimension
+// flattestAxes picks the axes on which a high speed is cheapest. If there are too
+// many to try all, those are the likeliest to be at fault.
+func (k kineticProbe) flattestAxes() []int {
+	const most, speed = 32, 1024
+	d, lanes := k.Dimension, len(vec.Row{})
+	for j, x := range k.someStarts(1) {
+		vec.Fill(&k.in[j], x)
+	}
+	var costs []float64
+	for from := 0; from < d; from += lanes {
+		clear(k.in[d:])
+		for j := from; j < min(from+lanes, d); j++ {
+			k.in[d+j][j-from] = speed
+		}
+		costs = append(costs, k.evaluator.Eval(scalar.Args{In: k.in}).Value[:]...)
+	}
+	axes := make([]int, d)
+	floats.ArgsortStable(costs[:d], axes)
+	return axes[:min(d, most)]
+}
+
+func (k kineticProbe) rays() []ray {
+	b, d := k.builder, k.Dimension
 	places := b.someStarts(1)
 	if inputs := b.game.Kinetic.Shape().Inputs; len(inputs) > 0 && inputs[0] < d {
 		places = b.someStarts(max(1, 32/d))
@@ -54,12 +75,9 @@ func (b *builder) rays() []ray {
 	}
 	zero := make([]float64, d)
 	var lines []ray
-	// Of very many axes, the first and the last are the likeliest to differ.
-	for j := range d {
-		if j < 32 || j >= d-4 {
-			lines = append(lines, ray{through: zero, direction: slices.Clone(zero)})
-			lines[len(lines)-1].direction[j] = 1
-		}
+	for _, j := range k.flattestAxes() {
+		lines = append(lines, ray{through: zero, direction: slices.Clone(zero)})
+		lines[len(lines)-1].direction[j] = 1
 	}
 	if d > 1 {
 		others := scatter(8, 2*d)

@@ -136,7 +136,7 @@ func (b *builder) warnOfSeam(key string, f scalar.Function, inputs, periodic int
 		case jump > jumpShare*(high-low)+rounding:
 			b.warnf("%s is not periodic: it jumps by %.3g where %s wraps from 1 to 0", key, jump, name)
 		case bend > bendShare*(high-low)+rounding/h && !f.Shape().Kinked:
-			b.warnf("%s is not smoothly periodic: its slope jumps by %.3g where %s wraps from 1 to 0", key, bend, name)
+			b.warnf("%s is not periodic: its slope jumps by %.3g where %s wraps from 1 to 0", key, bend, name)
 		default:
 			continue
 		}

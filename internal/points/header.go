@@ -69,6 +69,11 @@ func readHeader(line string, number int) header {
 	return best
 }
 
+// beats reports whether h is likelier to be the header than an earlier line.
+func (h header) beats(earlier header) bool {
+	return h.known > earlier.known || h.known > 0 && h.known == earlier.known && h.unknown <= earlier.unknown
+}
+
 // places gives each column's place in a row of the table, or its role if it
 // has none, and sets the table's columns.
 func (h header) places(t *Table) ([]int, error) {

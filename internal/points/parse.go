@@ -58,7 +58,7 @@ func Parse(data []byte) (*Table, error) {
 		return nil, err
 	}
 	for l := range lines {
-		if l.number > p.skip && !l.isComment() {
+		if l.number > p.skip && (!l.isComment() || p.isLabelledRow(l)) {
 			if err := p.row(l); err != nil {
 				return nil, err
 			}
@@ -93,7 +93,7 @@ func (p *parser) layOut(top []line) error {
 			if at >= 0 {
 				break
 			}
-		} else if h := readHeader(l.text, l.number); h.known > 0 && (!l.isComment() || firstRow < 0) {
+		} else if h := readHeader(l.text, l.number); h.beats(best) && (!l.isComment() || firstRow < 0) {
 			best, at = h, i
 		} else if at >= 0 && best.unknown == 0 && !l.isComment() {
 			break
@@ -178,9 +178,18 @@ func countsUp(cells []string) bool {
 	return true
 }
 
+// isLabelledRow tells a row whose label is like "#1" from a comment.
+func (p *parser) isLabelledRow(l line) bool {
+	cells := split(nil, l.text, p.separator)
+	label := strings.TrimPrefix(cells[0], "#")
+	return p.places[0] == roleLabel && len(cells) == len(p.places) && label != "" && isWhole(label)
+}
+
 func (p *parser) row(l line) error {
-	t := &p.table
-	text, _, _ := strings.Cut(l.text, " #")
+	t, text := &p.table, l.text
+	if i := strings.Index(text, " #"); i >= 0 && !slices.Contains(p.places, roleLabel) {
+		text = text[:i]
+	}
 	p.cells = split(p.cells, text, p.separator)
 	if p.counted && len(p.cells) > 0 && p.cells[0] != strconv.Itoa(t.Len()) && p.cells[0] != strconv.Itoa(t.Len()+1) {
 		return errorf(l.number, "has more cells than the header has names")
