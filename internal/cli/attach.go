@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mfgtop/mfgtop/internal/job"
+	"github.com/mfgtop/mfgtop/internal/launch"
 	"github.com/mfgtop/mfgtop/internal/run"
 	"github.com/mfgtop/mfgtop/internal/sweep"
 	"github.com/mfgtop/mfgtop/internal/text"
@@ -19,6 +20,7 @@ import (
 
 func newAttachCommand(a *app) *cobra.Command {
 	var asJSON bool
+	var look lookFlags
 	cmd := &cobra.Command{
 		Use:   "attach [RUN]",
 		Short: "Watch a run or a sweep",
@@ -37,10 +39,14 @@ summary, and exits as "mfgtop solve" would.`,
 			if err != nil {
 				return err
 			}
-			return a.watch(cmd, dir, asJSON)
+			if asJSON || !a.interactive() {
+				return a.watchPlainly(cmd, dir, asJSON)
+			}
+			return a.runDashboard(cmd, launch.Plan{Watch: dir, Limits: new(solveFlags).config()}, &look)
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "wait without the dashboard, and print the summary as one JSON object")
+	look.register(cmd)
 	return cmd
 }
 
@@ -60,11 +66,6 @@ func resolveRunOrSweep(arg string) (dir string, err error) {
 		return arg, nil
 	}
 	return run.Resolve(arg)
-}
-
-// watch shows a run or a sweep.
-func (a *app) watch(cmd *cobra.Command, dir string, asJSON bool) error {
-	return a.watchPlainly(cmd, dir, asJSON)
 }
 
 // watchPlainly follows a run or a sweep without the dashboard.

@@ -47,7 +47,6 @@ Exit status: 0 converged, or the dashboard was quit; 1 an operational failure;
 		Version:           version.String(),
 		Args:              rootArguments,
 		ValidArgsFunction: completeProblems,
-		RunE:              func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 	}
@@ -66,6 +65,7 @@ Exit status: 0 converged, or the dashboard was quit; 1 an operational failure;
 		newCleanCommand(a),
 		newExportCommand(a),
 	)
+	addDashboard(root, a)
 	addBuiltinCommands(root)
 	return root
 }

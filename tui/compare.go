@@ -1,0 +1,133 @@
+package tui
+
+import (
+	"image"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// maxPins is the number of solves that Compare holds.
+const maxPins = 6
+
+// A column is one solve in Compare.
+type column struct {
+	sketch
+	frame  picture.Window
+	pinned bool
+}
+
+// compareView sets the pinned solves side by side, and the present one after
+// them, on one window and one colour scale.
+func (s sketch) compareView() string {
+	const narrowest = 24
+	if s.pins[0].game == nil {
+		return note(s.theme, "Nothing is pinned yet. Press + to pin this solve, then change a setting or pick another problem.", s.width, s.height)
+	}
+	columns := s.columns()
+	columns = columns[max(0, len(columns)-max(s.width/narrowest, 1)):]
+	shareWindows(columns)
+	labels := differences(columns, max(2, s.height/12))
+	width := min(s.width/len(columns), s.width/2)
+
+	// Each column has its labels, one or two maps, and three lines of figures.
+	room := s.height - len(labels[0]) - 3
+	both := room >= 24
+	size := squareIn(width, room, true)
+	if both {
+		size = chart.Square(chart.MapRoom(width-2, (room-1)/2, true))
+	}
+	scale := chart.Scale{Root: true}
+	for _, c := range columns {
+		scale.Max = max(scale.Max, c.densityScale(c.frame, size).Max)
+	}
+	blocks := make([]string, len(columns))
+	for i, c := range columns {
+		var maps []string
+		if both || !s.comparePaths {
+			m := c.densityMap(c.frame, scale, c.node(), size)
+			m.Bar = true
+			maps = append(maps, s.charts.Map(m, size))
+		}
+		if both || s.comparePaths {
+			maps = append(maps, s.charts.Map(c.pathsMap(c.frame, c.selection(size, c.discrete().Dim == 1), size), size))
+		}
+		blocks[i] = c.draw(labels[i], stack(maps...), image.Pt(min(share(s.width, len(columns), i), width+1), s.height))
+	}
+	return beside(blocks...)
+}
+
+func (s sketch) columns() []column {
+	var columns []column
+	for _, pin := range s.pins {
+		if pin.game != nil {
+			c := column{sketch: s, pinned: true}
+			c.subject, c.superseded = pin, false
+			columns = append(columns, c)
+		}
+	}
+	if s.snapshot != nil && !slices.Contains(s.pins[:], s.subject) {
+		columns = append(columns, column{sketch: s})
+	}
+	return columns
+}
+
+// shareWindows gives the games in open space one window that holds them all.
+func shareWindows(columns []column) {
+	for i := range columns {
+		w := columns[i].window()
+		for _, other := range columns {
+			if o := other.window(); !w.Periodic && !o.Periodic && o.Axes == w.Axes {
+				w = w.Cover(o)
+			}
+		}
+		columns[i].frame = w
+	}
+}
+
+// differences lists for each column the first n settings on which they differ.
+func differences(columns []column, n int) [][]string {
+	labels := make([][]string, len(columns))
+	for _, setting := range settingsOf(*columns[0].problem) {
+		values := make([]string, len(columns))
+		for i, c := range columns {
+			values[i], _ = c.problem.Get(setting.Key)
+		}
+		if len(labels[0]) == n || slices.Min(values) == slices.Max(values) {
+			continue
+		}
+		for i, c := range columns {
+			labels[i] = append(labels[i], c.fact(settingName(setting.Key), c.theme.Text(values[i])))
+		}
+	}
+	return labels
+}
+
+// fact is a line with a name and a value.
+func (s sketch) fact(name, value string) string {
+	return " " + s.theme.Muted.Render(name) + " " + value
+}
+
+func (c column) draw(labels []string, maps string, size image.Point) string {
+	t, snapshot := c.theme, c.snapshot
+	status := " " + badge(t, string(snapshot.Status))
+	switch {
+	case c.superseded:
+		status = ""
+	case c.pinned && snapshot.Status == solver.Solving:
+		status = c.fact("as of iteration", count(snapshot.Iteration))
+	}
+	figures := stack(status,
+		c.fact("objective", c.figure(snapshot.Objective, 7)),
+		c.fact("exploitability", c.checked(func(f solver.Figures) float64 { return f.Exploitability }, 2)))
+	p := c.pane(t.Text(c.name), t.Muted.Render("pinned"))
+	if !c.pinned {
+		p = c.pane(t.Text(c.name), t.Muted.Render("now"))
+		p.raised = true
+	}
+	p.caption = c.timeLabel(c.node())
+	middle := fit(t, centre(maps, size.X-2, size.Y-5-len(labels)), size.X-2, size.Y-5-len(labels))
+	return p.draw(t, stack(append(labels, middle, figures)...), size.X, size.Y)
+}

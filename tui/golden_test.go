@@ -1,0 +1,94 @@
+package tui
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/exp/golden"
+
+	"github.com/mfgtop/mfgtop/internal/launch"
+	"github.com/mfgtop/mfgtop/internal/sweep"
+	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// TestFrames compares every view with its frame in testdata. After a change of
+// the looks, run it with -update and read the difference.
+func TestFrames(t *testing.T) {
+	type frame struct {
+		name, game    string
+		look          theme.Look
+		width, height int
+		act           func(*rig)
+	}
+	keys := func(keys ...string) func(*rig) { return func(r *rig) { r.press(keys...) } }
+	compare := func(r *rig) {
+		for range 2 {
+			r.press("+", "right")
+			r.publish(20, solver.Converged)
+		}
+		r.press("6", "z")
+	}
+	ascii := theme.Look{Glyphs: theme.ASCII, Colors: theme.NoColor}
+	frames := []frame{
+		{"compare", planeGame, plainLook, 80, 24, compare},
+		{"help", planeGame, plainLook, 80, 24, keys("?")},
+		{"changed", planeGame, plainLook, 80, 24, func(r *rig) { r.press("j", "right"); r.publish(30, solver.Converged) }},
+		{"ascii", planeGame, ascii, 80, 24, keys()},
+		{"ascii-paths", lineGame, ascii, 80, 24, keys("3")},
+		{"colour", planeGame, theme.Look{Colors: theme.Colors256}, 80, 24, keys()},
+		{"large", planeGame, plainLook, 160, 48, keys()},
+		{"smallest", planeGame, plainLook, minWidth, minHeight, keys()},
+		{"too-small", planeGame, plainLook, 40, 8, keys()},
+		{"space-density", spaceGame, plainLook, 80, 24, keys("2", "{")},
+		{"space-paths", spaceGame, plainLook, 80, 24, keys("3", "x")},
+		{"picker", planeGame, plainLook, 80, 24, func(r *rig) {
+			if err := os.WriteFile("two wells.toml", []byte(planeGame), 0o666); err != nil {
+				r.Fatal(err)
+			}
+			r.press("p", "/wells.")
+		}},
+		{"sweep", planeGame, plainLook, 80, 24, func(r *rig) { r.showSweep(); r.press("j") }},
+	}
+	for v, tab := range views[:compareView] {
+		name, show := strings.ToLower(tab.name), keys(fmt.Sprint(v+1))
+		frames = append(frames, frame{name + "-1d", lineGame, plainLook, 80, 24, show}, frame{name + "-2d", planeGame, plainLook, 80, 24, show})
+	}
+	for _, f := range frames {
+		t.Run(f.name, func(t *testing.T) {
+			var got string
+			t.Run("draw", func(t *testing.T) {
+				withRig(t, &stage{}, planFor(t, f.game), f.look, func(r *rig) {
+					r.send(tea.WindowSizeMsg{Width: f.width, Height: f.height})
+					r.publish(43, solver.Solving)
+					f.act(r)
+					if got = r.screen(); f.look.Colors != theme.NoColor {
+						got = r.d.View()
+					}
+				})
+			})
+			golden.RequireEqual(t, []byte(got+"\n"))
+		})
+	}
+}
+
+// showSweep puts a made-up sweep on the screen, as attaching to one does.
+func (r *rig) showSweep() {
+	nan := math.NaN()
+	table := sweep.Table{Name: "study", Keys: []string{"kernel.sigma", "grid.rule"}, Rows: []sweep.Row{
+		{Values: []string{"10", "right"}, Status: "converged", Iterations: 31, Seconds: 0.4, Objective: 1.25, Exploitability: 3e-8, PrimalResidual: 2e-7},
+		{Values: []string{"0.2", "left"}, Status: "pending", Seconds: nan, Objective: nan, Exploitability: nan, PrimalResidual: nan},
+		{Values: []string{"2", "left"}, Status: "solving", Iterations: 1200, Seconds: nan, Objective: 0.75, Exploitability: nan, PrimalResidual: nan},
+		{Values: []string{"0.5", "right"}, Status: "stalled", Iterations: 7, Seconds: 75, Objective: 3, Exploitability: 0.02, PrimalResidual: 1e-3},
+	}}
+	for i := range table.Rows {
+		table.Rows[i].Index, table.Rows[i].Dir = i, fmt.Sprint("study/run-", i+1)
+	}
+	r.d.plan, r.d.screen, r.d.table = launch.Plan{}, sweepScreen, &sweepTable{}
+	r.d.table.set(table)
+	r.press("home")
+}

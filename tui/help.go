@@ -1,0 +1,68 @@
+package tui
+
+import (
+	"slices"
+
+	"github.com/charmbracelet/bubbles/help"
+	"github.com/charmbracelet/bubbles/key"
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/lipgloss"
+)
+
+// footer offers as many of the keys as fit, the more urgent ones first.
+func (d *dashboard) footer() string {
+	const gap = "  "
+	t, here := d.theme, d.place()
+	var offered []binding
+	width := 0
+	size := func(b binding) int { return lipgloss.Width(b.Help().Key) + 1 + len(b.hint) + len(gap) }
+	for _, b := range d.keys {
+		if b.places&here != 0 && b.hint != "" && (b.useful == nil || b.useful(d)) {
+			if b.hint == "pause" && d.solve.state.Paused {
+				b.hint = "go on"
+			}
+			offered, width = append(offered, b), width+size(b)
+		}
+	}
+	for width > d.width+1 && len(offered) > 0 {
+		least := 0
+		for i, b := range offered {
+			if b.urgency <= offered[least].urgency {
+				least = i
+			}
+		}
+		width -= size(offered[least])
+		offered = slices.Delete(offered, least, least+1)
+	}
+	hints := make([]key.Binding, len(offered))
+	for i, b := range offered {
+		hints[i] = key.NewBinding(key.WithKeys(b.Keys()...), key.WithHelp(b.Help().Key, b.hint))
+	}
+	styles := help.Styles{ShortKey: t.Accent.Bold(true), ShortDesc: t.Muted, ShortSeparator: t.Plain}
+	return " " + help.Model{ShortSeparator: gap, Styles: styles}.ShortHelpView(hints)
+}
+
+func (d *dashboard) showHelp() tea.Cmd {
+	d.dialog = &dialog{title: "keys", keys: true}
+	return nil
+}
+
+// helpLines lists the keys of the screen under the help, in two columns if
+// they are many and there is room.
+func (d *dashboard) helpLines(width int) []string {
+	const few = 16
+	t := d.theme
+	var bindings []key.Binding
+	for _, b := range d.keys {
+		if b.places&d.screenPlace() != 0 && b.Help().Key != "" {
+			bindings = append(bindings, b.Binding)
+		}
+	}
+	list := help.Model{FullSeparator: "    ", Styles: help.Styles{FullKey: t.Accent.Bold(true), FullDesc: t.Plain, FullSeparator: t.Plain}}
+	half := (len(bindings) + 1) / 2
+	text := list.FullHelpView([][]key.Binding{bindings[:half], bindings[half:]})
+	if len(bindings) <= few || lipgloss.Width(text) > width {
+		text = list.FullHelpView([][]key.Binding{bindings})
+	}
+	return fitLines(t, "\n"+text, lipgloss.Width(text), lipgloss.Height(text)+2)
+}

@@ -1,0 +1,150 @@
+package tui
+
+import (
+	"image"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// sliderRows is the height of the time slider under a map.
+const sliderRows = 1
+
+// mapPaneWidth is the width that a square map with a colour bar fills in a pane
+// of some height, and mapPaneHeight the reverse.
+func mapPaneWidth(height int) int { return 2*(height-4) + chart.MapGutter + 3 }
+func mapPaneHeight(width int) int { return (width-chart.MapGutter-2)/2 + 4 }
+
+// squareIn is the size of the largest square map inside a pane.
+func squareIn(width, height int, bar bool) image.Point {
+	return chart.Square(chart.MapRoom(width-2, height-2, bar))
+}
+
+// A framing is what a window depends on.
+type framing struct {
+	snapshot *solver.Snapshot
+	axes     [2]int
+}
+
+// window is the part of space that the subject's crowd takes up.
+func (s sketch) window() picture.Window {
+	return s.windows.get(framing{s.snapshot, s.plane()}, func() picture.Window {
+		return picture.Frame(s.discrete(), s.snapshot.Sample, s.plane())
+	})
+}
+
+// emptyMap has the axes of a window. In one dimension time runs up.
+func (s sketch) emptyMap(w picture.Window) chart.Map {
+	m := chart.Map{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: chart.Axis{Min: w.Min[1], Max: w.Max[1]}}
+	if g := s.discrete(); g.Dim == 1 {
+		now := g.Time(s.node())
+		m.Y, m.Cursor = chart.Axis{Max: g.Horizon}, &now
+	}
+	return m
+}
+
+// A layer is a function of space and time, sampled at a node.
+type layer struct {
+	name string
+	at   func(node, nx, ny int) picture.Image
+}
+
+// image is the layer as a map shows it: at a node or, in one dimension, at all.
+func (s sketch) image(l layer, node int, size image.Point) picture.Image {
+	nx, ny := s.charts.Pixels(size)
+	g := s.discrete()
+	if g.Dim > 1 {
+		return l.at(node, nx, ny)
+	}
+	rows := min(g.Steps, max(ny-1, 1))
+	return picture.OverTime(rows, func(row int) picture.Image { return l.at((2*row*g.Steps+rows)/(2*rows), nx, 1) })
+}
+
+// A scaling is what a layer's colour scale depends on: not on the time shown.
+type scaling struct {
+	layer    string
+	snapshot *solver.Snapshot
+	window   picture.Window
+	size     image.Point
+}
+
+// scale spans a layer over the whole horizon, so that it holds still while time
+// is played. While the solve moves, a few nodes stand for all.
+func (s sketch) scale(l layer, w picture.Window, size image.Point) chart.Scale {
+	return s.scales.get(scaling{l.name, s.snapshot, w, size}, func() chart.Scale {
+		g, intervals := s.discrete(), 20
+		if s.snapshot.Status == solver.Solving || g.Dim > 3 {
+			intervals = 2
+		}
+		intervals = min(intervals, g.Steps)
+		var extent chart.Extent
+		for i := range intervals + 1 {
+			extent.Add(s.image(l, i*g.Steps/intervals, size).Range())
+			if g.Dim == 1 {
+				break
+			}
+		}
+		return chart.Scale{Min: extent.Min, Max: extent.Max}
+	})
+}
+
+// withTerrain puts the running cost, if there is one, under a map.
+func (s sketch) withTerrain(m chart.Map, w picture.Window, node int, size image.Point) chart.Map {
+	g := s.discrete()
+	if g.Running == nil {
+		return m
+	}
+	m.Terrain = s.image(layer{at: func(node, nx, ny int) picture.Image {
+		return picture.Function(g, g.Running, w, g.Time(node), nx, ny)
+	}}, node, size)
+	m.TerrainScale.Min, m.TerrainScale.Max = m.Terrain.Range()
+	// In open space a cost grows without bound, and its foot is what matters.
+	m.TerrainScale.Root = !g.Torus
+	return m
+}
+
+// mapCaption names a map's axes and what is shaded.
+func (s sketch) mapCaption() string {
+	if s.discrete().Running != nil {
+		return s.axisNames() + ", V shaded"
+	}
+	return s.axisNames()
+}
+
+// slider shows where the chosen time lies, under a map of some size.
+func (s sketch) slider(size image.Point) string {
+	t, length := s.theme, size.X
+	if length < 2 {
+		return ""
+	}
+	at := s.node() * (length - 1) / s.discrete().Steps
+	return t.Muted.Render(t.Pad("  t", chart.MapGutter)) +
+		t.Warn.Render(strings.Repeat(t.Bar, at)+t.Knob) + t.Faint.Render(strings.Repeat(t.Track, length-1-at))
+}
+
+// drawMap puts a map in the middle of a pane.
+func (s sketch) drawMap(p pane, width, height int, blocks ...string) string {
+	return p.draw(s.theme, centre(stack(blocks...), width-2, height-2), width, height)
+}
+
+// drawPlot puts a plot and its legend in a pane.
+func (s sketch) drawPlot(p pane, plot chart.Plot, legend []string, width, height int) string {
+	lines := flow(legend, width-2)
+	return p.draw(s.theme, stack(append(lines, s.charts.Plot(plot, width-2, height-2-len(lines)))...), width, height)
+}
+
+// curve is the first row of an image as a line.
+func curve(m picture.Image) [][]picture.Point {
+	points := make([]picture.Point, m.NX)
+	for i := range points {
+		points[i] = picture.Point{X: m.X[i], Y: m.At(i, 0)}
+	}
+	return [][]picture.Point{points}
+}
+
+// curves is a plot of functions of the window's first axis.
+func curves(w picture.Window, series ...chart.Series) chart.Plot {
+	return chart.Plot{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: heights(series...).Axis(), Series: series}
+}

@@ -1,0 +1,170 @@
+package tui
+
+import (
+	"fmt"
+	"image"
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// The kinds of path, in the order in which they are drawn.
+const (
+	plainPath = iota
+	improvablePath
+	splitPath
+	pathKinds
+)
+
+// A selection is the paths to draw, by kind.
+type selection [pathKinds][]int
+
+// choosePaths picks about n agents from all over the crowd, and besides them
+// some of those that are marked, which might else be missed.
+func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
+	var agents [][2]int // the range of each agent's paths
+	for path := range crowd.Len() {
+		if path == 0 || crowd.Agent[path] != crowd.Agent[path-1] {
+			agents = append(agents, [2]int{path, path})
+		}
+		agents[len(agents)-1][1]++
+	}
+	picked := make([]bool, len(agents))
+	for i := range min(n, len(agents)) {
+		at := (float64(i) + 0.5) / float64(min(n, len(agents)))
+		if crowd.Dimension > 1 && n < len(agents) {
+			// An even stride through a grid would pick whole rows or columns.
+			_, at = math.Modf(float64(i) * math.Phi)
+		}
+		picked[int(at*float64(len(agents)))] = true
+	}
+	var chosen selection
+	for agent, paths := range agents {
+		for path := paths[0]; path < paths[1]; path++ {
+			kind := plainPath
+			if crowd.Regret != nil && crowd.Regret[path] > tolerance {
+				kind = improvablePath
+			} else if paths[1]-paths[0] > 1 {
+				kind = splitPath
+			}
+			split := kind == splitPath && path > paths[0] && len(chosen[kind]) > 0 && chosen[kind][len(chosen[kind])-1] == path-1
+			if picked[agent] || split || kind != plainPath && len(chosen[kind]) < n/6 {
+				chosen[kind] = append(chosen[kind], path)
+			}
+		}
+	}
+	return chosen
+}
+
+// selection is as many paths as a picture of some size keeps apart.
+func (s sketch) selection(size image.Point, overTime bool) selection {
+	n := size.X * size.Y / 7
+	if overTime {
+		n = size.X * 2 / 3
+	}
+	if s.theme.Glyphs != theme.Braille {
+		n /= 3
+	}
+	return choosePaths(s.snapshot.Sample, s.problem.Solver.Tol, max(n, 4))
+}
+
+func (s sketch) pathStyles() []chart.Series {
+	return []chart.Series{
+		plainPath:      {Style: s.theme.Accent},
+		improvablePath: {Style: s.theme.Bad, Marker: 'x'},
+		splitPath:      {Style: s.theme.Special, Marker: '+'},
+		pathKinds:      {Style: s.theme.Warn, Marker: 'o'}, // where they are now
+	}
+}
+
+// pathsMap draws the chosen paths in the plane, with the place of each at the
+// chosen time.
+func (s sketch) pathsMap(w picture.Window, chosen selection, size image.Point) chart.Map {
+	crowd, series := s.snapshot.Sample, s.pathStyles()
+	for kind, paths := range chosen {
+		for _, path := range paths {
+			for _, segment := range picture.Segments(crowd, w, path) {
+				if crowd.Dimension == 1 {
+					for i := range segment {
+						segment[i].Y *= s.discrete().Horizon
+					}
+				}
+				series[kind].Lines = append(series[kind].Lines, segment)
+			}
+			if x := crowd.At(path, s.node()); crowd.Dimension > 1 {
+				now := picture.Point{X: x[w.Axes[0]], Y: x[w.Axes[1]]}
+				if w.Periodic {
+					now.X, now.Y = now.X-math.Floor(now.X), now.Y-math.Floor(now.Y)
+				}
+				series[pathKinds].Lines = append(series[pathKinds].Lines, []picture.Point{now})
+			}
+		}
+	}
+	m := s.withTerrain(s.emptyMap(w), w, s.node(), size)
+	m.Series = series
+	return m
+}
+
+// pathsView is the trajectories: against time in one dimension, and otherwise
+// in the plane, with each of its axes against time beside it.
+func (s sketch) pathsView() string {
+	const narrowest = 20
+	w, flat := s.window(), s.discrete().Dim == 1
+	left := mapPaneWidth(s.height - sliderRows)
+	if flat || s.width-left < narrowest {
+		left = s.width
+	}
+	legend := flow(s.pathsLegend(), left-2)
+	size := chart.MapRoom(left-3, s.height-2-sliderRows-len(legend), false)
+	if !flat {
+		size = chart.Square(size)
+	}
+	chosen := s.selection(size, flat)
+	shown := len(chosen[plainPath]) + len(chosen[improvablePath]) + len(chosen[splitPath])
+	p := s.pane("paths", s.timeLabel(s.node()))
+	p.caption = fmt.Sprintf("%s of %s, %s", count(shown), count(s.snapshot.Paths), s.mapCaption())
+	drawing := centre(stack(s.charts.Map(s.pathsMap(w, chosen, size), size), s.slider(size)), left-2, s.height-2-len(legend))
+	main := p.draw(s.theme, stack(append(legend, drawing)...), left, s.height)
+	if left == s.width {
+		return main
+	}
+	right := s.width - left
+	return beside(main, stack(s.coursePane(w, 0, right, s.height/2), s.coursePane(w, 1, right, s.height-s.height/2)))
+}
+
+func (s sketch) pathsLegend() []string {
+	styles, snapshot := s.pathStyles(), s.snapshot
+	better := "not checked"
+	if snapshot.Search != "" {
+		better = s.figure(float64(snapshot.Improvable), 9) + " improvable"
+	}
+	legend := []string{
+		s.key(styles[splitPath], s.figure(float64(snapshot.Paths-snapshot.Agents), 9)+" split"),
+		s.key(styles[improvablePath], better),
+	}
+	if s.discrete().Dim > 1 {
+		legend = append(legend, s.key(styles[pathKinds], "now"))
+	}
+	return legend
+}
+
+// coursePane plots one of the window's axes against time.
+func (s sketch) coursePane(w picture.Window, k, width, height int) string {
+	horizon, series := s.discrete().Horizon, s.pathStyles()
+	for kind, paths := range s.selection(image.Pt(height*2, height), true) {
+		for _, path := range paths {
+			for _, track := range picture.Tracks(s.snapshot.Sample, w, path) {
+				line := make([]picture.Point, len(track))
+				for i, place := range track {
+					line[i] = picture.Point{X: place.T * horizon, Y: [2]float64{place.X, place.Y}[k]}
+				}
+				series[kind].Lines = append(series[kind].Lines, line)
+			}
+		}
+	}
+	plot := chart.Plot{X: chart.Axis{Max: horizon}, Y: chart.Axis{Min: w.Min[k], Max: w.Max[k]}, Series: series}
+	return s.drawPlot(s.pane(s.axisName(k)+" against t", ""), plot, nil, width, height)
+}

@@ -1,0 +1,263 @@
+package tui
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/presets"
+)
+
+// A source is where an entry of the picker comes from.
+type source int
+
+const (
+	fromPreset source = iota
+	fromFile
+	fromRun
+)
+
+var headings = [...]string{fromPreset: "presets", fromFile: "files here", fromRun: "recent runs"}
+
+// maxRecent is the number of runs that the picker offers.
+const maxRecent = 20
+
+// An entry is something that can be picked.
+type entry struct {
+	source source
+	name   string
+	// about is more text for the filter to find.
+	about string
+	// dir and status are those of a run.
+	dir, status string
+}
+
+// load reads a preset or a file.
+func (e entry) load() (model.Problem, error) {
+	if e.source == fromPreset {
+		return presets.Load(e.name)
+	}
+	return model.Load(e.name)
+}
+
+type picker struct {
+	entries []entry
+	filter  string
+	// chosen indexes the matches.
+	chosen  int
+	preview *preview
+	// previewing and opening say that such work is under way.
+	previewing, opening bool
+}
+
+func presetEntries() []entry {
+	var entries []entry
+	for _, name := range presets.Names() {
+		problem, _ := presets.Load(name)
+		entries = append(entries, entry{source: fromPreset, name: name, about: problem.Description})
+	}
+	return entries
+}
+
+func fileEntries() []entry {
+	var entries []entry
+	files, _ := os.ReadDir(".")
+	for _, file := range files {
+		if name := file.Name(); strings.EqualFold(filepath.Ext(name), ".toml") && !strings.HasPrefix(name, ".") {
+			if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() {
+				entries = append(entries, entry{source: fromFile, name: name})
+			}
+		}
+	}
+	return entries
+}
+
+func runEntries(runs []run.Info) []entry {
+	var entries []entry
+	for _, info := range runs[:min(len(runs), maxRecent)] {
+		entries = append(entries, entry{source: fromRun, name: info.Name, about: info.Problem, dir: info.Dir, status: info.Status})
+	}
+	return entries
+}
+
+// showPicker opens the picker, and looks again for files and runs.
+func (d *dashboard) showPicker() tea.Cmd {
+	d.screen = pickerScreen
+	return tea.Batch(d.loadPreview(), d.inBackground(func() outcome {
+		entries := slices.Concat(presetEntries(), fileEntries(), runEntries(d.host.Recent()))
+		return func() tea.Cmd {
+			p := &d.picker
+			was, _ := p.choice()
+			p.entries = entries
+			p.chosen = max(0, slices.IndexFunc(p.matches(), func(e entry) bool { return e.source == was.source && e.name == was.name }))
+			if was.source != fromPreset {
+				p.preview = nil // it may have changed on disk
+			}
+			return d.loadPreview()
+		}
+	}))
+}
+
+// matches are the entries that hold every word of the filter. If some do in
+// their names alone, the others are left out.
+func (p *picker) matches() []entry {
+	words := strings.Fields(strings.ToLower(p.filter))
+	holding := func(text func(entry) string) []entry {
+		return slices.DeleteFunc(slices.Clone(p.entries), func(e entry) bool {
+			return slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(strings.ToLower(text(e)), word) })
+		})
+	}
+	if named := holding(func(e entry) string { return e.name }); len(named) > 0 {
+		return named
+	}
+	return holding(func(e entry) string { return e.name + " " + e.about + " " + e.status })
+}
+
+func (p *picker) choice() (entry, bool) {
+	if matches := p.matches(); p.chosen < len(matches) {
+		return matches[p.chosen], true
+	}
+	return entry{}, false
+}
+
+func (d *dashboard) askFilter() tea.Cmd {
+	d.ask("/", d.picker.filter, func(string) (tea.Cmd, error) { return d.pick(), nil })
+	d.prompt.changed = d.setFilter
+	return nil
+}
+
+func (d *dashboard) setFilter(filter string) tea.Cmd {
+	if filter != d.picker.filter {
+		d.picker.filter, d.picker.chosen = filter, 0
+	}
+	return d.loadPreview()
+}
+
+// pick solves the chosen problem, or attaches to the chosen run.
+func (d *dashboard) pick() tea.Cmd {
+	e, ok := d.picker.choice()
+	switch {
+	case !ok || d.picker.opening || d.solve != nil && d.solve.ending == statusDetaching:
+		return nil
+	case e.source == fromRun && d.solve != nil && !d.solve.state.Attached && d.solve.state.Dir == e.dir:
+		d.screen = solveScreen
+		return nil
+	case e.source == fromRun:
+		return d.attach(e.dir)
+	}
+	return d.safely(func() tea.Cmd {
+		d.picker.opening = true
+		d.say("Preparing %s.", e.name)
+		return d.inBackground(func() outcome {
+			base, game, err := d.prepare(e)
+			return func() tea.Cmd {
+				d.picker.opening, d.flash = false, message{}
+				old := d.solve
+				if err == nil {
+					err = d.begin(e.name, base, game)
+				}
+				if err != nil {
+					return d.complain(err)
+				}
+				d.mentionKept(old)
+				return nil
+			}
+		})
+	})
+}
+
+// prepare builds an entry's game, with the command line's settings.
+func (d *dashboard) prepare(e entry) (base model.Problem, game *model.Game, err error) {
+	if base, err = e.load(); err != nil {
+		return base, nil, err
+	}
+	problem := base
+	if d.plan.Adjust != nil {
+		if problem, err = d.plan.Adjust(base); err != nil {
+			return base, nil, err
+		}
+	}
+	game, err = model.NewGame(problem)
+	return base, game, err
+}
+
+// attach watches a run in place of the present solve.
+func (d *dashboard) attach(dir string) tea.Cmd {
+	if d.picker.opening {
+		return nil
+	}
+	return d.safely(func() tea.Cmd {
+		d.picker.opening = true
+		return d.inBackground(func() outcome {
+			j, err := d.host.Attach(dir)
+			return func() tea.Cmd {
+				if d.picker.opening = false; err != nil {
+					return d.complain(err)
+				}
+				old := d.solve
+				if old != nil && !old.state.Attached {
+					old.job.Stop()
+				}
+				d.watch(j)
+				d.mentionKept(old)
+				return nil
+			}
+		})
+	})
+}
+
+// A pickerLine is a heading, or the entry at an index of the matches.
+type pickerLine struct {
+	heading string
+	entry
+	index int
+}
+
+// visible is the part of the list that a height holds.
+func (p *picker) visible(height int) []pickerLine {
+	var lines []pickerLine
+	matches, at := p.matches(), 0
+	for i, e := range matches {
+		if i == 0 || e.source != matches[i-1].source {
+			lines = append(lines, pickerLine{heading: headings[e.source]})
+		}
+		if i == p.chosen {
+			at = len(lines)
+		}
+		lines = append(lines, pickerLine{entry: e, index: i})
+	}
+	first := firstVisible(at, len(lines), height)
+	return lines[first:min(first+height, len(lines))]
+}
+
+func (d *dashboard) pickerList(width, height int) string {
+	t, p := d.theme, &d.picker
+	var lines []string
+	for _, line := range p.visible(height - 2) {
+		name, status := t.Text(line.name), t.Text(line.status)
+		if status != "" {
+			name = t.Clip(name, width-6-min(len(status), 9))
+		}
+		switch {
+		case line.heading != "":
+			lines = append(lines, " "+t.Muted.Render(line.heading))
+		case line.index == p.chosen:
+			lines = append(lines, t.Selected.Render(spread(t, t.Pointer+" "+name, status, width-3)+" "))
+		default:
+			lines = append(lines, spread(t, "  "+name, t.Muted.Render(status), width-3))
+		}
+	}
+	box := pane{title: "problems"}
+	if p.filter != "" {
+		box.caption = "/" + t.Text(p.filter)
+	}
+	if lines == nil && p.filter != "" {
+		lines = []string{note(t, "nothing matches", width-2, height-2)}
+	}
+	return box.draw(t, stack(lines...), width, height)
+}

@@ -1,0 +1,147 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/discrete"
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+const (
+	// previewMemory is the size of the largest solve whose game is built just
+	// to be looked at.
+	previewMemory = 1 << 30
+	// previewAgents is the most starts that a preview is drawn from.
+	previewAgents = 4096
+)
+
+// A preview is what the picker tells of an entry.
+type preview struct {
+	entry entry
+	// subject has a game and a snapshot only if there is a picture to draw.
+	subject subject
+	about   string
+	facts   []string
+	err     error
+}
+
+// loadPreview reads the chosen entry, one at a time.
+func (d *dashboard) loadPreview() tea.Cmd {
+	p := &d.picker
+	e, ok := p.choice()
+	if !ok {
+		p.preview = nil
+	}
+	if !ok || p.previewing || p.preview != nil && p.preview.entry == e {
+		return nil
+	}
+	p.previewing = true
+	return d.inBackground(func() outcome {
+		loaded := &preview{entry: e}
+		if e.source == fromRun {
+			loaded.err = loaded.readRun()
+		} else {
+			loaded.err = loaded.readProblem()
+		}
+		return func() tea.Cmd {
+			p.previewing, p.preview = false, loaded
+			return d.loadPreview()
+		}
+	})
+}
+
+func (p *preview) readRun() error {
+	info, err := run.Inspect(p.entry.dir)
+	if err != nil {
+		return err
+	}
+	p.about = "A run of " + info.Problem + ", in " + info.Dir
+	p.facts = []string{
+		info.Status, "iteration " + count(info.Iteration), "objective " + chart.Number(float64(info.Objective), 7),
+		"last active " + info.Modified.Local().Format("2006-01-02 15:04"), text.Bytes(info.Bytes) + " on disk",
+	}
+	return nil
+}
+
+func (p *preview) readProblem() error {
+	problem, err := p.entry.load()
+	if err != nil {
+		return err
+	}
+	p.about = problem.Description
+	get := func(key string) string { value, _ := problem.Get(key); return value }
+	p.facts = []string{get("dimension") + "D " + get("domain"), "kernel " + get("kernel.type")}
+	for _, setting := range settingsOf(problem) {
+		if slices.Contains(favourites[:5], setting.Key) {
+			p.facts = append(p.facts, settingName(setting.Key)+" "+brief(settingRow{Setting: setting, value: get(setting.Key)}))
+		}
+	}
+	if memory := problem.Memory(); memory > previewMemory {
+		p.facts = append(p.facts, fmt.Sprintf("needs about %s", text.Bytes(memory)))
+		return nil
+	}
+	game, err := model.NewGame(problem)
+	if err != nil {
+		return err
+	}
+	p.subject = subjectOf(p.entry.name, game, &solver.Snapshot{Sample: starts(discrete.Of(game))})
+	return nil
+}
+
+// starts is the crowd, or an even sample of it, before its first step.
+func starts(g *discrete.Game) solver.Crowd {
+	crowd := solver.Crowd{Dimension: g.Dim}
+	n := min(len(g.Mass), previewAgents)
+	for i := range n {
+		agent := i * len(g.Mass) / n
+		crowd.Positions = append(crowd.Positions, g.Starts[agent*g.Dim:][:g.Dim]...)
+		crowd.Mass = append(crowd.Mass, g.Mass[agent]*float64(len(g.Mass))/float64(n))
+		crowd.Agent = append(crowd.Agent, agent)
+	}
+	return crowd
+}
+
+// previewPanes has the description above, and the start and the costs below.
+func (s sketch) previewPanes() string {
+	const textRows = 7
+	t, p, width := s.theme, s.preview, s.width-4
+	var lines, facts []string
+	if p.about != "" {
+		lines = wrap(t.Plain, t.Text(text.Clip(p.about, 1000)), width)
+	}
+	if p.err != nil {
+		lines = append(lines, wrap(t.Bad, t.Text(p.err.Error()), width)...)
+	}
+	for _, fact := range p.facts {
+		facts = append(facts, t.Muted.Render(t.Text(fact)))
+	}
+	facts = flow(facts, width)
+	top := s.height
+	if s.game != nil {
+		top = min(textRows+2, s.height/2)
+		lines = fitLines(t, stack(lines...), width, top-2-len(facts))
+	} else {
+		lines = append(lines, "")
+	}
+	lines = append(lines, facts...)
+	for i := range lines {
+		lines[i] = " " + lines[i]
+	}
+	about := pane{title: t.Text(p.entry.name)}.draw(t, stack(lines...), s.width, top)
+	switch {
+	case s.game == nil:
+		return about
+	case s.discrete().Dim == 1:
+		return stack(about, s.dataPane(s.width, s.height-top))
+	case s.discrete().Running != nil && s.width >= 100:
+		return stack(about, row(s.width, s.height-top, s.startPane, s.runningPane, s.terminalPane))
+	}
+	return stack(about, row(s.width, s.height-top, s.startPane, s.terminalPane))
+}

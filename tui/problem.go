@@ -1,0 +1,202 @@
+package tui
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/internal/scalar"
+	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/model"
+)
+
+// A problemPane is what a pane about the kernel depends on. On the torus none
+// of it changes during a solve.
+type problemPane struct {
+	title         string
+	theme         *theme.Theme
+	game          *model.Game
+	window        picture.Window
+	width, height int
+}
+
+// still keeps a pane that shows nothing of the solve's state.
+func (s sketch) still(title string, draw func(p pane, width, height int) string) func(width, height int) string {
+	return func(width, height int) string {
+		w := s.window()
+		key := problemPane{title, s.theme, s.game, picture.Window{Axes: w.Axes, Min: w.Min, Max: w.Max}, width, height}
+		return s.problems.get(key, func() string {
+			if p := (pane{title: title}); s.discrete().Basis.Size() == 0 {
+				return p.draw(s.theme, note(s.theme, "no interaction", width-2, height-2), width, height)
+			}
+			return draw(pane{title: title}, width, height)
+		})
+	}
+}
+
+// problemView shows the game's data above, and its kernel below.
+func (s sketch) problemView() string {
+	g, top := s.discrete(), s.height*11/20
+	kernelMap := s.still("kernel K", s.kernelMapPane)
+	below := row(s.width, s.height-top, s.still("kernel section", s.sectionPane), s.still("spectrum", s.spectrumPane))
+	if g.Dim == 1 {
+		right := min(mapPaneWidth(top), s.width/2)
+		return stack(beside(s.dataPane(s.width-right, top), kernelMap(right, top)), below)
+	}
+	panes := []func(width, height int) string{s.startPane, s.terminalPane}
+	if g.Running != nil {
+		panes = append(panes, s.runningPane)
+	}
+	if len(panes) < 3 || s.width >= 100 {
+		panes = append(panes, kernelMap)
+	}
+	return stack(row(s.width, top, panes...), below)
+}
+
+// start is M: the user's density or, of a set of points, the smoothed crowd.
+func (s sketch) start(nx, ny int) picture.Image {
+	g := s.discrete()
+	if g.Density == nil || g.Dim > 2 {
+		return picture.Density(s.snapshot.Sample, s.window(), 0, nx, ny)
+	}
+	m := picture.Function(g, g.Density, s.window(), 0, nx, ny)
+	var mean float64
+	for _, v := range m.Values {
+		mean += v / float64(len(m.Values))
+	}
+	for i := range m.Values {
+		m.Values[i] /= mean
+	}
+	return m
+}
+
+// imagePane draws a function of the plane on a scale of its own.
+func (s sketch) imagePane(p pane, width, height int, at func(nx, ny int) picture.Image) string {
+	w, size := s.window(), squareIn(width, height, true)
+	m := s.emptyMap(w)
+	if s.discrete().Dim == 1 {
+		m.Y, m.Cursor = m.X, nil
+	}
+	m.Heat, m.Bar = at(s.charts.Pixels(size)), true
+	m.Scale.Min, m.Scale.Max = m.Heat.Range()
+	return s.drawMap(p, width, height, s.charts.Map(m, size))
+}
+
+func (s sketch) startPane(width, height int) string {
+	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.start)
+}
+
+func (s sketch) terminalPane(width, height int) string {
+	g := s.discrete()
+	return s.costPane(pane{title: "terminal U"}, g.Terminal, g.Horizon, width, height)
+}
+
+func (s sketch) runningPane(width, height int) string {
+	g := s.discrete()
+	return s.costPane(pane{title: "running V", caption: s.timeLabel(s.node())}, g.Running, g.Time(s.node()), width, height)
+}
+
+func (s sketch) costPane(p pane, cost scalar.Function, t float64, width, height int) string {
+	if s.discrete().Dim > 2 && p.caption == "" {
+		p.caption = "other axes 0"
+	}
+	return s.imagePane(p, width, height, func(nx, ny int) picture.Image {
+		return picture.Function(s.discrete(), cost, s.window(), t, nx, ny)
+	})
+}
+
+// dataPane overlays M, the costs and, once there is one, the final density of a
+// one-dimensional game.
+func (s sketch) dataPane(width, height int) string {
+	t, g, w, n := s.theme, s.discrete(), s.window(), 2*width
+	var series []chart.Series
+	var legend []string
+	add := func(name string, m picture.Image, style chart.Series) {
+		style.Lines = curve(m)
+		series, legend = append(series, style), append(legend, s.key(style, name))
+	}
+	add("M", s.start(n, 1), chart.Series{Style: t.Accent, Marker: '.'})
+	add("U", picture.Function(g, g.Terminal, w, g.Horizon, n, 1), chart.Series{Style: t.Good, Marker: '+'})
+	if g.Running != nil {
+		add("V at "+s.timeLabel(s.node()), picture.Function(g, g.Running, w, g.Time(s.node()), n, 1), chart.Series{Style: t.Special, Marker: 'x'})
+	}
+	if s.preview == nil {
+		add("m(x, T)", picture.Density(s.snapshot.Sample, w, g.Steps, n, 1), chart.Series{Style: t.Warn, Marker: '*'})
+	}
+	return s.drawPlot(s.pane("start and costs", ""), curves(w, series...), legend, width, height)
+}
+
+func (s sketch) kernelMapPane(p pane, width, height int) string {
+	g, w := s.discrete(), s.window()
+	p.caption = "K(x, " + s.anchorName() + ")"
+	if g.Dim == 1 {
+		p.caption = "x across, y up"
+	}
+	return s.imagePane(p, width, height, func(nx, ny int) picture.Image {
+		if g.Dim == 1 {
+			return picture.KernelSquare(g, w, max(nx, 2))
+		}
+		truncated, _ := picture.KernelSection(g, w, nx, ny)
+		return truncated
+	})
+}
+
+// anchorName names picture.Anchor.
+func (s sketch) anchorName() string {
+	if s.discrete().Torus {
+		return "0"
+	}
+	return "centre"
+}
+
+// sectionPane plots the kernel along one axis through its anchor.
+func (s sketch) sectionPane(p pane, width, height int) string {
+	g, w := s.discrete(), s.window()
+	if g.Torus {
+		w.Min, w.Max = [2]float64{-0.5, -0.5}, [2]float64{0.5, 0.5}
+	}
+	truncated, exact := picture.KernelSection(g, w, 2*width, 1)
+	solved := chart.Series{Lines: curve(truncated), Style: s.theme.Accent, Marker: '*'}
+	whole := chart.Series{Lines: curve(exact), Style: s.theme.Warn, Marker: '.'}
+	var legend []string
+	if exact.NX > 0 {
+		legend = []string{s.key(whole, "exact"), s.key(solved, "truncated")}
+	}
+	p.caption = s.axisName(0)
+	if err := s.game.KernelError(); !math.IsNaN(err) {
+		p.caption += "; error " + chart.Number(err, 2)
+	}
+	return s.drawPlot(p, curves(w, whole, solved), legend, width, height)
+}
+
+// spectrumPane plots the sizes of the kernel's eigenvalues, largest first.
+func (s sketch) spectrumPane(p pane, width, height int) string {
+	const decades = 16 // below which an eigenvalue is rounding
+	spectrum := s.spectra.get(s.game, s.discrete().Kernel.Spectrum)
+	var extent chart.Extent
+	for _, v := range spectrum {
+		extent.Add(math.Log10(math.Abs(v)))
+	}
+	top := math.Floor(extent.Max) + 1
+	bottom := max(math.Floor(extent.Min), top-decades)
+	positive, negative := chart.Series{Style: s.theme.Accent, Marker: '*'}, chart.Series{Style: s.theme.Bad, Marker: 'x'}
+	for k, v := range spectrum {
+		size := math.Log10(math.Abs(v))
+		bar := []picture.Point{{X: float64(k + 1), Y: bottom}, {X: float64(k + 1), Y: max(size, bottom)}}
+		if v < 0 && size > bottom+2 {
+			negative.Lines = append(negative.Lines, bar)
+		} else {
+			positive.Lines = append(positive.Lines, bar)
+		}
+	}
+	var legend []string
+	if negative.Lines != nil {
+		legend = []string{s.key(positive, "positive"), s.key(negative, "negative")}
+	}
+	p.detail, p.caption = s.theme.Muted.Render("(log)"), counted(len(spectrum), "eigenvalue")
+	return s.drawPlot(p, chart.Plot{
+		X:      chart.Axis{Max: float64(len(spectrum)) + 0.5, Kind: chart.Counts},
+		Y:      chart.Axis{Min: bottom, Max: top, Kind: chart.Decades},
+		Series: []chart.Series{positive, negative},
+	}, legend, width, height)
+}

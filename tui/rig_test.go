@@ -1,0 +1,343 @@
+package tui
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/mfgtop/mfgtop/internal/discrete"
+	"github.com/mfgtop/mfgtop/internal/job"
+	"github.com/mfgtop/mfgtop/internal/launch"
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// The tests' own games, so that the presets are free to change.
+const (
+	lineGame = `name = "line"
+dimension = 1
+initial.density = "1.2 + sin(2*pi*x)"
+cost.terminal = "1 + cos(4*pi*x)"
+kernel = {type = "gaussian", sigma = 0.2, mu = 0.5}
+grid = {steps = 10, agents = 24, modes = 7}
+`
+	planeGame = `name = "plane"
+description = "Two wells on the torus."
+dimension = 2
+parameters.depth = 0.5
+initial.density = "1.3 + cos(2*pi*x1) * sin(2*pi*x2 + 1)"
+cost.terminal = "depth * (cos(4*pi*x1 + 0.3) + cos(2*pi*x2))"
+kernel = {type = "gaussian", sigma = 0.1, mu = 0.75}
+grid = {steps = 10, agents = 12, modes = 6}
+`
+	spaceGame = `name = "space"
+dimension = 4
+domain = "space"
+initial = {sample = "normal", centres = [[0, 1]], spread = [0.2]}
+cost = {terminal = "norm2(x)", running = "max(0, x1^2 - 3*x2^2)"}
+kernel = {type = "rbf", sigma = 1, mu = 1}
+grid = {steps = 6, agents = 40, modes = 16}
+`
+)
+
+func parse(t testing.TB, source string) model.Problem {
+	t.Helper()
+	problem, err := model.Parse([]byte(source))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return problem
+}
+
+func planFor(t testing.TB, source string) launch.Plan {
+	t.Helper()
+	problem := parse(t, source)
+	game, err := model.NewGame(problem)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return launch.Plan{Game: game, Base: problem}
+}
+
+// invent makes up a snapshot of a game from closed forms, so that no frame
+// depends on the solver. Agent 3 is split and agent 7 has a better route.
+func invent(game *model.Game, iteration int, status solver.Status) *solver.Snapshot {
+	g := discrete.Of(game)
+	s := &solver.Snapshot{
+		Status: status, Method: "auto", Search: solver.Global, Agents: len(g.Mass), Improvable: 1,
+		Costs:  solver.Costs{Kinetic: 0.11, Interaction: 0.36, Terminal: 0.53},
+		Sample: solver.Crowd{Dimension: g.Dim, Steps: g.Steps},
+		Field:  make([]float64, (g.Steps+1)*g.Basis.Size()),
+	}
+	for i := range iteration + 1 {
+		k := float64(i)
+		s.Figures = solver.Figures{
+			Iteration: i, Seconds: k / 100, Objective: 1 + 0.8*math.Exp(-k/7), PrimalResidual: 2 * math.Exp(-k/4),
+			DualResidual: 0.07 * math.Exp(-k/5), Exploitability: math.NaN(), LowerBound: math.NaN(),
+		}
+		if i%10 == 0 && i > 0 {
+			s.Exploitability = 0.9 * math.Exp(-k/6)
+			s.LowerBound = s.Objective - 2*s.Exploitability
+			s.LastCheck = new(s.Figures)
+		}
+		s.History = append(s.History, s.Figures)
+	}
+	crowd := &s.Sample
+	add := func(agent int, mass, drift, regret float64) {
+		for node := range g.Steps + 1 {
+			for axis, x := range g.Starts[agent*g.Dim:][:g.Dim] {
+				move := drift + 0.07*math.Sin(float64(4/(axis%2+1))*math.Pi*x+0.3)
+				if !g.Torus {
+					move = drift - 1.7*x
+				}
+				crowd.Positions = append(crowd.Positions, x+move*float64(node)/float64(g.Steps))
+			}
+		}
+		crowd.Mass, crowd.Agent, crowd.Regret = append(crowd.Mass, mass), append(crowd.Agent, agent), append(crowd.Regret, regret)
+	}
+	for agent, mass := range g.Mass {
+		switch agent {
+		case 3:
+			add(agent, mass/2, -0.31, 0)
+			add(agent, mass/2, 0.13, 0)
+		case 7:
+			add(agent, mass, 0, 0.01)
+		default:
+			add(agent, mass, 0, 0)
+		}
+	}
+	s.Paths = crowd.Len()
+	for i := range s.Field {
+		s.Field[i] = (1 + float64(i/g.Basis.Size())/10) / float64(1+i%g.Basis.Size())
+	}
+	if g.Dim <= 2 && s.LastCheck != nil {
+		axis := []float64{0, 0.25, 0.5, 0.75}
+		s.Value = &solver.ValueFunction{Iteration: s.LastCheck.Iteration, Times: []float64{0, g.Horizon}, Axes: [][]float64{axis, axis}[:g.Dim]}
+		for i := range 2 << (2 * g.Dim) {
+			s.Value.Values = append(s.Value.Values, 1+math.Sin(float64(i)*1.3))
+		}
+	}
+	return s
+}
+
+// A puppet is a job that publishes what the test tells it to.
+type puppet struct {
+	game *model.Game
+	warm bool
+	done chan struct{}
+
+	mu       sync.Mutex
+	snapshot *solver.Snapshot
+	state    job.State
+	stopped  bool
+}
+
+func (p *puppet) with(do func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	do()
+}
+
+func (p *puppet) Game() *model.Game            { return p.game }
+func (p *puppet) Done() <-chan struct{}        { return p.done }
+func (p *puppet) Latest() (s *solver.Snapshot) { p.with(func() { s = p.snapshot }); return s }
+func (p *puppet) State() (s job.State)         { p.with(func() { s = p.state }); return s }
+func (p *puppet) SetPaused(paused bool)        { p.with(func() { p.state.Paused = paused }) }
+func (p *puppet) Stop()                        { p.with(func() { p.stopped = true }) }
+
+func (p *puppet) publish(s *solver.Snapshot) {
+	p.with(func() {
+		if p.snapshot = s; s.Status != solver.Solving && !p.state.Finished {
+			p.state.Finished = true
+			close(p.done)
+		}
+	})
+}
+
+// A stage is a host of puppets.
+type stage struct {
+	mu       sync.Mutex
+	jobs     []*puppet
+	attached *puppet
+	detached bool
+}
+
+func (s *stage) Start(game *model.Game, warm bool) (job.Job, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.jobs = append(s.jobs, &puppet{game: game, warm: warm, done: make(chan struct{})})
+	return s.jobs[len(s.jobs)-1], nil
+}
+
+func (s *stage) Attach(string) (job.Job, error) {
+	if s.attached == nil {
+		return nil, errors.New("no such run")
+	}
+	return s.attached, nil
+}
+
+func (s *stage) Detach(job.Job) (string, error) {
+	s.detached = true
+	return "somewhere", nil
+}
+
+func (s *stage) Recent() []run.Info {
+	return []run.Info{{Name: "last-night", Problem: "plane", Status: "solving", Dir: "last-night"}}
+}
+
+// job is the i-th that was started, or nil.
+func (s *stage) job(i int) *puppet {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i < len(s.jobs) {
+		return s.jobs[i]
+	}
+	return nil
+}
+
+// A rig runs a dashboard as Bubble Tea does, but on the false clock of
+// synctest, where every frame follows from the messages alone.
+type rig struct {
+	*testing.T
+	*stage
+	d     *dashboard
+	inbox chan tea.Msg
+	quit  bool
+	// onFrame, if not nil, sees every frame.
+	onFrame func(string)
+}
+
+var plainLook = theme.Look{Colors: theme.NoColor}
+
+// withRig runs a test in an empty directory, with a window of 80×24.
+func withRig(t *testing.T, host *stage, plan launch.Plan, look theme.Look, test func(*rig)) {
+	t.Chdir(t.TempDir())
+	synctest.Test(t, func(t *testing.T) {
+		r := &rig{T: t, stage: host, d: newDashboard(t.Context(), host, plan, look), inbox: make(chan tea.Msg, 1024)}
+		r.d.width, r.d.height = 80, 24
+		if err := r.d.open(); err != nil {
+			t.Fatal(err)
+		}
+		r.start(r.d.Init())
+		r.wait(0)
+		test(r)
+	})
+}
+
+// solving runs a test on a game whose solve has reached iteration 43.
+func solving(t *testing.T, source string, test func(*rig)) {
+	withRig(t, &stage{}, planFor(t, source), plainLook, func(r *rig) {
+		r.publish(43, solver.Solving)
+		test(r)
+	})
+}
+
+func (r *rig) start(cmd tea.Cmd) {
+	if cmd != nil {
+		go func() { r.inbox <- cmd() }()
+	}
+}
+
+func (r *rig) send(msg tea.Msg) {
+	switch msg := msg.(type) {
+	case nil:
+	case tea.QuitMsg:
+		r.quit = true
+	case tea.BatchMsg:
+		for _, cmd := range msg {
+			r.start(cmd)
+		}
+	default:
+		_, cmd := r.d.Update(msg)
+		if r.d.fault != nil {
+			r.Fatal(r.d.fault)
+		}
+		if r.onFrame != nil {
+			r.onFrame(r.d.View())
+		}
+		r.start(cmd)
+	}
+}
+
+// wait lets time pass, and delivers what comes meanwhile.
+func (r *rig) wait(length time.Duration) {
+	for end := time.After(length + time.Nanosecond); ; {
+		select {
+		case msg := <-r.inbox:
+			r.send(msg)
+		case <-end:
+			return
+		}
+	}
+}
+
+var namedKeys = map[string]tea.KeyType{
+	"up": tea.KeyUp, "down": tea.KeyDown, "left": tea.KeyLeft, "right": tea.KeyRight, "enter": tea.KeyEnter,
+	"esc": tea.KeyEsc, "tab": tea.KeyTab, "shift+tab": tea.KeyShiftTab, " ": tea.KeySpace, "pgup": tea.KeyPgUp,
+	"pgdown": tea.KeyPgDown, "home": tea.KeyHome, "end": tea.KeyEnd, "backspace": tea.KeyBackspace,
+	"ctrl+c": tea.KeyCtrlC, "ctrl+l": tea.KeyCtrlL, "ctrl+z": tea.KeyCtrlZ,
+}
+
+func keyMsg(name string) tea.KeyMsg {
+	if kind, ok := namedKeys[name]; ok {
+		return tea.KeyMsg{Type: kind}
+	}
+	return tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(name)}
+}
+
+// press sends keys at a person's pace. A word that names no key is typed at once.
+func (r *rig) press(keys ...string) {
+	for _, name := range keys {
+		r.send(keyMsg(name))
+		r.wait(200 * time.Millisecond)
+	}
+}
+
+func (r *rig) last() *puppet { return r.jobs[len(r.jobs)-1] }
+
+func (r *rig) publish(iteration int, status solver.Status) {
+	r.show(invent(r.last().game, iteration, status))
+}
+
+func (r *rig) show(s *solver.Snapshot) {
+	r.last().publish(s)
+	r.wait(longestRest / 2)
+	for r.d.solve.snapshot != s {
+		r.wait(liveInterval)
+	}
+}
+
+func (r *rig) screen() string { return ansi.Strip(r.d.View()) }
+
+func (r *rig) see(texts ...string) {
+	r.Helper()
+	for _, text := range texts {
+		if !strings.Contains(r.screen(), text) {
+			r.Fatalf("%q is not on the screen:\n%s", text, r.screen())
+		}
+	}
+}
+
+func (r *rig) miss(text string) {
+	r.Helper()
+	if strings.Contains(r.screen(), text) {
+		r.Fatalf("%q is on the screen:\n%s", text, r.screen())
+	}
+}
+
+// solved checks the number of solves so far, and a setting of the last.
+func (r *rig) solved(solves int, key, value string) {
+	r.Helper()
+	if got, _ := r.last().game.Problem().Get(key); len(r.jobs) != solves || got != value {
+		r.Fatalf("solve %d has %s = %s, want solve %d with %s", len(r.jobs), key, got, solves, value)
+	}
+}

@@ -1,0 +1,89 @@
+package tui
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/charmbracelet/lipgloss"
+
+	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/picture"
+)
+
+// costsHeight is that of the pane that splits the objective.
+const costsHeight = 6
+
+// valueView shows what an agent faces: its cost to go, the others' field, and
+// what the crowd's cost is made of.
+func (s sketch) valueView() string {
+	return stack(row(s.width, s.height-costsHeight, s.valuePane, s.fieldPane), s.costsPane(s.width, costsHeight))
+}
+
+func (s sketch) valuePane(width, height int) string {
+	g, u := s.discrete(), s.snapshot.Value
+	p := s.pane("value u", s.timeLabel(s.node()))
+	if u == nil {
+		why := "u comes with the check for better routes, which has not run"
+		if g.Dim > 2 {
+			why = "u is computed in one and two dimensions only"
+		}
+		return p.draw(s.theme, note(s.theme, why, width-2, height-2), width, height)
+	}
+	p.caption = s.axisNames()
+	if u.Iteration != s.snapshot.Iteration {
+		p.caption = "at iteration " + count(u.Iteration)
+	}
+	return s.layerPane(p, width, height, layer{"value", func(node, nx, ny int) picture.Image {
+		return picture.Value(u, s.window(), g.Time(node), nx, ny)
+	}})
+}
+
+func (s sketch) fieldPane(width, height int) string {
+	g := s.discrete()
+	p := s.pane("interaction", s.timeLabel(s.node()))
+	if g.Basis.Size() == 0 {
+		return p.draw(s.theme, note(s.theme, "no interaction", width-2, height-2), width, height)
+	}
+	p.caption = s.axisNames()
+	if g.Dim > 2 {
+		p.caption += ", others 0"
+	}
+	return s.layerPane(p, width, height, layer{"field", func(node, nx, ny int) picture.Image {
+		return picture.Field(g, s.snapshot.Field, s.window(), node, nx, ny)
+	}})
+}
+
+func (s sketch) layerPane(p pane, width, height int, l layer) string {
+	w, size := s.window(), squareIn(width, height, true)
+	m := s.emptyMap(w)
+	m.Heat, m.Scale, m.Bar = s.image(l, s.node(), size), s.scale(l, w, size), true
+	return s.drawMap(p, width, height, s.charts.Map(m, size))
+}
+
+// costsPane draws the four parts of the objective as bars.
+func (s sketch) costsPane(width, height int) string {
+	t, costs := s.theme, s.snapshot.Costs
+	parts := []struct {
+		name  string
+		value float64
+		style lipgloss.Style
+	}{
+		{"kinetic", costs.Kinetic, t.Accent}, {"running", costs.Running, t.Special},
+		{"interaction", costs.Interaction, t.Warn}, {"terminal", costs.Terminal, t.Good},
+	}
+	var total float64
+	for _, part := range parts {
+		total += math.Abs(part.value)
+	}
+	var lines []string
+	for _, part := range parts {
+		label := fmt.Sprintf(" %s %10s ", t.Muted.Render(t.Pad(part.name, 11)), s.figure(part.value, 5))
+		room, length := max(width-3-lipgloss.Width(label), 0), 0
+		if share := math.Abs(part.value) / total; chart.Finite(share) {
+			length = int(math.Round(share * float64(room)))
+		}
+		lines = append(lines, label+part.style.Render(strings.Repeat(t.Bar, length))+t.Faint.Render(strings.Repeat(t.Track, room-length)))
+	}
+	return s.pane("cost", t.Strong.Render(s.figure(s.snapshot.Objective, 7))).draw(t, stack(lines...), width, height)
+}
