@@ -5,8 +5,6 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/gofrs/flock"
 
@@ -14,46 +12,18 @@ import (
 	"github.com/mfgtop/mfgtop/internal/text"
 )
 
-// summaryColumns follow the varied keys in sweep.csv. They are the names of
-// the summary's fields, in the order of summaryCells.
-var summaryColumns = []string{
-	"status", "method", "iterations", "seconds", "objective", "lower_bound",
-	"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
-	"agents", "paths", "warnings", "message", "run", "version",
-}
-
-func summaryCells(s run.Summary) []string {
-	number := func(x run.Number) string {
-		if !x.Known() {
-			return ""
-		}
-		return strconv.FormatFloat(float64(x), 'g', -1, 64)
-	}
-	count := func(n int) string {
-		if s.Version == "" && n == 0 {
-			return ""
-		}
-		return strconv.Itoa(n)
-	}
-	return []string{
-		string(s.Status), s.Method, count(s.Iterations), number(s.Seconds), number(s.Objective), number(s.LowerBound),
-		number(s.PrimalResidual), number(s.DualResidual), number(s.Exploitability), string(s.Search), number(s.KernelError),
-		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
-	}
-}
-
 func (t Table) writeCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
-	write := func(first, second []string) {
-		cells := slices.Concat(first, second)
-		for i, cell := range cells {
+	write := func(varied, summary []string) {
+		cells := slices.Concat(varied, summary)
+		for i, cell := range varied {
 			cells[i] = text.Cell(cell)
 		}
 		out.Write(cells) // out.Error reports a failure
 	}
-	write(t.Keys, summaryColumns)
+	write(t.Keys, run.SummaryColumns)
 	for i := range t.Rows {
-		write(t.Rows[i].Values, summaryCells(t.Rows[i].Summary))
+		write(t.Rows[i].Values, t.Rows[i].Summary.Cells())
 	}
 	out.Flush()
 	return out.Error()

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/slurm"
+	"github.com/mfgtop/mfgtop/internal/text"
 )
 
 // jobFile, in slurmDir, identifies the latest array that was submitted.
@@ -55,27 +56,32 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 	return stopped || table.Count(Solving) > 0, err
 }
 
+// job reads what Submit recorded.
+func (s *store) job() (job queued, err error) {
+	path := s.path(slurmDir, jobFile)
+	data, err := os.ReadFile(path)
+	if err == nil && (json.Unmarshal(data, &job) != nil || job.Name == "" || job.Stride < 1) {
+		err = fmt.Errorf("%s is damaged; remove it once squeue shows that the job has ended", path)
+	}
+	return job, err
+}
+
 // queue asks Slurm about the sweep's latest array. The queue is empty if there
 // has been none, or if this machine has no Slurm to ask.
 func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
-	var job slurm.Job
-	path := s.path(slurmDir, jobFile)
-	data, err := os.ReadFile(path)
+	job, err := s.job()
 	if errors.Is(err, fs.ErrNotExist) {
-		return job, nil, nil
+		return slurm.Job{}, nil, nil
 	} else if err != nil {
-		return job, nil, err
-	}
-	if json.Unmarshal(data, &job) != nil || job.Name == "" {
-		return job, nil, fmt.Errorf("%s is damaged; remove it once squeue shows that the job has ended", path)
+		return slurm.Job{}, nil, err
 	}
 	queue, err := job.Queue(ctx)
-	if errors.Is(err, slurm.ErrMissing) {
-		return job, nil, nil
-	} else if err != nil {
-		return job, nil, fmt.Errorf("cannot tell whether the job in %s has ended: %w", path, err)
+	// A job without an id was most likely never accepted.
+	if err != nil && job.ID != "" && !errors.Is(err, slurm.ErrMissing) {
+		return job.Job, nil, fmt.Errorf("cannot tell whether Slurm job %s has ended (if it has, remove %s): %w",
+			text.Clip(job.ID, 20), s.path(slurmDir, jobFile), err)
 	}
-	return job, queue, nil
+	return job.Job, queue, nil
 }
 
 // untilStopped returns a context that also ends when Stop is called.

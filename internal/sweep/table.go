@@ -89,8 +89,12 @@ func (s *store) readRow(index int) Row {
 	}
 	if err != nil {
 		summary = unknown(Pending, "")
-		if run.Is(dir) {
+		if info, err := run.Inspect(dir); err == nil && info.Live() {
 			summary = unknown(Solving, "")
+			summary.Iterations, summary.Objective = info.Iteration, run.Number(info.Objective)
+			return s.row(index, summary)
+		} else if err == nil {
+			summary = unknown(string(solver.Interrupted), "the solver left no summary")
 		}
 	}
 	if reason, err := os.ReadFile(s.failurePath(index)); err == nil {
@@ -149,7 +153,11 @@ func (t Table) Count(statuses ...string) int {
 }
 
 // Unfinished is the number of rows that wait, run or were interrupted.
-func (t Table) Unfinished() int { return t.Count(Pending, Solving, string(solver.Interrupted)) }
+func (t Table) Unfinished() int { return t.Count(unfinished...) }
+
+var unfinished = []string{Pending, Solving, string(solver.Interrupted)}
+
+func (r Row) unfinished() bool { return slices.Contains(unfinished, r.Status) }
 
 // Tally counts the rows by status: "7 converged, 1 failed".
 func (t Table) Tally() string {

@@ -1,0 +1,104 @@
+package sweep
+
+import (
+	"context"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"testing/fstest"
+)
+
+func TestShareStaysWithinTheMachine(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 200 {
+		m := Machine{Threads: 1 + random.IntN(8), Jobs: 1 + random.IntN(10), Memory: 100}
+		needs := make([]int64, random.IntN(30))
+		for i := range needs {
+			needs[i] = random.Int64N(1 + random.Int64N(130))
+		}
+		var mu sync.Mutex
+		var used Machine
+		calls := make([]int, len(needs))
+		m.share(t.Context(), needs, func(i, threads int) {
+			mu.Lock()
+			calls[i]++
+			used = Machine{used.Threads + threads, used.Jobs + 1, used.Memory + needs[i]}
+			if threads < 1 || used.Threads > m.Threads || used.Jobs > m.Jobs || used.Memory > m.Memory && used.Jobs > 1 {
+				t.Errorf("%+v in use of %+v, with %d threads here", used, m, threads)
+			}
+			mu.Unlock()
+			runtime.Gosched()
+			mu.Lock()
+			used = Machine{used.Threads - threads, used.Jobs - 1, used.Memory - needs[i]}
+			mu.Unlock()
+		})
+		if slices.ContainsFunc(calls, func(n int) bool { return n != 1 }) {
+			t.Fatalf("calls: %v", calls)
+		}
+	}
+}
+
+func TestShareUsesEveryCore(t *testing.T) {
+	for _, c := range []struct {
+		needs []int64
+		want  []int // the threads of those that start together
+	}{
+		{[]int64{1}, []int{8}},
+		{[]int64{1, 1, 1}, []int{2, 3, 3}},
+		{slices.Repeat([]int64{1}, 20), slices.Repeat([]int{1}, 8)},
+		{slices.Repeat([]int64{40}, 20), []int{4, 4}},
+		{[]int64{500, 1}, []int{8}},
+	} {
+		got := make([]int, len(c.needs))
+		var together sync.WaitGroup
+		together.Add(len(c.want))
+		Machine{Threads: 8, Memory: 100}.share(t.Context(), c.needs, func(i, threads int) {
+			if got[i] = threads; i < len(c.want) {
+				together.Done()
+				together.Wait()
+			}
+		})
+		if !slices.Equal(got[:len(c.want)], c.want) {
+			t.Errorf("needs %v: threads %v, want first %v", c.needs, got, c.want)
+		}
+	}
+}
+
+func TestShareBeginsNothingAfterCancellation(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	calls := 0
+	Machine{Threads: 1}.share(ctx, make([]int64, 5), func(int, int) { calls++; cancel() })
+	if calls != 1 {
+		t.Errorf("%d calls", calls)
+	}
+}
+
+func TestLinuxMemory(t *testing.T) {
+	for name, c := range map[string]struct {
+		files map[string]string
+		want  int64
+	}{
+		"no limit": {map[string]string{"proc/self/cgroup": "0::/a\n", "sys/fs/cgroup/a/memory.max": "max\n"}, 8 * 1024},
+		"version 2, on a parent": {map[string]string{
+			"proc/self/cgroup":             "0::/a/b\n",
+			"sys/fs/cgroup/a/b/memory.max": "7000\n",
+			"sys/fs/cgroup/a/memory.max":   "5000\n",
+			"sys/fs/cgroup/a/memory.stat":  "anon_thp 7\nanon 1000\nfile 3900\n",
+		}, 4000},
+		"version 1, in a container": {map[string]string{
+			"proc/self/cgroup":                           "5:cpu:/x\n4:memory:/docker/x\n",
+			"sys/fs/cgroup/memory/memory.limit_in_bytes": "3000\n",
+			"sys/fs/cgroup/memory/memory.stat":           "rss 1\ntotal_rss 500\n",
+		}, 2500},
+	} {
+		root := fstest.MapFS{"proc/meminfo": {Data: []byte("MemTotal:  99 kB\nMemAvailable:      8 kB\n")}}
+		for path, content := range c.files {
+			root[path] = &fstest.MapFile{Data: []byte(content)}
+		}
+		if got := linuxMemory(root); got != c.want {
+			t.Errorf("%s: got %d, want %d", name, got, c.want)
+		}
+	}
+}
