@@ -64,6 +64,9 @@ Exit status: 0 converged, or the dashboard was quit; 1 an operational failure;
 		newResumeCommand(a),
 		newCleanCommand(a),
 		newExportCommand(a),
+		newSweepCommand(a),
+		newSweepTaskCommand(a),
+		newRefineCommand(a),
 	)
 	addDashboard(root, a)
 	addBuiltinCommands(root)

@@ -1,0 +1,162 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mfgtop/mfgtop/internal/job"
+	"github.com/mfgtop/mfgtop/internal/refine"
+	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+const (
+	// refineTol keeps the solver's error well below the changes to be measured.
+	refineTol        = 1e-8
+	refineReportFile = "refine.json"
+)
+
+type refineFlags struct {
+	solveFlags
+	sizes  []string
+	levels int
+	json   bool
+}
+
+func newRefineCommand(a *app) *cobra.Command {
+	var f refineFlags
+	cmd := &cobra.Command{
+		Use:   "refine PROBLEM",
+		Short: "Estimate the error due to the steps, the agents and the modes",
+		Long: `Double the steps (N), the agents (Q) and the modes (r) in turn, and report how
+the objective and the moments change, the observed order, an estimate of the
+error at the problem's own sizes, and which size to raise.
+
+Unless a tolerance is given here, the solves use one of at most 1e-8.`,
+		Example:           "  mfgtop refine paper-1d-a\n  mfgtop refine my.toml --only steps --levels 4 --json",
+		Args:              arguments(1, 1, "a PROBLEM"),
+		ValidArgsFunction: completeProblems,
+		RunE:              func(cmd *cobra.Command, args []string) error { return a.refine(cmd, args[0], &f) },
+	}
+	f.register(cmd)
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.sizes, "only", refine.Sizes, "refine only these `SIZES`")
+	flags.IntVar(&f.levels, "levels", 3, "solve at `N` values of each size, from 3 to 8")
+	flags.BoolVar(&f.json, "json", false, "print the report as one JSON object")
+	flags.Lookup("out").Usage = "keep the runs and " + refineReportFile + " in `DIR`, and reuse those that are there"
+	cmd.RegisterFlagCompletionFunc("only", completeWords(refine.Sizes...))
+	return cmd
+}
+
+func (f *refineFlags) check() error {
+	if f.levels < 3 || f.levels > 8 {
+		return usagef("--levels must be from 3 to 8")
+	}
+	for _, size := range f.sizes {
+		if !slices.Contains(refine.Sizes, size) {
+			return usagef("--only: %q is none of %s", text.Clip(size, 40), strings.Join(refine.Sizes, ", "))
+		}
+	}
+	if len(f.sizes) == 0 {
+		return usagef("--only needs one of %s", strings.Join(refine.Sizes, ", "))
+	}
+	if f.out == "" {
+		return nil
+	}
+	if info, err := os.Stat(f.out); err == nil && !info.IsDir() {
+		return usagef("%s is a file; --out needs a directory", f.out)
+	}
+	entries, _ := os.ReadDir(f.out) // if it cannot be read, writing will say why
+	for _, entry := range entries {
+		if name := entry.Name(); !refine.IsRunName(name) && name != refineReportFile && !strings.HasPrefix(name, "."+refineReportFile) {
+			return usagef("%s already holds something else (%s); choose a new or empty directory", f.out, text.Clip(name, 60))
+		}
+	}
+	return nil
+}
+
+// tightGame is the game to refine, and the tolerance that its user asks for.
+func (f *refineFlags) tightGame(arg string) (game *model.Game, tol float64, err error) {
+	if game, err = f.game(arg); err != nil {
+		return nil, 0, err
+	}
+	tol = game.Problem().Solver.Tol
+	setsTol := func(set string) bool { return strings.HasPrefix(strings.TrimSpace(set), "solver.tol") }
+	if tol <= refineTol || slices.ContainsFunc(f.changes(), setsTol) {
+		return game, tol, nil
+	}
+	problem, err := game.Problem().With("solver.tol", strconv.FormatFloat(refineTol, 'g', -1, 64))
+	if err == nil {
+		game, err = model.NewGame(problem)
+	}
+	return game, tol, err
+}
+
+func (a *app) refine(cmd *cobra.Command, arg string, f *refineFlags) error {
+	if err := f.check(); err != nil {
+		return err
+	}
+	game, tol, err := f.tightGame(arg)
+	if err != nil {
+		return err
+	}
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	converged := true
+	report, err := refine.Study(ctx, game, refine.Options{
+		Sizes: f.sizes, Levels: f.levels,
+		Solve: func(ctx context.Context, name string, game *model.Game) (run.Summary, solver.Crowd, error) {
+			fmt.Fprintf(a.stderr, "solving %s\n", name)
+			s, crowd, err := solveLevel(ctx, f.out, name, game, f.config())
+			// A solve that misses our tolerance may still meet the user's.
+			converged = converged && float64(max(s.PrimalResidual, s.DualResidual, s.Exploitability)) <= tol
+			return s, crowd, err
+		},
+	})
+	if err != nil {
+		return err
+	}
+	if f.json {
+		err = a.printJSON(report)
+	} else {
+		_, err = fmt.Fprint(a.stdout, report)
+	}
+	if err == nil && f.out != "" {
+		err = run.WriteFile(filepath.Join(f.out, refineReportFile), func(w io.Writer) error { return run.WriteJSON(w, report) })
+	}
+	if err == nil && !converged {
+		return exitCode(exitUnconverged)
+	}
+	return err
+}
+
+// solveLevel solves a game, as a run in out unless that is empty.
+func solveLevel(ctx context.Context, out, name string, game *model.Game, config job.Config) (run.Summary, solver.Crowd, error) {
+	if out == "" {
+		result, err := solver.Solve(ctx, game, solver.Options{MaxIterations: config.MaxIterations, TimeLimit: config.TimeLimit, Threads: config.Threads})
+		if err != nil {
+			return run.Summary{}, solver.Crowd{}, err
+		}
+		return run.NewSummary(result, ""), result.Crowd, nil
+	}
+	dir := filepath.Join(out, name)
+	summary, err := job.Complete(ctx, dir, game, config)
+	if err != nil || ctx.Err() != nil {
+		return summary, solver.Crowd{}, err
+	}
+	stored, err := run.Load(dir)
+	if err != nil {
+		return summary, solver.Crowd{}, err
+	}
+	return summary, stored.Crowd, nil
+}
