@@ -156,18 +156,13 @@ func (d desk) awaitFile(name string) {
 // sameBits fails the test unless two finished runs differ only in time and place.
 func (d desk) sameBits(got, want string) {
 	d.Helper()
-	var summaries, histories [2]string
+	var summaries [2]string
 	for i, dir := range []string{got, want} {
 		s := d.parse(d.read(dir + "/summary.json"))
 		s.Seconds, s.Run = 0, ""
 		data, err := json.Marshal(s)
 		d.check(err)
 		summaries[i] = string(data)
-		var history strings.Builder
-		for line := range strings.Lines(d.read(dir + "/history.csv")) {
-			history.WriteString(strings.Join(slices.Delete(strings.Split(line, ","), 1, 2), ","))
-		}
-		histories[i] = history.String()
 	}
 	if summaries[0] != summaries[1] {
 		d.Fatalf("%s ends with\n%s\nand %s with\n%s", got, summaries[0], want, summaries[1])
@@ -175,8 +170,18 @@ func (d desk) sameBits(got, want string) {
 	if d.read(got+"/solution.npz") != d.read(want+"/solution.npz") {
 		d.Fatalf("the solutions in %s and %s differ", got, want)
 	}
-	if histories[0] != histories[1] {
-		d.Fatalf("the histories in %s and %s differ", got, want)
+	// Which iterations a history lists depends on when snapshots were taken.
+	objectives := map[int]string{}
+	for _, dir := range []string{want, got} {
+		previous := -1
+		for _, row := range strings.Fields(d.read(dir + "/history.csv"))[1:] {
+			cells := strings.Split(row, ",")
+			iteration, err := strconv.Atoi(cells[0])
+			if known, ok := objectives[iteration]; err != nil || iteration <= previous || previous < 0 && iteration > 1 || ok && known != cells[2] {
+				d.Fatalf("the history in %s has the row %s after iteration %d", dir, row, previous)
+			}
+			objectives[iteration], previous = cells[2], iteration
+		}
 	}
 }
 
