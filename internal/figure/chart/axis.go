@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -103,7 +104,12 @@ func (a Axis) ticks() []tick {
 	case a.Scale == Log && a.Max > 30*a.Min:
 		return a.decadeTicks()
 	}
-	return a.roundTicks()
+	ticks, low := a.roundTicks(6)
+	if a.Scale == Root && a.Min == 0 {
+		// The first round step takes up nearly half of a root scale.
+		ticks = slices.Insert(ticks, 1, low)
+	}
+	return ticks
 }
 
 // namedTicks names as many places as have room.
@@ -133,25 +139,28 @@ func (a Axis) decadeTicks() []tick {
 }
 
 // roundTicks are multiples of 1, 2 or 5 times a power of ten, as close
-// together as their labels allow.
-func (a Axis) roundTicks() []tick {
-	power := int(math.Floor(math.Log10(a.Max-a.Min))) - 1
-	for i := 0; ; i++ {
-		step := [...]float64{1, 2, 5}[i%3] * math.Pow10(power+i/3)
+// together as their labels and the limit on the gaps between them allow. The
+// low tick lies two such sizes below the step.
+func (a Axis) roundTicks(gaps float64) (ticks []tick, low tick) {
+	multiple := func(rung int, n float64) tick {
+		power := int(math.Floor(math.Log10(a.Max-a.Min))) - 2 + rung/3
+		v := n * [...]float64{1, 2, 5}[rung%3] * math.Pow10(power)
+		return tick{v, number(v, power, max(-a.Min, a.Max))}
+	}
+	for rung := 3; ; rung++ {
+		step := multiple(rung, 1).value
 		first, last := math.Ceil(a.Min/step-1e-9), math.Floor(a.Max/step+1e-9)
-		if last-first > 6 {
+		if last-first > gaps {
 			continue
 		}
-		var ticks []tick
+		ticks = nil
 		room := 0.0
 		for n := range int(last-first) + 1 {
-			v := (first + float64(n)) * step
-			label := number(v, power+i/3, max(-a.Min, a.Max))
-			ticks = append(ticks, tick{v, label})
-			room += label.width(tickSize) + 5
+			ticks = append(ticks, multiple(rung, first+float64(n)))
+			room += ticks[n].label.width(tickSize) + 5
 		}
 		if room <= side || len(ticks) <= 3 {
-			return ticks
+			return ticks, multiple(rung-2, 1)
 		}
 	}
 }

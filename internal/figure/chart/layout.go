@@ -108,7 +108,7 @@ func (l layout) draw(s surface, resolution float64) {
 		}
 		for _, entries := range l.legendLines(row) {
 			top -= lineSkip
-			l.drawLegend(s, entries, top+2)
+			l.drawLegend(s, entries, top+5)
 		}
 	}
 }

@@ -5,24 +5,20 @@ import (
 	"image/color"
 	"math"
 
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// surface is the part of vg.Canvas that a page is drawn with. Its paths have
-// straight sides only.
+// surface is the part of vg.Canvas that a page is drawn with, and styled text.
+// Its paths have straight sides only.
 type surface interface {
 	SetLineWidth(vg.Length)
 	SetLineDash(pattern []vg.Length, offset vg.Length)
 	SetColor(color.Color)
-	Push()
-	Rotate(radians float64)
-	Pop()
 	Stroke(vg.Path)
 	Fill(vg.Path)
-	FillString(font.Face, vg.Point, string)
 	DrawImage(vg.Rectangle, image.Image)
+	Label(label)
 }
 
 // frame is the place of one panel of a row, by its lower left corner.

@@ -5,7 +5,7 @@ import (
 	"image"
 	"image/color"
 	"image/png"
-	"math"
+	"io"
 	"strconv"
 	"strings"
 
@@ -13,9 +13,17 @@ import (
 	"codeberg.org/go-fonts/liberation/liberationserifregular"
 	"codeberg.org/go-pdf/fpdf"
 	xfont "golang.org/x/image/font"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
+
+// WritePDF draws the page with its fonts embedded. Only heats are images, at
+// the given resolution.
+func (p Page) WritePDF(w io.Writer, dpi int) error {
+	l := p.layout()
+	s := newPDF(l.width, l.height)
+	l.draw(s, resolution(dpi))
+	return s.doc.Output(w)
+}
 
 // pdfSurface stands in for gonum's vgpdf, whose text is limited to one Latin
 // code page and so has no σ and no minus sign. Its errors stay in doc.
@@ -61,12 +69,6 @@ func (p *pdfSurface) SetColor(colour color.Color) {
 	p.doc.SetAlpha(float64(c.A)/255, "Normal")
 }
 
-func (p *pdfSurface) Push() { p.doc.TransformBegin() }
-
-func (p *pdfSurface) Pop() { p.doc.TransformEnd() }
-
-func (p *pdfSurface) Rotate(radians float64) { p.doc.TransformRotate(radians*180/math.Pi, 0, p.height) }
-
 func (p *pdfSurface) Stroke(path vg.Path) { p.trace(path, "D") }
 
 func (p *pdfSurface) Fill(path vg.Path) { p.trace(path, "F") }
@@ -85,19 +87,28 @@ func (p *pdfSurface) trace(path vg.Path, style string) {
 	p.doc.DrawPath(style)
 }
 
-func (p *pdfSurface) FillString(face font.Face, at vg.Point, s string) {
-	style := ""
-	if face.Font.Style == xfont.StyleItalic {
-		style = "I"
+func (p *pdfSurface) Label(l label) {
+	p.SetColor(ink)
+	spans, width := l.text.set(l.size)
+	x, y := p.place(point(l.x, l.y))
+	if l.upwards {
+		p.doc.TransformBegin()
+		p.doc.TransformRotate(90, x, y)
+		defer p.doc.TransformEnd()
 	}
-	p.doc.SetFont(pdfFont, style, face.Font.Size.Points())
-	x, y := p.place(at)
-	p.doc.Text(x, y, strings.Map(func(r rune) rune {
-		if glyph, err := face.Face.GlyphIndex(nil, r); err != nil || glyph == 0 {
-			return '?'
+	for _, part := range spans {
+		style := ""
+		if part.face.Font.Style == xfont.StyleItalic {
+			style = "I"
 		}
-		return r
-	}, s))
+		p.doc.SetFont(pdfFont, style, part.face.Font.Size.Points())
+		p.doc.Text(x-l.align*width+part.at.X.Points(), y-part.at.Y.Points(), strings.Map(func(r rune) rune {
+			if glyph, err := part.face.Face.GlyphIndex(nil, r); err != nil || glyph == 0 {
+				return '?'
+			}
+			return r
+		}, part.text))
+	}
 }
 
 func (p *pdfSurface) DrawImage(area vg.Rectangle, img image.Image) {

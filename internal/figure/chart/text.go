@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"math"
 	"strings"
 	"sync"
 	"unicode"
@@ -78,7 +77,6 @@ type span struct {
 	at   vg.Point
 }
 
-// set breaks t into spans. None begins or ends with a space, which SVG drops.
 func (t Text) set(size float64) (spans []span, width float64) {
 	style, rest := roman, string(t)
 	for rest != "" {
@@ -99,12 +97,8 @@ func (t Text) set(size float64) (spans []span, width float64) {
 			scale, rise = 0.7, 0.4
 		}
 		face.Font.Size = vg.Length(size * scale)
-		part := rest[:end]
-		if bare := strings.TrimLeft(part, " "); bare != "" {
-			indent := float64(face.Width(part[:len(part)-len(bare)]))
-			spans = append(spans, span{strings.TrimRight(bare, " "), face, point(width+indent, rise*size)})
-		}
-		width += float64(face.Width(part))
+		spans = append(spans, span{rest[:end], face, point(width, rise*size)})
+		width += float64(face.Width(rest[:end]))
 		if style == italic {
 			width += 0.05 * size // a slanted letter leans into the next
 		}
@@ -138,21 +132,16 @@ const (
 	right  = 1
 )
 
-// write draws t with its baseline at y.
-func write(s surface, t Text, size, x, y, align float64) {
-	spans, width := t.set(size)
-	s.SetColor(ink)
-	for _, part := range spans {
-		s.FillString(part.face, part.at.Add(point(x-align*width, y)), part.text)
-	}
+// label is a Text whose baseline passes through (x, y).
+type label struct {
+	text              Text
+	size, x, y, align float64
+	upwards           bool
 }
 
-// writeUp draws t turned to read upwards, centred on y with its baseline at x.
-func writeUp(s surface, t Text, size, x, y float64) {
-	s.Push()
-	s.Rotate(math.Pi / 2)
-	write(s, t, size, y, -x, centre)
-	s.Pop()
-}
+func write(s surface, t Text, size, x, y, align float64) { s.Label(label{t, size, x, y, align, false}) }
+
+// writeUp draws t centred, and turned to read upwards.
+func writeUp(s surface, t Text, size, x, y float64) { s.Label(label{t, size, x, y, centre, true}) }
 
 func point(x, y float64) vg.Point { return vg.Point{X: vg.Length(x), Y: vg.Length(y)} }

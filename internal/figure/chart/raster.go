@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"bytes"
 	"context"
 	"image"
 	"image/color"
@@ -10,11 +9,9 @@ import (
 	"io"
 	"iter"
 	"math"
-	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // WritePNG draws the page at a resolution in dots per inch.
@@ -24,41 +21,27 @@ func (p Page) raster(dpi int) *image.RGBA {
 	l, scale := p.layout(), resolution(dpi)
 	img := image.NewRGBA(image.Rect(0, 0, int(math.Ceil(l.width*scale)), int(math.Ceil(l.height*scale))))
 	canvas := vgimg.NewWith(vgimg.UseImage(img), vgimg.UseDPI(dpi))
-	l.draw(canvas, scale)
+	l.draw(rasterSurface{canvas}, scale)
 	return canvas.Image().(*image.RGBA)
 }
 
 // resolution is the number of pixels to a point.
 func resolution(dpi int) float64 { return float64(dpi) / vg.Inch.Points() }
 
-// WritePDF draws the page with its fonts embedded. Only heats are images, at
-// the given resolution.
-func (p Page) WritePDF(w io.Writer, dpi int) error {
-	l := p.layout()
-	s := newPDF(l.width, l.height)
-	l.draw(s, resolution(dpi))
-	return s.doc.Output(w)
-}
+type rasterSurface struct{ *vgimg.Canvas }
 
-// WriteSVG draws the page with its text as text. Only heats are images, at
-// the given resolution.
-func (p Page) WriteSVG(w io.Writer, dpi int) error {
-	l := p.layout()
-	canvas := vgsvg.New(vg.Length(l.width), vg.Length(l.height))
-	canvas.SetColor(paper)
-	canvas.Fill(rectangle(0, 0, l.width, l.height).Path())
-	l.draw(canvas, resolution(dpi))
-	var svg bytes.Buffer
-	if _, err := canvas.WriteTo(&svg); err != nil {
-		return err
+func (s rasterSurface) Label(l label) {
+	s.Push()
+	defer s.Pop()
+	s.SetColor(ink)
+	s.Translate(point(l.x, l.y))
+	if l.upwards {
+		s.Rotate(math.Pi / 2)
 	}
-	// vgsvg calls its PNG images JPEG, and names no font to fall back on. A
-	// user's text cannot match either pattern: its quotes are escaped.
-	_, err := strings.NewReplacer(
-		`"data:image/jpg;`, `"data:image/png;`,
-		`"font-family:Liberation Serif;`, `"font-family:Liberation Serif,Times New Roman,Times,serif;`,
-	).WriteString(w, svg.String())
-	return err
+	spans, width := l.text.set(l.size)
+	for _, part := range spans {
+		s.FillString(part.face, part.at.Sub(point(l.align*width, 0)), part.text)
+	}
 }
 
 // WriteGIF plays pages of one size in a loop, and rests on the first and last.
