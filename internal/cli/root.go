@@ -30,6 +30,10 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	return a.exit(root.Execute())
 }
 
+// Commands is the whole command line, for the manual page and for the record
+// of what it promises.
+func Commands() *cobra.Command { return newRootCommand(&app{}) }
+
 func newRootCommand(a *app) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "mfgtop [PROBLEM]",
@@ -67,6 +71,7 @@ Exit status: 0 converged, or the dashboard was quit; 1 an operational failure;
 		newSweepCommand(a),
 		newSweepTaskCommand(a),
 		newRefineCommand(a),
+		newPlotCommand(a),
 	)
 	addDashboard(root, a)
 	addBuiltinCommands(root)
