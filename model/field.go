@@ -156,6 +156,8 @@ func readInteger(v tomlfile.Value) (int64, error) {
 	}
 	x, err := readNumber(v)
 	switch {
+	case v.Kind == tomlfile.String && parseNumber(v.Text).Kind == tomlfile.Number:
+		return 0, wrongKind("a whole number without quotes", v)
 	case err != nil || x != math.Trunc(x):
 		return 0, wrongKind("a whole number", v)
 	case math.Abs(x) >= 1<<63:

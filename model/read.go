@@ -1,6 +1,7 @@
 package model
 
 import (
+	"bytes"
 	"errors"
 	"os"
 	"path/filepath"
@@ -54,6 +55,10 @@ func parse(data []byte, file string) (Problem, *Error) {
 		return p, &Error{File: file, Cause: err.Error()}
 	}
 	entries, fault := tomlfile.Parse(data)
+	if fault != nil {
+		// Text that is pasted from a web page often has no-break spaces.
+		entries, fault = tomlfile.Parse(bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" ")))
+	}
 	if fault != nil {
 		return p, &Error{file, fault.Line, fault.Key, fault.Cause}
 	}

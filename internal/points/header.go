@@ -13,7 +13,7 @@ const (
 	roleMass    = -1 - iota
 	roleLabel   // names or numbers the rows
 	roleUnnamed // a label if it comes first, and otherwise empty
-	roleUnknown
+	roleUnknown // ignored, unless it could be the mass
 )
 
 var nameSpellings = strings.NewReplacer("_", "", " ", "", "\u00a0", "", "₁", "1", "₂", "2", "₃", "3")
@@ -82,7 +82,7 @@ func (h header) places(t *Table) ([]int, error) {
 	for i, cell := range h.cells {
 		role := roleOf(cell)
 		switch {
-		case role == roleUnknown:
+		case role == roleUnknown && nearestColumn(cell) != "":
 			return nil, errorf(h.line, "unknown column %s: columns are x1, x2, ... and mass%s", excerpt(cell), nearestColumn(cell))
 		case role == roleUnnamed && len(seen) == 0:
 			role = roleLabel

@@ -2,6 +2,7 @@ package points
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,15 +19,23 @@ type line struct {
 	number int
 }
 
-func (l line) isComment() bool { return strings.HasPrefix(strings.TrimSpace(l.text), "#") }
+// errorCell is a spreadsheet's #N/A, #DIV/0! or the like, in any language, or
+// the ### of a column that is too narrow.
+var errorCell = regexp.MustCompile(`^#([\p{Lu}¡¿][\p{Lu}\d/_.]+([!?]|\s*([,;\t|]|$)|\s+[-+.\d])|#+[,;\t|])`)
+
+func (l line) isComment() bool {
+	text := strings.TrimSpace(l.text)
+	return strings.HasPrefix(text, "#") && !errorCell.MatchString(text)
+}
 
 // parser reads the rows, once the layout is known.
 type parser struct {
 	table     Table
 	separator rune
-	places    []int // for each column, its place in a row or a negative role
-	skip      int   // the last line before the rows
-	counted   bool  // the rows begin with a count that the header leaves out
+	places    []int    // for each column, its place in a row or a negative role
+	names     []string // the header's cells
+	skip      int      // the last line before the rows
+	counted   bool     // the rows begin with a count that the header leaves out
 	cells     []string
 	marks     marks
 	whole     int // cells that are whole numbers
@@ -110,7 +119,7 @@ func (p *parser) layOut(top []line) error {
 	}
 	var err error
 	p.places, err = best.places(&p.table)
-	p.skip, p.separator = best.line, best.separator
+	p.names, p.skip, p.separator = best.cells, best.line, best.separator
 	if i := slices.IndexFunc(top[at+1:], func(l line) bool { return !l.isComment() }); i >= 0 && err == nil {
 		p.matchHeader(top[at+1+i])
 	}
@@ -187,7 +196,7 @@ func (p *parser) isLabelledRow(l line) bool {
 
 func (p *parser) row(l line) error {
 	t, text := &p.table, l.text
-	if i := strings.Index(text, " #"); i >= 0 && !slices.Contains(p.places, roleLabel) {
+	if i := strings.Index(text, " #"); i >= 0 && slices.Min(p.places) >= 0 {
 		text = text[:i]
 	}
 	p.cells = split(p.cells, text, p.separator)
@@ -206,6 +215,8 @@ func (p *parser) row(l line) error {
 		}
 		if place == roleUnnamed && cell != "" {
 			return errorf(l.number, "column %d holds %s, but has no name in the header", i+1, excerpt(cell))
+		} else if place == roleUnknown && !t.hasMass && isNumber(cell) {
+			return errorf(t.headerLine, "ambiguous: column %s holds numbers; name it mass, or remove it", excerpt(p.names[len(p.names)-len(p.places)+i]))
 		} else if place < 0 {
 			continue
 		}
