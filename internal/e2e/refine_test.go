@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mfgtop/mfgtop/internal/run"
 )
 
 type refineEstimate struct {
@@ -84,20 +86,28 @@ features = ["sin(2*pi*x)", "cos(2*pi*x)"]
 matrix = [[0.05, 0], [0, 0.05]]
 `), 0o666)
 
-	// The errors in q are largest at the end, where they are known.
-	for rule, want := range map[string]struct{ order, errorInQ float64 }{"right": {1, 3.2e-3}, "trapezoid": {2, 4.2e-6}} {
-		report := runRefine(t, dir, 0, "pendulum.toml", "--set", "grid.rule="+rule)
+	for rule, order := range map[string]float64{"right": 1, "trapezoid": 2} {
+		report := runRefine(t, dir, 0, "pendulum.toml", "--set", "grid.rule="+rule, "--out", rule)
+		base, err := run.Load(filepath.Join(dir, rule, "base"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		// By symmetry the sine's moment is 0, and the cosine's is cos 2πq.
+		inMoments := 0.0
+		for i, q := range nodes {
+			inMoments = max(inMoments, math.Abs(math.Cos(2*math.Pi*base.Crowd.At(0, i)[0])-math.Cos(2*math.Pi*q)))
+		}
 		steps := report.Sizes[0]
 		for name, c := range map[string]struct {
 			got   refineEstimate
 			truth float64
 		}{
 			"objective": {steps.Objective, math.Abs(report.Objective - objective)},
-			"moments":   {steps.Moments, 2 * math.Pi * math.Sin(2*math.Pi*pendulumEnd) * want.errorInQ},
+			"moments":   {steps.Moments, inMoments},
 		} {
 			t.Logf("%s, %s: %+v; true error %.3g", rule, name, c.got, c.truth)
-			if math.Abs(c.got.Order-want.order) > 0.1 || c.got.Error < c.truth/2 || c.got.Error > 2*c.truth {
-				t.Errorf("want order %v, and that error", want.order)
+			if math.Abs(c.got.Order-order) > 0.1 || c.got.Error < c.truth/2 || c.got.Error > 2*c.truth {
+				t.Errorf("want order %v, and that error", order)
 			}
 		}
 		if report.Raise != "steps" {

@@ -200,6 +200,27 @@ func endlessSweep(out, values string) []string {
 		"--tol", "1e-12", "--vary", "kernel.mu=" + values, "--checkpoint-every", "100ms", "--out", out}
 }
 
+func TestSweepContinuesOnlyPastARaisedTimeLimit(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	var seconds []string
+	for _, limit := range []string{"20ms", "20ms", "1h"} {
+		args := append(endlessSweep("study", "0.5"), "--time-limit", limit)
+		want := "time-limit"
+		if limit == "1h" {
+			args, want = append(args, "--max-iter", "1"), "iteration-limit"
+		}
+		runStudy(t, dir, 3, args...)
+		row := sweepRows(t, filepath.Join(dir, "study"))[0]
+		if seconds = append(seconds, row["seconds"]); row["status"] != want {
+			t.Errorf("with %s: %v", limit, row)
+		}
+	}
+	if seconds[0] != seconds[1] {
+		t.Errorf("the same limit solved again: seconds %v", seconds)
+	}
+}
+
 // historyStart is a run's first iteration with its time, which a run that
 // began again would not repeat.
 func historyStart(t *testing.T, run string) string {
