@@ -19,7 +19,6 @@ import (
 	"github.com/mfgtop/mfgtop/internal/launch"
 	"github.com/mfgtop/mfgtop/internal/text"
 	"github.com/mfgtop/mfgtop/internal/theme"
-	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/tui"
 )
 
@@ -100,7 +99,7 @@ func planToSolve(plan *launch.Plan, flags *solveFlags, arg string) (err error) {
 		return err
 	}
 	plan.Name = filepath.Base(arg)
-	plan.Game, err = model.NewGame(problem)
+	plan.Game, err = newGame(problem)
 	return err
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/job"
 	"github.com/mfgtop/mfgtop/internal/locate"
+	"github.com/mfgtop/mfgtop/internal/machine"
 	"github.com/mfgtop/mfgtop/internal/run"
 	"github.com/mfgtop/mfgtop/internal/text"
 	"github.com/mfgtop/mfgtop/model"
@@ -90,6 +91,14 @@ func (f *solveFlags) problem(arg string) (model.Problem, error) {
 func (f *solveFlags) game(arg string) (*model.Game, error) {
 	problem, err := f.problem(arg)
 	if err != nil {
+		return nil, err
+	}
+	return newGame(problem)
+}
+
+// newGame builds a game that is to be solved on this machine.
+func newGame(problem model.Problem) (*model.Game, error) {
+	if err := machine.Fits(problem); err != nil {
 		return nil, err
 	}
 	return model.NewGame(problem)

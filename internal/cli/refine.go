@@ -147,7 +147,7 @@ func solveLevel(ctx context.Context, out, name string, game *model.Game, config 
 		if err != nil {
 			return run.Summary{}, solver.Crowd{}, err
 		}
-		return run.NewSummary(result, ""), result.Crowd, nil
+		return run.NewSummary(game, result, ""), result.Crowd, nil
 	}
 	dir := filepath.Join(out, name)
 	summary, err := job.Complete(ctx, dir, game, config)

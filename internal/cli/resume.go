@@ -61,7 +61,7 @@ func (a *app) resume(cmd *cobra.Command, arg string, flags *solveFlags, output o
 	if gameKey != "" && !branch {
 		return usagef("%s changes the game, which the run's checkpoint is not for; add --out DIR to start a new run from its paths", gameKey)
 	}
-	game, err := model.NewGame(problem)
+	game, err := newGame(problem)
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/mfgtop/mfgtop/internal/machine"
 	"github.com/mfgtop/mfgtop/internal/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -14,6 +15,9 @@ import (
 // gives an interrupted summary and no error. The run is not listed among the
 // user's runs.
 func Complete(ctx context.Context, dir string, game *model.Game, config Config) (run.Summary, error) {
+	if err := machine.Fits(game.Problem()); err != nil {
+		return run.Summary{}, err
+	}
 	config.Out, config.RunsDir = absolute(dir), ""
 	j := newLocal(ctx, game, config)
 	defer j.Stop()

@@ -115,9 +115,10 @@ func background(program, dir string) error {
 		cmd.Wait()
 		close(exited)
 	}()
-	for {
+	for began := time.Now(); ; {
 		over := closed(exited)
-		if info, err := run.Inspect(dir); err == nil && info.PID == cmd.Process.Pid {
+		// On a full disk it may hold the run and be unable to say so.
+		if info, err := run.Inspect(dir); err == nil && (info.PID == cmd.Process.Pid || info.Live() && time.Since(began) > missedBeats) {
 			return nil
 		}
 		if over {

@@ -3,9 +3,11 @@ package job
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"sync"
 
+	"github.com/mfgtop/mfgtop/internal/machine"
 	"github.com/mfgtop/mfgtop/internal/run"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -13,7 +15,7 @@ import (
 // recentRuns is how many runs Host.Recent returns at most.
 const recentRuns = 20
 
-var errClosed = errors.New("mfgtop is shutting down")
+var errClosed = fmt.Errorf("mfgtop is shutting down: %w", context.Canceled)
 
 // Host owns the solves of a process, of which one runs at a time. It is safe
 // for concurrent use.
@@ -54,9 +56,12 @@ func absolute(dir string) string {
 }
 
 // Start stops the previous solve and begins another, from the previous one's
-// paths if warm. It does not wait for either. It fails only if Config.Out
-// holds something else, or the host is closed.
+// paths if warm. It does not wait for either. It fails only if the game does
+// not fit in memory, Config.Out holds something else, or the host is closed.
 func (h *Host) Start(game *model.Game, warm bool) (Job, error) {
+	if err := machine.Fits(game.Problem()); err != nil {
+		return nil, err
+	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.ctx.Err() != nil {
@@ -85,7 +90,7 @@ func (h *Host) Resume(game *model.Game) (Job, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.ctx.Err() != nil {
-		return nil, context.Canceled
+		return nil, errClosed
 	}
 	j := newLocal(h.ctx, game, h.config)
 	checkpoint, err := j.reopen()

@@ -123,7 +123,7 @@ func (j *local) solve(start *solver.Crowd, resume *solver.Checkpoint) {
 		result.Warnings = append(result.Warnings, j.err.Error())
 	}
 	dir, _ := j.recorder.state()
-	j.summary = run.NewSummary(result, dir)
+	j.summary = run.NewSummary(j.game, result, dir)
 	if result.Status != solver.Diverged && result.Crowd.Len() > 0 {
 		crowd := result.Crowd // a pointer into the result would keep its checkpoint alive
 		j.crowd.Store(&crowd)

@@ -11,10 +11,6 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// ErrNoGoodCheckpoint marks the error for a run whose two checkpoints are
-// both damaged.
-var ErrNoGoodCheckpoint = errors.New("both checkpoints are truncated or corrupt")
-
 // Saved is the newest state of a run that is whole.
 type Saved struct {
 	// Checkpoint is nil when the solve must start from the beginning.
@@ -45,7 +41,7 @@ func (m manifest) readCheckpoint(dir string) (Saved, error) {
 	}
 	switch {
 	case len(damage) == 2:
-		return saved, fmt.Errorf("%s: %w; to solve it again from the beginning, delete %s and %s there", dir, ErrNoGoodCheckpoint, currentFile, previousFile)
+		return saved, fmt.Errorf("%s: both checkpoints are truncated or corrupt; to solve it again from the beginning, delete %s and %s there", dir, currentFile, previousFile)
 	case len(damage) == 1 && saved.Checkpoint != nil:
 		saved.Warnings = []string{fmt.Sprintf("%v: falling back to the previous checkpoint, of iteration %d", damage[0], saved.Checkpoint.Iteration())}
 	case len(damage) == 1:

@@ -92,7 +92,7 @@ func Load(dir string) (*Stored, error) {
 	if info, err := Inspect(dir); err == nil && info.Live() && result.Status == solver.Interrupted {
 		result.Status, result.Message = solver.Solving, ""
 	}
-	stored.Snapshot, stored.Crowd, stored.Summary = &result.Snapshot, result.Crowd, NewSummary(result, dir)
+	stored.Snapshot, stored.Crowd, stored.Summary = &result.Snapshot, result.Crowd, NewSummary(r.Game, result, dir)
 	stored.Warnings = append(saved.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
 	return stored, nil
 }

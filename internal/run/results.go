@@ -56,7 +56,7 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	}
 	syncDir(o.dir)
 	defer syncDir(o.dir)
-	return WriteFile(o.path(summaryFile), jsonContent(NewSummary(result, o.dir)))
+	return WriteFile(o.path(summaryFile), jsonContent(NewSummary(game, result, o.dir)))
 }
 
 func (o *Owner) snapshotContent(s *solver.Snapshot) content {

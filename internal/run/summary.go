@@ -9,6 +9,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/text"
 	"github.com/mfgtop/mfgtop/internal/version"
+	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -65,9 +66,13 @@ type Summary struct {
 	Version        string        `json:"version"`
 }
 
-// Summarise describes a snapshot of the solve recorded in dir, which is empty
-// if there is no record. The kernel's error is left unknown.
-func Summarise(s *solver.Snapshot, dir string) Summary {
+// NewSummary describes the result of a solve that is recorded in dir, or in
+// no directory if that is empty.
+func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
+	kernelError := Number(s.KernelError)
+	if !kernelError.Known() {
+		kernelError = Number(game.KernelError())
+	}
 	return Summary{
 		Status:         s.Status,
 		Message:        Text(s.Message),
@@ -80,7 +85,7 @@ func Summarise(s *solver.Snapshot, dir string) Summary {
 		DualResidual:   Number(s.DualResidual),
 		Exploitability: Number(s.Exploitability),
 		Search:         Text(s.Search),
-		KernelError:    Number(math.NaN()),
+		KernelError:    kernelError,
 		Agents:         s.Agents,
 		Paths:          s.Paths,
 		Warnings:       append([]string{}, s.Warnings...),
@@ -139,12 +144,4 @@ func ReadSummary(dir string) (Summary, error) {
 	var s Summary
 	err := readJSON(filepath.Join(dir, summaryFile), &s)
 	return s, err
-}
-
-// NewSummary describes the result of the solve recorded in dir, which is
-// empty if there is no record.
-func NewSummary(result *solver.Result, dir string) Summary {
-	s := Summarise(&result.Snapshot, dir)
-	s.KernelError = Number(result.KernelError)
-	return s
 }

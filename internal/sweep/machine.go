@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"runtime"
+
+	"github.com/mfgtop/mfgtop/internal/machine"
 )
 
 // Machine is what the solves of a sweep share. The zero value is this machine.
@@ -20,7 +22,7 @@ func (m Machine) withDefaults() Machine {
 	m.Threads = cmp.Or(m.Threads, runtime.GOMAXPROCS(0))
 	m.Jobs = cmp.Or(m.Jobs, m.Threads)
 	if m.Memory == 0 {
-		m.Memory = freeMemory()
+		m.Memory = machine.FreeMemory()
 	}
 	return m
 }

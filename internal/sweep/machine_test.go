@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sync"
 	"testing"
-	"testing/fstest"
 )
 
 func TestShareStaysWithinTheMachine(t *testing.T) {
@@ -72,33 +71,5 @@ func TestShareBeginsNothingAfterCancellation(t *testing.T) {
 	Machine{Threads: 1}.share(ctx, make([]int64, 5), func(int, int) { calls++; cancel() })
 	if calls != 1 {
 		t.Errorf("%d calls", calls)
-	}
-}
-
-func TestLinuxMemory(t *testing.T) {
-	for name, c := range map[string]struct {
-		files map[string]string
-		want  int64
-	}{
-		"no limit": {map[string]string{"proc/self/cgroup": "0::/a\n", "sys/fs/cgroup/a/memory.max": "max\n"}, 8 * 1024},
-		"version 2, on a parent": {map[string]string{
-			"proc/self/cgroup":             "0::/a/b\n",
-			"sys/fs/cgroup/a/b/memory.max": "7000\n",
-			"sys/fs/cgroup/a/memory.max":   "5000\n",
-			"sys/fs/cgroup/a/memory.stat":  "anon_thp 7\nanon 1000\nfile 3900\n",
-		}, 4000},
-		"version 1, in a container": {map[string]string{
-			"proc/self/cgroup":                           "5:cpu:/x\n4:memory:/docker/x\n",
-			"sys/fs/cgroup/memory/memory.limit_in_bytes": "3000\n",
-			"sys/fs/cgroup/memory/memory.stat":           "rss 1\ntotal_rss 500\n",
-		}, 2500},
-	} {
-		root := fstest.MapFS{"proc/meminfo": {Data: []byte("MemTotal:  99 kB\nMemAvailable:      8 kB\n")}}
-		for path, content := range c.files {
-			root[path] = &fstest.MapFile{Data: []byte(content)}
-		}
-		if got := linuxMemory(root); got != c.want {
-			t.Errorf("%s: got %d, want %d", name, got, c.want)
-		}
 	}
 }

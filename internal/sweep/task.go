@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/machine"
 	"github.com/mfgtop/mfgtop/internal/slurm"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -41,9 +42,9 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 		}
 	}
 
-	machine := Machine{Threads: min(given.CPUs, runtime.GOMAXPROCS(0)), Memory: freeMemory()}
+	node := Machine{Threads: min(given.CPUs, runtime.GOMAXPROCS(0)), Memory: machine.FreeMemory()}
 	if given.Memory > 0 {
-		machine.Memory = min(machine.Memory, given.Memory/5*4)
+		node.Memory = min(node.Memory, given.Memory/5*4)
 	}
 	type ending struct {
 		row     Row
@@ -52,7 +53,7 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 	endings := make(chan ending, len(missing))
 	go func() {
 		defer close(endings)
-		machine.share(ctx, needs, func(i, threads int) {
+		node.share(ctx, needs, func(i, threads int) {
 			endings <- ending{s.solve(ctx, missing[i], s.stagedGame, limits, threads), threads}
 		})
 	}()

@@ -1,24 +1,50 @@
-package sweep
+// Package machine says how much memory a solve can have here.
+package machine
 
 import (
+	"fmt"
 	"io/fs"
 	"math"
 	"path"
 	"strconv"
 	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/model"
 )
 
-// linuxMemory is the memory that a process can still take: the least of what
-// the machine has available and what each control group around it has left.
-// root is the root of the file system.
-func linuxMemory(root fs.FS) int64 {
+// Fits refuses a problem that would not fit even if nothing else ran here.
+func Fits(problem model.Problem) error {
+	const anywhere = 256 << 20 // not worth a look at the machine
+	need := problem.Memory()
+	if need < anywhere {
+		return nil
+	}
+	if err := problem.Validate(); err != nil {
+		return err
+	}
+	if have := totalMemory(); need > have {
+		return &model.Error{Key: "grid.agents", Cause: fmt.Sprintf(
+			"the solve would need %s of memory, and this process can have %s; use fewer agents, steps or modes", text.Bytes(need), text.Bytes(have))}
+	}
+	return nil
+}
+
+// linuxMemory is the memory that a process can still take, and what it could
+// if it were alone, swap included: each the least that the machine and the
+// control groups around it allow. root is the root of the file system.
+func linuxMemory(root fs.FS) (free, total int64) {
 	read := func(name ...string) string {
 		data, _ := fs.ReadFile(root, path.Join(name...))
 		return string(data)
 	}
-	free := int64(math.MaxInt64)
-	if kibibytes, ok := numberAfter(read("proc/meminfo"), "MemAvailable:"); ok {
+	free, total = math.MaxInt64, math.MaxInt64
+	meminfo := read("proc/meminfo")
+	if kibibytes, ok := numberAfter(meminfo, "MemAvailable:"); ok {
 		free = kibibytes << 10
+	}
+	if kibibytes, ok := numberAfter(meminfo, "MemTotal:"); ok {
+		total = kibibytes << 10
 	}
 	for line := range strings.Lines(read("proc/self/cgroup")) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
@@ -37,14 +63,15 @@ func linuxMemory(root fs.FS) int64 {
 		for group := path.Clean("/" + fields[2]); ; group = path.Dir(group) {
 			if limit, ok := numberAfter(read(mount, group, limitFile), ""); ok {
 				usage, _ := numberAfter(read(mount, group, "memory.stat"), used)
-				free = min(free, limit-usage)
+				free, total = min(free, limit-usage), min(total, limit)
 			}
 			if group == "/" {
 				break
 			}
 		}
 	}
-	return max(free, 1)
+	swap, _ := numberAfter(meminfo, "SwapTotal:")
+	return max(free, 1), total + swap<<10
 }
 
 // numberAfter finds the line that begins with prefix, and reads its number.

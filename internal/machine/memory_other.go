@@ -1,0 +1,17 @@
+//go:build !darwin
+
+package machine
+
+import "os"
+
+// FreeMemory is what solves may take now. It leaves a fifth for the garbage
+// collector and for other programs.
+func FreeMemory() int64 {
+	free, _ := linuxMemory(os.DirFS("/"))
+	return max(free/5*4, 1)
+}
+
+func totalMemory() int64 {
+	_, total := linuxMemory(os.DirFS("/"))
+	return total
+}
