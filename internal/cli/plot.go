@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	plots "github.com/mfgtop/mfgtop/internal/figure"
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/run"
 	"github.com/mfgtop/mfgtop/internal/sweep"
 	"github.com/mfgtop/mfgtop/internal/text"
@@ -29,8 +29,8 @@ type plotFlags struct {
 
 var (
 	plotFormats = []string{"png", "svg", "pdf", "gif"}
-	pageWriters = map[string]func(chart.Page, io.Writer, int) error{
-		"png": chart.Page.WritePNG, "svg": chart.Page.WriteSVG, "pdf": chart.Page.WritePDF,
+	pageWriters = map[string]func(sheet.Page, io.Writer, int) error{
+		"png": sheet.Page.WritePNG, "svg": sheet.Page.WriteSVG, "pdf": sheet.Page.WritePDF,
 	}
 )
 
@@ -133,7 +133,7 @@ func (a *app) plot(cmd *cobra.Command, args []string, f *plotFlags) error {
 		return nil
 	}
 	return a.writeFigure(ctx, f.out, "crowd.gif", func(w io.Writer) error {
-		return chart.WriteGIF(ctx, w, scene.Film(), cmp.Or(f.dpi, filmDPI))
+		return sheet.WriteGIF(ctx, w, scene.Film(), cmp.Or(f.dpi, filmDPI))
 	})
 }
 

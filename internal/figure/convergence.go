@@ -5,29 +5,29 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-func (s *Scene) convergence() chart.Page {
+func (s *Scene) convergence() sheet.Page {
 	last := 5 // keeps the ticks whole
 	for _, sub := range s.subjects {
 		last = max(last, sub.Snapshot.Iteration)
 	}
-	iteration := chart.Axis{Label: "iteration", Max: 1.02 * float64(last)}
-	objective := s.row(chart.Row{X: iteration, Y: chart.Axis{Label: "objective"}}, func(sub subject) chart.Panel {
-		return chart.Panel{Lines: slices.Concat(
-			sub.series("objective", chart.Blue, func(f solver.Figures) float64 { return f.Objective }),
-			dotted(sub.series("lower bound", chart.Green, func(f solver.Figures) float64 { return f.LowerBound })),
+	iteration := sheet.Axis{Label: "iteration", Max: 1.02 * float64(last)}
+	objective := s.row(sheet.Row{X: iteration, Y: sheet.Axis{Label: "objective"}}, func(sub subject) sheet.Panel {
+		return sheet.Panel{Lines: slices.Concat(
+			sub.series("objective", sheet.Blue, func(f solver.Figures) float64 { return f.Objective }),
+			dotted(sub.series("lower bound", sheet.Green, func(f solver.Figures) float64 { return f.LowerBound })),
 		)}
 	})
-	residuals := s.row(chart.Row{X: iteration, Y: chart.Axis{Label: "residual", Scale: chart.Log}}, func(sub subject) chart.Panel {
+	residuals := s.row(sheet.Row{X: iteration, Y: sheet.Axis{Label: "residual", Scale: sheet.Log}}, func(sub subject) sheet.Panel {
 		tol := sub.Game.Problem().Solver.Tol
-		return chart.Panel{Lines: slices.Concat(
-			sub.series("primal", chart.Blue, positive(func(f solver.Figures) float64 { return f.PrimalResidual })),
-			sub.series("dual", chart.Orange, positive(func(f solver.Figures) float64 { return f.DualResidual })),
-			dotted(sub.series("exploitability", chart.Green, positive(func(f solver.Figures) float64 { return f.Exploitability }))),
-			[]chart.Line{{Label: "tolerance", Colour: chart.Grey, Width: 0.6, Dashed: true, Points: []chart.Point{{Y: tol}, {X: iteration.Max, Y: tol}}}},
+		return sheet.Panel{Lines: slices.Concat(
+			sub.series("primal", sheet.Blue, positive(func(f solver.Figures) float64 { return f.PrimalResidual })),
+			sub.series("dual", sheet.Orange, positive(func(f solver.Figures) float64 { return f.DualResidual })),
+			dotted(sub.series("exploitability", sheet.Green, positive(func(f solver.Figures) float64 { return f.Exploitability }))),
+			[]sheet.Line{{Label: "tolerance", Colour: sheet.Grey, Width: 0.6, Dashed: true, Points: []sheet.Point{{Y: tol}, {X: iteration.Max, Y: tol}}}},
 		)}
 	})
 	return stack(objective, residuals)
@@ -35,17 +35,17 @@ func (s *Scene) convergence() chart.Page {
 
 // series joins the iterations at which a figure was computed. It is empty if
 // there are none, and then takes no place in the legend.
-func (sub subject) series(label chart.Text, colour color.NRGBA, figure func(solver.Figures) float64) []chart.Line {
-	line := chart.Line{Label: label, Colour: colour, Width: curveWidth}
+func (sub subject) series(label sheet.Text, colour color.NRGBA, figure func(solver.Figures) float64) []sheet.Line {
+	line := sheet.Line{Label: label, Colour: colour, Width: curveWidth}
 	for _, f := range sub.Snapshot.History {
 		if v := figure(f); !math.IsNaN(v) {
-			line.Points = append(line.Points, chart.Point{X: float64(f.Iteration), Y: v})
+			line.Points = append(line.Points, sheet.Point{X: float64(f.Iteration), Y: v})
 		}
 	}
 	if len(line.Points) == 0 {
 		return nil
 	}
-	return []chart.Line{line}
+	return []sheet.Line{line}
 }
 
 // positive treats as unknown what a logarithmic axis cannot show.
@@ -59,9 +59,9 @@ func positive(figure func(solver.Figures) float64) func(solver.Figures) float64 
 }
 
 // dotted marks the points of a figure that only a check computes.
-func dotted(lines []chart.Line) []chart.Line {
+func dotted(lines []sheet.Line) []sheet.Line {
 	for i := range lines {
-		lines[i].Width, lines[i].Marker, lines[i].Radius = 0.5, chart.Dot, 1.3
+		lines[i].Width, lines[i].Marker, lines[i].Radius = 0.5, sheet.Dot, 1.3
 	}
 	return lines
 }

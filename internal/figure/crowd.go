@@ -5,11 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/picture"
 )
-
-// This file draws the solution: the paths, the density and the value.
 
 // maxPaths is the most paths that are drawn one by one.
 const maxPaths = 600
@@ -29,9 +27,9 @@ func (sub subject) shown() []int {
 }
 
 // tracks turns the shown paths into lines, wider for more mass.
-func (sub subject) tracks(place func(picture.Place) chart.Point) []chart.Line {
+func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
 	paths := sub.shown()
-	style := chart.Line{Colour: chart.Blue}
+	style := sheet.Line{Colour: sheet.Blue}
 	widest := 0.9
 	if len(paths) > 100 {
 		widest, style.Colour.A = 0.45, 190
@@ -40,7 +38,7 @@ func (sub subject) tracks(place func(picture.Place) chart.Point) []chart.Line {
 	for _, path := range paths {
 		heaviest = max(heaviest, sub.Crowd.Mass[path])
 	}
-	var lines []chart.Line
+	var lines []sheet.Line
 	for _, path := range paths {
 		for _, track := range picture.Tracks(sub.Crowd, sub.window, path) {
 			line := style
@@ -56,9 +54,9 @@ func (sub subject) tracks(place func(picture.Place) chart.Point) []chart.Line {
 }
 
 // agents marks where the shown paths are at time t.
-func (sub subject) agents(t float64, colour color.NRGBA) chart.Line {
+func (sub subject) agents(t float64, colour color.NRGBA) sheet.Line {
 	crowd, w := sub.crowdAt(t)
-	line := chart.Line{Colour: colour, Marker: chart.Dot, Radius: 0.65}
+	line := sheet.Line{Colour: colour, Marker: sheet.Dot, Radius: 0.65}
 	if crowd.Len() <= 100 {
 		line.Radius = 1.3
 	}
@@ -69,60 +67,60 @@ func (sub subject) agents(t float64, colour color.NRGBA) chart.Line {
 				x[k] -= math.Floor(v)
 			}
 		}
-		line.Points = append(line.Points, chart.Point{X: x[0], Y: x[1]})
+		line.Points = append(line.Points, sheet.Point{X: x[0], Y: x[1]})
 	}
 	return line
 }
 
 // ground is the scene's plane with a scale for the running cost at time t.
 // The root scale shows where an obstacle begins.
-func (s *Scene) ground(t float64) chart.Row {
+func (s *Scene) ground(t float64) sheet.Row {
 	row := s.plane()
 	if s.hasRunning() {
-		row.Grey = chart.Axis{Label: s.runningLabel(t), Scale: chart.Root}
+		row.Grey = sheet.Axis{Label: s.runningLabel(t), Scale: sheet.Root}
 	}
 	return row
 }
 
-func (sub subject) ground(t float64) chart.Panel {
+func (sub subject) ground(t float64) sheet.Panel {
 	if sub.game.Running == nil {
-		return chart.Panel{}
+		return sheet.Panel{}
 	}
-	return chart.Panel{Under: sub.heat(sub.running, t)}
+	return sheet.Panel{Under: sub.heat(sub.running, t)}
 }
 
-func (s *Scene) paths() chart.Row {
+func (s *Scene) paths() sheet.Row {
 	t := s.moment(0.5)
-	return s.row(s.ground(t), func(sub subject) chart.Panel {
+	return s.row(s.ground(t), func(sub subject) sheet.Panel {
 		p := sub.ground(t)
 		if s.flat {
-			p.Lines = sub.tracks(func(at picture.Place) chart.Point { return chart.Point{X: at.X, Y: at.T} })
+			p.Lines = sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} })
 			return p
 		}
-		starts, ends := sub.agents(0, chart.Grey), sub.agents(sub.game.Horizon, chart.Orange)
+		starts, ends := sub.agents(0, sheet.Grey), sub.agents(sub.game.Horizon, sheet.Orange)
 		starts.Label, ends.Label = "start", "end"
-		p.Lines = append(sub.tracks(func(at picture.Place) chart.Point { return chart.Point{X: at.X, Y: at.Y} }), starts, ends)
+		p.Lines = append(sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y} }), starts, ends)
 		return p
 	})
 }
 
-func (s *Scene) pathsInTime() chart.Row {
+func (s *Scene) pathsInTime() sheet.Row {
 	row := s.plane()
 	row.Z, row.Colour = s.timeAxis(), s.timeAxis()
-	return s.row(row, func(sub subject) chart.Panel {
-		return chart.Panel{Lines: sub.tracks(func(at picture.Place) chart.Point { return chart.Point{X: at.X, Y: at.Y, Z: at.T} })}
+	return s.row(row, func(sub subject) sheet.Panel {
+		return sheet.Panel{Lines: sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y, Z: at.T} })}
 	})
 }
 
 // densityPlane has a root scale, so that a gathered crowd does not make a
 // spread one invisible.
-func (s *Scene) densityPlane(t float64) chart.Row {
+func (s *Scene) densityPlane(t float64) sheet.Row {
 	row := s.ground(t)
-	row.Colour, row.Map = chart.Axis{Label: s.ofTime("m", t), Scale: chart.Root, Zero: true}, chart.Amount
+	row.Colour, row.Map = sheet.Axis{Label: s.ofTime("m", t), Scale: sheet.Root, Zero: true}, sheet.Amount
 	return row
 }
 
-func (sub subject) densityPanel(t float64) chart.Panel {
+func (sub subject) densityPanel(t float64) sheet.Panel {
 	p := sub.ground(t)
 	p.Heat = sub.heat(sub.density, t)
 	return p
@@ -137,32 +135,32 @@ func (s *Scene) end() (ofRow float64, of func(subject) float64) {
 	return anyTime, func(sub subject) float64 { return sub.game.Horizon }
 }
 
-func (s *Scene) density() chart.Row {
+func (s *Scene) density() sheet.Row {
 	t, timeOf := s.end()
 	row := s.densityPlane(t)
 	if t == anyTime && !s.flat {
-		row.Colour.Label = chart.Math("m(x, T)")
+		row.Colour.Label = sheet.Math("m(x, T)")
 	}
-	return s.row(row, func(sub subject) chart.Panel { return sub.densityPanel(timeOf(sub)) })
+	return s.row(row, func(sub subject) sheet.Panel { return sub.densityPanel(timeOf(sub)) })
 }
 
 // profiles overlays M, m(·, T) and U, in the paper's colours.
-func (s *Scene) profiles() chart.Row {
+func (s *Scene) profiles() sheet.Row {
 	t, timeOf := s.end()
 	label := at("m", t)
 	if t == anyTime {
-		label = chart.Math("m(x, T)")
+		label = sheet.Math("m(x, T)")
 	}
-	row := chart.Row{X: s.space(0), Y: chart.Axis{Label: "density, cost", Zero: true}}
-	return s.row(row, func(sub subject) chart.Panel {
-		initial, final, terminal := sub.curve(sub.initial, 0, chart.Blue), sub.curve(sub.density, timeOf(sub), chart.Green), sub.curve(sub.terminal, 0, chart.Orange)
-		initial.Label, final.Label, terminal.Label = chart.Math("M(x)"), label, chart.Math("U(x)")
+	row := sheet.Row{X: s.space(0), Y: sheet.Axis{Label: "density, cost", Zero: true}}
+	return s.row(row, func(sub subject) sheet.Panel {
+		initial, final, terminal := sub.curve(sub.initial, 0, sheet.Blue), sub.curve(sub.density, timeOf(sub), sheet.Green), sub.curve(sub.terminal, 0, sheet.Orange)
+		initial.Label, final.Label, terminal.Label = sheet.Math("M(x)"), label, sheet.Math("U(x)")
 		terminal.Dashed = true
-		return chart.Panel{Lines: []chart.Line{initial, final, terminal}}
+		return sheet.Panel{Lines: []sheet.Line{initial, final, terminal}}
 	})
 }
 
-func (s *Scene) value() chart.Row {
+func (s *Scene) value() sheet.Row {
 	t := s.moment(0)
 	return s.heats(s.ofTime("u", t), t, func(sub subject) sampler { return sub.value })
 }

@@ -1,5 +1,5 @@
 // Package figure decides what mfgtop plot draws of runs and of sweeps.
-// Package chart, below it, does the drawing.
+// Package sheet, below it, does the drawing.
 package figure
 
 import (
@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/text"
 )
 
@@ -15,7 +15,7 @@ import (
 type Figure struct {
 	// Name is the file's name, without its extension.
 	Name string
-	Page func() chart.Page
+	Page func() sheet.Page
 }
 
 // columns is the most panels side by side in a figure of one row.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -55,7 +55,7 @@ func scene(t *testing.T, view View, runs ...Run) *Scene {
 	return s
 }
 
-func page(t *testing.T, figures []Figure, name string) chart.Page {
+func page(t *testing.T, figures []Figure, name string) sheet.Page {
 	t.Helper()
 	chosen, err := Select(figures, []string{name})
 	if err != nil {
@@ -72,7 +72,7 @@ func names(figures []Figure) string {
 	return strings.Join(names, " ")
 }
 
-func expectGraph(t *testing.T, line chart.Line, f func(x float64) float64) {
+func expectGraph(t *testing.T, line sheet.Line, f func(x float64) float64) {
 	t.Helper()
 	if len(line.Points) < 100 {
 		t.Fatalf("%d points", len(line.Points))
@@ -98,7 +98,7 @@ func TestOpenSpaceFollowsTheAxesAndTheTime(t *testing.T) {
 	moment := 0.5
 	figures := scene(t, View{Axes: []int{3, 1}, Time: &moment}, drifting(t, room, 1), drifting(t, room, -2)).Figures()
 	row := page(t, figures, "density").Rows[0]
-	if row.X.Label != chart.Math("x3") || row.X.Min > -6 || row.X.Max < 4 || row.X.Max-row.X.Min > 15 {
+	if row.X.Label != sheet.Math("x3") || row.X.Min > -6 || row.X.Max < 4 || row.X.Max-row.X.Min > 15 {
 		t.Errorf("the axis %+v should hold x3 of both runs, -6 to 4", row.X)
 	}
 	for i, shift := range []float64{1, -2} {
@@ -160,7 +160,7 @@ func TestFilmKeepsItsScales(t *testing.T) {
 	if first.Colour.Max <= 0 || first.Colour.Max != last.Colour.Max || first.Grey.Max != last.Grey.Max {
 		t.Errorf("scales %+v, then %+v", first.Colour, last.Colour)
 	}
-	if got, want := last.Panels[0].Lines[0].Points, []chart.Point{{X: 1, Y: 2}, {X: 2, Y: 3}}; !slices.Equal(got, want) {
+	if got, want := last.Panels[0].Lines[0].Points, []sheet.Point{{X: 1, Y: 2}, {X: 2, Y: 3}}; !slices.Equal(got, want) {
 		t.Errorf("the agents end at %v, want %v", got, want)
 	}
 }

@@ -6,13 +6,13 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 )
 
 // kind is one figure of a scene. A nil applies means always.
 type kind struct {
 	name    string
-	page    func(*Scene) chart.Page
+	page    func(*Scene) sheet.Page
 	applies func(*Scene) bool
 }
 
@@ -38,24 +38,24 @@ func (s *Scene) Figures() []Figure {
 	var figures []Figure
 	for _, k := range kinds {
 		if k.applies == nil || k.applies(s) {
-			figures = append(figures, Figure{k.name, func() chart.Page { return k.page(s) }})
+			figures = append(figures, Figure{k.name, func() sheet.Page { return k.page(s) }})
 		}
 	}
 	return figures
 }
 
-func single(row func(*Scene) chart.Row) func(*Scene) chart.Page {
-	return func(s *Scene) chart.Page { return chart.Page{Rows: []chart.Row{row(s)}, Columns: columns} }
+func single(row func(*Scene) sheet.Row) func(*Scene) sheet.Page {
+	return func(s *Scene) sheet.Page { return sheet.Page{Rows: []sheet.Row{row(s)}, Columns: columns} }
 }
 
 // stack puts rows under each other, with the runs' titles on the first alone.
-func stack(rows ...chart.Row) chart.Page {
+func stack(rows ...sheet.Row) sheet.Page {
 	for _, row := range rows[1:] {
 		for i := range row.Panels {
 			row.Panels[i].Title, row.Panels[i].Subtitle = "", ""
 		}
 	}
-	return chart.Page{Rows: rows}
+	return sheet.Page{Rows: rows}
 }
 
 func (s *Scene) hasRunning() bool {
@@ -75,8 +75,8 @@ func (s *Scene) hasValue() bool {
 }
 
 // overview has the rows of the paper's two comparisons.
-func (s *Scene) overview() chart.Page {
-	var rows []chart.Row
+func (s *Scene) overview() sheet.Page {
+	var rows []sheet.Row
 	if s.hasKernel() {
 		rows = append(rows, s.kernel())
 	}
@@ -87,26 +87,28 @@ func (s *Scene) overview() chart.Page {
 }
 
 // snapshots has a line of panels for each run, all on one colour scale.
-func (s *Scene) snapshots() chart.Page {
+func (s *Scene) snapshots() sheet.Page {
 	const moments = 5
 	row := s.densityPlane(anyTime)
 	for _, sub := range s.subjects {
 		for i := range moments {
 			t := sub.game.Horizon * float64(i) / (moments - 1)
 			p := sub.densityPanel(t)
-			p.Title, p.Subtitle = chart.Plain(sub.Title), clock(short(t))
+			p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.clock(short(t))
 			row.Panels = append(row.Panels, p)
 		}
 	}
-	return chart.Page{Rows: []chart.Row{row}, Columns: moments}
+	return sheet.Page{Rows: []sheet.Row{row}, Columns: moments}
 }
 
-func clock(t string) chart.Text { return chart.Math("t") + chart.Plain(" = "+t) }
+func (sub subject) clock(t string) sheet.Text {
+	return sub.withStatus(string(sheet.Math("t") + sheet.Plain(" = "+t)))
+}
 
 // Film is the moving crowd, as pages of one layout and on fixed scales.
-func (s *Scene) Film() iter.Seq[chart.Page] {
+func (s *Scene) Film() iter.Seq[sheet.Page] {
 	const frames = 41
-	film := chart.Row{X: s.space(0), Y: chart.Axis{Label: chart.Math("m(x, t)"), Zero: true}}
+	film := sheet.Row{X: s.space(0), Y: sheet.Axis{Label: sheet.Math("m(x, t)"), Zero: true}}
 	if !s.flat {
 		film = s.densityPlane(anyTime)
 	}
@@ -114,29 +116,29 @@ func (s *Scene) Film() iter.Seq[chart.Page] {
 		for _, sub := range s.subjects {
 			t := min(s.horizon*float64(i)/(frames-1), sub.game.Horizon)
 			p := sub.filmPanel(t)
-			p.Title, p.Subtitle = chart.Plain(sub.Title), clock(fixed(t, s.horizon))
+			p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.clock(fixed(t, s.horizon))
 			film.Panels = append(film.Panels, p)
 		}
 	}
 	film = film.Fitted()
-	return func(yield func(chart.Page) bool) {
+	return func(yield func(sheet.Page) bool) {
 		for panels := range slices.Chunk(film.Panels, len(s.subjects)) {
 			row := film
 			row.Panels = panels
-			if !yield(chart.Page{Rows: []chart.Row{row}, Columns: columns}) {
+			if !yield(sheet.Page{Rows: []sheet.Row{row}, Columns: columns}) {
 				return
 			}
 		}
 	}
 }
 
-func (sub subject) filmPanel(t float64) chart.Panel {
-	agents := sub.agents(t, chart.Blue)
+func (sub subject) filmPanel(t float64) sheet.Panel {
+	agents := sub.agents(t, sheet.Blue)
 	if sub.game.Dim == 1 {
-		return chart.Panel{Lines: []chart.Line{sub.curve(sub.density, t, chart.Green), agents}}
+		return sheet.Panel{Lines: []sheet.Line{sub.curve(sub.density, t, sheet.Green), agents}}
 	}
 	p := sub.densityPanel(t)
-	p.Lines = []chart.Line{agents}
+	p.Lines = []sheet.Line{agents}
 	return p
 }
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/picture"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -47,7 +47,7 @@ type subject struct {
 }
 
 // MaxRuns is the most runs in one figure.
-const MaxRuns = chart.MaxSeries
+const MaxRuns = sheet.MaxSeries
 
 // NewScene checks that the runs can share figures, and that the view fits them.
 func NewScene(runs []Run, view View) (*Scene, error) {
@@ -109,18 +109,17 @@ func (s *Scene) moment(share float64) float64 {
 }
 
 // row makes one titled panel of each run.
-func (s *Scene) row(row chart.Row, panel func(subject) chart.Panel) chart.Row {
+func (s *Scene) row(row sheet.Row, panel func(subject) sheet.Panel) sheet.Row {
 	for _, sub := range s.subjects {
 		p := panel(sub)
-		p.Title, p.Subtitle = chart.Plain(sub.Title), sub.subtitle()
+		p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.subtitle()
 		row.Panels = append(row.Panels, p)
 	}
 	return row
 }
 
-// subtitle gives the kernel's parameters, and owns up to a solve that did not
-// converge.
-func (sub subject) subtitle() chart.Text {
+// subtitle gives the kernel's parameters.
+func (sub subject) subtitle() sheet.Text {
 	var parts []string
 	problem := sub.Game.Problem()
 	for _, setting := range problem.Settings() {
@@ -129,48 +128,54 @@ func (sub subject) subtitle() chart.Text {
 			if v, err := strconv.ParseFloat(value, 64); err == nil {
 				value = short(v)
 			}
-			parts = append(parts, string(chart.Math(symbol)+" = "+chart.Plain(value)))
+			parts = append(parts, string(sheet.Math(symbol)+" = "+sheet.Plain(value)))
 		}
 	}
+	return sub.withStatus(parts...)
+}
+
+// withStatus joins the parts of a subtitle, and owns up to a solve that did
+// not converge.
+func (sub subject) withStatus(parts ...string) sheet.Text {
 	if sub.Snapshot.Status != solver.Converged {
-		parts = append(parts, string(chart.Plain(string(sub.Snapshot.Status))))
+		parts = append(parts, string(sheet.Plain(string(sub.Snapshot.Status))))
 	}
-	return chart.Text(strings.Join(parts, ", "))
+	return sheet.Text(strings.Join(parts, ", "))
 }
 
 // space is the window's k-th axis.
-func (s *Scene) space(k int) chart.Axis {
+func (s *Scene) space(k int) sheet.Axis {
 	name := "x"
 	if !s.flat {
 		name += strconv.Itoa(s.window.Axes[k] + 1)
 	}
-	return chart.Axis{Label: chart.Math(name), Min: s.window.Min[k], Max: s.window.Max[k]}
+	return sheet.Axis{Label: sheet.Math(name), Min: s.window.Min[k], Max: s.window.Max[k]}
 }
 
-func (s *Scene) timeAxis() chart.Axis { return chart.Axis{Label: chart.Math("t"), Max: s.horizon} }
+func (s *Scene) timeAxis() sheet.Axis { return sheet.Axis{Label: sheet.Math("t"), Max: s.horizon} }
 
 // plane is an empty row over the two axes or, in one dimension, over space
 // and time.
-func (s *Scene) plane() chart.Row {
+func (s *Scene) plane() sheet.Row {
 	if s.flat {
-		return chart.Row{X: s.space(0), Y: s.timeAxis()}
+		return sheet.Row{X: s.space(0), Y: s.timeAxis()}
 	}
-	return chart.Row{X: s.space(0), Y: s.space(1)}
+	return sheet.Row{X: s.space(0), Y: s.space(1)}
 }
 
 // anyTime stands for the time of a row whose panels each have their own.
 const anyTime = -1
 
 // ofTime labels a function of x and t as a plane shows it.
-func (s *Scene) ofTime(name string, t float64) chart.Text {
+func (s *Scene) ofTime(name string, t float64) sheet.Text {
 	if s.flat || t == anyTime {
-		return chart.Math(name + "(x, t)")
+		return sheet.Math(name + "(x, t)")
 	}
 	return at(name, t)
 }
 
-func at(name string, t float64) chart.Text {
-	return chart.Math(name+"(x, ") + chart.Plain(short(t)+")")
+func at(name string, t float64) sheet.Text {
+	return sheet.Math(name+"(x, ") + sheet.Plain(short(t)+")")
 }
 
 func short(v float64) string { return strconv.FormatFloat(v, 'g', 4, 64) }
@@ -185,9 +190,9 @@ const (
 type sampler func(t float64, nx, ny int) picture.Image
 
 // heat shows f over a plane: at time t or, in one dimension, at all times.
-func (sub subject) heat(f sampler, t float64) chart.Heat {
+func (sub subject) heat(f sampler, t float64) sheet.Heat {
 	w := sub.window
-	h := chart.Heat{Min: picture.Point{X: w.Min[0], Y: w.Min[1]}, Max: picture.Point{X: w.Max[0], Y: w.Max[1]}}
+	h := sheet.Heat{Min: picture.Point{X: w.Min[0], Y: w.Min[1]}, Max: picture.Point{X: w.Max[0], Y: w.Max[1]}}
 	if sub.game.Dim > 1 {
 		h.Image = f(t, imageCells, imageCells)
 		return h

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/picture"
 	"github.com/mfgtop/mfgtop/internal/sweep"
 	"github.com/mfgtop/mfgtop/solver"
@@ -18,16 +18,16 @@ import (
 // measure is a column of a sweep's table that can be drawn.
 type measure struct {
 	name  string
-	scale chart.Scale
+	scale sheet.Scale
 	of    func(sweep.Row) float64
 }
 
 var measures = []measure{
-	{"objective", chart.Linear, func(r sweep.Row) float64 { return r.Objective }},
-	{"exploitability", chart.Log, func(r sweep.Row) float64 { return r.Exploitability }},
-	{"primal_residual", chart.Log, func(r sweep.Row) float64 { return r.PrimalResidual }},
-	{"iterations", chart.Linear, func(r sweep.Row) float64 { return float64(r.Iterations) }},
-	{"seconds", chart.Linear, func(r sweep.Row) float64 { return r.Seconds }},
+	{"objective", sheet.Linear, func(r sweep.Row) float64 { return r.Objective }},
+	{"exploitability", sheet.Log, func(r sweep.Row) float64 { return r.Exploitability }},
+	{"primal_residual", sheet.Log, func(r sweep.Row) float64 { return r.PrimalResidual }},
+	{"iterations", sheet.Linear, func(r sweep.Row) float64 { return float64(r.Iterations) }},
+	{"seconds", sheet.Linear, func(r sweep.Row) float64 { return r.Seconds }},
 }
 
 // maxPanels is the most heatmaps in one figure of a sweep.
@@ -42,7 +42,7 @@ type study struct {
 }
 
 type group struct {
-	label chart.Text
+	label sheet.Text
 	rows  []sweep.Row
 }
 
@@ -67,8 +67,8 @@ func Sweep(table sweep.Table, against []string) ([]Figure, error) {
 	switch n := len(s.groups); {
 	case n == 0:
 		return nil, errors.New("no run of the sweep has a result yet")
-	case len(s.against) == 1 && n > chart.MaxSeries:
-		return nil, fmt.Errorf("the other keys would make %d lines, and %d fit; give --against two keys", n, chart.MaxSeries)
+	case len(s.against) == 1 && n > sheet.MaxSeries:
+		return nil, fmt.Errorf("the other keys would make %d lines, and %d fit; give --against two keys", n, sheet.MaxSeries)
 	case n > maxPanels:
 		return nil, fmt.Errorf("the other keys would make %d heatmaps, and %d fit; give --against the keys with the most values", n, maxPanels)
 	}
@@ -79,8 +79,8 @@ func Sweep(table sweep.Table, against []string) ([]Figure, error) {
 	var figures []Figure
 	for _, m := range measures {
 		if slices.ContainsFunc(s.Rows, func(r sweep.Row) bool { return hasResult(r) && !math.IsNaN(m.of(r)) }) {
-			figures = append(figures, Figure{m.name, func() chart.Page {
-				return chart.Page{Rows: []chart.Row{draw(m)}, Columns: columns}
+			figures = append(figures, Figure{m.name, func() sheet.Page {
+				return sheet.Page{Rows: []sheet.Row{draw(m)}, Columns: columns}
 			}})
 		}
 	}
@@ -155,7 +155,7 @@ func (s *study) group() {
 		id := strings.Join(exact, "")
 		if _, seen := index[id]; !seen {
 			index[id] = len(s.groups)
-			s.groups = append(s.groups, group{label: chart.Plain(strings.Join(shown, ", "))})
+			s.groups = append(s.groups, group{label: sheet.Plain(strings.Join(shown, ", "))})
 		}
 		s.groups[index[id]].rows = append(s.groups[index[id]].rows, r)
 	}
@@ -172,10 +172,10 @@ func rounded(value string) string {
 func (k key) place(r sweep.Row) int { return slices.Index(k.values, r.Values[k.column]) }
 
 // cells is an axis with one named place for each value.
-func (k key) cells() chart.Axis {
-	axis := chart.Axis{Label: chart.Plain(k.name)}
+func (k key) cells() sheet.Axis {
+	axis := sheet.Axis{Label: sheet.Plain(k.name)}
 	for _, value := range k.values {
-		axis.Names = append(axis.Names, chart.Plain(rounded(value)))
+		axis.Names = append(axis.Names, sheet.Plain(rounded(value)))
 	}
 	return axis
 }
@@ -192,17 +192,17 @@ func (k key) logarithmic() bool {
 }
 
 // axis is the measure's scale, which is linear if a logarithm would hide a run.
-func (s *study) axis(m measure) chart.Axis {
-	axis := chart.Axis{Label: chart.Plain(strings.ReplaceAll(m.name, "_", " ")), Scale: m.scale}
+func (s *study) axis(m measure) sheet.Axis {
+	axis := sheet.Axis{Label: sheet.Plain(strings.ReplaceAll(m.name, "_", " ")), Scale: m.scale}
 	if slices.ContainsFunc(s.Rows, func(r sweep.Row) bool { return hasResult(r) && m.of(r) <= 0 }) {
-		axis.Scale = chart.Linear
+		axis.Scale = sheet.Linear
 	}
 	return axis
 }
 
 // crosses marks the runs of a group that did not converge.
-func (g group) crosses(place func(sweep.Row) chart.Point) []chart.Line {
-	line := chart.Line{Label: "not converged", Colour: chart.Red, Marker: chart.Cross, Radius: 2.6}
+func (g group) crosses(place func(sweep.Row) sheet.Point) []sheet.Line {
+	line := sheet.Line{Label: "not converged", Colour: sheet.Red, Marker: sheet.Cross, Radius: 2.6}
 	for _, r := range g.rows {
 		if r.Status != string(solver.Converged) {
 			line.Points = append(line.Points, place(r))
@@ -211,56 +211,56 @@ func (g group) crosses(place func(sweep.Row) chart.Point) []chart.Line {
 	if len(line.Points) == 0 {
 		return nil
 	}
-	return []chart.Line{line}
+	return []sheet.Line{line}
 }
 
-func (s *study) lines(m measure) chart.Row {
+func (s *study) lines(m measure) sheet.Row {
 	k := s.against[0]
-	row := chart.Row{X: k.cells(), Y: s.axis(m)}
+	row := sheet.Row{X: k.cells(), Y: s.axis(m)}
 	x := func(place int) float64 { return float64(place) }
 	if k.numbers != nil {
 		row.X.Names, x = nil, func(place int) float64 { return k.numbers[place] }
 	}
 	if k.logarithmic() {
-		row.X.Scale = chart.Log
+		row.X.Scale = sheet.Log
 	}
-	var lines, crosses []chart.Line
+	var lines, crosses []sheet.Line
 	for i, g := range s.groups {
-		line := chart.Line{Label: g.label, Marker: chart.Dot, Radius: min(1.8, max(0.6, 50/float64(len(k.values))))}
-		line.Colour, line.Dashed = chart.Series(i)
+		line := sheet.Line{Label: g.label, Marker: sheet.Dot, Radius: min(1.8, max(0.6, 50/float64(len(k.values))))}
+		line.Colour, line.Dashed = sheet.Series(i)
 		if k.numbers != nil {
 			line.Width = curveWidth
 		}
 		for place := range k.values {
-			line.Points = append(line.Points, chart.Point{X: x(place), Y: math.NaN()})
+			line.Points = append(line.Points, sheet.Point{X: x(place), Y: math.NaN()})
 		}
 		for _, r := range g.rows {
 			line.Points[k.place(r)].Y = m.of(r)
 		}
 		lines = append(lines, line)
-		crosses = append(crosses, g.crosses(func(r sweep.Row) chart.Point { return line.Points[k.place(r)] })...)
+		crosses = append(crosses, g.crosses(func(r sweep.Row) sheet.Point { return line.Points[k.place(r)] })...)
 	}
-	row.Panels = []chart.Panel{{Title: chart.Plain(s.Name), Lines: append(lines, crosses...)}}
+	row.Panels = []sheet.Panel{{Title: sheet.Plain(s.Name), Lines: append(lines, crosses...)}}
 	return row
 }
 
-func (s *study) heatmaps(m measure) chart.Row {
+func (s *study) heatmaps(m measure) sheet.Row {
 	across, up := s.against[0], s.against[1]
 	nx, ny := len(across.values), len(up.values)
-	row := chart.Row{X: across.cells(), Y: up.cells(), Colour: s.axis(m)}
+	row := sheet.Row{X: across.cells(), Y: up.cells(), Colour: s.axis(m)}
 	for _, g := range s.groups {
 		image := picture.Image{NX: nx, NY: ny, Values: slices.Repeat([]float64{math.NaN()}, nx*ny)}
 		for _, r := range g.rows {
 			image.Values[across.place(r)*ny+up.place(r)] = m.of(r)
 		}
-		row.Panels = append(row.Panels, chart.Panel{
-			Title: chart.Plain(s.Name), Subtitle: g.label,
-			Heat: chart.Heat{
+		row.Panels = append(row.Panels, sheet.Panel{
+			Title: sheet.Plain(s.Name), Subtitle: g.label,
+			Heat: sheet.Heat{
 				Image: image, Cells: true,
 				Min: picture.Point{X: -0.5, Y: -0.5}, Max: picture.Point{X: float64(nx) - 0.5, Y: float64(ny) - 0.5},
 			},
-			Lines: g.crosses(func(r sweep.Row) chart.Point {
-				return chart.Point{X: float64(across.place(r)), Y: float64(up.place(r))}
+			Lines: g.crosses(func(r sweep.Row) sheet.Point {
+				return sheet.Point{X: float64(across.place(r)), Y: float64(up.place(r))}
 			}),
 		})
 	}

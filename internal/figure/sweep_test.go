@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/figure/chart"
+	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/sweep"
 )
 
@@ -28,7 +28,7 @@ func products() sweep.Table {
 	return table
 }
 
-func sweepRow(t *testing.T, against ...string) chart.Row {
+func sweepRow(t *testing.T, against ...string) sheet.Row {
 	t.Helper()
 	figures, err := Sweep(products(), against)
 	if err != nil {
@@ -46,7 +46,7 @@ func TestSweepOfTwoKeysIsAHeatmap(t *testing.T) {
 	if m := p.Heat.Image; m.At(0, 1) != 3 || m.At(1, 0) != 20 || m.At(2, 1) != 300 || !math.IsNaN(m.At(1, 1)) {
 		t.Errorf("cells %v", m.Values)
 	}
-	if !slices.Equal(row.X.Names, []chart.Text{"1", "10", "100"}) || !slices.Equal(p.Lines[0].Points, []chart.Point{{X: 2, Y: 1}}) {
+	if !slices.Equal(row.X.Names, []sheet.Text{"1", "10", "100"}) || !slices.Equal(p.Lines[0].Points, []sheet.Point{{X: 2, Y: 1}}) {
 		t.Errorf("names %v, crosses %v", row.X.Names, p.Lines[0].Points)
 	}
 }
@@ -54,10 +54,10 @@ func TestSweepOfTwoKeysIsAHeatmap(t *testing.T) {
 func TestSweepAgainstOneKeyHasALineForEachOfTheOther(t *testing.T) {
 	row := sweepRow(t, "a")
 	line := row.Panels[0].Lines[0]
-	if want := []chart.Point{{X: 1, Y: 2}, {X: 10, Y: 20}, {X: 100, Y: 200}}; line.Label != "b = 2" || !slices.Equal(line.Points, want) {
+	if want := []sheet.Point{{X: 1, Y: 2}, {X: 10, Y: 20}, {X: 100, Y: 200}}; line.Label != "b = 2" || !slices.Equal(line.Points, want) {
 		t.Errorf("%s: %v", line.Label, line.Points)
 	}
-	if row.X.Scale != chart.Log || sweepRow(t, "b").X.Scale != chart.Linear {
+	if row.X.Scale != sheet.Log || sweepRow(t, "b").X.Scale != sheet.Linear {
 		t.Error("only a is spaced by ratios")
 	}
 }

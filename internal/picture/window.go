@@ -46,8 +46,14 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 		w.Min, w.Max = extent(crowd, axes)
 		w.square(1)
 	}
-	// A handful of points should still look like points.
-	w.width = min(startSpacing(crowd, w), w.size(0)/24)
+	// One width serves all times, so it lies between the spacing at the start
+	// and the widest later on. A handful of points should still look like points.
+	start := spacing(crowd, w, 0)
+	widest := max(start, spacing(crowd, w, crowd.Steps/2), spacing(crowd, w, crowd.Steps))
+	if !finite(widest) {
+		widest = start
+	}
+	w.width = min(widthPerSpacing*math.Sqrt(start*widest), w.size(0)/24)
 	if !g.Torus {
 		w.square(1 + 2*max(0.05, 3*w.width/w.size(0)))
 	}
@@ -123,15 +129,16 @@ func extent(crowd solver.Crowd, axes [2]int) (lo, hi [2]float64) {
 	return lo, hi
 }
 
-// startSpacing is the median distance, as projected, from a start to its
-// nearest few others: on a grid, to those within one step on each axis.
-func startSpacing(crowd solver.Crowd, w Window) float64 {
+// spacing is the median distance at a node, as projected, from an agent to its
+// nearest few others: on a grid, to those within one step on each axis. It is
+// infinite if there are too few.
+func spacing(crowd solver.Crowd, w Window, node int) float64 {
 	const probes = 31
-	var starts [][2]float64
+	var points [][2]float64
 	for path := range crowd.Len() {
 		if firstOfAgent(crowd, path) {
-			x := crowd.At(path, 0)
-			starts = append(starts, [2]float64{x[w.Axes[0]], x[w.Axes[1]]})
+			x := crowd.At(path, node)
+			points = append(points, [2]float64{x[w.Axes[0]], x[w.Axes[1]]})
 		}
 	}
 	neighbours := 8
@@ -140,13 +147,13 @@ func startSpacing(crowd solver.Crowd, w Window) float64 {
 	}
 	distances := []float64{math.Inf(1)}
 	nearest := make([]float64, neighbours) // squared, ascending
-	for probe := range min(probes, len(starts)) {
+	for probe := range min(probes, len(points)) {
 		_, share := math.Modf(float64(probe) * math.Phi)
-		from := starts[int(share*float64(len(starts)))]
+		from := points[int(share*float64(len(points)))]
 		for i := range nearest {
 			nearest[i] = math.Inf(1)
 		}
-		for _, to := range starts {
+		for _, to := range points {
 			dx, dy := to[0]-from[0], to[1]-from[1]
 			if d := dx*dx + dy*dy; d > 0 && d < nearest[neighbours-1] {
 				at, _ := slices.BinarySearch(nearest, d)
@@ -157,5 +164,5 @@ func startSpacing(crowd solver.Crowd, w Window) float64 {
 		distances = append(distances, math.Sqrt(nearest[neighbours-1]))
 	}
 	slices.Sort(distances)
-	return widthPerSpacing * distances[(len(distances)-1)/2]
+	return distances[(len(distances)-1)/2]
 }

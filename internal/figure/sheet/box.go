@@ -1,4 +1,4 @@
-package chart
+package sheet
 
 import (
 	"cmp"
@@ -10,7 +10,7 @@ import (
 // project places a point of the unit cube. X runs to the right along the
 // front, Y away to the right, and Z up.
 func (f frame) project(x, y, z float64) vg.Point {
-	return point(f.x+14+78*x+42*y, f.y+8-16*x+32*y+100*z)
+	return point(f.x+9+78*x+42*y, f.y+8-16*x+32*y+97*z)
 }
 
 // bands is the number of colours along Z. A line is cut only where its colour
@@ -95,7 +95,7 @@ func (f frame) drawWalls() {
 	}
 	put(f.X.Label, labelSize, at(0.5, 0, 0), -8, -20, centre)
 	put(f.Y.Label, labelSize, at(1, 0.5, 0), 14, -17, left)
-	put(f.Z.Label, labelSize, at(0, 0, 0.5), -21, -2, right)
+	put(f.Z.Label, labelSize, at(0, 0, 1), -3, 9, right)
 }
 
 // fewTicks suits the short edges of a box.

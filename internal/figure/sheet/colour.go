@@ -1,4 +1,4 @@
-package chart
+package sheet
 
 import (
 	"image"
@@ -71,7 +71,7 @@ func ramp(stops ...uint32) []color.NRGBA {
 	}
 	m, err := moreland.NewLuminance(controls)
 	if err != nil {
-		panic("chart: " + err.Error())
+		panic("sheet: " + err.Error())
 	}
 	m.SetMax(1)
 	colours := make([]color.NRGBA, 256)

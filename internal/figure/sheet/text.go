@@ -1,4 +1,4 @@
-package chart
+package sheet
 
 import (
 	"strings"
@@ -65,7 +65,7 @@ var (
 func parseFace(ttf []byte, style xfont.Style) font.Face {
 	face, err := opentype.Parse(ttf)
 	if err != nil {
-		panic("chart: a font in the binary is damaged: " + err.Error())
+		panic("sheet: a font in the binary is damaged: " + err.Error())
 	}
 	return font.Face{Font: font.Font{Typeface: "Liberation", Variant: "Serif", Style: style}, Face: face}
 }

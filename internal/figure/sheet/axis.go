@@ -1,4 +1,4 @@
-package chart
+package sheet
 
 import (
 	"math"
@@ -81,7 +81,8 @@ func (a Axis) fitted(values []float64, margin float64) Axis {
 		a.Min, a.Max = lo/min(pad, 10), hi*min(pad, 10)
 		return a
 	}
-	if a.Zero {
+	if a.Zero || lo > 0 && lo < hi/100 {
+		a.Zero = true
 		lo, hi = min(lo, 0), max(hi, 0)
 	}
 	pad := margin * (hi - lo)

@@ -1,10 +1,10 @@
-// Package chart lays out rows of square panels that share their scales, and
+// Package sheet lays out rows of square panels that share their scales, and
 // writes them as PNG, SVG, PDF or GIF. It knows nothing of games.
 //
 // It draws on gonum/plot's canvases but not through its Plot, which cannot
 // align panels or put a colour bar on the right, and which parses twelve fonts
 // whenever the program starts.
-package chart
+package sheet
 
 import (
 	"image/color"
