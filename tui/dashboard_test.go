@@ -201,7 +201,7 @@ func TestLongWorkIsNotLostUnasked(t *testing.T) {
 		r.runFor(600)
 		for _, key := range []string{"right", "r", "m"} {
 			r.press(key)
-			r.see("Discard this solve?", "10m 00s")
+			r.see("Discard this solve?", "run for 10m")
 			r.press("esc")
 		}
 		r.solved(1, "kernel.sigma", "0.2")
@@ -218,7 +218,7 @@ func TestLongWorkIsNotLostUnasked(t *testing.T) {
 
 func TestAttachedIsReadOnly(t *testing.T) {
 	game := planFor(t, lineGame).Game
-	remote := &puppet{game: game, done: make(chan struct{}), state: job.State{Attached: true, Dir: "runs/far"}}
+	remote := &puppet{game: game, state: job.State{Attached: true, Dir: "runs/far"}}
 	remote.publish(invent(game, 43, solver.Solving))
 	withRig(t, &stage{attached: remote}, launch.Plan{Watch: "runs/far"}, plainLook, func(r *rig) {
 		r.see("far", "attached", "read only", "iter 43")

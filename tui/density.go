@@ -44,7 +44,7 @@ func (s sketch) densityScale(w picture.Window, size image.Point) chart.Scale {
 	if !(top > 1e-300 && top < 1e300) {
 		return chart.Scale{Max: 1, Root: true}
 	}
-	unit := math.Pow(10, math.Floor(math.Log10(top/2.5))) / 2
+	unit := 2 * math.Pow(10, math.Floor(math.Log10(top))-1)
 	return chart.Scale{Max: math.Ceil(top/unit) * unit, Root: true}
 }
 
@@ -68,7 +68,7 @@ func (s sketch) profilePane(width, height int) string {
 	w, n := s.window(), 2*width
 	density := s.densityLayer(w)
 	start := chart.Series{Lines: curve(density.at(0, n, 1)), Style: s.theme.Muted, Marker: '.'}
-	now := chart.Series{Lines: curve(density.at(s.node(), n, 1)), Style: s.theme.Warn, Marker: '*'}
+	now := chart.Series{Lines: curve(density.at(s.node(), n, 1)), Style: s.theme.Warn, Marker: chart.Lead}
 	plot := curves(w, start, now)
 	plot.Y = chart.Axis{Max: s.densityScale(w, image.Pt(n, s.discrete().Steps+1)).Max}
 	p := s.pane("m(x, t)", "")

@@ -87,6 +87,9 @@ func (d *dashboard) compose() string {
 		lines, body = append(lines, d.tabLine(width)), beside(charts, d.sidebar(l.sidebar.Dx(), height))
 	}
 	if d.dialog != nil {
+		if d.dialog.keys {
+			body = fit(t, "", width, height)
+		}
 		body = overlay(body, d.dialogBox(width, height), width)
 	}
 	lines = append(lines, body)

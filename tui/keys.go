@@ -176,7 +176,6 @@ func (d *dashboard) screenPlace() place {
 // typed handles a message of keys. Those that are typed fast come as one, and
 // an escape before a key comes as that key with alt.
 func (d *dashboard) typed(msg tea.KeyMsg) tea.Cmd {
-	d.flash = message{}
 	if msg.Paste {
 		if d.prompt == nil {
 			return nil // text that is pasted is not commands
@@ -197,6 +196,7 @@ func (d *dashboard) typed(msg tea.KeyMsg) tea.Cmd {
 }
 
 func (d *dashboard) pressed(msg tea.KeyMsg) tea.Cmd {
+	d.flash = message{}
 	if msg.Type == tea.KeyCtrlJ { // what enter sends on some terminals
 		msg.Type = tea.KeyEnter
 	}

@@ -40,7 +40,7 @@ var zooms = [...]struct {
 // overview has the plots on the left and the crowd on the right, with what
 // else fits under it.
 func (s sketch) overview() string {
-	right := min(s.width/2+s.width/40, mapPaneWidth(s.height-sliderRows))
+	right := min(s.width/2, mapPaneWidth(s.height-sliderRows))
 	left := s.width - right
 	mapHeight := mapPaneHeight(right) + sliderRows
 	var crowd string
@@ -148,7 +148,10 @@ func (s sketch) historyPanes(width, height int) string {
 	objective, bound := s.objectivePlot(line)
 	residuals, legend := s.residualPlot(line)
 	lines := flow(legend, width-2)
-	// Keep the rows that the legend can come to need, so that the plot is still.
+	// Keep the legend to the same rows as its numbers change, so that the plot is still.
+	if pair := legend[0] + " " + legend[1]; len(lines) > 2 && lipgloss.Width(pair) <= width-2 {
+		lines = []string{pair, legend[2]}
+	}
 	for len(lines) < min(2, 80/width) {
 		lines = append(lines, "")
 	}
@@ -158,7 +161,9 @@ func (s sketch) historyPanes(width, height int) string {
 
 	upper := s.pane("objective", t.Strong.Render(s.figure(s.snapshot.Objective, 7)))
 	lower := s.pane("residuals", t.Muted.Render("(log)"))
-	lower.caption = zooms[s.zoom].label
+	if lower.caption = zooms[s.zoom].label; len(line.marks) > 0 {
+		lower.caption = "since " + s.past.change
+	}
 	return stack(
 		upper.draw(t, stack(fit(t, s.charts.Plot(objective, width-2, top-3), width-2, top-3), bound), width, top),
 		lower.draw(t, stack(append(lines, s.charts.Plot(residuals, width-2, plotHeight))...), width, height-top),
@@ -172,7 +177,7 @@ func (s sketch) objectivePlot(line timeline) (plot chart.Plot, legend string) {
 	series := []chart.Series{
 		{Lines: line.before(objective), Style: s.theme.Muted},
 		bound,
-		{Lines: line.now(objective), Style: s.theme.Accent, Marker: '*'},
+		{Lines: line.now(objective), Style: s.theme.Accent, Marker: chart.Lead},
 	}
 	plot = chart.Plot{X: line.axis, Y: heights(series...).Axis(), Series: series, Marks: line.marks, Bare: true}
 	return plot, s.key(bound, "lower bound") + " " + s.checked(lowerBound, 7)
@@ -198,7 +203,7 @@ func (s sketch) residualPlot(line timeline) (plot chart.Plot, legend []string) {
 		read   reading
 		sparse bool
 	}{
-		{"primal", t.Accent, '*', func(f solver.Figures) float64 { return f.PrimalResidual }, false},
+		{"primal", t.Accent, chart.Lead, func(f solver.Figures) float64 { return f.PrimalResidual }, false},
 		{"dual", t.Warn, 'o', func(f solver.Figures) float64 { return f.DualResidual }, false},
 		{"exploitability", t.Special, 'x', func(f solver.Figures) float64 { return f.Exploitability }, true},
 	} {

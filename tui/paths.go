@@ -43,15 +43,18 @@ func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
 	}
 	var chosen selection
 	for agent, paths := range agents {
-		for path := paths[0]; path < paths[1]; path++ {
-			kind := plainPath
-			if crowd.Regret != nil && crowd.Regret[path] > tolerance {
-				kind = improvablePath
-			} else if paths[1]-paths[0] > 1 {
-				kind = splitPath
-			}
-			split := kind == splitPath && path > paths[0] && len(chosen[kind]) > 0 && chosen[kind][len(chosen[kind])-1] == path-1
-			if picked[agent] || split || kind != plainPath && len(chosen[kind]) < n/6 {
+		var mass, regret float64
+		for path := paths[0]; path < paths[1] && crowd.Regret != nil; path++ {
+			mass, regret = mass+crowd.Mass[path], regret+crowd.Mass[path]*crowd.Regret[path]
+		}
+		kind := plainPath
+		if regret > tolerance*mass {
+			kind = improvablePath
+		} else if paths[1]-paths[0] > 1 {
+			kind = splitPath
+		}
+		if picked[agent] || kind != plainPath && len(chosen[kind]) < n/6 {
+			for path := paths[0]; path < paths[1]; path++ {
 				chosen[kind] = append(chosen[kind], path)
 			}
 		}
@@ -154,7 +157,7 @@ func (s sketch) pathsLegend() []string {
 // coursePane plots one of the window's axes against time.
 func (s sketch) coursePane(w picture.Window, k, width, height int) string {
 	horizon, series := s.discrete().Horizon, s.pathStyles()
-	for kind, paths := range s.selection(image.Pt(height*2, height), true) {
+	for kind, paths := range s.selection(image.Pt(height*3/2, height), true) {
 		for _, path := range paths {
 			for _, track := range picture.Tracks(s.snapshot.Sample, w, path) {
 				line := make([]picture.Point, len(track))

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/chart"
 	"github.com/mfgtop/mfgtop/internal/picture"
@@ -71,8 +72,8 @@ func (s sketch) start(nx, ny int) picture.Image {
 }
 
 // imagePane draws a function of the plane on a scale of its own.
-func (s sketch) imagePane(p pane, width, height int, at func(nx, ny int) picture.Image) string {
-	w, size := s.window(), squareIn(width, height, true)
+func (s sketch) imagePane(p pane, width, height int, w picture.Window, at func(nx, ny int) picture.Image) string {
+	size := squareIn(width, height, true)
 	m := s.emptyMap(w)
 	if s.discrete().Dim == 1 {
 		m.Y, m.Cursor = m.X, nil
@@ -83,7 +84,7 @@ func (s sketch) imagePane(p pane, width, height int, at func(nx, ny int) picture
 }
 
 func (s sketch) startPane(width, height int) string {
-	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.start)
+	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.window(), s.start)
 }
 
 func (s sketch) terminalPane(width, height int) string {
@@ -100,7 +101,7 @@ func (s sketch) costPane(p pane, cost scalar.Function, t float64, width, height 
 	if s.discrete().Dim > 2 && p.caption == "" {
 		p.caption = "other axes 0"
 	}
-	return s.imagePane(p, width, height, func(nx, ny int) picture.Image {
+	return s.imagePane(p, width, height, s.window(), func(nx, ny int) picture.Image {
 		return picture.Function(s.discrete(), cost, s.window(), t, nx, ny)
 	})
 }
@@ -113,7 +114,7 @@ func (s sketch) dataPane(width, height int) string {
 	var legend []string
 	add := func(name string, m picture.Image, style chart.Series) {
 		style.Lines = curve(m)
-		series, legend = append(series, style), append(legend, s.key(style, name))
+		series, legend = slices.Insert(series, 0, style), append(legend, s.key(style, name))
 	}
 	add("M", s.start(n, 1), chart.Series{Style: t.Accent, Marker: '.'})
 	add("U", picture.Function(g, g.Terminal, w, g.Horizon, n, 1), chart.Series{Style: t.Good, Marker: '+'})
@@ -121,18 +122,22 @@ func (s sketch) dataPane(width, height int) string {
 		add("V at "+s.timeLabel(s.node()), picture.Function(g, g.Running, w, g.Time(s.node()), n, 1), chart.Series{Style: t.Special, Marker: 'x'})
 	}
 	if s.preview == nil {
-		add("m(x, T)", picture.Density(s.snapshot.Sample, w, g.Steps, n, 1), chart.Series{Style: t.Warn, Marker: '*'})
+		add("m(x, T)", picture.Density(s.snapshot.Sample, w, g.Steps, n, 1), chart.Series{Style: t.Warn, Marker: chart.Lead})
 	}
 	return s.drawPlot(s.pane("start and costs", ""), curves(w, series...), legend, width, height)
 }
 
 func (s sketch) kernelMapPane(p pane, width, height int) string {
-	g, w := s.discrete(), s.window()
-	p.caption = "K(x, " + s.anchorName() + ")"
-	if g.Dim == 1 {
-		p.caption = "x across, y up"
+	g, w := s.discrete(), s.kernelWindow()
+	switch {
+	case g.Dim == 1:
+		w, p.caption = s.window(), "x across, y up"
+	case g.Torus:
+		p.caption = "K(x, 0)"
+	default:
+		p.caption = "K(x, centre)"
 	}
-	return s.imagePane(p, width, height, func(nx, ny int) picture.Image {
+	return s.imagePane(p, width, height, w, func(nx, ny int) picture.Image {
 		if g.Dim == 1 {
 			return picture.KernelSquare(g, w, max(nx, 2))
 		}
@@ -141,22 +146,20 @@ func (s sketch) kernelMapPane(p pane, width, height int) string {
 	})
 }
 
-// anchorName names picture.Anchor.
-func (s sketch) anchorName() string {
-	if s.discrete().Torus {
-		return "0"
+// kernelWindow has picture.Anchor in its middle.
+func (s sketch) kernelWindow() picture.Window {
+	w := s.window()
+	if w.Periodic {
+		w.Min, w.Max = [2]float64{-0.5, -0.5}, [2]float64{0.5, 0.5}
 	}
-	return "centre"
+	return w
 }
 
 // sectionPane plots the kernel along one axis through its anchor.
 func (s sketch) sectionPane(p pane, width, height int) string {
-	g, w := s.discrete(), s.window()
-	if g.Torus {
-		w.Min, w.Max = [2]float64{-0.5, -0.5}, [2]float64{0.5, 0.5}
-	}
+	g, w := s.discrete(), s.kernelWindow()
 	truncated, exact := picture.KernelSection(g, w, 2*width, 1)
-	solved := chart.Series{Lines: curve(truncated), Style: s.theme.Accent, Marker: '*'}
+	solved := chart.Series{Lines: curve(truncated), Style: s.theme.Accent, Marker: chart.Lead}
 	whole := chart.Series{Lines: curve(exact), Style: s.theme.Warn, Marker: '.'}
 	var legend []string
 	if exact.NX > 0 {
@@ -179,7 +182,7 @@ func (s sketch) spectrumPane(p pane, width, height int) string {
 	}
 	top := math.Floor(extent.Max) + 1
 	bottom := max(math.Floor(extent.Min), top-decades)
-	positive, negative := chart.Series{Style: s.theme.Accent, Marker: '*'}, chart.Series{Style: s.theme.Bad, Marker: 'x'}
+	positive, negative := chart.Series{Style: s.theme.Accent, Marker: chart.Lead}, chart.Series{Style: s.theme.Bad, Marker: 'x'}
 	for k, v := range spectrum {
 		size := math.Log10(math.Abs(v))
 		bar := []picture.Point{{X: float64(k + 1), Y: bottom}, {X: float64(k + 1), Y: max(size, bottom)}}

@@ -182,6 +182,7 @@ func (s *stage) Attach(string) (job.Job, error) {
 	if s.attached == nil {
 		return nil, errors.New("no such run")
 	}
+	s.attached.done = make(chan struct{}) // here, to be on the false clock
 	return s.attached, nil
 }
 

@@ -247,7 +247,7 @@ func (d *dashboard) pin(s subject) tea.Cmd {
 		d.pins[maxPins-1] = subject{}
 	}
 	d.pins[d.pinned()] = s
-	return d.say("Pinned %s. 6 compares the %s.", s.name, counted(d.pinned(), "pinned solve"))
+	return d.say("Pinned %s, with room for %d more. Press 6 to compare.", s.name, maxPins-d.pinned())
 }
 
 func (d *dashboard) pinned() int {

@@ -25,6 +25,10 @@ type Series struct {
 	Marker rune
 }
 
+// Lead is the marker of a plot's main series. It needs no telling apart from
+// the others, so it is drawn as a line wherever the glyphs allow.
+const Lead = '*'
+
 // A cell holds this many braille dots.
 const (
 	dotsAcross = 2
@@ -35,7 +39,7 @@ func dotIndex(share float64, dots int) int { return int(math.Round(share * float
 
 // usesMarker reports whether a series is drawn with its marker.
 func (d *Drawer) usesMarker(s Series) bool {
-	return s.Marker != 0 && (d.theme.Glyphs == theme.ASCII || d.theme.Colors == theme.NoColor)
+	return s.Marker != 0 && (d.theme.Glyphs == theme.ASCII || d.theme.Colors == theme.NoColor && s.Marker != Lead)
 }
 
 // Swatch is the mark that stands for a series in a legend.
