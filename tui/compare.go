@@ -6,6 +6,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/chart"
 	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/internal/text"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -17,6 +18,8 @@ type column struct {
 	sketch
 	frame  picture.Window
 	pinned bool
+	// room is the width of its text.
+	room int
 }
 
 // compareView sets the pinned solves side by side, and the present one after
@@ -29,8 +32,11 @@ func (s sketch) compareView() string {
 	columns := s.columns()
 	columns = columns[max(0, len(columns)-max(s.width/narrowest, 1)):]
 	shareWindows(columns)
-	labels := differences(columns, max(2, s.height/12))
 	width := min(s.width/len(columns), s.width/2)
+	for i := range columns {
+		columns[i].room = width - 2
+	}
+	labels := differences(columns, max(2, s.height/12))
 
 	// Each column has its labels, one or two maps, and three lines of figures.
 	room := s.height - len(labels[0]) - 3
@@ -99,15 +105,14 @@ func differences(columns []column, n int) [][]string {
 			continue
 		}
 		for i, c := range columns {
-			labels[i] = append(labels[i], c.fact(settingName(setting.Key), c.theme.Text(values[i])))
+			labels[i] = append(labels[i], c.line(settingName(setting.Key), c.theme.Clip(c.theme.Text(text.Clip(values[i], c.room)), c.room-10)))
 		}
 	}
 	return labels
 }
 
-// fact is a line with a name and a value.
-func (s sketch) fact(name, value string) string {
-	return " " + s.theme.Muted.Render(name) + " " + value
+func (c column) line(name, value string) string {
+	return c.fact(" "+c.theme.Muted.Render(c.theme.Text(name)), value, c.room)
 }
 
 func (c column) draw(labels []string, maps string, size image.Point) string {
@@ -117,11 +122,11 @@ func (c column) draw(labels []string, maps string, size image.Point) string {
 	case c.superseded:
 		status = ""
 	case c.pinned && snapshot.Status == solver.Solving:
-		status = c.fact("as of iteration", count(snapshot.Iteration))
+		status = c.line("as of iteration", count(snapshot.Iteration))
 	}
 	figures := stack(status,
-		c.fact("objective", c.figure(snapshot.Objective, 7)),
-		c.fact("exploitability", c.checked(func(f solver.Figures) float64 { return f.Exploitability }, 2)))
+		c.line("objective", c.figure(snapshot.Objective, 7)),
+		c.line("exploitability", c.checked(func(f solver.Figures) float64 { return f.Exploitability }, 2)))
 	p := c.pane(t.Text(c.name), t.Muted.Render("pinned"))
 	if !c.pinned {
 		p = c.pane(t.Text(c.name), t.Muted.Render("now"))

@@ -145,8 +145,8 @@ func (s sketch) checked(read reading, digits int) string {
 func (s sketch) historyPanes(width, height int) string {
 	t, line := s.theme, s.timeline(width)
 	top := height * 2 / 5
-	objective, bound := s.objectivePlot(line)
-	residuals, legend := s.residualPlot(line)
+	objective, bound := s.objectivePlot(line, width-2)
+	residuals, legend := s.residualPlot(line, width-2)
 	lines := flow(legend, width-2)
 	// Keep the legend to the same rows as its numbers change, so that the plot is still.
 	if pair := legend[0] + " " + legend[1]; len(lines) > 2 && lipgloss.Width(pair) <= width-2 {
@@ -159,7 +159,7 @@ func (s sketch) historyPanes(width, height int) string {
 	objective.Gutter = max(objective.LabelWidth(top-3), residuals.LabelWidth(plotHeight))
 	residuals.Gutter = objective.Gutter
 
-	upper := s.pane("objective", t.Strong.Render(s.figure(s.snapshot.Objective, 7)))
+	upper := s.pane("objective", t.Strong.Render(s.figure(s.snapshot.Objective, max(3, min(width-17, 7)))))
 	lower := s.pane("residuals", t.Muted.Render("(log)"))
 	if lower.caption = zooms[s.zoom].label; len(line.marks) > 0 {
 		lower.caption = "since " + s.past.change
@@ -170,7 +170,7 @@ func (s sketch) historyPanes(width, height int) string {
 	)
 }
 
-func (s sketch) objectivePlot(line timeline) (plot chart.Plot, legend string) {
+func (s sketch) objectivePlot(line timeline, width int) (plot chart.Plot, legend string) {
 	objective := func(f solver.Figures) float64 { return f.Objective }
 	lowerBound := func(f solver.Figures) float64 { return f.LowerBound }
 	bound := chart.Series{Lines: line.now(lowerBound), Style: s.theme.Good, Marker: '.'}
@@ -180,7 +180,13 @@ func (s sketch) objectivePlot(line timeline) (plot chart.Plot, legend string) {
 		{Lines: line.now(objective), Style: s.theme.Accent, Marker: chart.Lead},
 	}
 	plot = chart.Plot{X: line.axis, Y: heights(series...).Axis(), Series: series, Marks: line.marks, Bare: true}
-	return plot, s.key(bound, "lower bound") + " " + s.checked(lowerBound, 7)
+	return plot, s.fact(s.key(bound, "lower bound"), s.checked(lowerBound, 7), width)
+}
+
+// fact is a name and a value. The name gives way, so that a figure never loses
+// its digits or its iteration.
+func (s sketch) fact(name, value string, width int) string {
+	return s.theme.Clip(name, max(width-1-lipgloss.Width(value), 4)) + " " + value
 }
 
 // key is a series' entry in a legend.
@@ -188,7 +194,7 @@ func (s sketch) key(series chart.Series, name string) string {
 	return s.charts.Swatch(series) + " " + s.theme.Muted.Render(name)
 }
 
-func (s sketch) residualPlot(line timeline) (plot chart.Plot, legend []string) {
+func (s sketch) residualPlot(line timeline, width int) (plot chart.Plot, legend []string) {
 	t, tolerance := s.theme, math.Log10(s.problem.Solver.Tol)
 	// What is far below the tolerance, as rounding and 0 are, lies on the floor.
 	floor := math.Floor(tolerance) - 3
@@ -219,7 +225,7 @@ func (s sketch) residualPlot(line timeline) (plot chart.Plot, legend []string) {
 		if figure.sparse {
 			value = s.checked(figure.read, 2)
 		}
-		legend = append(legend, s.key(series, figure.name)+" "+value)
+		legend = append(legend, s.fact(s.key(series, figure.name), value, width))
 	}
 	extent := heights(plot.Series...)
 	if s.zoom == 0 || !extent.Any {
