@@ -4,45 +4,51 @@ import (
 	"image/color"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/solver"
 )
 
 // maxPaths is the most paths that are drawn one by one.
 const maxPaths = 600
 
-// shown lists the paths to draw: all, or a fixed random choice. Every k-th
-// would pick out stripes of a grid of starts.
-func (sub subject) shown() []int {
-	n := sub.Crowd.Len()
-	random := rand.New(rand.NewPCG(1, 1))
-	var paths []int
-	for path := range n {
-		if random.IntN(n-path) < maxPaths-len(paths) {
-			paths = append(paths, path)
-		}
-	}
-	return paths
+// member is a path that is drawn.
+type member struct {
+	path int
+	// size, at most 1, grows with the path's mass.
+	size float64
 }
 
-// tracks turns the shown paths into lines, wider for more mass.
-func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
-	paths := sub.shown()
-	style := sheet.Line{Colour: sheet.Blue}
-	widest := 0.9
-	if len(paths) > 100 {
-		widest, style.Colour.A = 0.45, 190
-	}
+// shown lists the paths to draw: all, or a fixed random choice. Every k-th
+// would pick out stripes of a grid of starts.
+func shown(crowd solver.Crowd) []member {
+	random := rand.New(rand.NewPCG(1, 1))
+	var members []member
 	heaviest := math.SmallestNonzeroFloat64
-	for _, path := range paths {
-		heaviest = max(heaviest, sub.Crowd.Mass[path])
+	for path, mass := range crowd.Mass {
+		if random.IntN(crowd.Len()-path) < maxPaths-len(members) {
+			members, heaviest = append(members, member{path: path}), max(heaviest, mass)
+		}
 	}
+	scale := 1.0
+	if len(members) > 100 {
+		scale = 0.5
+	}
+	for i, m := range members {
+		members[i].size = scale * (0.35 + 0.65*crowd.Mass[m.path]/heaviest)
+	}
+	return members
+}
+
+// tracks turns the shown paths into lines.
+func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
 	var lines []sheet.Line
-	for _, path := range paths {
-		for _, track := range picture.Tracks(sub.Crowd, sub.window, path) {
-			line := style
-			line.Width = widest * (0.35 + 0.65*sub.Crowd.Mass[path]/heaviest)
+	for _, m := range sub.members {
+		for _, track := range picture.Tracks(sub.Crowd, sub.window, m.path) {
+			line := sheet.Line{Colour: sheet.Blue, Width: 0.9 * m.size}
+			line.Colour.A = 210
 			for _, p := range track {
 				p.T *= sub.game.Horizon
 				line.Points = append(line.Points, place(p))
@@ -54,22 +60,21 @@ func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
 }
 
 // agents marks where the shown paths are at time t.
-func (sub subject) agents(t float64, colour color.NRGBA) sheet.Line {
+func (sub subject) agents(t float64, colour color.NRGBA, label sheet.Text) []sheet.Line {
 	crowd, w := sub.crowdAt(t)
-	line := sheet.Line{Colour: colour, Marker: sheet.Dot, Radius: 0.65}
-	if crowd.Len() <= 100 {
-		line.Radius = 1.3
-	}
-	for _, path := range sub.shown() {
+	var dots []sheet.Line
+	for _, m := range sub.members {
 		var x [2]float64
-		for k, v := range crowd.At(path, 1) {
+		for k, v := range crowd.At(m.path, 1) {
 			if x[k] = v; w.Periodic {
 				x[k] -= math.Floor(v)
 			}
 		}
-		line.Points = append(line.Points, sheet.Point{X: x[0], Y: x[1]})
+		dots = append(dots, sheet.Line{
+			Points: []sheet.Point{{X: x[0], Y: x[1]}}, Colour: colour, Label: label, Marker: sheet.Dot, Radius: 1.5 * m.size,
+		})
 	}
-	return line
+	return dots
 }
 
 // ground is the scene's plane with a scale for the running cost at time t.
@@ -97,9 +102,10 @@ func (s *Scene) paths() sheet.Row {
 			p.Lines = sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} })
 			return p
 		}
-		starts, ends := sub.agents(0, sheet.Grey), sub.agents(sub.game.Horizon, sheet.Orange)
-		starts.Label, ends.Label = "start", "end"
-		p.Lines = append(sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y} }), starts, ends)
+		p.Lines = slices.Concat(
+			sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y} }),
+			sub.agents(0, sheet.Grey, "start"), sub.agents(sub.game.Horizon, sheet.Orange, "end"),
+		)
 		return p
 	})
 }
@@ -153,7 +159,9 @@ func (s *Scene) profiles() sheet.Row {
 	}
 	row := sheet.Row{X: s.space(0), Y: sheet.Axis{Label: "density, cost", Zero: true}}
 	return s.row(row, func(sub subject) sheet.Panel {
-		initial, final, terminal := sub.curve(sub.initial, 0, sheet.Blue), sub.curve(sub.density, timeOf(sub), sheet.Green), sub.curve(sub.terminal, 0, sheet.Orange)
+		initial := sub.curve(sub.initial, 0, sheet.Blue)
+		final := sub.curve(sub.density, timeOf(sub), sheet.Green)
+		terminal := sub.curve(sub.terminal, 0, sheet.Orange)
 		initial.Label, final.Label, terminal.Label = sheet.Math("M(x)"), label, sheet.Math("U(x)")
 		terminal.Dashed = true
 		return sheet.Panel{Lines: []sheet.Line{initial, final, terminal}}

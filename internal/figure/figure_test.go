@@ -160,7 +160,8 @@ func TestFilmKeepsItsScales(t *testing.T) {
 	if first.Colour.Max <= 0 || first.Colour.Max != last.Colour.Max || first.Grey.Max != last.Grey.Max {
 		t.Errorf("scales %+v, then %+v", first.Colour, last.Colour)
 	}
-	if got, want := last.Panels[0].Lines[0].Points, []sheet.Point{{X: 1, Y: 2}, {X: 2, Y: 3}}; !slices.Equal(got, want) {
+	dots := last.Panels[0].Lines
+	if got, want := slices.Concat(dots[0].Points, dots[1].Points), []sheet.Point{{X: 1, Y: 2}, {X: 2, Y: 3}}; !slices.Equal(got, want) {
 		t.Errorf("the agents end at %v, want %v", got, want)
 	}
 }

@@ -133,12 +133,12 @@ func (s *Scene) Film() iter.Seq[sheet.Page] {
 }
 
 func (sub subject) filmPanel(t float64) sheet.Panel {
-	agents := sub.agents(t, sheet.Blue)
+	agents := sub.agents(t, sheet.Blue, "")
 	if sub.game.Dim == 1 {
-		return sheet.Panel{Lines: []sheet.Line{sub.curve(sub.density, t, sheet.Green), agents}}
+		return sheet.Panel{Lines: append(agents, sub.curve(sub.density, t, sheet.Green))}
 	}
 	p := sub.densityPanel(t)
-	p.Lines = []sheet.Line{agents}
+	p.Lines = agents
 	return p
 }
 

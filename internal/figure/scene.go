@@ -42,8 +42,9 @@ type Scene struct {
 
 type subject struct {
 	Run
-	game   *discrete.Game
-	window picture.Window
+	game    *discrete.Game
+	window  picture.Window
+	members []member
 }
 
 // MaxRuns is the most runs in one figure.
@@ -77,7 +78,7 @@ func NewScene(runs []Run, view View) (*Scene, error) {
 			s.window = w
 		}
 		s.window, s.horizon = s.window.Cover(w), max(s.horizon, g.Horizon)
-		s.subjects = append(s.subjects, subject{run, g, w})
+		s.subjects = append(s.subjects, subject{run, g, w, shown(run.Crowd)})
 	}
 	for i, sub := range s.subjects {
 		if !sub.game.Torus {

@@ -10,6 +10,7 @@ import (
 	"iter"
 	"math"
 
+	"golang.org/x/image/draw"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 )
@@ -19,8 +20,9 @@ func (p Page) WritePNG(w io.Writer, dpi int) error { return png.Encode(w, p.rast
 
 func (p Page) raster(dpi int) *image.RGBA {
 	l, scale := p.layout(), resolution(dpi)
-	img := image.NewRGBA(image.Rect(0, 0, int(math.Ceil(l.width*scale)), int(math.Ceil(l.height*scale))))
-	canvas := vgimg.NewWith(vgimg.UseImage(img), vgimg.UseDPI(dpi))
+	// Whole pixels keep images and lines in register.
+	whole := func(length float64) vg.Length { return vg.Length(math.Ceil(length*scale) / scale) }
+	canvas := vgimg.NewWith(vgimg.UseWH(whole(l.width), whole(l.height)), vgimg.UseDPI(dpi))
 	l.draw(rasterSurface{canvas}, scale)
 	return canvas.Image().(*image.RGBA)
 }
@@ -29,6 +31,15 @@ func (p Page) raster(dpi int) *image.RGBA {
 func resolution(dpi int) float64 { return float64(dpi) / vg.Inch.Points() }
 
 type rasterSurface struct{ *vgimg.Canvas }
+
+// DrawImage skips vgimg's costly filter: heats come at the canvas's resolution.
+func (s rasterSurface) DrawImage(area vg.Rectangle, img image.Image) {
+	page := s.Image()
+	dots := func(length vg.Length) int { return int(math.Round(length.Dots(s.DPI()))) }
+	bottom := page.Bounds().Dy()
+	to := image.Rect(dots(area.Min.X), bottom-dots(area.Max.Y), dots(area.Max.X), bottom-dots(area.Min.Y))
+	draw.NearestNeighbor.Scale(page, to, img, img.Bounds(), draw.Src, nil)
+}
 
 func (s rasterSurface) Label(l label) {
 	s.Push()
