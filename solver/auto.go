@@ -29,6 +29,9 @@ type autoState struct {
 	// search before. Searches counts them, and Steps the iterations since.
 	Found, Before   float64
 	Searches, Steps int
+	// Gained is how far the objective fell in this round, and Last how far the
+	// last step meant it to.
+	Gained, Last float64
 	// Fine says that coarse searches have found what they can.
 	Fine bool
 
@@ -181,7 +184,7 @@ func (m *auto) roundOver() bool {
 	case m.closing():
 		return now.residual <= tol && now.gap.total <= tol/2 && now.DualResidual <= tol/100
 	}
-	return m.left()+m.Gain*m.lagResidual() <= m.target()
+	return m.left()+m.Gain*m.lagResidual() <= m.target() || m.Lag.Field == nil && m.Last < P("last", 0.03)*m.Gained
 }
 
 // lagResidual is the square of the part of the primal residual that the lag causes.
@@ -198,12 +201,12 @@ func (m *auto) step(ctx context.Context) bool {
 	worst := max(now.PrimalResidual, now.DualResidual, now.gap.total)
 	if !math.IsNaN(now.Exploitability) || m.settings.SkipCheck && m.roundOver() {
 		if now.outcome != nil {
-			next.Found, next.Before = now.Exploitability, m.Found
+			next.Found, next.Before = max(now.Exploitability-now.gap.total, tol/100), m.Found
 			next.Fine = m.Fine || next.Found < 30*tol || m.Searches > 1 && next.Found > m.Found/2 && next.Found < 1000*tol
 			set = m.adopt(ctx, now)
 			next.Friction = max(m.Friction, P("fr0", 3)*next.Found)
 		}
-		next.Searches, next.Steps = m.Searches+1, 0
+		next.Searches, next.Steps, next.Gained = m.Searches+1, 0, 0
 		if next.Soft /= 10; next.Soft < tol/100 {
 			next.Soft = min(m.Soft, tol/100)
 		}

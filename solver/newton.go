@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/kernel"
 	"github.com/mfgtop/mfgtop/internal/paths"
@@ -53,57 +54,90 @@ func (m *auto) rooted(v []float64, power float64) []float64 {
 
 var Passes int
 
-// forecast solves the dual by L-BFGS with exact line searches, which is the
-// method of conjugate gradients until an agent takes up or leaves a route. It
-// returns the change of the field and the decrease that the model promises,
-// and leaves the new masses in the market.
-func (m *auto) forecast(ctx context.Context, gain float64, unforced []float64, accuracy float64) (change []float64, promise float64) {
-	b, dp := m.engine.NewMoments(), m.engine.NewMoments()
+// dual is the dual problem of one Newton step, on its way to a solution.
+type dual struct {
+	*auto
+	gain   float64   // of the paths' own Newton steps
+	b      []float64 // the unknown
+	first  []float64 // how the paths' steps move the rooted moments at b = 0
+	moved  []float64 // and at b
+	slope  []float64 // b less all that moves them, paths and masses
+	memory secants
+}
+
+func (m *auto) newDual(gain float64, unforced []float64) *dual {
 	first := m.rooted(unforced, 1)
-	moved := append([]float64(nil), first...) // how the paths' steps move the moments
-	var memory secants
-	var previous, stride []float64
+	return &dual{auto: m, gain: gain, b: m.engine.NewMoments(), first: first, moved: slices.Clone(first)}
+}
+
+// solve runs L-BFGS with exact line searches, which is the method of conjugate
+// gradients until an agent takes up or leaves a route. It stops when the
+// duality gap is at most enough(the dual's value), returns the decrease that
+// the model promises, and leaves the masses' shifts in the market.
+func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (promise float64) {
+	dp := d.engine.NewMoments()
+	var stride []float64
 	for n := 0; ctx.Err() == nil; n++ {
-		slope := floats.SubTo(m.engine.NewMoments(), b, moved)
-		dual := floats.Dot(b, b)/2 + gain - (floats.Dot(b, first)+floats.Dot(b, moved))/2
-		if m.market.open() {
-			dual -= m.market.trade(0)
-			m.engine.Moments(ctx, m.market.shifts(), dp)
-			floats.Sub(slope, m.rooted(dp, 1))
+		previous := d.slope
+		d.slope = floats.SubTo(d.engine.NewMoments(), d.b, d.moved)
+		value := vec.Inner(d.b, d.b)/2 + d.gain - (vec.Inner(d.b, d.first)+vec.Inner(d.b, d.moved))/2
+		if d.market.open() {
+			value -= d.market.trade(0)
+			d.engine.Moments(ctx, d.market.shifts(), dp)
+			floats.Sub(d.slope, d.rooted(dp, 1))
 		}
-		// The model's own decrease falls short of the dual by the duality gap.
-		shortfall := floats.Dot(slope, slope) / 2
-		if promise = dual - shortfall; !(shortfall > accuracy*dual) || n >= int(P("cg", 400)) {
+		gap := vec.Inner(d.slope, d.slope) / 2
+		if promise = value - gap; !(gap > enough(value)) || n >= int(P("cg", 1000)) {
 			if debug {
-				fmt.Printf("      cg %d rivals %d promise %.1e short %.1e\n", n, len(m.market.members), promise, shortfall/dual)
+				fmt.Printf("      cg %d promise %.1e\n", n, promise)
 			}
 			break
 		}
 		if tuning {
 			Passes++
 		}
-		if previous != nil {
-			memory.add(stride, floats.SubTo(previous, slope, previous))
+		if stride != nil {
+			d.memory.add(stride, floats.SubTo(previous, d.slope, previous))
 		}
-		direction := memory.direction(slope)
-		m.engine.Pack(&m.field, m.rooted(direction, -1), scalar.Gradient)
-		m.engine.Respond(ctx, &m.linear, &m.field, dp)
-		response := m.rooted(dp, 1)
-		descent, bend := -floats.Dot(slope, direction), floats.Dot(direction, direction)-floats.Dot(direction, response)
+		direction := d.memory.direction(d.slope)
+		d.engine.Pack(&d.field, d.rooted(direction, -1), scalar.Gradient)
+		d.engine.Respond(ctx, &d.linear, &d.field, dp)
+		response := d.rooted(dp, 1)
+		descent, bend := -vec.Inner(d.slope, direction), vec.Inner(direction, direction)-vec.Inner(direction, response)
 		length := descent / bend
-		if m.market.open() {
-			m.engine.Tolls(ctx, m.market.set, &m.field, m.market.tolls)
-			length = m.market.advance(descent, bend)
+		if d.market.open() {
+			d.engine.Tolls(ctx, d.market.set, &d.field, d.market.tolls)
+			length = d.market.advance(descent, bend)
 		}
 		if !(length > 0) {
 			break
 		}
-		floats.AddScaled(moved, length, response)
+		vec.Accumulate(d.moved, length, response)
 		floats.Scale(length, direction)
-		floats.Add(b, direction)
-		previous, stride = slope, direction
+		floats.Add(d.b, direction)
+		stride = direction
 	}
-	return m.rooted(b, -1), promise
+	return promise
+}
+
+// surprise is by how much the rooted moments of a trial miss the model's.
+func (d *dual) surprise(now *standing, trial *tally) []float64 {
+	miss := d.rooted(floats.SubTo(d.engine.NewMoments(), trial.moments, now.tally.moments), 1)
+	floats.Sub(miss, d.b)
+	floats.Add(miss, d.slope)
+	return miss
+}
+
+// try writes the step to next, and tallies it.
+func (d *dual) try(ctx context.Context, now *standing, next *paths.Set) *tally {
+	field, radius := d.rooted(d.b, -1), math.Inf(1)
+	floats.Add(field, now.field)
+	if d.game.Torus {
+		radius = P("rad", 0.25)
+	}
+	d.market.settle(next.Masses())
+	d.engine.Advance(ctx, &d.linear, d.engine.Pack(&d.field, field, scalar.Gradient), radius, next)
+	return d.count(ctx, next, d.field.Soft)
 }
 
 // secants is the memory of L-BFGS.
@@ -113,10 +147,10 @@ type secants struct {
 }
 
 func (s *secants) add(step, turn []float64) {
-	if len(s.steps) == int(P("mem", 12)) {
+	if len(s.steps) >= min(max(12, 1<<21/len(step)), int(P("mem", 300))) {
 		s.steps, s.turns, s.inverses = s.steps[1:], s.turns[1:], s.inverses[1:]
 	}
-	if product := floats.Dot(step, turn); product > 0 {
+	if product := vec.Inner(step, turn); product > 0 {
 		s.steps, s.turns, s.inverses = append(s.steps, step), append(s.turns, turn), append(s.inverses, 1/product)
 	}
 }
@@ -124,14 +158,14 @@ func (s *secants) add(step, turn []float64) {
 func (s *secants) direction(slope []float64) []float64 {
 	d, parts := floats.ScaleTo(make([]float64, len(slope)), -1, slope), make([]float64, len(s.steps))
 	for n := len(s.steps) - 1; n >= 0; n-- {
-		parts[n] = s.inverses[n] * floats.Dot(s.steps[n], d)
-		floats.AddScaled(d, -parts[n], s.turns[n])
+		parts[n] = s.inverses[n] * vec.Inner(s.steps[n], d)
+		vec.Accumulate(d, -parts[n], s.turns[n])
 	}
 	if n := len(s.steps) - 1; n >= 0 && P("gam", 1) > 0 {
-		floats.Scale(1/(s.inverses[n]*floats.Dot(s.turns[n], s.turns[n])), d)
+		floats.Scale(1/(s.inverses[n]*vec.Inner(s.turns[n], s.turns[n])), d)
 	}
 	for n := range s.steps {
-		floats.AddScaled(d, parts[n]-s.inverses[n]*floats.Dot(s.turns[n], d), s.steps[n])
+		vec.Accumulate(d, parts[n]-s.inverses[n]*vec.Inner(s.turns[n], d), s.steps[n])
 	}
 	return d
 }
@@ -142,7 +176,7 @@ func (m *auto) rise(now *standing, to *tally) (rise, noise float64) {
 	from := now.tally
 	dp := floats.SubTo(m.engine.NewMoments(), to.moments, from.moments)
 	b := m.rooted(dp, 1)
-	rise = to.own.Sum() - from.own.Sum() + m.engine.Inner(now.field, dp) + floats.Dot(b, b)/2
+	rise = to.own.Sum() - from.own.Sum() + m.engine.Inner(now.field, dp) + vec.Inner(b, b)/2
 	size := math.Abs(from.own.Kinetic) + math.Abs(from.own.Running) + math.Abs(from.own.Terminal) + math.Abs(m.engine.Inner(now.field, from.moments))
 	return rise, 4e-15 * size
 }
@@ -163,21 +197,44 @@ func (m *auto) descend(ctx context.Context, now *standing, a *autoState) (*paths
 	if !m.market.open() && gain < tol {
 		accuracy = P("acc2", 1e-4)
 	}
-	change, promise := m.forecast(ctx, gain, unforced, accuracy)
-	floats.Add(change, now.field)
+	d := m.newDual(gain, unforced)
+	promise := d.solve(ctx, func(value float64) float64 { return accuracy * value })
 
 	next := m.spare(set)
 	next.Resize(set.Rows, set.Len())
 	copy(next.Agent, set.Agent)
 	copy(next.Mass, set.Mass)
-	m.market.settle(next.Masses())
-	radius := math.Inf(1)
-	if m.game.Torus {
-		radius = P("rad", 0.25)
+	t := d.try(ctx, now, next)
+	// The moments are not linear in a step, and a strong kernel makes much of
+	// what the model missed. Telling the dual of it bends the step round.
+	for range int(P("soc", 2)) {
+		miss := d.surprise(now, t)
+		size := vec.Inner(miss, miss) / 2
+		rise, noise := m.rise(now, t)
+		if debug {
+			fmt.Printf("      miss %.1e r %.2f\n", size/promise, -rise/promise)
+		}
+		if !(size > P("socmin", 0.2)*promise && size < P("socmax", 1000)*promise && promise > noise) {
+			break
+		}
+		before := slices.Clone(d.b)
+		masses := slices.Clone(next.Mass)
+		floats.Add(d.first, miss)
+		floats.Add(d.moved, miss)
+		d.solve(ctx, func(float64) float64 { return max(accuracy*promise, P("socacc", 0.03)*size) })
+		t = d.try(ctx, now, next)
+		if again, _ := m.rise(now, t); !(again < rise) {
+			d.b = before
+			d.try(ctx, now, next)
+			copy(next.Mass, masses)
+			t = m.count(ctx, next, a.Soft)
+			break
+		}
 	}
-	m.engine.Advance(ctx, &m.linear, m.engine.Pack(&m.field, change, scalar.Gradient), radius, next)
 	for length := 1.0; length > 1e-3 && ctx.Err() == nil; length /= 3 {
-		t := m.count(ctx, next, a.Soft)
+		if length < 1 {
+			t = m.count(ctx, next, a.Soft)
+		}
 		rise, noise := m.rise(now, t)
 		if debug {
 			fmt.Printf("      t %.2f ratio %.2f\n", length, -rise/promise)
@@ -192,6 +249,7 @@ func (m *auto) descend(ctx context.Context, now *standing, a *autoState) (*paths
 			if a.Caution < 1e-3 {
 				a.Caution = 0
 			}
+			a.Last, a.Gained = max(-rise, promise), a.Gained-rise
 			return next, t
 		}
 		retreat(next.X, set.X)

@@ -41,7 +41,10 @@ func NewEngine(game *discrete.Game, threads *pool.Pool) *Engine {
 func (e *Engine) Rows() int { return (e.Game.Steps + 1) * e.Game.Dim }
 
 // NewMoments returns a zeroed vector of the shape of moments and fields.
-func (e *Engine) NewMoments() []float64 { return make([]float64, (e.Game.Steps+1)*e.Game.Basis.Size()) }
+func (e *Engine) NewMoments() []float64 {
+	size := (e.Game.Steps + 1) * e.Game.Basis.Size()
+	return vec.Flat(vec.Rows(size/vec.Width + 1))[:size:size]
+}
 
 // Node returns node i's part of moments or a field.
 func (e *Engine) Node(v []float64, i int) []float64 {
