@@ -127,8 +127,7 @@ func (m *auto) read(ctx context.Context) *reading {
 	case r.Iteration-m.Watch.Since > m.patience() && m.Watch.Begun:
 		r.status = Stalled
 	case !m.settings.SkipCheck && m.roundOver():
-		scale := max(r.costs.Kinetic, m.Found)
-		keep := &search.Keep{Margin: math.Sqrt(scale * max(m.target(), tol)), Gain: max(3*m.left(), tol/4)}
+		keep := &search.Keep{Margin: m.margin(r, m.target()), Gain: max(3*m.left(), tol/4)}
 		fine := m.Fine || r.settled(tol) && m.Searches > 0
 		if !m.check(ctx, r, fine, keep) {
 			break
@@ -162,13 +161,19 @@ func (m *auto) target() float64 {
 	if m.Searches == 0 {
 		return 0.03 * m.now.costs.Kinetic
 	}
-	return max(m.Found*P("tgt", 0.02), m.Soft*m.Soft/100, 0.3*m.settings.Tol)
+	return max(m.Found*P("tgt", 0.02), m.bias()/10, 0.3*m.settings.Tol)
+}
+
+// bias is by how much the rounding of kinks changes the objective.
+func (m *auto) bias() float64 {
+	own, c := m.now.tally.own, m.now.costs
+	return math.Abs(own.Kinetic-c.Kinetic) + math.Abs(own.Running-c.Running) + math.Abs(own.Terminal-c.Terminal)
 }
 
 // closing reports whether the next search is likely to be the last, so that
 // the residuals should first come within the tolerance.
 func (m *auto) closing() bool {
-	return m.Searches > 0 && m.Found*min(1, m.Found/m.Before) <= P("close", 3)*m.settings.Tol && m.Soft < m.settings.Tol
+	return m.Searches > 0 && m.Found*min(1, m.Found/m.Before) <= P("close", 3)*m.settings.Tol && m.bias() < m.settings.Tol
 }
 
 func (m *auto) roundOver() bool {
@@ -179,7 +184,7 @@ func (m *auto) roundOver() bool {
 		return true
 	case m.Steps == 0:
 		return false
-	case m.Steps >= longestRound && m.Lag.Field == nil || m.Steps >= 8*longestRound:
+	case m.Steps >= longestRound:
 		return true
 	case m.closing():
 		return now.residual <= tol && now.gap.total <= tol/2 && now.DualResidual <= tol/100
@@ -196,6 +201,11 @@ func (m *auto) lagResidual() float64 {
 }
 
 func (m *auto) step(ctx context.Context) bool {
+	if m.state.Iteration == 0 && !m.state.Warm && !m.settings.SkipCheck && len(m.game.Mass) > int(P("large", largeCrowd)) {
+		if rehearsed := m.rehearse(ctx); rehearsed || ctx.Err() != nil {
+			return rehearsed
+		}
+	}
 	next, now, tol := *m.autoState, m.now, m.settings.Tol
 	set, t := now.set, now.tally
 	worst := max(now.PrimalResidual, now.DualResidual, now.gap.total)
@@ -207,10 +217,8 @@ func (m *auto) step(ctx context.Context) bool {
 			next.Friction = max(m.Friction, P("fr0", 3)*next.Found)
 		}
 		next.Searches, next.Steps, next.Gained = m.Searches+1, 0, 0
-		if next.Soft /= 10; next.Soft < tol/100 {
-			next.Soft = min(m.Soft, tol/100)
-		}
-		if next.Soft != m.Soft {
+		if m.bias() > max(m.Gained*P("bias", 0.3), 0) && m.Soft > tol/100 {
+			next.Soft /= P("sdn", 5)
 			t = m.count(ctx, set, next.Soft)
 		}
 	}

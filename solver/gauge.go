@@ -118,6 +118,9 @@ func (g *gauge) check(ctx context.Context, r *reading, thorough bool, keep *sear
 	if keep != nil {
 		request.Soft = g.state.Auto.Soft
 	}
+	if keep != nil && !r.settled(g.settings.Tol) {
+		request.Accuracy = keep.Gain / 100
+	}
 	outcome := g.searcher.Search(ctx, request)
 	if outcome == nil {
 		return false

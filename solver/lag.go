@@ -18,10 +18,8 @@ type lagState struct {
 	// Fields and Misses are the last few lagging fields, and by how much each
 	// missed the field that the crowd then made.
 	Fields, Misses [][]float64
-	// Residual is the primal residual just after the last update, and Steps
-	// counts the iterations since.
-	Residual float64
-	Steps    int
+	// Steps counts the iterations since the last update.
+	Steps int
 }
 
 // convexPart is the kernel under which auto minimises: (|K| + (K + Kᵀ)/2)/2,
@@ -82,21 +80,23 @@ func (l *lagState) update(g *gauge, now *standing) bool {
 	if l.Field == nil {
 		return false
 	}
-	if l.Steps++; l.Steps < int(P("lagn", 4)) && now.residual > P("lagr", 0.1)*now.PrimalResidual {
+	if l.Steps++; l.Steps < 4 && now.residual > 0.1*now.PrimalResidual {
 		return false
 	}
 	miss := l.due(g, now.tally.moments)
 	floats.Sub(miss, l.Field)
-	size := floats.Norm(miss, 2)
-	if n := len(l.Misses); n > 0 && size > P("lagg", 1.5)*floats.Norm(l.Misses[n-1], 2) {
+	// Under a symmetric kernel each plain update lowers the objective, so a miss
+	// that grows is a reason to go back to those. Under another it is common.
+	mixing, growth := 0.85, 3.0
+	if g.game.Kernel.Symmetric() {
+		mixing, growth = 1, 1
+	}
+	if n := len(l.Misses); n > 0 && floats.Norm(miss, 2) > growth*floats.Norm(l.Misses[n-1], 2) {
 		l.Fields, l.Misses = nil, nil
 	}
-	keep := max(0, len(l.Misses)-int(P("lagm", 10)))
+	const memory = 20
+	keep := max(0, len(l.Misses)-memory)
 	l.Fields, l.Misses = append(slices.Clip(l.Fields[keep:]), l.Field), append(slices.Clip(l.Misses[keep:]), miss)
-	mixing := P("lagb", 0.7)
-	if g.game.Kernel.Symmetric() {
-		mixing = 1
-	}
 	l.Field, l.Steps = make([]float64, len(miss)), 0
 	for n, weight := range andersonWeights(l.Misses) {
 		floats.AddScaled(l.Field, weight, l.Fields[n])
@@ -114,7 +114,7 @@ func andersonWeights(misses [][]float64) []float64 {
 		for j, b := range misses[:i] {
 			gram.SetSym(i, j, floats.Dot(a, b))
 		}
-		gram.SetSym(i, i, floats.Dot(a, a)*(1+P("ridge", 1e-4)))
+		gram.SetSym(i, i, floats.Dot(a, a)*1.001)
 	}
 	var factors mat.Cholesky
 	weights := make([]float64, n)

@@ -75,11 +75,18 @@ func (m *auto) assemble(ctx context.Context, old *paths.Set, routes []float64, e
 	return set
 }
 
+// margin is how much dearer than the best a route may be and still be worth
+// keeping in mind, when about so much is left to gain. Prices change with the
+// square root of that.
+func (m *auto) margin(r *reading, left float64) float64 {
+	return math.Sqrt(max(r.costs.Kinetic, left) * max(left, m.settings.Tol))
+}
+
 // adopt returns the set with a search's routes added, and without the empty
 // paths that are far from the best. An agent without mass takes its best route.
 func (m *auto) adopt(ctx context.Context, now *standing) *paths.Set {
 	old, out, prices := now.set, now.outcome, now.reading.prices
-	margin := math.Sqrt(max(now.costs.Kinetic, out.Exploitability)*max(out.Exploitability, m.settings.Tol)) * P("mar", 1)
+	margin := m.margin(now.reading, out.Exploitability)
 	masses, entries, route := old.Masses(), make([]entry, 0, old.Len()+len(out.Agent)), 0
 	var empty []int
 	for first := 0; first < old.Len(); first = old.End(first) {
@@ -93,7 +100,7 @@ func (m *auto) adopt(ctx context.Context, now *standing) *paths.Set {
 			}
 		}
 		slices.SortStableFunc(empty, func(a, b int) int { return cmp.Compare(prices[a], prices[b]) })
-		for _, q := range empty[:min(len(empty), 3+len(entries)-begin)] {
+		for _, q := range empty[:min(len(empty), min(1+512/len(m.game.Mass), 3)+len(entries)-begin)] {
 			entries = append(entries, entry{agent, int32(q), 0})
 		}
 		fresh := len(entries)

@@ -150,38 +150,3 @@ func (w *worker) search(trial, x []vec.Row, field *Field, radius float64, descen
 	}
 	return stuck
 }
-
-// Polish moves each path to a local minimum of its cost in a field, until a
-// step promises less than accuracy. It writes the costs that they end with,
-// without rounding of kinks. Steps begin no longer than radius, which keeps a
-// path in its basin.
-func (e *Engine) Polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row) {
-	exact := &Field{nodes: field.nodes}
-	_ = e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
-		w, x := e.worker(worker), s.Block(b)
-		const mostSteps = 100
-		moving := uint64(math.MaxUint64)
-		for n := 0; n < mostSteps && moving != 0 && ctx.Err() == nil; n++ {
-			var descent vec.Row
-			w.walk(x, field, request{order: scalar.Hessian})
-			saddles := w.factor(w.factors, &s.Damping[b])
-			w.solve(w.factors, &descent)
-			var last uint64
-			for lane, promised := range &descent {
-				if saddles>>lane&1 == 1 {
-					promised *= 1e4
-				}
-				if !(promised*(1+s.Damping[b][lane]) > accuracy) {
-					last |= 1 << lane
-				}
-			}
-			last |= w.search(w.trial, x, field, radius*float64(1+n), &descent, &s.Damping[b], moving)
-			copy(x, w.trial)
-			moving &^= last
-		}
-		if field.Soft > 0 {
-			w.walk(x, exact, request{})
-		}
-		costs[b] = w.cost[parts]
-	})
-}

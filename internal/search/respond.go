@@ -58,7 +58,9 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 				first, start := q, g.Starts[int(set.Agent[q])*g.Dim:][:g.Dim]
 				seeds.begin(set.Agent[q], r.Seed)
 				for end := set.End(q); q < end; q++ {
-					seeds.copyPath(set, q, g.Dim, length)
+					if r.Costs[q] < math.Inf(1) || programs == nil {
+						seeds.copyPath(set, q, g.Dim, length)
+					}
 				}
 				for _, p := range programs {
 					p.propose(seeds, start, pairs)
@@ -93,14 +95,15 @@ func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length
 	})
 	b.candidates.Pad()
 	b.costs = paths.Grow(b.costs, b.candidates.Blocks())
+	accuracy := max(r.Accuracy, r.Tolerance/100)
 	// Newton's method jams at a sharp kink, so it meets them rounded first.
 	if s.engine.Kinked() {
-		for s.field.Soft = 1e-2; s.field.Soft > max(2*r.Soft, r.Tolerance/100); s.field.Soft /= 30 {
-			s.engine.Polish(ctx, &b.candidates, &s.field, length/16, s.field.Soft*1e-4, b.costs)
+		for s.field.Soft = 1e-2; s.field.Soft > max(5*r.Soft, r.Tolerance/100); s.field.Soft /= 30 {
+			s.engine.Polish(ctx, &b.candidates, &s.field, length/16, max(accuracy, s.field.Soft/100), b.costs)
 		}
 		s.field.Soft = r.Soft
 	}
-	s.engine.Polish(ctx, &b.candidates, &s.field, length/16, r.Tolerance/100, b.costs)
+	s.engine.Polish(ctx, &b.candidates, &s.field, length/16, accuracy, b.costs)
 }
 
 // choose settles the agent whose candidates begin at first.
@@ -132,7 +135,7 @@ func (s *Searcher) choose(r Request, out *Outcome, first int, length float64) {
 	slices.SortStableFunc(fresh, func(a, b int) int { return cmp.Compare(costs[a], costs[b]) })
 	kept := b.order[:known]
 	for _, n := range fresh {
-		if len(kept) >= 2*known+8 {
+		if len(kept) >= known+max(known, min(2+512/len(s.game.Mass), 8)) {
 			break
 		}
 		if slices.ContainsFunc(kept, func(other int) bool { return set.Within(n, set, other, length/500) }) {

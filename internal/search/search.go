@@ -44,12 +44,14 @@ func (s *Searcher) probe(worker int) *probe {
 type Request struct {
 	Set   *paths.Set
 	Field []float64
-	Costs []float64 // of each path in the field
+	Costs []float64 // of each path in the field; +Inf marks one as a mere placeholder
 	// Fine asks for the thorough search on which a verdict may rest.
 	Fine bool
 	// Tolerance is the regret below which an agent is content.
 	Tolerance float64
-	Seed      uint64
+	// Accuracy, if above a hundredth of that, is how well to polish instead.
+	Accuracy float64
+	Seed     uint64
 	// Soft, if not zero, is the rounding of kinks under which to polish.
 	Soft float64
 	// Keep, if not nil, asks for the routes that were found.
@@ -63,6 +65,8 @@ type Keep struct {
 	// Gain is how much a route must save to be returned although one of the
 	// agent's paths leads down to it.
 	Gain float64
+	// Expected is for how many routes to make room at once.
+	Expected int
 }
 
 // Outcome is what a search found.
@@ -104,6 +108,9 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 			p.solve(ctx, record)
 		}
 		out.Routes, out.Agent, out.Cost = nil, nil, nil
+		if r.Keep != nil {
+			out.Routes = make([]float64, 0, r.Keep.Expected*r.Set.Rows)
+		}
 		s.respond(ctx, r, out, programs, length)
 		if ctx.Err() != nil {
 			return nil
