@@ -68,6 +68,7 @@ func TestAcceptHopfLax(t *testing.T) {
 		"quadratic": {"norm2(v)/2", func(v float64) float64 { return v * v / 2 }},
 		"heavy":     {"3*norm2(v)", func(v float64) float64 { return 3 * v * v }},
 		"quartic":   {"sum(v^4)/4", func(v float64) float64 { return v * v * v * v / 4 }},
+		"sharp":     {"sum(abs(v)^1.5)/1.5", func(v float64) float64 { return math.Abs(v) * math.Sqrt(math.Abs(v)) / 1.5 }},
 		"mixed":     {"sum(v^2/2 + v^4/4)", func(v float64) float64 { return v*v/2 + v*v*v*v/4 }},
 	} {
 		for _, c := range []struct {

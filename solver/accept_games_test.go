@@ -60,6 +60,17 @@ func (g trial) withRoughGround(rule string) trial {
 	return g
 }
 
+// withSpeedCubed has no curvature at rest, where every path begins, and a root
+// that cannot be differentiated there.
+func (g trial) withSpeedCubed() trial {
+	g.maxSpeed = 4
+	g.kinetic = kineticTwin{"sqrt(norm2(v))^3/3", func(_, v oracle.Point) float64 {
+		squared := v[0]*v[0] + v[1]*v[1]
+		return squared * math.Sqrt(squared) / 3
+	}}
+	return g
+}
+
 func TestAcceptGamesBeyondThePaper(t *testing.T) {
 	t.Parallel()
 	line, plane := paperTrial(1, 16, 30, 9), paperTrial(2, 10, 7, 6)
@@ -75,6 +86,7 @@ func TestAcceptGamesBeyondThePaper(t *testing.T) {
 		"obstacle/2D/trapezoid": plane.withGaussian(0.15, 0.7).withObstacle("trapezoid"),
 		"rough/1D/trapezoid":    paperTrial(1, 10, 15, 7).withGaussian(0.2, 1).withRoughGround("trapezoid"),
 		"rough/2D/left":         paperTrial(2, 6, 4, 5).withGaussian(0.2, 0.7).withRoughGround("left"),
+		"cubic/1D":              paperTrial(1, 10, 15, 7).withGaussian(0.2, 1).withSpeedCubed(),
 		"long horizon":          long,
 	} {
 		t.Run(name, func(t *testing.T) {
