@@ -104,7 +104,10 @@ func (a *app) watchPlainly(cmd *cobra.Command, dir string, asJSON bool) error {
 // nothing more is being solved.
 func (a *app) followSweep(ctx context.Context, dir string, asJSON bool) error {
 	var tally string
+	active := sweep.Watch(dir)
 	for {
+		// Asked first, so that the table of a sweep that has ended is its last.
+		going := active(ctx)
 		table, err := sweep.Read(dir)
 		if err != nil {
 			return err
@@ -113,7 +116,7 @@ func (a *app) followSweep(ctx context.Context, dir string, asJSON bool) error {
 			tally = table.Tally()
 			fmt.Fprintln(a.stderr, tally)
 		}
-		if table.Count(sweep.Solving) == 0 {
+		if table.Unfinished() == 0 || !going && table.Count(sweep.Solving) == 0 {
 			return a.printSweepRows(table, asJSON)
 		}
 		select {

@@ -125,7 +125,7 @@ func (a *app) waitForSlurm(ctx context.Context, dir string, job slurm.Job) error
 	}
 	if err == nil {
 		show(table, queue)
-		if table.Unfinished() > 0 && slices.ContainsFunc(queue, func(t slurm.Task) bool { return t.State == slurm.Cancelled }) {
+		if table.Unfinished() > 0 && slices.ContainsFunc(queue, slurm.Task.Stopped) {
 			err = context.Canceled
 		}
 	}

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"bufio"
 	"fmt"
 	"os"
 	"os/exec"
@@ -147,6 +148,33 @@ func TestSlurmTaskIsRequeued(t *testing.T) {
 		t.Errorf("the history began with %s, and now with %s; the log:\n%s", start, historyStart(t, run), log)
 	}
 	finishEndlessSweep(t, dir, out, "0.5")
+}
+
+func TestSlurmTaskThatIsWarnedEarlyHasNotFailed(t *testing.T) {
+	needSlurm(t)
+	dir := t.TempDir()
+	out := filepath.Join(dir, "study")
+	id := submitSweep(t, dir, endlessSweep(out, "0.5")...)
+	follower := testbed.Command(t, dir, append(endlessSweep(out, "0.5"), "--slurm", "--wait")...)
+	said, _ := follower.StdoutPipe()
+	wait := testbed.Start(t, follower)
+	if line, _ := bufio.NewReader(said).ReadString('\n'); !strings.Contains(line, "still in the queue") {
+		t.Fatalf("the follower said %q", line)
+	}
+	testbed.Eventually(t, "a checkpoint", func() bool { return len(sweepFiles(out, "checkpoint")) > 0 })
+	slurmSays(t, "scancel", "--batch", "--signal=TERM", id)
+	if result, status := wait(), sweepColumn(t, out, "status"); result.Code != 130 || status[0] != "interrupted" {
+		t.Errorf("%v after %+v", status, result)
+	}
+}
+
+func TestSlurmSweepIsAttachedWhileItWaits(t *testing.T) {
+	needSlurm(t)
+	dir := t.TempDir()
+	submitSweep(t, dir, "sweep", "paper-1d-c", "--vary", "kernel.mu=0.5", "--out", "study", "--sbatch=--begin=now+2")
+	if result := runStudy(t, dir, 0, "attach", "study"); !strings.Contains(result.Stdout, "converged") {
+		t.Errorf("%+v", result)
+	}
 }
 
 func TestSlurmTaskRunsOutOfTime(t *testing.T) {

@@ -298,6 +298,24 @@ func smallGames(n int, out string) []string {
 		"--vary", "kernel.sigma=lin:0.2:0.8:10", "--vary", fmt.Sprintf("kernel.mu=lin:0.1:1.5:%d", n/10)}
 }
 
+// followPeakMemory sends a process's peak in bytes when it has ended, or 0
+// where there is no /proc. Its rusage would include the test's own peak.
+func followPeakMemory(pid int) <-chan int {
+	peak := make(chan int, 1)
+	go func() {
+		for kibibytes := 0; ; time.Sleep(20 * time.Millisecond) {
+			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+			_, rest, alive := strings.Cut(string(status), "VmHWM:")
+			if !alive {
+				peak <- kibibytes << 10
+				return
+			}
+			fmt.Sscan(rest, &kibibytes)
+		}
+	}()
+	return peak
+}
+
 func TestSweepSurvivesKills(t *testing.T) {
 	t.Parallel()
 	games, kills := 30, 3
@@ -307,14 +325,14 @@ func TestSweepSurvivesKills(t *testing.T) {
 	dir := t.TempDir()
 	out, unbroken := filepath.Join(dir, "killed"), filepath.Join(dir, "unbroken")
 	whole := testbed.Command(t, dir, append(smallGames(games, unbroken), "--threads", "2")...)
-	if result := testbed.Start(t, whole)(); result.Code != 0 {
+	wait := testbed.Start(t, whole)
+	peak := followPeakMemory(whole.Process.Pid)
+	if result := wait(); result.Code != 0 {
 		t.Fatalf("%+v", result)
 	}
-	if runtime.GOOS == "linux" {
-		peak := whole.ProcessState.SysUsage().(*syscall.Rusage).Maxrss << 10
-		if t.Logf("%d games: peak memory %d MB", games, peak/1e6); peak > 200e6 {
-			t.Error("that is too much")
-		}
+	megabytes := <-peak / 1e6
+	if t.Logf("%d games: peak memory %d MB", games, megabytes); megabytes > 200 {
+		t.Error("that is too much")
 	}
 
 	finished := map[string]string{}

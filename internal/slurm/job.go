@@ -52,7 +52,6 @@ type State string
 
 // The states that callers tell apart.
 const (
-	Completed State = "COMPLETED"
 	Cancelled State = "CANCELLED"
 	Running   State = "RUNNING"
 )
@@ -64,7 +63,7 @@ func (s State) Failed() bool {
 
 // Ended reports whether the task will not run again unless someone asks.
 func (s State) Ended() bool {
-	return s.Failed() || slices.Contains([]State{Completed, Cancelled, "TIMEOUT", "DEADLINE", "PREEMPTED", "REVOKED"}, s)
+	return s.Failed() || slices.Contains([]State{"COMPLETED", Cancelled, "TIMEOUT", "DEADLINE", "PREEMPTED", "REVOKED"}, s)
 }
 
 // Task is one line of the queue.
@@ -74,9 +73,15 @@ type Task struct {
 	// Slurm keeps as one record.
 	Index int
 	State State
+	// Exit is the exit status of a task that has ended.
+	Exit int
 	// Reason says why a task waits or failed; it may be empty.
 	Reason string
 }
+
+// Stopped reports whether the task was cancelled, or ended in good order when
+// it was asked to. Slurm takes the latter, with its exit status 130, for a failure.
+func (t Task) Stopped() bool { return t.State == Cancelled || t.State == "FAILED" && t.Exit == 130 }
 
 // Queue holds the tasks that the controller knows. It forgets those that have
 // ended after MinJobAge, five minutes by default.
@@ -120,7 +125,7 @@ func (j Job) Queue(ctx context.Context) (Queue, error) {
 	// By name, because --jobs makes an error of an id that is forgotten. All
 	// states, because the default leaves out a suspended task.
 	out, err := j.call(ctx, "squeue", "--noheader", "--all", "--array", "--states=all",
-		"--user="+strconv.Itoa(os.Getuid()), "--name="+j.Name, "--format=%F|%K|%T|%r")
+		"--user="+strconv.Itoa(os.Getuid()), "--name="+j.Name, "--Format=ArrayJobID,ArrayTaskID,State,exit_code,Reason:60")
 	if err != nil {
 		return nil, err
 	}
@@ -130,16 +135,21 @@ func (j Job) Queue(ctx context.Context) (Queue, error) {
 func parseQueue(out, id string) Queue {
 	var queue Queue
 	for line := range strings.Lines(out) {
-		fields := strings.SplitN(strings.TrimSpace(line), "|", 4)
-		if len(fields) != 4 || id != "" && fields[0] != id {
+		fields := strings.Fields(line)
+		if len(fields) < 4 || id != "" && fields[0] != id {
 			continue
 		}
 		task := Task{Job: fields[0], Index: -1, State: State(text.Clip(fields[2], 20))}
 		if index, err := strconv.Atoi(fields[1]); err == nil {
 			task.Index = index
 		}
-		if fields[3] != "None" {
-			task.Reason = text.Clip(fields[3], 60)
+		// A wait status or, in some releases, CODE:SIGNAL.
+		code, _, pair := strings.Cut(fields[3], ":")
+		if task.Exit, _ = strconv.Atoi(code); !pair {
+			task.Exit >>= 8
+		}
+		if reason := strings.Join(fields[4:], " "); reason != "None" {
+			task.Reason = text.Clean(reason)
 		}
 		queue = append(queue, task)
 	}

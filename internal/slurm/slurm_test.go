@@ -88,9 +88,9 @@ func TestAllocated(t *testing.T) {
 }
 
 func TestQueue(t *testing.T) {
-	const out = "CLUSTER: far\n8|0|RUNNING|None\n9|0|SUSPENDED|None\n9|1|OUT_OF_MEMORY|OutOfMemory\n10|N/A|CANCELLED|None\n"
+	const out = "CLUSTER: far\n8 0 FAILED 33280 Non Zero\n9  0  SUSPENDED 0 None  \n9 1 OUT_OF_MEMORY 1:0 OutOfMemory\n10 N/A CANCELLED 0 None\n"
 	queue := parseQueue(out, "9")
-	if want := (Queue{{"9", 0, "SUSPENDED", ""}, {"9", 1, "OUT_OF_MEMORY", "OutOfMemory"}}); !slices.Equal(queue, want) {
+	if want := (Queue{{"9", 0, "SUSPENDED", 0, ""}, {"9", 1, "OUT_OF_MEMORY", 1, "OutOfMemory"}}); !slices.Equal(queue, want) {
 		t.Fatalf("got %#v", queue)
 	}
 	if got := queue.String(); !queue.Active() || got != "1 out_of_memory (OutOfMemory), 1 suspended" {
@@ -98,6 +98,9 @@ func TestQueue(t *testing.T) {
 	}
 	if queue := parseQueue(out, "10"); queue.Active() || queue[0].Index != -1 {
 		t.Errorf("got %#v", queue)
+	}
+	if !parseQueue(out, "8")[0].Stopped() || queue[1].Stopped() {
+		t.Error("only exit status 130 is an orderly stop")
 	}
 	if got := len(parseQueue(out, "")); got != 4 {
 		t.Errorf("%d tasks by name alone, want 4", got)

@@ -9,6 +9,8 @@ import (
 	"os"
 	"time"
 
+	"github.com/gofrs/flock"
+
 	"github.com/mfgtop/mfgtop/internal/slurm"
 	"github.com/mfgtop/mfgtop/internal/text"
 )
@@ -24,16 +26,23 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if err := os.WriteFile(s.path(stopFile), nil, 0o666); err != nil {
-		return false, err
-	}
-	// Whoever solves locally or submits holds the lock.
+	// Whoever solves locally or submits holds the lock. The request is
+	// repeated, since a sweep that is just beginning takes it for an old one.
 	lock := newLock(s.path(lockFile))
 	defer lock.Unlock()
-	if held, err := lock.TryLock(); err == nil && !held {
+	for {
+		held, lockErr := lock.TryLock()
+		if err := os.WriteFile(s.path(stopFile), nil, 0o666); err != nil {
+			return stopped, err
+		}
+		if held || lockErr != nil {
+			break
+		}
 		stopped = true
-		if _, err := lock.TryLockContext(ctx, 50*time.Millisecond); err != nil {
-			return true, err
+		select {
+		case <-ctx.Done():
+			return true, ctx.Err()
+		case <-time.After(50 * time.Millisecond):
 		}
 	}
 
@@ -54,6 +63,28 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 	}
 	table, err := s.rebuildTable()
 	return stopped || table.Count(Solving) > 0, err
+}
+
+// Watch returns a function that reports whether the sweep in dir is being
+// solved or waits in Slurm's queue. However often that is called, it asks Slurm
+// at most twice a minute.
+func Watch(dir string) func(context.Context) bool {
+	s := &store{dir: dir}
+	var asked time.Time
+	queued := false
+	return func(ctx context.Context) bool {
+		lock := flock.New(s.path(lockFile), flock.SetFlag(os.O_RDONLY))
+		free, err := lock.TryRLock()
+		lock.Unlock()
+		if err == nil && !free {
+			return true
+		}
+		if time.Since(asked) > 30*time.Second {
+			_, queue, _ := s.queue(ctx) // what cannot be seen is not waited for
+			asked, queued = time.Now(), queue.Active()
+		}
+		return queued
+	}
 }
 
 // job reads what Submit recorded.

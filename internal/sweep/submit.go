@@ -188,7 +188,7 @@ func Follow(ctx context.Context, dir string, report func(Table, slurm.Queue)) (T
 	}
 	// A task that was killed, or never got to run mfgtop, could not say so itself.
 	for _, task := range queue {
-		if !task.State.Failed() || task.Index < 0 || job.ID == "" {
+		if !task.State.Failed() || task.Stopped() || task.Index < 0 || job.ID == "" {
 			continue
 		}
 		for i := task.Index; i < len(table.Rows); i += job.Stride {
