@@ -365,6 +365,7 @@ func TestTimeLeft(t *testing.T) {
 		"flat":        history(func(float64) float64 { return 0.1 }),
 		"rising":      history(math.Exp),
 		"swinging":    history(func(s float64) float64 { return math.Exp(3*math.Sin(5*s) - s/100) }),
+		"ever slower": history(func(s float64) float64 { return 1 / (1 + s) }),
 		"empty":       {},
 	} {
 		if left := timeLeft(s, 1e-6); !math.IsNaN(left) {

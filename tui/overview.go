@@ -77,7 +77,7 @@ func (s sketch) timeline(width int) timeline {
 	if s.zoom > 0 {
 		line.axis.Min = max(0, last-max(last*zooms[s.zoom].share, fewest))
 		first := sort.Search(len(history), func(i int) bool { return float64(history[i].Iteration) >= line.axis.Min })
-		line.current = history[first:]
+		line.current = history[max(first-1, 0):] // with the point that the line comes from
 		return line
 	}
 	length := line.axis.Max / 3

@@ -43,8 +43,9 @@ func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
 	for _, read := range readings {
 		left = max(left, timeToReach(since(s.History, s.Seconds/2), read, tolerance))
 	}
-	const year = 365 * 86400
-	if !(left > 0 && left < year) {
+	// Further ahead a trend says little: pdhg's slows down as it goes.
+	const reach = 4
+	if !(left > 0 && left <= reach*s.Seconds) {
 		return math.NaN()
 	}
 	return left

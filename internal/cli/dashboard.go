@@ -108,11 +108,8 @@ func (a *app) runDashboard(cmd *cobra.Command, plan launch.Plan, look *lookFlags
 	// The solver keeps its threads busy. With some to spare, a key wakes the
 	// dashboard at once and does not wait for Go to pre-empt one of them.
 	const spareThreads = 2
-	cores := runtime.GOMAXPROCS(0)
-	if plan.Limits.Threads == 0 {
-		plan.Limits.Threads = cores
-	}
-	runtime.GOMAXPROCS(max(cores, min(plan.Limits.Threads, runtime.NumCPU())) + spareThreads)
+	plan.Limits.Cores = runtime.GOMAXPROCS(0)
+	runtime.GOMAXPROCS(max(plan.Limits.Cores, min(plan.Limits.Threads, runtime.NumCPU())) + spareThreads)
 
 	return a.withHost(cmd, plan.Limits, func(ctx context.Context, host *job.Host) error {
 		plan.Host, plan.Colors = host, colorDepths[string(look.color)]

@@ -4,6 +4,7 @@
 package job
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/run"
@@ -48,6 +49,8 @@ type State struct {
 type Config struct {
 	Threads, MaxIterations int
 	TimeLimit              time.Duration
+	// Cores stands in for a Threads of zero, and is not recorded with the run.
+	Cores int
 	// CheckpointEvery is the interval between checkpoints. Zero means half a
 	// minute, or more where writing one would otherwise slow the solve.
 	CheckpointEvery time.Duration
@@ -68,7 +71,7 @@ func (c Config) settings() run.Settings {
 }
 
 func (c Config) options() solver.Options {
-	options := solver.Options{Threads: c.Threads, MaxIterations: c.MaxIterations}
+	options := solver.Options{Threads: cmp.Or(c.Threads, c.Cores), MaxIterations: c.MaxIterations}
 	if c.TimeLimit > 0 {
 		options.TimeLimit = max(c.TimeLimit-c.TimeUsed, time.Nanosecond)
 	}
