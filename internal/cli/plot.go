@@ -38,6 +38,7 @@ var (
 const (
 	stillDPI, filmDPI = 300, 150
 	minDPI, maxDPI    = 50, 1200
+	maxFilmDPI        = 300 // a film is held in memory whole
 )
 
 func newPlotCommand(a *app) *cobra.Command {
@@ -85,6 +86,8 @@ func (f *plotFlags) check(cmd *cobra.Command, runs int) error {
 		return usagef("--figure does not apply to gif, which always shows the moving crowd")
 	case cmd.Flags().Changed("dpi") && (f.dpi < minDPI || f.dpi > maxDPI):
 		return usagef("--dpi must be from %d to %d, not %d", minDPI, maxDPI, f.dpi)
+	case f.dpi > maxFilmDPI && slices.Contains(f.formats, "gif"):
+		return usagef("--dpi must be at most %d for gif, not %d", maxFilmDPI, f.dpi)
 	case f.titles != nil && len(f.titles) != runs:
 		return usagef("give --title once for each of the %d runs, or not at all", runs)
 	case runs > plots.MaxRuns:

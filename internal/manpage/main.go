@@ -96,10 +96,10 @@ func describe(b *strings.Builder, command *cobra.Command) {
 		if flag.Shorthand != "" {
 			name = "-" + flag.Shorthand + ", " + name
 		}
-		switch flag.DefValue {
-		case "", "0", "0s", "false", "[]":
+		switch standard := strings.Trim(flag.DefValue, "[]"); standard {
+		case "", "0", "0s", "false":
 		default:
-			usage += " (default " + flag.DefValue + ")"
+			usage += " (default " + standard + ")"
 		}
 		fmt.Fprintf(b, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", escape(name), escape(value), escape(usage))
 	})

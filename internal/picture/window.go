@@ -130,8 +130,7 @@ func extent(crowd solver.Crowd, axes [2]int) (lo, hi [2]float64) {
 }
 
 // spacing is the median distance at a node, as projected, from an agent to its
-// nearest few others: on a grid, to those within one step on each axis. It is
-// infinite if there are too few.
+// nearest few others. It is infinite if there are too few.
 func spacing(crowd solver.Crowd, w Window, node int) float64 {
 	const probes = 31
 	var points [][2]float64
@@ -143,7 +142,7 @@ func spacing(crowd solver.Crowd, w Window, node int) float64 {
 	}
 	neighbours := 8
 	if crowd.Dimension == 1 {
-		neighbours = 2
+		neighbours = 4
 	}
 	distances := []float64{math.Inf(1)}
 	nearest := make([]float64, neighbours) // squared, ascending

@@ -158,9 +158,9 @@ func (a Axis) roundTicks(gaps float64) (ticks []tick, low tick) {
 		room := 0.0
 		for n := range int(last-first) + 1 {
 			ticks = append(ticks, multiple(rung, first+float64(n)))
-			room += ticks[n].label.width(tickSize) + 5
+			room = max(room, ticks[n].label.width(tickSize)+4)
 		}
-		if room <= side || len(ticks) <= 3 {
+		if room <= side*step/(a.Max-a.Min) || len(ticks) <= 3 {
 			return ticks, multiple(rung-2, 1)
 		}
 	}
