@@ -97,7 +97,7 @@ func (a *app) sweepOnSlurm(ctx context.Context, plan *sweep.Plan, f *sweepFlags)
 		_, err := fmt.Fprint(a.stdout, done.Script)
 		return err
 	default:
-		fmt.Fprintf(a.stdout, "Submitted job %s (runs: %d, tasks: %d). A run needs up to %s of memory.\n",
+		fmt.Fprintf(a.stdout, "Submitted job %s (runs: %d, tasks: %d). The largest run needs about %s of memory.\n",
 			done.Job.ID, done.Runs, done.Tasks, text.Bytes(plan.Memory()))
 	}
 	if !f.wait {

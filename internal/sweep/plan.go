@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -35,7 +36,7 @@ func NewPlan(ctx context.Context, base model.Problem, varied []Axis, machine Mac
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		p.needs[i] = problem.Memory()
+		p.needs[i] = need(problem)
 	}
 
 	// Combinations start in order, so the first error is found although the
@@ -135,6 +136,17 @@ func (p *Plan) game(index int) (*model.Game, error) {
 		return nil, err
 	}
 	return model.NewGame(problem)
+}
+
+// need is the memory of a solve. The problem's own estimate leaves out what
+// does not grow with it, chiefly the check's grid, which counts when there is
+// a solve on each of many cores.
+func need(problem model.Problem) int64 {
+	fixed := int64(64 << 20)
+	if problem.Dimension == 1 {
+		fixed = 8 << 20
+	}
+	return min(problem.Memory(), math.MaxInt64/2) + fixed
 }
 
 // Memory is what the largest combination needs, in bytes.

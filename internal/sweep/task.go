@@ -38,7 +38,7 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 	needs := make([]int64, len(missing))
 	for i, index := range missing {
 		if problem, err := s.stagedProblem(index); err == nil { // else the solve fails, and says why
-			needs[i] = problem.Memory()
+			needs[i] = need(problem)
 		}
 	}
 
