@@ -78,11 +78,10 @@ func (f *solveFlags) apply(problem model.Problem) (model.Problem, error) {
 
 // problem reads a preset or a file, and applies the flags.
 func (f *solveFlags) problem(arg string) (model.Problem, error) {
-	if run.Is(arg) {
-		return model.Problem{}, usagef("%s is a run, not a problem: 'mfgtop attach' shows it, and 'mfgtop resume' continues it", text.Clip(arg, 200))
-	}
 	problem, err := locate.Problem(arg)
-	if err != nil {
+	if err != nil && run.Is(arg) {
+		return problem, usagef("%s is a run, not a problem: 'mfgtop attach' shows it, and 'mfgtop resume' continues it", text.Clip(arg, 200))
+	} else if err != nil {
 		return problem, usageError(err)
 	}
 	return f.apply(problem)

@@ -40,9 +40,9 @@ func TestSummaryHasEveryFieldAndNullForTheUnknown(t *testing.T) {
 	d.check(json.Unmarshal([]byte(d.run("solve paper-1d-a --method pdhg --max-iter 10 --set solver.check=false --json", 3).Stdout), &fields))
 	for name, want := range map[string]string{
 		"status": `"iteration-limit"`, "method": `"pdhg"`, "iterations": "10", "agents": "50", "paths": "50",
-		"lower_bound": "null", "exploitability": "null", "search": "null", "run": "null", "kernel_error": "null",
+		"lower_bound": "null", "exploitability": "null", "search": "null", "run": "null",
 		"objective": "0.5102340901", "primal_residual": "14.06770853", "warnings": "[",
-		"seconds": "", "dual_residual": "", "version": `"`, "message": "",
+		"seconds": "", "dual_residual": "", "version": `"`, "message": "", "kernel_error": "0.",
 	} {
 		if got, ok := fields[name]; !ok || !strings.HasPrefix(string(got), want) {
 			t.Errorf("%s is %s, want %s", name, got, want)
@@ -82,6 +82,13 @@ func TestPrintedPresetSolvesAlike(t *testing.T) {
 	if s := d.summary("solve my.toml", 0); math.Abs(float64(s.Objective)-equilibrium1dA) > 2e-6 {
 		t.Errorf("objective %v", s.Objective)
 	}
+}
+
+func TestRunNamedLikeAPresetDoesNotHideIt(t *testing.T) {
+	d := newDesk(t)
+	d.run("solve paper-1d-a --max-iter 1 --out paper-1d-a", 3)
+	d.run("solve paper-1d-a --max-iter 1 --out other", 3)
+	d.run("solve other", 2, "is a run", "resume")
 }
 
 func TestRecordedProblemStandsAlone(t *testing.T) {
