@@ -2,13 +2,13 @@ package e2e
 
 import (
 	"bufio"
+	"fmt"
 	"os"
 	"os/exec"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/mfgtop/mfgtop/internal/run"
 	"github.com/mfgtop/mfgtop/internal/testbed"
@@ -146,40 +146,27 @@ func TestFullDisk(t *testing.T) {
 	}
 	disk := "/proc/" + strconv.Itoa(holder.Process.Pid) + "/root" + d.path("disk")
 
-	// The solver frees space whenever it replaces a file, so filling never rests.
-	var relief func()
+	// Replacing a file would free its space, so the ballast links to them all.
+	ballast := disk + "/ballast/"
 	fill := func() {
-		ballast, err := os.Create(disk + "/ballast")
-		d.check(err)
-		page := make([]byte, 4096)
-		top := func() {
-			for err := error(nil); err == nil; {
-				_, err = ballast.Write(page)
-			}
-		}
-		top()
-		quit, done := make(chan struct{}), make(chan struct{})
-		go func() {
-			defer close(done)
-			for {
-				select {
-				case <-quit:
-					return
-				case <-t.Context().Done():
-					return
-				case <-time.After(time.Millisecond):
-					top()
+		d.check(os.Mkdir(ballast, 0o777))
+		for pass, changed := 0, true; changed; pass++ {
+			entries, err := os.ReadDir(disk + "/out")
+			d.check(err)
+			changed = false
+			for _, e := range entries {
+				var file syscall.Stat_t
+				name := disk + "/out/" + e.Name()
+				if syscall.Stat(name, &file) != nil || file.Nlink < 2 {
+					os.Link(name, fmt.Sprint(ballast, pass, e.Name()))
+					changed = true
 				}
 			}
-		}()
-		relief = func() {
-			close(quit)
-			<-done
-			ballast.Close()
-			d.check(os.Remove(ballast.Name()))
+			os.WriteFile(fmt.Sprint(ballast, pass), make([]byte, 4<<20), 0o666) // as much as fits
+			changed = changed || d.read(fmt.Sprint(ballast, pass)) != ""
 		}
 	}
-	d.outlastsTrouble(disk+"/out", "no space left", func(*exec.Cmd) {}, fill, func() { relief() })
+	d.outlastsTrouble(disk+"/out", "no space left", func(*exec.Cmd) {}, fill, func() { d.check(os.RemoveAll(ballast)) })
 }
 
 func TestUnwritableDirectory(t *testing.T) {
