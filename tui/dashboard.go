@@ -187,7 +187,7 @@ func (d *dashboard) Update(msg tea.Msg) (_ tea.Model, cmd tea.Cmd) {
 	return d, tea.Batch(cmd, d.schedule())
 }
 
-// View returns the frame. Bubble Tea writes only the lines that changed.
+// View returns the frame.
 func (d *dashboard) View() string { return d.frame }
 
 // scene is what the charts should show, and false where there are none.

@@ -1,10 +1,12 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"os"
+	"os/signal"
 	"strconv"
 	"syscall"
 	"time"
@@ -15,94 +17,118 @@ import (
 	"github.com/mfgtop/mfgtop/internal/launch"
 )
 
-// stallLimit is how long a terminal that takes no output may hold up the end.
+// stallLimit is how long a terminal that takes no output may hold up an end
+// that the user did not ask for.
 const stallLimit = 2 * time.Second
 
-// runProgram runs the dashboard on a terminal, and tells the ways to end apart.
+// runProgram runs the dashboard on a terminal, and restores that however it ends.
 func runProgram(ctx context.Context, d *dashboard, options Options) error {
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
-	input, restore := options.Input, func() {}
-	if f, ok := input.(*os.File); ok && term.IsTerminal(f.Fd()) {
-		input = keyboard{f, end}
-		if state, err := term.GetState(f.Fd()); err == nil {
-			restore = func() { term.Restore(f.Fd(), state) }
+	fail := func(err error) {
+		if errors.Is(err, io.EOF) || errors.Is(err, syscall.EIO) {
+			err = launch.ErrHungUp
 		}
+		end(err)
 	}
-	var size tea.WindowSizeMsg
-	if f, ok := options.Output.(*os.File); ok {
-		size.Width, size.Height, _ = term.GetSize(f.Fd())
-	}
-	size = assumeSize(size)
-	d.width, d.height = size.Width, size.Height
 
-	settings := []tea.ProgramOption{
-		tea.WithInput(input), tea.WithOutput(options.Output), tea.WithAltScreen(), tea.WithoutSignalHandler(),
-		tea.WithFilter(func(_ tea.Model, msg tea.Msg) tea.Msg {
-			if size, ok := msg.(tea.WindowSizeMsg); ok {
-				return assumeSize(size)
+	input := options.Input
+	if f, ok := input.(*os.File); ok && term.IsTerminal(f.Fd()) {
+		cooked, err := term.MakeRaw(f.Fd())
+		if err != nil {
+			return err
+		}
+		defer term.Restore(f.Fd(), cooked)
+		input = keyboard{f, fail}
+	}
+	screen := openDisplay(options.Output, options.Mouse, fail)
+	defer func() {
+		screen.close()
+		select {
+		case <-screen.done:
+		case <-ctx.Done():
+			select {
+			case <-screen.done:
+			case <-time.After(stallLimit):
 			}
-			return msg
-		}),
-	}
-	if options.Mouse {
-		settings = append(settings, tea.WithMouseCellMotion())
-	}
-	program, ended := tea.NewProgram(d, settings...), make(chan error, 1)
-	go func() {
-		_, err := program.Run()
-		ended <- err
+		}
 	}()
 
-	var err error
-	select {
-	case err = <-ended:
-	case <-ctx.Done():
-		go program.Quit()
-		select {
-		case <-ended:
-		case <-time.After(stallLimit):
-			program.Kill()
-			restore()
+	resized := make(chan os.Signal, 1)
+	signal.Notify(resized, syscall.SIGWINCH)
+	defer signal.Stop(resized)
+	size := windowSize(options.Output)
+	d.width, d.height = size.Width, size.Height
+
+	program := tea.NewProgram(&displayed{dashboard: d, display: screen},
+		tea.WithInput(input), tea.WithOutput(options.Output), tea.WithoutRenderer(), tea.WithoutSignalHandler())
+	go func() {
+		for {
+			select {
+			case <-resized:
+				program.Send(windowSize(options.Output))
+			case <-ctx.Done():
+				program.Quit()
+				return
+			}
 		}
-	}
-	switch {
-	case ctx.Err() != nil:
-		return context.Cause(ctx)
-	case errors.Is(err, syscall.EIO):
-		return launch.ErrHungUp
-	case err == nil:
-		return d.fault
-	}
-	return err
+	}()
+	_, err := program.Run()
+	return cmp.Or(d.fault, context.Cause(ctx), err)
 }
 
-// assumeSize gives a size to a terminal that reports none.
-func assumeSize(size tea.WindowSizeMsg) tea.WindowSizeMsg {
+// displayed is a dashboard whose frames go to a display.
+type displayed struct {
+	*dashboard
+	display *display
+	redraws int
+}
+
+func (m *displayed) Init() tea.Cmd {
+	defer m.show()
+	return m.dashboard.Init()
+}
+
+func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	defer m.show()
+	// A window that was resized and is back at its size has lost text too.
+	if _, resized := msg.(tea.WindowSizeMsg); resized || msg == tea.ClearScreen() {
+		m.redraws++
+	}
+	_, cmd := m.dashboard.Update(msg)
+	return m, cmd
+}
+
+func (m *displayed) show() { m.display.show(windowFrame{m.View(), m.width, m.height, m.redraws}) }
+
+// windowSize is that of a terminal, or a likely one if it reports none.
+func windowSize(output io.Writer) tea.WindowSizeMsg {
+	if f, ok := output.(*os.File); ok {
+		if width, height, _ := term.GetSize(f.Fd()); width > 0 && height > 0 {
+			return tea.WindowSizeMsg{Width: width, Height: height}
+		}
+	}
 	from := func(variable string, otherwise int) int {
-		if n, err := strconv.Atoi(os.Getenv(variable)); err == nil && n > 0 {
-			return n
+		if n, err := strconv.ParseUint(os.Getenv(variable), 10, 16); err == nil && n > 0 {
+			return int(n)
 		}
 		return otherwise
 	}
-	if size.Width <= 0 || size.Height <= 0 {
-		return tea.WindowSizeMsg{Width: from("COLUMNS", 80), Height: from("LINES", 24)}
-	}
-	return size
+	return tea.WindowSizeMsg{Width: from("COLUMNS", 80), Height: from("LINES", 24)}
 }
 
 // A keyboard notices that its terminal has hung up. No signal need tell of
 // that, and Bubble Tea takes the end of input for a user who types nothing.
 type keyboard struct {
 	*os.File
-	hangUp context.CancelCauseFunc
+	fail func(error)
 }
 
 func (k keyboard) Read(p []byte) (int, error) {
 	n, err := k.File.Read(p)
-	if errors.Is(err, io.EOF) || errors.Is(err, syscall.EIO) {
-		k.hangUp(launch.ErrHungUp)
+	if err != nil {
+		k.fail(err)
 		return n, io.EOF
 	}
-	return n, err
+	return n, nil
 }

@@ -43,8 +43,8 @@ type Options struct {
 
 // Run shows the dashboard until the user quits, which returns nil, or until ctx
 // ends, which returns its error. Either way the terminal is restored and the
-// solve is stopped. Run records nothing on disk and handles no signals: to
-// survive them, pass a context from [os/signal.NotifyContext].
+// solve is stopped. Run records nothing on disk and catches no fatal signal: to
+// survive one, pass a context from [os/signal.NotifyContext].
 func Run(ctx context.Context, options Options) (err error) {
 	plan := launch.From(ctx)
 	if options.Problem != nil {

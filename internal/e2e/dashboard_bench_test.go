@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"github.com/mfgtop/mfgtop/internal/run"
 	"github.com/mfgtop/mfgtop/internal/testbed"
 )
@@ -88,7 +90,7 @@ func BenchmarkDashboardTraffic(b *testing.B) {
 				time.Sleep(length)
 				output := terminal.Output()[sent:]
 				b.ReportMetric(float64(len(output))/1000/length.Seconds(), "KB/s")
-				b.ReportMetric(float64(bytes.Count(output, []byte("\x1b[H")))/length.Seconds(), "frames/s")
+				b.ReportMetric(float64(bytes.Count(output, []byte(ansi.SetModeSynchronizedOutput)))/length.Seconds(), "frames/s")
 			})
 		}
 	}
