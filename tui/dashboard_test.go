@@ -196,6 +196,19 @@ func TestQuitting(t *testing.T) {
 	}
 }
 
+func TestClockRunsDuringALongIteration(t *testing.T) {
+	solving(t, lineGame, func(r *rig) {
+		r.wait(9 * time.Second)
+		r.press(" ")
+		r.wait(time.Hour)
+		r.press(" ")
+		r.last().with(func() { r.last().state.Dir = "runs/line-1" })
+		r.wait(3 * time.Second)
+		r.press("q")
+		r.see("Quit?", "has run for 12.4 s")
+	})
+}
+
 func TestLongWorkIsNotLostUnasked(t *testing.T) {
 	solving(t, lineGame, func(r *rig) {
 		r.runFor(600)

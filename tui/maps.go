@@ -31,7 +31,14 @@ type framing struct {
 // window is the part of space that the subject's crowd takes up.
 func (s sketch) window() picture.Window {
 	return s.windows.get(framing{s.snapshot, s.plane()}, func() picture.Window {
-		return picture.Frame(s.discrete(), s.snapshot.Sample, s.plane())
+		w := picture.Frame(s.discrete(), s.snapshot.Sample, s.plane())
+		// The starts alone show little of the costs. Most games play about the origin.
+		const nearby = 10
+		far := max(-w.Min[0], w.Max[0], -w.Min[1], w.Max[1])
+		if s.preview != nil && !w.Periodic && far < nearby*(w.Max[0]-w.Min[0]) {
+			w = w.Cover(picture.Window{Min: [2]float64{-far, -far}, Max: [2]float64{far, far}})
+		}
+		return w
 	})
 }
 

@@ -74,7 +74,7 @@ func (d *dashboard) schedule() tea.Cmd {
 	if live {
 		wake = s.job.Done()
 		switch {
-		case s.snapshot == nil && time.Since(s.seen) < time.Second:
+		case s.snapshot == nil && !s.state.Paused && s.waited < time.Second:
 			wait = eagerInterval
 		case !animated && (s.state.Paused || s.state.Attached):
 			wait = max(wait, quietInterval)

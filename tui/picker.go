@@ -241,7 +241,7 @@ func (d *dashboard) pickerList(width, height int) string {
 	for _, line := range p.visible(height - 2) {
 		name, status := t.Text(line.name), t.Text(line.status)
 		if status != "" {
-			name = t.Clip(name, width-6-min(len(status), 9))
+			name = t.Clip(name, width-6-min(len(status), width/2-3))
 		}
 		switch {
 		case line.heading != "":

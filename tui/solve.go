@@ -25,9 +25,11 @@ type solve struct {
 	subject
 	job   job.Job
 	state job.State
-	// seen is when the snapshot was last known to be fresh.
-	seen time.Time
-	past *past
+	// seen is when the job was last looked at, and waited is how long it had
+	// worked by then since its snapshot.
+	seen   time.Time
+	waited time.Duration
+	past   *past
 	// outgoing stays on the screen, marked as such, until the first snapshot.
 	outgoing     subject
 	outgoingPast *past
@@ -43,23 +45,25 @@ func (s *solve) refresh() bool {
 	state.Finished = state.Finished || done
 	snapshot := s.job.Latest()
 	changed := state != s.state || snapshot != s.snapshot
-	if changed || state.Paused {
-		s.seen = time.Now()
+	if snapshot != s.snapshot {
+		s.waited = 0
+	} else if !s.state.Paused {
+		s.waited += time.Since(s.seen)
 	}
-	s.state, s.snapshot = state, snapshot
+	s.state, s.snapshot, s.seen = state, snapshot, time.Now()
 	if snapshot != nil || state.Finished {
 		s.outgoing, s.outgoingPast = subject{}, nil
 	}
-	return changed || s.unreported() > 0
+	return changed || !state.Paused && s.unreported() > 0
 }
 
 // unreported is the time that an iteration of our own has been taking, once
 // that is long enough for the clock to look stuck.
 func (s *solve) unreported() float64 {
-	if s.state.Finished || s.state.Paused || s.state.Attached {
+	if s.state.Finished || s.state.Attached {
 		return 0
 	}
-	return math.Floor(time.Since(s.seen).Seconds())
+	return math.Floor(s.waited.Seconds())
 }
 
 func (s *solve) elapsed() float64 {

@@ -55,7 +55,7 @@ func TestDashboardLive(t *testing.T) {
 	quitDashboard(t, terminal)
 }
 
-// A query is a request for a colour, the cursor's place, a mode or the
+// terminalQuery is a request for a colour, the cursor's place, a mode or the
 // terminal's identity.
 var terminalQuery = regexp.MustCompile(`\x1b\]\d+;\?|\x1b\[(6n|[>=]?0?c|\??\d+\$p|>0?q|\?u)`)
 

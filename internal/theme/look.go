@@ -62,8 +62,8 @@ func detectGlyphs(getenv func(string) string) Glyphs {
 
 func detectColors(getenv func(string) string) Colors {
 	term, announced := getenv("TERM"), strings.ToLower(getenv("COLORTERM"))
-	// GNU screen inherits COLORTERM from the outer terminal but drops true colour.
-	inScreen := strings.HasPrefix(term, "screen") && getenv("TMUX") == ""
+	// GNU screen inherits COLORTERM from the outer terminal but garbles true colour.
+	inScreen := getenv("STY") != "" || strings.HasPrefix(term, "screen") && getenv("TMUX") == ""
 	switch {
 	case getenv("NO_COLOR") != "", term == "", term == "dumb", isVT(term), strings.HasSuffix(term, "-mono"):
 		return NoColor

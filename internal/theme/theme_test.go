@@ -16,6 +16,7 @@ func TestDetect(t *testing.T) {
 		"TERM=xterm-256color LANG=C.UTF-8 NO_COLOR=yes":            {Braille, NoColor, false},
 		"TERM=screen-256color COLORTERM=truecolor":                 {ASCII, Colors256, false},
 		"TERM=screen TMUX=socket COLORTERM=truecolor":              {ASCII, TrueColor, false},
+		"TERM=screen TMUX=socket STY=inner COLORTERM=truecolor":    {ASCII, Colors16, false},
 		"TERM=linux LANG=C.UTF-8":                                  {Blocks, Colors16, false},
 		"TERM=vt100 LANG=C.UTF-8":                                  {ASCII, NoColor, false},
 		"TERM=vte-256color COLORFGBG=0;default;15":                 {ASCII, Colors256, true},
