@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/mfgtop/mfgtop/internal/paths"
+	"github.com/mfgtop/mfgtop/internal/scalar"
 	"github.com/mfgtop/mfgtop/internal/search"
 )
 
@@ -37,6 +38,8 @@ type autoState struct {
 
 	Lag   lagState
 	Watch watch
+	// Least is the least exploitability that counted as progress.
+	Least float64
 }
 
 // auto minimises the objective over the paths and their masses, in rounds. A
@@ -124,33 +127,53 @@ func (m *auto) read(ctx context.Context) *reading {
 		r.status = Diverged
 	case m.settings.SkipCheck && r.settled(tol):
 		r.status = Stationary
-	case r.Iteration-m.Watch.Since > m.patience() && m.Watch.Begun:
+	case m.stuck():
 		r.status = Stalled
-	case !m.settings.SkipCheck && m.roundOver():
-		keep := &search.Keep{Margin: m.margin(r, m.target()), Gain: max(3*m.left(), tol/4)}
-		fine := m.Fine || r.settled(tol) && m.Searches > 0
-		if !m.check(ctx, r, fine, keep) {
-			break
-		}
-		if !fine && r.settled(tol) && r.Exploitability <= tol {
-			m.check(ctx, r, true, keep)
-		}
-		if debug {
-			fmt.Printf("   CHECK fine=%v E %.2e improvable %d routes %d margin %.1e\n", r.thorough, r.Exploitability, r.outcome.Improvable, len(r.outcome.Agent), keep.Margin)
-		}
-		if r.thorough && r.settled(tol) && r.Exploitability <= tol {
-			r.status = Converged
-		}
+	case !m.roundOver():
+	case !m.settings.SkipCheck:
+		m.judge(ctx, r)
+	case m.cornered(0):
+		r.status = Stalled
 	}
 	return r
 }
 
-// patience is how many iterations without progress make a stall.
-func (m *auto) patience() int {
-	if m.Lag.Field != nil {
-		return 1000
+// judge ends a round with a check, no deeper than it needs to be.
+func (m *auto) judge(ctx context.Context, r *reading) {
+	tol, depth := m.settings.Tol, coarse
+	keep := &search.Keep{Margin: m.margin(r, m.target()), Gain: max(3*m.left(), tol/4)}
+	switch {
+	case r.settled(tol) && m.Searches > 0 || m.cornered(m.Found):
+		depth = thorough
+	case m.Fine:
+		depth = fine
 	}
-	return 60
+	if m.check(ctx, r, depth, keep) && !r.thorough && r.settled(tol) && r.Exploitability <= tol {
+		m.check(ctx, r, thorough, keep)
+	}
+	if debug && r.outcome != nil {
+		fmt.Printf("   CHECK %v E %.2e improvable %d routes %d margin %.1e\n", depth, r.Exploitability, r.outcome.Improvable, len(r.outcome.Agent), keep.Margin)
+	}
+	switch {
+	case !r.thorough:
+	case r.settled(tol) && r.Exploitability <= tol:
+		r.status = Converged
+	case m.cornered(r.Exploitability):
+		r.status = Stalled
+	}
+}
+
+// worst is the largest of the errors that are known without a search.
+func (s *standing) worst() float64 { return max(s.PrimalResidual, s.DualResidual, s.gap.total) }
+
+// stuck reports whether progress has ended. With a lagging field the errors go
+// up and down, so it waits longer, and then for a state as good as any so far.
+func (m *auto) stuck() bool {
+	idle := m.now.Iteration - m.Watch.Since
+	if m.Lag.Field != nil {
+		return m.Watch.Begun && (idle > 1000 && m.now.worst() <= 2*m.Watch.Error || idle > 3000)
+	}
+	return m.Watch.Begun && idle > 150
 }
 
 // left estimates what is still to gain among the known routes.
@@ -208,25 +231,19 @@ func (m *auto) step(ctx context.Context) bool {
 	}
 	next, now, tol := *m.autoState, m.now, m.settings.Tol
 	set, t := now.set, now.tally
-	worst := max(now.PrimalResidual, now.DualResidual, now.gap.total)
-	if !math.IsNaN(now.Exploitability) || m.settings.SkipCheck && m.roundOver() {
-		if now.outcome != nil {
-			next.Found, next.Before = max(now.Exploitability-now.gap.total, tol/100), m.Found
-			next.Fine = m.Fine || next.Found < 30*tol || m.Searches > 1 && next.Found > m.Found/2 && next.Found < 1000*tol
-			set = m.adopt(ctx, now)
-			next.Friction = max(m.Friction, P("fr0", 3)*next.Found)
-		}
-		next.Searches, next.Steps, next.Gained = m.Searches+1, 0, 0
-		if m.bias() > max(m.Gained*P("bias", 0.3), 0) && m.Soft > tol/100 {
-			next.Soft /= P("sdn", 5)
-			t = m.count(ctx, set, next.Soft)
-		}
+	if now.outcome != nil || m.settings.SkipCheck && m.roundOver() {
+		set, t = m.newRound(ctx, &next)
 	}
 	lagged := next.Lag.update(m.gauge, now)
 	if lagged || set != now.set || t != now.tally {
 		now = m.stand(ctx, now.reading, set, t, &next)
 	}
-	next.Watch = m.Watch.after(now.Iteration, worst, now.Objective, tol/30)
+	if next.Watch = m.Watch.after(now.Iteration, m.now.worst(), now.Objective, tol/30); m.Lag.Field != nil {
+		next.Watch.Objective = -math.MaxFloat64 // which is then no measure of progress
+	}
+	if now.outcome != nil && (m.Least == 0 || max(now.Exploitability, tol/2) < 0.9*m.Least) {
+		next.Least, next.Watch.Since = max(now.Exploitability, tol/2), now.Iteration
+	}
 	next.Steps++
 	set, t = m.descend(ctx, now, &next)
 	if ctx.Err() != nil {
@@ -237,6 +254,37 @@ func (m *auto) step(ctx context.Context) bool {
 	}
 	m.state.set, m.tally, *m.autoState = set, t, next
 	return true
+}
+
+// newRound takes in the search that ended a round, and sharpens the kinks if
+// their rounding now matters more than what the round gained.
+func (m *auto) newRound(ctx context.Context, next *autoState) (*paths.Set, *tally) {
+	now, tol := m.now, m.settings.Tol
+	next.Searches, next.Steps, next.Gained = m.Searches+1, 0, 0
+	next.Found, next.Before = max(now.Exploitability-now.gap.total, tol/100), m.Found
+	if now.outcome == nil {
+		next.Found = m.target()
+	}
+	next.Fine = m.Fine || next.Found < 30*tol || m.Searches > 1 && next.Found > m.Found/2 && next.Found < 1000*tol && m.bias() < tol
+	next.Friction = max(m.Friction, P("fr0", 3)*next.Found)
+	set := m.adopt(ctx, now)
+	// A thorough check may have found a route that is better only for its sharp kinks.
+	if !(m.bias() > max(m.Gained*P("bias", 0.05), 0) || now.thorough && m.bias() == 0) || m.Soft <= tol/100 {
+		return set, now.tally
+	}
+	next.Soft /= 10
+	m.engine.Pack(&m.field, now.field, scalar.Hessian).Soft = m.Soft
+	m.engine.Sharpen(ctx, set, &m.field, next.Soft)
+	return set, m.count(ctx, set, next.Soft)
+}
+
+// cornered reports whether paths rest on kinks, so that the residual cannot
+// vanish, and no more than a share tol of the objective is left to gain.
+func (m *auto) cornered(exploitability float64) bool {
+	now, tol := m.now, m.settings.Tol
+	left := max(m.bias(), m.Gained, exploitability)
+	return m.bias() > 0 && m.Soft <= 100*tol && now.PrimalResidual > max(tol, 3*now.residual) &&
+		now.DualResidual <= tol && left <= tol*max(1, math.Abs(now.Objective))
 }
 
 var tuning = os.Getenv("TUNE") != ""

@@ -108,24 +108,32 @@ func (g *gauge) price(ctx context.Context, set *paths.Set, field []float64, soft
 	return vec.Flat(prices)[:set.Len()], residual
 }
 
+// depth is how hard a check looks.
+type depth int
+
+const (
+	coarse depth = iota
+	fine
+	// thorough is fine, and polishes to the tolerance with the costs' kinks
+	// unrounded. Only it can bear a verdict.
+	thorough
+)
+
 // check searches for best responses and completes a reading with what it
 // finds. It reports false if the context ended first.
-func (g *gauge) check(ctx context.Context, r *reading, thorough bool, keep *search.Keep) bool {
+func (g *gauge) check(ctx context.Context, r *reading, depth depth, keep *search.Keep) bool {
 	request := search.Request{
-		Set: r.set, Field: r.field, Costs: r.prices, Fine: thorough, Keep: keep,
+		Set: r.set, Field: r.field, Costs: r.prices, Fine: depth >= fine, Keep: keep,
 		Tolerance: g.settings.Tol, Seed: uint64(g.settings.Seed)<<32 + uint64(r.Iteration),
 	}
-	if keep != nil {
-		request.Soft = g.state.Auto.Soft
-	}
-	if keep != nil && !r.settled(g.settings.Tol) {
-		request.Accuracy = keep.Gain / 100
+	if keep != nil && depth < thorough {
+		request.Soft, request.Accuracy = g.state.Auto.Soft, keep.Gain/100
 	}
 	outcome := g.searcher.Search(ctx, request)
 	if outcome == nil {
 		return false
 	}
-	r.outcome, r.thorough, r.Exploitability = outcome, thorough, outcome.Exploitability
+	r.outcome, r.thorough, r.Exploitability = outcome, depth == thorough, outcome.Exploitability
 	if g.game.Kernel.Semidefinite() {
 		r.LowerBound = r.Objective - r.Exploitability
 	}

@@ -156,7 +156,7 @@ func (s *secants) add(step, turn []float64) {
 }
 
 func (s *secants) direction(slope []float64) []float64 {
-	d, parts := floats.ScaleTo(make([]float64, len(slope)), -1, slope), make([]float64, len(s.steps))
+	d, parts := floats.ScaleTo(vec.Numbers(len(slope)), -1, slope), make([]float64, len(s.steps))
 	for n := len(s.steps) - 1; n >= 0; n-- {
 		parts[n] = s.inverses[n] * vec.Inner(s.steps[n], d)
 		vec.Accumulate(d, -parts[n], s.turns[n])

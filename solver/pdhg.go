@@ -98,7 +98,7 @@ func (m *pdhg) read(ctx context.Context) *reading {
 	case !m.settings.SkipCheck && iteration-m.began >= 512 && time.Since(m.checked) > max(250*time.Millisecond, 40*m.checking):
 		// These checks only inform, so they may follow the clock.
 		began := time.Now()
-		m.check(ctx, r, false, nil)
+		m.check(ctx, r, coarse, nil)
 		m.checked = time.Now()
 		m.checking = m.checked.Sub(began)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/paths"
+	"github.com/mfgtop/mfgtop/internal/search"
 	"github.com/mfgtop/mfgtop/internal/vec"
 )
 
@@ -86,6 +87,9 @@ func (m *auto) margin(r *reading, left float64) float64 {
 // paths that are far from the best. An agent without mass takes its best route.
 func (m *auto) adopt(ctx context.Context, now *standing) *paths.Set {
 	old, out, prices := now.set, now.outcome, now.reading.prices
+	if out == nil {
+		out = &search.Outcome{Best: slices.Repeat([]float64{math.Inf(1)}, len(m.game.Mass))}
+	}
 	margin := m.margin(now.reading, out.Exploitability)
 	masses, entries, route := old.Masses(), make([]entry, 0, old.Len()+len(out.Agent)), 0
 	var empty []int

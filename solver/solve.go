@@ -191,7 +191,7 @@ func (s *solve) finish(ctx context.Context, r *reading, status Status) *Result {
 			if s.options.Monitor != nil {
 				s.show(ctx, r)
 			}
-			if !s.check(ctx, r, true, nil) {
+			if !s.check(ctx, r, thorough, nil) {
 				status = stopped(ctx)
 			}
 		}
@@ -243,10 +243,14 @@ func (s *solve) explain(r *reading, status Status) string {
 		return s.blame(r)
 	case status == Stationary && s.settings.SkipCheck:
 		return "the residuals are within the tolerance, but best responses were not checked (solver.check = false)"
+	case status == Stalled && !s.game.Kernel.Monotone():
+		message = "no more progress: the kernel is indefinite, so the crowd's answers to itself may circle; a weaker kernel or a shorter horizon is easier"
 	case status == Stalled && s.engine.Kinked():
 		message = "no more progress: paths rest on a kink of abs, min or max, where the residual cannot vanish"
 	case status == Stalled:
 		message = "no more progress towards the tolerance"
+	case status == IterationLimit || status == TimeLimit || status == Interrupted:
+		message = "stopped before reaching the tolerance"
 	}
 	if r.Exploitability > s.settings.Tol {
 		if message != "" {

@@ -42,8 +42,7 @@ func (e *Engine) Rows() int { return (e.Game.Steps + 1) * e.Game.Dim }
 
 // NewMoments returns a zeroed vector of the shape of moments and fields.
 func (e *Engine) NewMoments() []float64 {
-	size := (e.Game.Steps + 1) * e.Game.Basis.Size()
-	return vec.Flat(vec.Rows(size/vec.Width + 1))[:size:size]
+	return vec.Numbers((e.Game.Steps + 1) * e.Game.Basis.Size())
 }
 
 // Node returns node i's part of moments or a field.
@@ -82,9 +81,7 @@ func (e *Engine) pass(ctx context.Context, blocks int, order scalar.Order, visit
 		return
 	}
 	for chunk := 1; chunk < e.chunks; chunk++ {
-		for r := range e.size {
-			vec.Add(&e.sums[r], &e.sums[r], &e.sums[chunk*e.size+r])
-		}
+		vec.AddRows(e.sums[:e.size], e.sums[chunk*e.size:], 1)
 	}
 }
 

@@ -86,3 +86,35 @@ func (w *worker) improve(x []vec.Row, field *Field, radius, accuracy float64, da
 	copy(x, w.trial)
 	return moving &^ done
 }
+
+// Sharpen prepares paths that are optimal in a field for a smaller rounding of
+// kinks. A node that rests on a kink lies a fixed share of the rounding away
+// from it, so under the new one it would no longer feel the kink at all. This
+// moves it along the tangent of the optimal paths, where that lowers the cost.
+func (e *Engine) Sharpen(ctx context.Context, s *Set, field *Field, soft float64) {
+	const nudge = 1e-4
+	wider, sharper := &Field{field.nodes, field.Soft * (1 + nudge)}, &Field{field.nodes, soft}
+	_ = e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
+		w, x, damping := e.worker(worker), s.Block(b), s.Damping[b]
+		w.prepareNewton()
+		w.walk(x, sharper, request{})
+		before := w.cost[parts]
+		w.walk(x, wider, request{order: scalar.Gradient, slopesOnly: true})
+		copy(w.trial, w.gradient)
+		w.walk(x, field, request{order: scalar.Hessian, slopesOnly: true})
+		for r := range x {
+			vec.Sub(&w.gradient[r], &w.trial[r], &w.gradient[r])
+		}
+		w.factor(w.factors, &damping)
+		w.solve(w.factors, nil)
+		for r := range x {
+			vec.AddScaled(&w.trial[r], &x[r], &w.step[r], (soft/field.Soft-1)/nudge)
+		}
+		w.walk(w.trial, sharper, request{})
+		for lane, after := range &w.cost[parts] {
+			for r := 0; r < len(x) && after < before[lane]; r++ {
+				x[r][lane] = w.trial[r][lane]
+			}
+		}
+	})
+}

@@ -97,10 +97,13 @@ func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length
 	b.costs = paths.Grow(b.costs, b.candidates.Blocks())
 	accuracy := max(r.Accuracy, r.Tolerance/100)
 	// Newton's method jams at a sharp kink, so it meets them rounded first.
-	if s.engine.Kinked() {
-		for s.field.Soft = 1e-2; s.field.Soft > max(5*r.Soft, r.Tolerance/100); s.field.Soft /= 30 {
-			s.engine.Polish(ctx, &b.candidates, &s.field, length/16, max(accuracy, s.field.Soft/100), b.costs)
-		}
+	for s.field.Soft = 1e-2; s.engine.Kinked() && s.field.Soft > max(r.Soft, r.Tolerance/100); {
+		s.engine.Polish(ctx, &b.candidates, &s.field, length/16, max(accuracy, s.field.Soft/100), b.costs)
+		sharper := max(s.field.Soft/20, r.Soft)
+		s.engine.Sharpen(ctx, &b.candidates, &s.field, sharper)
+		s.field.Soft = sharper
+	}
+	if r.Soft > 0 || !s.engine.Kinked() {
 		s.field.Soft = r.Soft
 	}
 	s.engine.Polish(ctx, &b.candidates, &s.field, length/16, accuracy, b.costs)

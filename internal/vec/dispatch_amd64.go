@@ -344,6 +344,42 @@ func dotAVX512(a, b *Row) float64
 //go:noescape
 func dotAVX2(a, b *Row) float64
 
+// DotRows returns the sum of a·b over a's rows and their lanes.
+func DotRows(a, b []Row) float64 {
+	switch level {
+	case avx512:
+		return dotRowsAVX512(a, b)
+	case avx2:
+		return dotRowsAVX2(a, b)
+	default:
+		return dotRowsGo(a, b)
+	}
+}
+
+//go:noescape
+func dotRowsAVX512(a, b []Row) float64
+
+//go:noescape
+func dotRowsAVX2(a, b []Row) float64
+
+// AddRows adds s·a to each row of dst.
+func AddRows(dst, a []Row, s float64) {
+	switch level {
+	case avx512:
+		addRowsAVX512(dst, a, s)
+	case avx2:
+		addRowsAVX2(dst, a, s)
+	default:
+		addRowsGo(dst, a, s)
+	}
+}
+
+//go:noescape
+func addRowsAVX512(dst, a []Row, s float64)
+
+//go:noescape
+func addRowsAVX2(dst, a []Row, s float64)
+
 // SinCos computes the sine and cosine of 2π·scale·a.
 func SinCos(sin, cos, a *Row, scale float64) {
 	switch level {

@@ -99,6 +99,16 @@ func Dot(a, b *Row) float64 {
 	return dotGo(a, b)
 }
 
+// DotRows returns the sum of a·b over a's rows and their lanes.
+func DotRows(a, b []Row) float64 {
+	return dotRowsGo(a, b)
+}
+
+// AddRows adds s·a to each row of dst.
+func AddRows(dst, a []Row, s float64) {
+	addRowsGo(dst, a, s)
+}
+
 // SinCos computes the sine and cosine of 2π·scale·a.
 func SinCos(sin, cos, a *Row, scale float64) {
 	sinCosGo(sin, cos, a, scale)

@@ -125,6 +125,19 @@ func dotGo(a, b *Row) float64 {
 	return (s0 + s1) + (s2 + s3)
 }
 
+func dotRowsGo(a, b []Row) (sum float64) {
+	for r := range a {
+		sum += dotGo(&a[r], &b[r])
+	}
+	return sum
+}
+
+func addRowsGo(dst, a []Row, s float64) {
+	for r := range dst {
+		addScaledGo(&dst[r], &dst[r], &a[r], s)
+	}
+}
+
 func sinCosGo(sin, cos, a *Row, scale float64) {
 	for i := range a {
 		sin[i], cos[i] = turn(a[i] * scale)

@@ -1,22 +1,33 @@
 package vec
 
-// Inner is the inner product of two slices of equal length.
-func Inner(a, b []float64) (sum float64) {
-	for ; len(a) >= Width; a, b = a[Width:], b[Width:] {
-		sum += Dot((*Row)(a), (*Row)(b))
+import "unsafe"
+
+// split views the start of a slice as whole rows, and returns the rest too.
+func split(v []float64) (rows []Row, rest []float64) {
+	if len(v) < Width {
+		return nil, v
 	}
-	for i, v := range a {
-		sum += v * b[i]
+	rows = unsafe.Slice((*Row)(v), len(v)/Width)
+	return rows, v[len(rows)*Width:]
+}
+
+// Inner is the inner product of a with the start of b.
+func Inner(a, b []float64) float64 {
+	rowsA, restA := split(a)
+	rowsB, restB := split(b[:len(a)])
+	sum := DotRows(rowsA, rowsB)
+	for i, v := range restA {
+		sum += v * restB[i]
 	}
 	return sum
 }
 
-// Accumulate adds scale·a to dst, of equal length.
+// Accumulate adds scale times the start of a to dst.
 func Accumulate(dst []float64, scale float64, a []float64) {
-	for ; len(a) >= Width; dst, a = dst[Width:], a[Width:] {
-		AddScaled((*Row)(dst), (*Row)(dst), (*Row)(a), scale)
-	}
-	for i, v := range a {
-		dst[i] += scale * v
+	rowsDst, restDst := split(dst)
+	rowsA, restA := split(a[:len(dst)])
+	AddRows(rowsDst, rowsA, scale)
+	for i, v := range restA {
+		restDst[i] += scale * v
 	}
 }

@@ -27,6 +27,9 @@ func Rows(n int) []Row {
 	return unsafe.Slice((*Row)(buffer[skip:]), n)
 }
 
+// Numbers allocates n zeros on a cache-line boundary. It never returns nil.
+func Numbers(n int) []float64 { return Flat(Rows(n/Width + 1))[:n:n] }
+
 // Flat views rows as one slice of numbers.
 func Flat(rows []Row) []float64 {
 	if len(rows) == 0 {

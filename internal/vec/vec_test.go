@@ -156,3 +156,21 @@ func TestMinPlusFindsTheLeastSum(t *testing.T) {
 		}
 	})
 }
+
+func TestInnerAndAccumulateAtAnyLength(t *testing.T) {
+	eachLevel(t, func(t *testing.T, random *rand.Rand) {
+		for _, n := range []int{0, 5, Width, 3*Width + 7} {
+			a, b := Flat(randomRows(random, 4, 1))[1:n+1], Flat(randomRows(random, 4, 1))[:n]
+			sum, want := append([]float64(nil), a...), 0.0
+			Accumulate(sum, 3, b)
+			for i := range a {
+				if want += a[i] * b[i]; !near(sum[i], a[i]+3*b[i], 1e-15) {
+					t.Fatalf("length %d: Accumulate is off at %d", n, i)
+				}
+			}
+			if got := Inner(a, b); !near(got, want, 1e-13) {
+				t.Errorf("length %d: Inner = %v, want %v", n, got, want)
+			}
+		}
+	})
+}

@@ -143,7 +143,41 @@ func dot(s isa) {
 	for i := range rowBytes / s.bytes {
 		build.VFMADD231PD(b.Offset(i*s.bytes), s.load(a.Offset(i*s.bytes)), sums[i%2])
 	}
-	build.VADDPD(sums[1], sums[0], sums[0])
+	s.returnTotal(sums)
+}
+
+func dotRows(s isa) {
+	a, b, sums := base("a"), base("b"), s.zeros(8)
+	repeat("row", build.Load(build.Param("a").Len(), build.GP64()), func() {
+		for i := range rowBytes / s.bytes {
+			build.VFMADD231PD(b.Offset(i*s.bytes), s.load(a.Offset(i*s.bytes)), sums[i%8])
+		}
+		advance(a, rowBytes)
+		advance(b, rowBytes)
+	})
+	s.returnTotal(sums)
+}
+
+func addRows(s isa) {
+	dst, a, scale := base("dst"), base("a"), s.param("s")
+	repeat("row", build.Load(build.Param("dst").Len(), build.GP64()), func() {
+		for at := 0; at < rowBytes; at += s.bytes {
+			v := s.load(dst.Offset(at))
+			build.VFMADD231PD(a.Offset(at), scale, v)
+			build.VMOVUPD(v, dst.Offset(at))
+		}
+		advance(dst, rowBytes)
+		advance(a, rowBytes)
+	})
+}
+
+// returnTotal returns the sum of all lanes of a power of two of vectors.
+func (s isa) returnTotal(sums []vector) {
+	for n := len(sums) / 2; n > 0; n /= 2 {
+		for i := range n {
+			build.VADDPD(sums[i+n], sums[i], sums[i])
+		}
+	}
 	result, err := build.ReturnIndex(0).Resolve()
 	if err != nil {
 		panic(err)

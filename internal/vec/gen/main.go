@@ -36,6 +36,8 @@ var kernels = []kernel{
 	{"Bend", "dst, a, b, c *Row, s float64", "", "sets dst = s·((b − a) − (c − b)), a second difference.", bend},
 	{"Descend", "x, slope, rate *Row, theta float64", "", "moves x by −rate·slope, and sets slope to x plus theta times that move.", descend},
 	{"Dot", "a, b *Row", "float64", "returns the sum of a·b over the lanes.", dot},
+	{"DotRows", "a, b []Row", "float64", "returns the sum of a·b over a's rows and their lanes.", dotRows},
+	{"AddRows", "dst, a []Row, s float64", "", "adds s·a to each row of dst.", addRows},
 	{"SinCos", "sin, cos, a *Row, scale float64", "", "computes the sine and cosine of 2π·scale·a.", sinCos},
 	{"Harmonics", "table []Row, x *Row", "", `fills table with sin 2πx, cos 2πx, sin 4πx, cos 4πx and so on.
 Its length must be even and positive, and x must not be part of it.`, harmonics},
