@@ -54,6 +54,9 @@ func (f *exportFlags) settle() error {
 	if f.out == "" {
 		return usagef("export needs --out PATH, or --out - for stdout")
 	}
+	if f.out == "/dev/stdout" { // which may lead to a file that must not be replaced
+		f.out = "-"
+	}
 	if f.table != "" {
 		return oneOf("table", f.table, export.Names)
 	}

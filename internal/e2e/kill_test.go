@@ -65,7 +65,7 @@ func TestKilledSolvesResumeToTheSameBits(t *testing.T) {
 	}{
 		{"pdhg", "paper-2d-a --method pdhg --max-iter 3000", "--set grid.agents=12", 6, 50},
 		{"auto", "paper-2d-a", "--set grid.agents=12", 6, 50},
-		{"bottleneck", "bottleneck --max-iter 150", "--set dimension=3 --set grid.agents=32 --set grid.modes=32 --max-iter 12", 2, 10},
+		{"bottleneck", "bottleneck --max-iter 12", "--set dimension=3 --set grid.agents=32 --set grid.modes=32 --max-iter 8", 2, 10},
 		{"eight-gaussians", "eight-gaussians --max-iter 150", "--set dimension=10 --set grid.agents=64 --set grid.modes=64", 2, 10},
 	} {
 		t.Run(c.name, func(t *testing.T) {

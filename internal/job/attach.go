@@ -93,6 +93,10 @@ func (a *attached) watch(ctx context.Context) {
 func (a *attached) poll() bool {
 	state, latest := State{Attached: true, Dir: a.reader.Dir}, a.Latest()
 	info, err := run.Inspect(a.reader.Dir)
+	// Hosts can share a name and not their locks, so the pulse has the last word.
+	if info.Status == run.Died && time.Since(info.Modified).Abs() < missedBeats/2 {
+		info.Status = string(solver.Solving)
+	}
 	switch {
 	case err != nil:
 		state.Notice, state.Died = err.Error(), a.vigil.unseen(time.Now())
