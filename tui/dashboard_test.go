@@ -50,14 +50,38 @@ func TestBadValueLeavesTheSolve(t *testing.T) {
 		r.press("j", "e", "-1", "enter")
 		r.see("kernel.sigma = -1", "solving")
 		r.press("esc")
-		for r.d.editor.rows[r.d.editor.chosen].Key != "initial.density" {
-			r.press("j")
-		}
+		r.choose("initial.density")
 		r.press("e", " - 5", "enter")
-		r.see("Not applied", "negative", "solving", "!")
-		r.press("u")
-		r.miss("Not applied")
+		r.see("negative", "solving")
+		r.miss("changed")
+		r.press("e")
+		r.see("+ 1) - 5") // to be amended
+		r.press("esc")
 		r.solved(1, "kernel.sigma", "0.1")
+		r.press("m")
+		r.solved(2, "solver.method", "pdhg")
+	})
+}
+
+func (r *rig) choose(key string) {
+	for range r.d.editor.rows {
+		if r.d.editor.rows[r.d.editor.chosen].Key == key {
+			return
+		}
+		r.press("j")
+	}
+	r.Fatalf("%s is not in the panel", key)
+}
+
+func TestChangeThatNeedsAnotherWaits(t *testing.T) {
+	solving(t, lineGame, func(r *rig) {
+		r.choose("kernel.type")
+		r.press("e", "formula", "enter")
+		r.see("Not applied", "solving", "!")
+		r.choose("kernel.formula")
+		r.press("e", "1+cos(2*pi*(x-y))", "enter")
+		r.miss("Not applied")
+		r.solved(2, "kernel.type", "formula")
 	})
 }
 

@@ -39,6 +39,11 @@ type editor struct {
 	// refusal is why the draft is not the problem being solved, if it is not.
 	refusal error
 
+	// tentative says that the last change is taken back if it is refused.
+	tentative bool
+	// typed is what was last typed for a key, kept in case it is refused.
+	typedKey, typedValue string
+
 	lastKey  string
 	lastEdit time.Time
 }
@@ -134,10 +139,14 @@ func (d *dashboard) switchMethod() tea.Cmd {
 func (d *dashboard) typeSetting() tea.Cmd {
 	return d.ifOurs(func() tea.Cmd {
 		row := d.editor.rows[d.editor.chosen]
+		if d.editor.typedKey == row.Key && !row.Numeric {
+			row.value = d.editor.typedValue
+		}
 		d.ask(row.Key+" = ", row.value, func(value string) (tea.Cmd, error) {
 			if _, err := d.editor.draft.With(row.Key, value); err != nil {
 				return nil, err
 			}
+			d.editor.typedKey, d.editor.typedValue = row.Key, value
 			return d.set(row.Key, value), nil
 		})
 		// A number is more often replaced than amended.
@@ -157,6 +166,8 @@ func (d *dashboard) set(key, value string) tea.Cmd {
 			e.remember()
 		}
 		e.lastKey, e.lastEdit = key, time.Now()
+		// A new kind of kernel or domain may need further changes to be whole.
+		e.tentative = e.refusal == nil && !slices.ContainsFunc(e.rows, func(row settingRow) bool { return row.Key == key && row.Choices != nil })
 	})
 }
 
@@ -197,6 +208,7 @@ func (d *dashboard) resetAll() tea.Cmd {
 // change makes a problem the draft, after noting the step, and has it solved.
 func (d *dashboard) change(next model.Problem, note func()) tea.Cmd {
 	return d.safely(func() tea.Cmd {
+		d.editor.tentative = false
 		note()
 		d.editor.show(next)
 		d.editor.edits++
@@ -215,8 +227,9 @@ func (d *dashboard) build() tea.Cmd {
 	return d.inBackground(func() outcome {
 		var next subject
 		change := difference(*from.problem, draft)
-		game, err := from.game, error(nil)
+		var err error
 		if change != "" {
+			var game *model.Game
 			if game, err = model.NewGame(draft); err == nil {
 				next = subjectOf(from.name, game, nil)
 			}
@@ -233,13 +246,24 @@ func (d *dashboard) build() tea.Cmd {
 	})
 }
 
-// apply solves the draft's game. If there is none the solve goes on, and the
-// draft stays as it is: a new kind of kernel, say, takes more than one change.
+// apply solves the draft's game. If there is none, the solve goes on.
 func (d *dashboard) apply(next subject, change string, err error) {
+	e := &d.editor
 	if err == nil && change != "" && d.solve.ending != statusDetaching {
 		err = d.resolve(next, asciiTheme.Text(change))
 	}
-	d.editor.applied, d.editor.refusal = d.editor.edits, err
+	e.applied, e.refusal = e.edits, err
+	switch {
+	case err == nil:
+		e.typedKey = ""
+	case e.tentative:
+		d.complain(err)
+		e.show(*d.solve.problem)
+		e.refusal, e.lastKey = nil, ""
+		if last := len(e.undo) - 1; last >= 0 && difference(e.undo[last], e.draft) == "" {
+			e.undo = e.undo[:last]
+		}
+	}
 }
 
 var asciiTheme = theme.New(theme.Look{Glyphs: theme.ASCII, Colors: theme.NoColor})
