@@ -102,7 +102,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 			p.grid = newGrid(g.Dim, side, g.Torus, p.box)
 			record := func(int) {}
 			if n == 0 && g.Dim <= 2 {
-				recorder := newRecorder(p, crowd.grown(length/2))
+				recorder := newRecorder(p, crowd.grown(length/4))
 				out.Value, record = recorder.value, recorder.record
 			}
 			p.solve(ctx, record)
@@ -169,6 +169,11 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 	if !g.Torus && g.Dim <= 2 {
 		var wide box
 		wide, budget, out.Global = s.enclose(ctx, stages, length, slices.Max(out.Best))
+		// The budget holds for the agents alone. The value function is wanted
+		// around them too, so it only serves to tame the dearest kind of step.
+		if budget *= 4; g.Dim == 1 || g.Inertia != nil {
+			budget = math.Inf(1)
+		}
 		if wide = wide.joined(boxes[0]); wide.width(g.Dim) > 1.5*boxes[0].width(g.Dim) {
 			boxes = append(boxes, boxes[0])
 		}
