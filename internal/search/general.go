@@ -161,3 +161,22 @@ func (p *program) relaxJointly(ctx context.Context, k int, span float64) {
 		}
 	})
 }
+
+// likeInertia is the inertia of a quadratic L that costs about as much as the
+// game's at a speed. In three dimensions, where trying every move is too dear,
+// its routes are at least good places to start.
+func (s *Searcher) likeInertia(speed float64) []float64 {
+	d, inertia := s.game.Dim, make([]float64, s.game.Dim)
+	for j := range d {
+		points := make([]float64, 3*2*d)
+		for n := range 3 {
+			copy(points[n*2*d:], s.game.Starts[:d])
+			points[n*2*d+d+j] = float64(n-1) * speed
+		}
+		cost := scalar.Sample(s.game.Kinetic, 2*d, points, 0)
+		if inertia[j] = (cost[0] - 2*cost[1] + cost[2]) / (speed * speed); !(inertia[j] > 0 && inertia[j] < wall) {
+			inertia[j] = 1
+		}
+	}
+	return inertia
+}

@@ -110,6 +110,8 @@ type program struct {
 	stages []stage
 	// budget bounds the kinetic cost of any step of a best response.
 	budget float64
+	// inertia is that of a quadratic L, or of one that stands in for it; else nil.
+	inertia []float64
 
 	u      []vec.Row // the cost to go; in the end, from the first stage
 	policy []int16   // the best move, by stage, axis and point, in subcells
@@ -144,7 +146,7 @@ func (p *program) solve(ctx context.Context, record func(k int)) {
 	for k := last; k >= 0 && ctx.Err() == nil; k-- {
 		if k < last {
 			span := p.game.Time(p.stages[k+1].node) - p.game.Time(p.stages[k].node)
-			if p.game.Inertia != nil {
+			if p.inertia != nil {
 				p.relaxAxes(ctx, k, span)
 			} else {
 				p.relaxJointly(ctx, k, span)

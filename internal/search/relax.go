@@ -15,7 +15,7 @@ func (p *program) relaxAxes(ctx context.Context, k int, span float64) {
 	for j := g.dim - 1; j >= 0; j-- {
 		// A move of n cells costs unit·n². It cannot be best if its last cell
 		// costs more than u falls anywhere, or all of it more than can be gained.
-		unit := p.game.Inertia[j] * g.cell[j] * g.cell[j] / (2 * span)
+		unit := p.inertia[j] * g.cell[j] * g.cell[j] / (2 * span)
 		limit := float64(g.n[j] - 1)
 		if g.periodic {
 			limit = float64(g.n[j] / 2)

@@ -27,6 +27,9 @@ func (s *Searcher) effort(fine bool) (pairs, scattered int) {
 	if fine {
 		budget = 2048
 	}
+	if Boost {
+		budget = 16384
+	}
 	pairs = min(max(budget/agents, s.game.Dim), 256)
 	if s.game.Dim > 2 {
 		scattered = min(max(budget/agents, 3), 48)

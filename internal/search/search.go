@@ -162,7 +162,7 @@ func (s *Searcher) measure(set *paths.Set) (crowd box, length float64) {
 // gets a finer grid of its own.
 func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box, length float64) []*program {
 	g := s.game
-	if g.Dim > mostAxes || g.Dim > 2 && g.Inertia == nil {
+	if g.Dim > mostAxes {
 		return nil
 	}
 	stages, boxes, budget := newStages(s.engine, r.Field), []box{crowd.grown(length / 4)}, math.Inf(1)
@@ -183,6 +183,9 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 	for n, b := range boxes {
 		p := &s.programs[n]
 		p.Searcher, p.box, p.stages, p.budget = s, b, stages, budget
+		if p.inertia = g.Inertia; g.Inertia == nil && g.Dim > 2 {
+			p.inertia = s.likeInertia(length / 3 / g.Horizon)
+		}
 		programs = append(programs, p)
 	}
 	return programs
@@ -200,6 +203,9 @@ func (s *Searcher) side(fine bool) int {
 		sides = [2]int{128, 256}
 	case s.game.Dim == 2:
 		sides = [2]int{64, 192}
+	}
+	if Boost && s.game.Dim <= 2 {
+		return sides[1] * 2
 	}
 	if fine {
 		return sides[1]
@@ -229,4 +235,4 @@ func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
 	return miss <= math.Sqrt(r.Tolerance)
 }
 
-var Debug bool
+var Debug, Boost bool

@@ -23,7 +23,7 @@ func (p *program) trace(route, start []float64, push [mostAxes]float64) {
 		route[j], at[j], drift[j] = start[j], (start[j]-g.low[j])/g.cell[j]+push[j], 2*push[j]/float64(last)
 		snap(j)
 	}
-	byAxis := p.game.Inertia != nil
+	byAxis := p.inertia != nil
 	for k := range last {
 		from, to, origin := p.stages[k].node, p.stages[k+1].node, point
 		for j := range d {
