@@ -182,7 +182,7 @@ func (d *dashboard) Update(msg tea.Msg) (_ tea.Model, cmd tea.Cmd) {
 	}
 	cmd = tea.Batch(cmd, d.repaint(patience))
 	frame := d.compose()
-	d.pace.spend(d.frame, frame, d.width*d.height)
+	d.pace.spend(d.frame, frame, d.width, d.height)
 	d.frame = frame
 	return d, tea.Batch(cmd, d.schedule())
 }

@@ -142,18 +142,11 @@ func TestLiveFramesKeepToTheirBudget(t *testing.T) {
 			const seconds = 3
 			r.send(tea.WindowSizeMsg{Width: c.width, Height: c.height})
 			r.press("a")
-			sent, frames, before := 0, 0, make([]string, c.height)
+			sent, frames, before := 0, 0, windowFrame{}
 			r.onFrame = func(frame string) {
-				lines := strings.Split(frame, "\n")
-				if !slices.Equal(lines, before) {
-					frames++
+				if next := (windowFrame{text: frame, width: c.width, height: c.height}); next != before {
+					sent, frames, before = sent+len(changes(before, next)), frames+1, next
 				}
-				for i, line := range lines {
-					if line != before[i] {
-						sent += len(line)
-					}
-				}
-				before = lines
 			}
 			for i := range seconds * 20 {
 				r.last().publish(invent(r.last().game, i+1, solver.Solving))

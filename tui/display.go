@@ -79,7 +79,7 @@ func (d *display) close() {
 	close(d.next)
 }
 
-// changes is the output that turns one frame into another: the lines that
+// changes is the output that turns one frame into another: the parts that
 // differ, each written over the old one so that nothing flickers.
 func changes(from, to windowFrame) string {
 	var out strings.Builder
@@ -93,12 +93,39 @@ func changes(from, to windowFrame) string {
 		if line == old && !whole {
 			continue
 		}
-		out.WriteString(ansi.CursorPosition(1, row+1) + line)
+		start, end, width := 0, len(line), ansi.StringWidth(line)
+		if !whole && width == ansi.StringWidth(old) {
+			start, end = changedSpan(old, line)
+		}
+		out.WriteString(ansi.CursorPosition(1+ansi.StringWidth(line[:start]), row+1) + line[start:end])
 		// After a full line the cursor is on its last cell, which this would erase.
-		if ansi.StringWidth(line) < to.width {
+		if end == len(line) && width < to.width {
 			out.WriteString(ansi.EraseLineRight)
 		}
 	}
 	out.WriteString(ansi.ResetModeSynchronizedOutput)
 	return out.String()
+}
+
+// plainAgain is how Lip Gloss ends a styled text. Every pane's border does, so
+// a line can be taken up or left there.
+const plainAgain = "\x1b[0m"
+
+// changedSpan is the bytes of a line to write over an old one of the same
+// width, so that a plot that moves does not resend the heatmap beside it.
+func changedSpan(old, line string) (start, end int) {
+	same, shortest := 0, min(len(old), len(line))
+	for same < shortest && old[same] == line[same] {
+		same++
+	}
+	if i := strings.LastIndex(line[:same], plainAgain); i >= 0 {
+		start = i + len(plainAgain)
+	}
+	for same = 0; same < shortest-start && old[len(old)-1-same] == line[len(line)-1-same]; {
+		same++
+	}
+	if i := strings.Index(line[len(line)-same:], plainAgain); i >= 0 {
+		return start, len(line) - same + i + len(plainAgain)
+	}
+	return start, len(line)
 }

@@ -5,6 +5,9 @@ import (
 	"testing"
 
 	"github.com/charmbracelet/x/vt"
+
+	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/solver"
 )
 
 func TestChangesTurnOneFrameIntoTheNext(t *testing.T) {
@@ -27,5 +30,24 @@ func TestChangesTurnOneFrameIntoTheNext(t *testing.T) {
 		if step.kept != "" && strings.Contains(output, step.kept) {
 			t.Errorf("the line %q did not change, and was written again", step.kept)
 		}
+	}
+}
+
+func TestPatchedScreenIsTheWholeFrame(t *testing.T) {
+	for _, look := range []theme.Look{{}, plainLook} {
+		withRig(t, &stage{}, planFor(t, planeGame), look, func(r *rig) {
+			patched, shown := vt.NewEmulator(80, 24), windowFrame{}
+			r.onFrame = func(frame string) {
+				next, fresh := windowFrame{text: frame, width: 80, height: 24}, vt.NewEmulator(80, 24)
+				patched.WriteString(changes(shown, next))
+				fresh.WriteString(changes(windowFrame{}, next))
+				if shown = next; patched.Render() != fresh.Render() {
+					r.Fatalf("the screen shows\n%s\nwant\n%s", patched.Render(), fresh.Render())
+				}
+			}
+			r.publish(20, solver.Solving)
+			r.publish(43, solver.Solving)
+			r.press("j", "[", "w", "esc", "e", "界", "esc", "3", "?", "?", "p")
+		})
 	}
 }

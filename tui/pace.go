@@ -2,7 +2,6 @@ package tui
 
 import (
 	"math"
-	"strings"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -40,18 +39,15 @@ type pace struct {
 // A tick is a moment to look at the solve and to move the animation.
 type tick int
 
-// spend accounts for the lines that differ between two frames.
-func (p *pace) spend(before, after string, cells int) {
-	var bytes int
-	for line := range strings.SplitSeq(after, "\n") {
-		var old string
-		if old, before, _ = strings.Cut(before, "\n"); old != line {
-			bytes += len(line)
-		}
+// spend accounts for the output that turns one frame into another.
+func (p *pace) spend(before, after string, width, height int) {
+	if before == after {
+		return
 	}
+	bytes, cells := len(changes(windowFrame{before, width, height, 0}, windowFrame{after, width, height, 0})), width*height
 	now := time.Now()
 	owed := max(p.quiet.Sub(now), 0) + time.Duration(bytes)*time.Second/time.Duration(max(min(cells*bytesPerCell, maxBytes), 1))
-	p.quiet = now.Add(min(owed, longestRest))
+	p.quiet = now.Add(max(liveInterval, min(owed, longestRest)))
 }
 
 // rest accounts for the time that a painting took.
@@ -69,7 +65,10 @@ func (d *dashboard) schedule() tea.Cmd {
 	if d.pace.awaited != 0 || !animated && !live {
 		return nil
 	}
-	wait := max(liveInterval, time.Until(d.pace.quiet))
+	wait := time.Until(d.pace.quiet)
+	if wait <= 0 {
+		wait = liveInterval
+	}
 	var wake <-chan struct{}
 	if live {
 		wake = s.job.Done()
