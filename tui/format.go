@@ -20,6 +20,17 @@ func count(n int) string {
 	return s
 }
 
+// shortCount is count, rounded down to thousands or millions where it is long.
+func shortCount(n int) string {
+	switch {
+	case n >= 10_000_000:
+		return strconv.Itoa(n/1_000_000) + "M"
+	case n >= 10_000:
+		return strconv.Itoa(n/1000) + "k"
+	}
+	return count(n)
+}
+
 // counted is a number with its noun.
 func counted(n int, noun string) string {
 	if n != 1 {

@@ -139,7 +139,7 @@ func (s sketch) checked(read reading, digits int) string {
 	if !math.IsNaN(own) || last == nil || math.IsNaN(read(*last)) || s.superseded {
 		return s.figure(own, digits)
 	}
-	return s.figure(read(*last), digits) + s.theme.Muted.Render(" @"+count(last.Iteration))
+	return s.figure(read(*last), digits) + s.theme.Muted.Render(" @"+shortCount(last.Iteration))
 }
 
 func (s sketch) historyPanes(width, height int) string {
