@@ -117,6 +117,7 @@ func (m *auto) read(ctx context.Context) *reading {
 		r = m.measureTallied(ctx, set, m.tally.own, m.tally.moments)
 	}
 	if m.now = m.stand(ctx, r, set, m.tally, m.autoState); ctx.Err() != nil {
+		m.tally = nil
 		return nil
 	}
 	if debug {

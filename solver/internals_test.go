@@ -1,8 +1,10 @@
 package solver
 
 import (
+	"context"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/pool"
@@ -10,8 +12,12 @@ import (
 	"github.com/mfgtop/mfgtop/presets"
 )
 
-func TestAnIterationOfPDHGAllocatesNothing(t *testing.T) {
-	problem, err := presets.Load("paper-2d-a")
+// begun returns the gauge of a preset at its start, after settings that are pairs of key and value.
+func begun(t *testing.T, name string, settings ...string) *gauge {
+	problem, err := presets.Load(name)
+	for ; err == nil && len(settings) > 0; settings = settings[2:] {
+		problem, err = problem.With(settings[0], settings[1])
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -20,12 +26,58 @@ func TestAnIterationOfPDHGAllocatesNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	threads := pool.New(1)
-	defer threads.Close()
+	t.Cleanup(threads.Close)
 	g := newGauge(game, threads)
 	if err := g.begin(Options{}); err != nil {
 		t.Fatal(err)
 	}
-	m, ctx := newPDHG(g), t.Context()
+	return g
+}
+
+// fuse is a context that ends after it has been asked a number of times.
+type fuse struct {
+	context.Context
+	left int
+}
+
+func (f *fuse) Err() error {
+	if f.left--; f.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestAutoCanBeCancelledAtEveryPoint(t *testing.T) {
+	for _, c := range [][]string{
+		{"paper-1d-b", "grid.steps", "4"},
+		{"paper-1d-b", "grid.steps", "2", "cost.kinetic", "v^4"},
+		{"paper-1d-b", "grid.steps", "1", "grid.agents", "8100"},
+		{"look-ahead", "grid.steps", "3"},
+		{"bottleneck", "dimension", "2", "grid.steps", "3", "grid.agents", "5", "grid.modes", "8"},
+	} {
+		t.Run(strings.Join(c, " "), func(t *testing.T) {
+			t.Parallel()
+			steady, troubled := newAuto(begun(t, c[0], c[1:]...)), newAuto(begun(t, c[0], c[1:]...))
+			for i := 0; i < 12 && steady.read(t.Context()).status == ""; i++ {
+				steady.step(t.Context())
+				for length := 0; ; length += 1 + length/4 {
+					ctx := &fuse{t.Context(), length}
+					if troubled.read(ctx); ctx.Err() == nil && troubled.step(ctx) {
+						break
+					}
+				}
+				steady.state.Iteration++
+				troubled.state.Iteration++
+				if !slices.Equal(steady.state.set.X, troubled.state.set.X) || !slices.Equal(steady.state.set.Mass, troubled.state.set.Mass) {
+					t.Fatalf("the paths differ after iteration %d", i+1)
+				}
+			}
+		})
+	}
+}
+
+func TestAnIterationOfPDHGAllocatesNothing(t *testing.T) {
+	m, ctx := newPDHG(begun(t, "paper-2d-a")), t.Context()
 	if count := testing.AllocsPerRun(20, func() { m.step(ctx) }); count > 0 {
 		t.Errorf("%v allocations an iteration", count)
 	}

@@ -77,7 +77,7 @@ func (m *auto) newDual(gain float64, unforced []float64) *dual {
 func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (promise float64) {
 	dp := d.engine.NewMoments()
 	var stride []float64
-	for n := 0; ctx.Err() == nil; n++ {
+	for n := 0; ; n++ {
 		previous := d.slope
 		d.slope = floats.SubTo(d.engine.NewMoments(), d.b, d.moved)
 		value := vec.Inner(d.b, d.b)/2 + d.gain - (vec.Inner(d.b, d.first)+vec.Inner(d.b, d.moved))/2
@@ -87,7 +87,7 @@ func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (p
 			floats.Sub(d.slope, d.rooted(dp, 1))
 		}
 		gap := vec.Inner(d.slope, d.slope) / 2
-		if promise = value - gap; !(gap > enough(value)) || n >= int(P("cg", 1000)) {
+		if promise = value - gap; !(gap > enough(value)) || ctx.Err() != nil || n >= int(P("cg", 1000)) {
 			if debug {
 				fmt.Printf("      cg %d promise %.1e\n", n, promise)
 			}

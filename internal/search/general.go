@@ -105,61 +105,117 @@ func (p *program) listMoves(span float64) *moves {
 	return m
 }
 
+// usefulMoves returns the moves that could be best now, and how far they reach.
+// Of very many it returns those on a coarser lattice, with that lattice's stride.
+func (p *program) usefulMoves() (useful []move, reach [2]int, stride int) {
+	steepest, gain := p.roughness()
+	const slack = 1.25 // for the points at which the moves were not priced
+	for _, m := range p.moves.list {
+		if m.slope <= slack*max(steepest[0], steepest[1]) && m.excess <= slack*gain {
+			useful = append(useful, m)
+			for j, cells := range m.cells {
+				reach[j] = max(reach[j], cells, -cells)
+			}
+		}
+	}
+	most := 6000.0
+	if p.moves.placed {
+		most = 600
+	}
+	if stride = 1; p.grid.dim == 2 {
+		stride = int(math.Ceil(math.Sqrt(float64(len(useful)) / most)))
+	}
+	first := useful[0].cells
+	return slices.DeleteFunc(useful, func(m move) bool {
+		return (m.cells[0]-first[0])%stride != 0 || (m.cells[1]-first[1])%stride != 0
+	}), reach, stride
+}
+
 // relaxJointly steps u back to stage k under a general L, by trying every
-// move that could be best.
+// useful move and walking downhill from the best.
 func (p *program) relaxJointly(ctx context.Context, k int, span float64) {
 	g := &p.grid
 	if p.moves == nil || math.Abs(p.moves.span-span) > 1e-9*span {
 		p.moves = p.listMoves(span)
 	}
-	steepest, gain := p.roughness()
-	const slack = 1.25 // for the points at which the moves were not priced
-	var useful []move
-	var margin [mostAxes]int
-	for _, m := range p.moves.list {
-		if m.slope <= slack*max(steepest[0], steepest[1]) && m.excess <= slack*gain {
-			useful = append(useful, m)
-			for j := range g.dim {
-				margin[j] = max(margin[j], m.cells[j]+2, 2-m.cells[j])
-			}
-		}
-	}
-	p.halo.fill(g, vec.Flat(p.u), margin)
+	useful, reach, stride := p.usefulMoves()
+	p.halo.fill(g, vec.Flat(p.u), [mostAxes]int{reach[0] + 2, reach[1] + 2})
+	values, pitch := p.halo.values, p.halo.stride
 	corner, offsets, costs := p.halo.place(g, 0), make([]int, len(useful)), make([]float64, len(useful))
 	for n, m := range useful {
-		offsets[n], costs[n] = corner+m.cells[0]*p.halo.stride[0]+m.cells[1]*p.halo.stride[1], m.cost
+		offsets[n], costs[n] = corner+m.cells[0]*pitch[0]+m.cells[1]*pitch[1], m.cost
 	}
 	p.eachRow(ctx, g, func(probe *probe, row int) {
-		var choice, cost, back, ahead vec.Row
-		from, best, values := p.halo.place(g, row*vec.Width)-corner, &p.u[row], p.halo.values
+		var choice, cost vec.Row
+		at, best := p.halo.place(g, row*vec.Width), &p.u[row]
 		g.positions(probe.x, row)
 		vec.Fill(best, math.Inf(1))
 		if !p.moves.placed {
-			vec.MinPlus(best, &choice, values[from:], offsets, costs, 0)
+			vec.MinPlus(best, &choice, values[at-corner:], offsets, costs, 0)
 		}
-		for n := 0; p.moves.placed && n < len(useful) && ctx.Err() == nil; n++ {
+		for n := 0; p.moves.placed && n < len(useful); n++ {
 			probe.moveCost(&cost, g, useful[n].cells, span)
-			vec.Add(&cost, &cost, (*vec.Row)(values[from+offsets[n]:]))
+			vec.Add(&cost, &cost, (*vec.Row)(values[at-corner+offsets[n]:]))
 			vec.MinPlus(best, &choice, cost[:], []int{0}, []float64{0}, float64(n))
 		}
-		var cells [2]vec.Row
+		w := walker{program: p, probe: probe, at: at, span: span}
 		for lane, n := range &choice {
-			cells[0][lane], cells[1][lane] = float64(useful[int(n)].cells[0]), float64(useful[int(n)].cells[1])
+			w.cells[0][lane], w.cells[1][lane] = float64(useful[int(n)].cells[0]), float64(useful[int(n)].cells[1])
 		}
-		probe.stepCost(&cost, g, &cells, span)
-		for j := range g.dim {
-			beside := cells
-			vec.Affine(&beside[j], &cells[j], 1, -1)
-			probe.stepCost(&back, g, &beside, span)
-			vec.Affine(&beside[j], &cells[j], 1, 1)
-			probe.stepCost(&ahead, g, &beside, span)
-			for lane, n := range &choice {
-				shift, saving := between(values, from+lane+offsets[int(n)], p.halo.stride[j], back[lane]-cost[lane], ahead[lane]-cost[lane])
-				best[lane] -= saving
-				p.moveOf(k, j)[row*vec.Width+lane] = quantise(cells[j][lane] + shift)
+		for n := 0; stride > 1 && n < 2*stride && w.descend(best, reach); n++ {
+		}
+		w.settle(best, k, row)
+	})
+}
+
+// walker refines a row's moves, each lane on its own.
+type walker struct {
+	*program
+	probe *probe
+	at    int // the row's place in the halo
+	span  float64
+	cells [2]vec.Row
+}
+
+// target is where in the halo a lane's move leads.
+func (w *walker) target(lane int) int {
+	return w.at + lane + int(w.cells[0][lane])*w.halo.stride[0] + int(w.cells[1][lane])*w.halo.stride[1]
+}
+
+// costBeside is the cost of the moves, made longer by some cells along an axis.
+func (w *walker) costBeside(axis int, by float64) (cost vec.Row) {
+	beside := w.cells
+	vec.Affine(&beside[axis], &beside[axis], 1, by)
+	w.probe.stepCost(&cost, &w.grid, &beside, w.span)
+	return cost
+}
+
+// descend takes each lane to a better neighbouring move, and reports whether any had one.
+func (w *walker) descend(best *vec.Row, reach [2]int) (moved bool) {
+	for j := range w.grid.dim {
+		for _, by := range [2]int{-1, 1} {
+			for lane, cost := range w.costBeside(j, float64(by)) {
+				cells := w.cells[j][lane] + float64(by)
+				if cost += w.halo.values[w.target(lane)+by*w.halo.stride[j]]; cost < best[lane] && math.Abs(cells) <= float64(reach[j]) {
+					best[lane], w.cells[j][lane], moved = cost, cells, true
+				}
 			}
 		}
-	})
+	}
+	return moved
+}
+
+// settle looks between the grid points, and records the moves as stage k's policy.
+func (w *walker) settle(best *vec.Row, k, row int) {
+	cost := w.costBeside(0, 0)
+	for j := range w.grid.dim {
+		back, ahead, policy := w.costBeside(j, -1), w.costBeside(j, 1), w.moveOf(k, j)[row*vec.Width:]
+		for lane := range best {
+			shift, saving := between(w.halo.values, w.target(lane), w.halo.stride[j], back[lane]-cost[lane], ahead[lane]-cost[lane])
+			best[lane] -= saving
+			policy[lane] = quantise(w.cells[j][lane] + shift)
+		}
+	}
 }
 
 // likeInertia is the inertia of a quadratic L that costs about as much as the
