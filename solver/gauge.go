@@ -123,7 +123,7 @@ const (
 // finds. It reports false if the context ended first.
 func (g *gauge) check(ctx context.Context, r *reading, depth depth, keep *search.Keep) bool {
 	request := search.Request{
-		Set: r.set, Field: r.field, Costs: r.prices, Fine: depth >= fine, Keep: keep,
+		Set: r.set, Field: r.field, Costs: r.prices, Fine: depth >= fine, Refine: depth == thorough, Keep: keep,
 		Tolerance: g.settings.Tol, Seed: uint64(g.settings.Seed)<<32 + uint64(r.Iteration),
 	}
 	if keep != nil && depth < thorough {

@@ -40,6 +40,8 @@ func newGrid(dim, side int, periodic bool, b box) grid {
 
 func (g *grid) rows() int { return g.size / vec.Width }
 
+func (g *grid) widestCell() float64 { return max(g.cell[0], g.cell[1], g.cell[2]) }
+
 // index is a point's position along an axis.
 func (g *grid) index(point, axis int) int { return point / g.stride[axis] % g.n[axis] }
 

@@ -99,9 +99,6 @@ func (p *probe) addPotential(u *vec.Row, s *stage) {
 	}
 }
 
-// subcells is how finely a policy resolves a move.
-const subcells = 16
-
 // program is the backward dynamic programme on one grid.
 type program struct {
 	*Searcher
@@ -113,10 +110,14 @@ type program struct {
 	// inertia is that of a quadratic L, or of one that stands in for it; else nil.
 	inertia []float64
 
-	u      []vec.Row // the cost to go; in the end, from the first stage
-	policy []int16   // the best move, by stage, axis and point, in subcells
-	halo   halo
-	moves  *moves // for a general L
+	u        []vec.Row // the cost to go; in the end, from the first stage
+	policy   []int16   // the best move, by stage, axis and point, in subcells
+	subcells float64   // to a cell
+	halo     halo
+	moves    *moves // for a general L
+
+	second halo // see keepSecond
+	reach  [2]int
 }
 
 // moveOf returns the policy of the move from stage k to the next along an axis.
@@ -140,7 +141,7 @@ func (s *Searcher) eachRow(ctx context.Context, g *grid, visit func(p *probe, ro
 // counts in the step after it.
 func (p *program) solve(ctx context.Context, record func(k int)) {
 	g, last := &p.grid, len(p.stages)-1
-	p.u, p.moves = paths.Grow(p.u, g.rows()), nil
+	p.u, p.moves, p.subcells = paths.Grow(p.u, g.rows()), nil, min(16, math.MaxInt16/float64(g.n[g.dim-1]+1))
 	p.policy = slices.Grow(p.policy[:0], last*g.dim*g.size)[:last*g.dim*g.size]
 	clear(p.u)
 	for k := last; k >= 0 && ctx.Err() == nil; k-- {

@@ -12,19 +12,26 @@ import (
 func (p *program) relaxAxes(ctx context.Context, k int, span float64) {
 	g := &p.grid
 	steepest, gain := p.roughness()
-	for j := g.dim - 1; j >= 0; j-- {
+	var units [mostAxes]float64
+	var reaches [mostAxes]int
+	for j := range g.dim {
 		// A move of n cells costs unit·n². It cannot be best if its last cell
 		// costs more than u falls anywhere, or all of it more than can be gained.
-		unit := p.inertia[j] * g.cell[j] * g.cell[j] / (2 * span)
-		limit := float64(g.n[j] - 1)
+		unit, limit := p.inertia[j]*g.cell[j]*g.cell[j]/(2*span), float64(g.n[j]-1)
 		if g.periodic {
 			limit = float64(g.n[j] / 2)
 		}
-		reach := int(min(steepest[j]/(2*unit)+1, math.Sqrt(gain/unit)+1, limit))
+		units[j], reaches[j] = unit, int(min(steepest[j]/(2*unit)+1, math.Sqrt(gain/unit)+1, limit))
+	}
+	if k == 0 {
+		p.keepSecond([2]int(reaches[:]))
+	}
+	for j := g.dim - 1; j >= 0; j-- {
+		unit, reach := units[j], reaches[j]
 		var margin [mostAxes]int
 		margin[j] = reach + 2
 		p.halo.fill(g, vec.Flat(p.u), margin)
-		stride, values, policy := p.halo.stride[j], p.halo.values, p.moveOf(k, j)
+		stride, values, policy, subcells := p.halo.stride[j], p.halo.values, p.moveOf(k, j), p.subcells
 		offsets, costs := make([]int, 2*reach+1), make([]float64, 2*reach+1)
 		for n := range offsets {
 			offsets[n], costs[n] = n*stride, unit*float64((n-reach)*(n-reach))
@@ -45,14 +52,14 @@ func (p *program) relaxAxes(ctx context.Context, k int, span float64) {
 					shift, saving = between(values, to, stride, unit*(1-2*move), unit*(1+2*move))
 				}
 				best[lane] -= saving
-				policy[lane] = quantise(move + shift)
+				policy[lane] = quantise(move+shift, subcells)
 			}
 		})
 	}
 }
 
 // quantise rounds a move to subcells.
-func quantise(cells float64) int16 {
+func quantise(cells, subcells float64) int16 {
 	const zero = 1 << 15
 	return int16(int32(cells*subcells+(zero+0.5)) - zero)
 }

@@ -22,27 +22,37 @@ type batch struct {
 
 // effort is how many routes an agent gets beside its own paths and the best of
 // each grid. A small crowd gets more: there one missed basin weighs more.
-func (s *Searcher) effort(fine bool) (pairs, scattered int) {
-	agents, budget := len(s.game.Mass), 256
+type effort struct {
+	pairs     int // of detours from the best route
+	branches  int // of each kind, for each own path, if it has a choice of routes
+	scattered int // starts of a multi-start
+}
+
+func (s *Searcher) effort(fine bool) (e effort) {
+	budget := 256
 	if fine {
 		budget = 2048
 	}
 	if Boost {
 		budget = 16384
 	}
-	pairs = min(max(budget/agents, s.game.Dim), 256)
-	if s.game.Dim > 2 {
-		scattered = min(max(budget/agents, 3), 48)
+	share := budget / len(s.game.Mass)
+	e.pairs, e.branches = min(max(share, s.game.Dim), 256), min(share/8, 32)
+	if fine {
+		e.branches += 3
 	}
-	return pairs, scattered
+	if s.game.Dim > 2 {
+		e.scattered = min(max(share, 3), 48)
+	}
+	return e
 }
 
 // respond lowers out.Best to the polished routes' costs, and keeps those asked for.
 func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, programs []*program, length float64) {
 	const batchNumbers, agentsPerTask = 1 << 19, 16
 	b, g, set := &s.batch, s.game, r.Set
-	pairs, scattered := s.effort(r.Fine)
-	mostTasks := max(8, batchNumbers/(set.Rows*agentsPerTask*(1+scattered)))
+	effort := s.effort(r.Fine)
+	mostTasks := max(8, batchNumbers/(set.Rows*agentsPerTask*(1+effort.scattered)))
 	for next := 0; next < set.Len() && ctx.Err() == nil; {
 		bounds := []int{next}
 		for len(bounds) <= mostTasks && next < set.Len() {
@@ -54,7 +64,7 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 		for len(b.seeds) < len(bounds)-1 {
 			b.seeds = append(b.seeds, newSeeds(set.Rows))
 		}
-		if s.engine.Pool.Run(ctx, len(bounds)-1, func(_, task int) {
+		if s.engine.Pool.Run(ctx, len(bounds)-1, func(worker, task int) {
 			seeds := b.seeds[task]
 			seeds.reset()
 			for q := bounds[task]; q < bounds[task+1]; {
@@ -65,10 +75,11 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 						seeds.copyPath(set, q, g.Dim, length)
 					}
 				}
+				own := len(seeds.agent) - seeds.first
 				for _, p := range programs {
-					p.propose(seeds, start, pairs)
+					p.propose(seeds, s.probe(worker), start, own, effort)
 				}
-				seeds.scatter(set, first, start, length, scattered)
+				seeds.scatter(set, first, start, length, effort.scattered)
 			}
 		}) != nil {
 			return

@@ -45,8 +45,9 @@ type Request struct {
 	Set   *paths.Set
 	Field []float64
 	Costs []float64 // of each path in the field; +Inf marks one as a mere placeholder
-	// Fine asks for the thorough search on which a verdict may rest.
-	Fine bool
+	// Fine asks for a fine grid and many detours, and Refine for yet finer
+	// grids until one resolves the game.
+	Fine, Refine bool
 	// Tolerance is the regret below which an agent is content.
 	Tolerance float64
 	// Accuracy, if above a hundredth of that, is how well to polish instead.
@@ -115,7 +116,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 		if ctx.Err() != nil {
 			return nil
 		}
-		if !r.Fine || g.Dim > 2 || !s.affords(2*side, len(programs[0].stages)) || s.resolves(programs[len(programs)-1], r, out) {
+		if !r.Refine || g.Dim > 2 || !s.affords(2*side, len(programs[0].stages)) || s.resolves(programs[len(programs)-1], r, out) {
 			break
 		}
 	}
@@ -202,10 +203,10 @@ func (s *Searcher) side(fine bool) int {
 	case s.game.Dim == 2 && s.game.Steps > 32:
 		sides = [2]int{128, 256}
 	case s.game.Dim == 2:
-		sides = [2]int{64, 192}
+		sides = [2]int{64, 128}
 	}
 	if Boost && s.game.Dim <= 2 {
-		return sides[1] * 2
+		return sides[1] * 5 / 2
 	}
 	if fine {
 		return sides[1]
@@ -213,26 +214,40 @@ func (s *Searcher) side(fine bool) int {
 	return sides[0]
 }
 
-// affords reports whether a grid of this side is within the limits of time,
-// memory and the policy's range.
+// affords reports whether a grid of this side is within the limits of time
+// and memory.
 func (s *Searcher) affords(side, stages int) bool {
 	if s.game.Dim == 1 {
-		return side <= 2048
+		return side <= 4096
 	}
-	return s.game.Inertia != nil && side <= 1024 && side*side*stages <= 20<<20
+	if s.game.Inertia == nil {
+		return side <= 256
+	}
+	return side <= 1024 && side*side*stages <= 20<<20
 }
 
 // resolves reports whether the grid was fine enough: whether its own values at
-// the starts agree with the exact costs of the best responses.
+// the starts agree with the exact costs of the best responses. Where routes tie
+// u has a crease, which interpolation cuts by up to its second difference.
 func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
-	g, miss := s.game, 0.0
-	for agent, mass := range g.Mass {
-		miss += mass * math.Abs(p.grid.interpolate(vec.Flat(p.u), g.Starts[agent*g.Dim:])-out.Best[agent])
+	g, u := s.game, vec.Flat(p.u)
+	var miss, whole float64
+	for agent := 0; agent < len(g.Mass); agent += 1 + len(g.Mass)/4099 {
+		var x [mostAxes]float64
+		copy(x[:g.Dim], g.Starts[agent*g.Dim:])
+		here := p.grid.interpolate(u, x[:])
+		off := math.Abs(here - out.Best[agent])
+		for j := range g.Dim {
+			before, after := x, x
+			before[j], after[j] = x[j]-p.grid.cell[j], x[j]+p.grid.cell[j]
+			off -= math.Abs(p.grid.interpolate(u, before[:]) + p.grid.interpolate(u, after[:]) - 2*here)
+		}
+		miss, whole = miss+g.Mass[agent]*max(off, 0), whole+g.Mass[agent]
 	}
 	if Debug {
-		println("side", p.grid.n[0], "miss", miss)
+		println("side", p.grid.n[0], "miss", miss/whole)
 	}
-	return miss <= math.Sqrt(r.Tolerance)
+	return miss <= whole*max(math.Sqrt(r.Tolerance)/10, 1e-5)
 }
 
 var Debug, Boost bool

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/mfgtop/mfgtop/internal/paths"
+	"github.com/mfgtop/mfgtop/internal/vec"
 )
 
 // seeds collects, for a run of agents, the routes from which to polish.
@@ -14,11 +15,13 @@ type seeds struct {
 	agent  []int32
 	origin []int // the path of which a route is a copy, or −1
 
-	source  *rand.PCG
-	random  *rand.Rand
-	scratch [3][]float64
-	current int32 // the agent in hand
-	first   int   // its first route
+	source   *rand.PCG
+	random   *rand.Rand
+	scratch  [3][]float64
+	window   []vec.Row
+	openings []opening
+	current  int32 // the agent in hand
+	first    int   // its first route
 }
 
 func newSeeds(rows int) *seeds {

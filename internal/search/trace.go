@@ -5,35 +5,51 @@ import (
 	"math/rand/v2"
 )
 
-// trace follows the policy from a start and writes the route, node by node.
-// A push, in cells, displaces the start and adds a steady drift of twice that
-// over the horizon, so that a route which ties closely with the best one, and
-// leaves it early or late, is found too.
-func (p *program) trace(route, start []float64, push [mostAxes]float64) {
-	g, d, last := &p.grid, p.grid.dim, len(p.stages)-1
-	var at, drift [mostAxes]float64 // in cells
+// A detour is a way of disturbing a trace, so that it finds the routes which
+// tie with the best one to within the grid's error. Those part from it where a
+// small displacement tips the policy over: at the start, gradually, or at
+// some later stage. Displacements are in cells.
+type detour struct {
+	from  int               // the stage at which the trace takes over from a given route
+	drift [mostAxes]float64 // at every stage
+	kicks [3]kick           // by ascending stage
+}
+
+type kick struct {
+	stage int
+	cells [mostAxes]float64
+}
+
+// trace follows the policy from where the route is at the detour's first stage,
+// and writes the rest of the route. The detour counts with a sign.
+func (p *program) trace(route []float64, t *detour, sign float64) {
+	g, d, kicks := &p.grid, p.grid.dim, t.kicks[:]
+	var at [mostAxes]float64 // in cells
 	var index [mostAxes]int
 	point := 0
-	snap := func(j int) {
-		i := g.fold(int(math.Floor(at[j]+0.5)), j)
+	move := func(j int, cells float64) {
+		at[j] += cells
+		i := g.fold(int(at[j]+(0.5+far))-far, j)
 		point += (i - index[j]) * g.stride[j]
 		index[j] = i
 	}
 	for j := range d {
-		route[j], at[j], drift[j] = start[j], (start[j]-g.low[j])/g.cell[j]+push[j], 2*push[j]/float64(last)
-		snap(j)
+		move(j, (route[p.stages[t.from].node*d+j]-g.low[j])/g.cell[j])
 	}
-	byAxis := p.inertia != nil
-	for k := range last {
+	byAxis, unit := p.inertia != nil, 1/p.subcells
+	for k := t.from; k < len(p.stages)-1; k++ {
+		for ; len(kicks) > 0 && kicks[0].stage <= k; kicks = kicks[1:] {
+			for j := range d {
+				move(j, sign*kicks[0].cells[j])
+			}
+		}
 		from, to, origin := p.stages[k].node, p.stages[k+1].node, point
 		for j := range d {
 			if byAxis {
 				origin = point
 			}
-			at[j] += float64(p.policy[(k*d+j)*g.size+origin]) / subcells
+			move(j, float64(p.policy[(k*d+j)*g.size+origin])*unit+sign*t.drift[j])
 			route[to*d+j] = g.low[j] + at[j]*g.cell[j]
-			at[j] += drift[j]
-			snap(j)
 		}
 		for i := from + 1; i < to; i++ {
 			late := float64(i-from) / float64(to-from)
@@ -44,44 +60,94 @@ func (p *program) trace(route, start []float64, push [mostAxes]float64) {
 	}
 }
 
-// push is the nth displacement to try, in cells: first two cells along each
-// axis, then at random, ever farther.
-func (p *program) push(n int, random *rand.Rand) (push [mostAxes]float64) {
-	d := p.grid.dim
-	if n < d {
-		push[n] = 2
-		return push
+// far makes a position positive, so that truncating it rounds down.
+const far = 1 << 30
+
+// push is a random displacement, which may be the longer the larger n is.
+func (p *program) push(n int, random *rand.Rand) (cells [mostAxes]float64) {
+	size, length := min(3+float64(n)/2, float64(p.grid.n[0])/12)*(0.2+0.8*random.Float64()), 0.0
+	for j := range p.grid.dim {
+		cells[j] = random.NormFloat64()
+		length += cells[j] * cells[j]
 	}
-	far := min(3+float64(n), float64(p.grid.n[0])/8) * (0.3 + 0.7*random.Float64())
-	length := 0.0
+	for j := range p.grid.dim {
+		cells[j] *= size / math.Sqrt(length)
+	}
+	return cells
+}
+
+// detour returns the nth to try. The first push two cells along each axis and
+// keep drifting that way. The others are random and ever stronger, and in turn
+// push and drift, or kick at a few stages.
+func (p *program) detour(n int, random *rand.Rand) (t detour) {
+	d, stages := p.grid.dim, len(p.stages)-1
+	switch {
+	case n < d:
+		t.kicks[0].cells[n] = 2
+	case n%3 == 0:
+		t.kicks[0].cells = p.push(n, random)
+	default:
+		for k := range t.kicks {
+			t.kicks[k] = kick{int((float64(k) + random.Float64()) * float64(stages) / 3), p.push(n, random)}
+		}
+		return t
+	}
 	for j := range d {
-		push[j] = random.NormFloat64()
-		length = math.Hypot(length, push[j])
+		t.drift[j] = 2 * t.kicks[0].cells[j] / float64(stages)
 	}
-	for j := range d {
-		push[j] *= far / length
-	}
-	return push
+	return t
 }
 
 // propose adds an agent's routes through the grid: the best one, and those of
-// pairs of opposite pushes. Where a pair's mean is the best route again, the
-// policy is smooth between them and they hold nothing new.
-func (p *program) propose(s *seeds, start []float64, pairs int) {
-	cell := max(p.grid.cell[0], p.grid.cell[1], p.grid.cell[2])
-	best, one, other := s.scratch[0], s.scratch[1], s.scratch[2]
-	p.trace(best, start, [mostAxes]float64{})
-	s.add(best, cell)
-	for n := range pairs {
-		push := p.push(n, s.random)
-		p.trace(one, start, push)
-		p.trace(other, start, [mostAxes]float64{-push[0], -push[1], -push[2]})
-		for r := len(best) - 1; r > 0; r-- {
-			if math.Abs(one[r]+other[r]-2*best[r]) > 2*cell {
-				s.add(one, 2*cell)
-				s.add(other, 2*cell)
-				break
-			}
+// pairs of opposite detours. If the agent then has a choice of routes, it looks
+// among and between them for more. Its first seeds are its own paths.
+func (p *program) propose(s *seeds, probe *probe, start []float64, own int, e effort) {
+	best, torn := s.scratch[0], own > 1
+	copy(best, start)
+	p.trace(best, &detour{}, 0)
+	s.add(best, p.grid.widestCell())
+	for n := range e.pairs {
+		t := p.detour(n, s.random)
+		torn = p.proposePair(s, best, &t) || torn
+	}
+	if !torn || e.branches == 0 {
+		return
+	}
+	known := len(s.agent) - s.first
+	if p.grid.dim <= 2 {
+		p.proposeOpenings(s, probe, start, own+e.branches)
+	}
+	for range max(own, 1) * e.branches {
+		if one, other := s.random.IntN(known), s.random.IntN(known); one != other {
+			p.proposeBetween(s, s.route(s.first+one), s.route(s.first+other), 0.25+s.random.Float64()/2)
 		}
 	}
+	// Where the agent's own paths tie, parts of them often join into more.
+	for n := 0; own > 1 && n < own*e.branches; n++ {
+		from := s.random.IntN(len(p.stages) - 1)
+		copy(best, s.route(s.first+n%own))
+		p.trace(best, &detour{from: from}, 0)
+		s.add(best, 2*p.grid.widestCell())
+		p.proposePair(s, best, &detour{from: from, kicks: [3]kick{{from, p.push(4+n/own, s.random)}}})
+	}
+}
+
+// proposePair adds the routes of a detour from a route and of its opposite. If
+// their mean is that route again, the policy is smooth between them and they
+// hold nothing new.
+func (p *program) proposePair(s *seeds, middle []float64, t *detour) (forked bool) {
+	one, other, near := s.scratch[1], s.scratch[2], 2*p.grid.widestCell()
+	shared := (p.stages[t.from].node + 1) * p.grid.dim
+	copy(one, middle[:shared])
+	copy(other, middle[:shared])
+	p.trace(one, t, 1)
+	p.trace(other, t, -1)
+	for r := len(middle) - 1; r >= shared; r-- {
+		if math.Abs(one[r]+other[r]-2*middle[r]) > near {
+			s.add(one, near)
+			s.add(other, near)
+			return true
+		}
+	}
+	return false
 }

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -57,21 +56,53 @@ func (p *probe) scatter(g *grid) {
 	}
 }
 
-// listMoves prices every move up to the grid's width, at a row of scattered points.
+// window returns the least and the greatest move worth listing on each axis. In
+// a box that is every move. On the torus it is those within about half a turn
+// of the cheapest, which a drift can put several turns away.
+func (p *program) window(probe *probe, span float64) (low, high [2]int) {
+	g := &p.grid
+	if !g.periodic {
+		return [2]int{1 - g.n[0], min(0, 1-g.n[1])}, [2]int{g.n[0] - 1, max(0, g.n[1]-1)}
+	}
+	var cheapest, cost vec.Row
+	var cells [2]vec.Row
+	probe.stepCost(&cheapest, g, &cells, span)
+	const mostTurns = 8
+	for n, moved := 0, true; moved && n < 8*mostTurns; n++ {
+		moved = false
+		for try := range 2 * g.dim {
+			j, next := try/2, cells
+			vec.Affine(&next[j], &next[j], 1, float64((try%2*2-1)*g.n[j]/8))
+			probe.stepCost(&cost, g, &next, span)
+			for lane := range cost {
+				if cost[lane] < cheapest[lane] {
+					cheapest[lane], cells[j][lane], moved = cost[lane], next[j][lane], true
+				}
+			}
+		}
+	}
+	for j := range g.dim {
+		low[j], high[j] = int(slices.Min(cells[j][:]))-g.n[j]*3/4, int(slices.Max(cells[j][:]))+g.n[j]*3/4
+	}
+	return low, high
+}
+
+// listMoves prices the moves of the window, at a row of scattered points.
 func (p *program) listMoves(span float64) *moves {
 	g, probe, shape := &p.grid, p.probe(0), p.game.Kinetic.Shape()
 	m := &moves{span: span, placed: len(shape.Inputs) > 0 && shape.Inputs[0] < g.dim}
-	var reach [2]int
-	for j := range g.dim {
-		reach[j] = g.n[j] - 1
+	probe.scatter(g)
+	low, high := p.window(probe, span)
+	if p.moves == nil {
+		// A later step may be up to twice as long, and its moves must fit too.
+		p.subcells = min(p.subcells, math.MaxInt16/float64(2*max(high[0], high[1], -low[0], -low[1])))
 	}
-	width := 2*reach[1] + 1
-	costs := vec.Rows((2*reach[0] + 1) * width)
+	width := high[1] - low[1] + 1
+	costs := vec.Rows((high[0] - low[0] + 1) * width)
 	var cheapest, rise, steepest vec.Row
 	vec.Fill(&cheapest, math.Inf(1))
-	probe.scatter(g)
 	for n := range costs {
-		cells := [2]int{n/width - reach[0], n%width - reach[1]}
+		cells := [2]int{low[0] + n/width, low[1] + n%width}
 		probe.moveCost(&costs[n], g, cells, span)
 		for lane, cost := range &costs[n] {
 			if !(cost < wall) {
@@ -84,10 +115,10 @@ func (p *program) listMoves(span float64) *moves {
 	for n, this := range m.list {
 		near := []int{n}
 		for j, stride := range [2]int{width, 1} {
-			if this.cells[j] > -reach[j] {
+			if this.cells[j] > low[j] {
 				near = append(near, n-stride)
 			}
-			if this.cells[j] < reach[j] {
+			if this.cells[j] < high[j] {
 				near = append(near, n+stride)
 			}
 		}
@@ -118,9 +149,9 @@ func (p *program) usefulMoves() (useful []move, reach [2]int, stride int) {
 			}
 		}
 	}
-	most := 6000.0
+	most := 600_000 / float64(len(p.stages)-1)
 	if p.moves.placed {
-		most = 600
+		most /= 12 // each move then needs L evaluated
 	}
 	if stride = 1; p.grid.dim == 2 {
 		stride = int(math.Ceil(math.Sqrt(float64(len(useful)) / most)))
@@ -129,93 +160,6 @@ func (p *program) usefulMoves() (useful []move, reach [2]int, stride int) {
 	return slices.DeleteFunc(useful, func(m move) bool {
 		return (m.cells[0]-first[0])%stride != 0 || (m.cells[1]-first[1])%stride != 0
 	}), reach, stride
-}
-
-// relaxJointly steps u back to stage k under a general L, by trying every
-// useful move and walking downhill from the best.
-func (p *program) relaxJointly(ctx context.Context, k int, span float64) {
-	g := &p.grid
-	if p.moves == nil || math.Abs(p.moves.span-span) > 1e-9*span {
-		p.moves = p.listMoves(span)
-	}
-	useful, reach, stride := p.usefulMoves()
-	p.halo.fill(g, vec.Flat(p.u), [mostAxes]int{reach[0] + 2, reach[1] + 2})
-	values, pitch := p.halo.values, p.halo.stride
-	corner, offsets, costs := p.halo.place(g, 0), make([]int, len(useful)), make([]float64, len(useful))
-	for n, m := range useful {
-		offsets[n], costs[n] = corner+m.cells[0]*pitch[0]+m.cells[1]*pitch[1], m.cost
-	}
-	p.eachRow(ctx, g, func(probe *probe, row int) {
-		var choice, cost vec.Row
-		at, best := p.halo.place(g, row*vec.Width), &p.u[row]
-		g.positions(probe.x, row)
-		vec.Fill(best, math.Inf(1))
-		if !p.moves.placed {
-			vec.MinPlus(best, &choice, values[at-corner:], offsets, costs, 0)
-		}
-		for n := 0; p.moves.placed && n < len(useful); n++ {
-			probe.moveCost(&cost, g, useful[n].cells, span)
-			vec.Add(&cost, &cost, (*vec.Row)(values[at-corner+offsets[n]:]))
-			vec.MinPlus(best, &choice, cost[:], []int{0}, []float64{0}, float64(n))
-		}
-		w := walker{program: p, probe: probe, at: at, span: span}
-		for lane, n := range &choice {
-			w.cells[0][lane], w.cells[1][lane] = float64(useful[int(n)].cells[0]), float64(useful[int(n)].cells[1])
-		}
-		for n := 0; stride > 1 && n < 2*stride && w.descend(best, reach); n++ {
-		}
-		w.settle(best, k, row)
-	})
-}
-
-// walker refines a row's moves, each lane on its own.
-type walker struct {
-	*program
-	probe *probe
-	at    int // the row's place in the halo
-	span  float64
-	cells [2]vec.Row
-}
-
-// target is where in the halo a lane's move leads.
-func (w *walker) target(lane int) int {
-	return w.at + lane + int(w.cells[0][lane])*w.halo.stride[0] + int(w.cells[1][lane])*w.halo.stride[1]
-}
-
-// costBeside is the cost of the moves, made longer by some cells along an axis.
-func (w *walker) costBeside(axis int, by float64) (cost vec.Row) {
-	beside := w.cells
-	vec.Affine(&beside[axis], &beside[axis], 1, by)
-	w.probe.stepCost(&cost, &w.grid, &beside, w.span)
-	return cost
-}
-
-// descend takes each lane to a better neighbouring move, and reports whether any had one.
-func (w *walker) descend(best *vec.Row, reach [2]int) (moved bool) {
-	for j := range w.grid.dim {
-		for _, by := range [2]int{-1, 1} {
-			for lane, cost := range w.costBeside(j, float64(by)) {
-				cells := w.cells[j][lane] + float64(by)
-				if cost += w.halo.values[w.target(lane)+by*w.halo.stride[j]]; cost < best[lane] && math.Abs(cells) <= float64(reach[j]) {
-					best[lane], w.cells[j][lane], moved = cost, cells, true
-				}
-			}
-		}
-	}
-	return moved
-}
-
-// settle looks between the grid points, and records the moves as stage k's policy.
-func (w *walker) settle(best *vec.Row, k, row int) {
-	cost := w.costBeside(0, 0)
-	for j := range w.grid.dim {
-		back, ahead, policy := w.costBeside(j, -1), w.costBeside(j, 1), w.moveOf(k, j)[row*vec.Width:]
-		for lane := range best {
-			shift, saving := between(w.halo.values, w.target(lane), w.halo.stride[j], back[lane]-cost[lane], ahead[lane]-cost[lane])
-			best[lane] -= saving
-			policy[lane] = quantise(w.cells[j][lane] + shift)
-		}
-	}
 }
 
 // likeInertia is the inertia of a quadratic L that costs about as much as the
