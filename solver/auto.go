@@ -2,16 +2,10 @@ package solver
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"os"
 
 	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/search"
 )
-
-var debug = os.Getenv("DBG") != ""
 
 // autoState is what method auto keeps beside the paths.
 type autoState struct {
@@ -49,8 +43,10 @@ type autoState struct {
 type auto struct {
 	*gauge
 	*autoState
-	newton
-	tally *tally // of the current set, if known
+	dual  *dual
+	field paths.Field
+	sets  []*paths.Set // see spare
+	tally *tally       // of the current set, if known
 	now   *standing
 }
 
@@ -73,10 +69,12 @@ type standing struct {
 }
 
 func newAuto(g *gauge) *auto {
-	m := &auto{gauge: g, autoState: &g.state.Auto}
-	m.prepare()
+	m := &auto{gauge: g, autoState: &g.state.Auto, dual: newDual(g.engine, g.convexPart())}
 	if !m.Begun {
 		m.Begun = true
+		if !g.game.Kernel.Semidefinite() {
+			m.Lag.Field = m.Lag.due(g, m.count(context.Background(), g.state.set, 0).moments)
+		}
 		if g.engine.Kinked() {
 			m.Soft = firstSoft
 		}
@@ -120,9 +118,6 @@ func (m *auto) read(ctx context.Context) *reading {
 		m.tally = nil
 		return nil
 	}
-	if debug {
-		fmt.Printf("it %3d F %.10f res %.1e own %.1e dual %.1e gap %.1e left %.1e paths %d fric %.1e caut %.1e soft %.0e\n", r.Iteration, r.Objective, r.PrimalResidual, m.now.residual, r.DualResidual, m.now.gap.total, m.left(), set.Len(), m.Friction, m.Caution, m.Soft)
-	}
 	switch {
 	case !r.finite() || r.Objective < -1e15:
 		r.status = Diverged
@@ -139,93 +134,8 @@ func (m *auto) read(ctx context.Context) *reading {
 	return r
 }
 
-// judge ends a round with a check, no deeper than it needs to be.
-func (m *auto) judge(ctx context.Context, r *reading) {
-	tol, depth := m.settings.Tol, coarse
-	keep := &search.Keep{Margin: m.margin(r, m.target()), Gain: max(3*m.left(), tol/4)}
-	switch {
-	case r.settled(tol) && m.Searches > 0 || m.cornered(m.Found):
-		depth = thorough
-	case m.Fine:
-		depth = fine
-	}
-	if m.check(ctx, r, depth, keep) && !r.thorough && r.settled(tol) && r.Exploitability <= tol {
-		m.check(ctx, r, thorough, keep)
-	}
-	if debug && r.outcome != nil {
-		fmt.Printf("   CHECK %v E %.2e improvable %d routes %d margin %.1e\n", depth, r.Exploitability, r.outcome.Improvable, len(r.outcome.Agent), keep.Margin)
-	}
-	switch {
-	case !r.thorough:
-	case r.settled(tol) && r.Exploitability <= tol:
-		r.status = Converged
-	case m.cornered(r.Exploitability):
-		r.status = Stalled
-	}
-}
-
-// worst is the largest of the errors that are known without a search.
-func (s *standing) worst() float64 { return max(s.PrimalResidual, s.DualResidual, s.gap.total) }
-
-// stuck reports whether progress has ended. With a lagging field the errors go
-// up and down, so it waits longer, and then for a state as good as any so far.
-func (m *auto) stuck() bool {
-	idle := m.now.Iteration - m.Watch.Since
-	if m.Lag.Field != nil {
-		return m.Watch.Begun && (idle > 1000 && m.now.worst() <= 2*m.Watch.Error || idle > 3000)
-	}
-	return m.Watch.Begun && idle > 150
-}
-
-// left estimates what is still to gain among the known routes.
-func (m *auto) left() float64 { return m.now.gap.total + m.Gain*m.now.residual*m.now.residual }
-
-// target is what may be left to gain when a round ends.
-func (m *auto) target() float64 {
-	if m.Searches == 0 {
-		return 0.03 * m.now.costs.Kinetic
-	}
-	return max(m.Found*P("tgt", 0.02), m.bias()/10, 0.3*m.settings.Tol)
-}
-
-// bias is by how much the rounding of kinks changes the objective.
-func (m *auto) bias() float64 {
-	own, c := m.now.tally.own, m.now.costs
-	return math.Abs(own.Kinetic-c.Kinetic) + math.Abs(own.Running-c.Running) + math.Abs(own.Terminal-c.Terminal)
-}
-
-// closing reports whether the next search is likely to be the last, so that
-// the residuals should first come within the tolerance.
-func (m *auto) closing() bool {
-	return m.Searches > 0 && m.Found*min(1, m.Found/m.Before) <= P("close", 3)*m.settings.Tol && m.bias() < m.settings.Tol
-}
-
-func (m *auto) roundOver() bool {
-	const longestRound = 25
-	now, tol := m.now, m.settings.Tol
-	switch {
-	case now.settled(tol) && now.gap.total <= tol/2 && (m.Steps > 0 || m.Searches == 0):
-		return true
-	case m.Steps == 0:
-		return false
-	case m.Steps >= longestRound:
-		return true
-	case m.closing():
-		return now.residual <= tol && now.gap.total <= tol/2 && now.DualResidual <= tol/100
-	}
-	return m.left()+m.Gain*m.lagResidual() <= m.target() || m.Lag.Field == nil && m.Last < P("last", 0.03)*m.Gained
-}
-
-// lagResidual is the square of the part of the primal residual that the lag causes.
-func (m *auto) lagResidual() float64 {
-	if m.Lag.Field == nil || m.Soft > 0 {
-		return 0
-	}
-	return m.now.PrimalResidual * m.now.PrimalResidual
-}
-
 func (m *auto) step(ctx context.Context) bool {
-	if m.state.Iteration == 0 && !m.state.Warm && !m.settings.SkipCheck && len(m.game.Mass) > int(P("large", largeCrowd)) {
+	if m.state.Iteration == 0 && !m.state.Warm && !m.settings.SkipCheck && len(m.game.Mass) > largeCrowd {
 		if rehearsed := m.rehearse(ctx); rehearsed || ctx.Err() != nil {
 			return rehearsed
 		}
@@ -255,50 +165,4 @@ func (m *auto) step(ctx context.Context) bool {
 	}
 	m.state.set, m.tally, *m.autoState = set, t, next
 	return true
-}
-
-// newRound takes in the search that ended a round, and sharpens the kinks if
-// their rounding now matters more than what the round gained.
-func (m *auto) newRound(ctx context.Context, next *autoState) (*paths.Set, *tally) {
-	now, tol := m.now, m.settings.Tol
-	next.Searches, next.Steps, next.Gained = m.Searches+1, 0, 0
-	next.Found, next.Before = max(now.Exploitability-now.gap.total, tol/100), m.Found
-	if now.outcome == nil {
-		next.Found = m.target()
-	}
-	next.Fine = m.Fine || next.Found < 30*tol || m.Searches > 1 && next.Found > m.Found/2 && next.Found < 1000*tol && m.bias() < tol
-	next.Friction = max(m.Friction, P("fr0", 3)*next.Found)
-	set := m.adopt(ctx, now)
-	// A thorough check may have found a route that is better only for its sharp kinks.
-	if !(m.bias() > max(m.Gained*P("bias", 0.05), 0) || now.thorough && m.bias() == 0) || m.Soft <= tol/100 {
-		return set, now.tally
-	}
-	next.Soft /= 10
-	m.engine.Pack(&m.field, now.field, scalar.Hessian).Soft = m.Soft
-	m.engine.Sharpen(ctx, set, &m.field, next.Soft)
-	return set, m.count(ctx, set, next.Soft)
-}
-
-// cornered reports whether paths rest on kinks, so that the residual cannot
-// vanish, and no more than a share tol of the objective is left to gain.
-func (m *auto) cornered(exploitability float64) bool {
-	now, tol := m.now, m.settings.Tol
-	left := max(m.bias(), m.Gained, exploitability)
-	return m.bias() > 0 && m.Soft <= 100*tol && now.PrimalResidual > max(tol, 3*now.residual) &&
-		now.DualResidual <= tol && left <= tol*max(1, math.Abs(now.Objective))
-}
-
-var tuning = os.Getenv("TUNE") != ""
-var params = map[string]float64{}
-
-func P(name string, v float64) float64 {
-	if !tuning {
-		return v
-	}
-	if x, ok := params[name]; ok {
-		return x
-	}
-	fmt.Sscan(os.Getenv(name), &v)
-	params[name] = v
-	return v
 }

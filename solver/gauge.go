@@ -21,6 +21,7 @@ type gauge struct {
 	engine   *paths.Engine
 	searcher *search.Searcher
 	state    *state
+	watched  bool // someone may want the value function of every check
 	packed   paths.Field
 	convex   *kernel.Matrix // see convexPart
 }
@@ -123,7 +124,7 @@ const (
 // finds. It reports false if the context ended first.
 func (g *gauge) check(ctx context.Context, r *reading, depth depth, keep *search.Keep) bool {
 	request := search.Request{
-		Set: r.set, Field: r.field, Costs: r.prices, Fine: depth >= fine, Refine: depth == thorough, Keep: keep,
+		Set: r.set, Field: r.field, Costs: r.prices, Fine: depth >= fine, Refine: depth == thorough, Keep: keep, Value: g.watched || depth == thorough,
 		Tolerance: g.settings.Tol, Seed: uint64(g.settings.Seed)<<32 + uint64(r.Iteration),
 	}
 	if keep != nil && depth < thorough {

@@ -34,7 +34,7 @@ func (m *auto) rehearse(ctx context.Context) bool {
 	r, rough := small.read(ctx), 0.0
 	for r != nil && r.status == "" && g.state.Iteration < mostIterations {
 		// Sampling leaves an error of its own, so going further gains nothing.
-		if rough = r.costs.Kinetic * P("rough", 1) / float64(len(game.Mass)); r.Exploitability <= rough || !small.step(ctx) {
+		if rough = r.costs.Kinetic / float64(len(game.Mass)); r.Exploitability <= rough || !small.step(ctx) {
 			break
 		}
 		g.state.Iteration++
@@ -53,7 +53,7 @@ func (m *auto) rehearse(ctx context.Context) bool {
 		m.sets = append(m.sets, old)
 		prices, _ = m.price(ctx, old, r.field, 0)
 	}
-	margin := m.margin(r, rough) * P("rmar", 1)
+	margin := m.margin(r, rough)
 	found := m.searcher.Search(ctx, search.Request{
 		Set: old, Field: r.field, Costs: prices, Tolerance: settings.Tol, Accuracy: rough / 10, Soft: small.Soft, Seed: uint64(settings.Seed),
 		Keep: &search.Keep{Margin: margin, Gain: math.Inf(-1), Expected: len(m.game.Mass) / 4 * 5},

@@ -130,7 +130,7 @@ func (m *auto) merge(set *paths.Set) *paths.Set {
 		end := set.End(first)
 		for q := first + 1; q < end; q++ {
 			for p := first; p < q; p++ {
-				if !set.Within(p, set, q, P("mrg", 1e-4)) || gone[p] {
+				if !set.Within(p, set, q, 1e-4) || gone[p] {
 					continue
 				}
 				if masses[q] > 0 {

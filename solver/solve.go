@@ -52,6 +52,7 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	defer cancel(nil)
 	s := &solve{options: options, clock: startClock(options.TimeLimit, cancel), gauge: newGauge(game, threads)}
 	defer s.clock.stop()
+	s.watched = options.Monitor != nil
 	if err := s.begin(options); err != nil {
 		return nil, err
 	}
@@ -203,8 +204,12 @@ func (s *solve) finish(ctx context.Context, r *reading, status Status) *Result {
 		}
 	}
 	s.record(r)
+	if !r.thorough {
+		// A rough check guides the method, but is no figure to end on.
+		r.outcome, r.Exploitability, r.LowerBound = nil, math.NaN(), math.NaN()
+	}
 	s.state.Seconds = r.Seconds
-	if r.outcome == nil {
+	if s.value != nil && (r.outcome == nil || s.value.Iteration != r.Iteration) {
 		s.value = nil
 	}
 	result := &Result{Snapshot: *s.snapshot(r, status), Moments: r.moments, Checkpoint: &Checkpoint{*s.state}}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"github.com/mfgtop/mfgtop/internal/vec"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -11,6 +12,9 @@ import (
 // garbageAllowance is how much garbage may gather beside a heap of moderate size.
 const garbageAllowance = 32 << 20
 
+// firstHeap is about what a small solve allocates.
+const firstHeap = 24 << 20
+
 // tuneCollector keeps the garbage collector's slack at garbageAllowance, or a
 // twentieth of a large heap. By default a small solve would collect often, and
 // a crowd of gigabytes could double. Crowds hold no pointers, so collecting
@@ -19,6 +23,10 @@ var tuneCollector = sync.OnceFunc(func() {
 	if os.Getenv("GOGC") == "" {
 		retune(struct{}{})
 	}
+	// A small solve spends a quarter of its time faulting in fresh pages. Memory
+	// that was once a large array of rows comes back in huge ones instead.
+	vec.Rows(firstHeap / 8 / vec.Width)
+	runtime.GC()
 })
 
 // retune runs again after each collection.

@@ -75,14 +75,29 @@ func (e *Engine) pass(ctx context.Context, blocks int, order scalar.Order, visit
 	e.visit, e.blocks, e.width = visit, blocks, e.Game.Basis.Packed(order)
 	e.size = (totals + (e.Game.Steps+1)*e.width + vec.Width - 1) / vec.Width
 	const mostRows = 1 << 17 // 64 MB
-	e.chunks = max(1, min(blocks, max(64, blocks/16), 1024, mostRows/e.size))
+	e.chunks = max(1, min(blocks, max(40, blocks/16), 1024, mostRows/e.size))
 	e.sums = Grow(e.sums, e.chunks*e.size)
-	if e.Pool.Run(ctx, e.chunks, e.runChunk) != nil {
+	if e.run(ctx, blocks, e.chunks, e.runChunk) != nil {
 		return
 	}
 	for chunk := 1; chunk < e.chunks; chunk++ {
 		vec.AddRows(e.sums[:e.size], e.sums[chunk*e.size:], 1)
 	}
+}
+
+// run is Pool.Run for a light pass over some blocks. It keeps one of some tens
+// of microseconds to the calling thread, since moving its data between cores
+// would cost more than sharing it saves.
+func (e *Engine) run(ctx context.Context, blocks, tasks int, task func(worker, task int)) error {
+	const leastWork = 12_000
+	g := e.Game
+	if blocks*(g.Steps+1)*(g.Basis.Packed(scalar.Gradient)+20*g.Dim) >= leastWork {
+		return e.Pool.Run(ctx, tasks, task)
+	}
+	for n := range tasks {
+		task(0, n)
+	}
+	return ctx.Err()
 }
 
 func (e *Engine) chunk(worker, chunk int) {

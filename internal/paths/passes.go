@@ -79,7 +79,7 @@ func (e *Engine) Price(ctx context.Context, s *Set, field *Field, costs []vec.Ro
 
 // Tolls writes what each path pays to a field, and nothing else of its cost.
 func (e *Engine) Tolls(ctx context.Context, s *Set, field *Field, tolls []vec.Row) {
-	_ = e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
+	_ = e.run(ctx, s.Blocks(), s.Blocks(), func(worker, b int) {
 		vec.Fill(&tolls[b], 0)
 		for i := 1; i <= e.Game.Steps; i++ {
 			e.worker(worker).load(s.Block(b), i, scalar.Value, false).AddValue(&tolls[b], field.nodes[i])

@@ -33,9 +33,6 @@ func (s *Searcher) effort(fine bool) (e effort) {
 	if fine {
 		budget = 2048
 	}
-	if Boost {
-		budget = 16384
-	}
 	share := budget / len(s.game.Mass)
 	e.pairs, e.branches = min(max(share, s.game.Dim), 256), min(share/8, 32)
 	if fine {

@@ -55,6 +55,8 @@ type Request struct {
 	Seed     uint64
 	// Soft, if not zero, is the rounding of kinks under which to polish.
 	Soft float64
+	// Value asks for the value function.
+	Value bool
 	// Keep, if not nil, asks for the routes that were found.
 	Keep *Keep
 }
@@ -102,7 +104,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 		for n, p := range programs {
 			p.grid = newGrid(g.Dim, side, g.Torus, p.box)
 			record := func(int) {}
-			if n == 0 && g.Dim <= 2 {
+			if r.Value && n == 0 && g.Dim <= 2 {
 				recorder := newRecorder(p, crowd.grown(length/4))
 				out.Value, record = recorder.value, recorder.record
 			}
@@ -205,9 +207,6 @@ func (s *Searcher) side(fine bool) int {
 	case s.game.Dim == 2:
 		sides = [2]int{64, 128}
 	}
-	if Boost && s.game.Dim <= 2 {
-		return sides[1] * 5 / 2
-	}
 	if fine {
 		return sides[1]
 	}
@@ -244,10 +243,5 @@ func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
 		}
 		miss, whole = miss+g.Mass[agent]*max(off, 0), whole+g.Mass[agent]
 	}
-	if Debug {
-		println("side", p.grid.n[0], "miss", miss/whole)
-	}
 	return miss <= whole*max(math.Sqrt(r.Tolerance)/10, 1e-5)
 }
-
-var Debug, Boost bool

@@ -23,6 +23,7 @@ func Rows(n int) []Row {
 	}
 	const line = 64
 	buffer := make([]float64, n*Width+line/8)
+	preferHugePages(buffer)
 	skip := -uintptr(unsafe.Pointer(&buffer[0])) % line / 8
 	return unsafe.Slice((*Row)(buffer[skip:]), n)
 }
