@@ -12,6 +12,8 @@ type autoState struct {
 	Begun bool
 	// Soft rounds the kinks of the costs. It shrinks from round to round.
 	Soft float64
+	// Blunt is the exact primal residual just before it last shrank.
+	Blunt float64
 	// Friction is the cost of moving all of an agent's mass in one step.
 	Friction float64
 	// Caution is the least damping of every path.
@@ -82,7 +84,7 @@ func newAuto(g *gauge) *auto {
 	return m
 }
 
-const firstSoft = 0.1
+const firstSoft, leastSoft = 0.1, 1e-14
 
 func (m *auto) count(ctx context.Context, set *paths.Set, soft float64) *tally {
 	t := &tally{moments: m.engine.NewMoments()}

@@ -91,22 +91,30 @@ func (m *auto) newRound(ctx context.Context, next *autoState) (*paths.Set, *tall
 	next.Fine = m.Fine || next.Found < 30*tol || m.Searches > 1 && next.Found > m.Found/2 && next.Found < 1000*tol && m.bias() < tol
 	next.Friction = max(m.Friction, 3*next.Found)
 	set := m.adopt(ctx, now)
-	// A thorough check may have found a route that is better only for its sharp kinks.
-	if !(m.bias() > max(m.Gained*0.05, 0) || now.thorough && m.bias() == 0) || m.Soft <= tol/100 {
+	// A thorough check may have found a route that is better only for its sharp
+	// kinks, and the rounding may be all that keeps the residual up.
+	matters := m.bias() > max(m.Gained/20, 0) || now.thorough && m.bias() == 0 || now.residual <= tol && now.PrimalResidual > tol
+	if !matters || m.Soft < leastSoft || m.Soft <= tol/100 && m.pinned() {
 		return set, now.tally
 	}
-	next.Soft /= 10
+	next.Soft, next.Blunt = m.Soft/10, now.PrimalResidual
 	m.engine.Pack(&m.field, now.field, scalar.Hessian).Soft = m.Soft
 	m.engine.Sharpen(ctx, set, &m.field, next.Soft)
 	return set, m.count(ctx, set, next.Soft)
 }
 
-// cornered reports whether paths rest on kinks, so that the residual cannot
+// pinned reports whether paths rest on kinks: the exact residual stays up as
+// the rounding shrinks, although the rounded one falls.
+func (m *auto) pinned() bool {
+	return m.bias() > 0 && m.now.PrimalResidual > max(m.settings.Tol, 3*m.now.residual, 0.7*m.Blunt)
+}
+
+// cornered reports whether paths are pinned, so that the residual cannot
 // vanish, and no more than a share tol of the objective is left to gain.
 func (m *auto) cornered(exploitability float64) bool {
 	now, tol := m.now, m.settings.Tol
 	left := max(m.bias(), m.Gained, exploitability)
-	return m.bias() > 0 && m.Soft <= 100*tol && now.PrimalResidual > max(tol, 3*now.residual) &&
+	return m.pinned() && m.Soft <= 100*tol &&
 		now.DualResidual <= tol && left <= tol*max(1, math.Abs(now.Objective))
 }
 

@@ -189,6 +189,7 @@ func TestEndingsAreExplained(t *testing.T) {
 		{"paper-1d-a", []string{"solver.check=false"}, solver.Stationary, "not checked"},
 		{"paper-1d-b", []string{"solver.method=pdhg"}, solver.Stationary, "try method auto"},
 		{"paper-1d-b", []string{"cost.kinetic=v^2/2 + 0.3*abs(v)", "grid.steps=6"}, solver.Stalled, "kink"},
+		{"paper-1d-b", []string{"cost.kinetic=abs(v)^1.5"}, solver.Converged, ""},
 		{"paper-1d-c", []string{"solver.tol=1e-15"}, solver.Stalled, "no more progress"},
 		{"bottleneck", []string{"dimension=2", "grid.agents=4", "grid.modes=8", "cost.running=0", "cost.terminal=-x1^4"}, solver.Diverged, "without bound"},
 	} {

@@ -38,6 +38,7 @@ func (s *Set) Masses() []float64 { return vec.Flat(s.Mass)[:s.Len()] }
 
 // Resize makes room for count paths of rows numbers, reusing what memory it
 // can. Masses and dampings become 0; the caller sets the rest, then calls Pad.
+// Shrinking a set keeps its first paths.
 func (s *Set) Resize(rows, count int) {
 	blocks := (count + vec.Width - 1) / vec.Width
 	s.Rows, s.X = rows, Grow(s.X, blocks*rows)

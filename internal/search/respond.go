@@ -33,7 +33,8 @@ func (s *Searcher) effort(fine bool) (e effort) {
 	if fine {
 		budget = 2048
 	}
-	share := budget / len(s.game.Mass)
+	const mostNumbers = 1 << 19 // in that many routes
+	share := min(budget, mostNumbers/s.engine.Rows()) / len(s.game.Mass)
 	e.pairs, e.branches = min(max(share, s.game.Dim), 256), min(share/8, 32)
 	if fine {
 		e.branches += 3
@@ -110,6 +111,7 @@ func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length
 	// Newton's method jams at a sharp kink, so it meets them rounded first.
 	for s.field.Soft = 1e-2; s.engine.Kinked() && s.field.Soft > max(r.Soft, r.Tolerance/100); {
 		s.engine.Polish(ctx, &b.candidates, &s.field, length/16, max(accuracy, s.field.Soft/100), b.costs)
+		b.dropTwins(length / 500)
 		sharper := max(s.field.Soft/20, r.Soft)
 		s.engine.Sharpen(ctx, &b.candidates, &s.field, sharper)
 		s.field.Soft = sharper
@@ -118,6 +120,28 @@ func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length
 		s.field.Soft = r.Soft
 	}
 	s.engine.Polish(ctx, &b.candidates, &s.field, length/16, accuracy, b.costs)
+}
+
+// dropTwins removes each candidate that has come within a distance of an
+// earlier one of its agent.
+func (b *batch) dropTwins(distance float64) {
+	set, count, first := &b.candidates, 0, 0
+	for n, agent := range set.Agent {
+		if count > 0 && set.Agent[count-1] != agent {
+			first = count
+		}
+		twin := first
+		for twin < count && !set.Within(twin, set, n, distance) {
+			twin++
+		}
+		if twin == count {
+			set.Copy(count, set, n)
+			set.Agent[count], b.origin[count] = agent, b.origin[n]
+			count++
+		}
+	}
+	set.Resize(set.Rows, count)
+	set.Pad()
 }
 
 // choose settles the agent whose candidates begin at first.
