@@ -135,7 +135,8 @@ func (g *gauge) check(ctx context.Context, r *reading, depth depth, keep *search
 		return false
 	}
 	r.outcome, r.thorough, r.Exploitability = outcome, depth == thorough, outcome.Exploitability
-	if g.game.Kernel.Semidefinite() {
+	// A rough search that is local, or rounds kinks, misses too much to give a bound.
+	if g.game.Kernel.Semidefinite() && (r.thorough || outcome.Global && request.Soft == 0) {
 		r.LowerBound = r.Objective - r.Exploitability
 	}
 	return true
