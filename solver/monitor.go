@@ -7,11 +7,17 @@ import "sync/atomic"
 type Monitor struct {
 	latest atomic.Pointer[Snapshot]
 	paused atomic.Bool
+	wanted atomic.Bool // Latest was called since the last snapshot
 }
 
 // Latest returns the newest snapshot, or nil before the first. The pointer
 // changes when there is news, and the last snapshot has the final status.
-func (m *Monitor) Latest() *Snapshot { return m.latest.Load() }
+// Snapshots come up to twenty times a second, but only once a second while no
+// one asks for them.
+func (m *Monitor) Latest() *Snapshot {
+	m.wanted.Store(true)
+	return m.latest.Load()
+}
 
 // SetPaused makes the solve wait before its next iteration, or go on. A
 // paused solve can still be cancelled, and its clock stands still.

@@ -117,7 +117,11 @@ func (s *solve) report(ctx context.Context, r *reading) {
 	if s.options.Monitor == nil {
 		return
 	}
-	if time.Since(s.published) >= max(50*time.Millisecond, 40*s.showing) {
+	interval := time.Second
+	if s.options.Monitor.wanted.Load() {
+		interval = 50 * time.Millisecond
+	}
+	if time.Since(s.published) >= max(interval, 40*s.showing) {
 		s.show(ctx, r)
 	}
 }
@@ -131,6 +135,7 @@ func (s *solve) show(ctx context.Context, r *reading) {
 		}
 		s.record(r)
 	}
+	s.options.Monitor.wanted.Store(false)
 	s.options.Monitor.latest.Store(s.snapshot(r, Solving))
 	s.published, s.shown = time.Now(), s.state.Iteration
 	s.showing = s.published.Sub(began)

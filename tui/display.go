@@ -66,6 +66,9 @@ func (d *display) show(s windowFrame) {
 	d.next <- s
 }
 
+// behind reports whether the terminal has yet to take up the last frame.
+func (d *display) behind() bool { return len(d.next) > 0 }
+
 func (d *display) drop() {
 	select {
 	case <-d.next:

@@ -95,6 +95,10 @@ func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if _, resized := msg.(tea.WindowSizeMsg); resized || msg == tea.ClearScreen() {
 		m.redraws++
 	}
+	// Frames that no one can see would only take time from the solver.
+	if _, ticked := msg.(tick); ticked && m.display.behind() {
+		m.pace.rest(quietInterval / restPerWork)
+	}
 	_, cmd := m.dashboard.Update(msg)
 	return m, cmd
 }

@@ -92,8 +92,12 @@ func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err e
 	if err != nil {
 		return nil, err
 	}
-	return func() error {
-		defer file.Cleanup()
+	return func() (err error) {
+		defer func() {
+			if err != nil {
+				file.Cleanup()
+			}
+		}()
 		if err := file.Sync(); err != nil {
 			return writeError(current, err)
 		}
@@ -106,8 +110,8 @@ func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err e
 				return writeError(o.path(previousFile), err)
 			}
 		}
-		if err := file.CloseAtomicallyReplace(); err != nil {
-			return writeError(current, err)
+		if err := place(file, current); err != nil {
+			return err
 		}
 		o.currentDamaged = false
 		syncDir(o.dir)

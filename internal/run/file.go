@@ -35,6 +35,11 @@ func writeUnsynced(path string, write content) error {
 	if err != nil {
 		return err
 	}
+	return place(file, path)
+}
+
+// place closes a staged file and renames it to path, without syncing it.
+func place(file *renameio.PendingFile, path string) (err error) {
 	if err = file.File.Close(); err == nil {
 		err = os.Rename(file.Name(), path)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/job"
@@ -62,6 +63,9 @@ func (p *Plan) Solve(ctx context.Context, dir string, limits Limits, machine Mac
 	for i, index := range missing {
 		needs[i] = p.needs[index]
 	}
+	// Overlapping solves would spill onto cores that are not the sweep's, if
+	// there are any, and their waiting would count against a time limit.
+	machine.overlap = machine.Jobs == 0 && limits.TimeLimit == 0 && machine.withDefaults().Threads >= runtime.NumCPU()
 	// The buffer lets solves go on while the terminal or the disk holds us up.
 	rows := make(chan Row, 1024)
 	go func() {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"runtime"
+	"time"
 
 	"github.com/mfgtop/mfgtop/internal/machine"
 )
@@ -16,7 +17,16 @@ type Machine struct {
 	Jobs int
 	// Memory is in bytes. Zero means what is free, within this process's limits.
 	Memory int64
+
+	// overlap lets quick solves outnumber the cores: see share.
+	overlap bool
 }
+
+// quickSolve is the time below which a run spends much of it waiting for the disk.
+const quickSolve = 100 * time.Millisecond
+
+// overlapping is how many such runs share a core.
+const overlapping = 3
 
 func (m Machine) withDefaults() Machine {
 	m.Threads = cmp.Or(m.Threads, runtime.GOMAXPROCS(0))
@@ -31,21 +41,34 @@ func (m Machine) withDefaults() Machine {
 // many at a time as fit. Whole solves use cores better than one solve's threads
 // do, so a call gets more than one thread only when cores would stand idle.
 // What does not fit even alone runs alone. When ctx ends, no more calls begin.
+//
+// With overlap, and while calls are quick, several for each core run at
+// once, so that the cores stay busy while files are synced.
 func (m Machine) share(ctx context.Context, needs []int64, work func(i, threads int)) {
 	type grant struct {
 		threads int
 		memory  int64
+		quick   bool
 	}
-	free, running := m.withDefaults(), 0
-	returned := make(chan grant, min(free.Jobs, len(needs)))
+	free, running, extra := m.withDefaults(), 0, 0
+	cores := free.Threads
+	if m.overlap {
+		// A goroutine that waits for the disk holds on to its share of GOMAXPROCS
+		// for longer than a sync takes, so the others need shares of their own.
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(overlapping * cores))
+	}
+	returned := make(chan grant, min(overlapping*free.Jobs, len(needs)))
 	collect := func() {
 		g := <-returned
 		free.Threads += g.threads
 		free.Memory += g.memory
 		running--
+		if extra = 0; m.overlap && g.quick {
+			extra = (overlapping - 1) * cores
+		}
 	}
 	for i, need := range needs {
-		for len(returned) > 0 || running > 0 && (free.Threads == 0 || running == free.Jobs || need > free.Memory) {
+		for len(returned) > 0 || running > 0 && (free.Threads+extra <= 0 || running >= free.Jobs+extra || need > free.Memory) {
 			collect()
 		}
 		if ctx.Err() != nil {
@@ -54,17 +77,19 @@ func (m Machine) share(ctx context.Context, needs []int64, work func(i, threads 
 		// Count this one and those that can start beside it.
 		together, room := 1, free.Memory-need
 		for _, next := range needs[i+1:] {
-			if room -= next; room < 0 || together == min(free.Threads, free.Jobs-running) {
+			if room -= next; room < 0 || together >= min(free.Threads, free.Jobs-running) {
 				break
 			}
 			together++
 		}
-		g := grant{free.Threads / together, need}
+		g := grant{threads: max(1, free.Threads/together), memory: need}
 		free.Threads -= g.threads
 		free.Memory -= g.memory
 		running++
 		go func() {
+			began := time.Now()
 			work(i, g.threads)
+			g.quick = time.Since(began) < quickSolve
 			returned <- g
 		}()
 	}
