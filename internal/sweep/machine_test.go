@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 )
 
@@ -23,14 +24,14 @@ func TestShareStaysWithinTheMachine(t *testing.T) {
 		m.share(t.Context(), needs, func(i, threads int) {
 			mu.Lock()
 			calls[i]++
-			used = Machine{used.Threads + threads, used.Jobs + 1, used.Memory + needs[i]}
+			used = Machine{Threads: used.Threads + threads, Jobs: used.Jobs + 1, Memory: used.Memory + needs[i]}
 			if threads < 1 || used.Threads > m.Threads || used.Jobs > m.Jobs || used.Memory > m.Memory && used.Jobs > 1 {
 				t.Errorf("%+v in use of %+v, with %d threads here", used, m, threads)
 			}
 			mu.Unlock()
 			runtime.Gosched()
 			mu.Lock()
-			used = Machine{used.Threads - threads, used.Jobs - 1, used.Memory - needs[i]}
+			used = Machine{Threads: used.Threads - threads, Jobs: used.Jobs - 1, Memory: used.Memory - needs[i]}
 			mu.Unlock()
 		})
 		if slices.ContainsFunc(calls, func(n int) bool { return n != 1 }) {
@@ -71,5 +72,21 @@ func TestShareBeginsNothingAfterCancellation(t *testing.T) {
 	Machine{Threads: 1}.share(ctx, make([]int64, 5), func(int, int) { calls++; cancel() })
 	if calls != 1 {
 		t.Errorf("%d calls", calls)
+	}
+}
+
+func TestOverlapRunsEveryCallOnceWithinMemory(t *testing.T) {
+	var running, calls atomic.Int64
+	m := Machine{Threads: 2, Memory: 5, overlap: true}
+	m.share(t.Context(), slices.Repeat([]int64{1}, 200), func(_, threads int) {
+		if now := running.Add(1); now > m.Memory || threads < 1 {
+			t.Errorf("%d calls at once, with %d threads here", now, threads)
+		}
+		runtime.Gosched()
+		running.Add(-1)
+		calls.Add(1)
+	})
+	if calls.Load() != 200 {
+		t.Errorf("%d calls", calls.Load())
 	}
 }
