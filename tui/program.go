@@ -60,7 +60,7 @@ func runProgram(ctx context.Context, d *dashboard, options Options) error {
 	size := windowSize(options.Output)
 	d.width, d.height = size.Width, size.Height
 
-	program := tea.NewProgram(&displayed{dashboard: d, display: screen},
+	program := tea.NewProgram(&displayed{dashboard: d, display: screen, report: launch.From(ctx).Stalled},
 		tea.WithInput(input), tea.WithOutput(options.Output), tea.WithoutRenderer(), tea.WithoutSignalHandler())
 	go func() {
 		for {
@@ -82,6 +82,8 @@ type displayed struct {
 	*dashboard
 	display *display
 	redraws int
+	stalled bool // as report was last told
+	report  func(stalled bool)
 }
 
 func (m *displayed) Init() tea.Cmd {
@@ -96,8 +98,14 @@ func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.redraws++
 	}
 	// Frames that no one can see would only take time from the solver.
-	if _, ticked := msg.(tick); ticked && m.display.behind() {
+	_, ticked := msg.(tick)
+	behind := m.display.behind()
+	if ticked && behind {
 		m.pace.rest(quietInterval / restPerWork)
+	}
+	if behind != m.stalled && (ticked || !behind) && m.report != nil {
+		m.stalled = behind
+		m.report(behind)
 	}
 	_, cmd := m.dashboard.Update(msg)
 	return m, cmd

@@ -106,10 +106,19 @@ func planToSolve(plan *launch.Plan, flags *solveFlags, arg string) (err error) {
 // runDashboard shows the dashboard until the user quits or a signal comes.
 func (a *app) runDashboard(cmd *cobra.Command, plan launch.Plan, look *lookFlags) error {
 	// The solver keeps its threads busy. With some to spare, a key wakes the
-	// dashboard at once and does not wait for Go to pre-empt one of them.
+	// dashboard at once and does not wait for Go to pre-empt one of them. That
+	// costs the solver about 2%, so a stalled terminal gives them back.
 	const spareThreads = 2
 	plan.Limits.Cores = runtime.GOMAXPROCS(0)
-	runtime.GOMAXPROCS(max(plan.Limits.Cores, min(plan.Limits.Threads, runtime.NumCPU())) + spareThreads)
+	busy := max(plan.Limits.Cores, min(plan.Limits.Threads, runtime.NumCPU()))
+	plan.Stalled = func(stalled bool) {
+		if stalled {
+			runtime.GOMAXPROCS(busy)
+		} else {
+			runtime.GOMAXPROCS(busy + spareThreads)
+		}
+	}
+	plan.Stalled(false)
 
 	return a.withHost(cmd, plan.Limits, func(ctx context.Context, host *job.Host) error {
 		plan.Host, plan.Colors = host, colorDepths[string(look.color)]

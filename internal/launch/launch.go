@@ -30,6 +30,9 @@ type Plan struct {
 	Adjust func(model.Problem) (model.Problem, error)
 	// Colors, if not nil, overrides the colour depth that is detected.
 	Colors *theme.Colors
+	// Stalled, if not nil, is told when the terminal stops taking frames, and
+	// when it takes them again.
+	Stalled func(bool)
 }
 
 // ErrHungUp is what the dashboard returns when its terminal has gone.
