@@ -63,6 +63,11 @@ func TestAcceptSampleOfGames(t *testing.T) {
 	if !longForm {
 		t.Parallel()
 	}
+	// The quick form counts iterations, so that a busy machine cannot fail it.
+	limit := solver.Options{MaxIterations: 1000}
+	if longForm {
+		limit = solver.Options{TimeLimit: time.Minute}
+	}
 	tried, missed := 0, 0
 	for index := range 100 {
 		g, settings := sampledTrial(index)
@@ -72,7 +77,7 @@ func TestAcceptSampleOfGames(t *testing.T) {
 		t.Run(fmt.Sprintf("game%02d", index), func(t *testing.T) {
 			t.Log(settings)
 			tried++
-			result := resultOf(t, g.problem(t), solver.Options{TimeLimit: time.Minute})
+			result := resultOf(t, g.problem(t), limit)
 			if result.Status != solver.Converged {
 				missed++
 				t.Logf("not converged: %s: %+v\n%s", result.Message, result.Figures, g.file())
