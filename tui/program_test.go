@@ -83,7 +83,7 @@ func TestPickTweakCancelQuit(t *testing.T) {
 	defer cancel()
 	h := job.NewHost(job.Config{Threads: 1})
 	endless := func(p model.Problem) (model.Problem, error) {
-		p.Solver.Method, p.Solver.Tol = "pdhg", 1e-300
+		p.Solver.Method, p.Solver.Omega = "pdhg", 1e-5
 		return p, nil
 	}
 	p := startProgram(ctx, t, h, launch.Plan{Adjust: endless})
@@ -147,7 +147,7 @@ func runOnTerminal(ctx context.Context, t *testing.T, problem model.Problem) (*t
 
 func TestRunEnds(t *testing.T) {
 	problem := parse(t, lineGame)
-	problem.Solver.Method, problem.Solver.Tol = "pdhg", 1e-300
+	problem.Solver.Method, problem.Solver.Omega = "pdhg", 1e-5
 	for name, want := range map[string]error{"quit": nil, "context": context.Canceled, "hang-up": launch.ErrHungUp} {
 		t.Run(name, func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())

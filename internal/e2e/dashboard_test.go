@@ -17,8 +17,10 @@ import (
 )
 
 // unending are the arguments of a small solve that does not end by itself.
+// An unreachable tolerance is not enough, since a solve that reaches rounding
+// error ends as stalled. Tiny steps keep it making progress for hours.
 func unending(problem string, more ...string) []string {
-	return slices.Concat([]string{problem, "--method", "pdhg", "--tol", "1e-300", "--threads", "1"}, more)
+	return slices.Concat([]string{problem, "--method", "pdhg", "--set", "solver.omega=1e-5", "--threads", "1"}, more)
 }
 
 func quitDashboard(t testing.TB, terminal *testbed.Terminal) {
