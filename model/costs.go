@@ -3,15 +3,15 @@ package model
 import (
 	"fmt"
 
-	"github.com/mfgtop/mfgtop/internal/formula"
-	"github.com/mfgtop/mfgtop/internal/scalar"
+	"github.com/mfgtop/mfgtop/internal/input/formula"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // compile reads a formula in x, in a second vector if one is named, and in t
 // if it is timed.
 func (b *builder) compile(key, source, second string, timed bool) (scalar.Function, *Error) {
 	f, err := formula.Compile(source, formula.Scope{
-		Dim: b.Dimension, Second: second, Time: timed, Periodic: b.onTorus(), Parameters: b.Parameters,
+		Dim: b.Dimension, Second: second, Time: timed, Periodic: b.domain().Periodic(), Parameters: b.Parameters,
 	})
 	if err != nil {
 		return nil, b.errorf(key, "%v", err)
@@ -22,7 +22,7 @@ func (b *builder) compile(key, source, second string, timed bool) (scalar.Functi
 // fromGo completes a Go function of x and of what follows it among the inputs.
 func (b *builder) fromGo(g scalar.Go) scalar.Function {
 	g.Inputs = max(g.Inputs, b.Dimension)
-	if b.onTorus() {
+	if b.domain().Periodic() {
 		g.Periodic = max(g.Periodic, b.Dimension)
 	}
 	return scalar.FromGo(g)

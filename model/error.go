@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
 // Error is a fault in a problem. Fields that do not apply are zero.

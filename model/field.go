@@ -8,8 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/text"
-	"github.com/mfgtop/mfgtop/internal/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // field is a typed place in a Problem.
@@ -144,7 +145,7 @@ func readNumber(v tomlfile.Value) (float64, error) {
 		n, err = strconv.ParseInt(v.Text, 0, 64) // TOML's 0x, 0o and 0b
 		x = float64(n)
 	}
-	if err != nil || !finite(x) {
+	if err != nil || !scalar.Finite(x) {
 		return 0, wrongKind("a finite number", v)
 	}
 	return x, nil
@@ -166,8 +167,6 @@ func readInteger(v tomlfile.Value) (int64, error) {
 	return int64(x), nil
 }
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 // formatNumber is the shortest text that reads back as the same number.
 func formatNumber(x float64) string {
 	if size := math.Abs(x); size == 0 || size >= 1e-4 && size < 1e7 {
@@ -177,7 +176,7 @@ func formatNumber(x float64) string {
 }
 
 func (s span) holds(x float64) bool {
-	return finite(x) && (s == span{} || x <= s.high && (x > s.low || x == s.low && !s.open))
+	return scalar.Finite(x) && (s == span{} || x <= s.high && (x > s.low || x == s.low && !s.open))
 }
 
 func (s span) String() string {
@@ -194,7 +193,7 @@ func (s span) String() string {
 
 func (s span) check(values ...float64) error {
 	for _, x := range values {
-		if !finite(x) {
+		if !scalar.Finite(x) {
 			return fmt.Errorf("must be a finite number, not %v", x)
 		} else if !s.holds(x) {
 			return fmt.Errorf("must be %s, not %s", s, formatNumber(x))

@@ -12,7 +12,7 @@ import (
 
 	textunicode "golang.org/x/text/encoding/unicode"
 
-	"github.com/mfgtop/mfgtop/internal/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/model"
 )
 

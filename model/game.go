@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 )
 
 // handle is embedded under this name so that it stays unexported.
@@ -51,7 +51,7 @@ func NewGame(problem Problem) (*Game, error) {
 }
 
 func (b *builder) buildGrid() *Error {
-	b.game = discrete.Game{Dim: b.Dimension, Torus: b.onTorus(), Horizon: b.Horizon, Steps: b.Grid.Steps}
+	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), Horizon: b.Horizon, Steps: b.Grid.Steps}
 	switch b.Grid.Rule {
 	case "right":
 		b.game.Right = 1

@@ -9,12 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/basis"
-	"github.com/mfgtop/mfgtop/internal/draw"
-	"github.com/mfgtop/mfgtop/internal/kernel"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/spectral"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/game/sampling"
+	"github.com/mfgtop/mfgtop/internal/game/spectral"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 func (b *builder) buildKernel() (err *Error) {
@@ -39,8 +39,8 @@ func (b *builder) buildKernel() (err *Error) {
 }
 
 func (b *builder) buildProfile(profile spectral.Profile) {
-	trig := basis.NewTrig(b.Dimension, b.Grid.Modes)
-	b.game.Basis, b.game.Exact = trig, spectral.Exact(profile, b.Kernel.Mu)
+	trig := b.game.Domain.Basis(b.Dimension, b.Grid.Modes)
+	b.game.Basis, b.game.Exact = trig, spectral.Exact(profile, b.Kernel.Mu, b.game.Domain)
 	b.game.Kernel, b.kernelError = spectral.Diagonal(profile, b.Kernel.Mu, trig)
 	// Cutting these kernels short leaves a wider kernel of the same kind, which
 	// the paper does on purpose. So warn only when an axis loses a third.
@@ -96,7 +96,7 @@ func (b *builder) buildRBF() {
 			axes = append(axes, j)
 		}
 	}
-	waves := draw.GaussianWaves(len(axes), b.Grid.Modes/2, b.Solver.Seed)
+	waves := sampling.GaussianWaves(len(axes), b.Grid.Modes/2, b.Solver.Seed)
 	var diagonal []float64
 	for j, weight := range waves.Weights {
 		floats.Scale(1/sigma, waves.Frequencies[j])
@@ -130,7 +130,7 @@ func (b *builder) buildFormula() *Error {
 		return b.kernelNotFinite(values[i], pairs[2*d*i:2*d*(i+1)])
 	}
 	b.warnOfSeam(key, f, 2*d, 2*d, 0)
-	trig := basis.NewTrig(d, b.Grid.Modes)
+	trig := b.game.Domain.Basis(d, b.Grid.Modes)
 	projection, failure := spectral.Project(f, trig, spectral.Options{
 		Dim: d, Invariant: invariant(f, d, pairs, values), Fejer: k.Smoothing == "fejer", Epsilon: k.Epsilon,
 	})
@@ -138,7 +138,7 @@ func (b *builder) buildFormula() *Error {
 		return b.kernelNotFinite(at.Value, at.Inputs)
 	} else if failure != nil {
 		return b.errorf("grid.modes", "%v", failure)
-	} else if !finite(projection.Matrix.Norm()) {
+	} else if !scalar.Finite(projection.Matrix.Norm()) {
 		return b.errorf(key, "is so large that its integrals are not finite")
 	}
 	b.game.Basis, b.game.Kernel, b.game.Exact = trig, projection.Matrix, pointwise(f, d)

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/basis"
-	"github.com/mfgtop/mfgtop/internal/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/model"
 )
 

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 const kineticKey = "cost.kinetic"
@@ -69,7 +69,7 @@ func (k kineticProbe) rays() []ray {
 	places := b.someStarts(1)
 	if inputs := b.game.Kinetic.Shape().Inputs; len(inputs) > 0 && inputs[0] < d {
 		places = b.someStarts(max(1, 32/d))
-		if b.onTorus() {
+		if b.domain().Bounded() {
 			places = append(places, lattice(evenly([maxTorusDimension]int{64, 8, 4}[d-1]), d)...)
 		}
 	}
@@ -126,10 +126,10 @@ func (k kineticProbe) checkConvex(r ray) *Error {
 		s, values := k.along(r, func(lane int) float64 { return spacing * float64(lane-32) })
 		for lane := 1; lane < len(s)-1; lane++ {
 			// A steep cost may overflow, once it has grown huge or the speed has.
-			if !finite(values[lane]) && math.Abs(s[lane]) < 32 && !anyHuge(&values) {
+			if !scalar.Finite(values[lane]) && math.Abs(s[lane]) < 32 && !anyHuge(&values) {
 				return k.fault("is not finite at", r, s[lane])
 			}
-			if gap, size := bulge(&values, lane); gap < -1e-10*max(size, 1e-3) && finite(size) {
+			if gap, size := bulge(&values, lane); gap < -1e-10*max(size, 1e-3) && scalar.Finite(size) {
 				return k.fault("is not convex in v: it bends down near", r, s[lane])
 			}
 		}
@@ -139,7 +139,7 @@ func (k kineticProbe) checkConvex(r ray) *Error {
 
 // anyHuge reports whether some of the values are finite but vast.
 func anyHuge(values *vec.Row) bool {
-	return slices.ContainsFunc(values[:], func(x float64) bool { return x > 1e20 && finite(x) })
+	return slices.ContainsFunc(values[:], func(x float64) bool { return x > 1e20 && scalar.Finite(x) })
 }
 
 // checkGrowth doubles the speed again and again. The slope of a superlinear cost

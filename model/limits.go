@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/text"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // The limits that docs/limits.md states. They are the same on every machine, so

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 )
 
 // parseList takes a TOML list, also without its outer brackets.

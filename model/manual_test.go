@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/formula"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/formula"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
 var update = flag.Bool("update", false, "rewrite the manual's table of keys")

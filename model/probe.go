@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // probeCount is about the number of points at which a function is tried.
@@ -52,7 +52,7 @@ func (b *builder) someStarts(count int) []float64 {
 // anywhere. In space a cost may be undefined where nobody goes.
 func (b *builder) probes() []float64 {
 	points := b.someStarts(probeCount)
-	if b.onTorus() {
+	if b.domain().Bounded() {
 		perAxis := [maxTorusDimension]int{1000, 40, 10}[b.Dimension-1]
 		points = append(points, lattice(evenly(perAxis), b.Dimension)...)
 	}
@@ -107,7 +107,7 @@ func (b *builder) warnOfSeam(key string, f scalar.Function, inputs, periodic int
 		jumpShare = 1e-6 // of the function's range
 		bendShare = 1e-2
 	)
-	if !b.onTorus() {
+	if !b.domain().Periodic() {
 		return false
 	}
 	points := scatter(probeCount/4, inputs)

@@ -12,7 +12,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/points"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/input/points"
 )
 
 // Problem describes a game and how to solve it. Its fields are the keys of a
@@ -205,7 +206,12 @@ func (p *Problem) given(key string) bool {
 	return ok
 }
 
-func (p *Problem) onTorus() bool { return p.Domain != "space" }
+func (p *Problem) domain() discrete.Domain {
+	if p.Domain == "space" {
+		return discrete.Space()
+	}
+	return discrete.Torus()
+}
 
 func (p *Problem) fromPoints() bool { return p.Initial.Points != nil || p.Initial.PointsFile != "" }
 
@@ -230,7 +236,7 @@ func (p *Problem) kernelType() string {
 		return "features"
 	case k.Sigma == 0 && k.Mu == 0:
 		return "none"
-	case p.onTorus():
+	case p.domain().Bounded():
 		return "gaussian"
 	}
 	return "rbf"

@@ -8,17 +8,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/points"
-	"github.com/mfgtop/mfgtop/internal/text"
-	"github.com/mfgtop/mfgtop/internal/textfile"
-	"github.com/mfgtop/mfgtop/internal/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/input/points"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 )
 
 // Load reads a problem file, and the points file that it names. A problem
 // without a name is called after its file. Like [Problem.With], it checks each
 // value alone and leaves the rest to [NewGame].
 func Load(path string) (Problem, error) {
-	data, err := textfile.Read(path, maxProblemFile)
+	data, err := text.ReadFile(path, maxProblemFile)
 	if err != nil {
 		return Problem{}, &Error{File: path, Cause: err.Error()}
 	}
@@ -47,9 +46,9 @@ func Parse(data []byte) (Problem, error) {
 
 func parse(data []byte, file string) (Problem, *Error) {
 	p := Problem{origin: origin{file: file}}
-	err := textfile.CheckSize(int64(len(data)), maxProblemFile)
+	err := text.CheckSize(int64(len(data)), maxProblemFile)
 	if err == nil {
-		data, err = textfile.Decode(data)
+		data, err = text.Decode(data)
 	}
 	if err != nil {
 		return p, &Error{File: file, Cause: err.Error()}
@@ -106,7 +105,7 @@ func (p *Problem) readPoints() *Error {
 	if err != nil {
 		return p.errorf(key, "%v", err)
 	}
-	data, err := textfile.Read(path, maxPointsFile)
+	data, err := text.ReadFile(path, maxPointsFile)
 	if err != nil {
 		return p.errorf(key, "%s: %v", text.Clip(path, 200), err)
 	}

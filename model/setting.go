@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // Setting describes a key, for a program that lets its user change it.
@@ -71,7 +73,7 @@ func (p *Problem) setting(e *entry) Setting {
 		s.span.low, s.step = 2, stepDouble
 	case e.key == "grid.modes":
 		s.span.low = float64(max(p.Dimension, 1))
-	case e.key == "dimension" && p.onTorus():
+	case e.key == "dimension" && p.domain().Bounded():
 		s.span.high = maxTorusDimension
 	}
 	return s
@@ -89,7 +91,7 @@ func (s Setting) Step(value string, direction int) string {
 		return s.Choices[(max(slices.Index(s.Choices, value), 0)+direction+n)%n]
 	}
 	x, err := strconv.ParseFloat(value, 64)
-	if err != nil || s.step == nil || !finite(x) {
+	if err != nil || s.step == nil || !scalar.Finite(x) {
 		return value
 	}
 	next := s.step(x, direction)

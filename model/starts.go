@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/draw"
-	"github.com/mfgtop/mfgtop/internal/points"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/game/sampling"
+	"github.com/mfgtop/mfgtop/internal/input/points"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // densityRounding is the share of a density's largest value by which another
@@ -22,7 +22,7 @@ func (b *builder) buildStarts() (err *Error) {
 	case b.fromPoints():
 		starts, err = b.listedStarts()
 	case b.fromSample():
-		mixture := draw.Mixture{Dim: b.Dimension, Box: in.Sample == "box", Centres: in.Centres, Spread: in.Spread, Weights: in.Weights}
+		mixture := sampling.Mixture{Dim: b.Dimension, Box: in.Sample == "box", Centres: in.Centres, Spread: in.Spread, Weights: in.Weights}
 		starts.Coordinates = mixture.Sample(b.Grid.Agents, b.Solver.Seed)
 		if firstNotFinite(starts.Coordinates) >= 0 {
 			err = b.errorf("initial.spread", "is so large that a start is not finite")
@@ -58,7 +58,7 @@ func normalise(mass []float64) []float64 {
 }
 
 func firstNotFinite(values []float64) int {
-	return slices.IndexFunc(values, func(x float64) bool { return !finite(x) })
+	return slices.IndexFunc(values, func(x float64) bool { return !scalar.Finite(x) })
 }
 
 // loadPoints reads the points file unless that has been done.
@@ -130,7 +130,7 @@ func (b *builder) gridStarts() (points.Set, *Error) {
 	others := scalar.Sample(density, b.Dimension, between, 0)
 	scale := slices.Max(mass)
 	for _, m := range others {
-		if finite(m) {
+		if scalar.Finite(m) {
 			scale = max(scale, m)
 		}
 	}

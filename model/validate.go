@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
 // Validate reports the error that [NewGame] would.
@@ -23,7 +23,7 @@ func (p *Problem) checkKeys() *Error {
 			}
 		}
 	}
-	if p.onTorus() && p.Dimension > maxTorusDimension {
+	if p.domain().Bounded() && p.Dimension > maxTorusDimension {
 		return p.errorf("dimension", `must be from 1 to %d on the torus, not %d; domain = "space" allows more`, maxTorusDimension, p.Dimension)
 	}
 	for _, check := range []func() *Error{p.checkParameters, p.checkInitial, p.checkKernel} {
@@ -75,7 +75,7 @@ func (p *Problem) checkInitial() *Error {
 		return p.errorf("initial.sample", onlyOne, "initial.density")
 	case p.fromSample() && p.fromPoints():
 		return p.errorf("initial.sample", onlyOne, "initial.points")
-	case p.fromDensity() && !p.onTorus():
+	case p.fromDensity() && !p.domain().Bounded():
 		return p.errorf("initial.density", "only the torus takes a density; in space, give initial.points or initial.sample")
 	case !p.fromSample():
 		return nil
@@ -98,9 +98,9 @@ func (p *Problem) checkInitial() *Error {
 func (p *Problem) checkKernelType(kind string) *Error {
 	k := &p.Kernel
 	switch {
-	case kind == "rbf" && p.onTorus():
+	case kind == "rbf" && p.domain().Bounded():
 		return p.errorf("kernel.type", `rbf needs domain = "space"; on the torus use gaussian`)
-	case (kind == "gaussian" || kind == "hat" || kind == "formula") && !p.onTorus():
+	case (kind == "gaussian" || kind == "hat" || kind == "formula") && !p.domain().Bounded():
 		return p.errorf("kernel.type", "%s needs the torus; in space use rbf, features or none", kind)
 	case kind == "formula" && k.Formula == "" && k.Func == nil:
 		return p.errorf("kernel.formula", "is missing: kernel type formula needs it")

@@ -7,9 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/formula"
-	"github.com/mfgtop/mfgtop/internal/text"
-	"github.com/mfgtop/mfgtop/internal/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/input/formula"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // With is a copy of the problem with one key changed, as by --set key=value.
@@ -197,7 +198,7 @@ func constant(source string, scope formula.Scope) (float64, error) {
 		return 0, fmt.Errorf("must be a number, not %s (as a formula: %w)", excerpt(source), err)
 	}
 	x, ok := f.Constant()
-	if !ok || !finite(x) {
+	if !ok || !scalar.Finite(x) {
 		return 0, fmt.Errorf("must be a finite number, not %s", excerpt(source))
 	}
 	return x, nil

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/mfgtop/mfgtop/internal/points"
-	"github.com/mfgtop/mfgtop/internal/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/input/points"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 )
 
 // File is a file's name, without a directory, and its content.

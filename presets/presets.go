@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/oracle"
+	"github.com/mfgtop/mfgtop/internal/dev/oracle"
 )
 
 func (g trial) withHat(sigma, mu float64) trial {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/oracle"
+	"github.com/mfgtop/mfgtop/internal/dev/oracle"
 )
 
 // In this rough game the agents' tied routes meet in wells, and a better route

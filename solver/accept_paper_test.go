@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/oracle"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/dev/oracle"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
 	"github.com/mfgtop/mfgtop/solver"

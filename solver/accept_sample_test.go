@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/oracle"
+	"github.com/mfgtop/mfgtop/internal/dev/oracle"
 	"github.com/mfgtop/mfgtop/solver"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/paths"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 )
 
 // autoState is what method auto keeps beside the paths.
@@ -46,15 +46,15 @@ type auto struct {
 	*gauge
 	*autoState
 	dual  *dual
-	field paths.Field
-	sets  []*paths.Set // see spare
-	tally *tally       // of the current set, if known
+	field trajectory.Field
+	sets  []*trajectory.Set // see spare
+	tally *tally            // of the current set, if known
 	now   *standing
 }
 
 // tally is what one pass tells of a set.
 type tally struct {
-	own     paths.Costs
+	own     trajectory.Costs
 	moments []float64
 }
 
@@ -62,7 +62,7 @@ type tally struct {
 // field. For smooth costs and a semidefinite kernel that is the state as it is.
 type standing struct {
 	*reading
-	set      *paths.Set
+	set      *trajectory.Set
 	tally    *tally
 	field    []float64
 	prices   []float64
@@ -86,14 +86,14 @@ func newAuto(g *gauge) *auto {
 
 const firstSoft, leastSoft = 0.1, 1e-14
 
-func (m *auto) count(ctx context.Context, set *paths.Set, soft float64) *tally {
+func (m *auto) count(ctx context.Context, set *trajectory.Set, soft float64) *tally {
 	t := &tally{moments: m.engine.NewMoments()}
 	t.own = m.engine.Tally(ctx, set, soft, t.moments)
 	return t
 }
 
 // stand evaluates a set under a state of the method.
-func (m *auto) stand(ctx context.Context, r *reading, set *paths.Set, t *tally, a *autoState) *standing {
+func (m *auto) stand(ctx context.Context, r *reading, set *trajectory.Set, t *tally, a *autoState) *standing {
 	s := &standing{reading: r, set: set, tally: t, field: r.field, prices: r.prices, residual: r.PrimalResidual}
 	if a.Lag.Field != nil {
 		s.field = a.Lag.total(m.gauge, t.moments)

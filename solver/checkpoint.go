@@ -9,9 +9,9 @@ import (
 	"io"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // Checkpoint is a method's whole state between two iterations.
@@ -30,7 +30,7 @@ type state struct {
 	PDHG                                pdhgState
 	Auto                                autoState
 
-	set *paths.Set
+	set *trajectory.Set
 }
 
 // Iteration is the number of iterations made.
@@ -97,7 +97,7 @@ func (s *state) read(r io.Reader) error {
 	if min(s.Dimension, s.Steps, s.Agents) < 1 || s.Paths < s.Agents || float64(s.Paths+vec.Width)*float64(s.Steps+1)*float64(s.Dimension) > mostNumbers {
 		return errors.New("its sizes are impossible")
 	}
-	s.set = new(paths.Set)
+	s.set = new(trajectory.Set)
 	s.set.Resize((s.Steps+1)*s.Dimension, s.Paths)
 	if err := binary.Read(r, binary.LittleEndian, s.set.Agent); err != nil {
 		return err

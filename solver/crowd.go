@@ -3,15 +3,16 @@ package solver
 import (
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/basis"
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/paths"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 )
 
 // eachCarried visits the paths that carry mass, and the first of an agent that
 // has none. The others are only routes that method auto keeps in mind.
-func eachCarried(set *paths.Set, visit func(q int)) {
+func eachCarried(set *trajectory.Set, visit func(q int)) {
 	masses := set.Masses()
 	for first := 0; first < len(masses); {
 		end, carried := set.End(first), false
@@ -101,7 +102,7 @@ func evenly(n, limit int) []int {
 
 // kernelError is Result.KernelError, over the pairs among 48 paths at 5 times.
 func kernelError(g *discrete.Game, c Crowd) float64 {
-	if g.Torus || g.Exact == nil {
+	if g.Domain.Bounded() || g.Exact == nil {
 		return math.NaN()
 	}
 	var wrong, whole float64

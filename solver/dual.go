@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/kernel"
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // dual is the dual problem of one Newton step.
@@ -19,9 +19,9 @@ import (
 // the dual |b|²/2 plus a convex, piecewise quadratic function, and needs no K⁻¹.
 // Changes of the moments are measured to match, as √K·√weight·δp.
 type dual struct {
-	engine *paths.Engine
+	engine *trajectory.Engine
 	root   *kernel.Matrix // √K, or the root of what stands in for K: see lagState
-	linear paths.Linear
+	linear trajectory.Linear
 	market market
 
 	gain    float64   // of the paths' own Newton steps
@@ -31,11 +31,11 @@ type dual struct {
 	slope   []float64 // b less all that moves them, paths and masses
 	secants secants
 
-	field         paths.Field
+	field         trajectory.Field
 	plain, rooted []float64 // scratch
 }
 
-func newDual(e *paths.Engine, convex *kernel.Matrix) *dual {
+func newDual(e *trajectory.Engine, convex *kernel.Matrix) *dual {
 	return &dual{
 		engine: e, root: convex.Map(squareRoot), b: e.NewMoments(), first: e.NewMoments(),
 		moved: e.NewMoments(), slope: e.NewMoments(), plain: e.NewMoments(), rooted: e.NewMoments(),
@@ -68,7 +68,7 @@ func (d *dual) measured(dp []float64) []float64 { return d.scale(d.rooted, dp, 0
 func (d *dual) change(b []float64) []float64 { return d.scale(d.rooted, b, -0.5) }
 
 // begin linearises a set in a field, with at least a damping, and puts b at 0.
-func (d *dual) begin(ctx context.Context, set *paths.Set, field *paths.Field, damping float64) {
+func (d *dual) begin(ctx context.Context, set *trajectory.Set, field *trajectory.Field, damping float64) {
 	d.gain = d.engine.Linearise(ctx, &d.linear, set, field, damping, d.plain)
 	copy(d.first, d.measured(d.plain))
 	copy(d.moved, d.first)

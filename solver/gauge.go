@@ -4,13 +4,13 @@ import (
 	"context"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/kernel"
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/pool"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/search"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/engine/search"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/numeric/pool"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -18,11 +18,11 @@ import (
 type gauge struct {
 	game     *discrete.Game
 	settings model.Solver
-	engine   *paths.Engine
+	engine   *trajectory.Engine
 	searcher *search.Searcher
 	state    *state
 	watched  bool // someone may want the value function of every check
-	packed   paths.Field
+	packed   trajectory.Field
 	convex   *kernel.Matrix // see convexPart
 }
 
@@ -31,7 +31,7 @@ func newGauge(game *model.Game, threads *pool.Pool) *gauge {
 }
 
 func gaugeOf(game *discrete.Game, settings model.Solver, threads *pool.Pool) *gauge {
-	engine := paths.NewEngine(game, threads)
+	engine := trajectory.NewEngine(game, threads)
 	return &gauge{game: game, settings: settings, engine: engine, searcher: search.New(engine)}
 }
 
@@ -39,7 +39,7 @@ func gaugeOf(game *discrete.Game, settings model.Solver, threads *pool.Pool) *ga
 type reading struct {
 	Figures
 	status  Status // not empty if the method can or need go no further
-	set     *paths.Set
+	set     *trajectory.Set
 	costs   Costs
 	moments []float64 // p
 	field   []float64 // K·p
@@ -51,7 +51,7 @@ type reading struct {
 
 func (r *reading) finite() bool {
 	sum := r.Objective + r.PrimalResidual + r.DualResidual
-	return !math.IsNaN(sum - sum)
+	return scalar.Finite(sum)
 }
 
 // settled reports whether both residuals are within the tolerance.
@@ -67,13 +67,13 @@ func (g *gauge) apply(matrix func(dst, src []float64), v []float64) []float64 {
 }
 
 // measure computes the objective and the residuals.
-func (g *gauge) measure(ctx context.Context, set *paths.Set) *reading {
+func (g *gauge) measure(ctx context.Context, set *trajectory.Set) *reading {
 	moments := g.engine.NewMoments()
 	return g.measureTallied(ctx, set, g.engine.Tally(ctx, set, 0, moments), moments)
 }
 
 // measureTallied is measure for a set whose costs and moments are known.
-func (g *gauge) measureTallied(ctx context.Context, set *paths.Set, own paths.Costs, moments []float64) *reading {
+func (g *gauge) measureTallied(ctx context.Context, set *trajectory.Set, own trajectory.Costs, moments []float64) *reading {
 	r := &reading{set: set, moments: moments, field: g.apply(g.game.Kernel.Apply, moments)}
 	r.costs = Costs{own.Kinetic, own.Running, g.engine.Inner(moments, r.field) / 2, own.Terminal}
 	r.Figures = Figures{
@@ -102,7 +102,7 @@ func (g *gauge) ownField(moments []float64) []float64 {
 }
 
 // price returns each path's cost in a field, and the primal residual there.
-func (g *gauge) price(ctx context.Context, set *paths.Set, field []float64, soft float64) ([]float64, float64) {
+func (g *gauge) price(ctx context.Context, set *trajectory.Set, field []float64, soft float64) ([]float64, float64) {
 	prices := vec.Rows(set.Blocks())
 	g.engine.Pack(&g.packed, field, scalar.Gradient).Soft = soft
 	residual := g.engine.Price(ctx, set, &g.packed, prices)

@@ -4,9 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/kernel"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
 )
 
 // lagState serves a kernel that is not symmetric positive semi-definite, for

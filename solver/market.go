@@ -4,16 +4,16 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // market is the masses' part of a Newton step. Each agent with several routes
 // minimises Σ δw·price + friction·|δw|²/2c over its simplex.
 type market struct {
-	set      *paths.Set // of those agents' paths; its masses hold the shifts δw
-	members  []int      // where they are in the whole set
-	bounds   []int      // where each agent's begin, and the last one's end
+	set      *trajectory.Set // of those agents' paths; its masses hold the shifts δw
+	members  []int           // where they are in the whole set
+	bounds   []int           // where each agent's begin, and the last one's end
 	friction float64
 
 	held, prices, shift []float64
@@ -23,7 +23,7 @@ type market struct {
 func (m *market) open() bool { return len(m.members) > 0 }
 
 // setUp gathers the agents that have a choice, or none if it is to stay closed.
-func (m *market) setUp(whole *paths.Set, prices []float64, friction float64, open bool) {
+func (m *market) setUp(whole *trajectory.Set, prices []float64, friction float64, open bool) {
 	m.members, m.bounds, m.held, m.prices = m.members[:0], append(m.bounds[:0], 0), m.held[:0], m.prices[:0]
 	m.friction = friction
 	masses := whole.Masses()
@@ -42,19 +42,19 @@ func (m *market) setUp(whole *paths.Set, prices []float64, friction float64, ope
 		return
 	}
 	if m.set == nil {
-		m.set = new(paths.Set)
+		m.set = new(trajectory.Set)
 	}
 	m.set.Resize(whole.Rows, len(m.members))
 	for n, q := range m.members {
 		m.set.Copy(n, whole, q)
 	}
 	m.set.Pad()
-	m.shift, m.tolls = m.set.Masses(), paths.Grow(m.tolls, m.set.Blocks())
+	m.shift, m.tolls = m.set.Masses(), trajectory.Grow(m.tolls, m.set.Blocks())
 	clear(m.tolls)
 }
 
 // shifts is the set with the last trade's shifts as its masses.
-func (m *market) shifts() *paths.Set { return m.set }
+func (m *market) shifts() *trajectory.Set { return m.set }
 
 // trade finds the shifts at the prices a length along the current direction,
 // and returns the minimum that they reach.

@@ -5,10 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/vec"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // trial is a set that a Newton step leads to.
@@ -20,7 +21,7 @@ type trial struct {
 	rise, noise float64
 }
 
-func (m *auto) assess(ctx context.Context, now *standing, next *paths.Set, soft float64) trial {
+func (m *auto) assess(ctx context.Context, now *standing, next *trajectory.Set, soft float64) trial {
 	from, t := now.tally, trial{tally: m.count(ctx, next, soft)}
 	dp := floats.SubTo(m.engine.NewMoments(), t.moments, from.moments)
 	t.rise = t.own.Sum() - from.own.Sum() + m.engine.Inner(now.field, dp)
@@ -31,10 +32,10 @@ func (m *auto) assess(ctx context.Context, now *standing, next *paths.Set, soft 
 }
 
 // move writes to next the paths after their Newton steps in the field that b leads to.
-func (m *auto) move(ctx context.Context, now *standing, b []float64, next *paths.Set) {
+func (m *auto) move(ctx context.Context, now *standing, b []float64, next *trajectory.Set) {
 	field, radius := m.dual.change(b), math.Inf(1)
 	vec.Accumulate(field, 1, now.field)
-	if m.game.Torus {
+	if m.game.Domain.Periodic() {
 		radius = 0.25
 	}
 	m.engine.Advance(ctx, &m.dual.linear, m.engine.Pack(&m.field, field, scalar.Gradient), radius, next)
@@ -42,7 +43,7 @@ func (m *auto) move(ctx context.Context, now *standing, b []float64, next *paths
 
 // propose writes a full Newton step to next, and returns the decrease that the
 // model promises for it.
-func (m *auto) propose(ctx context.Context, now *standing, a *autoState, next *paths.Set) (t trial, promise float64) {
+func (m *auto) propose(ctx context.Context, now *standing, a *autoState, next *trajectory.Set) (t trial, promise float64) {
 	d, tol := m.dual, m.settings.Tol
 	m.engine.Pack(&m.field, now.field, scalar.Hessian).Soft = a.Soft
 	if d.begin(ctx, now.set, &m.field, a.Caution); now.residual > 0 {
@@ -88,7 +89,7 @@ func (m *auto) propose(ctx context.Context, now *standing, a *autoState, next *p
 
 // descend makes one Newton step and adapts a's friction and caution to how it
 // went. It returns the new set with its tally, or the old ones if it failed.
-func (m *auto) descend(ctx context.Context, now *standing, a *autoState) (*paths.Set, *tally) {
+func (m *auto) descend(ctx context.Context, now *standing, a *autoState) (*trajectory.Set, *tally) {
 	set, next := now.set, m.spare(now.set)
 	next.Resize(set.Rows, set.Len())
 	copy(next.Agent, set.Agent)

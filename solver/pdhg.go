@@ -6,10 +6,11 @@ import (
 	"math/bits"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/kernel"
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/scalar"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // pdhgState is what the paper's iteration keeps beside the paths.
@@ -27,7 +28,7 @@ type pdhg struct {
 	*gauge
 	*pdhgState
 	resolvent *kernel.Matrix // (K + λhI)⁻¹K
-	field     paths.Field
+	field     trajectory.Field
 	sum       []float64
 	descend   func()
 

@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/search"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine/search"
 )
 
 // largeCrowd is the number of agents above which a rehearsal saves time.
@@ -46,7 +47,7 @@ func (m *auto) rehearse(ctx context.Context) bool {
 
 	old := m.state.set
 	prices := slices.Repeat([]float64{math.Inf(1)}, old.Len())
-	if !game.Torus {
+	if !game.Domain.Bounded() {
 		// The small crowd's paths show the search how far the large one will range.
 		crowd := g.crowd(r, nil)
 		old = m.continued(&crowd)

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/search"
+	"github.com/mfgtop/mfgtop/internal/engine/search"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // roundOver reports whether it is time for a search.
@@ -81,7 +81,7 @@ func (m *auto) judge(ctx context.Context, r *reading) {
 
 // newRound takes in the search that ended a round, and sharpens the kinks if
 // their rounding now matters more than what the round gained.
-func (m *auto) newRound(ctx context.Context, next *autoState) (*paths.Set, *tally) {
+func (m *auto) newRound(ctx context.Context, next *autoState) (*trajectory.Set, *tally) {
 	now, tol := m.now, m.settings.Tol
 	next.Searches, next.Steps, next.Gained = m.Searches+1, 0, 0
 	next.Found, next.Before = max(now.Exploitability-now.gap.total, tol/100), m.Found

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/search"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/engine/search"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // gap is what agents lose by not taking the cheapest of their known routes.
@@ -17,7 +17,7 @@ type gap struct {
 	typical float64 // the difference in cost at which most of it is lost
 }
 
-func gapOf(set *paths.Set, prices []float64) (g gap) {
+func gapOf(set *trajectory.Set, prices []float64) (g gap) {
 	masses := set.Masses()
 	for first := 0; first < len(masses); {
 		end := set.End(first)
@@ -37,7 +37,7 @@ func gapOf(set *paths.Set, prices []float64) (g gap) {
 }
 
 // spare returns a set whose memory is free: neither the state's nor busy.
-func (m *auto) spare(busy *paths.Set) *paths.Set {
+func (m *auto) spare(busy *trajectory.Set) *trajectory.Set {
 	if !slices.Contains(m.sets, m.state.set) {
 		m.sets = append(m.sets, m.state.set)
 	}
@@ -46,7 +46,7 @@ func (m *auto) spare(busy *paths.Set) *paths.Set {
 			return set
 		}
 	}
-	m.sets = append(m.sets, new(paths.Set))
+	m.sets = append(m.sets, new(trajectory.Set))
 	return m.sets[len(m.sets)-1]
 }
 
@@ -57,7 +57,7 @@ type entry struct {
 	mass          float64
 }
 
-func (m *auto) assemble(ctx context.Context, old *paths.Set, routes []float64, entries []entry) *paths.Set {
+func (m *auto) assemble(ctx context.Context, old *trajectory.Set, routes []float64, entries []entry) *trajectory.Set {
 	set := m.spare(old)
 	set.Resize(old.Rows, len(entries))
 	masses, damping, oldDamping := set.Masses(), vec.Flat(set.Damping), vec.Flat(old.Damping)
@@ -85,7 +85,7 @@ func (m *auto) margin(r *reading, left float64) float64 {
 
 // adopt returns the set with a search's routes added, and without the empty
 // paths that are far from the best. An agent without mass takes its best route.
-func (m *auto) adopt(ctx context.Context, now *standing) *paths.Set {
+func (m *auto) adopt(ctx context.Context, now *standing) *trajectory.Set {
 	old, out, prices := now.set, now.outcome, now.reading.prices
 	if out == nil {
 		out = &search.Outcome{Best: slices.Repeat([]float64{math.Inf(1)}, len(m.game.Mass))}
@@ -122,7 +122,7 @@ func (m *auto) adopt(ctx context.Context, now *standing) *paths.Set {
 }
 
 // merge returns the set with each agent's coinciding paths made one.
-func (m *auto) merge(set *paths.Set) *paths.Set {
+func (m *auto) merge(set *trajectory.Set) *trajectory.Set {
 	masses := set.Masses()
 	var gone map[int]bool
 	kept, other := make([]float64, set.Rows), make([]float64, set.Rows)

@@ -1,6 +1,6 @@
 package solver
 
-import "github.com/mfgtop/mfgtop/internal/vec"
+import "github.com/mfgtop/mfgtop/internal/numeric/vec"
 
 // secants is the memory of L-BFGS. It is long, because on a stiff dual the
 // directions otherwise lose their conjugacy and the steps multiply.

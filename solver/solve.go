@@ -20,7 +20,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/pool"
+	"github.com/mfgtop/mfgtop/internal/numeric/pool"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -281,7 +282,7 @@ func (s *solve) blame(r *reading) string {
 		key  string
 		cost float64
 	}{{"the kernel", r.costs.Interaction}, {"cost.running", r.costs.Running}, {"cost.terminal", r.costs.Terminal}, {"cost.kinetic", r.costs.Kinetic}} {
-		if math.IsNaN(part.cost - part.cost) {
+		if !scalar.Finite(part.cost) {
 			culprit = part.key
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/paths"
-	"github.com/mfgtop/mfgtop/internal/vec"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // begin sets the state from which the solve starts.
@@ -42,8 +42,8 @@ func (g *gauge) begin(options Options) error {
 }
 
 // standing is the set in which every agent stays at its start.
-func (g *gauge) standing() *paths.Set {
-	game, set := g.game, new(paths.Set)
+func (g *gauge) standing() *trajectory.Set {
+	game, set := g.game, new(trajectory.Set)
 	set.Resize(g.engine.Rows(), len(game.Mass))
 	copy(set.Masses(), game.Mass)
 	for agent := range set.Agent {
@@ -67,7 +67,7 @@ func (g *gauge) standing() *paths.Set {
 // continued carries a crowd over to this game. Each agent makes the moves of
 // the old agent that started nearest, interpolated in time. If it is the same
 // agent, and the method can split mass, it keeps all that agent's paths.
-func (g *gauge) continued(old *Crowd) *paths.Set {
+func (g *gauge) continued(old *Crowd) *trajectory.Set {
 	game, d := g.game, g.game.Dim
 	var groups [][2]int // the paths of each old agent
 	for q := range old.Len() {
@@ -102,7 +102,7 @@ func (g *gauge) continued(old *Crowd) *paths.Set {
 			heirs = append(heirs, heir{agent, first + n, mass / total})
 		}
 	}
-	set, path := new(paths.Set), make([]float64, g.engine.Rows())
+	set, path := new(trajectory.Set), make([]float64, g.engine.Rows())
 	set.Resize(len(path), len(heirs))
 	for q, h := range heirs {
 		for i := range game.Steps + 1 {

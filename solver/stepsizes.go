@@ -5,12 +5,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/basis"
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/vec"
-	"github.com/mfgtop/mfgtop/model"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+	"github.com/mfgtop/mfgtop/model"
 )
 
 // stepWarnings says which of pdhg's two conditions on its step sizes are broken.
@@ -38,7 +39,7 @@ func probePoints(g *discrete.Game) []vec.Row {
 	x := vec.Rows(g.Dim)
 	for j := range x {
 		for lane := range vec.Width {
-			if x[j][lane] = g.Starts[lane*len(g.Mass)/vec.Width*g.Dim+j]; g.Torus {
+			if x[j][lane] = g.Starts[lane*len(g.Mass)/vec.Width*g.Dim+j]; g.Domain.Bounded() {
 				x[j][lane] = float64(lane*(1+26*j)%vec.Width) / vec.Width
 			}
 		}

@@ -4,9 +4,9 @@ import (
 	"image"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -16,7 +16,7 @@ const maxPins = 6
 // A column is one solve in Compare.
 type column struct {
 	sketch
-	frame  picture.Window
+	frame  raster.Window
 	pinned bool
 	// room is the width of its text.
 	room int

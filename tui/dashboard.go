@@ -9,11 +9,11 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/mfgtop/mfgtop/internal/job"
-	"github.com/mfgtop/mfgtop/internal/launch"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/sweep"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/study/sweep"
+	"github.com/mfgtop/mfgtop/internal/ui/launch"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 )
 

@@ -4,8 +4,8 @@ import (
 	"image"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
 )
 
 // densityView is the density as large as it goes. Beside it is its profile in
@@ -33,13 +33,13 @@ func (s sketch) densityView() string {
 	return beside(s.densityPane(left, s.height), stack(stills...))
 }
 
-func (s sketch) densityLayer(w picture.Window) layer {
-	return layer{"density", func(node, nx, ny int) picture.Image { return picture.Density(s.snapshot.Sample, w, node, nx, ny) }}
+func (s sketch) densityLayer(w raster.Window) layer {
+	return layer{"density", func(node, nx, ny int) raster.Image { return raster.Density(s.snapshot.Sample, w, node, nx, ny) }}
 }
 
 // densityScale runs from 0 to a round number, so that it seldom moves during a
 // solve.
-func (s sketch) densityScale(w picture.Window, size image.Point) chart.Scale {
+func (s sketch) densityScale(w raster.Window, size image.Point) chart.Scale {
 	top := s.scale(s.densityLayer(w), w, size).Max
 	if !(top > 1e-300 && top < 1e300) {
 		return chart.Scale{Max: 1, Root: true}
@@ -48,7 +48,7 @@ func (s sketch) densityScale(w picture.Window, size image.Point) chart.Scale {
 	return chart.Scale{Max: math.Ceil(top/unit) * unit, Root: true}
 }
 
-func (s sketch) densityMap(w picture.Window, scale chart.Scale, node int, size image.Point) chart.Map {
+func (s sketch) densityMap(w raster.Window, scale chart.Scale, node int, size image.Point) chart.Map {
 	m := s.withTerrain(s.emptyMap(w), w, node, size)
 	m.Heat, m.Scale = s.image(s.densityLayer(w), node, size), scale
 	return m

@@ -6,7 +6,7 @@ import (
 
 	"github.com/charmbracelet/x/vt"
 
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
 )
 

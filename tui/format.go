@@ -6,8 +6,8 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
 )
 

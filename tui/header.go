@@ -8,7 +8,7 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -87,7 +87,7 @@ func (d *dashboard) outlook(s *solver.Snapshot) string {
 	if left := timeLeft(s, d.solve.problem.Solver.Tol); left < limit {
 		return "~" + roughly(left) + " left"
 	}
-	if chart.Finite(limit) {
+	if scalar.Finite(limit) {
 		return "limit in " + roughly(limit)
 	}
 	return ""

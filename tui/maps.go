@@ -4,8 +4,9 @@ import (
 	"image"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -29,21 +30,21 @@ type framing struct {
 }
 
 // window is the part of space that the subject's crowd takes up.
-func (s sketch) window() picture.Window {
-	return s.windows.get(framing{s.snapshot, s.plane()}, func() picture.Window {
-		w := picture.Frame(s.discrete(), s.snapshot.Sample, s.plane())
+func (s sketch) window() raster.Window {
+	return s.windows.get(framing{s.snapshot, s.plane()}, func() raster.Window {
+		w := raster.Frame(s.discrete(), s.snapshot.Sample, s.plane())
 		// The starts alone show little of the costs. Most games play about the origin.
 		const nearby = 10
 		far := max(-w.Min[0], w.Max[0], -w.Min[1], w.Max[1])
 		if s.preview != nil && !w.Periodic && far < nearby*(w.Max[0]-w.Min[0]) {
-			w = w.Cover(picture.Window{Min: [2]float64{-far, -far}, Max: [2]float64{far, far}})
+			w = w.Cover(raster.Window{Min: [2]float64{-far, -far}, Max: [2]float64{far, far}})
 		}
 		return w
 	})
 }
 
 // emptyMap has the axes of a window. In one dimension time runs up.
-func (s sketch) emptyMap(w picture.Window) chart.Map {
+func (s sketch) emptyMap(w raster.Window) chart.Map {
 	m := chart.Map{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: chart.Axis{Min: w.Min[1], Max: w.Max[1]}}
 	if g := s.discrete(); g.Dim == 1 {
 		now := g.Time(s.node())
@@ -55,31 +56,31 @@ func (s sketch) emptyMap(w picture.Window) chart.Map {
 // A layer is a function of space and time, sampled at a node.
 type layer struct {
 	name string
-	at   func(node, nx, ny int) picture.Image
+	at   func(node, nx, ny int) raster.Image
 }
 
 // image is the layer as a map shows it: at a node or, in one dimension, at all.
-func (s sketch) image(l layer, node int, size image.Point) picture.Image {
+func (s sketch) image(l layer, node int, size image.Point) raster.Image {
 	nx, ny := s.charts.Pixels(size)
 	g := s.discrete()
 	if g.Dim > 1 {
 		return l.at(node, nx, ny)
 	}
 	rows := min(g.Steps, max(ny-1, 1))
-	return picture.OverTime(rows, func(row int) picture.Image { return l.at((2*row*g.Steps+rows)/(2*rows), nx, 1) })
+	return raster.OverTime(rows, func(row int) raster.Image { return l.at((2*row*g.Steps+rows)/(2*rows), nx, 1) })
 }
 
 // A scaling is what a layer's colour scale depends on: not on the time shown.
 type scaling struct {
 	layer    string
 	snapshot *solver.Snapshot
-	window   picture.Window
+	window   raster.Window
 	size     image.Point
 }
 
 // scale spans a layer over the whole horizon, so that it holds still while time
 // is played. While the solve moves, a few nodes stand for all.
-func (s sketch) scale(l layer, w picture.Window, size image.Point) chart.Scale {
+func (s sketch) scale(l layer, w raster.Window, size image.Point) chart.Scale {
 	return s.scales.get(scaling{l.name, s.snapshot, w, size}, func() chart.Scale {
 		g, intervals := s.discrete(), 20
 		if s.snapshot.Status == solver.Solving || g.Dim > 3 {
@@ -98,17 +99,17 @@ func (s sketch) scale(l layer, w picture.Window, size image.Point) chart.Scale {
 }
 
 // withTerrain puts the running cost, if there is one, under a map.
-func (s sketch) withTerrain(m chart.Map, w picture.Window, node int, size image.Point) chart.Map {
+func (s sketch) withTerrain(m chart.Map, w raster.Window, node int, size image.Point) chart.Map {
 	g := s.discrete()
 	if g.Running == nil {
 		return m
 	}
-	m.Terrain = s.image(layer{at: func(node, nx, ny int) picture.Image {
+	m.Terrain = s.image(layer{at: func(node, nx, ny int) raster.Image {
 		return picture.Function(g, g.Running, w, g.Time(node), nx, ny)
 	}}, node, size)
 	m.TerrainScale.Min, m.TerrainScale.Max = m.Terrain.Range()
 	// In open space a cost grows without bound, and its foot is what matters.
-	m.TerrainScale.Root = !g.Torus
+	m.TerrainScale.Root = !g.Domain.Bounded()
 	return m
 }
 
@@ -143,7 +144,7 @@ func (s sketch) drawPlot(p pane, plot chart.Plot, legend []string, width, height
 }
 
 // curve is the first row of an image as a line.
-func curve(m picture.Image) [][]picture.Point {
+func curve(m raster.Image) [][]picture.Point {
 	points := make([]picture.Point, m.NX)
 	for i := range points {
 		points[i] = picture.Point{X: m.X[i], Y: m.At(i, 0)}
@@ -152,6 +153,6 @@ func curve(m picture.Image) [][]picture.Point {
 }
 
 // curves is a plot of functions of the window's first axis.
-func curves(w picture.Window, series ...chart.Series) chart.Plot {
+func curves(w raster.Window, series ...chart.Series) chart.Plot {
 	return chart.Plot{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: heights(series...).Axis(), Series: series}
 }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/solver"
 )
 

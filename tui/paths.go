@@ -5,9 +5,10 @@ import (
 	"image"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -85,7 +86,7 @@ func (s sketch) pathStyles() []chart.Series {
 
 // pathsMap draws the chosen paths in the plane, with the place of each at the
 // chosen time.
-func (s sketch) pathsMap(w picture.Window, chosen selection, size image.Point) chart.Map {
+func (s sketch) pathsMap(w raster.Window, chosen selection, size image.Point) chart.Map {
 	crowd, series := s.snapshot.Sample, s.pathStyles()
 	for kind, paths := range chosen {
 		for _, path := range paths {
@@ -155,7 +156,7 @@ func (s sketch) pathsLegend() []string {
 }
 
 // coursePane plots one of the window's axes against time.
-func (s sketch) coursePane(w picture.Window, k, width, height int) string {
+func (s sketch) coursePane(w raster.Window, k, width, height int) string {
 	horizon, series := s.discrete().Horizon, s.pathStyles()
 	for kind, paths := range s.selection(image.Pt(height*3/2, height), true) {
 		for _, path := range paths {

@@ -8,7 +8,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/mfgtop/mfgtop/internal/run"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
 )

@@ -4,10 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
-	"github.com/mfgtop/mfgtop/internal/scalar"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -17,7 +18,7 @@ type problemPane struct {
 	title         string
 	theme         *theme.Theme
 	game          *model.Game
-	window        picture.Window
+	window        raster.Window
 	width, height int
 }
 
@@ -25,7 +26,7 @@ type problemPane struct {
 func (s sketch) still(title string, draw func(p pane, width, height int) string) func(width, height int) string {
 	return func(width, height int) string {
 		w := s.window()
-		key := problemPane{title, s.theme, s.game, picture.Window{Axes: w.Axes, Min: w.Min, Max: w.Max}, width, height}
+		key := problemPane{title, s.theme, s.game, raster.Window{Axes: w.Axes, Min: w.Min, Max: w.Max}, width, height}
 		return s.problems.get(key, func() string {
 			if p := (pane{title: title}); s.discrete().Basis.Size() == 0 {
 				return p.draw(s.theme, note(s.theme, "no interaction", width-2, height-2), width, height)
@@ -55,10 +56,10 @@ func (s sketch) problemView() string {
 }
 
 // start is M: the user's density or, of a set of points, the smoothed crowd.
-func (s sketch) start(nx, ny int) picture.Image {
+func (s sketch) start(nx, ny int) raster.Image {
 	g := s.discrete()
 	if g.Density == nil || g.Dim > 2 {
-		return picture.Density(s.snapshot.Sample, s.window(), 0, nx, ny)
+		return raster.Density(s.snapshot.Sample, s.window(), 0, nx, ny)
 	}
 	m := picture.Function(g, g.Density, s.window(), 0, nx, ny)
 	var mean float64
@@ -72,7 +73,7 @@ func (s sketch) start(nx, ny int) picture.Image {
 }
 
 // imagePane draws a function of the plane on a scale of its own.
-func (s sketch) imagePane(p pane, width, height int, w picture.Window, at func(nx, ny int) picture.Image) string {
+func (s sketch) imagePane(p pane, width, height int, w raster.Window, at func(nx, ny int) raster.Image) string {
 	size := squareIn(width, height, true)
 	m := s.emptyMap(w)
 	if s.discrete().Dim == 1 {
@@ -101,7 +102,7 @@ func (s sketch) costPane(p pane, cost scalar.Function, t float64, width, height 
 	if s.discrete().Dim > 2 && p.caption == "" {
 		p.caption = "other axes 0"
 	}
-	return s.imagePane(p, width, height, s.window(), func(nx, ny int) picture.Image {
+	return s.imagePane(p, width, height, s.window(), func(nx, ny int) raster.Image {
 		return picture.Function(s.discrete(), cost, s.window(), t, nx, ny)
 	})
 }
@@ -112,7 +113,7 @@ func (s sketch) dataPane(width, height int) string {
 	t, g, w, n := s.theme, s.discrete(), s.window(), 2*width
 	var series []chart.Series
 	var legend []string
-	add := func(name string, m picture.Image, style chart.Series) {
+	add := func(name string, m raster.Image, style chart.Series) {
 		style.Lines = curve(m)
 		series, legend = slices.Insert(series, 0, style), append(legend, s.key(style, name))
 	}
@@ -122,7 +123,7 @@ func (s sketch) dataPane(width, height int) string {
 		add("V at "+s.timeLabel(s.node()), picture.Function(g, g.Running, w, g.Time(s.node()), n, 1), chart.Series{Style: t.Special, Marker: 'x'})
 	}
 	if s.preview == nil {
-		add("m(x, T)", picture.Density(s.snapshot.Sample, w, g.Steps, n, 1), chart.Series{Style: t.Warn, Marker: chart.Lead})
+		add("m(x, T)", raster.Density(s.snapshot.Sample, w, g.Steps, n, 1), chart.Series{Style: t.Warn, Marker: chart.Lead})
 	}
 	return s.drawPlot(s.pane("start and costs", ""), curves(w, series...), legend, width, height)
 }
@@ -132,12 +133,12 @@ func (s sketch) kernelMapPane(p pane, width, height int) string {
 	switch {
 	case g.Dim == 1:
 		w, p.caption = s.window(), "x across, y up"
-	case g.Torus:
+	case g.Domain.Bounded():
 		p.caption = "K(x, 0)"
 	default:
 		p.caption = "K(x, centre)"
 	}
-	return s.imagePane(p, width, height, w, func(nx, ny int) picture.Image {
+	return s.imagePane(p, width, height, w, func(nx, ny int) raster.Image {
 		if g.Dim == 1 {
 			return picture.KernelSquare(g, w, max(nx, 2))
 		}
@@ -147,7 +148,7 @@ func (s sketch) kernelMapPane(p pane, width, height int) string {
 }
 
 // kernelWindow has picture.Anchor in its middle.
-func (s sketch) kernelWindow() picture.Window {
+func (s sketch) kernelWindow() raster.Window {
 	w := s.window()
 	if w.Periodic {
 		w.Min, w.Max = [2]float64{-0.5, -0.5}, [2]float64{0.5, 0.5}

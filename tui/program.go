@@ -14,7 +14,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/term"
 
-	"github.com/mfgtop/mfgtop/internal/launch"
+	"github.com/mfgtop/mfgtop/internal/ui/launch"
 )
 
 // stallLimit is how long a terminal that takes no output may hold up an end

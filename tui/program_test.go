@@ -15,9 +15,9 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/exp/teatest"
 
-	"github.com/mfgtop/mfgtop/internal/job"
-	"github.com/mfgtop/mfgtop/internal/launch"
-	"github.com/mfgtop/mfgtop/internal/testbed"
+	"github.com/mfgtop/mfgtop/internal/dev/testbed"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )

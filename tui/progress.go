@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -22,7 +22,7 @@ func rate(s *solver.Snapshot) float64 {
 	if older := len(s.History) - len(since(s.History, s.Seconds-window)); older > 0 {
 		from = s.History[older-1]
 	}
-	if r := float64(s.Iteration-from.Iteration) / (s.Seconds - from.Seconds); r > 0 && chart.Finite(r) {
+	if r := float64(s.Iteration-from.Iteration) / (s.Seconds - from.Seconds); r > 0 && scalar.Finite(r) {
 		return r
 	}
 	return math.NaN()
@@ -57,7 +57,7 @@ func timeToReach(history []solver.Figures, read reading, tolerance float64) floa
 	const fewestPoints, leastFit = 4, 0.6
 	var seconds, logs []float64
 	for _, f := range history {
-		if v := read(f); v > 0 && chart.Finite(v) {
+		if v := read(f); v > 0 && scalar.Finite(v) {
 			seconds, logs = append(seconds, f.Seconds), append(logs, math.Log(v/tolerance))
 		}
 	}

@@ -12,11 +12,11 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/job"
-	"github.com/mfgtop/mfgtop/internal/launch"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/ui/launch"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -96,7 +96,7 @@ func invent(game *model.Game, iteration int, status solver.Status) *solver.Snaps
 		for node := range g.Steps + 1 {
 			for axis, x := range g.Starts[agent*g.Dim:][:g.Dim] {
 				move := drift + 0.07*math.Sin(float64(4/(axis%2+1))*math.Pi*x+0.3)
-				if !g.Torus {
+				if !g.Domain.Periodic() {
 					move = drift - 1.7*x
 				}
 				crowd.Positions = append(crowd.Positions, x+move*float64(node)/float64(g.Steps))

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )

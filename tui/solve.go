@@ -10,8 +10,8 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/job"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )

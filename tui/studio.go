@@ -3,9 +3,9 @@ package tui
 import (
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -14,7 +14,7 @@ import (
 type studio struct {
 	drawers  memo[*theme.Theme, *chart.Drawer]
 	charts   *chart.Drawer
-	windows  memo[framing, picture.Window]
+	windows  memo[framing, raster.Window]
 	scales   memo[scaling, chart.Scale]
 	spectra  memo[*model.Game, []float64]
 	problems memo[problemPane, string]

@@ -13,10 +13,10 @@ import (
 	"github.com/charmbracelet/lipgloss"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/sweep"
-	"github.com/mfgtop/mfgtop/internal/theme"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/study/sweep"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 )
 
 // A sweepTable is the live table of a sweep's runs.

@@ -7,8 +7,9 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
-	"github.com/mfgtop/mfgtop/internal/chart"
-	"github.com/mfgtop/mfgtop/internal/picture"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 )
 
 // costsHeight is that of the pane that splits the objective.
@@ -34,7 +35,7 @@ func (s sketch) valuePane(width, height int) string {
 	if u.Iteration != s.snapshot.Iteration {
 		p.caption = "at iteration " + count(u.Iteration)
 	}
-	return s.layerPane(p, width, height, layer{"value", func(node, nx, ny int) picture.Image {
+	return s.layerPane(p, width, height, layer{"value", func(node, nx, ny int) raster.Image {
 		return picture.Value(u, s.window(), g.Time(node), nx, ny)
 	}})
 }
@@ -49,7 +50,7 @@ func (s sketch) fieldPane(width, height int) string {
 	if g.Dim > 2 {
 		p.caption += ", others 0"
 	}
-	return s.layerPane(p, width, height, layer{"field", func(node, nx, ny int) picture.Image {
+	return s.layerPane(p, width, height, layer{"field", func(node, nx, ny int) raster.Image {
 		return picture.Field(g, s.snapshot.Field, s.window(), node, nx, ny)
 	}})
 }
@@ -80,7 +81,7 @@ func (s sketch) costsPane(width, height int) string {
 	for _, part := range parts {
 		label := fmt.Sprintf(" %s %10s ", t.Muted.Render(t.Pad(part.name, 11)), s.figure(part.value, 5))
 		room, length := max(width-3-lipgloss.Width(label), 0), 0
-		if share := math.Abs(part.value) / total; chart.Finite(share) {
+		if share := math.Abs(part.value) / total; scalar.Finite(share) {
 			length = int(math.Round(share * float64(room)))
 		}
 		lines = append(lines, label+part.style.Render(strings.Repeat(t.Bar, length))+t.Faint.Render(strings.Repeat(t.Track, room-length)))

@@ -1,12 +1,13 @@
 package cli
 
 import (
-	"github.com/mfgtop/mfgtop/internal/vec"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 // garbageAllowance is how much garbage may gather beside a heap of moderate size.

@@ -7,10 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mfgtop/mfgtop/internal/locate"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/sweep"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
 )
@@ -62,7 +61,7 @@ func completeSettings(_ *cobra.Command, args []string, prefix string) ([]string,
 		if dir, err := run.Resolve(args[0]); err == nil {
 			problem, _, _ = run.ReadProblem(dir)
 		} else {
-			problem, _ = locate.Problem(args[0])
+			problem, _ = locateProblem(args[0])
 		}
 	}
 	keys := model.Keys()

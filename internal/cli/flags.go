@@ -11,11 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mfgtop/mfgtop/internal/job"
-	"github.com/mfgtop/mfgtop/internal/locate"
-	"github.com/mfgtop/mfgtop/internal/machine"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/machine"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -78,7 +77,7 @@ func (f *solveFlags) apply(problem model.Problem) (model.Problem, error) {
 
 // problem reads a preset or a file, and applies the flags.
 func (f *solveFlags) problem(arg string) (model.Problem, error) {
-	problem, err := locate.Problem(arg)
+	problem, err := locateProblem(arg)
 	if err != nil && run.Is(arg) {
 		return problem, usagef("%s is a run, not a problem: 'mfgtop attach' shows it, and 'mfgtop resume' continues it", text.Clip(arg, 200))
 	} else if err != nil {

@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	plots "github.com/mfgtop/mfgtop/internal/figure"
-	"github.com/mfgtop/mfgtop/internal/figure/sheet"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/sweep"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/study/sweep"
+	plots "github.com/mfgtop/mfgtop/internal/ui/figure"
+	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 )
 
 type plotFlags struct {

@@ -6,11 +6,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/discrete"
-	"github.com/mfgtop/mfgtop/internal/job"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/text"
-	"github.com/mfgtop/mfgtop/internal/version"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -50,7 +49,7 @@ func (p *progress) heading() {
 	game := p.job.Game()
 	if !p.quiet {
 		problem, g := game.Problem(), discrete.Of(game)
-		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", version.String(),
+		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", run.Version(),
 			cmp.Or(text.Clip(problem.Name, 60), "unnamed problem"), problem.Solver.Method, problem.Solver.Tol)
 		fmt.Fprintf(p.stderr, "agents %d, dimension %d, steps %d, basis functions %d\n", game.Agents(), g.Dim, g.Steps, g.Basis.Size())
 	}

@@ -10,9 +10,8 @@ import (
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/text"
-	"github.com/mfgtop/mfgtop/internal/version"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
 // app is what every command works with.
@@ -48,7 +47,7 @@ Exit status: 0 converged, or the dashboard was quit; 1 an operational failure;
 		Example: `  mfgtop paper-2d-a
   mfgtop presets paper-2d-a > my.toml
   mfgtop solve my.toml --set kernel.sigma=0.2 --out result`,
-		Version:           version.String(),
+		Version:           run.Version(),
 		Args:              rootArguments,
 		ValidArgsFunction: completeProblems,
 		SilenceErrors:     true,

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mfgtop/mfgtop/internal/job"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 )
 
 // interruptible returns a context that ends on SIGINT or SIGTERM.

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mfgtop/mfgtop/internal/job"
-	"github.com/mfgtop/mfgtop/internal/run"
-	"github.com/mfgtop/mfgtop/internal/sweep"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/solver"
 )
 

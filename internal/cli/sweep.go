@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mfgtop/mfgtop/internal/sweep"
-	"github.com/mfgtop/mfgtop/internal/text"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/solver"
 )
 

@@ -1,0 +1,247 @@
+// Package search finds each agent's best response to a field.
+//
+// In up to three dimensions, dynamic programming on a grid compares all routes
+// at once. The grid only has to find the basins: each route that it proposes,
+// each of the agent's own paths and, above two dimensions, a few scattered
+// routes are then polished off the grid, and compared by their exact costs.
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// Searcher keeps the scratch space of one game's searches. What a search finds
+// depends on its request alone.
+type Searcher struct {
+	engine   *trajectory.Engine
+	game     *discrete.Game
+	probes   []*probe
+	programs [2]program
+	field    trajectory.Field
+	batch    batch
+}
+
+// New returns a searcher that works on the engine's threads.
+func New(e *trajectory.Engine) *Searcher {
+	return &Searcher{engine: e, game: e.Game, probes: make([]*probe, e.Pool.Size())}
+}
+
+func (s *Searcher) probe(worker int) *probe {
+	if s.probes[worker] == nil {
+		s.probes[worker] = newProbe(s.game)
+	}
+	return s.probes[worker]
+}
+
+// Request describes one search.
+type Request struct {
+	Set   *trajectory.Set
+	Field []float64
+	Costs []float64 // of each path in the field; +Inf marks one as a mere placeholder
+	// Fine asks for a fine grid and many detours, and Refine for yet finer
+	// grids until one resolves the game.
+	Fine, Refine bool
+	// Tolerance is the regret below which an agent is content.
+	Tolerance float64
+	// Accuracy, if above a hundredth of that, is how well to polish instead.
+	Accuracy float64
+	Seed     uint64
+	// Soft, if not zero, is the rounding of kinks under which to polish.
+	Soft float64
+	// Value asks for the value function.
+	Value bool
+	// Keep, if not nil, asks for the routes that were found.
+	Keep *Keep
+}
+
+// Keep says which routes are worth returning.
+type Keep struct {
+	// Margin is how much more than the agent's best a route may cost.
+	Margin float64
+	// Gain is how much a route must save to be returned although one of the
+	// agent's paths leads down to it.
+	Gain float64
+	// Expected is for how many routes to make room at once.
+	Expected int
+}
+
+// Outcome is what a search found.
+type Outcome struct {
+	Exploitability float64
+	Improvable     int  // agents whose regret exceeds the tolerance
+	Global         bool // every route was compared on a grid
+	Best           []float64
+	Value          *Value // nil above two dimensions
+	// Routes holds the kept routes end to end, by agent and then by cost.
+	Routes []float64
+	Agent  []int32
+	Cost   []float64
+}
+
+// Search returns nil if the context ends first.
+func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
+	g := s.game
+	out := &Outcome{Best: make([]float64, len(g.Mass)), Global: g.Dim <= 2}
+	for agent := range out.Best {
+		out.Best[agent] = math.Inf(1)
+	}
+	for q, agent := range r.Set.Agent {
+		if r.Costs[q] < out.Best[agent] {
+			out.Best[agent] = r.Costs[q]
+		}
+	}
+	s.engine.Pack(&s.field, r.Field, scalar.Hessian).Soft = r.Soft
+	crowd, length := s.measure(r.Set)
+	programs := s.plan(ctx, r, out, crowd, length)
+	for side := s.side(r.Fine); ; side *= 2 {
+		for n, p := range programs {
+			p.grid = newGrid(g.Dim, side, g.Domain.Periodic(), p.box)
+			record := func(int) {}
+			if r.Value && n == 0 && g.Dim <= 2 {
+				recorder := newRecorder(p, crowd.grown(length/4))
+				out.Value, record = recorder.value, recorder.record
+			}
+			p.solve(ctx, record)
+		}
+		out.Routes, out.Agent, out.Cost = nil, nil, nil
+		if r.Keep != nil {
+			out.Routes = make([]float64, 0, r.Keep.Expected*r.Set.Rows)
+		}
+		s.respond(ctx, r, out, programs, length)
+		if ctx.Err() != nil {
+			return nil
+		}
+		if !r.Refine || g.Dim > 2 || !s.affords(2*side, len(programs[0].stages)) || s.resolves(programs[len(programs)-1], r, out) {
+			break
+		}
+	}
+	masses := r.Set.Masses()
+	for q := 0; q < len(masses); {
+		agent, regret := r.Set.Agent[q], 0.0
+		for end := r.Set.End(q); q < end; q++ {
+			if masses[q] > 0 {
+				regret += masses[q] * (r.Costs[q] - out.Best[agent])
+			}
+		}
+		if out.Exploitability += regret; regret > r.Tolerance*g.Mass[agent] {
+			out.Improvable++
+		}
+	}
+	return out
+}
+
+// measure returns the box around the paths' first axes, and a length that is
+// typical of the game.
+func (s *Searcher) measure(set *trajectory.Set) (crowd box, length float64) {
+	if s.game.Domain.Bounded() {
+		return crowd, 1
+	}
+	for j := range s.game.Dim {
+		low, high := set.X[j], set.X[j]
+		for r := j; r < len(set.X); r += s.game.Dim {
+			vec.Min(&low, &low, &set.X[r])
+			vec.Max(&high, &high, &set.X[r])
+		}
+		least, most := slices.Min(low[:]), slices.Max(high[:])
+		if length = max(length, most-least); j < mostAxes {
+			crowd.low[j], crowd.high[j] = least, most
+		}
+	}
+	if !(length > 1e-6) {
+		length = 1
+	}
+	return crowd, length
+}
+
+// plan chooses the grids to search, widest first. In open space the box that
+// must hold the best responses can be much wider than the crowd, which then
+// gets a finer grid of its own.
+func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box, length float64) []*program {
+	g := s.game
+	if g.Dim > mostAxes {
+		return nil
+	}
+	stages, boxes, budget := newStages(s.engine, r.Field), []box{crowd.grown(length / 4)}, math.Inf(1)
+	if !g.Domain.Bounded() && g.Dim <= 2 {
+		var wide box
+		wide, budget, out.Global = s.enclose(ctx, stages, length, slices.Max(out.Best))
+		// The budget holds for the agents alone. The value function is wanted
+		// around them too, so it only serves to tame the dearest kind of step.
+		if budget *= 4; g.Dim == 1 || g.Inertia != nil {
+			budget = math.Inf(1)
+		}
+		if wide = wide.joined(boxes[0]); wide.width(g.Dim) > 1.5*boxes[0].width(g.Dim) {
+			boxes = append(boxes, boxes[0])
+		}
+		boxes[0] = wide
+	}
+	var programs []*program
+	for n, b := range boxes {
+		p := &s.programs[n]
+		p.Searcher, p.box, p.stages, p.budget = s, b, stages, budget
+		if p.inertia = g.Inertia; g.Inertia == nil && g.Dim > 2 {
+			p.inertia = s.likeInertia(length / 3 / g.Horizon)
+		}
+		programs = append(programs, p)
+	}
+	return programs
+}
+
+// side is the number of grid points an axis with which a search begins.
+func (s *Searcher) side(fine bool) int {
+	sides := [2]int{32, 64}
+	switch {
+	case s.game.Dim == 1:
+		sides = [2]int{512, 1024}
+	case s.game.Dim == 2 && s.game.Inertia == nil:
+		sides = [2]int{64, 128}
+	case s.game.Dim == 2 && s.game.Steps > 32:
+		sides = [2]int{128, 256}
+	case s.game.Dim == 2:
+		sides = [2]int{64, 128}
+	}
+	if fine {
+		return sides[1]
+	}
+	return sides[0]
+}
+
+// affords reports whether a grid of this side is within the limits of time
+// and memory.
+func (s *Searcher) affords(side, stages int) bool {
+	if s.game.Dim == 1 {
+		return side <= 4096
+	}
+	if s.game.Inertia == nil {
+		return side <= 256
+	}
+	return side <= 1024 && side*side*stages <= 20<<20
+}
+
+// resolves reports whether the grid was fine enough: whether its own values at
+// the starts agree with the exact costs of the best responses. Where routes tie
+// u has a crease, which interpolation cuts by up to its second difference.
+func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
+	g, u := s.game, vec.Flat(p.u)
+	var miss, whole float64
+	for agent := 0; agent < len(g.Mass); agent += 1 + len(g.Mass)/4099 {
+		var x [mostAxes]float64
+		copy(x[:g.Dim], g.Starts[agent*g.Dim:])
+		here := p.grid.interpolate(u, x[:])
+		off := math.Abs(here - out.Best[agent])
+		for j := range g.Dim {
+			before, after := x, x
+			before[j], after[j] = x[j]-p.grid.cell[j], x[j]+p.grid.cell[j]
+			off -= math.Abs(p.grid.interpolate(u, before[:]) + p.grid.interpolate(u, after[:]) - 2*here)
+		}
+		miss, whole = miss+g.Mass[agent]*max(off, 0), whole+g.Mass[agent]
+	}
+	return miss <= whole*max(math.Sqrt(r.Tolerance)/10, 1e-5)
+}

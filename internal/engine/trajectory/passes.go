@@ -1,0 +1,118 @@
+package trajectory
+
+import (
+	"context"
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// Costs are the mass-weighted costs that do not depend on the field.
+type Costs struct{ Kinetic, Running, Terminal float64 }
+
+// Sum is Σ w C(x; 0).
+func (c Costs) Sum() float64 { return c.Kinetic + c.Running + c.Terminal }
+
+// Tally writes the set's moments to p and returns its costs, with kinks
+// rounded by soft.
+func (e *Engine) Tally(ctx context.Context, s *Set, soft float64, p []float64) Costs {
+	field := &Field{Soft: soft}
+	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
+		w.walk(s.Block(b), field, request{noField: true})
+		for part := range parts {
+			w.sums[part] += weighted(&s.Mass[b], &w.cost[part])
+		}
+		w.addMoments(s.Block(b), &s.Mass[b])
+	})
+	e.unpack(p, scalar.Value)
+	return Costs{e.total(kinetic), e.total(running), e.total(terminal)}
+}
+
+// weighted is Σ mass·value, in which a lane without mass counts for nothing
+// even if its value is not finite.
+func weighted(mass, value *vec.Row) float64 {
+	sum := vec.Dot(mass, value)
+	if !math.IsNaN(sum) {
+		return sum
+	}
+	sum = 0
+	for lane, m := range mass {
+		if m != 0 {
+			sum += m * value[lane]
+		}
+	}
+	return sum
+}
+
+func (w *worker) addMoments(x []vec.Row, mass *vec.Row) {
+	for i := range w.game.Steps + 1 {
+		w.load(x, i, scalar.Value, false).AddMoments(w.nodeSums(i), mass)
+	}
+}
+
+// Moments writes Σ mass·φ(x) to p, with the set's masses.
+func (e *Engine) Moments(ctx context.Context, s *Set, p []float64) {
+	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
+		if s.Mass[b] != (vec.Row{}) {
+			w.addMoments(s.Block(b), &s.Mass[b])
+		}
+	})
+	e.unpack(p, scalar.Value)
+}
+
+// Price writes each path's cost in a field to costs, which has a row for each
+// block, and returns the primal residual in that field.
+func (e *Engine) Price(ctx context.Context, s *Set, field *Field, costs []vec.Row) float64 {
+	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
+		w.walk(s.Block(b), field, request{order: scalar.Gradient})
+		costs[b] = w.cost[parts]
+		squares := &w.temp[0]
+		vec.Fill(squares, 0)
+		for r := w.dim; r < len(w.gradient); r++ {
+			vec.MulAdd(squares, &w.gradient[r], &w.gradient[r], squares)
+		}
+		w.sums[0] += weighted(&s.Mass[b], squares)
+	})
+	return math.Sqrt(e.total(0) / e.Game.Step())
+}
+
+// Tolls writes what each path pays to a field, and nothing else of its cost.
+func (e *Engine) Tolls(ctx context.Context, s *Set, field *Field, tolls []vec.Row) {
+	_ = e.run(ctx, s.Blocks(), s.Blocks(), func(worker, b int) {
+		vec.Fill(&tolls[b], 0)
+		for i := 1; i <= e.Game.Steps; i++ {
+			e.worker(worker).load(s.Block(b), i, scalar.Value, false).AddValue(&tolls[b], field.nodes[i])
+		}
+	})
+}
+
+// Stepper returns steps 2 and 3 of the paper's iteration as one pass that
+// allocates nothing: x ← x − ω·c·∇C(x; field), and p ← the moments of
+// x + θ·(x − the old x). It changes the set in place, so it cannot be cancelled.
+func (e *Engine) Stepper(s *Set, field *Field, omega, theta float64, p []float64) func() {
+	g := e.Game
+	visit := func(w *worker, b int) {
+		x := s.Block(b)
+		w.walk(x, field, request{order: scalar.Gradient, slopesOnly: true})
+		rate := &w.temp[0]
+		vec.Affine(rate, &s.Mass[b], omega, 0)
+		ahead := w.gradient
+		for i := range g.Steps + 1 {
+			for r := i * w.dim; r < (i+1)*w.dim; r++ {
+				if i == 0 {
+					ahead[r] = x[r]
+				} else {
+					vec.Descend(&x[r], &ahead[r], rate, theta)
+				}
+			}
+			if g.Weight(i) > 0 {
+				w.load(ahead, i, scalar.Value, false).AddMoments(w.nodeSums(i), &s.Mass[b])
+			}
+		}
+	}
+	return func() {
+		e.pass(context.Background(), s.Blocks(), scalar.Value, visit)
+		e.unpack(p, scalar.Value)
+	}
+}

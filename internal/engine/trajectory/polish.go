@@ -1,0 +1,120 @@
+package trajectory
+
+import (
+	"context"
+	"math"
+	"math/bits"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// Polish moves each path to a local minimum of its cost in a field, until a
+// step promises less than accuracy. It writes the costs that they end with,
+// without rounding of kinks. Steps begin no longer than radius, which keeps a
+// path in its basin.
+func (e *Engine) Polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row) {
+	e.polish(ctx, s, field, radius, accuracy, costs, 0)
+}
+
+// polish is Polish for paths that have made some steps already. A few slow
+// paths would hold up their blocks, so it gathers them and goes on with those.
+func (e *Engine) polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row, made int) {
+	const mostSteps = 100
+	exact, stragglers := &Field{nodes: field.nodes}, 0
+	if s.Blocks() > 1 {
+		stragglers = vec.Width / 3
+	}
+	moving, steps := make([]uint64, s.Blocks()), make([]int, s.Blocks())
+	if e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
+		w, x := e.worker(worker), s.Block(b)
+		lanes, n := uint64(math.MaxUint64)>>max(0, (b+1)*vec.Width-s.Len()), made
+		for ; n == made || n < mostSteps && bits.OnesCount64(lanes) > stragglers && ctx.Err() == nil; n++ {
+			lanes = w.improve(x, field, radius*float64(1+n), accuracy, &s.Damping[b], lanes)
+		}
+		if field.Soft > 0 {
+			w.walk(x, exact, request{})
+		}
+		if costs[b] = w.cost[parts]; n < mostSteps {
+			moving[b], steps[b] = lanes, n
+		}
+	}) != nil {
+		return
+	}
+	var slow []int
+	for b, lanes := range moving {
+		for made = max(made, steps[b]); lanes != 0; lanes &= lanes - 1 {
+			slow = append(slow, b*vec.Width+bits.TrailingZeros64(lanes))
+		}
+	}
+	if len(slow) == 0 {
+		return
+	}
+	var rest Set
+	rest.Resize(s.Rows, len(slow))
+	for n, q := range slow {
+		rest.Copy(n, s, q)
+		vec.Flat(rest.Damping)[n] = vec.Flat(s.Damping)[q]
+	}
+	rest.Pad()
+	restCosts := vec.Rows(rest.Blocks())
+	e.polish(ctx, &rest, field, radius, accuracy, restCosts, min(made, mostSteps/2))
+	for n, q := range slow {
+		s.Copy(q, &rest, n)
+		vec.Flat(costs)[q] = vec.Flat(restCosts)[n]
+	}
+}
+
+// improve makes one Newton step on the moving lanes, and returns those that
+// should make another.
+func (w *worker) improve(x []vec.Row, field *Field, radius, accuracy float64, damping *vec.Row, moving uint64) uint64 {
+	var descent vec.Row
+	w.walk(x, field, request{order: scalar.Hessian})
+	saddles := w.factor(w.factors, damping)
+	w.solve(w.factors, &descent)
+	var done uint64
+	for lane, promised := range &descent {
+		// Near a saddle a step promises little, however much there is to gain.
+		if saddles>>lane&1 == 1 {
+			promised *= 1e4
+		}
+		if !(promised*(1+damping[lane]) > accuracy) {
+			done |= 1 << lane
+		}
+	}
+	done |= w.search(w.trial, x, field, radius, &descent, damping, moving)
+	copy(x, w.trial)
+	return moving &^ done
+}
+
+// Sharpen prepares paths that are optimal in a field for a smaller rounding of
+// kinks. A node that rests on a kink lies a fixed share of the rounding away
+// from it, so under the new one it would no longer feel the kink at all. This
+// moves it along the tangent of the optimal paths, where that lowers the cost.
+func (e *Engine) Sharpen(ctx context.Context, s *Set, field *Field, soft float64) {
+	const nudge = 1e-4
+	wider, sharper := &Field{field.nodes, field.Soft * (1 + nudge)}, &Field{field.nodes, soft}
+	_ = e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
+		w, x, damping := e.worker(worker), s.Block(b), s.Damping[b]
+		w.prepareNewton()
+		w.walk(x, sharper, request{})
+		before := w.cost[parts]
+		w.walk(x, wider, request{order: scalar.Gradient, slopesOnly: true})
+		copy(w.trial, w.gradient)
+		w.walk(x, field, request{order: scalar.Hessian, slopesOnly: true})
+		for r := range x {
+			vec.Sub(&w.gradient[r], &w.trial[r], &w.gradient[r])
+		}
+		w.factor(w.factors, &damping)
+		w.solve(w.factors, nil)
+		for r := range x {
+			vec.AddScaled(&w.trial[r], &x[r], &w.step[r], (soft/field.Soft-1)/nudge)
+		}
+		w.walk(w.trial, sharper, request{})
+		for lane, after := range &w.cost[parts] {
+			for r := 0; r < len(x) && after < before[lane]; r++ {
+				x[r][lane] = w.trial[r][lane]
+			}
+		}
+	})
+}

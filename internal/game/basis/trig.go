@@ -1,0 +1,237 @@
+package basis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// Trig is the paper's orthonormal basis on the torus: the products of
+// 1, √2 sin 2πx, √2 cos 2πx, √2 sin 4πx, … whose indices, from 0, sum to at
+// most modes − dim, in lexicographic order.
+//
+// A derivative of a trigonometric polynomial is another one. So a field, and
+// each of its derivatives, is one ragged table that vec.Contract sums against
+// the same harmonics: a line for each product over the leading axes, an entry
+// for each harmonic of the last.
+type Trig struct {
+	dim       int
+	indices   [][]int
+	shape     scalar.Shape
+	harmonics int     // rows of one axis: 1, then each sine with its cosine
+	lines     [][]int // indices on the leading axes
+	tables    []table // the value, the gradient, then the Hessian
+	upTo      [3]int  // tables needed for each order
+}
+
+// table places one derivative of each function in the packed layout.
+type table struct {
+	from, to int
+	lengths  []int
+	terms    []term
+}
+
+// term says that the derivative of a function is factor times the product at slot.
+type term struct {
+	function, slot int
+	factor         float64
+}
+
+// NewTrig needs modes ≥ dim ≥ 1.
+func NewTrig(dim, modes int) *Trig {
+	budget := modes - dim
+	b := &Trig{dim: dim, harmonics: 1 + (budget+1)/2*2}
+	b.indices = products(dim, budget, func(k int) int { return k })
+	// Differentiating turns a sine into its cosine, so here both cost the same.
+	b.lines = products(dim-1, budget, func(k int) int { return max(0, (k+1)/2*2-1) })
+	axes := make([]int, dim)
+	for j := range axes {
+		axes[j] = j
+	}
+	b.shape = coupled(axes)
+	b.addTable()
+	for j := range axes {
+		b.addTable(j)
+	}
+	for _, pair := range b.shape.Pairs {
+		b.addTable(pair[0], pair[1])
+	}
+	b.upTo = [3]int{1, 1 + dim, len(b.tables)}
+	return b
+}
+
+// products lists the index tuples whose costs sum to at most budget.
+func products(dim, budget int, cost func(int) int) [][]int {
+	if dim == 0 {
+		return [][]int{{}}
+	}
+	var all [][]int
+	for k := 0; cost(k) <= budget; k++ {
+		for _, rest := range products(dim-1, budget-cost(k), cost) {
+			all = append(all, append([]int{k}, rest...))
+		}
+	}
+	return all
+}
+
+// differentiate writes a derivative of a function as a factor times a product
+// of plain sines and cosines.
+func differentiate(function, axes []int) (index []int, factor float64) {
+	index, factor = slices.Clone(function), 1
+	for _, k := range index {
+		if k > 0 {
+			factor *= math.Sqrt2
+		}
+	}
+	for _, j := range axes {
+		factor *= 2 * math.Pi * float64((index[j]+1)/2)
+		if index[j]%2 == 1 {
+			index[j]++
+		} else if index[j] > 0 {
+			index[j], factor = index[j]-1, -factor
+		}
+	}
+	return index, factor
+}
+
+func (b *Trig) addTable(axes ...int) {
+	t := table{lengths: make([]int, len(b.lines))}
+	if len(b.tables) > 0 {
+		t.from = b.tables[len(b.tables)-1].to
+	}
+	var lineOf []int
+	for k, function := range b.indices {
+		index, factor := differentiate(function, axes)
+		if factor == 0 {
+			continue
+		}
+		line, found := slices.BinarySearchFunc(b.lines, index[:b.dim-1], slices.Compare)
+		if !found {
+			panic(fmt.Sprint("basis: no line for ", index))
+		}
+		last := index[b.dim-1]
+		t.lengths[line] = max(t.lengths[line], last+1)
+		t.terms, lineOf = append(t.terms, term{k, last, factor}), append(lineOf, line)
+	}
+	starts := make([]int, len(b.lines))
+	t.to = t.from
+	for line, length := range t.lengths {
+		starts[line] = t.to
+		t.to += length
+	}
+	for n := range t.terms {
+		t.terms[n].slot += starts[lineOf[n]]
+	}
+	b.tables = append(b.tables, t)
+}
+
+// Index gives function k's factor on each axis: 0 is 1, 2n−1 is √2 sin 2πnx
+// and 2n is √2 cos 2πnx. The result is read-only.
+func (b *Trig) Index(k int) []int { return b.indices[k] }
+
+// Size implements Basis.
+func (b *Trig) Size() int { return len(b.indices) }
+
+// Shape implements Basis.
+func (b *Trig) Shape() scalar.Shape { return b.shape }
+
+// Packed implements Basis.
+func (b *Trig) Packed(order scalar.Order) int { return b.tables[b.upTo[order]-1].to }
+
+// Pack implements Basis.
+func (b *Trig) Pack(packed, a []float64, scale float64, order scalar.Order) {
+	clear(packed[:b.Packed(order)])
+	for n := range b.upTo[order] {
+		for _, t := range b.tables[n].terms {
+			packed[t.slot] = scale * t.factor * a[t.function]
+		}
+	}
+}
+
+// Unpack implements Basis.
+func (b *Trig) Unpack(p, sums []float64, order scalar.Order) {
+	clear(p[:b.Size()])
+	for n := range b.upTo[order] {
+		for _, t := range b.tables[n].terms {
+			p[t.function] += t.factor * sums[t.slot]
+		}
+	}
+}
+
+// FrameRows implements Basis.
+func (b *Trig) FrameRows() int { return b.dim*b.harmonics + len(b.lines) }
+
+// NewFrame implements Basis.
+func (b *Trig) NewFrame() Frame {
+	f := &trigFrame{basis: b}
+	for range b.dim {
+		f.axes = append(f.axes, ones(b.harmonics))
+	}
+	f.last = f.axes[b.dim-1]
+	if b.dim == 2 {
+		f.leading = f.axes[0]
+	} else {
+		f.leading = ones(len(b.lines))
+	}
+	return f
+}
+
+type trigFrame struct {
+	basis         *Trig
+	axes          [][]vec.Row
+	leading, last []vec.Row
+}
+
+func (f *trigFrame) Load(x []vec.Row, _ scalar.Order) {
+	if f.basis.harmonics == 1 {
+		return
+	}
+	for j, rows := range f.axes {
+		vec.Harmonics(rows[1:], &x[j])
+	}
+	if f.basis.dim <= 2 {
+		return
+	}
+	for n, line := range f.basis.lines {
+		product := &f.axes[0][line[0]]
+		for j := 1; j < len(line); j++ {
+			vec.Mul(&f.leading[n], product, &f.axes[j][line[j]])
+			product = &f.leading[n]
+		}
+	}
+}
+
+func (f *trigFrame) contract(dst *vec.Row, packed []float64, n int) {
+	t := &f.basis.tables[n]
+	vec.Contract(dst, packed[t.from:t.to], t.lengths, f.leading, f.last)
+}
+
+func (f *trigFrame) project(sums []float64, w *vec.Row, n int) {
+	t := &f.basis.tables[n]
+	vec.Project(sums[t.from:t.to], t.lengths, w, f.leading, f.last)
+}
+
+func (f *trigFrame) AddValue(value *vec.Row, packed []float64) { f.contract(value, packed, 0) }
+
+func (f *trigFrame) AddGradient(gradient []vec.Row, packed []float64) {
+	for j := range f.axes {
+		f.contract(&gradient[j], packed, 1+j)
+	}
+}
+
+func (f *trigFrame) AddHessian(hessian []*vec.Row, packed []float64) {
+	for n, row := range hessian {
+		f.contract(row, packed, 1+len(f.axes)+n)
+	}
+}
+
+func (f *trigFrame) AddMoments(sums []float64, w *vec.Row) { f.project(sums, w, 0) }
+
+func (f *trigFrame) AddFlux(sums []float64, flux []vec.Row) {
+	for j := range f.axes {
+		f.project(sums, &flux[j], 1+j)
+	}
+}

@@ -1,0 +1,119 @@
+package formula
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
+
+// op is what a node computes from its operands a and b and its numbers s and c.
+type op uint8
+
+const (
+	opConstant op = iota // c
+	opInput
+	opTime
+
+	// These have two operands.
+	opAdd // a + s·b
+	opMul
+	opDiv
+	opPower // a^b
+	opAtan2
+	opMin
+	opMax
+
+	// These have one.
+	opAffine // s·a + c
+	opSin    // sin(s·a)
+	opCos    // cos(s·a)
+	opRaise  // a^s, for an s that multiplication cannot reach
+	opAbs
+	opSlope // the derivative of abs, as Args.Soft rounds it
+	opBend  // the derivative of opSlope
+	opFrac
+	opSqrt
+	opExp
+	opExpm1
+	opLog
+	opLog1p
+	opCbrt
+	opSinh
+	opCosh
+	opTanh
+	opAsin
+	opAcos
+	opAtan
+	opAsinh
+	opAcosh
+	opAtanh
+	opErf
+	opErfc
+	opSign
+	opFloor
+	opCeil
+	opRound
+)
+
+// elementary holds the ops that are a function of a alone.
+var elementary = [...]func(float64) float64{
+	opAbs: math.Abs, opSlope: sign, opBend: func(float64) float64 { return 0 },
+	opFrac: scalar.Reduce, opSqrt: math.Sqrt, opCbrt: math.Cbrt,
+	opExp: math.Exp, opExpm1: math.Expm1, opLog: math.Log, opLog1p: math.Log1p,
+	opSinh: math.Sinh, opCosh: math.Cosh, opTanh: math.Tanh,
+	opAsin: math.Asin, opAcos: math.Acos, opAtan: math.Atan,
+	opAsinh: math.Asinh, opAcosh: math.Acosh, opAtanh: math.Atanh,
+	opErf: math.Erf, opErfc: math.Erfc,
+	opSign: sign, opFloor: math.Floor, opCeil: math.Ceil, opRound: math.Round,
+}
+
+func (o op) arity() int {
+	switch {
+	case o < opAdd:
+		return 0
+	case o < opAffine:
+		return 2
+	}
+	return 1
+}
+
+func (o op) kinked() bool { return o == opAbs || o == opMin || o == opMax }
+
+// apply computes one value, with sharp kinks.
+func (o op) apply(a, b, s, c float64) float64 {
+	switch o {
+	case opAdd:
+		return a + float64(s*b)
+	case opMul:
+		return a * b
+	case opDiv:
+		return a / b
+	case opPower:
+		return math.Pow(a, b)
+	case opAtan2:
+		return math.Atan2(a, b)
+	case opMin:
+		return min(a, b)
+	case opMax:
+		return max(a, b)
+	case opAffine:
+		return float64(s*a) + c
+	case opSin:
+		return math.Sin(s * a)
+	case opCos:
+		return math.Cos(s * a)
+	case opRaise:
+		return math.Pow(a, s)
+	}
+	return elementary[o](a)
+}
+
+func sign(a float64) float64 {
+	switch {
+	case a > 0:
+		return 1
+	case a < 0:
+		return -1
+	}
+	return a
+}

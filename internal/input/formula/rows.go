@@ -1,0 +1,93 @@
+package formula
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// raiseRow computes a^p. The destination must not be the source.
+func raiseRow(dst, a *vec.Row, p float64) {
+	switch size := math.Abs(p); {
+	case size < 8 && size-math.Floor(size) == 0.5:
+		vec.Sqrt(dst, a)
+		for range int(size) {
+			vec.Mul(dst, dst, a)
+		}
+		if p < 0 {
+			vec.Div(dst, &ones, dst)
+		}
+	case size < 8:
+		for l := range dst {
+			dst[l] = p * math.Log(a[l])
+		}
+		vec.Exp(dst, dst)
+	default:
+		for l := range dst {
+			dst[l] = math.Pow(a[l], p)
+		}
+	}
+}
+
+var ones = func() (row vec.Row) {
+	for l := range row {
+		row[l] = 1
+	}
+	return row
+}()
+
+func absRow(dst, a *vec.Row, soft float64) {
+	vec.Abs(dst, a)
+	if soft == 0 {
+		return
+	}
+	for l, z := range dst {
+		if z < soft {
+			dst[l] = (z*z/soft + soft) / 2
+		}
+	}
+}
+
+// slopeRow is 0 on a sharp kink, which is the middle of its slopes.
+func slopeRow(dst, a *vec.Row, soft float64) {
+	for l, z := range a {
+		switch {
+		case math.Abs(z) < soft:
+			dst[l] = z / soft
+		case z == 0 || math.IsNaN(z):
+			dst[l] = z
+		default:
+			dst[l] = math.Copysign(1, z)
+		}
+	}
+}
+
+func bendRow(dst, a *vec.Row, soft float64) {
+	vec.Fill(dst, 0)
+	if soft == 0 {
+		return
+	}
+	for l, z := range a {
+		if math.Abs(z) < soft {
+			dst[l] = 1 / soft
+		}
+	}
+}
+
+func extremeRow(dst, a, b *vec.Row, op op, soft float64) {
+	side := 1.0
+	if op == opMax {
+		vec.Max(dst, a, b)
+	} else {
+		vec.Min(dst, a, b)
+		side = -1
+	}
+	if soft == 0 {
+		return
+	}
+	for l := range dst {
+		if gap := soft - math.Abs(a[l]-b[l]); gap > 0 {
+			dst[l] += side * gap * gap / (4 * soft)
+		}
+	}
+}

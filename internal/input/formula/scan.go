@@ -1,0 +1,199 @@
+package formula
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+)
+
+// A token's kind is one of + - * / ^ ( ) [ ] and the comma, or one of these.
+const (
+	kindNumber = '0'
+	kindName   = 'n'
+)
+
+type token struct {
+	kind  byte
+	text  string // in plain characters
+	value float64
+	at    int // its first character, from 1
+}
+
+// quoted is the token as a message shows it.
+func (t token) quoted() string { return `"` + text.Clip(t.text, 24) + `"` }
+
+// fail returns an error that names the token's place, and then the advice if
+// there is any.
+func (t token) fail(cause, advice string) error {
+	if advice != "" {
+		advice = "; " + advice
+	}
+	return fmt.Errorf("%s at character %d%s", cause, t.at, advice)
+}
+
+// lookalikes lists what typesetting puts in place of each plain character.
+var lookalikes = map[rune]string{
+	'-': "−–—‐‑‒",
+	'*': "×·⋅∙•∗✕\u2062",
+	'/': "÷∕⁄",
+	'^': "ˆ",
+	'(': "⟮",
+	')': "⟯",
+	' ': "\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad",
+}
+
+// superscripts holds the raised forms of the characters of unraised.
+const (
+	superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
+	unraised     = "0123456789-+"
+)
+
+// plain undoes typesetting, such as −, the subscript of x₁ and the italics of
+// 𝜋. Superscripts stay, since they mean a power.
+func plain(r rune) rune {
+	if r < utf8.RuneSelf || strings.ContainsRune(superscripts, r) {
+		return r
+	}
+	if folded := []rune(norm.NFKC.String(string(r))); len(folded) == 1 && !raisedLetter(r) {
+		r = folded[0]
+	}
+	for simple, others := range lookalikes {
+		if strings.ContainsRune(others, r) {
+			return simple
+		}
+	}
+	return r
+}
+
+func raisedLetter(r rune) bool { return unicode.Is(unicode.Lm, r) || r == 'ª' || r == 'º' }
+
+var characterAdvice = map[rune]string{
+	'|': "write abs(…)", '‖': "write norm(…) or norm2(…)", '%': "write mod(a, b)",
+	'{': "use round brackets", '}': "use round brackets", '\\': "write names without it, as in sin(pi*x1)",
+	'<': noComparisons, '>': noComparisons, '≤': noComparisons, '≥': noComparisons, '?': noComparisons,
+	'=': "write only the right-hand side",
+}
+
+const noComparisons = "there are no comparisons, but there are min, max and sign"
+
+var (
+	numberPattern   = regexp.MustCompile(`^(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?`)
+	fractionPattern = regexp.MustCompile(`^(\d+)⁄(\d+)$`)
+)
+
+// scanner holds a formula in plain characters, one for each of the original.
+type scanner struct {
+	rest   string
+	at     int
+	tokens []token
+}
+
+// scan splits a formula into tokens, and refuses all that is not arithmetic.
+func scan(source string) ([]token, error) {
+	if n := utf8.RuneCountInString(source); n > MaxLength {
+		return nil, fmt.Errorf("the formula is too long: %d characters, and the limit is %d", n, MaxLength)
+	}
+	s := scanner{rest: strings.Map(plain, source), at: 1}
+	for s.rest != "" {
+		if err := s.next(); err != nil {
+			return nil, err
+		}
+	}
+	if len(s.tokens) == 0 {
+		return nil, errors.New("the formula is empty")
+	}
+	return s.tokens, nil
+}
+
+// take consumes n bytes as a token.
+func (s *scanner) take(kind byte, n int) token {
+	t := token{kind: kind, text: s.rest[:n], at: s.at}
+	s.rest, s.at = s.rest[n:], s.at+utf8.RuneCountInString(t.text)
+	return t
+}
+
+// span is the length in bytes of the leading characters that are in a class.
+func (s *scanner) span(in func(rune) bool) int {
+	return len(s.rest) - len(strings.TrimLeftFunc(s.rest, in))
+}
+
+func inName(r rune) bool {
+	return r == '_' || '0' <= r && r <= '9' || unicode.IsLetter(r) && r != 'π' && !raisedLetter(r)
+}
+
+func (s *scanner) next() error {
+	r, size := utf8.DecodeRuneInString(s.rest)
+	var t token
+	switch {
+	case unicode.IsSpace(r):
+		s.take(' ', size)
+		return nil
+	case strings.HasPrefix(s.rest, "**"):
+		t = s.take('^', 2)
+	case strings.ContainsRune("+-*/^()[],", r):
+		t = s.take(byte(r), 1)
+	case strings.ContainsRune(superscripts, r):
+		return s.exponent()
+	case r == 'π':
+		t = s.take(kindName, size)
+		t.text = "pi"
+	case r == '√':
+		t = s.take(kindName, size)
+		t.text = "sqrt"
+	case numberPattern.MatchString(s.rest):
+		return s.number(s.take(kindNumber, len(numberPattern.FindString(s.rest))))
+	case inName(r):
+		t = s.take(kindName, s.span(inName))
+	default:
+		t = s.take(kindNumber, size)
+		parts := fractionPattern.FindStringSubmatch(norm.NFKC.String(t.text))
+		if parts == nil {
+			return t.fail(fmt.Sprintf("unexpected %q", r), characterAdvice[r])
+		}
+		above, _ := strconv.ParseFloat(parts[1], 64)
+		below, _ := strconv.ParseFloat(parts[2], 64)
+		t.value = above / below
+	}
+	s.tokens = append(s.tokens, t)
+	return nil
+}
+
+func (s *scanner) number(t token) error {
+	var err error
+	t.value, err = strconv.ParseFloat(strings.ReplaceAll(t.text, "_", ""), 64)
+	switch {
+	case errors.Is(err, strconv.ErrRange):
+		return t.fail("the number "+t.quoted()+" is too large", "")
+	case err != nil:
+		return t.fail(t.quoted()+" is not a number", "")
+	}
+	s.tokens = append(s.tokens, t)
+	return nil
+}
+
+// exponent reads a run of superscripts as ^ and a number.
+func (s *scanner) exponent() error {
+	t := s.take(kindNumber, s.span(func(r rune) bool { return strings.ContainsRune(superscripts, r) }))
+	if after := strings.TrimSpace(s.rest); strings.HasPrefix(after, "^") || strings.HasPrefix(after, "**") {
+		return t.fail("a power of a superscript is ambiguous", "use brackets")
+	}
+	if n := len(s.tokens); n > 0 && s.tokens[n-1].kind == kindName && strings.HasPrefix(s.rest, "(") {
+		if name := s.tokens[n-1].text; isFunction(name) {
+			return t.fail("a power of a function's name", "write "+name+"(…)^2 for its square")
+		}
+	}
+	s.tokens = append(s.tokens, token{kind: '^', text: t.text, at: t.at})
+	t.text = strings.Map(func(r rune) rune {
+		before, _, _ := strings.Cut(superscripts, string(r))
+		return rune(unraised[utf8.RuneCountInString(before)])
+	}, t.text)
+	return s.number(t)
+}

@@ -1,0 +1,83 @@
+package job
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/mfgtop/mfgtop/internal/runs/machine"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Complete solves a game into dir, resuming if it was begun there, and returns
+// the summary. A run that has ended for good is left as it is. Cancelling ctx
+// gives an interrupted summary and no error. The run is not listed among the
+// user's runs.
+func Complete(ctx context.Context, dir string, game *model.Game, config Config) (run.Summary, error) {
+	if err := machine.Fits(game.Problem()); err != nil {
+		return run.Summary{}, err
+	}
+	config.Out, config.RunsDir = absolute(dir), ""
+	j := newLocal(ctx, game, config)
+	defer j.Stop()
+	var checkpoint *solver.Checkpoint
+	if run.Is(dir) {
+		recorded, _, err := run.ReadProblem(dir)
+		if err != nil {
+			return run.Summary{}, err
+		}
+		if !run.SameProblem(recorded, game.Problem()) {
+			return run.Summary{}, fmt.Errorf("%s holds a run of another problem", dir)
+		}
+		if summary, err := run.ReadSummary(dir); err == nil && summary.Final() {
+			return summary, nil
+		}
+		if checkpoint, err = j.reopen(); err != nil {
+			return run.Summary{}, err
+		}
+	} else if err := j.recorder.begin(); err != nil {
+		return run.Summary{}, err
+	}
+	j.solve(nil, checkpoint)
+	return j.summary, j.err
+}
+
+// Branch makes Config.Out a new run that starts where the run in from stands,
+// and leaves that one as it is. With warm, the game is another one, which
+// takes over only the paths.
+func Branch(from string, game *model.Game, warm bool, config Config) (warnings []string, err error) {
+	if err := run.CheckVacant(config.Out, game.Problem()); err != nil {
+		return nil, err
+	}
+	var saved run.Saved
+	if warm {
+		saved, err = warmStart(from, game)
+	} else {
+		saved, err = run.ReadCheckpoint(from)
+	}
+	if err != nil {
+		return nil, err
+	}
+	owner, err := create(absolute(config.Out), game, config)
+	if err != nil {
+		return nil, err
+	}
+	defer owner.Close()
+	if saved.Checkpoint != nil {
+		err = owner.Save(saved.Checkpoint)
+	}
+	return saved.Warnings, err
+}
+
+func warmStart(from string, game *model.Game) (run.Saved, error) {
+	stored, err := run.Load(from)
+	if err != nil || stored.Snapshot.Status == solver.Diverged {
+		return run.Saved{}, err
+	}
+	result, err := run.Unpack(game, solver.Options{Start: &stored.Crowd})
+	if err != nil {
+		return run.Saved{}, err
+	}
+	return run.Saved{Checkpoint: result.Checkpoint, Warnings: stored.Warnings}, nil
+}

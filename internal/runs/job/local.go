@@ -1,0 +1,148 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Causes for which a solve is cancelled, beside a plain stop.
+var (
+	errSuperseded = errors.New("superseded by a newer solve")
+	errHandedOver = errors.New("handed to another process")
+)
+
+// local is a solve on a goroutine of this process.
+type local struct {
+	game     *model.Game
+	config   Config
+	monitor  solver.Monitor
+	recorder *recorder
+	warnings []string // from finding the checkpoint
+
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+	done   chan struct{}
+
+	// These are set before done is closed.
+	summary    run.Summary
+	err        error
+	handedOver bool
+	// crowd is kept for the next solve's warm start.
+	crowd atomic.Pointer[solver.Crowd]
+}
+
+func newLocal(ctx context.Context, game *model.Game, config Config) *local {
+	j := &local{game: game, config: config, done: make(chan struct{})}
+	j.ctx, j.cancel = context.WithCancelCause(ctx)
+	j.recorder = newRecorder(game, config, &j.monitor, j.cancel)
+	return j
+}
+
+func (j *local) Game() *model.Game        { return j.game }
+func (j *local) Latest() *solver.Snapshot { return j.monitor.Latest() }
+func (j *local) SetPaused(paused bool)    { j.monitor.SetPaused(paused) }
+func (j *local) Stop()                    { j.cancel(nil) }
+func (j *local) Done() <-chan struct{}    { return j.done }
+
+func (j *local) State() State {
+	s := State{Finished: closed(j.done)}
+	s.Paused = !s.Finished && j.monitor.Paused()
+	s.Dir, s.Notice = j.recorder.state()
+	if s.Finished {
+		s.Notice = ""
+		if j.err != nil {
+			s.Notice, _, _ = strings.Cut(j.err.Error(), "\n")
+		}
+	}
+	if s.Notice == "" && len(j.warnings) > 0 {
+		s.Notice = j.warnings[0]
+	}
+	s.Notice = text.Clean(s.Notice)
+	return s
+}
+
+// follow solves once the previous job has ended, so that two never hold their
+// memory or the cores at once.
+func (j *local) follow(previous *local, warm bool) {
+	var start *solver.Crowd
+	if previous != nil {
+		<-previous.done
+		if crowd := previous.crowd.Swap(nil); warm {
+			start = crowd
+		}
+	}
+	if context.Cause(j.ctx) == errSuperseded && j.config.Out == "" {
+		j.crowd.Store(start)
+		close(j.done)
+		return
+	}
+	j.solve(start, nil)
+}
+
+func (j *local) solve(start *solver.Crowd, resume *solver.Checkpoint) {
+	defer close(j.done)
+	defer j.cancel(nil)
+	defer j.recorder.close()
+	// Left alone, a panic here would end the program with the terminal raw.
+	defer func() {
+		if fault := recover(); fault != nil {
+			j.err = fmt.Errorf("internal error: %v\n%s", fault, debug.Stack())
+		}
+	}()
+
+	options := j.config.options()
+	options.Start, options.Resume, options.Monitor = start, resume, &j.monitor
+	if j.config.Out != "" || j.config.RunsDir != "" {
+		options.Saver = j.recorder
+		j.recorder.start()
+	}
+	result, err := solver.Solve(j.ctx, j.game, options)
+	j.recorder.halt()
+	if err != nil {
+		j.err = err
+		return
+	}
+	if result.Status == solver.Interrupted && context.Cause(j.ctx) == errHandedOver {
+		j.handedOver, j.err = true, j.recorder.handOver()
+		return
+	}
+
+	result.Warnings = slices.Concat(result.Warnings, j.warnings)
+	if err := j.recorder.finish(result); err != nil {
+		j.err = fmt.Errorf("the result is not saved: %w", err)
+		result.Warnings = append(result.Warnings, j.err.Error())
+	}
+	dir, _ := j.recorder.state()
+	j.summary = run.NewSummary(j.game, result, dir)
+	if result.Status != solver.Diverged && result.Crowd.Len() > 0 {
+		crowd := result.Crowd // a pointer into the result would keep its checkpoint alive
+		j.crowd.Store(&crowd)
+	}
+}
+
+// reopen takes over the run in j.config.Out, and returns the checkpoint to
+// continue from.
+func (j *local) reopen() (*solver.Checkpoint, error) {
+	owner, err := run.Open(j.config.Out)
+	if err != nil {
+		return nil, err
+	}
+	saved, err := owner.Checkpoint()
+	if err != nil {
+		owner.Close()
+		return nil, err
+	}
+	j.warnings = saved.Warnings
+	j.recorder.adopt(owner)
+	return saved.Checkpoint, nil
+}

@@ -1,0 +1,169 @@
+package raster
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Window is the part of space that is shown. In one dimension only index 0 of
+// its arrays counts.
+type Window struct {
+	// Axes are the 0-based axes that run across and up.
+	Axes     [2]int
+	Min, Max [2]float64
+	Periodic bool
+
+	// width is the deviation of the Gaussian that each path is drawn as.
+	width float64
+	// gapped is Q if the agents start at α/(Q+1), and otherwise 0.
+	gapped int
+}
+
+const (
+	// widthPerSpacing leaves a ripple of 3e-5 on a uniform grid of agents.
+	widthPerSpacing = 0.75
+	// farthest bounds the positions that count towards an extent, so that a
+	// diverged crowd cannot overflow it.
+	farthest = 1e100
+)
+
+// Frame chooses the window for a crowd: the unit torus or, in open space, the
+// crowd's extent over all time, padded and square. It also fixes how widely
+// Density smooths that crowd.
+func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
+	if g.Dim == 1 {
+		axes = [2]int{}
+	}
+	w := Window{Axes: axes, Max: [2]float64{1, 1}, Periodic: g.Domain.Periodic()}
+	if g.Domain.Bounded() && g.Density != nil {
+		w.smoothGrid(g, crowd)
+		return w
+	}
+	if !g.Domain.Bounded() {
+		w.Min, w.Max = extent(crowd, axes)
+		w.square(1)
+	}
+	// One width serves all times, so it lies between the spacing at the start
+	// and the widest later on. A handful of points should still look like points.
+	start := spacing(crowd, w, 0)
+	widest := max(start, spacing(crowd, w, crowd.Steps/2), spacing(crowd, w, crowd.Steps))
+	if !scalar.Finite(widest) {
+		widest = start
+	}
+	w.width = min(widthPerSpacing*math.Sqrt(start*widest), w.size(0)/24)
+	if !g.Domain.Bounded() {
+		w.square(1 + 2*max(0.05, 3*w.width/w.size(0)))
+	}
+	return w
+}
+
+// Cover returns w grown to hold other too. Its smoothing stays that of w.
+func (w Window) Cover(other Window) Window {
+	for k := range 2 {
+		w.Min[k], w.Max[k] = min(w.Min[k], other.Min[k]), max(w.Max[k], other.Max[k])
+	}
+	w.square(1)
+	return w
+}
+
+func (w Window) size(k int) float64 { return w.Max[k] - w.Min[k] }
+
+// Centres lists the centres of n cells along the k-th axis.
+func (w Window) Centres(k, n int) []float64 {
+	centres := make([]float64, n)
+	for i := range centres {
+		centres[i] = w.Min[k] + w.size(k)*(float64(i)+0.5)/float64(n)
+	}
+	return centres
+}
+
+// square gives both sides the length of the longer one, times scale.
+func (w *Window) square(scale float64) {
+	side := max(w.size(0), w.size(1))
+	if far := max(math.Abs(w.Min[0]), math.Abs(w.Min[1]), 1); side < 1e-9*far {
+		side = max(1, 1e-6*far)
+	}
+	for k := range 2 {
+		grow := (side*scale - w.size(k)) / 2
+		w.Min[k], w.Max[k] = w.Min[k]-grow, w.Max[k]+grow
+	}
+}
+
+// smoothGrid sets the smoothing for agents that start on a regular grid.
+func (w *Window) smoothGrid(g *discrete.Game, crowd solver.Crowd) {
+	perAxis := func(n int) float64 { return math.Pow(float64(max(n, 1)), 1/float64(g.Dim)) }
+	shown := 0
+	for path := range crowd.Len() {
+		if firstOfAgent(crowd, path) {
+			shown++
+		}
+	}
+	w.width = widthPerSpacing / perAxis(shown)
+	if shown < len(g.Mass) {
+		w.width *= 2 // a sample of a grid is less even than the grid
+	}
+	q := math.Round(perAxis(len(g.Mass)))
+	if len(g.Starts) > 0 && math.Abs(g.Starts[0]*(q+1)-1) < 1e-9 {
+		w.gapped = int(q)
+	}
+}
+
+func firstOfAgent(crowd solver.Crowd, path int) bool {
+	return path == 0 || path >= len(crowd.Agent) || crowd.Agent[path] != crowd.Agent[path-1]
+}
+
+func extent(crowd solver.Crowd, axes [2]int) (lo, hi [2]float64) {
+	for k, axis := range axes {
+		lo[k], hi[k] = farthest, -farthest
+		for i := axis; i < len(crowd.Positions); i += crowd.Dimension {
+			if x := crowd.Positions[i]; math.Abs(x) < farthest {
+				lo[k], hi[k] = min(lo[k], x), max(hi[k], x)
+			}
+		}
+		if lo[k] > hi[k] {
+			lo[k], hi[k] = 0, 0
+		}
+	}
+	return lo, hi
+}
+
+// spacing is the median distance at a node, as projected, from an agent to its
+// nearest few others. It is infinite if there are too few.
+func spacing(crowd solver.Crowd, w Window, node int) float64 {
+	const probes = 31
+	var points [][2]float64
+	for path := range crowd.Len() {
+		if firstOfAgent(crowd, path) {
+			x := crowd.At(path, node)
+			points = append(points, [2]float64{x[w.Axes[0]], x[w.Axes[1]]})
+		}
+	}
+	neighbours := 8
+	if crowd.Dimension == 1 {
+		neighbours = 4
+	}
+	distances := []float64{math.Inf(1)}
+	nearest := make([]float64, neighbours) // squared, ascending
+	for probe := range min(probes, len(points)) {
+		_, share := math.Modf(float64(probe) * math.Phi)
+		from := points[int(share*float64(len(points)))]
+		for i := range nearest {
+			nearest[i] = math.Inf(1)
+		}
+		for _, to := range points {
+			dx, dy := to[0]-from[0], to[1]-from[1]
+			if d := dx*dx + dy*dy; d > 0 && d < nearest[neighbours-1] {
+				at, _ := slices.BinarySearch(nearest, d)
+				copy(nearest[at+1:], nearest[at:])
+				nearest[at] = d
+			}
+		}
+		distances = append(distances, math.Sqrt(nearest[neighbours-1]))
+	}
+	slices.Sort(distances)
+	return distances[(len(distances)-1)/2]
+}

@@ -1,0 +1,122 @@
+package run
+
+import (
+	"context"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Reader reads a run without owning it, and changes nothing.
+type Reader struct {
+	Dir  string
+	Game *model.Game
+
+	manifest manifest
+}
+
+// NewReader builds a run's game. It refuses a problem file that was edited.
+func NewReader(dir string) (*Reader, error) {
+	m, err := readManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	problem, err := m.loadProblem(dir)
+	if err != nil {
+		return nil, err
+	}
+	game, err := model.NewGame(problem)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{Dir: dir, Game: game, manifest: m}, nil
+}
+
+// Snapshot reads the latest snapshot that the solver published.
+func (r *Reader) Snapshot() (*solver.Snapshot, error) {
+	s := new(solver.Snapshot)
+	err := unseal(filepath.Join(r.Dir, snapshotFile), snapshotMagic, r.manifest.Game, func(payload io.Reader) error {
+		return gob.NewDecoder(payload).Decode(s)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Stored is a run's state with its whole crowd.
+type Stored struct {
+	Name, Dir string
+	Game      *model.Game
+	// Snapshot describes the same iteration as Crowd.
+	Snapshot *solver.Snapshot
+	Crowd    solver.Crowd
+	Summary  Summary
+	// Warnings say where the state is not that of a finished solve.
+	Warnings []string
+}
+
+// Load reads a run's results or, if it has none, its latest checkpoint.
+func Load(dir string) (*Stored, error) {
+	r, err := NewReader(dir)
+	if err != nil {
+		return nil, err
+	}
+	stored := &Stored{Name: nameOf(dir), Dir: dir, Game: r.Game}
+	reason := "has not ended"
+	if exists(filepath.Join(dir, summaryFile)) {
+		err := r.loadResults(stored)
+		if err == nil {
+			return stored, nil
+		}
+		reason = fmt.Sprintf("has results that cannot be read (%v)", err)
+	}
+
+	saved, err := r.manifest.readCheckpoint(dir)
+	if err != nil {
+		return nil, err
+	}
+	if saved.Checkpoint == nil {
+		return nil, fmt.Errorf("%s %s, and has no whole checkpoint yet", dir, reason)
+	}
+	result, err := Unpack(r.Game, solver.Options{Resume: saved.Checkpoint})
+	if err != nil {
+		return nil, err
+	}
+	if info, err := Inspect(dir); err == nil && info.Live() && result.Status == solver.Interrupted {
+		result.Status, result.Message = solver.Solving, ""
+	}
+	stored.Snapshot, stored.Crowd, stored.Summary = &result.Snapshot, result.Crowd, NewSummary(r.Game, result, dir)
+	stored.Warnings = append(saved.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
+	return stored, nil
+}
+
+func (r *Reader) loadResults(stored *Stored) (err error) {
+	if stored.Summary, err = ReadSummary(r.Dir); err != nil {
+		return err
+	}
+	if stored.Snapshot, err = r.Snapshot(); err != nil {
+		return err
+	}
+	if stored.Snapshot.Iteration != stored.Summary.Iterations {
+		return errors.New("the snapshot and the summary are of different iterations")
+	}
+	if stored.Crowd, err = readCrowd(filepath.Join(r.Dir, solutionFile), discrete.Of(r.Game), stored.Snapshot.Paths); err != nil {
+		return fmt.Errorf("%s: %w", solutionFile, err)
+	}
+	return nil
+}
+
+// Unpack returns the state that a solve would begin with, by solving for no
+// time at all.
+func Unpack(game *model.Game, options solver.Options) (*solver.Result, error) {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	return solver.Solve(ctx, game, options)
+}

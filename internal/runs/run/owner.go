@@ -1,0 +1,280 @@
+package run
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/mfgtop/mfgtop/model"
+)
+
+// The ways in which an owner can lose its run.
+var (
+	ErrRemoved   = errors.New("was removed")
+	ErrTakenOver = errors.New("was taken over by another solver")
+)
+
+// Owner is the right to write a run. Until it is closed it shows watchers
+// that the solver is alive.
+type Owner struct {
+	dir            string
+	manifest       manifest
+	lock           *flock.Flock
+	currentDamaged bool
+
+	token, predecessor string
+	quit, quiet        chan struct{}
+
+	mu       sync.Mutex
+	progress Progress
+}
+
+// CheckVacant refuses a directory that a new run could not have to itself.
+// One that cannot be read passes: writing to it will fail, and say why.
+func CheckVacant(dir string, problem model.Problem) error {
+	files, err := problem.Files(problemFile)
+	if err != nil {
+		return err
+	}
+	return checkVacant(dir, fileNames(files))
+}
+
+func checkVacant(dir string, problemFiles []string) error {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return refuse("%s is a file: a run needs a new or empty directory", dir)
+	}
+	if _, err := readManifest(dir); err == nil {
+		return refuse("%s already holds a run: continue it with 'mfgtop resume', or choose a new or empty directory", dir)
+	}
+	entries, _ := os.ReadDir(dir)
+	// A lock without a manifest is what remains of a creation that was cut short.
+	var remains []string
+	if exists(filepath.Join(dir, lockFile)) {
+		remains = append([]string{lockFile, manifestFile}, problemFiles...)
+	}
+	for _, e := range entries {
+		name := e.Name()
+		if name == manifestFile || !slices.ContainsFunc(remains, func(own string) bool { return name == own || isStaged(name, own) }) {
+			return refuse("%s is not empty (it holds %s): a run needs a new or empty directory", dir, name)
+		}
+	}
+	return nil
+}
+
+func fileNames(files []model.File) []string {
+	var names []string
+	for _, f := range files {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
+// Create begins a run in a new or empty directory.
+func Create(dir string, problem model.Problem, settings Settings) (*Owner, error) {
+	files, err := problem.Files(problemFile)
+	if err != nil {
+		return nil, err
+	}
+	hash := hashFiles(files)
+	m := manifest{
+		Format: format, Version: Version(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
+		Files: fileNames(files), Game: hash, Accepted: []string{hash}, Settings: settings,
+	}
+	if err := checkVacant(dir, m.Files); err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, writeError(dir, err)
+	}
+	lock, err := acquire(dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.create(dir, files); err != nil {
+		lock.Close()
+		return nil, err
+	}
+	return own(dir, m, lock), nil
+}
+
+func (m manifest) create(dir string, files []model.File) error {
+	// Another process may have been here between the first look and the lock.
+	if err := checkVacant(dir, m.Files); err != nil {
+		return err
+	}
+	for _, f := range files {
+		if err := WriteFile(filepath.Join(dir, f.Name), bytesContent(f.Data)); err != nil {
+			return err
+		}
+	}
+	if err := WriteFile(filepath.Join(dir, manifestFile), jsonContent(m)); err != nil {
+		return err
+	}
+	syncDir(dir)
+	syncDir(filepath.Dir(dir))
+	return nil
+}
+
+// Open takes over a run that no solver holds.
+func Open(dir string) (*Owner, error) {
+	if _, err := readManifest(dir); err != nil {
+		return nil, err
+	}
+	lock, err := acquire(dir)
+	if err != nil {
+		return nil, err
+	}
+	m, err := readManifest(dir)
+	if err == nil {
+		err = m.verify(dir)
+	}
+	if err == nil {
+		err = refuseNewer(dir)
+	}
+	if err != nil {
+		lock.Close()
+		return nil, err
+	}
+	return own(dir, m, lock), nil
+}
+
+func own(dir string, m manifest, lock *flock.Flock) *Owner {
+	before := readPulse(dir)
+	o := &Owner{
+		dir: dir, manifest: m, lock: lock, token: rand.Text(), predecessor: before.Token,
+		quit: make(chan struct{}), quiet: make(chan struct{}), progress: before.Progress,
+	}
+	o.progress.Paused, o.progress.Trouble = false, ""
+	if before.Token == "" {
+		o.progress.Objective = Number(math.NaN())
+	}
+	m.removeStaged(dir)
+	os.Remove(o.path(stopFile))
+	o.writePulse(false)
+	go o.keepBeating()
+	return o
+}
+
+func (o *Owner) keepBeating() {
+	defer close(o.quiet)
+	ticker := time.NewTicker(beat)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			o.writePulse(false)
+		case <-o.quit:
+			o.writePulse(true)
+			return
+		}
+	}
+}
+
+func (o *Owner) writePulse(released bool) {
+	if o.Check() != nil {
+		return
+	}
+	o.mu.Lock()
+	p := pulse{Host: hostname(), PID: os.Getpid(), Token: o.token, Released: released, Progress: o.progress}
+	o.mu.Unlock()
+	if writeUnsynced(o.path(pulseFile), jsonContent(p)) != nil && !released {
+		// A full disk still takes a new time stamp.
+		now := time.Now()
+		os.Chtimes(o.path(pulseFile), now, now)
+	}
+}
+
+// Check returns ErrRemoved or ErrTakenOver if the run is no longer the
+// owner's to write. The latter happens to a solver that was frozen for so
+// long that another host took it for dead.
+func (o *Owner) Check() error {
+	if _, err := os.Lstat(o.path(manifestFile)); errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s %w", o.dir, ErrRemoved)
+	}
+	if token := readPulse(o.dir).Token; token != "" && token != o.token && token != o.predecessor {
+		return fmt.Errorf("%s %w", o.dir, ErrTakenOver)
+	}
+	return nil
+}
+
+// Dir is the run's directory.
+func (o *Owner) Dir() string { return o.dir }
+
+// Report sets what the next beat tells watchers.
+func (o *Owner) Report(p Progress) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.progress = p
+}
+
+// StopRequested reports whether RequestStop was called since the run was opened.
+func (o *Owner) StopRequested() bool { return exists(o.path(stopFile)) }
+
+// Amend prepares the run to go on with these settings, and with a problem
+// that may differ from its own in the [solver] section. The summary of its
+// earlier ending is withdrawn.
+func (o *Owner) Amend(problem model.Problem, settings Settings) error {
+	files, err := problem.Files(problemFile)
+	if err != nil {
+		return err
+	}
+	if err := os.Remove(o.path(summaryFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return writeError(o.path(summaryFile), err)
+	}
+	// The points file stays as it is, however this version would write it.
+	files = files[:1]
+	for _, name := range o.manifest.Files[1:] {
+		data, err := os.ReadFile(o.path(name))
+		if err != nil {
+			return err
+		}
+		files = append(files, model.File{Name: name, Data: data})
+	}
+	hash := hashFiles(files)
+	if !slices.Equal(o.manifest.Accepted, []string{hash}) {
+		// The manifest accepts both files first, so a kill in between is harmless.
+		if err := o.updateManifest(append(slices.Clone(o.manifest.Accepted), hash), settings); err != nil {
+			return err
+		}
+		if err := WriteFile(o.path(problemFile), bytesContent(files[0].Data)); err != nil {
+			return err
+		}
+		syncDir(o.dir)
+	}
+	return o.updateManifest([]string{hash}, settings)
+}
+
+func (o *Owner) updateManifest(accepted []string, settings Settings) error {
+	if slices.Equal(accepted, o.manifest.Accepted) && settings == o.manifest.Settings {
+		return nil
+	}
+	m := o.manifest
+	m.Accepted, m.Settings = accepted, settings
+	if err := WriteFile(o.path(manifestFile), jsonContent(m)); err != nil {
+		return err
+	}
+	syncDir(o.dir)
+	o.manifest.Accepted, o.manifest.Settings = accepted, settings
+	return nil
+}
+
+// Close lets go of the run.
+func (o *Owner) Close() {
+	close(o.quit)
+	<-o.quiet
+	if o.Check() == nil {
+		os.Remove(o.path(stopFile))
+	}
+	o.lock.Close()
+}
+
+func (o *Owner) path(name string) string { return filepath.Join(o.dir, name) }

@@ -1,0 +1,146 @@
+package run
+
+import (
+	"encoding/json"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Number is a figure that JSON holds as null when it is not finite. A null
+// is read as NaN.
+type Number float64
+
+// Known reports whether the number is finite.
+func (n Number) Known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+
+// MarshalJSON writes the shortest text that reads back to the same bits.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !n.Known() {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// UnmarshalJSON reads a number or null.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	*n = Number(math.NaN())
+	return json.Unmarshal(data, (*float64)(n))
+}
+
+// Text is a string that JSON holds as null when it is empty.
+type Text string
+
+// MarshalJSON writes a string or null.
+func (t Text) MarshalJSON() ([]byte, error) {
+	if t == "" {
+		return []byte("null"), nil
+	}
+	return json.Marshal(string(t))
+}
+
+// Summary is how a solve ended: what --json prints and summary.json holds.
+type Summary struct {
+	Status         solver.Status `json:"status"`
+	Message        Text          `json:"message"`
+	Method         string        `json:"method"`
+	Iterations     int           `json:"iterations"`
+	Seconds        Number        `json:"seconds"`
+	Objective      Number        `json:"objective"`
+	LowerBound     Number        `json:"lower_bound"`
+	PrimalResidual Number        `json:"primal_residual"`
+	DualResidual   Number        `json:"dual_residual"`
+	Exploitability Number        `json:"exploitability"`
+	Search         Text          `json:"search"`
+	KernelError    Number        `json:"kernel_error"`
+	Agents         int           `json:"agents"`
+	Paths          int           `json:"paths"`
+	Warnings       []string      `json:"warnings"`
+	Run            Text          `json:"run"`
+	Version        string        `json:"version"`
+}
+
+// NewSummary describes the result of a solve that is recorded in dir, or in
+// no directory if that is empty.
+func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
+	kernelError := Number(s.KernelError)
+	if !kernelError.Known() {
+		kernelError = Number(game.KernelError())
+	}
+	return Summary{
+		Status:         s.Status,
+		Message:        Text(s.Message),
+		Method:         s.Method,
+		Iterations:     s.Iteration,
+		Seconds:        Number(s.Seconds),
+		Objective:      Number(s.Objective),
+		LowerBound:     Number(s.LowerBound),
+		PrimalResidual: Number(s.PrimalResidual),
+		DualResidual:   Number(s.DualResidual),
+		Exploitability: Number(s.Exploitability),
+		Search:         Text(s.Search),
+		KernelError:    kernelError,
+		Agents:         s.Agents,
+		Paths:          s.Paths,
+		Warnings:       append([]string{}, s.Warnings...),
+		Run:            Text(dir),
+		Version:        Version(),
+	}
+}
+
+// Final reports whether resuming with the same settings would change nothing,
+// whatever the limits.
+func (s Summary) Final() bool {
+	switch s.Status {
+	case solver.Converged, solver.Stationary, solver.Stalled, solver.Diverged:
+		return true
+	}
+	return false
+}
+
+// SummaryColumns names the summary's fields, in the order of Cells.
+var SummaryColumns = []string{
+	"status", "method", "iterations", "seconds", "objective", "lower_bound",
+	"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
+	"agents", "paths", "warnings", "message", "run", "version",
+}
+
+// Cells is the summary as a row for a spreadsheet: numbers at full precision,
+// text that stays text, and nothing for what is not known. A summary without
+// a version is of a run that has not ended, whose zero counts are unknown.
+func (s Summary) Cells() []string {
+	number := func(x Number) string {
+		if !x.Known() {
+			return ""
+		}
+		return strconv.FormatFloat(float64(x), 'g', -1, 64)
+	}
+	count := func(n int) string {
+		if s.Version == "" && n == 0 {
+			return ""
+		}
+		return strconv.Itoa(n)
+	}
+	cells := []string{
+		string(s.Status), s.Method, count(s.Iterations), number(s.Seconds), number(s.Objective), number(s.LowerBound),
+		number(s.PrimalResidual), number(s.DualResidual), number(s.Exploitability), string(s.Search), number(s.KernelError),
+		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
+	}
+	for i, cell := range cells {
+		cells[i] = text.Cell(cell)
+	}
+	return cells
+}
+
+// ReadSummary reads a run's summary.json. A run has none while it is being
+// solved, or after its solver was killed: the error is then fs.ErrNotExist.
+func ReadSummary(dir string) (Summary, error) {
+	var s Summary
+	err := readJSON(filepath.Join(dir, summaryFile), &s)
+	return s, err
+}

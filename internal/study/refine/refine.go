@@ -1,0 +1,196 @@
+// Package refine tells whether a problem's steps, agents and modes are enough.
+// It doubles each in turn, with the others as they are, and watches the
+// objective and the moments.
+package refine
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Sizes names what can be refined, as in a problem file's [grid]: N, Q and r.
+var Sizes = []string{"steps", "agents", "modes"}
+
+var runName = regexp.MustCompile(`^(base|(steps|agents|modes)-\d+)$`)
+
+// IsRunName reports whether a study may give this name to a solve.
+func IsRunName(name string) bool { return runName.MatchString(name) }
+
+// Options control a study.
+type Options struct {
+	// Sizes are those to refine.
+	Sizes []string
+	// Levels is the number of values of each size, the problem's own
+	// included. An estimate takes three.
+	Levels int
+	// Solve solves one game. Its name is "base", or such as "steps-40".
+	Solve func(ctx context.Context, name string, game *model.Game) (run.Summary, solver.Crowd, error)
+}
+
+// Report is the outcome of a study.
+type Report struct {
+	Problem string `json:"problem"`
+	// Objective is that of the problem as it was given.
+	Objective run.Number `json:"objective"`
+	Sizes     []Size     `json:"sizes"`
+	// Raise names the size that causes the largest error. It is empty if no
+	// size causes one that the solves can resolve.
+	Raise    run.Text `json:"raise"`
+	Warnings []string `json:"warnings"`
+	Version  string   `json:"version"`
+}
+
+// Size is the study of one size.
+type Size struct {
+	Name string `json:"name"`
+	// Note says why there are fewer levels than were asked for, or none.
+	Note      run.Text `json:"note"`
+	Levels    []Level  `json:"levels"`
+	Objective Estimate `json:"objective"`
+	Moments   Estimate `json:"moments"`
+}
+
+// Level is one solve. Its changes are from the level before.
+type Level struct {
+	Value           int        `json:"value"`
+	ObjectiveChange run.Number `json:"objective_change"`
+	// MomentsChange is the largest over the first level's basis and nodes.
+	MomentsChange run.Number `json:"moments_change"`
+	run.Summary
+}
+
+// Study refines a game. If ctx ends, so does the study, with ctx's error.
+func Study(ctx context.Context, game *model.Game, options Options) (Report, error) {
+	s := study{Options: options, game: game}
+	var err error
+	if s.base, err = s.measure(ctx, "base", game); err != nil {
+		return Report{}, err
+	}
+	report := Report{
+		Problem: game.Problem().Name, Objective: s.base.summary.Objective,
+		Warnings: append([]string{}, s.base.summary.Warnings...), Version: run.Version(),
+	}
+	for _, name := range Sizes {
+		if slices.Contains(options.Sizes, name) {
+			size, err := s.refine(ctx, name)
+			if err != nil {
+				return Report{}, err
+			}
+			report.Sizes = append(report.Sizes, size)
+		}
+	}
+	report.Raise = run.Text(worst(report.Sizes, s.base))
+	return report, nil
+}
+
+type study struct {
+	Options
+	game *model.Game
+	base measured
+}
+
+// measured is what is kept of a solve.
+type measured struct {
+	summary            run.Summary
+	objective, moments sample
+}
+
+// usable reports whether the solve came to rest, so that its residuals bound its error.
+func (m measured) usable() bool { return m.summary.Final() && m.summary.Status != solver.Diverged }
+
+func (s *study) measure(ctx context.Context, name string, game *model.Game) (measured, error) {
+	summary, crowd, err := s.Solve(ctx, name, game)
+	if ctx.Err() != nil {
+		return measured{}, ctx.Err()
+	} else if err != nil {
+		return measured{}, err
+	}
+	m := measured{summary: summary}
+	if !m.usable() {
+		return m, nil
+	}
+	residual, gap := float64(summary.PrimalResidual+summary.DualResidual), 0.0
+	if summary.Exploitability.Known() {
+		gap = math.Abs(float64(summary.Exploitability))
+	}
+	const rounding = 1e-13
+	m.moments = sample{moments(discrete.Of(s.game), crowd), 10*(residual+gap) + rounding}
+	// With a lower bound the gap bounds the objective's error. Without one
+	// the objective may move with the paths, to first order.
+	objective := float64(summary.Objective)
+	m.objective = sample{[]float64{objective}, gap + residual*residual + rounding*max(1, math.Abs(objective))}
+	if !summary.LowerBound.Known() {
+		m.objective.noise += residual
+	}
+	return m, nil
+}
+
+func (s *study) refine(ctx context.Context, name string) (Size, error) {
+	size := Size{Name: name, Levels: []Level{}}
+	problem := s.game.Problem()
+	ladder, why := ladderOf(s.game, name)
+	size.Note = run.Text(why)
+
+	var objectives, allMoments []sample
+	for level := 0; level < s.Levels && size.Note == ""; level++ {
+		value, m := ladder.at(level), s.base
+		if level > 0 {
+			game, err := resized(problem, name, value)
+			if err != nil {
+				size.Note = run.Text(fmt.Sprintf("cannot go on to %d: %v", value, err))
+				break
+			}
+			if m, err = s.measure(ctx, fmt.Sprintf("%s-%d", name, value), game); err != nil {
+				return size, err
+			}
+		}
+		row := Level{Value: value, ObjectiveChange: unknown, MomentsChange: unknown, Summary: m.summary}
+		if !m.usable() {
+			size.Note = run.Text(fmt.Sprintf("the solve at %d ended as %s, so it is not compared", value, m.summary.Status))
+		} else {
+			if level > 0 {
+				row.ObjectiveChange = m.summary.Objective - size.Levels[level-1].Objective
+				row.MomentsChange = run.Number(distance(m.moments, allMoments[level-1]))
+			}
+			objectives, allMoments = append(objectives, m.objective), append(allMoments, m.moments)
+		}
+		size.Levels = append(size.Levels, row)
+	}
+	size.Objective, size.Moments = estimate(objectives, ladder.random), estimate(allMoments, ladder.random)
+	return size, nil
+}
+
+func resized(problem model.Problem, name string, value int) (*model.Game, error) {
+	problem, err := problem.With("grid."+name, strconv.Itoa(value))
+	if err != nil {
+		return nil, err
+	}
+	return model.NewGame(problem)
+}
+
+// worst names the size with the largest error in the objective or, if all
+// those are within the solver's noise, in the moments.
+func worst(sizes []Size, base measured) string {
+	largest := func(of func(Size) Estimate, noise float64) (name string) {
+		top := 2 * noise
+		for _, size := range sizes {
+			if e := float64(of(size).Error); e > top {
+				name, top = size.Name, e
+			}
+		}
+		return name
+	}
+	if name := largest(func(s Size) Estimate { return s.Objective }, base.objective.noise); name != "" {
+		return name
+	}
+	return largest(func(s Size) Estimate { return s.Moments }, base.moments.noise)
+}

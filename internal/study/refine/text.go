@@ -1,0 +1,79 @@
+package refine
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+)
+
+var symbols = map[string]string{"steps": "N", "agents": "Q", "modes": "r"}
+
+// String is the report for people: a table for each size, then the advice.
+func (r Report) String() string {
+	var b strings.Builder
+	line := func(label, objective, change, moments, rest string) {
+		row := fmt.Sprintf("%-12s %-16s %-12s %-15s %s", label, objective, change, moments, rest)
+		b.WriteString(strings.TrimRight(row, " ") + "\n")
+	}
+	for _, size := range r.Sizes {
+		title := fmt.Sprintf("%s (%s)", size.Name, symbols[size.Name])
+		if len(size.Levels) == 0 {
+			fmt.Fprintf(&b, "%-12s %s\n\n", title, text.Clean(string(size.Note)))
+			continue
+		}
+		line(title, "objective", "change", "moments change", "status")
+		for i, level := range size.Levels {
+			change, moments := "", ""
+			if i > 0 {
+				change, moments = figure("%+.2e", level.ObjectiveChange), figure("%.2e", level.MomentsChange)
+			}
+			line(fmt.Sprint("  ", level.Value), figure("%.10g", level.Objective), change, moments, string(level.Status))
+		}
+		line("  order", "", figure("%.2f", size.Objective.Order), figure("%.2f", size.Moments.Order), "")
+		line("  error", fmt.Sprint("at ", size.Levels[0].Value), figure("%.2e", size.Objective.Error), figure("%.2e", size.Moments.Error), "")
+		line("  trend", "", string(size.Objective.Trend), string(size.Moments.Trend), "")
+		if size.Note != "" {
+			fmt.Fprintf(&b, "  %s\n", text.Clean(string(size.Note)))
+		}
+		b.WriteString("\n")
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(&b, "warning: %s\n", text.Clean(warning))
+	}
+	return b.String() + r.advice() + "\n"
+}
+
+func (r Report) advice() string {
+	var advice string
+	var unjudged []string
+	judged := 0
+	for _, size := range r.Sizes {
+		if size.Objective.Trend != Unknown {
+			judged++
+		} else if len(size.Levels) > 0 {
+			unjudged = append(unjudged, size.Name)
+		}
+		if size.Name == string(r.Raise) {
+			advice = fmt.Sprintf("Raise %s (%s) first: --set grid.%s=%d", size.Name, symbols[size.Name], size.Name, size.Levels[1].Value)
+		}
+	}
+	switch {
+	case judged == 0:
+		return "No size could be judged."
+	case advice == "":
+		advice = "Raising a size changes nothing that the solver's tolerance resolves."
+	}
+	if len(unjudged) > 0 {
+		advice += "\nNot judged: " + strings.Join(unjudged, ", ") + "."
+	}
+	return advice
+}
+
+func figure(format string, x run.Number) string {
+	if !x.Known() {
+		return "-"
+	}
+	return fmt.Sprintf(format, float64(x))
+}

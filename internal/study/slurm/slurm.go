@@ -1,0 +1,120 @@
+// Package slurm submits, follows and cancels a job array through Slurm's own
+// commands: sbatch, squeue, scancel and scontrol. It needs no accounting.
+package slurm
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+)
+
+// ErrMissing means that one of Slurm's commands is not installed.
+var ErrMissing = errors.New("not found on the PATH; is this one of the cluster's login nodes?")
+
+// call runs one of Slurm's commands. If that fails, the error holds what the
+// command said.
+func call(ctx context.Context, name string, args ...string) (string, error) {
+	var stdout, stderr bytes.Buffer
+	cmd := exec.CommandContext(ctx, name, args...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Env = slices.DeleteFunc(os.Environ(), interferes)
+	cmd.WaitDelay = time.Second
+	err := cmd.Run()
+	switch {
+	case err == nil:
+		return stdout.String(), nil
+	case ctx.Err() != nil:
+		return "", ctx.Err()
+	case errors.Is(err, exec.ErrNotFound):
+		return "", fmt.Errorf("%s: %w", name, ErrMissing)
+	}
+	var reasons []string
+	for line := range strings.Lines(stderr.String()) {
+		line = strings.TrimPrefix(strings.TrimPrefix(line, name+": "), "error: ")
+		if line = strings.TrimSpace(line); line != "" {
+			reasons = append(reasons, line)
+		}
+	}
+	if len(reasons) == 0 {
+		return "", fmt.Errorf("%s: %w", name, err)
+	}
+	return "", fmt.Errorf("%s: %s", name, text.Clip(strings.Join(reasons, "; "), 2000))
+}
+
+// interferes reports whether a variable of the user's environment would hide
+// our job from squeue or scancel, or keep sbatch from returning.
+func interferes(variable string) bool {
+	return strings.HasPrefix(variable, "SQUEUE_") || strings.HasPrefix(variable, "SCANCEL_") ||
+		strings.HasPrefix(variable, "SBATCH_WAIT=")
+}
+
+// defaultArraySize is MaxArraySize where slurm.conf does not set it.
+const defaultArraySize = 1001
+
+// MaxTasks is the number of tasks that an array may have on the cluster that
+// these sbatch options choose. If scontrol does not say, it is Slurm's default.
+func MaxTasks(ctx context.Context, options []string) int {
+	args := []string{"show", "config"}
+	if cluster := Value(options, "--clusters"); cluster != "" {
+		args = append([]string{"--clusters=" + cluster}, args...)
+	}
+	config, _ := call(ctx, "scontrol", args...) // sbatch will say what is wrong
+	return arrayLimit(config)
+}
+
+var (
+	maxArraySize  = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d+)`)
+	maxArrayTasks = regexp.MustCompile(`(?m)^SchedulerParameters\s*=.*\bmax_array_tasks=(\d+)`)
+)
+
+func arrayLimit(config string) int {
+	limit := defaultArraySize
+	if m := maxArraySize.FindStringSubmatch(config); m != nil {
+		limit, _ = strconv.Atoi(m[1])
+	}
+	if m := maxArrayTasks.FindStringSubmatch(config); m != nil {
+		tasks, _ := strconv.Atoi(m[1])
+		limit = min(limit, tasks)
+	}
+	return max(limit, 1)
+}
+
+// Allocation is what Slurm gave the task that this process runs in.
+type Allocation struct {
+	Task   int   // the index in the array
+	CPUs   int   // at least 1
+	Memory int64 // bytes; 0 if the cluster does not allocate memory
+}
+
+// Allocated reads the allocation from a task's environment.
+func Allocated(getenv func(string) string) (Allocation, error) {
+	task, err := strconv.Atoi(getenv("SLURM_ARRAY_TASK_ID"))
+	if err != nil || task < 0 {
+		return Allocation{}, errors.New("not in a Slurm job array: SLURM_ARRAY_TASK_ID holds no index")
+	}
+	number := func(name string) int {
+		n, _ := strconv.Atoi(getenv(name))
+		return max(n, 0)
+	}
+	// SLURM_CPUS_ON_NODE comes first because every job gets its own, whereas
+	// SLURM_CPUS_PER_TASK may be left over from the job that submitted.
+	cpus := number("SLURM_CPUS_ON_NODE")
+	if cpus == 0 {
+		cpus = max(number("SLURM_CPUS_PER_TASK"), 1)
+	}
+	mebibytes := number("SLURM_MEM_PER_NODE")
+	if mebibytes == 0 {
+		mebibytes = cpus * number("SLURM_MEM_PER_CPU")
+	}
+	return Allocation{Task: task, CPUs: cpus, Memory: int64(mebibytes) << 20}, nil
+}

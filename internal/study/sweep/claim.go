@@ -1,0 +1,147 @@
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/study/slurm"
+)
+
+// claim makes dir the plan's directory, unless it is already, and keeps other
+// processes from solving or submitting there until release is called.
+func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(), err error) {
+	if dir, err = filepath.Abs(dir); err != nil {
+		return nil, nil, err
+	}
+	if err := p.fits(dir); err != nil {
+		return nil, nil, err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, nil, err
+	}
+	s = &store{dir: dir, manifest: p.manifest}
+
+	// The wait is for a process that is just ending. Any other error is from a
+	// file system without locks, where each run still guards itself.
+	lock := newLock(s.path(lockFile))
+	waiting, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	if held, _ := lock.TryLockContext(waiting, 50*time.Millisecond); ctx.Err() != nil {
+		lock.Unlock()
+		return nil, nil, ctx.Err()
+	} else if !held && waiting.Err() != nil {
+		return nil, nil, fmt.Errorf("%s is being swept by another process; watch it with mfgtop attach, or end it with mfgtop stop", dir)
+	}
+
+	if Is(dir) {
+		err = p.fits(dir) // again, in case another process came first
+	} else {
+		err = writeJSON(s.path(manifestFile), p.manifest)
+	}
+	if err != nil {
+		lock.Unlock()
+		return nil, nil, err
+	}
+	return s, func() { lock.Unlock() }, nil
+}
+
+// fits reports why dir cannot hold this plan.
+func (p *Plan) fits(dir string) error {
+	if Is(dir) {
+		s, err := open(dir)
+		switch {
+		case err != nil:
+			return err
+		case !reflect.DeepEqual(s.Axes, p.Axes):
+			return refuse("%s holds another sweep, over %s; choose another --out", dir, s.Axes)
+		case s.Digest != p.Digest:
+			return refuse("%s holds a sweep of another problem, or of this one with other settings; choose another --out", dir)
+		}
+		return nil
+	}
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return refuse("%s is a file; --out needs a directory", dir)
+	}
+	entries, err := os.ReadDir(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	for _, entry := range entries {
+		// These two are what a kill in the first moment leaves.
+		if name := entry.Name(); name != lockFile && !strings.HasPrefix(name, "."+manifestFile) {
+			return refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(name, 60))
+		}
+	}
+	return nil
+}
+
+// String writes the axes as they were given, cut short if they are long.
+func (a axes) String() string {
+	lists := make([]string, len(a))
+	for i, axis := range a {
+		lists[i] = strings.Join(axis.Values, ",")
+	}
+	return Label(a.keys(), lists)
+}
+
+// queuedError says that the sweep's array is still in Slurm's queue.
+type queuedError struct {
+	dir string
+	job slurm.Job
+}
+
+func (e *queuedError) Error() string {
+	return fmt.Sprintf("%s is being swept by Slurm job %s; follow it with --slurm --wait, or end it with mfgtop stop", e.dir, e.job.ID)
+}
+
+// begin lists the rows to be solved, and clears what an earlier attempt left.
+// The caller has claimed the directory.
+func (s *store) begin(ctx context.Context, limits Limits) (table Table, missing []int, err error) {
+	if table, err = s.read(); err != nil {
+		return table, nil, err
+	}
+	for _, row := range table.Rows {
+		if !limits.reached(row) {
+			missing = append(missing, row.Index)
+		}
+	}
+	if len(missing) == 0 {
+		return table, nil, s.writeTable(table)
+	}
+	job, queue, err := s.queue(ctx)
+	if err != nil {
+		return table, nil, err
+	}
+	for _, task := range queue {
+		if !task.State.Ended() {
+			job.ID = task.Job
+			return table, nil, &queuedError{s.dir, job}
+		}
+	}
+
+	if err := os.Remove(s.path(stopFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return table, nil, err
+	}
+	entries, _ := os.ReadDir(s.dir)
+	for _, entry := range entries {
+		if digits, ok := strings.CutPrefix(entry.Name(), "."+tableFile); ok && digits != "" && strings.Trim(digits, "0123456789") == "" {
+			os.Remove(s.path(entry.Name())) // half written at a kill
+		}
+	}
+	// They are about to be tried again, so they count as waiting.
+	for _, index := range missing {
+		if table.Rows[index].Status == Failed {
+			os.Remove(s.failurePath(index))
+			table.Rows[index] = s.readRow(index)
+		}
+	}
+	return table, missing, s.writeTable(table)
+}

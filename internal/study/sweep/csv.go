@@ -1,0 +1,72 @@
+package sweep
+
+import (
+	"encoding/csv"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/gofrs/flock"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+)
+
+func (t Table) writeCSV(w io.Writer) error {
+	out := csv.NewWriter(w)
+	write := func(varied, summary []string) {
+		cells := slices.Concat(varied, summary)
+		for i, cell := range varied {
+			cells[i] = text.Cell(cell)
+		}
+		out.Write(cells) // out.Error reports a failure
+	}
+	write(t.Keys, run.SummaryColumns)
+	for i := range t.Rows {
+		write(t.Rows[i].Values, t.Rows[i].Summary.Cells())
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// writeTable replaces sweep.csv.
+func (s *store) writeTable(table Table) error {
+	return run.WriteFile(s.path(tableFile), table.writeCSV)
+}
+
+// rebuildTable reads every run and replaces sweep.csv.
+func (s *store) rebuildTable() (Table, error) {
+	table, err := s.read()
+	if err != nil {
+		return table, err
+	}
+	return table, s.writeTable(table)
+}
+
+// refreshTable is rebuildTable for tasks, of which hundreds may end at once.
+// Only one reads the runs at a time. The others leave a mark that makes it
+// read them once more, and do not wait.
+func (s *store) refreshTable() error {
+	stale, lock := s.path(staleFile), newLock(s.path(tableLockFile))
+	if err := os.WriteFile(stale, nil, 0o666); err != nil {
+		return err
+	}
+	for exists(stale) {
+		// A file system without locks gives an error. Writing is still atomic there.
+		if held, err := lock.TryLock(); err == nil && !held {
+			return nil
+		}
+		os.Remove(stale)
+		_, err := s.rebuildTable()
+		lock.Unlock()
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// newLock opens the file for writing, as an exclusive lock over NFS requires.
+func newLock(path string) *flock.Flock {
+	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+}

@@ -1,0 +1,60 @@
+package sweep
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+)
+
+func TestEverySummaryFieldIsAColumn(t *testing.T) {
+	summary := run.Summary{
+		Status: "stalled", Message: "m", Method: "auto", Iterations: 1, Seconds: 2, Objective: 0.1 + 1e-16, LowerBound: -4,
+		PrimalResidual: 5, DualResidual: 6, Exploitability: 7, Search: "local", KernelError: 8,
+		Agents: 9, Paths: 10, Warnings: []string{"w"}, Run: "/r", Version: "v",
+	}
+	data, _ := json.Marshal(summary)
+	var fields map[string]json.RawMessage
+	if err := json.Unmarshal(data, &fields); err != nil {
+		t.Fatal(err)
+	}
+	if names := slices.Sorted(maps.Keys(fields)); !slices.Equal(names, slices.Sorted(slices.Values(run.SummaryColumns))) {
+		t.Fatalf("the summary has %v, the table %v", names, run.SummaryColumns)
+	}
+	for i, cell := range summary.Cells() {
+		if want := strings.Trim(string(fields[run.SummaryColumns[i]]), `["]`); cell != want {
+			t.Errorf("%s: got %s, want %s", run.SummaryColumns[i], cell, want)
+		}
+	}
+}
+
+func TestTasksThatEndTogetherLoseNoRow(t *testing.T) {
+	axis, _ := ParseAxis("k=1..16")
+	s := &store{dir: t.TempDir(), manifest: manifest{Axes: axes{axis}}}
+	var tasks sync.WaitGroup
+	for i := range axis.Values {
+		tasks.Go(func() {
+			s.fail(i, "=1+1")
+			if err := s.refreshTable(); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	tasks.Wait()
+	data, _ := os.ReadFile(s.path(tableFile))
+	rows, err := csv.NewReader(strings.NewReader(string(data))).ReadAll()
+	if err != nil || len(rows) != 17 {
+		t.Fatalf("%v in\n%s", err, data)
+	}
+	for i, row := range rows[1:] {
+		if row[0] != axis.Values[i] || row[1] != Failed || !slices.Contains(row, "'=1+1") {
+			t.Errorf("row %d is %q", i, row)
+		}
+	}
+}

@@ -1,0 +1,135 @@
+package sweep
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/study/slurm"
+)
+
+// jobFile, in slurmDir, identifies the latest array that was submitted.
+const jobFile = "job.json"
+
+// Stop ends a sweep, wherever it runs, and waits until its solves have written
+// their checkpoints. It reports whether anything was running or queued. The
+// command that began the sweep continues it.
+func Stop(ctx context.Context, dir string) (stopped bool, err error) {
+	s, err := open(dir)
+	if err != nil {
+		return false, err
+	}
+	// Whoever solves locally or submits holds the lock. The request is
+	// repeated, since a sweep that is just beginning takes it for an old one.
+	lock := newLock(s.path(lockFile))
+	defer lock.Unlock()
+	for {
+		held, lockErr := lock.TryLock()
+		if err := os.WriteFile(s.path(stopFile), nil, 0o666); err != nil {
+			return stopped, err
+		}
+		if held || lockErr != nil {
+			break
+		}
+		stopped = true
+		select {
+		case <-ctx.Done():
+			return true, ctx.Err()
+		case <-time.After(50 * time.Millisecond):
+		}
+	}
+
+	job, queue, err := s.queue(ctx)
+	if err != nil {
+		return stopped, fmt.Errorf("the tasks are told to stop, but the job cannot be cancelled: %w", err)
+	}
+	if queue.Active() {
+		if err := job.Cancel(ctx, queue); err != nil {
+			return true, err
+		}
+		if _, err := job.Wait(ctx, func(slurm.Queue) {}); err != nil {
+			return true, err
+		}
+		// No task is left to see the request, and one requeued by hand must run.
+		os.Remove(s.path(stopFile))
+		stopped = true
+	}
+	table, err := s.rebuildTable()
+	return stopped || table.Count(Solving) > 0, err
+}
+
+// Watch returns a function that reports whether the sweep in dir is being
+// solved or waits in Slurm's queue. However often that is called, it asks Slurm
+// at most twice a minute.
+func Watch(dir string) func(context.Context) bool {
+	s := &store{dir: dir}
+	var asked time.Time
+	queued := false
+	return func(ctx context.Context) bool {
+		lock := flock.New(s.path(lockFile), flock.SetFlag(os.O_RDONLY))
+		free, err := lock.TryRLock()
+		lock.Unlock()
+		if err == nil && !free {
+			return true
+		}
+		if time.Since(asked) > 30*time.Second {
+			_, queue, _ := s.queue(ctx) // what cannot be seen is not waited for
+			asked, queued = time.Now(), queue.Active()
+		}
+		return queued
+	}
+}
+
+// job reads what Submit recorded.
+func (s *store) job() (job queued, err error) {
+	path := s.path(slurmDir, jobFile)
+	data, err := os.ReadFile(path)
+	if err == nil && (json.Unmarshal(data, &job) != nil || job.Name == "" || job.Stride < 1) {
+		err = fmt.Errorf("%s is damaged; remove it once squeue shows that the job has ended", path)
+	}
+	return job, err
+}
+
+// queue asks Slurm about the sweep's latest array. The queue is empty if there
+// has been none, or if this machine has no Slurm to ask.
+func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
+	job, err := s.job()
+	if errors.Is(err, fs.ErrNotExist) {
+		return slurm.Job{}, nil, nil
+	} else if err != nil {
+		return slurm.Job{}, nil, err
+	}
+	queue, err := job.Queue(ctx)
+	// A job without an id was most likely never accepted.
+	if err != nil && job.ID != "" && !errors.Is(err, slurm.ErrMissing) {
+		return job.Job, nil, fmt.Errorf("cannot tell whether Slurm job %s has ended (if it has, remove %s): %w",
+			text.Clip(job.ID, 20), s.path(slurmDir, jobFile), err)
+	}
+	return job.Job, queue, nil
+}
+
+// untilStopped returns a context that also ends when Stop is called.
+func (s *store) untilStopped(ctx context.Context, every time.Duration) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	if exists(s.path(stopFile)) {
+		cancel()
+	}
+	go func() {
+		defer cancel()
+		for !exists(s.path(stopFile)) {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(every):
+			}
+		}
+	}()
+	return ctx, cancel
+}

@@ -1,0 +1,175 @@
+package sweep
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// The statuses that a row can have beside a summary's.
+const (
+	Pending = "pending" // not begun
+	Solving = string(solver.Solving)
+	Failed  = "failed" // could not be solved or recorded; the message says why
+)
+
+// Table is the state of a sweep at one moment.
+type Table struct {
+	// Name is that of the sweep's directory.
+	Name string
+	// Keys are the varied keys.
+	Keys []string
+	// Rows has one row for each combination, the last key changing fastest.
+	Rows []Row
+}
+
+// Row is one combination. A figure that is not known is NaN.
+type Row struct {
+	// Index is the row's place in Table.Rows. Names of runs count from 1.
+	Index int
+	// Dir is the run's directory, which does not exist while it is pending.
+	Dir string
+	// Values has one value for each of the table's keys.
+	Values []string
+	// Status is a summary's status, or Pending, Solving or Failed.
+	Status                                             string
+	Iterations                                         int
+	Seconds, Objective, Exploitability, PrimalResidual float64
+	// Summary has the same figures, and the rest. Until the run has ended its
+	// Version is empty, and it holds little but the status.
+	Summary run.Summary
+}
+
+// Read reads a sweep as it is now. It costs one small file for each run that
+// has begun.
+func Read(dir string) (Table, error) {
+	s, err := open(dir)
+	if err != nil {
+		return Table{}, err
+	}
+	return s.read()
+}
+
+func (s *store) read() (Table, error) {
+	present := map[string]bool{}
+	for _, dir := range []string{s.dir, s.path(failuresDir)} {
+		entries, err := os.ReadDir(dir)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return Table{}, err
+		}
+		for _, entry := range entries {
+			present[strings.TrimSuffix(entry.Name(), ".txt")] = true
+		}
+	}
+	table := Table{Name: filepath.Base(s.dir), Keys: s.Axes.keys(), Rows: make([]Row, s.Axes.size())}
+	for i := range table.Rows {
+		if present[s.runName(i)] {
+			table.Rows[i] = s.readRow(i)
+		} else {
+			table.Rows[i] = s.row(i, unknown(Pending, ""))
+		}
+	}
+	return table, nil
+}
+
+func (s *store) readRow(index int) Row {
+	dir := s.runDir(index)
+	summary, err := run.ReadSummary(dir)
+	if err == nil && summary.Final() {
+		return s.row(index, summary)
+	}
+	if err != nil {
+		summary = unknown(Pending, "")
+		if info, err := run.Inspect(dir); err == nil && info.Live() {
+			summary = unknown(Solving, "")
+			summary.Iterations, summary.Objective = info.Iteration, run.Number(info.Objective)
+			return s.row(index, summary)
+		} else if err == nil {
+			summary = unknown(string(solver.Interrupted), "the solver left no summary")
+		}
+	}
+	if reason, err := os.ReadFile(s.failurePath(index)); err == nil {
+		summary = unknown(Failed, strings.TrimSpace(string(reason)))
+	}
+	return s.row(index, summary)
+}
+
+func (s *store) row(index int, summary run.Summary) Row {
+	dir := s.runDir(index)
+	summary.Run = run.Text(dir) // the sweep may have been moved
+	return Row{
+		Index: index, Dir: dir, Values: s.Axes.values(index),
+		Status: string(summary.Status), Iterations: summary.Iterations,
+		Seconds: float64(summary.Seconds), Objective: float64(summary.Objective),
+		Exploitability: float64(summary.Exploitability), PrimalResidual: float64(summary.PrimalResidual),
+		Summary: summary,
+	}
+}
+
+// unknown is the summary of a run that has not written one.
+func unknown(status, message string) run.Summary {
+	nan := run.Number(math.NaN())
+	return run.Summary{
+		Status: solver.Status(status), Message: run.Text(message),
+		Seconds: nan, Objective: nan, LowerBound: nan, PrimalResidual: nan,
+		DualResidual: nan, Exploitability: nan, KernelError: nan,
+	}
+}
+
+// failurePath is the file that says why a run failed. It lies outside the
+// run's directory, which may be what is wrong.
+func (s *store) failurePath(index int) string {
+	return s.path(failuresDir, s.runName(index)+".txt")
+}
+
+// fail marks a run as failed until it is tried again. If even that cannot be
+// written, the row that it returns still says so.
+func (s *store) fail(index int, reason string) Row {
+	reason = text.Clip(reason, 1000)
+	if os.MkdirAll(s.path(failuresDir), 0o777) == nil {
+		writeFile(s.failurePath(index), []byte(reason+"\n"))
+	}
+	return s.row(index, unknown(Failed, reason))
+}
+
+// Count is the number of rows with one of these statuses.
+func (t Table) Count(statuses ...string) int {
+	n := 0
+	for i := range t.Rows {
+		if slices.Contains(statuses, t.Rows[i].Status) {
+			n++
+		}
+	}
+	return n
+}
+
+// Unfinished is the number of rows that wait, run or were interrupted.
+func (t Table) Unfinished() int { return t.Count(unfinished...) }
+
+var unfinished = []string{Pending, Solving, string(solver.Interrupted)}
+
+func (r Row) unfinished() bool { return slices.Contains(unfinished, r.Status) }
+
+// Tally counts the rows by status: "7 converged, 1 failed".
+func (t Table) Tally() string {
+	var statuses []string
+	for i := range t.Rows {
+		if !slices.Contains(statuses, t.Rows[i].Status) {
+			statuses = append(statuses, t.Rows[i].Status)
+		}
+	}
+	slices.Sort(statuses)
+	for i, status := range statuses {
+		statuses[i] = fmt.Sprintf("%d %s", t.Count(status), text.Clip(status, 20))
+	}
+	return strings.Join(statuses, ", ")
+}

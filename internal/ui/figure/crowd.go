@@ -1,0 +1,174 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// maxPaths is the most paths that are drawn one by one.
+const maxPaths = 600
+
+// member is a path that is drawn.
+type member struct {
+	path int
+	// size, at most 1, grows with the path's mass.
+	size float64
+}
+
+// shown lists the paths to draw: all, or a fixed random choice. Every k-th
+// would pick out stripes of a grid of starts.
+func shown(crowd solver.Crowd) []member {
+	random := rand.New(rand.NewPCG(1, 1))
+	var members []member
+	heaviest := math.SmallestNonzeroFloat64
+	for path, mass := range crowd.Mass {
+		if random.IntN(crowd.Len()-path) < maxPaths-len(members) {
+			members, heaviest = append(members, member{path: path}), max(heaviest, mass)
+		}
+	}
+	scale := 1.0
+	if len(members) > 100 {
+		scale = 0.5
+	}
+	for i, m := range members {
+		members[i].size = scale * (0.35 + 0.65*crowd.Mass[m.path]/heaviest)
+	}
+	return members
+}
+
+// tracks turns the shown paths into lines.
+func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
+	var lines []sheet.Line
+	for _, m := range sub.members {
+		for _, track := range picture.Tracks(sub.Crowd, sub.window, m.path) {
+			line := sheet.Line{Colour: sheet.Blue, Width: 0.9 * m.size}
+			line.Colour.A = 210
+			for _, p := range track {
+				p.T *= sub.game.Horizon
+				line.Points = append(line.Points, place(p))
+			}
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+// agents marks where the shown paths are at time t.
+func (sub subject) agents(t float64, colour color.NRGBA, label sheet.Text) []sheet.Line {
+	crowd, w := sub.crowdAt(t)
+	var dots []sheet.Line
+	for _, m := range sub.members {
+		var x [2]float64
+		for k, v := range crowd.At(m.path, 1) {
+			if x[k] = v; w.Periodic {
+				x[k] -= math.Floor(v)
+			}
+		}
+		dots = append(dots, sheet.Line{
+			Points: []sheet.Point{{X: x[0], Y: x[1]}}, Colour: colour, Label: label, Marker: sheet.Dot, Radius: 1.5 * m.size,
+		})
+	}
+	return dots
+}
+
+// ground is the scene's plane with a scale for the running cost at time t.
+// The root scale shows where an obstacle begins.
+func (s *Scene) ground(t float64) sheet.Row {
+	row := s.plane()
+	if s.hasRunning() {
+		row.Grey = sheet.Axis{Label: s.runningLabel(t), Scale: sheet.Root}
+	}
+	return row
+}
+
+func (sub subject) ground(t float64) sheet.Panel {
+	if sub.game.Running == nil {
+		return sheet.Panel{}
+	}
+	return sheet.Panel{Under: sub.heat(sub.running, t)}
+}
+
+func (s *Scene) paths() sheet.Row {
+	t := s.moment(0.5)
+	return s.row(s.ground(t), func(sub subject) sheet.Panel {
+		p := sub.ground(t)
+		if s.flat {
+			p.Lines = sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} })
+			return p
+		}
+		p.Lines = slices.Concat(
+			sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y} }),
+			sub.agents(0, sheet.Grey, "start"), sub.agents(sub.game.Horizon, sheet.Orange, "end"),
+		)
+		return p
+	})
+}
+
+func (s *Scene) pathsInTime() sheet.Row {
+	row := s.plane()
+	row.Z, row.Colour = s.timeAxis(), s.timeAxis()
+	return s.row(row, func(sub subject) sheet.Panel {
+		return sheet.Panel{Lines: sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y, Z: at.T} })}
+	})
+}
+
+// densityPlane has a root scale, so that a gathered crowd does not make a
+// spread one invisible.
+func (s *Scene) densityPlane(t float64) sheet.Row {
+	row := s.ground(t)
+	row.Colour, row.Map = sheet.Axis{Label: s.ofTime("m", t), Scale: sheet.Root, Zero: true}, sheet.Amount
+	return row
+}
+
+func (sub subject) densityPanel(t float64) sheet.Panel {
+	p := sub.ground(t)
+	p.Heat = sub.heat(sub.density, t)
+	return p
+}
+
+// end is the time asked for, or else each run's own horizon, which is anyTime
+// as a row's time if they differ.
+func (s *Scene) end() (ofRow float64, of func(subject) float64) {
+	if t := s.moment(1); s.time != nil || t == s.horizon {
+		return t, func(subject) float64 { return t }
+	}
+	return anyTime, func(sub subject) float64 { return sub.game.Horizon }
+}
+
+func (s *Scene) density() sheet.Row {
+	t, timeOf := s.end()
+	row := s.densityPlane(t)
+	if t == anyTime && !s.flat {
+		row.Colour.Label = sheet.Math("m(x, T)")
+	}
+	return s.row(row, func(sub subject) sheet.Panel { return sub.densityPanel(timeOf(sub)) })
+}
+
+// profiles overlays M, m(·, T) and U, in the paper's colours.
+func (s *Scene) profiles() sheet.Row {
+	t, timeOf := s.end()
+	label := at("m", t)
+	if t == anyTime {
+		label = sheet.Math("m(x, T)")
+	}
+	row := sheet.Row{X: s.space(0), Y: sheet.Axis{Label: "density, cost", Zero: true}}
+	return s.row(row, func(sub subject) sheet.Panel {
+		initial := sub.curve(sub.initial, 0, sheet.Blue)
+		final := sub.curve(sub.density, timeOf(sub), sheet.Green)
+		terminal := sub.curve(sub.terminal, 0, sheet.Orange)
+		initial.Label, final.Label, terminal.Label = sheet.Math("M(x)"), label, sheet.Math("U(x)")
+		terminal.Dashed = true
+		return sheet.Panel{Lines: []sheet.Line{initial, final, terminal}}
+	})
+}
+
+func (s *Scene) value() sheet.Row {
+	t := s.moment(0)
+	return s.heats(s.ofTime("u", t), t, func(sub subject) sampler { return sub.value })
+}

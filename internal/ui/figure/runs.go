@@ -1,0 +1,149 @@
+package figure
+
+import (
+	"iter"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
+)
+
+// kind is one figure of a scene. A nil applies means always.
+type kind struct {
+	name    string
+	page    func(*Scene) sheet.Page
+	applies func(*Scene) bool
+}
+
+var kinds = []kind{
+	{"overview", (*Scene).overview, nil},
+	{"initial", single((*Scene).initial), nil},
+	{"terminal", single((*Scene).terminal), nil},
+	{"running", single((*Scene).running), (*Scene).hasRunning},
+	{"kernel", single((*Scene).kernel), (*Scene).hasKernel},
+	{"kernel-xy", single((*Scene).kernelSquare), func(s *Scene) bool { return s.flat && s.hasKernel() }},
+	{"kernel-sections", single((*Scene).kernelSections), func(s *Scene) bool { return s.flat && s.hasKernel() && len(s.subjects) > 1 }},
+	{"paths", single((*Scene).paths), nil},
+	{"paths-time", single((*Scene).pathsInTime), func(s *Scene) bool { return !s.flat }},
+	{"density", single((*Scene).density), nil},
+	{"profiles", single((*Scene).profiles), func(s *Scene) bool { return s.flat }},
+	{"snapshots", (*Scene).snapshots, func(s *Scene) bool { return !s.flat }},
+	{"value", single((*Scene).value), (*Scene).hasValue},
+	{"convergence", (*Scene).convergence, nil},
+}
+
+// Figures lists the figures that the scene has.
+func (s *Scene) Figures() []Figure {
+	var figures []Figure
+	for _, k := range kinds {
+		if k.applies == nil || k.applies(s) {
+			figures = append(figures, Figure{k.name, func() sheet.Page { return k.page(s) }})
+		}
+	}
+	return figures
+}
+
+func single(row func(*Scene) sheet.Row) func(*Scene) sheet.Page {
+	return func(s *Scene) sheet.Page { return sheet.Page{Rows: []sheet.Row{row(s)}, Columns: columns} }
+}
+
+// stack puts rows under each other, with the runs' titles on the first alone.
+func stack(rows ...sheet.Row) sheet.Page {
+	for _, row := range rows[1:] {
+		for i := range row.Panels {
+			row.Panels[i].Title, row.Panels[i].Subtitle = "", ""
+		}
+	}
+	return sheet.Page{Rows: rows}
+}
+
+func (s *Scene) hasRunning() bool {
+	return !s.all(func(sub subject) bool { return sub.game.Running == nil })
+}
+
+func (s *Scene) hasKernel() bool {
+	return !s.all(func(sub subject) bool { return sub.game.Basis.Size() == 0 })
+}
+
+// hasValue requires u of the very state that is drawn.
+func (s *Scene) hasValue() bool {
+	return s.all(func(sub subject) bool {
+		u := sub.Snapshot.Value
+		return u != nil && u.Iteration == sub.Snapshot.Iteration
+	})
+}
+
+// overview has the rows of the paper's two comparisons.
+func (s *Scene) overview() sheet.Page {
+	var rows []sheet.Row
+	if s.hasKernel() {
+		rows = append(rows, s.kernel())
+	}
+	if s.flat {
+		return stack(append(rows, s.paths(), s.density(), s.profiles())...)
+	}
+	return stack(append(rows, s.pathsInTime(), s.paths(), s.density())...)
+}
+
+// snapshots has a line of panels for each run, all on one colour scale.
+func (s *Scene) snapshots() sheet.Page {
+	const moments = 5
+	row := s.densityPlane(anyTime)
+	for _, sub := range s.subjects {
+		for i := range moments {
+			t := sub.game.Horizon * float64(i) / (moments - 1)
+			p := sub.densityPanel(t)
+			p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.clock(short(t))
+			row.Panels = append(row.Panels, p)
+		}
+	}
+	return sheet.Page{Rows: []sheet.Row{row}, Columns: moments}
+}
+
+func (sub subject) clock(t string) sheet.Text {
+	return sub.withStatus(string(sheet.Math("t") + sheet.Plain(" = "+t)))
+}
+
+// Film is the moving crowd, as pages of one layout and on fixed scales.
+func (s *Scene) Film() iter.Seq[sheet.Page] {
+	const frames = 41
+	film := sheet.Row{X: s.space(0), Y: sheet.Axis{Label: sheet.Math("m(x, t)"), Zero: true}}
+	if !s.flat {
+		film = s.densityPlane(anyTime)
+	}
+	for i := range frames {
+		for _, sub := range s.subjects {
+			t := min(s.horizon*float64(i)/(frames-1), sub.game.Horizon)
+			p := sub.filmPanel(t)
+			p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.clock(fixed(t, s.horizon))
+			film.Panels = append(film.Panels, p)
+		}
+	}
+	film = film.Fitted()
+	return func(yield func(sheet.Page) bool) {
+		for panels := range slices.Chunk(film.Panels, len(s.subjects)) {
+			row := film
+			row.Panels = panels
+			if !yield(sheet.Page{Rows: []sheet.Row{row}, Columns: columns}) {
+				return
+			}
+		}
+	}
+}
+
+func (sub subject) filmPanel(t float64) sheet.Panel {
+	agents := sub.agents(t, sheet.Blue, "")
+	if sub.game.Dim == 1 {
+		return sheet.Panel{Lines: append(agents, sub.curve(sub.density, t, sheet.Green))}
+	}
+	p := sub.densityPanel(t)
+	p.Lines = agents
+	return p
+}
+
+// fixed writes t with the decimals that suit the horizon, so that a running
+// clock keeps its width.
+func fixed(t, horizon float64) string {
+	return strconv.FormatFloat(t, 'f', max(0, 2-int(math.Floor(math.Log10(horizon)))), 64)
+}

@@ -1,0 +1,264 @@
+package figure
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Run is one solve to draw.
+type Run struct {
+	Title    string
+	Game     *model.Game
+	Snapshot *solver.Snapshot
+	Crowd    solver.Crowd
+}
+
+// View says what to look at. Its zero value leaves that to each figure.
+type View struct {
+	// Axes are the two axes to project on, from 1.
+	Axes []int
+	// Time is the moment shown by the figures that show one.
+	Time *float64
+}
+
+// Scene is several runs on shared axes.
+type Scene struct {
+	subjects []subject
+	// flat says that the games have one dimension.
+	flat    bool
+	window  raster.Window
+	horizon float64 // the longest
+	time    *float64
+}
+
+type subject struct {
+	Run
+	game    *discrete.Game
+	window  raster.Window
+	members []member
+}
+
+// MaxRuns is the most runs in one figure.
+const MaxRuns = sheet.MaxSeries
+
+// NewScene checks that the runs can share figures, and that the view fits them.
+func NewScene(runs []Run, view View) (*Scene, error) {
+	if len(runs) == 0 || len(runs) > MaxRuns {
+		return nil, fmt.Errorf("a figure holds 1 to %d runs, not %d", MaxRuns, len(runs))
+	}
+	axes := [2]int{0, 1}
+	if view.Axes != nil {
+		if len(view.Axes) != 2 || view.Axes[0] == view.Axes[1] || min(view.Axes[0], view.Axes[1]) < 1 {
+			return nil, errors.New("--axes takes two different axes, counted from 1, such as 1,3")
+		}
+		axes = [2]int{view.Axes[0] - 1, view.Axes[1] - 1}
+	}
+	s := &Scene{flat: discrete.Of(runs[0].Game).Dim == 1, time: view.Time}
+	for i, run := range runs {
+		g := discrete.Of(run.Game)
+		switch {
+		case s.flat != (g.Dim == 1):
+			return nil, fmt.Errorf("%q and %q cannot share axes: only one of them has one dimension", runs[0].Title, run.Title)
+		case view.Axes != nil && max(axes[0], axes[1]) >= g.Dim:
+			return nil, fmt.Errorf("--axes names axis %d, but %q has dimension %d", max(axes[0], axes[1])+1, run.Title, g.Dim)
+		case view.Time != nil && !(*view.Time >= 0 && *view.Time <= g.Horizon):
+			return nil, fmt.Errorf("--time %v is outside the horizon of %q, 0 to %v", *view.Time, run.Title, g.Horizon)
+		}
+		w := raster.Frame(g, run.Crowd, axes)
+		if i == 0 {
+			s.window = w
+		}
+		s.window, s.horizon = s.window.Cover(w), max(s.horizon, g.Horizon)
+		s.subjects = append(s.subjects, subject{run, g, w, shown(run.Crowd)})
+	}
+	for i, sub := range s.subjects {
+		if !sub.game.Domain.Bounded() {
+			s.subjects[i].window = sub.window.Cover(s.window)
+		}
+	}
+	return s, nil
+}
+
+func (s *Scene) all(test func(subject) bool) bool {
+	for _, sub := range s.subjects {
+		if !test(sub) {
+			return false
+		}
+	}
+	return true
+}
+
+// moment is the time asked for, or else that share of the shortest horizon.
+func (s *Scene) moment(share float64) float64 {
+	if s.time != nil {
+		return *s.time
+	}
+	shortest := s.horizon
+	for _, sub := range s.subjects {
+		shortest = min(shortest, sub.game.Horizon)
+	}
+	return share * shortest
+}
+
+// row makes one titled panel of each run.
+func (s *Scene) row(row sheet.Row, panel func(subject) sheet.Panel) sheet.Row {
+	for _, sub := range s.subjects {
+		p := panel(sub)
+		p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.subtitle()
+		row.Panels = append(row.Panels, p)
+	}
+	return row
+}
+
+// subtitle gives the kernel's parameters.
+func (sub subject) subtitle() sheet.Text {
+	var parts []string
+	problem := sub.Game.Problem()
+	for _, setting := range problem.Settings() {
+		if symbol := map[string]string{"kernel.sigma": "σ", "kernel.mu": "μ"}[setting.Key]; symbol != "" {
+			value, _ := problem.Get(setting.Key)
+			if v, err := strconv.ParseFloat(value, 64); err == nil {
+				value = short(v)
+			}
+			parts = append(parts, string(sheet.Math(symbol)+" = "+sheet.Plain(value)))
+		}
+	}
+	return sub.withStatus(parts...)
+}
+
+// withStatus joins the parts of a subtitle, and owns up to a solve that did
+// not converge.
+func (sub subject) withStatus(parts ...string) sheet.Text {
+	if sub.Snapshot.Status != solver.Converged {
+		parts = append(parts, string(sheet.Plain(string(sub.Snapshot.Status))))
+	}
+	return sheet.Text(strings.Join(parts, ", "))
+}
+
+// space is the window's k-th axis.
+func (s *Scene) space(k int) sheet.Axis {
+	name := "x"
+	if !s.flat {
+		name += strconv.Itoa(s.window.Axes[k] + 1)
+	}
+	return sheet.Axis{Label: sheet.Math(name), Min: s.window.Min[k], Max: s.window.Max[k]}
+}
+
+func (s *Scene) timeAxis() sheet.Axis { return sheet.Axis{Label: sheet.Math("t"), Max: s.horizon} }
+
+// plane is an empty row over the two axes or, in one dimension, over space
+// and time.
+func (s *Scene) plane() sheet.Row {
+	if s.flat {
+		return sheet.Row{X: s.space(0), Y: s.timeAxis()}
+	}
+	return sheet.Row{X: s.space(0), Y: s.space(1)}
+}
+
+// anyTime stands for the time of a row whose panels each have their own.
+const anyTime = -1
+
+// ofTime labels a function of x and t as a plane shows it.
+func (s *Scene) ofTime(name string, t float64) sheet.Text {
+	if s.flat || t == anyTime {
+		return sheet.Math(name + "(x, t)")
+	}
+	return at(name, t)
+}
+
+func at(name string, t float64) sheet.Text {
+	return sheet.Math(name+"(x, ") + sheet.Plain(short(t)+")")
+}
+
+func short(v float64) string { return strconv.FormatFloat(v, 'g', 4, 64) }
+
+// The cells of a sampled function: along a curve, and on a side of an image.
+const (
+	curveCells = 400
+	imageCells = 200
+)
+
+// sampler gives a function on a grid at time t.
+type sampler func(t float64, nx, ny int) raster.Image
+
+// heat shows f over a plane: at time t or, in one dimension, at all times.
+func (sub subject) heat(f sampler, t float64) sheet.Heat {
+	w := sub.window
+	h := sheet.Heat{Min: picture.Point{X: w.Min[0], Y: w.Min[1]}, Max: picture.Point{X: w.Max[0], Y: w.Max[1]}}
+	if sub.game.Dim > 1 {
+		h.Image = f(t, imageCells, imageCells)
+		return h
+	}
+	h.Min.Y, h.Max.Y = 0, sub.game.Horizon
+	h.Image = raster.OverTime(imageCells-1, func(i int) raster.Image {
+		return f(sub.game.Horizon*(float64(i)+0.5)/imageCells, curveCells, 1)
+	})
+	return h
+}
+
+// crowdAt is the crowd projected on the window's axes, with two nodes: its
+// starts, and where it is at time t. The window comes adapted to it.
+func (sub subject) crowdAt(t float64) (solver.Crowd, raster.Window) {
+	from, w := sub.Crowd, sub.window
+	steps := float64(from.Steps) * min(t/sub.game.Horizon, 1)
+	before, after, towards := int(steps), int(math.Ceil(steps)), steps-math.Floor(steps)
+	axes := sub.window.Axes[:min(from.Dimension, 2)]
+	to := solver.Crowd{Dimension: len(axes), Steps: 1, Mass: from.Mass, Agent: from.Agent}
+	to.Positions = make([]float64, 2*len(axes)*from.Len())
+	for path := range from.Len() {
+		for k, axis := range axes {
+			to.At(path, 0)[k] = from.At(path, 0)[axis]
+			to.At(path, 1)[k] = (1-towards)*from.At(path, before)[axis] + towards*from.At(path, after)[axis]
+		}
+	}
+	w.Axes = [2]int{0, len(axes) - 1}
+	return to, w
+}
+
+func (sub subject) density(t float64, nx, ny int) raster.Image {
+	crowd, w := sub.crowdAt(t)
+	return raster.Density(crowd, w, 1, nx, ny)
+}
+
+// initial is M scaled to mass 1 or, where M is not a formula over the very
+// axes shown, the density of the starts.
+func (sub subject) initial(_ float64, nx, ny int) raster.Image {
+	if g := sub.game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 {
+		return sub.density(0, nx, ny)
+	}
+	m := picture.Function(sub.game, sub.game.Density, sub.window, 0, nx, ny)
+	mean := 0.0
+	for _, v := range m.Values {
+		mean += v / float64(len(m.Values))
+	}
+	for i := range m.Values {
+		m.Values[i] /= mean
+	}
+	return m
+}
+
+func (sub subject) terminal(_ float64, nx, ny int) raster.Image {
+	return picture.Function(sub.game, sub.game.Terminal, sub.window, sub.game.Horizon, nx, ny)
+}
+
+func (sub subject) running(t float64, nx, ny int) raster.Image {
+	return picture.Function(sub.game, sub.game.Running, sub.window, t, nx, ny)
+}
+
+func (sub subject) value(t float64, nx, ny int) raster.Image {
+	return picture.Value(sub.Snapshot.Value, sub.window, t, nx, ny)
+}
+
+func (sub subject) kernel(_ float64, nx, ny int) raster.Image {
+	return picture.Kernel(sub.game, sub.window, nx, ny)
+}

@@ -1,0 +1,117 @@
+// Package sheet lays out rows of square panels that share their scales, and
+// writes them as PNG, SVG, PDF or GIF. It knows nothing of games.
+//
+// It draws on gonum/plot's canvases but not through its Plot, which cannot
+// align panels or put a colour bar on the right, and which parses twelve fonts
+// whenever the program starts.
+package sheet
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+)
+
+// Page is one file's worth of panels.
+type Page struct {
+	Rows []Row
+	// Columns is where a row wraps; 0 means nowhere.
+	Columns int
+}
+
+// Row is a set of panels with the same axes and colour scales.
+type Row struct {
+	Panels []Panel
+	X, Y   Axis
+	// Z, if it has a label, makes the panels boxes seen from above a corner.
+	// They then show only lines.
+	Z Axis
+	// Colour is the scale of each panel's Heat, or of Z in a box. It gets a
+	// colour bar if it has a label.
+	Colour Axis
+	Map    Map
+	// Grey is the scale of each panel's Under, likewise.
+	Grey Axis
+}
+
+// Panel is one plot. Under, Heat and Lines are drawn in that order.
+type Panel struct {
+	Title, Subtitle Text
+	Under, Heat     Heat
+	Lines           []Line
+}
+
+// Heat is an image stretched over a rectangle. The zero value draws nothing.
+type Heat struct {
+	Image    raster.Image
+	Min, Max picture.Point
+	// Cells draws each value as a flat rectangle, without interpolation.
+	Cells bool
+}
+
+// Point is a place in a panel; Z counts only in a box.
+type Point struct{ X, Y, Z float64 }
+
+// Line is a polyline, its markers, or both. A point that its axes cannot show
+// leaves a gap.
+type Line struct {
+	Points []Point
+	Colour color.NRGBA
+	// Width, in points, is 0 for markers alone.
+	Width  float64
+	Dashed bool
+	Marker Marker
+	// Radius is the size of the markers, in points.
+	Radius float64
+	// Label, if not empty, is the line's entry in its row's legend.
+	Label Text
+}
+
+// Marker is the symbol at each point of a line.
+type Marker int
+
+// The markers.
+const (
+	NoMarker Marker = iota
+	Dot
+	Cross
+)
+
+// Fitted returns the row with a range on each axis that had none: the least
+// that holds all its panels' data.
+func (r Row) Fitted() Row {
+	var x, y, colour, grey []float64
+	for _, p := range r.Panels {
+		colour, grey = r.Colour.extremes(colour, p.Heat.Image.Values), r.Grey.extremes(grey, p.Under.Image.Values)
+		for _, line := range p.Lines {
+			for _, point := range line.Points {
+				x, y = append(x, point.X), append(y, point.Y)
+			}
+		}
+	}
+	const margin = 0.05
+	r.X, r.Y = r.X.fitted(x, margin), r.Y.fitted(y, margin)
+	r.Colour, r.Grey = r.Colour.fitted(colour, 0), r.Grey.fitted(grey, 0)
+	return r
+}
+
+// legend holds the first line with each label.
+func (r Row) legend() []Line {
+	var entries []Line
+	for _, p := range r.Panels {
+		for _, line := range p.Lines {
+			if line.Label != "" && !slices.ContainsFunc(entries, func(e Line) bool { return e.Label == line.Label }) {
+				entries = append(entries, line)
+			}
+		}
+	}
+	return entries
+}
+
+// largest bounds the values that are drawn, so that a range cannot overflow.
+const largest = 1e300
+
+func drawable(v float64) bool { return math.Abs(v) < largest }

@@ -1,0 +1,113 @@
+package picture
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// maxWraps is the most turns of the torus in one step that are drawn. A
+// longer step, as in a diverged solve, leaves a gap.
+const maxWraps = 8
+
+// Point is a place in a window.
+type Point struct{ X, Y float64 }
+
+// Place is a point of a path, with its time as a share of the horizon.
+type Place struct{ X, Y, T float64 }
+
+// Segments is a path as polylines, cut where it wraps round the torus. In one
+// dimension X is the position and Y is time as a share of the horizon.
+func Segments(crowd solver.Crowd, w raster.Window, path int) [][]Point {
+	tracks := Tracks(crowd, w, path)
+	segments := make([][]Point, len(tracks))
+	for i, track := range tracks {
+		segments[i] = make([]Point, len(track))
+		for j, p := range track {
+			segments[i][j] = Point{p.X, p.Y}
+			if crowd.Dimension == 1 {
+				segments[i][j].Y = p.T
+			}
+		}
+	}
+	return segments
+}
+
+// Tracks is a path as polylines in space and time. On the torus each lies in
+// the unit square, and one ends on the edge opposite to where the next
+// begins. Steps that are not finite are left out. In one dimension Y is 0.
+func Tracks(crowd solver.Crowd, w raster.Window, path int) [][]Place {
+	place := func(node int) Place {
+		x := crowd.At(path, node)
+		p := Place{X: x[w.Axes[0]], T: float64(node) / float64(crowd.Steps)}
+		if crowd.Dimension > 1 {
+			p.Y = x[w.Axes[1]]
+		}
+		return p
+	}
+	t := tracer{room: crowd.Steps + 2}
+	for node := range crowd.Steps {
+		a, b := place(node), place(node+1)
+		switch length := math.Abs(b.X-a.X) + math.Abs(b.Y-a.Y); {
+		case !scalar.Finite(length), w.Periodic && length > maxWraps:
+			t.open = false
+		case w.Periodic:
+			t.wrap(a, b)
+		default:
+			t.add(a, b, Point{})
+		}
+	}
+	return t.tracks
+}
+
+// tracer joins pieces of a path for as long as they lie in the same tile.
+type tracer struct {
+	tracks [][]Place
+	room   int
+	tile   Point
+	open   bool
+}
+
+// wrap adds the step from a to b, split at every whole X and Y.
+func (t *tracer) wrap(a, b Place) {
+	for range maxWraps + 3 {
+		end := b
+		if s := min(crossing(a.X, b.X), crossing(a.Y, b.Y)); s < 1 {
+			end = Place{a.X + s*(b.X-a.X), a.Y + s*(b.Y-a.Y), a.T + s*(b.T-a.T)}
+			if s == crossing(a.X, b.X) {
+				end.X = math.Round(end.X)
+			}
+			if s == crossing(a.Y, b.Y) {
+				end.Y = math.Round(end.Y)
+			}
+		}
+		t.add(a, end, Point{math.Floor((a.X + end.X) / 2), math.Floor((a.Y + end.Y) / 2)})
+		if end == b {
+			return
+		}
+		a = end
+	}
+}
+
+// crossing is the share of the way from a to b at which the next whole number
+// after a lies.
+func crossing(a, b float64) float64 {
+	switch {
+	case b > a:
+		return (math.Floor(a) + 1 - a) / (b - a)
+	case b < a:
+		return (math.Ceil(a) - 1 - a) / (b - a)
+	}
+	return math.Inf(1)
+}
+
+func (t *tracer) add(a, b Place, tile Point) {
+	if !t.open || tile != t.tile {
+		t.tracks = append(t.tracks, append(make([]Place, 0, t.room), Place{a.X - tile.X, a.Y - tile.Y, a.T}))
+		t.tile, t.open = tile, true
+	}
+	last := &t.tracks[len(t.tracks)-1]
+	*last = append(*last, Place{b.X - tile.X, b.Y - tile.Y, b.T})
+}

@@ -1,0 +1,65 @@
+package picture
+
+import (
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"testing"
+
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+var firstAxes = [2]int{0, 1}
+
+var torus = raster.Window{Axes: firstAxes, Max: [2]float64{1, 1}, Periodic: true}
+
+func onePath(dim int, positions ...float64) solver.Crowd {
+	return solver.Crowd{Dimension: dim, Steps: len(positions)/dim - 1, Positions: positions, Mass: []float64{1}}
+}
+
+func TestSegmentsAreCutAtTheEdge(t *testing.T) {
+	got := Segments(onePath(1, 0.25, -0.25, -0.5), torus, 0)
+	want := [][]Point{{{0.25, 0}, {0, 0.25}}, {{1, 0.25}, {0.75, 0.5}, {0.5, 1}}}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestSegmentsSkipWhatCannotBeDrawn(t *testing.T) {
+	got := Segments(onePath(1, 0.5, 0.75, math.NaN(), 1e300, 0.5), torus, 0)
+	if want := [][]Point{{{0.5, 0}, {0.75, 0.25}}}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestSegmentsKeepTheirLengthInsideTheSquare(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for trial := range 500 {
+		x := make([]float64, 12)
+		want := 0.0
+		for i := range x {
+			x[i] = 4*random.Float64() - 2
+			if trial%2 == 0 {
+				x[i] = math.Round(2*x[i]) / 2 // along edges and through corners
+			}
+			if i > 2 && i%2 == 1 {
+				want += math.Hypot(x[i]-x[i-2], x[i-1]-x[i-3])
+			}
+		}
+		length := 0.0
+		for _, segment := range Segments(onePath(2, x...), torus, 0) {
+			for i, p := range segment {
+				if min(p.X, p.Y) < -1e-12 || max(p.X, p.Y) > 1+1e-12 {
+					t.Fatalf("%v leaves the square at %v", x, p)
+				}
+				if i > 0 {
+					length += math.Hypot(p.X-segment[i-1].X, p.Y-segment[i-1].Y)
+				}
+			}
+		}
+		if math.Abs(length-want) > 1e-9 {
+			t.Fatalf("%v: length %v, want %v", x, length, want)
+		}
+	}
+}
