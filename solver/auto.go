@@ -88,7 +88,7 @@ const firstSoft, leastSoft = 0.1, 1e-14
 
 func (m *auto) count(ctx context.Context, set *trajectory.Set, soft float64) *tally {
 	t := &tally{moments: m.engine.NewMoments()}
-	t.own = m.engine.Tally(ctx, set, soft, t.moments)
+	t.own = m.engine.Integrate(ctx, set, soft, t.moments)
 	return t
 }
 

@@ -19,7 +19,7 @@ import (
 // the dual |b|²/2 plus a convex, piecewise quadratic function, and needs no K⁻¹.
 // Changes of the moments are measured to match, as √K·√weight·δp.
 type dual struct {
-	engine *trajectory.Engine
+	engine *trajectory.Evaluator
 	root   *kernel.Matrix // √K, or the root of what stands in for K: see lagState
 	linear trajectory.Linear
 	market market
@@ -35,7 +35,7 @@ type dual struct {
 	plain, rooted []float64 // scratch
 }
 
-func newDual(e *trajectory.Engine, convex *kernel.Matrix) *dual {
+func newDual(e *trajectory.Evaluator, convex *kernel.Matrix) *dual {
 	return &dual{
 		engine: e, root: convex.Map(squareRoot), b: e.NewMoments(), first: e.NewMoments(),
 		moved: e.NewMoments(), slope: e.NewMoments(), plain: e.NewMoments(), rooted: e.NewMoments(),
@@ -110,7 +110,7 @@ func (d *dual) advance(ctx context.Context) bool {
 	descent, bend := -vec.Inner(d.slope, direction), vec.Inner(direction, direction)-vec.Inner(direction, response)
 	length := descent / bend
 	if d.market.open() {
-		d.engine.Tolls(ctx, d.market.set, &d.field, d.market.tolls)
+		d.engine.FieldCosts(ctx, d.market.set, &d.field, d.market.tolls)
 		length = d.market.advance(descent, bend)
 	}
 	if !(length > 0) {

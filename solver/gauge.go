@@ -18,7 +18,7 @@ import (
 type gauge struct {
 	game     *discrete.Game
 	settings model.Solver
-	engine   *trajectory.Engine
+	engine   *trajectory.Evaluator
 	searcher *search.Searcher
 	state    *state
 	watched  bool // someone may want the value function of every check
@@ -31,7 +31,7 @@ func newGauge(game *model.Game, threads *pool.Pool) *gauge {
 }
 
 func gaugeOf(game *discrete.Game, settings model.Solver, threads *pool.Pool) *gauge {
-	engine := trajectory.NewEngine(game, threads)
+	engine := trajectory.NewEvaluator(game, threads)
 	return &gauge{game: game, settings: settings, engine: engine, searcher: search.New(engine)}
 }
 
@@ -69,7 +69,7 @@ func (g *gauge) apply(matrix func(dst, src []float64), v []float64) []float64 {
 // measure computes the objective and the residuals.
 func (g *gauge) measure(ctx context.Context, set *trajectory.Set) *reading {
 	moments := g.engine.NewMoments()
-	return g.measureTallied(ctx, set, g.engine.Tally(ctx, set, 0, moments), moments)
+	return g.measureTallied(ctx, set, g.engine.Integrate(ctx, set, 0, moments), moments)
 }
 
 // measureTallied is measure for a set whose costs and moments are known.
@@ -104,8 +104,8 @@ func (g *gauge) ownField(moments []float64) []float64 {
 // price returns each path's cost in a field, and the primal residual there.
 func (g *gauge) price(ctx context.Context, set *trajectory.Set, field []float64, soft float64) ([]float64, float64) {
 	prices := vec.Rows(set.Blocks())
-	g.engine.Pack(&g.packed, field, scalar.Gradient).Soft = soft
-	residual := g.engine.Price(ctx, set, &g.packed, prices)
+	g.engine.Pack(&g.packed, field, scalar.Gradient).Smoothing = soft
+	residual := g.engine.PathCosts(ctx, set, &g.packed, prices)
 	return vec.Flat(prices)[:set.Len()], residual
 }
 
@@ -128,7 +128,7 @@ func (g *gauge) check(ctx context.Context, r *reading, depth depth, keep *search
 		Tolerance: g.settings.Tol, Seed: uint64(g.settings.Seed)<<32 + uint64(r.Iteration),
 	}
 	if keep != nil && depth < thorough {
-		request.Soft, request.Accuracy = g.state.Auto.Soft, keep.Gain/100
+		request.Smoothing, request.Accuracy = g.state.Auto.Soft, keep.Gain/100
 	}
 	outcome := g.searcher.Search(ctx, request)
 	if outcome == nil {
@@ -136,7 +136,7 @@ func (g *gauge) check(ctx context.Context, r *reading, depth depth, keep *search
 	}
 	r.outcome, r.thorough, r.Exploitability = outcome, depth == thorough, outcome.Exploitability
 	// A rough search that is local, or rounds kinks, misses too much to give a bound.
-	if g.game.Kernel.Semidefinite() && (r.thorough || outcome.Global && request.Soft == 0) {
+	if g.game.Kernel.Semidefinite() && (r.thorough || outcome.Global && request.Smoothing == 0) {
 		r.LowerBound = r.Objective - r.Exploitability
 	}
 	return true

@@ -45,7 +45,7 @@ func (m *auto) move(ctx context.Context, now *standing, b []float64, next *traje
 // model promises for it.
 func (m *auto) propose(ctx context.Context, now *standing, a *autoState, next *trajectory.Set) (t trial, promise float64) {
 	d, tol := m.dual, m.settings.Tol
-	m.engine.Pack(&m.field, now.field, scalar.Hessian).Soft = a.Soft
+	m.engine.Pack(&m.field, now.field, scalar.Hessian).Smoothing = a.Soft
 	if d.begin(ctx, now.set, &m.field, a.Caution); now.residual > 0 {
 		a.Gain = d.gain / now.residual / now.residual
 	}

@@ -56,7 +56,7 @@ func newPDHG(g *gauge) *pdhg {
 		_ = solved.Solve(shifted, block)
 		return solved
 	})
-	m.descend = g.engine.Stepper(g.state.set, &m.field, g.settings.Omega, g.settings.Theta, m.Ahead)
+	m.descend = g.engine.PDHGStep(g.state.set, &m.field, g.settings.Omega, g.settings.Theta, m.Ahead)
 	return m
 }
 

@@ -56,7 +56,7 @@ func (m *auto) rehearse(ctx context.Context) bool {
 	}
 	margin := m.margin(r, rough)
 	found := m.searcher.Search(ctx, search.Request{
-		Set: old, Field: r.field, Costs: prices, Tolerance: settings.Tol, Accuracy: rough / 10, Soft: small.Soft, Seed: uint64(settings.Seed),
+		Set: old, Field: r.field, Costs: prices, Tolerance: settings.Tol, Accuracy: rough / 10, Smoothing: small.Soft, Seed: uint64(settings.Seed),
 		Keep: &search.Keep{Margin: margin, Gain: math.Inf(-1), Expected: len(m.game.Mass) / 4 * 5},
 	})
 	if found == nil {

@@ -98,7 +98,7 @@ func (m *auto) newRound(ctx context.Context, next *autoState) (*trajectory.Set, 
 		return set, now.tally
 	}
 	next.Soft, next.Blunt = m.Soft/10, now.PrimalResidual
-	m.engine.Pack(&m.field, now.field, scalar.Hessian).Soft = m.Soft
+	m.engine.Pack(&m.field, now.field, scalar.Hessian).Smoothing = m.Soft
 	m.engine.Sharpen(ctx, set, &m.field, next.Soft)
 	return set, m.count(ctx, set, next.Soft)
 }

@@ -21,7 +21,7 @@ type stage struct {
 	field  []float64 // packed, with its weight
 }
 
-func newStages(e *trajectory.Engine, a []float64) []stage {
+func newStages(e *trajectory.Evaluator, a []float64) []stage {
 	g := e.Game
 	most := 64
 	if g.Dim == 1 {

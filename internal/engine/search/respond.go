@@ -110,15 +110,15 @@ func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length
 	b.costs = trajectory.Grow(b.costs, b.candidates.Blocks())
 	accuracy := max(r.Accuracy, r.Tolerance/100)
 	// Newton's method jams at a sharp kink, so it meets them rounded first.
-	for s.field.Soft = 1e-2; s.engine.Kinked() && s.field.Soft > max(r.Soft, r.Tolerance/100); {
-		s.engine.Polish(ctx, &b.candidates, &s.field, length/16, max(accuracy, s.field.Soft/100), b.costs)
+	for s.field.Smoothing = 1e-2; s.engine.Kinked() && s.field.Smoothing > max(r.Smoothing, r.Tolerance/100); {
+		s.engine.Polish(ctx, &b.candidates, &s.field, length/16, max(accuracy, s.field.Smoothing/100), b.costs)
 		b.dropTwins(length / 500)
-		sharper := max(s.field.Soft/20, r.Soft)
+		sharper := max(s.field.Smoothing/20, r.Smoothing)
 		s.engine.Sharpen(ctx, &b.candidates, &s.field, sharper)
-		s.field.Soft = sharper
+		s.field.Smoothing = sharper
 	}
-	if r.Soft > 0 || !s.engine.Kinked() {
-		s.field.Soft = r.Soft
+	if r.Smoothing > 0 || !s.engine.Kinked() {
+		s.field.Smoothing = r.Smoothing
 	}
 	s.engine.Polish(ctx, &b.candidates, &s.field, length/16, accuracy, b.costs)
 }

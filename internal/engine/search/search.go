@@ -20,7 +20,7 @@ import (
 // Searcher keeps the scratch space of one game's searches. What a search finds
 // depends on its request alone.
 type Searcher struct {
-	engine   *trajectory.Engine
+	engine   *trajectory.Evaluator
 	game     *discrete.Game
 	probes   []*probe
 	programs [2]program
@@ -29,7 +29,7 @@ type Searcher struct {
 }
 
 // New returns a searcher that works on the engine's threads.
-func New(e *trajectory.Engine) *Searcher {
+func New(e *trajectory.Evaluator) *Searcher {
 	return &Searcher{engine: e, game: e.Game, probes: make([]*probe, e.Pool.Size())}
 }
 
@@ -53,8 +53,8 @@ type Request struct {
 	// Accuracy, if above a hundredth of that, is how well to polish instead.
 	Accuracy float64
 	Seed     uint64
-	// Soft, if not zero, is the rounding of kinks under which to polish.
-	Soft float64
+	// Smoothing, if not zero, is the rounding of kinks under which to polish.
+	Smoothing float64
 	// Value asks for the value function.
 	Value bool
 	// Keep, if not nil, asks for the routes that were found.
@@ -97,7 +97,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 			out.Best[agent] = r.Costs[q]
 		}
 	}
-	s.engine.Pack(&s.field, r.Field, scalar.Hessian).Soft = r.Soft
+	s.engine.Pack(&s.field, r.Field, scalar.Hessian).Smoothing = r.Smoothing
 	crowd, length := s.measure(r.Set)
 	programs := s.plan(ctx, r, out, crowd, length)
 	for side := s.side(r.Fine); ; side *= 2 {

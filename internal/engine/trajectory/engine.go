@@ -9,12 +9,12 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// Engine runs passes over sets of paths of one game, one pass at a time. A
+// Evaluator runs passes over sets of paths of one game, one pass at a time. A
 // pass whose context ends returns early, and its results mean nothing: the
 // caller looks at the context before it keeps them.
 //
 // Moments and fields have the shape (Steps+1, basis size).
-type Engine struct {
+type Evaluator struct {
 	Game *discrete.Game
 	Pool *pool.Pool
 
@@ -30,29 +30,29 @@ type Engine struct {
 	sums           []vec.Row // for each chunk the totals, then the nodes' sums
 }
 
-// NewEngine returns an engine that works on the pool's threads.
-func NewEngine(game *discrete.Game, threads *pool.Pool) *Engine {
-	e := &Engine{Game: game, Pool: threads, pattern: newPattern(game), workers: make([]*worker, threads.Size())}
+// NewEvaluator returns an engine that works on the pool's threads.
+func NewEvaluator(game *discrete.Game, threads *pool.Pool) *Evaluator {
+	e := &Evaluator{Game: game, Pool: threads, pattern: newPattern(game), workers: make([]*worker, threads.Size())}
 	e.runChunk = e.chunk
 	return e
 }
 
 // Rows is how many numbers make a path.
-func (e *Engine) Rows() int { return (e.Game.Steps + 1) * e.Game.Dim }
+func (e *Evaluator) Rows() int { return (e.Game.Steps + 1) * e.Game.Dim }
 
 // NewMoments returns a zeroed vector of the shape of moments and fields.
-func (e *Engine) NewMoments() []float64 {
+func (e *Evaluator) NewMoments() []float64 {
 	return vec.Numbers((e.Game.Steps + 1) * e.Game.Basis.Size())
 }
 
 // Node returns node i's part of moments or a field.
-func (e *Engine) Node(v []float64, i int) []float64 {
+func (e *Evaluator) Node(v []float64, i int) []float64 {
 	size := e.Game.Basis.Size()
 	return v[i*size : (i+1)*size]
 }
 
 // Inner is Σ weight_i a_i·b_i, over the nodes with the time rule's weights.
-func (e *Engine) Inner(a, b []float64) float64 {
+func (e *Evaluator) Inner(a, b []float64) float64 {
 	total := 0.0
 	for i := range e.Game.Steps + 1 {
 		sum, other := 0.0, e.Node(b, i)
@@ -65,13 +65,13 @@ func (e *Engine) Inner(a, b []float64) float64 {
 }
 
 // Kinked reports whether a cost uses abs, min or max.
-func (e *Engine) Kinked() bool { return e.pattern.kinked }
+func (e *Evaluator) Kinked() bool { return e.pattern.kinked }
 
 // totals is how many plain numbers a pass can sum beside the moments.
 const totals = 8
 
 // pass visits every block, with sums for moments up to an order.
-func (e *Engine) pass(ctx context.Context, blocks int, order scalar.Order, visit func(w *worker, block int)) {
+func (e *Evaluator) pass(ctx context.Context, blocks int, order scalar.Order, visit func(w *worker, block int)) {
 	e.visit, e.blocks, e.width = visit, blocks, e.Game.Basis.Packed(order)
 	e.size = (totals + (e.Game.Steps+1)*e.width + vec.Width - 1) / vec.Width
 	const mostRows = 1 << 17 // 64 MB
@@ -88,7 +88,7 @@ func (e *Engine) pass(ctx context.Context, blocks int, order scalar.Order, visit
 // run is Pool.Run for a light pass over some blocks. It keeps one of some tens
 // of microseconds to the calling thread, since moving its data between cores
 // would cost more than sharing it saves.
-func (e *Engine) run(ctx context.Context, blocks, tasks int, task func(worker, task int)) error {
+func (e *Evaluator) run(ctx context.Context, blocks, tasks int, task func(worker, task int)) error {
 	const leastWork = 12_000
 	g := e.Game
 	if blocks*(g.Steps+1)*(g.Basis.Packed(scalar.Gradient)+20*g.Dim) >= leastWork {
@@ -100,7 +100,7 @@ func (e *Engine) run(ctx context.Context, blocks, tasks int, task func(worker, t
 	return ctx.Err()
 }
 
-func (e *Engine) chunk(worker, chunk int) {
+func (e *Evaluator) chunk(worker, chunk int) {
 	w, sums := e.worker(worker), e.sums[chunk*e.size:(chunk+1)*e.size]
 	clear(sums)
 	w.sums, w.width = vec.Flat(sums), e.width
@@ -109,7 +109,7 @@ func (e *Engine) chunk(worker, chunk int) {
 	}
 }
 
-func (e *Engine) worker(n int) *worker {
+func (e *Evaluator) worker(n int) *worker {
 	if e.workers[n] == nil {
 		e.workers[n] = newWorker(e.Game, e.pattern)
 	}
@@ -117,10 +117,10 @@ func (e *Engine) worker(n int) *worker {
 }
 
 // total is one of the last pass's totals.
-func (e *Engine) total(n int) float64 { return e.sums[0][n] }
+func (e *Evaluator) total(n int) float64 { return e.sums[0][n] }
 
 // unpack writes the last pass's moments to p.
-func (e *Engine) unpack(p []float64, order scalar.Order) {
+func (e *Evaluator) unpack(p []float64, order scalar.Order) {
 	sums := vec.Flat(e.sums)[totals:]
 	for i := range e.Game.Steps + 1 {
 		e.Game.Basis.Unpack(e.Node(p, i), sums[i*e.width:], order)
@@ -130,12 +130,12 @@ func (e *Engine) unpack(p []float64, order scalar.Order) {
 // Field is a field a, packed for the hot loops with the time rule's weights.
 type Field struct {
 	nodes [][]float64
-	// Soft rounds the kinks of the costs: see scalar.Args.
-	Soft float64
+	// Smoothing rounds the kinks of the costs: see scalar.Args.
+	Smoothing float64
 }
 
 // Pack sets f to the field a, for derivatives up to an order, and returns f.
-func (e *Engine) Pack(f *Field, a []float64, order scalar.Order) *Field {
+func (e *Evaluator) Pack(f *Field, a []float64, order scalar.Order) *Field {
 	g := e.Game
 	if f.nodes == nil {
 		f.nodes = make([][]float64, g.Steps+1)

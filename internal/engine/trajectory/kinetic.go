@@ -33,7 +33,7 @@ func (w *worker) quadraticKinetic(x []vec.Row, r request) {
 }
 
 // generalKinetic starts the cost and its derivatives with any L(x, v).
-func (w *worker) generalKinetic(x []vec.Row, soft float64, order scalar.Order) {
+func (w *worker) generalKinetic(x []vec.Row, smoothing float64, order scalar.Order) {
 	g, d := w.game, w.dim
 	if order >= scalar.Gradient {
 		clear(w.gradient)
@@ -55,7 +55,7 @@ func (w *worker) generalKinetic(x []vec.Row, soft float64, order scalar.Order) {
 		for back, share := range [2]float64{right, 1 - right} {
 			if share > 0 {
 				copy(w.ends, w.node(x, i-back))
-				jet := w.kinetic.Eval(scalar.Args{In: w.ends, T: g.Time(i - back), Order: order, Soft: soft})
+				jet := w.kinetic.Eval(scalar.Args{In: w.ends, T: g.Time(i - back), Order: order, Smoothing: smoothing})
 				w.addStep(jet, i, back, share*g.Step(), order)
 			}
 		}

@@ -16,7 +16,7 @@ type Linear struct {
 	damping []vec.Row
 }
 
-func (e *Engine) factorsOf(l *Linear, b int) []vec.Row {
+func (e *Evaluator) factorsOf(l *Linear, b int) []vec.Row {
 	rows := e.FactorRows()
 	return l.factors[b*rows : (b+1)*rows]
 }
@@ -24,7 +24,7 @@ func (e *Engine) factorsOf(l *Linear, b int) []vec.Row {
 // Linearise prepares l, with a damping of at least floor. It writes to dp the
 // change of the moments if each path took its Newton step −H⁻¹g, and returns
 // Σ w gᵀH⁻¹g/2, what the paths would gain by that.
-func (e *Engine) Linearise(ctx context.Context, l *Linear, s *Set, field *Field, floor float64, dp []float64) float64 {
+func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Field, floor float64, dp []float64) float64 {
 	l.set, l.factors, l.damping = s, Grow(l.factors, s.Blocks()*e.FactorRows()), Grow(l.damping, s.Blocks())
 	e.pass(ctx, s.Blocks(), scalar.Gradient, func(w *worker, b int) {
 		w.walk(s.Block(b), field, request{order: scalar.Hessian, slopesOnly: true, keep: true})
@@ -56,7 +56,7 @@ func (w *worker) addFlux(x []vec.Row, mass *vec.Row) {
 
 // Respond writes to dp how the moments change when the linearised paths
 // answer a change of the field.
-func (e *Engine) Respond(ctx context.Context, l *Linear, change *Field, dp []float64) {
+func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []float64) {
 	e.pass(ctx, l.set.Blocks(), scalar.Gradient, func(w *worker, b int) {
 		x := l.set.Block(b)
 		w.prepareNewton()
@@ -75,7 +75,7 @@ func (e *Engine) Respond(ctx context.Context, l *Linear, change *Field, dp []flo
 // Advance writes to next, a set of the same size, the positions and dampings
 // after each linearised path's Newton step in a field. No coordinate moves
 // farther than radius, and no path's cost in that field rises.
-func (e *Engine) Advance(ctx context.Context, l *Linear, field *Field, radius float64, next *Set) {
+func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius float64, next *Set) {
 	_ = e.Pool.Run(ctx, l.set.Blocks(), func(worker, b int) {
 		w, x := e.worker(worker), l.set.Block(b)
 		var descent vec.Row

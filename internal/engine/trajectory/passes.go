@@ -14,10 +14,10 @@ type Costs struct{ Kinetic, Running, Terminal float64 }
 // Sum is Σ w C(x; 0).
 func (c Costs) Sum() float64 { return c.Kinetic + c.Running + c.Terminal }
 
-// Tally writes the set's moments to p and returns its costs, with kinks
-// rounded by soft.
-func (e *Engine) Tally(ctx context.Context, s *Set, soft float64, p []float64) Costs {
-	field := &Field{Soft: soft}
+// Integrate writes the set's moments to p and returns its costs, with kinks
+// rounded by smoothing.
+func (e *Evaluator) Integrate(ctx context.Context, s *Set, smoothing float64, p []float64) Costs {
+	field := &Field{Smoothing: smoothing}
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
 		w.walk(s.Block(b), field, request{noField: true})
 		for part := range parts {
@@ -52,7 +52,7 @@ func (w *worker) addMoments(x []vec.Row, mass *vec.Row) {
 }
 
 // Moments writes Σ mass·φ(x) to p, with the set's masses.
-func (e *Engine) Moments(ctx context.Context, s *Set, p []float64) {
+func (e *Evaluator) Moments(ctx context.Context, s *Set, p []float64) {
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
 		if s.Mass[b] != (vec.Row{}) {
 			w.addMoments(s.Block(b), &s.Mass[b])
@@ -61,9 +61,9 @@ func (e *Engine) Moments(ctx context.Context, s *Set, p []float64) {
 	e.unpack(p, scalar.Value)
 }
 
-// Price writes each path's cost in a field to costs, which has a row for each
+// PathCosts writes each path's cost in a field to costs, which has a row for each
 // block, and returns the primal residual in that field.
-func (e *Engine) Price(ctx context.Context, s *Set, field *Field, costs []vec.Row) float64 {
+func (e *Evaluator) PathCosts(ctx context.Context, s *Set, field *Field, costs []vec.Row) float64 {
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
 		w.walk(s.Block(b), field, request{order: scalar.Gradient})
 		costs[b] = w.cost[parts]
@@ -77,20 +77,20 @@ func (e *Engine) Price(ctx context.Context, s *Set, field *Field, costs []vec.Ro
 	return math.Sqrt(e.total(0) / e.Game.Step())
 }
 
-// Tolls writes what each path pays to a field, and nothing else of its cost.
-func (e *Engine) Tolls(ctx context.Context, s *Set, field *Field, tolls []vec.Row) {
+// FieldCosts writes what each path pays to a field, and nothing else of its cost.
+func (e *Evaluator) FieldCosts(ctx context.Context, s *Set, field *Field, costs []vec.Row) {
 	_ = e.run(ctx, s.Blocks(), s.Blocks(), func(worker, b int) {
-		vec.Fill(&tolls[b], 0)
+		vec.Fill(&costs[b], 0)
 		for i := 1; i <= e.Game.Steps; i++ {
-			e.worker(worker).load(s.Block(b), i, scalar.Value, false).AddValue(&tolls[b], field.nodes[i])
+			e.worker(worker).load(s.Block(b), i, scalar.Value, false).AddValue(&costs[b], field.nodes[i])
 		}
 	})
 }
 
-// Stepper returns steps 2 and 3 of the paper's iteration as one pass that
+// PDHGStep returns steps 2 and 3 of the paper's iteration as one pass that
 // allocates nothing: x ← x − ω·c·∇C(x; field), and p ← the moments of
 // x + θ·(x − the old x). It changes the set in place, so it cannot be cancelled.
-func (e *Engine) Stepper(s *Set, field *Field, omega, theta float64, p []float64) func() {
+func (e *Evaluator) PDHGStep(s *Set, field *Field, omega, theta float64, p []float64) func() {
 	g := e.Game
 	visit := func(w *worker, b int) {
 		x := s.Block(b)

@@ -33,7 +33,7 @@ func eachGame(t *testing.T, test func(t *testing.T, w *worker, x []vec.Row, fiel
 		if err != nil {
 			t.Fatal(err)
 		}
-		e := NewEngine(discrete.Of(game), pool.New(1))
+		e := NewEvaluator(discrete.Of(game), pool.New(1))
 		a, x := e.NewMoments(), vec.Rows(e.Rows())
 		for k := range a {
 			a[k] = random.NormFloat64() / 10

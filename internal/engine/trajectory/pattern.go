@@ -136,4 +136,4 @@ func (p *pattern) factorRows(steps int) int {
 }
 
 // FactorRows is how many numbers hold the factors of one path's Hessian.
-func (e *Engine) FactorRows() int { return e.pattern.factorRows(e.Game.Steps) }
+func (e *Evaluator) FactorRows() int { return e.pattern.factorRows(e.Game.Steps) }

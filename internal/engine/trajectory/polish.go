@@ -13,13 +13,13 @@ import (
 // step promises less than accuracy. It writes the costs that they end with,
 // without rounding of kinks. Steps begin no longer than radius, which keeps a
 // path in its basin.
-func (e *Engine) Polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row) {
+func (e *Evaluator) Polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row) {
 	e.polish(ctx, s, field, radius, accuracy, costs, 0)
 }
 
 // polish is Polish for paths that have made some steps already. A few slow
 // paths would hold up their blocks, so it gathers them and goes on with those.
-func (e *Engine) polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row, made int) {
+func (e *Evaluator) polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row, made int) {
 	const mostSteps = 100
 	exact, stragglers := &Field{nodes: field.nodes}, 0
 	if s.Blocks() > 1 {
@@ -32,7 +32,7 @@ func (e *Engine) polish(ctx context.Context, s *Set, field *Field, radius, accur
 		for ; n == made || n < mostSteps && bits.OnesCount64(lanes) > stragglers && ctx.Err() == nil; n++ {
 			lanes = w.improve(x, field, radius*float64(1+n), accuracy, &s.Damping[b], lanes)
 		}
-		if field.Soft > 0 {
+		if field.Smoothing > 0 {
 			w.walk(x, exact, request{})
 		}
 		if costs[b] = w.cost[parts]; n < mostSteps {
@@ -91,9 +91,9 @@ func (w *worker) improve(x []vec.Row, field *Field, radius, accuracy float64, da
 // kinks. A node that rests on a kink lies a fixed share of the rounding away
 // from it, so under the new one it would no longer feel the kink at all. This
 // moves it along the tangent of the optimal paths, where that lowers the cost.
-func (e *Engine) Sharpen(ctx context.Context, s *Set, field *Field, soft float64) {
+func (e *Evaluator) Sharpen(ctx context.Context, s *Set, field *Field, smoothing float64) {
 	const nudge = 1e-4
-	wider, sharper := &Field{field.nodes, field.Soft * (1 + nudge)}, &Field{field.nodes, soft}
+	wider, sharper := &Field{field.nodes, field.Smoothing * (1 + nudge)}, &Field{field.nodes, smoothing}
 	_ = e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
 		w, x, damping := e.worker(worker), s.Block(b), s.Damping[b]
 		w.prepareNewton()
@@ -108,7 +108,7 @@ func (e *Engine) Sharpen(ctx context.Context, s *Set, field *Field, soft float64
 		w.factor(w.factors, &damping)
 		w.solve(w.factors, nil)
 		for r := range x {
-			vec.AddScaled(&w.trial[r], &x[r], &w.step[r], (soft/field.Soft-1)/nudge)
+			vec.AddScaled(&w.trial[r], &x[r], &w.step[r], (smoothing/field.Smoothing-1)/nudge)
 		}
 		w.walk(w.trial, sharper, request{})
 		for lane, after := range &w.cost[parts] {

@@ -105,13 +105,13 @@ func (w *worker) walk(x []vec.Row, field *Field, r request) {
 	if g.Inertia != nil {
 		w.quadraticKinetic(x, r)
 	} else {
-		w.generalKinetic(x, field.Soft, r.order)
+		w.generalKinetic(x, field.Smoothing, r.order)
 	}
 	for i := range g.Steps + 1 {
 		if g.Weight(i) == 0 || i == 0 && r.slopesOnly {
 			continue
 		}
-		args := scalar.Args{In: w.node(x, i), T: g.Time(i), Order: r.order, Soft: field.Soft}
+		args := scalar.Args{In: w.node(x, i), T: g.Time(i), Order: r.order, Smoothing: field.Smoothing}
 		if w.running != nil {
 			w.addJet(w.running.Eval(args), &w.pattern.running, running, i, g.Weight(i), r.order)
 		}
@@ -129,7 +129,7 @@ func (w *worker) walk(x []vec.Row, field *Field, r request) {
 			frame.AddHessian(w.fieldRows(i), field.nodes[i])
 		}
 	}
-	args := scalar.Args{In: w.node(x, g.Steps), T: g.Horizon, Order: r.order, Soft: field.Soft}
+	args := scalar.Args{In: w.node(x, g.Steps), T: g.Horizon, Order: r.order, Smoothing: field.Smoothing}
 	w.addJet(w.terminal.Eval(args), &w.pattern.terminal, terminal, g.Steps, 1, r.order)
 	sum := &w.cost[parts]
 	vec.Add(sum, &w.cost[kinetic], &w.cost[running])

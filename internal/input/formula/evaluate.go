@@ -24,7 +24,7 @@ func (e *evaluator) Eval(args scalar.Args) *scalar.Jet {
 	if e.formula.shape.Timed && math.Float64bits(args.T) != math.Float64bits(m.time) {
 		m.setTime(args.T)
 	}
-	m.in, m.soft = args.In, args.Soft
+	m.in, m.smoothing = args.In, args.Smoothing
 	m.run(m.value)
 	m.run(m.derivatives)
 	for k, p := range m.outputs {
@@ -40,14 +40,14 @@ func (e *evaluator) Eval(args scalar.Args) *scalar.Jet {
 // machine runs one program.
 type machine struct {
 	*program
-	rows    []vec.Row
-	capped  []vec.Row // room for repair
-	numbers []float64 // the uniforms at time
-	time    float64
-	in      []vec.Row
-	soft    float64
-	results []*vec.Row // parallel to outputs
-	jet     scalar.Jet
+	rows      []vec.Row
+	capped    []vec.Row // room for repair
+	numbers   []float64 // the uniforms at time
+	time      float64
+	in        []vec.Row
+	smoothing float64
+	results   []*vec.Row // parallel to outputs
+	jet       scalar.Jet
 }
 
 func newMachine(p *program, t float64) *machine {
@@ -113,13 +113,13 @@ func (m *machine) run(code []instruction) {
 		case opRaise:
 			raiseRow(dst, a, in.s)
 		case opAbs:
-			absRow(dst, a, m.soft)
+			absRow(dst, a, m.smoothing)
 		case opSlope:
-			slopeRow(dst, a, m.soft)
+			slopeRow(dst, a, m.smoothing)
 		case opBend:
-			bendRow(dst, a, m.soft)
+			bendRow(dst, a, m.smoothing)
 		case opMin, opMax:
-			extremeRow(dst, a, b, in.op, m.soft)
+			extremeRow(dst, a, b, in.op, m.smoothing)
 		case opPower, opAtan2:
 			for l := range dst {
 				dst[l] = in.op.apply(a[l], b[l], 0, 0)

@@ -42,8 +42,8 @@ type dense struct {
 	hessian  map[[2]int]float64
 }
 
-func jetAt(f scalar.Function, point []float64, t, soft float64) dense {
-	jet := f.NewEvaluator().Eval(scalar.Args{In: rows(point), T: t, Order: scalar.Hessian, Soft: soft})
+func jetAt(f scalar.Function, point []float64, t, smoothing float64) dense {
+	jet := f.NewEvaluator().Eval(scalar.Args{In: rows(point), T: t, Order: scalar.Hessian, Smoothing: smoothing})
 	d := dense{jet.Value[5], make([]float64, len(point)), map[[2]int]float64{}}
 	for k, input := range f.Shape().Inputs {
 		d.gradient[input] = jet.Gradient[k][5]

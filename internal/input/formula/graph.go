@@ -164,7 +164,7 @@ func (g *graph) wave(op op, a id) id {
 }
 
 // length is the root of a sum of squares. The abs changes no value, but lets
-// Args.Soft round the tip of the cone.
+// Args.Smoothing round the tip of the cone.
 func (g *graph) length(squares id) id { return g.unary(opAbs, g.unary(opSqrt, squares)) }
 
 func (g *graph) power(a, b id) id {

@@ -29,7 +29,7 @@ const (
 	opCos    // cos(s·a)
 	opRaise  // a^s, for an s that multiplication cannot reach
 	opAbs
-	opSlope // the derivative of abs, as Args.Soft rounds it
+	opSlope // the derivative of abs, as Args.Smoothing rounds it
 	opBend  // the derivative of opSlope
 	opFrac
 	opSqrt

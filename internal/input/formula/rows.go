@@ -36,24 +36,24 @@ var ones = func() (row vec.Row) {
 	return row
 }()
 
-func absRow(dst, a *vec.Row, soft float64) {
+func absRow(dst, a *vec.Row, smoothing float64) {
 	vec.Abs(dst, a)
-	if soft == 0 {
+	if smoothing == 0 {
 		return
 	}
 	for l, z := range dst {
-		if z < soft {
-			dst[l] = (z*z/soft + soft) / 2
+		if z < smoothing {
+			dst[l] = (z*z/smoothing + smoothing) / 2
 		}
 	}
 }
 
 // slopeRow is 0 on a sharp kink, which is the middle of its slopes.
-func slopeRow(dst, a *vec.Row, soft float64) {
+func slopeRow(dst, a *vec.Row, smoothing float64) {
 	for l, z := range a {
 		switch {
-		case math.Abs(z) < soft:
-			dst[l] = z / soft
+		case math.Abs(z) < smoothing:
+			dst[l] = z / smoothing
 		case z == 0 || math.IsNaN(z):
 			dst[l] = z
 		default:
@@ -62,19 +62,19 @@ func slopeRow(dst, a *vec.Row, soft float64) {
 	}
 }
 
-func bendRow(dst, a *vec.Row, soft float64) {
+func bendRow(dst, a *vec.Row, smoothing float64) {
 	vec.Fill(dst, 0)
-	if soft == 0 {
+	if smoothing == 0 {
 		return
 	}
 	for l, z := range a {
-		if math.Abs(z) < soft {
-			dst[l] = 1 / soft
+		if math.Abs(z) < smoothing {
+			dst[l] = 1 / smoothing
 		}
 	}
 }
 
-func extremeRow(dst, a, b *vec.Row, op op, soft float64) {
+func extremeRow(dst, a, b *vec.Row, op op, smoothing float64) {
 	side := 1.0
 	if op == opMax {
 		vec.Max(dst, a, b)
@@ -82,12 +82,12 @@ func extremeRow(dst, a, b *vec.Row, op op, soft float64) {
 		vec.Min(dst, a, b)
 		side = -1
 	}
-	if soft == 0 {
+	if smoothing == 0 {
 		return
 	}
 	for l := range dst {
-		if gap := soft - math.Abs(a[l]-b[l]); gap > 0 {
-			dst[l] += side * gap * gap / (4 * soft)
+		if gap := smoothing - math.Abs(a[l]-b[l]); gap > 0 {
+			dst[l] += side * gap * gap / (4 * smoothing)
 		}
 	}
 }

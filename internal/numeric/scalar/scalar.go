@@ -33,7 +33,7 @@ type Shape struct {
 	Pairs   [][2]int // its second derivatives, as inputs i <= j
 	Partial bool     // Pairs leaves out mixed derivatives: see MaxGroup
 	Timed   bool     // it depends on t
-	Kinked  bool     // it uses abs, min or max, so Args.Soft matters
+	Kinked  bool     // it uses abs, min or max, so Args.Smoothing matters
 }
 
 // Args are the arguments of one evaluation.
@@ -41,9 +41,9 @@ type Args struct {
 	In    []vec.Row // one row for each input; never written
 	T     float64
 	Order Order
-	// Soft rounds kinks: where |z| < Soft, abs(z) is (z²/Soft + Soft)/2, and
+	// Smoothing rounds kinks: where |z| < Smoothing, abs(z) is (z²/Smoothing + Smoothing)/2, and
 	// min and max follow from (a+b ∓ abs(a−b))/2. Zero is the exact function.
-	Soft float64
+	Smoothing float64
 }
 
 // Evaluator holds the scratch space of one goroutine. After its first call at
