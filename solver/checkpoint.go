@@ -8,33 +8,41 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+	"github.com/mfgtop/mfgtop/internal/runs/stored"
 )
 
 // Checkpoint is a method's whole state between two iterations.
 type Checkpoint struct{ state state }
 
-// state is stored by its field names, which are therefore fixed. A new field
-// must mean, when it is zero, what its absence meant.
+// state is all that a solve needs to go on.
 type state struct {
-	Method                              string
-	Dimension, Steps, Agents, Functions int
-	Paths                               int
-	Iteration                           int
-	Seconds                             float64
-	History                             []Figures
-	Warm                                bool // the solve began from given paths
-	PDHG                                pdhgState
-	Auto                                autoState
+	method string
+	shape
+	iteration int
+	seconds   float64
+	history   []Figures
 
-	set *trajectory.Set
+	set  *trajectory.Set
+	warm bool // the solve began from given paths
+	pdhg pdhgState
+	auto autoState
+}
+
+type shape struct{ dimension, steps, agents, functions int }
+
+func shapeOf(g *discrete.Game) shape { return shape{g.Dim, g.Steps, len(g.Mass), g.Basis.Size()} }
+
+func (s shape) String() string {
+	return fmt.Sprintf("dimension %d, %d steps, %d agents and %d basis functions", s.dimension, s.steps, s.agents, s.functions)
 }
 
 // Iteration is the number of iterations made.
-func (c *Checkpoint) Iteration() int { return c.state.Iteration }
+func (c *Checkpoint) Iteration() int { return c.state.iteration }
 
 // WriteTo writes the checkpoint in a form that every platform reads. It adds
 // no checksum.
@@ -43,8 +51,9 @@ func (c *Checkpoint) Iteration() int { return c.state.Iteration }
 // that gob, each path's agent as an int32, and then the positions, masses and
 // dampings as float64, in blocks of 64 paths with the path index innermost.
 func (c *Checkpoint) WriteTo(w io.Writer) (int64, error) {
-	small, set := c.state, c.state.set
-	small.Paths = set.Len()
+	set := c.state.set
+	small := stored.Checkpoint{Paths: set.Len()}
+	c.state.link(&small, toStored)
 	var head bytes.Buffer
 	if err := gob.NewEncoder(&head).Encode(small); err != nil {
 		return 0, err
@@ -90,15 +99,17 @@ func (s *state) read(r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	if err := gob.NewDecoder(bytes.NewReader(head)).Decode(s); err != nil {
+	var small stored.Checkpoint
+	if err := gob.NewDecoder(bytes.NewReader(head)).Decode(&small); err != nil {
 		return err
 	}
+	s.link(&small, fromStored)
 	const mostNumbers = 1 << 36
-	if min(s.Dimension, s.Steps, s.Agents) < 1 || s.Paths < s.Agents || float64(s.Paths+vec.Width)*float64(s.Steps+1)*float64(s.Dimension) > mostNumbers {
+	if min(s.dimension, s.steps, s.agents) < 1 || small.Paths < s.agents || float64(small.Paths+vec.Width)*float64(s.steps+1)*float64(s.dimension) > mostNumbers {
 		return errors.New("its sizes are impossible")
 	}
 	s.set = new(trajectory.Set)
-	s.set.Resize((s.Steps+1)*s.Dimension, s.Paths)
+	s.set.Resize((s.steps+1)*s.dimension, small.Paths)
 	if err := binary.Read(r, binary.LittleEndian, s.set.Agent); err != nil {
 		return err
 	}
@@ -109,7 +120,7 @@ func (s *state) read(r io.Reader) error {
 		}
 		previous = agent
 	}
-	if int(previous) != s.Agents-1 {
+	if int(previous) != s.agents-1 {
 		return errors.New("an agent has no path")
 	}
 	for _, rows := range [][]vec.Row{s.set.X, s.set.Mass, s.set.Damping} {
@@ -124,15 +135,22 @@ func (s *state) read(r io.Reader) error {
 	return nil
 }
 
-// fits says why the state is not one of this game.
-func (s *state) fits(g *discrete.Game) error {
-	if s.set == nil {
-		return errors.New("solver: the checkpoint is empty")
+// firstState returns the state that a solve begins with, and the crowd from
+// which to start it if it is new.
+func firstState(game *discrete.Game, method string, options Options) (*state, *Crowd, error) {
+	s := &state{method: method, shape: shapeOf(game)}
+	if options.Resume == nil {
+		return s, options.Start, nil
 	}
-	if s.Dimension != g.Dim || s.Steps != g.Steps || s.Agents != len(g.Mass) || s.Functions != g.Basis.Size() {
-		const shape = "dimension %d, %d steps, %d agents and %d basis functions"
-		return fmt.Errorf("solver: the checkpoint has "+shape+", but the game has "+shape,
-			s.Dimension, s.Steps, s.Agents, s.Functions, g.Dim, g.Steps, len(g.Mass), g.Basis.Size())
+	old := options.Resume.state
+	switch old.history = slices.Clip(old.history); {
+	case old.set == nil:
+		return nil, nil, errors.New("solver: the checkpoint is empty")
+	case old.shape != s.shape:
+		return nil, nil, fmt.Errorf("solver: the checkpoint has %v, but the game has %v", old.shape, s.shape)
+	case old.method == method:
+		return &old, nil, nil
 	}
-	return nil
+	s.iteration, s.seconds, s.history = old.iteration, old.seconds, old.history
+	return s, new(crowdOf(old.set, game.Dim, nil, nil)), nil
 }

@@ -29,41 +29,48 @@ func eachCarried(set *trajectory.Set, visit func(q int)) {
 	}
 }
 
-// crowd copies out the paths of some agents, ascending, or of all if nil.
-func (g *gauge) crowd(r *reading, agents []int) Crowd {
+// crowdOf copies out the paths of some agents, ascending, or of all if nil.
+func crowdOf(set *trajectory.Set, dim int, agents []int, regret func(q int) float64) Crowd {
 	var chosen []int
 	all := agents == nil
-	eachCarried(r.set, func(q int) {
-		for len(agents) > 0 && agents[0] < int(r.set.Agent[q]) {
+	eachCarried(set, func(q int) {
+		for len(agents) > 0 && agents[0] < int(set.Agent[q]) {
 			agents = agents[1:]
 		}
-		if all || len(agents) > 0 && agents[0] == int(r.set.Agent[q]) {
+		if all || len(agents) > 0 && agents[0] == int(set.Agent[q]) {
 			chosen = append(chosen, q)
 		}
 	})
-	rows, masses := r.set.Rows, r.set.Masses()
+	rows, masses := set.Rows, set.Masses()
 	c := Crowd{
-		Dimension: g.game.Dim, Steps: g.game.Steps, Positions: make([]float64, len(chosen)*rows),
+		Dimension: dim, Steps: rows/dim - 1, Positions: make([]float64, len(chosen)*rows),
 		Mass: make([]float64, len(chosen)), Agent: make([]int, len(chosen)),
 	}
 	for n, q := range chosen {
-		r.set.Get(q, c.Positions[n*rows:])
-		c.Mass[n], c.Agent[n] = masses[q], int(r.set.Agent[q])
-		if r.outcome != nil {
-			c.Regret = append(c.Regret, r.prices[q]-r.outcome.Best[c.Agent[n]])
+		set.Get(q, c.Positions[n*rows:])
+		c.Mass[n], c.Agent[n] = masses[q], int(set.Agent[q])
+		if regret != nil {
+			c.Regret = append(c.Regret, regret(q))
 		}
 	}
 	return c
 }
 
+func (r *pathEvaluation) crowd(agents []int) Crowd {
+	if !r.checked {
+		return crowdOf(r.set, r.by.game.Dim, agents, nil)
+	}
+	return crowdOf(r.set, r.by.game.Dim, agents, func(q int) float64 { return r.pathCosts[q] - r.outcome.Best[r.set.Agent[q]] })
+}
+
 // sample is the part of the crowd that goes into a snapshot.
-func (g *gauge) sample(r *reading) Crowd {
+func (r *pathEvaluation) sample() Crowd {
 	const mostNumbers, mostAgents = 1 << 19, 10000
 	limit := min(max(mostNumbers/r.set.Rows, 16), mostAgents)
-	if len(g.game.Mass) <= limit {
-		return g.crowd(r, nil)
+	if len(r.by.game.Mass) <= limit {
+		return r.crowd(nil)
 	}
-	c := g.crowd(r, spread(g.game, limit))
+	c := r.crowd(spread(r.by.game, limit))
 	if total := floats.Sum(c.Mass); total > 0 {
 		floats.Scale(1/total, c.Mass)
 	}
@@ -100,15 +107,16 @@ func evenly(n, limit int) []int {
 	return chosen
 }
 
-// kernelError is Result.KernelError, over the pairs among 48 paths at 5 times.
+// kernelError is Result.KernelError, over the pairs among some paths at some times.
 func kernelError(g *discrete.Game, c Crowd) float64 {
+	const paths, times = 48, 5
 	if g.Domain.Bounded() || g.Exact == nil {
 		return math.NaN()
 	}
 	var wrong, whole float64
-	size, chosen := g.Basis.Size(), evenly(c.Len(), 48)
+	size, chosen := g.Basis.Size(), evenly(c.Len(), paths)
 	pulled := make([]float64, size)
-	for _, node := range evenly(c.Steps+1, 5) {
+	for _, node := range evenly(c.Steps+1, times) {
 		var points []float64
 		for _, q := range chosen {
 			points = append(points, c.At(q, node)...)

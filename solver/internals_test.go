@@ -7,13 +7,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
 )
 
-// begun returns the gauge of a preset at its start, after settings that are pairs of key and value.
-func begun(t *testing.T, name string, settings ...string) *gauge {
+// begun returns the evaluator of a preset and its first state, after settings that are pairs of key and value.
+func begun(t *testing.T, name string, settings ...string) (*evaluator, *state) {
 	problem, err := presets.Load(name)
 	for ; err == nil && len(settings) > 0; settings = settings[2:] {
 		problem, err = problem.With(settings[0], settings[1])
@@ -27,11 +28,8 @@ func begun(t *testing.T, name string, settings ...string) *gauge {
 	}
 	threads := pool.New(1)
 	t.Cleanup(threads.Close)
-	g := newGauge(game, threads)
-	if err := g.begin(Options{}); err != nil {
-		t.Fatal(err)
-	}
-	return g
+	g := discrete.Of(game)
+	return newEvaluator(g, game.Problem().Solver, threads, false), &state{set: standingStill(g)}
 }
 
 // fuse is a context that ends after it has been asked a number of times.
@@ -58,16 +56,16 @@ func TestAutoCanBeCancelledAtEveryPoint(t *testing.T) {
 		t.Run(strings.Join(c, " "), func(t *testing.T) {
 			t.Parallel()
 			steady, troubled := newAuto(begun(t, c[0], c[1:]...)), newAuto(begun(t, c[0], c[1:]...))
-			for i := 0; i < 12 && steady.read(t.Context()).status == ""; i++ {
+			for i := 0; i < 12 && steady.evaluate(t.Context()).assessed().status == ""; i++ {
 				steady.step(t.Context())
 				for length := 0; ; length += 1 + length/4 {
 					ctx := &fuse{t.Context(), length}
-					if troubled.read(ctx); ctx.Err() == nil && troubled.step(ctx) {
+					if troubled.evaluate(ctx); ctx.Err() == nil && troubled.step(ctx) {
 						break
 					}
 				}
-				steady.state.Iteration++
-				troubled.state.Iteration++
+				steady.state.iteration++
+				troubled.state.iteration++
 				if !slices.Equal(steady.state.set.X, troubled.state.set.X) || !slices.Equal(steady.state.set.Mass, troubled.state.set.Mass) {
 					t.Fatalf("the paths differ after iteration %d", i+1)
 				}
@@ -111,7 +109,7 @@ func TestProjectionOntoASimplex(t *testing.T) {
 		{{1, 0.5, -3}, {0.75, 0.25, 0}},
 		{{-7, -2, -9}, {0, 1, 0}},
 	} {
-		if project(c[0], 1); !slices.Equal(c[0], c[1]) {
+		if projectOnSimplex(c[0], 1); !slices.Equal(c[0], c[1]) {
 			t.Errorf("got %v, want %v", c[0], c[1])
 		}
 	}

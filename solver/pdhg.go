@@ -15,18 +15,19 @@ import (
 
 // pdhgState is what the paper's iteration keeps beside the paths.
 type pdhgState struct {
-	Field []float64 // a
-	// Ahead is p(z). The iteration needs nothing else of the paths z.
-	Ahead []float64
-	// First is the size of the first objective, against which to tell a blow-up.
-	First float64
-	Watch watch
+	a []float64
+	// extrapolated is p(z). The iteration needs nothing else of the paths z.
+	extrapolated []float64
+	// scale is the size of the first objective, against which to tell a blow-up.
+	scale    float64
+	progress progress
 }
 
 // pdhg is the primal-dual hybrid gradient method of Nurbekyan and Saúde.
 type pdhg struct {
-	*gauge
+	*evaluator
 	*pdhgState
+	state     *state
 	resolvent *kernel.Matrix // (K + λhI)⁻¹K
 	field     trajectory.Field
 	sum       []float64
@@ -37,93 +38,83 @@ type pdhg struct {
 	began    int           // the iteration at which this call began
 }
 
-func newPDHG(g *gauge) *pdhg {
-	m := &pdhg{gauge: g, pdhgState: &g.state.PDHG, sum: make([]float64, g.game.Basis.Size()), checked: time.Now(), began: g.state.Iteration}
-	if m.Field == nil {
-		m.Field, m.Ahead = g.engine.NewMoments(), g.engine.NewMoments()
-		g.engine.Moments(context.Background(), g.state.set, m.Ahead)
-		if g.state.Warm {
-			m.Field = g.apply(g.game.Kernel.Apply, m.Ahead)
+func newPDHG(e *evaluator, s *state) *pdhg {
+	m := &pdhg{evaluator: e, pdhgState: &s.pdhg, state: s, sum: make([]float64, e.game.Basis.Size()), checked: time.Now(), began: s.iteration}
+	if m.a == nil {
+		m.a, m.extrapolated = e.passes.NewMoments(), e.passes.NewMoments()
+		e.passes.Moments(context.Background(), s.set, m.extrapolated)
+		if s.warm {
+			m.a = e.apply(e.game.Kernel.Apply, m.extrapolated)
 		}
 	}
-	m.resolvent = g.game.Kernel.Map(func(block *mat.Dense) *mat.Dense {
+	m.resolvent = e.game.Kernel.Map(func(block *mat.Dense) *mat.Dense {
 		shifted, size := mat.DenseCopyOf(block), block.RawMatrix().Rows
 		for k := range size {
-			shifted.Set(k, k, block.At(k, k)+g.settings.Lambda*g.game.Step())
+			shifted.Set(k, k, block.At(k, k)+e.settings.Lambda*e.game.Step())
 		}
 		// An indefinite K can make this singular, which then shows as a divergence.
 		solved := mat.NewDense(size, size, nil)
 		_ = solved.Solve(shifted, block)
 		return solved
 	})
-	m.descend = g.engine.PDHGStep(g.state.set, &m.field, g.settings.Omega, g.settings.Theta, m.Ahead)
+	m.descend = e.passes.PDHGStep(s.set, &m.field, e.settings.Omega, e.settings.Theta, m.extrapolated)
 	return m
 }
 
 func (m *pdhg) step(context.Context) bool {
 	rate := m.settings.Lambda * m.game.Step()
 	for i := range m.game.Steps + 1 {
-		a, p := m.engine.Node(m.Field, i), m.engine.Node(m.Ahead, i)
+		a, p := m.passes.Node(m.a, i), m.passes.Node(m.extrapolated, i)
 		for k := range a {
 			m.sum[k] = a[k] + rate*p[k]
 		}
 		m.resolvent.Apply(a, m.sum)
 	}
-	m.engine.Pack(&m.field, m.Field, scalar.Gradient)
+	m.passes.Pack(&m.field, m.a, scalar.Gradient)
 	m.descend()
 	return true
 }
 
-// read measures each of the first 16 iterations, then ever fewer down to one in
-// 128, since measuring costs about as much as an iteration and a half.
-func (m *pdhg) read(ctx context.Context) *reading {
-	iteration := m.state.Iteration
-	if iteration%min(1<<bits.Len(uint(iteration/16)), 128) != 0 {
+// Measuring costs about as much as an iteration and a half. So pdhg measures each
+// of the first few, then ever fewer. Its checks only inform, so they may follow
+// the clock: each waits for some multiple of the time that the last one took.
+const (
+	measuredFirst, measuredEvery = 16, 128
+	firstCheck                   = 512
+	leastCheckInterval           = 250 * time.Millisecond
+)
+
+func (m *pdhg) measure(ctx context.Context) evaluation { return m.exact(ctx) }
+
+func (m *pdhg) exact(ctx context.Context) *pathEvaluation {
+	return m.figures(ctx, m.state, m.integrate(ctx, m.state.set, 0), m.a)
+}
+
+func (m *pdhg) evaluate(ctx context.Context) evaluation {
+	iteration := m.state.iteration
+	if iteration%min(1<<bits.Len(uint(iteration/measuredFirst)), measuredEvery) != 0 {
 		return nil
 	}
-	r := m.measure(ctx, m.state.set)
+	r := m.exact(ctx)
 	if ctx.Err() != nil {
 		return nil
 	}
-	if m.First == 0 {
-		m.First = 1 + math.Abs(r.Objective)
+	if m.scale == 0 {
+		m.scale = 1 + math.Abs(r.Objective)
 	}
-	m.Watch = m.Watch.after(iteration, max(r.PrimalResidual, r.DualResidual), r.Objective, 0)
+	m.progress = m.progress.after(iteration, max(r.PrimalResidual, r.DualResidual), r.Objective, 0)
 	switch {
-	case !r.finite() || math.Abs(r.Objective) > 1e12*m.First:
+	case !r.finite() || math.Abs(r.Objective) > pdhgBlowUp*m.scale:
 		r.status = Diverged
 	case r.settled(m.settings.Tol):
 		r.status = Stationary
-	case iteration-m.Watch.Since > max(200_000, m.Watch.Since):
+	case iteration-m.progress.Since > max(pdhgPatience, m.progress.Since):
 		r.status = Stalled
-	case !m.settings.SkipCheck && iteration-m.began >= 512 && time.Since(m.checked) > max(250*time.Millisecond, 40*m.checking):
-		// These checks only inform, so they may follow the clock.
+	case !m.settings.SkipCheck && iteration-m.began >= firstCheck && time.Since(m.checked) > max(leastCheckInterval, workPerReport*m.checking):
 		began := time.Now()
-		m.check(ctx, r, coarse, nil)
+		m.checker.check(ctx, r, coarse, nil, 0)
 		m.checked = time.Now()
 		m.checking = m.checked.Sub(began)
 	}
 	return r
-}
-
-// watch remembers when a method last made progress.
-type watch struct {
-	Begun            bool
-	Since            int // the iteration
-	Error, Objective float64
-}
-
-// after takes in an iteration. Progress is an error that is a tenth below the
-// least so far, or an objective that is lower by more than margin and rounding.
-func (w watch) after(iteration int, error, objective, margin float64) watch {
-	if !w.Begun {
-		return watch{true, iteration, error, objective}
-	}
-	if error < 0.9*w.Error {
-		w.Since, w.Error = iteration, error
-	}
-	if objective < w.Objective-margin-1e-13*math.Abs(objective) {
-		w.Since, w.Objective = iteration, objective
-	}
-	return w
 }

@@ -11,122 +11,139 @@ import (
 
 // roundOver reports whether it is time for a search.
 func (m *auto) roundOver() bool {
-	const longestRound = 25
 	now, tol := m.now, m.settings.Tol
 	switch {
-	case now.settled(tol) && now.gap.total <= tol/2 && (m.Steps > 0 || m.Searches == 0):
+	case now.settled(tol) && now.gap.total <= tol*gapShare && (m.roundSteps > 0 || m.searches == 0):
 		return true
-	case m.Steps == 0:
+	case m.roundSteps == 0:
 		return false
-	case m.Steps >= longestRound:
+	case m.roundSteps >= longestRound:
 		return true
-	case m.closing():
-		return now.residual <= tol && now.gap.total <= tol/2 && now.DualResidual <= tol/100
+	case m.lastRound():
+		return now.residual <= tol && now.gap.total <= tol*gapShare && now.DualResidual <= tol/negligible
 	}
-	return m.left()+m.Gain*m.lagResidual() <= m.target() || m.Lag.Field == nil && m.Last < 0.03*m.Gained
+	return m.remaining()+m.gainRatio*m.lagResidual() <= m.target() || m.lag.field == nil && m.lastDecrease < diminishedShare*m.roundDecrease
 }
 
-// left estimates what is still to gain among the known routes.
-func (m *auto) left() float64 { return m.now.gap.total + m.Gain*m.now.residual*m.now.residual }
+// remaining estimates what is still to gain among the known routes.
+func (m *auto) remaining() float64 {
+	return m.now.gap.total + m.gainRatio*m.now.residual*m.now.residual
+}
 
-// target is what may be left to gain when a round ends.
+// target is what may remain when a round ends.
 func (m *auto) target() float64 {
-	if m.Searches == 0 {
-		return 0.03 * m.now.costs.Kinetic
+	if m.searches == 0 {
+		return firstTargetShare * m.now.costs.Kinetic
 	}
-	return max(m.Found*0.02, m.bias()/10, 0.3*m.settings.Tol)
+	return max(m.found*targetShare, m.bias()/smoothingRatio, leastTargetShare*m.settings.Tol)
 }
 
-// closing reports whether the next search is likely to be the last, so that
+// lastRound reports whether the next search is likely to be the last, so that
 // the residuals should first come within the tolerance.
-func (m *auto) closing() bool {
-	return m.Searches > 0 && m.Found*min(1, m.Found/m.Before) <= 3*m.settings.Tol && m.bias() < m.settings.Tol
+func (m *auto) lastRound() bool {
+	return m.searches > 0 && m.found*min(1, m.found/m.foundBefore) <= lastRoundTols*m.settings.Tol && m.bias() < m.settings.Tol
 }
 
 // lagResidual is the square of the part of the primal residual that the lag causes.
 func (m *auto) lagResidual() float64 {
-	if m.Lag.Field == nil || m.Soft > 0 {
+	if m.lag.field == nil || m.smoothing > 0 {
 		return 0
 	}
 	return m.now.PrimalResidual * m.now.PrimalResidual
 }
 
-// bias is by how much the rounding of kinks changes the objective.
+// bias is by how much the smoothing changes the objective.
 func (m *auto) bias() float64 {
-	own, c := m.now.tally.own, m.now.costs
+	own, c := m.now.sums.own, m.now.costs
 	return math.Abs(own.Kinetic-c.Kinetic) + math.Abs(own.Running-c.Running) + math.Abs(own.Terminal-c.Terminal)
 }
 
-// judge ends a round with a check, no deeper than it needs to be.
-func (m *auto) judge(ctx context.Context, r *reading) {
+// searchRoutes ends a round with a check, no deeper than it needs to be.
+func (m *auto) searchRoutes(ctx context.Context, r *pathEvaluation) {
 	tol, depth := m.settings.Tol, coarse
-	keep := &search.Keep{Margin: m.margin(r, m.target()), Gain: max(3*m.left(), tol/4)}
+	keep := &search.Keep{Margin: m.margin(r, m.target()), Gain: max(newRouteGain*m.remaining(), tol*leastRouteGain)}
 	switch {
-	case r.settled(tol) && m.Searches > 0 || m.cornered(m.Found):
+	case r.settled(tol) && m.searches > 0 || m.atKink(m.found):
 		depth = thorough
-	case m.Fine:
+	case m.fineSearch:
 		depth = fine
 	}
-	if m.check(ctx, r, depth, keep) && !r.thorough && r.settled(tol) && r.Exploitability <= tol {
-		m.check(ctx, r, thorough, keep)
+	if m.checker.check(ctx, r, depth, keep, m.smoothing) && !r.verified && r.settled(tol) && r.Exploitability <= tol {
+		m.checker.check(ctx, r, thorough, keep, 0)
 	}
 	switch {
-	case !r.thorough:
+	case !r.verified:
 	case r.settled(tol) && r.Exploitability <= tol:
 		r.status = Converged
-	case m.cornered(r.Exploitability):
+	case m.atKink(r.Exploitability):
 		r.status = Stalled
 	}
 }
 
-// newRound takes in the search that ended a round, and sharpens the kinks if
-// their rounding now matters more than what the round gained.
-func (m *auto) newRound(ctx context.Context, next *autoState) (*trajectory.Set, *tally) {
+// beginRound takes in the figures of the search that ended the last one.
+func (m *auto) beginRound(next *autoState) {
 	now, tol := m.now, m.settings.Tol
-	next.Searches, next.Steps, next.Gained = m.Searches+1, 0, 0
-	next.Found, next.Before = max(now.Exploitability-now.gap.total, tol/100), m.Found
-	if now.outcome == nil {
-		next.Found = m.target()
+	next.searches, next.roundSteps, next.roundDecrease = m.searches+1, 0, 0
+	next.found, next.foundBefore = max(now.Exploitability-now.gap.total, tol/negligible), m.found
+	if !now.checked {
+		next.found = m.target()
 	}
-	next.Fine = m.Fine || next.Found < 30*tol || m.Searches > 1 && next.Found > m.Found/2 && next.Found < 1000*tol && m.bias() < tol
-	next.Friction = max(m.Friction, 3*next.Found)
-	set := m.adopt(ctx, now)
+	slowed := m.searches > 1 && next.found > m.found*slowSearchRatio && next.found < slowSearchTols*tol && m.bias() < tol
+	next.fineSearch = m.fineSearch || next.found < fineSearchTols*tol || slowed
+	next.massDamping = max(m.massDamping, massDampingFloor*next.found)
+}
+
+// reduceSmoothing does so if its bias now matters more than what the round
+// gained. It moves the set's paths to match, and returns their integrals.
+func (m *auto) reduceSmoothing(ctx context.Context, set *trajectory.Set, next *autoState) *integrals {
+	now, tol := m.now, m.settings.Tol
 	// A thorough check may have found a route that is better only for its sharp
-	// kinks, and the rounding may be all that keeps the residual up.
-	matters := m.bias() > max(m.Gained/20, 0) || now.thorough && m.bias() == 0 || now.residual <= tol && now.PrimalResidual > tol
-	if !matters || m.Soft < leastSoft || m.Soft <= tol/100 && m.pinned() {
-		return set, now.tally
+	// kinks, and the smoothing may be all that keeps the residual up.
+	matters := m.bias() > max(m.roundDecrease/gainPerBias, 0) || now.verified && m.bias() == 0 || now.residual <= tol && now.PrimalResidual > tol
+	if !matters || m.smoothing < leastSmoothing || m.smoothing <= tol/negligible && m.onKinks() {
+		return now.sums
 	}
-	next.Soft, next.Blunt = m.Soft/10, now.PrimalResidual
-	m.engine.Pack(&m.field, now.field, scalar.Hessian).Smoothing = m.Soft
-	m.engine.Sharpen(ctx, set, &m.field, next.Soft)
-	return set, m.count(ctx, set, next.Soft)
+	next.smoothing, next.residualBefore = m.smoothing/smoothingRatio, now.PrimalResidual
+	m.passes.Pack(&m.field, now.field, scalar.Hessian).Smoothing = m.smoothing
+	m.passes.Sharpen(ctx, set, &m.field, next.smoothing)
+	return m.integrate(ctx, set, next.smoothing)
 }
 
-// pinned reports whether paths rest on kinks: the exact residual stays up as
-// the rounding shrinks, although the rounded one falls.
-func (m *auto) pinned() bool {
-	return m.bias() > 0 && m.now.PrimalResidual > max(m.settings.Tol, 3*m.now.residual, 0.7*m.Blunt)
+// onKinks reports whether paths rest on kinks: the exact residual stays up as
+// the smoothing shrinks, although the smoothed one falls.
+func (m *auto) onKinks() bool {
+	return m.bias() > 0 && m.now.PrimalResidual > max(m.settings.Tol, kinkResidualRatio*m.now.residual, kinkResidualKept*m.residualBefore)
 }
 
-// cornered reports whether paths are pinned, so that the residual cannot
+// atKink reports whether paths rest on kinks, so that the residual cannot
 // vanish, and no more than a share tol of the objective is left to gain.
-func (m *auto) cornered(exploitability float64) bool {
+func (m *auto) atKink(exploitability float64) bool {
 	now, tol := m.now, m.settings.Tol
-	left := max(m.bias(), m.Gained, exploitability)
-	return m.pinned() && m.Soft <= 100*tol &&
-		now.DualResidual <= tol && left <= tol*max(1, math.Abs(now.Objective))
+	left := max(m.bias(), m.roundDecrease, exploitability)
+	return m.onKinks() && m.smoothing <= negligible*tol && now.DualResidual <= tol && left <= tol*max(1, math.Abs(now.Objective))
 }
 
-// stuck reports whether progress has ended. With a lagging field the errors go
-// up and down, so it waits longer, and then for a state as good as any so far.
-func (m *auto) stuck() bool {
-	idle := m.now.Iteration - m.Watch.Since
-	if m.Lag.Field != nil {
-		return m.Watch.Begun && (idle > 1000 && m.now.worst() <= 2*m.Watch.Error || idle > 3000)
+// trackProgress counts the step, and notes whether the state before it was progress.
+func (m *auto) trackProgress(next *autoState) {
+	now, tol := m.now, m.settings.Tol
+	next.roundSteps++
+	if next.progress = m.progress.after(now.Iteration, now.worst(), now.Objective, tol/stepsPerTol); m.lag.field != nil {
+		next.progress.Objective = -math.MaxFloat64 // which is then no measure of progress
 	}
-	return m.Watch.Begun && idle > 150
+	if found := max(now.Exploitability, tol*gapShare); now.checked && (m.leastExploitability == 0 || found < progressRatio*m.leastExploitability) {
+		next.leastExploitability, next.progress.Since = found, now.Iteration
+	}
+}
+
+// stalled reports whether progress has ended. With a lagging field the errors go
+// up and down, so it waits longer, and then for a state as good as any so far.
+func (m *auto) stalled() bool {
+	idle := m.now.Iteration - m.progress.Since
+	if m.lag.field != nil {
+		return m.progress.Begun && (idle > lagPatience && m.now.worst() <= nearBest*m.progress.Error || idle > mostLagPatience)
+	}
+	return m.progress.Begun && idle > autoPatience
 }
 
 // worst is the largest of the errors that are known without a search.
-func (s *standing) worst() float64 { return max(s.PrimalResidual, s.DualResidual, s.gap.total) }
+func (it *iterate) worst() float64 { return max(it.PrimalResidual, it.DualResidual, it.gap.total) }

@@ -17,14 +17,14 @@ type gap struct {
 	typical float64 // the difference in cost at which most of it is lost
 }
 
-func gapOf(set *trajectory.Set, prices []float64) (g gap) {
+func gapOf(set *trajectory.Set, costs []float64) (g gap) {
 	masses := set.Masses()
 	for first := 0; first < len(masses); {
 		end := set.End(first)
 		if end-first > 1 {
-			best := slices.Min(prices[first:end])
+			best := slices.Min(costs[first:end])
 			for q := first; q < end; q++ {
-				loss := prices[q] - best
+				loss := costs[q] - best
 				g.total, g.typical = g.total+masses[q]*loss, g.typical+masses[q]*loss*loss
 			}
 		}
@@ -61,7 +61,7 @@ func (m *auto) assemble(ctx context.Context, old *trajectory.Set, routes []float
 	set := m.spare(old)
 	set.Resize(old.Rows, len(entries))
 	masses, damping, oldDamping := set.Masses(), vec.Flat(set.Damping), vec.Flat(old.Damping)
-	_ = m.engine.Pool.Run(context.WithoutCancel(ctx), set.Blocks(), func(_, b int) {
+	_ = m.passes.Pool.Run(context.WithoutCancel(ctx), set.Blocks(), func(_, b int) {
 		for q := b * vec.Width; q < min((b+1)*vec.Width, len(entries)); q++ {
 			e := entries[q]
 			if set.Agent[q], masses[q] = e.agent, e.mass; e.source < 0 {
@@ -77,20 +77,20 @@ func (m *auto) assemble(ctx context.Context, old *trajectory.Set, routes []float
 }
 
 // margin is how much dearer than the best a route may be and still be worth
-// keeping in mind, when about so much is left to gain. Prices change with the
+// keeping in mind, when about so much is left to gain. Costs change with the
 // square root of that.
-func (m *auto) margin(r *reading, left float64) float64 {
+func (m *auto) margin(r *pathEvaluation, left float64) float64 {
 	return math.Sqrt(max(r.costs.Kinetic, left) * max(left, m.settings.Tol))
 }
 
-// adopt returns the set with a search's routes added, and without the empty
+// addRoutes returns the set with a search's routes added, and without the empty
 // paths that are far from the best. An agent without mass takes its best route.
-func (m *auto) adopt(ctx context.Context, now *standing) *trajectory.Set {
-	old, out, prices := now.set, now.outcome, now.reading.prices
+func (m *auto) addRoutes(ctx context.Context, now *iterate) *trajectory.Set {
+	old, out, costs := now.set, now.outcome, now.pathEvaluation.pathCosts
 	if out == nil {
 		out = &search.Outcome{Best: slices.Repeat([]float64{math.Inf(1)}, len(m.game.Mass))}
 	}
-	margin := m.margin(now.reading, out.Exploitability)
+	margin := m.margin(now.pathEvaluation, out.Exploitability)
 	masses, entries, route := old.Masses(), make([]entry, 0, old.Len()+len(out.Agent)), 0
 	var empty []int
 	for first := 0; first < old.Len(); first = old.End(first) {
@@ -99,12 +99,12 @@ func (m *auto) adopt(ctx context.Context, now *standing) *trajectory.Set {
 		for q, end := first, old.End(first); q < end; q++ {
 			if masses[q] > 0 || end == first+1 {
 				entries = append(entries, entry{agent, int32(q), masses[q]})
-			} else if prices[q] <= out.Best[agent]+margin {
+			} else if costs[q] <= out.Best[agent]+margin {
 				empty = append(empty, q)
 			}
 		}
-		slices.SortStableFunc(empty, func(a, b int) int { return cmp.Compare(prices[a], prices[b]) })
-		for _, q := range empty[:min(len(empty), min(1+512/len(m.game.Mass), 3)+len(entries)-begin)] {
+		slices.SortStableFunc(empty, func(a, b int) int { return cmp.Compare(costs[a], costs[b]) })
+		for _, q := range empty[:min(len(empty), min(1+spareRoutes/len(m.game.Mass), mostSpareRoutes)+len(entries)-begin)] {
 			entries = append(entries, entry{agent, int32(q), 0})
 		}
 		fresh := len(entries)
@@ -112,7 +112,7 @@ func (m *auto) adopt(ctx context.Context, now *standing) *trajectory.Set {
 			entries = append(entries, entry{agent, ^int32(route), 0})
 		}
 		if m.game.Mass[agent] == 0 {
-			if fresh < len(entries) && out.Cost[^entries[fresh].source] < prices[first] {
+			if fresh < len(entries) && out.Cost[^entries[fresh].source] < costs[first] {
 				entries[begin] = entries[fresh]
 			}
 			entries = entries[:begin+1]
@@ -121,8 +121,8 @@ func (m *auto) adopt(ctx context.Context, now *standing) *trajectory.Set {
 	return m.assemble(ctx, old, out.Routes, entries)
 }
 
-// merge returns the set with each agent's coinciding paths made one.
-func (m *auto) merge(set *trajectory.Set) *trajectory.Set {
+// mergePaths returns the set with each agent's coinciding paths made one.
+func (m *auto) mergePaths(set *trajectory.Set) *trajectory.Set {
 	masses := set.Masses()
 	var gone map[int]bool
 	kept, other := make([]float64, set.Rows), make([]float64, set.Rows)
@@ -130,7 +130,7 @@ func (m *auto) merge(set *trajectory.Set) *trajectory.Set {
 		end := set.End(first)
 		for q := first + 1; q < end; q++ {
 			for p := first; p < q; p++ {
-				if !set.Within(p, set, q, 1e-4) || gone[p] {
+				if !set.Within(p, set, q, mergeDistance) || gone[p] {
 					continue
 				}
 				if masses[q] > 0 {

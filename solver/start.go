@@ -7,44 +7,35 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// begin sets the state from which the solve starts.
-func (g *gauge) begin(options Options) error {
-	game, warm := g.game, options.Start
-	g.state = &state{
-		Method: g.settings.Method, Dimension: game.Dim, Steps: game.Steps,
-		Agents: len(game.Mass), Functions: game.Basis.Size(),
+// farthestStart is the magnitude beyond which a position is from a solve that diverged.
+const farthestStart = 1e12
+
+// newPathEngine returns auto or pdhg with its warnings. A state without paths
+// gets those of a warm start, or of everyone standing still.
+func newPathEngine(e *evaluator, s *state, warm *Crowd) (engine, []string, error) {
+	switch {
+	case s.set != nil:
+	case warm != nil && (warm.Steps < 1 && warm.Len() > 0 || len(warm.Agent) != warm.Len() || len(warm.Positions) != warm.Len()*(warm.Steps+1)*warm.Dimension):
+		return nil, nil, errors.New("solver: the sizes of Options.Start disagree")
+	case warm == nil || warm.Dimension != e.game.Dim || warm.Len() == 0 || slices.ContainsFunc(warm.Positions, func(x float64) bool { return !(math.Abs(x) < farthestStart) }):
+		s.set = standingStill(e.game)
+	default:
+		s.set, s.warm = continued(e.game, warm, s.method != "pdhg"), true
 	}
-	if options.Resume != nil {
-		old := options.Resume.state
-		if err := old.fits(game); err != nil {
-			return err
-		}
-		if old.History = slices.Clip(old.History); old.Method == g.settings.Method {
-			g.state = &old
-			return nil
-		}
-		g.state.Iteration, g.state.Seconds, g.state.History = old.Iteration, old.Seconds, old.History
-		crowd := g.crowd(&reading{set: old.set}, nil)
-		warm = &crowd
+	if s.method == "pdhg" {
+		return newPDHG(e, s), stepWarnings(e.game, e.settings), nil
 	}
-	if warm != nil && (warm.Steps < 1 && warm.Len() > 0 || len(warm.Agent) != warm.Len() || len(warm.Positions) != warm.Len()*(warm.Steps+1)*warm.Dimension) {
-		return errors.New("solver: the sizes of Options.Start disagree")
-	}
-	if warm == nil || warm.Dimension != game.Dim || warm.Len() == 0 || slices.ContainsFunc(warm.Positions, func(x float64) bool { return !(math.Abs(x) < 1e12) }) {
-		g.state.set = g.standing()
-		return nil
-	}
-	g.state.set, g.state.Warm = g.continued(warm), true
-	return nil
+	return newAuto(e, s), nil, nil
 }
 
-// standing is the set in which every agent stays at its start.
-func (g *gauge) standing() *trajectory.Set {
-	game, set := g.game, new(trajectory.Set)
-	set.Resize(g.engine.Rows(), len(game.Mass))
+// standingStill is the set in which every agent stays at its start.
+func standingStill(game *discrete.Game) *trajectory.Set {
+	set := new(trajectory.Set)
+	set.Resize((game.Steps+1)*game.Dim, len(game.Mass))
 	copy(set.Masses(), game.Mass)
 	for agent := range set.Agent {
 		set.Agent[agent] = int32(agent)
@@ -67,8 +58,8 @@ func (g *gauge) standing() *trajectory.Set {
 // continued carries a crowd over to this game. Each agent makes the moves of
 // the old agent that started nearest, interpolated in time. If it is the same
 // agent, and the method can split mass, it keeps all that agent's paths.
-func (g *gauge) continued(old *Crowd) *trajectory.Set {
-	game, d := g.game, g.game.Dim
+func continued(game *discrete.Game, old *Crowd, splits bool) *trajectory.Set {
+	d := game.Dim
 	var groups [][2]int // the paths of each old agent
 	for q := range old.Len() {
 		if q == 0 || old.Agent[q] != old.Agent[q-1] {
@@ -77,11 +68,11 @@ func (g *gauge) continued(old *Crowd) *trajectory.Set {
 		groups[len(groups)-1][1]++
 	}
 	nearest := nearestStart(old, groups)
-	type heir struct {
+	type copied struct {
 		agent, path int
 		share       float64
 	}
-	var heirs []heir
+	var copies []copied
 	for agent := range game.Mass {
 		start := game.Starts[agent*d:][:d]
 		same := agent < len(groups) && slices.Equal(old.At(groups[agent][0], 0), start)
@@ -94,17 +85,17 @@ func (g *gauge) continued(old *Crowd) *trajectory.Set {
 		for _, mass := range masses {
 			total += mass
 		}
-		if !same || g.settings.Method == "pdhg" || !(total > 0 && slices.Min(masses) >= 0) || game.Mass[agent] == 0 {
-			heirs = append(heirs, heir{agent, first + max(0, slices.Index(masses, slices.Max(masses))), 1})
+		if !same || !splits || !(total > 0 && slices.Min(masses) >= 0) || game.Mass[agent] == 0 {
+			copies = append(copies, copied{agent, first + max(0, slices.Index(masses, slices.Max(masses))), 1})
 			continue
 		}
 		for n, mass := range masses {
-			heirs = append(heirs, heir{agent, first + n, mass / total})
+			copies = append(copies, copied{agent, first + n, mass / total})
 		}
 	}
-	set, path := new(trajectory.Set), make([]float64, g.engine.Rows())
-	set.Resize(len(path), len(heirs))
-	for q, h := range heirs {
+	set, path := new(trajectory.Set), make([]float64, (game.Steps+1)*d)
+	set.Resize(len(path), len(copies))
+	for q, h := range copies {
 		for i := range game.Steps + 1 {
 			at := float64(i*old.Steps) / float64(game.Steps)
 			node := min(int(at), old.Steps-1)
@@ -124,7 +115,8 @@ func (g *gauge) continued(old *Crowd) *trajectory.Set {
 // to a point, among at most a few thousand that are evenly chosen.
 func nearestStart(old *Crowd, groups [][2]int) func(x []float64) int {
 	start := func(group int) []float64 { return old.At(groups[group][0], 0) }
-	order := evenly(len(groups), 4096)
+	const mostCandidates = 4096
+	order := evenly(len(groups), mostCandidates)
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(start(a)[0], start(b)[0]) })
 	return func(x []float64) int {
 		middle, _ := slices.BinarySearchFunc(order, x[0], func(group int, x0 float64) int { return cmp.Compare(start(group)[0], x0) })

@@ -63,7 +63,7 @@ func squaredLipschitz(g *discrete.Game, x []vec.Row) (sum float64) {
 		return sum
 	}
 	size, frame, flux := g.Basis.Size(), g.Basis.NewFrame(), vec.Rows(g.Dim)
-	sums, slopes, most := make([]float64, g.Basis.Packed(scalar.Gradient)), make([]float64, size), make([]float64, size)
+	sums, derivatives, most := make([]float64, g.Basis.Packed(scalar.Gradient)), make([]float64, size), make([]float64, size)
 	frame.Load(x, scalar.Gradient)
 	axes := g.Basis.Shape().Inputs
 	for _, lane := range evenly(vec.Width, 8) {
@@ -73,9 +73,9 @@ func squaredLipschitz(g *discrete.Game, x []vec.Row) (sum float64) {
 			clear(flux)
 			flux[axes[n]][lane] = 1
 			frame.AddFlux(sums, flux)
-			g.Basis.Unpack(slopes, sums, scalar.Gradient)
-			for k, slope := range slopes {
-				squares[k] += slope * slope * float64(len(axes)) / float64(len(chosen))
+			g.Basis.Unpack(derivatives, sums, scalar.Gradient)
+			for k, derivative := range derivatives {
+				squares[k] += derivative * derivative * float64(len(axes)) / float64(len(chosen))
 				most[k] = max(most[k], squares[k])
 			}
 		}

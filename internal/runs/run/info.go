@@ -59,11 +59,11 @@ func Inspect(dir string) (Info, error) {
 		return Info{}, err
 	}
 	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: Number(math.NaN()), Created: m.Created, Modified: m.Created}
-	// The order matters. A solver writes the summary, then its last pulse, and
+	// The order matters. A solver writes the summary, then its last heartbeat, and
 	// then unlocks; and listing the directory drops what NFS has cached of it.
 	lock := probeLock(dir)
 	entries, _ := os.ReadDir(dir)
-	p := readPulse(dir)
+	p := readHeartbeat(dir)
 	if p.Token != "" {
 		info.Iteration, info.Objective, info.Modified, info.Host, info.PID = p.Iteration, p.Objective, p.heard, p.Host, p.PID
 	}

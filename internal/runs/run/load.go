@@ -2,10 +2,8 @@ package run
 
 import (
 	"context"
-	"encoding/gob"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -36,18 +34,6 @@ func NewReader(dir string) (*Reader, error) {
 		return nil, err
 	}
 	return &Reader{Dir: dir, Game: game, manifest: m}, nil
-}
-
-// Snapshot reads the latest snapshot that the solver published.
-func (r *Reader) Snapshot() (*solver.Snapshot, error) {
-	s := new(solver.Snapshot)
-	err := unseal(filepath.Join(r.Dir, snapshotFile), snapshotMagic, r.manifest.Game, func(payload io.Reader) error {
-		return gob.NewDecoder(payload).Decode(s)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
 }
 
 // Stored is a run's state with its whole crowd.

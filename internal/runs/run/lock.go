@@ -43,7 +43,7 @@ func acquire(dir string) (*flock.Flock, error) {
 	path := filepath.Join(dir, lockFile)
 	// NFS grants an exclusive lock only on a file that is open for writing.
 	lock := flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	before := readPulse(dir)
+	before := readHeartbeat(dir)
 	held, err := lock.TryLock()
 	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
 		if readOnly := flock.New(path, flock.SetFlag(os.O_RDONLY)); exists(path) {
@@ -55,14 +55,14 @@ func acquire(dir string) (*flock.Flock, error) {
 	// still being freed. A live solver gives itself away by its next beat.
 	for deadline := time.Now().Add(3 * beat); err == nil && !held; held, err = lock.TryLock() {
 		if time.Now().After(deadline) || beatSince(dir, before) {
-			return nil, busy(dir, readPulse(dir))
+			return nil, busy(dir, readHeartbeat(dir))
 		}
 		time.Sleep(10 * time.Millisecond)
 	}
 	if err != nil && !unsupported(err) {
 		return nil, writeError(dir, err)
 	}
-	if p := readPulse(dir); p.elsewhere() || err != nil && p.running() {
+	if p := readHeartbeat(dir); p.elsewhere() || err != nil && p.running() {
 		if err := awaitSilence(dir, p); err != nil {
 			lock.Close()
 			return nil, err
@@ -73,13 +73,13 @@ func acquire(dir string) (*flock.Flock, error) {
 
 // running reports whether an owner on this host may still be there, for file
 // systems without locks.
-func (p pulse) running() bool {
+func (p heartbeat) running() bool {
 	return p.PID > 0 && !p.Released && !errors.Is(syscall.Kill(p.PID, 0), syscall.ESRCH)
 }
 
 // awaitSilence returns nil if the owner that wrote p is dead. An old time
 // stamp is not enough, as the clocks of two hosts may disagree.
-func awaitSilence(dir string, p pulse) error {
+func awaitSilence(dir string, p heartbeat) error {
 	if age := time.Since(p.heard); age < Silence {
 		return fmt.Errorf("%w; if that solver has died, try again in %s", busy(dir, p), (Silence-age).Round(time.Second)+time.Second)
 	}
@@ -91,12 +91,12 @@ func awaitSilence(dir string, p pulse) error {
 	return nil
 }
 
-func beatSince(dir string, before pulse) bool {
-	now := readPulse(dir)
+func beatSince(dir string, before heartbeat) bool {
+	now := readHeartbeat(dir)
 	return now.Token != "" && !now.Released && !now.heard.Equal(before.heard)
 }
 
-func busy(dir string, p pulse) error {
+func busy(dir string, p heartbeat) error {
 	if p.Token == "" || p.Released {
 		return fmt.Errorf("%s %w by another process", dir, ErrBusy)
 	}

@@ -108,7 +108,7 @@ func (m manifest) loadProblem(dir string) (model.Problem, error) {
 // ownFiles names every file that the run may have written, the manifest and
 // the lock last.
 func (m manifest) ownFiles() []string {
-	return slices.Concat([]string{summaryFile, solutionFile, historyFile, currentFile, previousFile, snapshotFile, stopFile, logFile, pulseFile},
+	return slices.Concat([]string{summaryFile, solutionFile, historyFile, currentFile, previousFile, snapshotFile, stopFile, logFile, heartbeatFile},
 		m.Files, []string{manifestFile, lockFile})
 }
 

@@ -148,7 +148,7 @@ func Open(dir string) (*Owner, error) {
 }
 
 func own(dir string, m manifest, lock *flock.Flock) *Owner {
-	before := readPulse(dir)
+	before := readHeartbeat(dir)
 	o := &Owner{
 		dir: dir, manifest: m, lock: lock, token: rand.Text(), predecessor: before.Token,
 		quit: make(chan struct{}), quiet: make(chan struct{}), progress: before.Progress,
@@ -159,7 +159,7 @@ func own(dir string, m manifest, lock *flock.Flock) *Owner {
 	}
 	m.removeStaged(dir)
 	os.Remove(o.path(stopFile))
-	o.writePulse(false)
+	o.writeHeartbeat(false)
 	go o.keepBeating()
 	return o
 }
@@ -171,25 +171,25 @@ func (o *Owner) keepBeating() {
 	for {
 		select {
 		case <-ticker.C:
-			o.writePulse(false)
+			o.writeHeartbeat(false)
 		case <-o.quit:
-			o.writePulse(true)
+			o.writeHeartbeat(true)
 			return
 		}
 	}
 }
 
-func (o *Owner) writePulse(released bool) {
+func (o *Owner) writeHeartbeat(released bool) {
 	if o.Check() != nil {
 		return
 	}
 	o.mu.Lock()
-	p := pulse{Host: hostname(), PID: os.Getpid(), Token: o.token, Released: released, Progress: o.progress}
+	p := heartbeat{Host: hostname(), PID: os.Getpid(), Token: o.token, Released: released, Progress: o.progress}
 	o.mu.Unlock()
-	if writeUnsynced(o.path(pulseFile), jsonContent(p)) != nil && !released {
+	if writeUnsynced(o.path(heartbeatFile), jsonContent(p)) != nil && !released {
 		// A full disk still takes a new time stamp.
 		now := time.Now()
-		os.Chtimes(o.path(pulseFile), now, now)
+		os.Chtimes(o.path(heartbeatFile), now, now)
 	}
 }
 
@@ -200,7 +200,7 @@ func (o *Owner) Check() error {
 	if _, err := os.Lstat(o.path(manifestFile)); errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s %w", o.dir, ErrRemoved)
 	}
-	if token := readPulse(o.dir).Token; token != "" && token != o.token && token != o.predecessor {
+	if token := readHeartbeat(o.dir).Token; token != "" && token != o.token && token != o.predecessor {
 		return fmt.Errorf("%s %w", o.dir, ErrTakenOver)
 	}
 	return nil

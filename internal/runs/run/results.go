@@ -1,7 +1,6 @@
 package run
 
 import (
-	"encoding/gob"
 	"io"
 	"strconv"
 	"sync"
@@ -57,10 +56,6 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	syncDir(o.dir)
 	defer syncDir(o.dir)
 	return WriteFile(o.path(summaryFile), jsonContent(NewSummary(game, result, o.dir)))
-}
-
-func (o *Owner) snapshotContent(s *solver.Snapshot) content {
-	return seal(snapshotMagic, o.manifest.Game, func(w io.Writer) error { return gob.NewEncoder(w).Encode(s) })
 }
 
 // HistoryColumns names the iteration, and then the numbers of HistoryRow.

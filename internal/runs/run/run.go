@@ -19,18 +19,18 @@ const format = 1
 
 // The files of a run. A points file may lie beside them.
 const (
-	manifestFile = "run.json"
-	problemFile  = "problem.toml"
-	historyFile  = "history.csv"
-	summaryFile  = "summary.json"
-	solutionFile = "solution.npz"
-	currentFile  = "checkpoint"
-	previousFile = "checkpoint.prev"
-	snapshotFile = "snapshot"
-	pulseFile    = "status.json"
-	stopFile     = "stop"
-	lockFile     = ".mfgtop.lock"
-	logFile      = "solver.log"
+	manifestFile  = "run.json"
+	problemFile   = "problem.toml"
+	historyFile   = "history.csv"
+	summaryFile   = "summary.json"
+	solutionFile  = "solution.npz"
+	currentFile   = "checkpoint"
+	previousFile  = "checkpoint.prev"
+	snapshotFile  = "snapshot"
+	heartbeatFile = "status.json"
+	stopFile      = "stop"
+	lockFile      = ".mfgtop.lock"
+	logFile       = "solver.log"
 )
 
 // ErrBusy marks the error for a run that another solver holds.

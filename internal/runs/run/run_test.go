@@ -216,8 +216,8 @@ func TestAmendKeepsTheCheckpoint(t *testing.T) {
 // beatElsewhere writes what a solver on another host would, with a time stamp
 // that is so old.
 func beatElsewhere(dir string, age time.Duration) {
-	path := filepath.Join(dir, pulseFile)
-	check(writeUnsynced(path, jsonContent(pulse{Host: "far-away", PID: os.Getpid(), Token: "theirs"})))
+	path := filepath.Join(dir, heartbeatFile)
+	check(writeUnsynced(path, jsonContent(heartbeat{Host: "far-away", PID: os.Getpid(), Token: "theirs"})))
 	check(os.Chtimes(path, time.Time{}, time.Now().Add(-age)))
 }
 
@@ -226,7 +226,7 @@ func TestSolverOnAnotherHost(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		beatElsewhere(dir, time.Second)
 		if _, err := Open(dir); !errors.Is(err, ErrBusy) || !must(Inspect(dir)).Live() {
-			t.Errorf("a fresh pulse should be a live solver: %v", err)
+			t.Errorf("a fresh heartbeat should be a live solver: %v", err)
 		}
 
 		beatElsewhere(dir, time.Hour)
@@ -236,7 +236,7 @@ func TestSolverOnAnotherHost(t *testing.T) {
 		}
 
 		if status := must(Inspect(dir)).Status; status != Silent {
-			t.Errorf("an old pulse gives status %s", status)
+			t.Errorf("an old heartbeat gives status %s", status)
 		}
 		must(Open(dir)).Close()
 	})

@@ -23,9 +23,9 @@ type Progress struct {
 	Trouble string `json:"trouble,omitempty"`
 }
 
-// pulse is status.json. It is renewed by a goroutine of its own, so it goes
+// heartbeat is status.json. It is renewed by a goroutine of its own, so it goes
 // on however long an iteration takes. The sign of life is its modification time.
-type pulse struct {
+type heartbeat struct {
 	Host string `json:"host"`
 	PID  int    `json:"pid"`
 	// Token differs from one owner to the next.
@@ -37,12 +37,12 @@ type pulse struct {
 	heard time.Time
 }
 
-// readPulse returns the zero pulse if there is none that can be read.
-func readPulse(dir string) pulse {
-	var p pulse
-	path := filepath.Join(dir, pulseFile)
+// readHeartbeat returns the zero heartbeat if there is none that can be read.
+func readHeartbeat(dir string) heartbeat {
+	var p heartbeat
+	path := filepath.Join(dir, heartbeatFile)
 	if readJSON(path, &p) != nil {
-		return pulse{}
+		return heartbeat{}
 	}
 	// Opening the file has refreshed the attributes that NFS caches.
 	if info, err := os.Stat(path); err == nil {
@@ -54,7 +54,7 @@ func readPulse(dir string) pulse {
 // elsewhere reports whether the run was last held on another host and never
 // released. A free lock then proves nothing: on some cluster file systems
 // each host has its own locks.
-func (p pulse) elsewhere() bool { return p.Token != "" && !p.Released && p.Host != hostname() }
+func (p heartbeat) elsewhere() bool { return p.Token != "" && !p.Released && p.Host != hostname() }
 
 func hostname() string {
 	name, _ := os.Hostname()

@@ -1,0 +1,195 @@
+package compat
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/gob"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"runtime"
+	"testing"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// These runs were written by commit 2a6dbe2 and stopped midway. The figures are
+// those to which that commit resumes them, on amd64 with MFGTOP_SIMD=portable.
+// Only the host and the directory in their JSON files were changed.
+var format1Runs = []struct {
+	name                string
+	limit, iterations   int
+	objective, residual float64
+}{
+	{"auto", 1000, 14, 0.3260052231522209, 3.1040442012513596e-7},
+	{"pdhg", 1000, 1000, 0.3273462973783637, 0.27009666676763316},
+	{"split-agents", 0, 45, 2.120022803757826, 4.785775988480636e-08},
+	{"non-symmetric", 0, 25, 0.19724922510589737, 4.468288318833701e-07},
+	{"large-crowd", 0, 6, 1.3881266782691164, 1.7097784604587814e-07},
+	{"open-space", 0, 24, 20.28551326800272, 1.9707833761081928},
+	{"warm-pdhg", 300, 300, 6.000800521767199, 12.547631764463278},
+}
+
+// The gobs of format 1, written out apart from the code that reads them.
+type (
+	figures1 struct {
+		Iteration                                                                    int
+		Seconds, Objective, LowerBound, PrimalResidual, DualResidual, Exploitability float64
+	}
+	watch1 struct {
+		Begun            bool
+		Since            int
+		Error, Objective float64
+	}
+	checkpoint1 struct {
+		Method                                                string
+		Dimension, Steps, Agents, Functions, Paths, Iteration int
+		Seconds                                               float64
+		History                                               []figures1
+		Warm                                                  bool
+		PDHG                                                  struct {
+			Field, Ahead []float64
+			First        float64
+			Watch        watch1
+		}
+		Auto struct {
+			Begun, Fine                                                              bool
+			Soft, Blunt, Friction, Caution, Gain, Found, Before, Gained, Last, Least float64
+			Searches, Steps                                                          int
+			Watch                                                                    watch1
+			Lag                                                                      struct {
+				Field          []float64
+				Fields, Misses [][]float64
+				Steps          int
+			}
+		}
+	}
+	snapshot1 struct {
+		Figures                         figures1
+		Status, Message, Method, Search string
+		Agents, Paths, Improvable       int
+		Costs                           struct{ Kinetic, Running, Interaction, Terminal float64 }
+		Warnings                        []string
+		Sample                          struct {
+			Dimension, Steps        int
+			Positions, Mass, Regret []float64
+			Agent                   []int
+		}
+		Field     []float64
+		LastCheck *figures1
+		Value     *struct {
+			Iteration     int
+			Times, Values []float64
+			Axes          [][]float64
+		}
+		History []figures1
+	}
+)
+
+func format1Dir(name string) string { return filepath.Join("..", "e2e", "testdata", "format1", name) }
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// payload is a file without its envelope.
+func payload(t *testing.T, dir, file string) []byte {
+	const header, checksum = 8 + 4 + 64, 4
+	data, err := os.ReadFile(filepath.Join(dir, file))
+	must(t, err)
+	return data[header : len(data)-checksum]
+}
+
+// flatten prints each field below v under its path, and notes in set whether it is other than zero.
+func flatten(v reflect.Value, path string, printed map[string]string, set map[string]bool) {
+	if v = reflect.Indirect(v); !v.IsValid() {
+		return
+	}
+	if v.Kind() != reflect.Struct {
+		printed[path], set[path] = fmt.Sprint(v), set[path] || !v.IsZero()
+		return
+	}
+	for field, value := range v.Fields() {
+		flatten(value, path+"."+field.Name, printed, set)
+	}
+}
+
+// expectSame decodes two gobs as a T, and compares them field by field.
+func expectSame[T checkpoint1 | snapshot1](t *testing.T, name string, got, want []byte, set map[string]bool) {
+	printed := [2]map[string]string{{}, {}}
+	for n, data := range [][]byte{got, want} {
+		var v T
+		must(t, gob.NewDecoder(bytes.NewReader(data)).Decode(&v))
+		flatten(reflect.ValueOf(v), reflect.TypeOf(v).Name(), printed[n], set)
+	}
+	for path, value := range printed[1] {
+		if printed[0][path] != value {
+			t.Errorf("%s: %s was lost or changed", name, path)
+		}
+	}
+}
+
+func TestEveryFieldOfFormat1IsReadAndWritten(t *testing.T) {
+	split := func(checkpoint []byte) (head, arrays []byte) {
+		end := 8 + binary.LittleEndian.Uint64(checkpoint)
+		return checkpoint[8:end], checkpoint[end:]
+	}
+	set := map[string]bool{}
+	for _, c := range format1Runs {
+		saved, err := run.ReadCheckpoint(format1Dir(c.name))
+		must(t, err)
+		var again bytes.Buffer
+		_, err = saved.Checkpoint.WriteTo(&again)
+		must(t, err)
+		head, arrays := split(again.Bytes())
+		wantHead, wantArrays := split(payload(t, format1Dir(c.name), "checkpoint"))
+		expectSame[checkpoint1](t, c.name, head, wantHead, set)
+		if !bytes.Equal(arrays, wantArrays) {
+			t.Errorf("%s: the paths changed", c.name)
+		}
+
+		reader, err := run.NewReader(format1Dir(c.name))
+		must(t, err)
+		snapshot, err := reader.Snapshot()
+		must(t, err)
+		dir := t.TempDir()
+		must(t, os.CopyFS(dir, os.DirFS(format1Dir(c.name))))
+		owner, err := run.Open(dir)
+		must(t, err)
+		must(t, owner.Publish(snapshot))
+		owner.Close()
+		expectSame[snapshot1](t, c.name, payload(t, dir, "snapshot"), payload(t, format1Dir(c.name), "snapshot"), set)
+	}
+	for path, isSet := range set {
+		if !isSet {
+			t.Errorf("no stored run sets %s, so its loss would not show", path)
+		}
+	}
+}
+
+func TestFormat1ResumesToTheBitsOfItsRelease(t *testing.T) {
+	if runtime.GOARCH != "amd64" || !cpu.X86.HasFMA {
+		t.Skip("other processors round differently")
+	}
+	defer vec.Use(vec.Level())
+	vec.Use("portable")
+	for _, c := range format1Runs {
+		reader, err := run.NewReader(format1Dir(c.name))
+		must(t, err)
+		saved, err := run.ReadCheckpoint(format1Dir(c.name))
+		must(t, err)
+		r, err := solver.Solve(t.Context(), reader.Game, solver.Options{Resume: saved.Checkpoint, MaxIterations: c.limit})
+		must(t, err)
+		if r.Iteration != c.iterations || r.Objective != c.objective || r.PrimalResidual != c.residual {
+			t.Errorf("%s: resumed to %+v, want %+v", c.name, r.Figures, c)
+		}
+	}
+}

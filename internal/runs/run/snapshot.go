@@ -1,0 +1,38 @@
+package run
+
+import (
+	"encoding/gob"
+	"io"
+	"path/filepath"
+
+	"github.com/mfgtop/mfgtop/internal/runs/stored"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+func (o *Owner) snapshotContent(s *solver.Snapshot) content {
+	return seal(snapshotMagic, o.manifest.Game, func(w io.Writer) error {
+		return gob.NewEncoder(w).Encode(stored.Snapshot{
+			Figures: stored.Figures(s.Figures), Status: string(s.Status), Message: s.Message, Method: s.Method, Search: string(s.Search),
+			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,
+			Sample: stored.Crowd(s.Sample), Field: s.Field, LastCheck: (*stored.Figures)(s.LastCheck), Value: (*stored.ValueFunction)(s.Value),
+			History: stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
+		})
+	})
+}
+
+// Snapshot reads the latest snapshot that the solver published.
+func (r *Reader) Snapshot() (*solver.Snapshot, error) {
+	var s stored.Snapshot
+	err := unseal(filepath.Join(r.Dir, snapshotFile), snapshotMagic, r.manifest.Game, func(payload io.Reader) error {
+		return gob.NewDecoder(payload).Decode(&s)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &solver.Snapshot{
+		Figures: solver.Figures(s.Figures), Status: solver.Status(s.Status), Message: s.Message, Method: s.Method, Search: solver.Search(s.Search),
+		Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: solver.Costs(s.Costs), Warnings: s.Warnings,
+		Sample: solver.Crowd(s.Sample), Field: s.Field, LastCheck: (*solver.Figures)(s.LastCheck), Value: (*solver.ValueFunction)(s.Value),
+		History: stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
+	}, nil
+}

@@ -1,0 +1,87 @@
+// Package stored defines the gobs in checkpoints and snapshots. Gob finds a
+// field by its name, so every name here is part of the format: none may change,
+// and a new field must mean, when it is zero, what its absence meant.
+package stored
+
+// Checkpoint is the head of a checkpoint. Package solver says what its fields
+// mean, where it links them to its own.
+type Checkpoint struct {
+	Method                                     string
+	Dimension, Steps, Agents, Functions, Paths int
+	Iteration                                  int
+	Seconds                                    float64
+	History                                    []Figures
+	Warm                                       bool
+
+	PDHG struct {
+		Field, Ahead []float64
+		First        float64
+		Watch        Progress
+	}
+	Auto struct {
+		Begun, Fine                          bool
+		Soft, Blunt, Friction, Caution, Gain float64
+		Found, Before, Gained, Last, Least   float64
+		Searches, Steps                      int
+		Watch                                Progress
+		Lag                                  struct {
+			Field          []float64
+			Fields, Misses [][]float64
+			Steps          int
+		}
+	}
+}
+
+// Progress says when a method last made progress.
+type Progress struct {
+	Begun            bool
+	Since            int
+	Error, Objective float64
+}
+
+// Figures is solver.Figures.
+type Figures struct {
+	Iteration                                                                    int
+	Seconds, Objective, LowerBound, PrimalResidual, DualResidual, Exploitability float64
+}
+
+// Snapshot is solver.Snapshot.
+type Snapshot struct {
+	Figures                         Figures
+	Status, Message, Method, Search string
+	Agents, Paths, Improvable       int
+	Costs                           Costs
+	Warnings                        []string
+	Sample                          Crowd
+	Field                           []float64
+	LastCheck                       *Figures
+	Value                           *ValueFunction
+	History                         []Figures
+}
+
+// Costs is solver.Costs.
+type Costs struct{ Kinetic, Running, Interaction, Terminal float64 }
+
+// Crowd is solver.Crowd.
+type Crowd struct {
+	Dimension, Steps int
+	Positions, Mass  []float64
+	Agent            []int
+	Regret           []float64
+}
+
+// ValueFunction is solver.ValueFunction.
+type ValueFunction struct {
+	Iteration int
+	Times     []float64
+	Axes      [][]float64
+	Values    []float64
+}
+
+// Convert returns the list with f applied to each element.
+func Convert[From, To any](list []From, f func(From) To) (converted []To) {
+	for _, element := range list {
+		converted = append(converted, f(element))
+	}
+	return converted
+}

@@ -1,0 +1,77 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
+
+// An engine improves a state. All that it does follows from the state alone,
+// so that a resumed solve takes the same steps as an unbroken one.
+type engine interface {
+	// evaluate describes the current state, with a status if the solve should
+	// end there. It returns nil if this state is not worth the cost of measuring.
+	evaluate(ctx context.Context) evaluation
+	// measure describes the current state without judging it.
+	measure(ctx context.Context) evaluation
+	// step makes one iteration after evaluate. If the context ends first, it
+	// reports false and leaves the state as it was.
+	step(ctx context.Context) bool
+}
+
+// An evaluation is what an engine knows of one state.
+type evaluation interface {
+	assessed() *assessment
+	// verify makes the check on which a verdict may rest. It reports false if
+	// the context ended first.
+	verify(ctx context.Context) bool
+	// describe adds the crowd and its costs to a snapshot.
+	describe(*Snapshot)
+	// conclude adds the whole solution to a result. It returns what the engine
+	// can say of the result's status, and of better routes.
+	conclude(*Result) (cause, advice string)
+}
+
+// assessment is the part of an evaluation that all engines share.
+type assessment struct {
+	Figures
+	status   Status // not empty if the engine can or need go no further
+	checked  bool   // best responses were sought
+	verified bool   // by a check on which a verdict may rest
+	value    *ValueFunction
+}
+
+func (a *assessment) assessed() *assessment { return a }
+
+// finite reports whether the objective and the residuals are.
+func (a *assessment) finite() bool {
+	return scalar.Finite(a.Objective + a.PrimalResidual + a.DualResidual)
+}
+
+// settled reports whether both residuals are within the tolerance.
+func (a *assessment) settled(tol float64) bool {
+	return a.PrimalResidual <= tol && a.DualResidual <= tol
+}
+
+// progress remembers when an engine last made progress.
+type progress struct {
+	Begun            bool
+	Since            int // the iteration
+	Error, Objective float64
+}
+
+// after takes in an iteration. Progress is an error that is clearly below the
+// least so far, or an objective that is lower by more than margin and rounding.
+func (p progress) after(iteration int, error, objective, margin float64) progress {
+	if !p.Begun {
+		return progress{true, iteration, error, objective}
+	}
+	if error < progressRatio*p.Error {
+		p.Since, p.Error = iteration, error
+	}
+	if objective < p.Objective-margin-objectiveRounding*math.Abs(objective) {
+		p.Since, p.Objective = iteration, objective
+	}
+	return p
+}

@@ -1,0 +1,81 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/mfgtop/mfgtop/internal/engine/search"
+	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
+
+// pathEvaluation is the evaluation of a set of paths.
+type pathEvaluation struct {
+	assessment
+	by        *evaluator
+	set       *trajectory.Set
+	costs     Costs
+	moments   []float64       // p
+	field     []float64       // K·p
+	pathCosts []float64       // in that field
+	outcome   *search.Outcome // of the check, if there was one
+}
+
+func (r *pathEvaluation) verify(ctx context.Context) bool {
+	return r.by.checker.check(ctx, r, thorough, nil, 0)
+}
+
+func (r *pathEvaluation) describe(s *Snapshot) {
+	s.Costs, s.Agents, s.Field, s.Sample = r.costs, len(r.by.game.Mass), r.field, r.sample()
+	eachCarried(r.set, func(int) { s.Paths++ })
+	if r.checked {
+		s.Search, s.Improvable = Local, r.outcome.Improvable
+		if r.outcome.Global {
+			s.Search = Global
+		}
+	}
+}
+
+func (r *pathEvaluation) conclude(result *Result) (cause, advice string) {
+	e := r.by
+	e.checker = nil // its scratch space can go before the crowd is copied out
+	result.Moments, result.Crowd, result.KernelError = r.moments, r.crowd(nil), kernelError(e.game, result.Sample)
+	switch {
+	case result.Status == Diverged:
+		return r.blame(), ""
+	case result.Status != Stalled:
+	case !e.game.Kernel.Monotone():
+		cause = indefiniteKernel
+	case e.passes.Kinked():
+		cause = "no more progress: paths rest on a kink of abs, min or max, where the residual cannot vanish"
+	}
+	if r.Exploitability > e.settings.Tol {
+		advice = fmt.Sprintf("%d of %d agents have a better route", r.outcome.Improvable, len(e.game.Mass))
+		if e.settings.Method == "pdhg" {
+			advice += "; pdhg cannot change an agent's route or split its mass, so try method auto"
+		}
+	}
+	return cause, advice
+}
+
+const indefiniteKernel = "no more progress: the kernel is indefinite, so the crowd's answers to itself may circle; a weaker kernel or a shorter horizon is easier"
+
+// blame names the likely cause of a divergence.
+func (r *pathEvaluation) blame() string {
+	culprit := "the derivative of a cost or of a feature"
+	for _, part := range []struct {
+		key  string
+		cost float64
+	}{{"the kernel", r.costs.Interaction}, {"cost.running", r.costs.Running}, {"cost.terminal", r.costs.Terminal}, {"cost.kinetic", r.costs.Kinetic}} {
+		if !scalar.Finite(part.cost) {
+			culprit = part.key
+		}
+	}
+	switch settings := r.by.settings; {
+	case settings.Method == "pdhg" && r.Iteration > 0:
+		return fmt.Sprintf("the iteration blew up: lower solver.omega (now %g) or solver.lambda, or use method auto; if that does not help, a cost is not finite where the paths went", settings.Omega)
+	case r.finite():
+		return "the cost falls without bound: cost.terminal, cost.running or the kernel rewards going far more than cost.kinetic charges for it"
+	}
+	return culprit + " is not finite on the agents' paths"
+}

@@ -1,0 +1,78 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine/search"
+)
+
+func (m *auto) wantsSubsample() bool {
+	return m.state.iteration == 0 && !m.state.warm && !m.settings.SkipCheck && len(m.game.Mass) > largeCrowd
+}
+
+// subsampleStart is auto's first iteration on a large crowd. It solves the game
+// roughly for a sixteenth of the agents, whose field is nearly the whole
+// crowd's, and puts every agent on its best response to that field. It reports
+// whether it did.
+func (m *auto) subsampleStart(ctx context.Context) bool {
+	game, settings := *m.game, m.settings
+	game.Starts, game.Mass = nil, nil
+	for _, agent := range spread(m.game, len(m.game.Mass)/subsampleRatio) {
+		game.Starts, game.Mass = append(game.Starts, m.game.Starts[agent*game.Dim:][:game.Dim]...), append(game.Mass, m.game.Mass[agent])
+	}
+	total := floats.Sum(game.Mass)
+	if !(total > 0) {
+		return false
+	}
+	floats.Scale(1/total, game.Mass)
+	small := newAuto(newEvaluator(&game, settings, m.passes.Pool, false), &state{set: standingStill(&game)})
+	samplingError := 0.0
+	for small.evaluate(ctx) != nil && small.now.status == "" && small.state.iteration < mostSubsampleSteps {
+		// Going below the sampling error gains nothing.
+		if samplingError = small.now.costs.Kinetic / float64(len(game.Mass)); small.now.Exploitability <= samplingError || !small.step(ctx) {
+			break
+		}
+		small.state.iteration++
+	}
+	r := small.now.pathEvaluation
+	if ctx.Err() != nil || r.status == Diverged {
+		return false
+	}
+
+	old := m.state.set
+	costs := slices.Repeat([]float64{math.Inf(1)}, old.Len())
+	if !game.Domain.Bounded() {
+		// The small crowd's paths show the search how far the large one will range.
+		crowd := r.crowd(nil)
+		old = continued(m.game, &crowd, true)
+		m.sets = append(m.sets, old)
+		costs, _ = m.pathCosts(ctx, old, r.field, 0)
+	}
+	margin := m.margin(r, samplingError)
+	found := m.checker.searcher.Search(ctx, search.Request{
+		Set: old, Field: r.field, Costs: costs, Tolerance: settings.Tol, Accuracy: samplingError / subsamplePolish, Smoothing: small.smoothing, Seed: uint64(settings.Seed),
+		Keep: &search.Keep{Margin: margin, Gain: math.Inf(-1), Expected: len(m.game.Mass) / 4 * 5},
+	})
+	if found == nil {
+		return false
+	}
+	entries, route := make([]entry, 0, len(found.Agent)), 0
+	for q := 0; q < old.Len(); q = old.End(q) {
+		agent := old.Agent[q]
+		mass, begin := m.game.Mass[agent], len(entries)
+		for ; route < len(found.Agent) && found.Agent[route] == agent; route++ {
+			entries, mass = append(entries, entry{agent, ^int32(route), mass}), 0
+		}
+		if len(entries) == begin {
+			entries = append(entries, entry{agent, int32(q), mass})
+		}
+	}
+	m.state.set, m.sums = m.assemble(ctx, old, found.Routes, entries), nil
+	m.smoothing, m.lag.field, m.gainRatio = small.smoothing, small.lag.field, small.gainRatio
+	m.searches, m.found, m.foundBefore, m.massDamping = 1, samplingError, small.found, margin
+	return true
+}

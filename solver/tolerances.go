@@ -1,0 +1,105 @@
+package solver
+
+// Progress and divergence.
+const (
+	negligible         = 100   // what is this many times below the tolerance has no effect on a verdict
+	progressRatio      = 0.9   // an error must fall to this share of its least to count as progress
+	objectiveRounding  = 1e-13 // the share of an objective by which it can fall through rounding alone
+	stepsPerTol        = 30    // a step counts if this many of them would gain the tolerance
+	unboundedObjective = -1e15 // below it, rounding swamps any tolerance
+
+	autoPatience    = 150 // iterations without progress: several of the longest rounds
+	lagPatience     = 1000
+	mostLagPatience = 3000 // Anderson's method can wander that long and still arrive
+	nearBest        = 2    // an error within this factor of the least is one to end on
+
+	pdhgPatience = 200_000 // its residuals fall by a tenth in tens of thousands of iterations
+	pdhgBlowUp   = 1e12    // times the first objective, which no stable iteration reaches
+)
+
+// When a round ends. A search costs as much as several Newton steps, and steps
+// on too few routes are wasted, so each should leave little for the other.
+const (
+	longestRound     = 25   // steps
+	gapShare         = 0.5  // of the tolerance is for known routes, and the rest for new ones
+	firstTargetShare = 0.03 // of the kinetic energy may remain at the first search,
+	targetShare      = 0.02 // later this share of what the last search found,
+	leastTargetShare = 0.3  // and always this share of the tolerance
+	diminishedShare  = 0.03 // a step that adds less than this to its round's decrease is the last
+	lastRoundTols    = 3    // a search that is expected to find so few tolerances may be the last
+)
+
+// How searches look.
+const (
+	fineSearchTols  = 30   // a coarse grid's own error is about so many tolerances,
+	slowSearchTols  = 1000 // or so many, if what it finds
+	slowSearchRatio = 0.5  // no longer shrinks to this share from round to round
+	newRouteGain    = 3    // a route is new if it saves this many times what Newton steps still would,
+	leastRouteGain  = 0.25 // and this share of the tolerance
+	polishesPerGain = 100  // routes are polished this much finer than that saving
+	mergeDistance   = 1e-4 // paths this close are in one basin, and differ in cost by its square
+
+	// An agent keeps a massless route for each that carries mass, and up to
+	// mostSpareRoutes more while a crowd has fewer agents than spareRoutes.
+	spareRoutes, mostSpareRoutes = 512, 3
+)
+
+// The smoothing of kinks.
+const (
+	firstSmoothing    = 0.1   // wide enough for Newton's method to find the kinks
+	leastSmoothing    = 1e-14 // rounding
+	smoothingRatio    = 10    // the most by which Sharpen can follow it
+	gainPerBias       = 20    // it shrinks once a round gains less than this many times its bias
+	kinkResidualRatio = 3     // on a kink the exact residual is this far above the smoothed one,
+	kinkResidualKept  = 0.7   // and keeps this share when the smoothing shrinks
+)
+
+// The Newton step.
+const (
+	dualAccuracy, finalDualAccuracy = 1e-2, 1e-4 // the gap (9) over the dual's value; the last steps must be sharp
+	mostDualSteps                   = 1000       // a guard: a stiff dual takes some hundreds
+	lineAccuracy, mostLineSteps     = 1e-3, 40   // of the dual's line search, which L-BFGS needs nearly exact
+	massRestTols                    = 5          // masses rest once they could gain this many times less than the tolerance
+	trustRadius                     = 0.25       // of a period: no step may skip a well of the lowest harmonics
+
+	// A second-order correction is tried while the model's error is between
+	// 1/leastCorrection and mostCorrection times the predicted decrease: worth the
+	// work, and not beyond repair. Its dual is solved to 1/correctionAccuracy of that.
+	mostCorrections, leastCorrection, mostCorrection, correctionAccuracy = 2, 5, 1000, 30
+
+	sumRounding  = 4e-15 // of the costs' magnitude: a rise that may be rounding
+	armijo       = 100   // a step must gain what was predicted, over this
+	backtrack    = 3     // or is shortened by this factor,
+	shortestStep = 1e-3  // down to this length
+)
+
+// The damping, as in Levenberg–Marquardt: it falls after a step that gained half
+// of what was predicted, rises after a shortened one, and leaps after a failure.
+const (
+	massDampingFloor = 3  // times what a search found, or the tolerance: new routes fill in a few steps
+	gapPerDamping    = 10 // and it is at least the typical gap over this
+	massDampingFall  = 4
+	massDampingRise  = 2
+	dampingFall      = 8
+	dampingLeap      = 100
+
+	noDamping, shortenedDamping, failedDamping = 1e-3, 0.01, 0.1 // below the first it is 0; it rises from the others
+	mostDamping, mostMassDamping               = 1e12, 1e100     // both stop a step, and cannot overflow
+)
+
+// The lagging field.
+const (
+	mostLagSteps = 4   // it moves after so many steps,
+	adaptedShare = 0.1 // or once no more than this share of the residual is the crowd's own
+	// Under a symmetric kernel each plain update lowers the objective, so any growth
+	// of the residual is a reason to go back to those. Under another it is common.
+	skewMixing, skewGrowth = 0.85, 3.0
+)
+
+// The start of a large crowd.
+const (
+	largeCrowd         = 8000 // agents, above which a subsample saves time
+	subsampleRatio     = 16   // its iterations then cost less than one search of the whole
+	mostSubsampleSteps = 200  // a guard: it needs a few tens
+	subsamplePolish    = 10   // routes are polished this much finer than the sampling error
+)
