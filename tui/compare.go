@@ -13,9 +13,17 @@ import (
 // maxPins is the number of solves that Compare holds.
 const maxPins = 6
 
+// A pinList holds the pinned solves, oldest first. It is an array so that
+// scenes can be compared.
+type pinList [maxPins]subject
+
+func (p pinList) all() []subject {
+	return slices.DeleteFunc(p[:], func(s subject) bool { return s.game == nil })
+}
+
 // A column is one solve in Compare.
 type column struct {
-	sketch
+	renderer
 	frame  raster.Window
 	pinned bool
 	// room is the width of its text.
@@ -24,13 +32,12 @@ type column struct {
 
 // compareView sets the pinned solves side by side, and the present one after
 // them, on one window and one colour scale.
-func (s sketch) compareView() string {
-	const narrowest = 24
+func (s renderer) compareView() string {
 	if s.pins[0].game == nil {
 		return note(s.theme, "Nothing is pinned yet. Press + to pin this solve, then change a setting or pick another problem.", s.width, s.height)
 	}
 	columns := s.columns()
-	columns = columns[max(0, len(columns)-max(s.width/narrowest, 1)):]
+	columns = columns[max(0, len(columns)-max(s.width/narrowestColumn, 1)):]
 	shareWindows(columns)
 	width := min(s.width/len(columns), s.width/2)
 	for i := range columns {
@@ -40,7 +47,7 @@ func (s sketch) compareView() string {
 
 	// Each column has its labels, one or two maps, and three lines of figures.
 	room := s.height - len(labels[0]) - 3
-	both := room >= 24
+	both := room >= twoMapsHeight
 	size := squareIn(width, room, true)
 	if both {
 		size = chart.Square(chart.MapRoom(width-2, (room-1)/2, true))
@@ -65,17 +72,15 @@ func (s sketch) compareView() string {
 	return beside(blocks...)
 }
 
-func (s sketch) columns() []column {
+func (s renderer) columns() []column {
 	var columns []column
-	for _, pin := range s.pins {
-		if pin.game != nil {
-			c := column{sketch: s, pinned: true}
-			c.subject, c.superseded = pin, false
-			columns = append(columns, c)
-		}
+	for _, pin := range s.pins.all() {
+		c := column{renderer: s, pinned: true}
+		c.subject, c.superseded = pin, false
+		columns = append(columns, c)
 	}
 	if s.snapshot != nil && !slices.Contains(s.pins[:], s.subject) {
-		columns = append(columns, column{sketch: s})
+		columns = append(columns, column{renderer: s})
 	}
 	return columns
 }

@@ -19,7 +19,7 @@ import (
 )
 
 func TestChangeUndoAndReset(t *testing.T) {
-	solving(t, planeGame, func(r *rig) {
+	solving(t, planeGame, func(r *harness) {
 		r.see("▸depth", "parameters.depth")
 		r.press("e", "0.7", "enter")
 		r.solved(2, "parameters.depth", "0.7")
@@ -46,7 +46,7 @@ func TestChangeUndoAndReset(t *testing.T) {
 }
 
 func TestBadValueLeavesTheSolve(t *testing.T) {
-	solving(t, planeGame, func(r *rig) {
+	solving(t, planeGame, func(r *harness) {
 		r.press("j", "e", "-1", "enter")
 		r.see("kernel.sigma = -1", "solving")
 		r.press("esc")
@@ -63,7 +63,7 @@ func TestBadValueLeavesTheSolve(t *testing.T) {
 	})
 }
 
-func (r *rig) choose(key string) {
+func (r *harness) choose(key string) {
 	for range r.d.editor.rows {
 		if r.d.editor.rows[r.d.editor.chosen].Key == key {
 			return
@@ -74,7 +74,7 @@ func (r *rig) choose(key string) {
 }
 
 func TestChangeThatNeedsAnotherWaits(t *testing.T) {
-	solving(t, lineGame, func(r *rig) {
+	solving(t, lineGame, func(r *harness) {
 		r.choose("kernel.type")
 		r.press("e", "formula", "enter")
 		r.see("Not applied", "solving", "!")
@@ -86,7 +86,7 @@ func TestChangeThatNeedsAnotherWaits(t *testing.T) {
 }
 
 func TestHeldKeyDoesNotPileUpSolves(t *testing.T) {
-	solving(t, planeGame, func(r *rig) {
+	solving(t, planeGame, func(r *harness) {
 		const presses, gap = 30, 20 * time.Millisecond
 		for range presses {
 			r.send(keyMsg("right"))
@@ -103,7 +103,7 @@ func TestHeldKeyDoesNotPileUpSolves(t *testing.T) {
 }
 
 func TestOldFiguresAreNotShownAsCurrent(t *testing.T) {
-	solving(t, planeGame, func(r *rig) {
+	solving(t, planeGame, func(r *harness) {
 		// 0.9 exp(-40/6) was found three iterations ago.
 		r.see("exploitability 0.0011 @40", "iter 43")
 		r.press("5")
@@ -127,7 +127,7 @@ func TestOldFiguresAreNotShownAsCurrent(t *testing.T) {
 }
 
 func TestIdleDashboardAsksForNothing(t *testing.T) {
-	solving(t, planeGame, func(r *rig) {
+	solving(t, planeGame, func(r *harness) {
 		r.publish(60, solver.Converged)
 		r.wait(2 * time.Second)
 		r.see("converged")
@@ -138,7 +138,7 @@ func TestIdleDashboardAsksForNothing(t *testing.T) {
 
 func TestLiveFramesKeepToTheirBudget(t *testing.T) {
 	for _, c := range []struct{ width, height, most int }{{80, 24, 30_000}, {160, 48, 100_000}} {
-		withRig(t, &stage{}, planFor(t, planeGame), theme.Look{}, func(r *rig) {
+		withHarness(t, &fakeHost{}, planFor(t, planeGame), theme.Look{}, func(r *harness) {
 			const seconds = 3
 			r.send(tea.WindowSizeMsg{Width: c.width, Height: c.height})
 			r.press("a")
@@ -149,7 +149,7 @@ func TestLiveFramesKeepToTheirBudget(t *testing.T) {
 				}
 			}
 			for i := range seconds * 20 {
-				r.last().publish(invent(r.last().game, i+1, solver.Solving))
+				r.last().publish(fakeSnapshot(r.last().game, i+1, solver.Solving))
 				r.wait(time.Second / 20)
 			}
 			if sent > c.most*seconds || frames < 2*seconds {
@@ -160,7 +160,7 @@ func TestLiveFramesKeepToTheirBudget(t *testing.T) {
 }
 
 func TestColourScaleHoldsWhileTimeMoves(t *testing.T) {
-	solving(t, planeGame, func(r *rig) {
+	solving(t, planeGame, func(r *harness) {
 		r.publish(60, solver.Converged)
 		r.press("2", "{")
 		bar := func() string { return ansi.Cut(strings.Split(r.screen(), "\n")[19], 0, 38) }
@@ -176,8 +176,8 @@ func TestColourScaleHoldsWhileTimeMoves(t *testing.T) {
 	})
 }
 
-func (r *rig) runFor(seconds float64) {
-	s := invent(r.last().game, 43, solver.Solving)
+func (r *harness) runFor(seconds float64) {
+	s := fakeSnapshot(r.last().game, 43, solver.Solving)
 	s.Seconds = seconds
 	r.show(s)
 }
@@ -203,7 +203,7 @@ func TestQuitting(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			plan := planFor(t, lineGame)
 			plan.Limits = job.Config{Program: "mfgtop", RunsDir: "runs"}
-			withRig(t, &stage{}, plan, plainLook, func(r *rig) {
+			withHarness(t, &fakeHost{}, plan, plainLook, func(r *harness) {
 				r.runFor(c.seconds)
 				if r.press(c.keys...); r.quit != c.quit || r.detached != c.detached {
 					r.Errorf("quit %v and detached %v:\n%s", r.quit, r.detached, r.screen())
@@ -214,7 +214,7 @@ func TestQuitting(t *testing.T) {
 }
 
 func TestClockRunsDuringALongIteration(t *testing.T) {
-	solving(t, lineGame, func(r *rig) {
+	solving(t, lineGame, func(r *harness) {
 		r.wait(9 * time.Second)
 		r.press(" ")
 		r.wait(time.Hour)
@@ -227,7 +227,7 @@ func TestClockRunsDuringALongIteration(t *testing.T) {
 }
 
 func TestLongWorkIsNotLostUnasked(t *testing.T) {
-	solving(t, lineGame, func(r *rig) {
+	solving(t, lineGame, func(r *harness) {
 		r.runFor(600)
 		for _, key := range []string{"right", "r", "m"} {
 			r.press(key)
@@ -248,9 +248,9 @@ func TestLongWorkIsNotLostUnasked(t *testing.T) {
 
 func TestAttachedIsReadOnly(t *testing.T) {
 	game := planFor(t, lineGame).Game
-	remote := &puppet{game: game, state: job.State{Attached: true, Dir: "runs/far"}}
-	remote.publish(invent(game, 43, solver.Solving))
-	withRig(t, &stage{attached: remote}, launch.Plan{Watch: "runs/far"}, plainLook, func(r *rig) {
+	remote := &fakeJob{game: game, state: job.State{Attached: true, Dir: "runs/far"}}
+	remote.publish(fakeSnapshot(game, 43, solver.Solving))
+	withHarness(t, &fakeHost{attached: remote}, launch.Plan{Watch: "runs/far"}, plainLook, func(r *harness) {
 		r.see("far", "attached", "read only", "iter 43")
 		r.press("right", "m", "r", " ", "e", "R", "c", "esc")
 		if len(r.jobs) > 0 || remote.stopped || remote.State().Paused {
@@ -269,7 +269,7 @@ func TestAttachedIsReadOnly(t *testing.T) {
 }
 
 func TestSave(t *testing.T) {
-	solving(t, planeGame, func(r *rig) {
+	solving(t, planeGame, func(r *harness) {
 		saved := func() float64 {
 			problem, err := model.Load("my-plane.toml")
 			if err != nil {
@@ -293,7 +293,7 @@ func TestSave(t *testing.T) {
 }
 
 func TestPicker(t *testing.T) {
-	solving(t, lineGame, func(r *rig) {
+	solving(t, lineGame, func(r *harness) {
 		for name, source := range map[string]string{"good.toml": planeGame, "bad.toml": "dimenson = 2"} {
 			if err := os.WriteFile(name, []byte(source), 0o666); err != nil {
 				r.Fatal(err)
@@ -314,7 +314,7 @@ func TestPicker(t *testing.T) {
 }
 
 func TestPastedTextIsNotCommands(t *testing.T) {
-	solving(t, lineGame, func(r *rig) {
+	solving(t, lineGame, func(r *harness) {
 		r.send(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("lrq"), Paste: true})
 		if r.wait(time.Second); r.quit || len(r.jobs) > 1 {
 			r.Error("a paste was obeyed")
@@ -323,7 +323,7 @@ func TestPastedTextIsNotCommands(t *testing.T) {
 }
 
 func TestMouse(t *testing.T) {
-	solving(t, lineGame, func(r *rig) {
+	solving(t, lineGame, func(r *harness) {
 		click := func(text string) {
 			for y, line := range strings.Split(r.screen(), "\n") {
 				if before, _, found := strings.Cut(line, text); found {
@@ -341,7 +341,7 @@ func TestMouse(t *testing.T) {
 }
 
 func TestSweepSorts(t *testing.T) {
-	solving(t, lineGame, func(r *rig) {
+	solving(t, lineGame, func(r *harness) {
 		r.showSweep()
 		for _, c := range []struct {
 			keys []string
@@ -364,7 +364,7 @@ func TestSweepSorts(t *testing.T) {
 
 func TestNoKeyHasTwoMeanings(t *testing.T) {
 	taken := map[string]place{}
-	for _, b := range keyTable(theme.New(plainLook)) {
+	for _, b := range allKeys(t) {
 		for _, key := range b.Keys() {
 			if taken[key]&b.places != 0 {
 				t.Errorf("%q is bound twice", key)

@@ -10,14 +10,13 @@ import (
 
 // densityView is the density as large as it goes. Beside it is its profile in
 // one dimension, and otherwise a strip of moments from start to end.
-func (s sketch) densityView() string {
-	const narrowest = 20
+func (s renderer) densityView() string {
 	left := min(mapPaneWidth(s.height-sliderRows), s.width)
 	if s.discrete().Dim == 1 {
 		left = min(left, s.width/2+s.width/10)
 		return beside(s.densityPane(left, s.height), s.profilePane(s.width-left, s.height))
 	}
-	if s.width-left < narrowest {
+	if s.width-left < narrowestPane {
 		return s.densityPane(s.width, s.height)
 	}
 	stills := make([]string, max(2, min(s.height/14, 4)))
@@ -33,13 +32,13 @@ func (s sketch) densityView() string {
 	return beside(s.densityPane(left, s.height), stack(stills...))
 }
 
-func (s sketch) densityLayer(w raster.Window) layer {
+func (s renderer) densityLayer(w raster.Window) layer {
 	return layer{"density", func(node, nx, ny int) raster.Image { return raster.Density(s.snapshot.Sample, w, node, nx, ny) }}
 }
 
 // densityScale runs from 0 to a round number, so that it seldom moves during a
 // solve.
-func (s sketch) densityScale(w raster.Window, size image.Point) chart.Scale {
+func (s renderer) densityScale(w raster.Window, size image.Point) chart.Scale {
 	top := s.scale(s.densityLayer(w), w, size).Max
 	if !(top > 1e-300 && top < 1e300) {
 		return chart.Scale{Max: 1, Root: true}
@@ -48,13 +47,13 @@ func (s sketch) densityScale(w raster.Window, size image.Point) chart.Scale {
 	return chart.Scale{Max: math.Ceil(top/unit) * unit, Root: true}
 }
 
-func (s sketch) densityMap(w raster.Window, scale chart.Scale, node int, size image.Point) chart.Map {
+func (s renderer) densityMap(w raster.Window, scale chart.Scale, node int, size image.Point) chart.Map {
 	m := s.withTerrain(s.emptyMap(w), w, node, size)
 	m.Heat, m.Scale = s.image(s.densityLayer(w), node, size), scale
 	return m
 }
 
-func (s sketch) densityPane(width, height int) string {
+func (s renderer) densityPane(width, height int) string {
 	w, size := s.window(), squareIn(width, height-sliderRows, true)
 	m := s.densityMap(w, s.densityScale(w, size), s.node(), size)
 	m.Bar = true
@@ -64,7 +63,7 @@ func (s sketch) densityPane(width, height int) string {
 }
 
 // profilePane plots a one-dimensional density now and at the start.
-func (s sketch) profilePane(width, height int) string {
+func (s renderer) profilePane(width, height int) string {
 	w, n := s.window(), 2*width
 	density := s.densityLayer(w)
 	start := chart.Series{Lines: curve(density.at(0, n, 1)), Style: s.theme.Muted, Marker: '.'}

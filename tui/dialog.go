@@ -1,47 +1,47 @@
 package tui
 
 import (
+	"image"
+
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/lipgloss"
 )
 
+// dialogs holds the questions to the user. While one is open it takes the keys.
+type dialogs struct {
+	*common
+	box    *dialog
+	prompt *prompt
+}
+
 // A dialog is a box over the screen that takes the keys until it is closed.
 type dialog struct {
 	title string
-	// text is paragraphs. With keys, the list of keys takes their place.
-	text []string
-	keys bool
+	// text is paragraphs. If lines is not nil, it takes their place and the
+	// whole screen.
+	text  []string
+	lines func(width int) []string
 	// choices are the keys that answer it, and close it.
 	choices []binding
 	// scroll is the first line that is shown.
 	scroll int
 }
 
-func (d *dashboard) confirm(title, why, yes string, do outcome) tea.Cmd {
-	d.prompt, d.dialog = nil, &dialog{title: title, text: []string{why}, choices: []binding{
-		bind("y", yes, func(*dashboard) tea.Cmd { return do() }, "y"),
-	}}
-	return nil
+func (d *dialogs) confirm(title, why, yes string, do func()) {
+	d.prompt, d.box = nil, &dialog{title: title, text: []string{why}, choices: []binding{bind("y", yes, do, "y")}}
 }
 
-func (d *dashboard) closeDialog() tea.Cmd {
-	d.dialog = nil
-	return nil
+func (d *dialogs) scroll(by int, room image.Point) {
+	d.box.scroll = max(0, min(d.box.scroll+by, len(d.boxLines(room.X))-(room.Y-2)))
 }
 
-func (d *dashboard) scrollDialog(by int) tea.Cmd {
-	body := d.layout().body
-	d.dialog.scroll = max(0, min(d.dialog.scroll+by, len(d.dialogLines(body.Dx()))-(body.Dy()-2)))
-	return nil
-}
-
-// dialogLines is the dialog's content, for a window of some width.
-func (d *dashboard) dialogLines(width int) []string {
-	t, box := d.theme, d.dialog
-	if box.keys {
-		return d.helpLines(width - 4)
+// boxLines is the dialog's content, for a window of some width.
+func (d *dialogs) boxLines(width int) []string {
+	t, box := d.theme, d.box
+	if box.lines != nil {
+		return box.lines(width - 4)
 	}
 	lines := []string{""}
 	for _, paragraph := range box.text {
@@ -56,12 +56,12 @@ func (d *dashboard) dialogLines(width int) []string {
 	return lines
 }
 
-func (d *dashboard) dialogBox(width, height int) string {
-	lines := d.dialogLines(width)
-	p := pane{title: d.dialog.title, raised: true}
+func (d *dialogs) drawBox(width, height int) string {
+	lines := d.boxLines(width)
+	p := pane{title: d.box.title, raised: true}
 	size := min(lipgloss.Width(stack(lines...))+4, width)
 	if hidden := len(lines) - (height - 2); hidden > 0 {
-		lines, p.caption = lines[min(d.dialog.scroll, hidden):][:height-2], d.theme.Up+d.theme.Down+" scroll"
+		lines, p.caption = lines[min(d.box.scroll, hidden):][:height-2], d.theme.Up+d.theme.Down+" scroll"
 	}
 	for i := range lines {
 		lines[i] = " " + lines[i]
@@ -76,57 +76,57 @@ type prompt struct {
 	// replace makes the first character typed replace the text.
 	replace bool
 	// submit takes the text. After an error the user can amend it.
-	submit func(text string) (tea.Cmd, error)
+	submit func(text string) error
 	// changed, if not nil, is told of each change, and of "" on giving up.
-	changed func(text string) tea.Cmd
+	changed func(text string)
 }
 
-func (d *dashboard) ask(label, text string, submit func(string) (tea.Cmd, error)) {
+// ask opens a prompt, with a text to amend.
+func (d *dialogs) ask(text string, p prompt) {
 	t, input := d.theme, textinput.New()
 	input.Prompt = ""
 	input.TextStyle, input.Cursor.Style, input.Cursor.TextStyle = t.Plain, t.Plain, t.Plain
 	input.Cursor.SetMode(cursor.CursorStatic) // an idle screen draws nothing
 	input.KeyMap.Paste.SetEnabled(false)      // the server's clipboard is not the user's
-	input.Width = max(d.width-lipgloss.Width(label)-3, 1)
+	input.Width = max(d.width-lipgloss.Width(p.label)-3, 1)
 	input.SetValue(text)
 	input.Focus()
-	d.prompt = &prompt{label: label, input: input, submit: submit}
+	d.prompt, p.input = &p, input
 }
 
-func (d *dashboard) submitPrompt() tea.Cmd {
+func (d *dialogs) submitPrompt() {
 	p := d.prompt
 	d.prompt = nil
-	cmd, err := p.submit(p.input.Value())
-	if err != nil {
+	if err := p.submit(p.input.Value()); err != nil {
 		d.prompt = p
-		return d.complain(err)
+		d.complain(err)
 	}
-	return cmd
 }
 
-func (d *dashboard) abandonPrompt() tea.Cmd {
-	p := d.prompt
-	if d.prompt = nil; p.changed != nil {
-		return p.changed("")
+func (d *dialogs) abandonPrompt() {
+	if d.prompt.changed != nil {
+		d.prompt.changed("")
 	}
-	return nil
+	d.prompt = nil
 }
 
-func (d *dashboard) typeInPrompt(msg tea.KeyMsg) tea.Cmd {
+// typeInPrompt gives text to the prompt. Without one it is dropped.
+func (d *dialogs) typeInPrompt(msg tea.KeyMsg) {
 	p := d.prompt
+	if p == nil {
+		return
+	}
 	if p.replace && msg.Type == tea.KeyRunes {
 		p.input.SetValue("")
 	}
 	p.replace = false
 	p.input.Width = max(d.width-lipgloss.Width(p.label)-3, 1)
-	p.input, _ = p.input.Update(msg)
-	if p.changed != nil {
-		return p.changed(p.input.Value())
+	if p.input, _ = p.input.Update(msg); p.changed != nil {
+		p.changed(p.input.Value())
 	}
-	return nil
 }
 
-func (d *dashboard) promptLine() string {
+func (d *dialogs) promptLine() string {
 	t, input := d.theme, d.prompt.input
 	if d.prompt.replace {
 		input.TextStyle = t.Selected

@@ -35,7 +35,7 @@ func TestChangesTurnOneFrameIntoTheNext(t *testing.T) {
 
 func TestPatchedScreenIsTheWholeFrame(t *testing.T) {
 	for _, look := range []theme.Look{{}, plainLook} {
-		withRig(t, &stage{}, planFor(t, planeGame), look, func(r *rig) {
+		withHarness(t, &fakeHost{}, planFor(t, planeGame), look, func(r *harness) {
 			patched, shown := vt.NewEmulator(80, 24), windowFrame{}
 			r.onFrame = func(frame string) {
 				next, fresh := windowFrame{text: frame, width: 80, height: 24}, vt.NewEmulator(80, 24)

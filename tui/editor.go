@@ -1,12 +1,8 @@
 package tui
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 	"time"
-
-	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
@@ -16,24 +12,22 @@ const (
 	// settleTime is the least time between two solves that keys start. What is
 	// changed meanwhile is solved once, so a held key does not pile them up.
 	settleTime = 150 * time.Millisecond
-	// strokeTime is the gap within which steps of one setting are undone as one.
-	strokeTime = 120 * time.Millisecond
-	maxUndo    = 200
-
-	parameterPrefix = "parameters."
+	// undoGap is the gap within which steps of one setting are undone as one.
+	undoGap = 120 * time.Millisecond
+	maxUndo = 200
 )
 
 // An editor holds the problem as the user wants it, which the solve follows.
 type editor struct {
+	*session
 	// base is the preset or the file, and draft has the user's changes.
 	base, draft model.Problem
 	rows        []settingRow
 	chosen      int
 	undo        []model.Problem
 
-	// edits counts the changes of the draft, and applied is the count that has
-	// been solved or refused.
-	edits, applied int
+	// edits counts the changes of the draft, to tell a game that is out of date.
+	edits int
 	// busy says that a game is being built, or has just been.
 	busy bool
 	// refusal is why the draft is not the problem being solved, if it is not.
@@ -54,11 +48,10 @@ type settingRow struct {
 	value, original string
 }
 
-func (e *editor) pending() bool { return e.applied != e.edits }
-
 // load starts afresh, and disowns any game that is still being built.
 func (e *editor) load(base, draft model.Problem) {
-	*e = editor{base: base, edits: e.edits + 1, applied: e.edits + 1, busy: e.busy}
+	*e = editor{session: e.session, base: base, edits: e.edits + 1, busy: e.busy}
+	e.pending = false
 	e.show(draft)
 }
 
@@ -80,151 +73,100 @@ func (e *editor) show(draft model.Problem) {
 	}
 }
 
-// favourites come first in the panel, after the problem's own parameters.
-var favourites = []string{
-	"kernel.sigma", "kernel.mu", "grid.steps", "grid.agents", "grid.modes",
-	"solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
+func (e *editor) choose(by int) { e.chosen = (e.chosen + by + len(e.rows)) % len(e.rows) }
+
+func (e *editor) row(key string) settingRow {
+	return e.rows[slices.IndexFunc(e.rows, func(row settingRow) bool { return row.Key == key })]
 }
 
-// settingsOf lists what can be tuned, the most often tuned first.
-func settingsOf(p model.Problem) []model.Setting {
-	rank := func(s model.Setting) int {
-		if strings.HasPrefix(s.Key, parameterPrefix) {
-			return -1
-		}
-		if i := slices.Index(favourites, s.Key); i >= 0 {
-			return i
-		}
-		if strings.Contains(s.Key, ".") {
-			return len(favourites)
-		}
-		return len(favourites) + 1
+func (e *editor) step(row settingRow, direction int) {
+	switch next := row.Step(row.value, direction); {
+	case next != row.value:
+		e.complain(e.set(row, next))
+	case row.Numeric:
+		e.say(settingName(row.Key) + " has no further step this way. e types a value.")
+	default:
+		e.say("e types a value for " + settingName(row.Key) + ".")
 	}
-	settings := slices.DeleteFunc(p.Settings(), func(s model.Setting) bool { return s.Key == "name" || s.Key == "description" })
-	slices.SortStableFunc(settings, func(a, b model.Setting) int { return cmp.Compare(rank(a), rank(b)) })
-	return settings
 }
 
-// settingName is a key without its section.
-func settingName(key string) string {
-	if key == "kernel.type" {
-		return "kernel"
+func (e *editor) askValue() {
+	row := e.rows[e.chosen]
+	if e.typedKey == row.Key && !row.Numeric {
+		row.value = e.typedValue
 	}
-	return key[strings.IndexByte(key, '.')+1:]
-}
-
-func (d *dashboard) chooseSetting(by int) tea.Cmd {
-	e := &d.editor
-	e.chosen = (e.chosen + by + len(e.rows)) % len(e.rows)
-	return nil
-}
-
-func (d *dashboard) stepSetting(row settingRow, direction int) tea.Cmd {
-	return d.ifOurs(func() tea.Cmd {
-		switch next := row.Step(row.value, direction); {
-		case next != row.value:
-			return d.set(row.Key, next)
-		case row.Numeric:
-			return d.say("%s has no further step this way. e types a value.", settingName(row.Key))
+	// A number is more often replaced than amended.
+	e.dialogs.ask(row.value, prompt{label: row.Key + " = ", replace: row.Numeric || row.Choices != nil, submit: func(value string) error {
+		err := e.set(row, value)
+		if err == nil {
+			e.typedKey, e.typedValue = row.Key, value
 		}
-		return d.say("e types a value for %s.", settingName(row.Key))
-	})
+		return err
+	}})
 }
 
-func (d *dashboard) switchMethod() tea.Cmd {
-	i := slices.IndexFunc(d.editor.rows, func(row settingRow) bool { return row.Key == "solver.method" })
-	return d.stepSetting(d.editor.rows[i], 1)
-}
-
-func (d *dashboard) typeSetting() tea.Cmd {
-	return d.ifOurs(func() tea.Cmd {
-		row := d.editor.rows[d.editor.chosen]
-		if d.editor.typedKey == row.Key && !row.Numeric {
-			row.value = d.editor.typedValue
-		}
-		d.ask(row.Key+" = ", row.value, func(value string) (tea.Cmd, error) {
-			if _, err := d.editor.draft.With(row.Key, value); err != nil {
-				return nil, err
-			}
-			d.editor.typedKey, d.editor.typedValue = row.Key, value
-			return d.set(row.Key, value), nil
-		})
-		// A number is more often replaced than amended.
-		d.prompt.replace = row.Numeric || row.Choices != nil
-		return nil
-	})
-}
-
-func (d *dashboard) set(key, value string) tea.Cmd {
-	e := &d.editor
-	next, err := e.draft.With(key, value)
+func (e *editor) set(row settingRow, value string) error {
+	next, err := e.draft.With(row.Key, value)
 	if err != nil {
-		return d.complain(err)
+		return err
 	}
-	return d.change(next, func() {
-		if key != e.lastKey || time.Since(e.lastEdit) > strokeTime {
+	e.change(next, func() {
+		if row.Key != e.lastKey || time.Since(e.lastEdit) > undoGap {
 			e.remember()
 		}
-		e.lastKey, e.lastEdit = key, time.Now()
+		e.lastKey, e.lastEdit = row.Key, time.Now()
 		// A new kind of kernel or domain may need further changes to be whole.
-		e.tentative = e.refusal == nil && !slices.ContainsFunc(e.rows, func(row settingRow) bool { return row.Key == key && row.Choices != nil })
+		e.tentative = e.refusal == nil && row.Choices == nil
 	})
+	return nil
 }
 
 func (e *editor) remember() {
 	e.undo, e.lastKey = append(e.undo[max(0, len(e.undo)+1-maxUndo):], e.draft), ""
 }
 
-func (d *dashboard) undo() tea.Cmd {
-	return d.ifOurs(func() tea.Cmd {
-		e := &d.editor
-		if len(e.undo) == 0 {
-			return d.say("There is nothing to undo.")
-		}
-		last := len(e.undo) - 1
-		return d.change(e.undo[last], func() { e.undo, e.lastKey = e.undo[:min(last, len(e.undo))], "" })
-	})
+func (e *editor) undoLast() {
+	if last := len(e.undo) - 1; last < 0 {
+		e.say("There is nothing to undo.")
+	} else {
+		e.change(e.undo[last], func() { e.undo, e.lastKey = e.undo[:min(last, len(e.undo))], "" })
+	}
 }
 
-func (d *dashboard) resetSetting() tea.Cmd {
-	return d.ifOurs(func() tea.Cmd {
-		if row := d.editor.rows[d.editor.chosen]; row.value != row.original {
-			d.editor.lastKey = ""
-			return d.set(row.Key, row.original)
-		}
-		return nil
-	})
+func (e *editor) reset() {
+	if row := e.rows[e.chosen]; row.value != row.original {
+		e.lastKey = ""
+		e.complain(e.set(row, row.original))
+	}
 }
 
-func (d *dashboard) resetAll() tea.Cmd {
-	return d.ifOurs(func() tea.Cmd {
-		if difference(d.editor.draft, d.editor.base) == "" {
-			return d.say("Nothing differs from %s.", d.solve.name)
-		}
-		return d.change(d.editor.base, d.editor.remember)
-	})
+func (e *editor) resetAll() {
+	if difference(e.draft, e.base) == "" {
+		e.say("Nothing differs from " + e.solve.name + ".")
+	} else {
+		e.change(e.base, e.remember)
+	}
 }
 
 // change makes a problem the draft, after noting the step, and has it solved.
-func (d *dashboard) change(next model.Problem, note func()) tea.Cmd {
-	return d.safely(func() tea.Cmd {
-		d.editor.tentative = false
+func (e *editor) change(next model.Problem, note func()) {
+	e.safely(func() {
+		e.tentative = false
 		note()
-		d.editor.show(next)
-		d.editor.edits++
-		return d.build()
+		e.show(next)
+		e.edits, e.pending = e.edits+1, true
+		e.build()
 	})
 }
 
 // build makes a game of the draft, one at a time.
-func (d *dashboard) build() tea.Cmd {
-	e := &d.editor
-	if e.busy || !e.pending() {
-		return nil
+func (e *editor) build() {
+	if e.busy || !e.pending {
+		return
 	}
 	e.busy = true
-	draft, edits, from := e.draft, e.edits, d.solve.subject
-	return d.inBackground(func() outcome {
+	draft, edits, from := e.draft, e.edits, e.solve.subject
+	e.inBackground(func() outcome {
 		var next subject
 		change := difference(*from.problem, draft)
 		var err error
@@ -234,31 +176,30 @@ func (d *dashboard) build() tea.Cmd {
 				next = subjectOf(from.name, game, nil)
 			}
 		}
-		return func() tea.Cmd {
+		return func() {
 			if edits == e.edits {
-				d.apply(next, change, err)
+				e.apply(next, change, err)
 			}
-			return d.after(settleTime, nil, func() tea.Cmd {
+			e.after(settleTime, nil, outcome(func() {
 				e.busy = false
-				return d.build()
-			})
+				e.build()
+			}))
 		}
 	})
 }
 
 // apply solves the draft's game. If there is none, the solve goes on.
-func (d *dashboard) apply(next subject, change string, err error) {
-	e := &d.editor
-	if err == nil && change != "" && d.solve.ending != statusDetaching {
-		err = d.resolve(next, asciiTheme.Text(change))
+func (e *editor) apply(next subject, change string, err error) {
+	if err == nil && change != "" && !e.detaching() {
+		err = e.resolve(next, asciiTheme.Text(change))
 	}
-	e.applied, e.refusal = e.edits, err
+	e.pending, e.refusal = false, err
 	switch {
 	case err == nil:
 		e.typedKey = ""
 	case e.tentative:
-		d.complain(err)
-		e.show(*d.solve.problem)
+		e.complain(err)
+		e.show(*e.solve.problem)
 		e.refusal, e.lastKey = nil, ""
 		if last := len(e.undo) - 1; last >= 0 && difference(e.undo[last], e.draft) == "" {
 			e.undo = e.undo[:last]
@@ -267,20 +208,3 @@ func (d *dashboard) apply(next subject, change string, err error) {
 }
 
 var asciiTheme = theme.New(theme.Look{Glyphs: theme.ASCII, Colors: theme.NoColor})
-
-// difference names the first setting that differs, with its new value if that
-// is short. It is empty if the problems are the same.
-func difference(from, to model.Problem) string {
-	const longest = 8
-	for _, setting := range settingsOf(to) {
-		before, _ := from.Get(setting.Key)
-		switch after, _ := to.Get(setting.Key); {
-		case after == before:
-		case len(after) > longest:
-			return settingName(setting.Key)
-		default:
-			return settingName(setting.Key) + " " + after
-		}
-	}
-	return ""
-}

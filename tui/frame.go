@@ -3,11 +3,8 @@ package tui
 import (
 	"fmt"
 	"image"
-	"slices"
 	"strings"
 	"unicode"
-
-	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 )
@@ -19,7 +16,19 @@ const (
 	maxWidth, maxHeight = 500, 200
 )
 
-func (d *dashboard) tooSmall() bool { return d.width < minWidth || d.height < minHeight }
+// The room from which more fits.
+const (
+	narrowestPane       = 20  // columns for a pane beside a map
+	narrowestColumn     = 24  // columns for a solve in Compare
+	spacedTabsWidth     = 66  // columns for a margin after each tab
+	widePanesWidth      = 100 // columns for one more map in a row of them
+	runNameWidth        = 120 // columns for the run's name beside the tabs
+	compareSidebarWidth = 140 // columns for the panel beside Compare
+	profileHeight       = 8   // rows for a profile under a map
+	twoMapsHeight       = 24  // rows for both density and paths in Compare
+)
+
+func (c *common) tooSmall() bool { return c.width < minWidth || c.height < minHeight }
 
 // A layout divides the window. The body lies between the header and the
 // messages, and holds the charts and the sidebar.
@@ -43,7 +52,7 @@ func (d *dashboard) layout() layout {
 	case d.screen == pickerScreen:
 		l.sidebar.Max.X = max(24, min(width/3+2, 48))
 		l.charts.Min.X = l.sidebar.Max.X
-	case d.solve == nil || d.screen == sweepScreen || d.angle.view == compareView && width < 140:
+	case d.session.solve == nil || d.screen == sweepScreen || d.viewer.view == compareView && width < compareSidebarWidth:
 		l.sidebar = image.Rectangle{}
 	default:
 		l.charts.Max.X = width - side
@@ -56,42 +65,34 @@ func (d *dashboard) layout() layout {
 func (d *dashboard) compose() string {
 	t := d.theme
 	if d.tooSmall() {
-		return d.apology()
+		return d.tooSmallFrame()
 	}
 	l := d.layout()
 	width, height := l.body.Dx(), l.body.Dy()
 	lines := []string{d.header(width)}
-	charts := ""
-	if p := d.charts(); p != nil {
-		charts = p.body
-	} else {
-		charts = fit(t, "", l.charts.Dx(), height)
-		if _, ok := d.scene(); ok && d.shown != nil {
-			charts = fit(t, note(t, "drawing", l.charts.Dx(), height), l.charts.Dx(), height)
-		}
-	}
+	charts := d.painter.draw(d.scene(), l.charts.Dx(), height)
 	var body string
 	switch {
 	case d.screen == pickerScreen:
-		body = beside(d.pickerList(l.sidebar.Dx(), height), charts)
+		body = beside(d.picker.draw(l.sidebar.Dx(), height), charts)
 	case d.screen == sweepScreen:
-		body = d.table.draw(t, width, height)
+		body = d.table.draw(width, height)
 	case l.sidebar.Empty():
-		lines, body = append(lines, d.tabLine(width)), charts
+		lines, body = append(lines, d.viewer.tabLine(width)), charts
 	default:
-		lines, body = append(lines, d.tabLine(width)), beside(charts, d.sidebar(l.sidebar.Dx(), height))
+		lines, body = append(lines, d.viewer.tabLine(width)), beside(charts, d.editor.sidebar(d.current(), l.sidebar.Dx(), height))
 	}
-	if d.dialog != nil {
-		if d.dialog.keys {
+	if d.dialogs.box != nil {
+		if d.dialogs.box.lines != nil {
 			body = fit(t, "", width, height)
 		}
-		body = overlay(body, d.dialogBox(width, height), width)
+		body = overlay(body, d.dialogs.drawBox(width, height), width)
 	}
 	lines = append(lines, body)
-	for _, line := range append(l.messages, d.statusLine(width-2)) {
+	for _, line := range append(l.messages, d.statusLine(l)) {
 		lines = append(lines, t.Clip(" "+line, width))
 	}
-	frame := stack(append(lines, t.Clip(d.footer(), width))...)
+	frame := stack(append(lines, t.Clip(d.keys.footer(t, d.place(), d.width), width))...)
 	if t.Glyphs == theme.ASCII { // what the user is typing has not been through t.Text
 		frame = strings.Map(func(r rune) rune {
 			if r > unicode.MaxASCII {
@@ -103,22 +104,22 @@ func (d *dashboard) compose() string {
 	return frame
 }
 
-// apology is the frame for a window that is too small. The keys still work.
-func (d *dashboard) apology() string {
+// tooSmallFrame is the frame for a window that is too small. The keys still work.
+func (d *dashboard) tooSmallFrame() string {
 	t := d.theme
 	if d.width == 0 || d.height == 0 {
 		return ""
 	}
 	text := fmt.Sprintf("This window is too small: mfgtop needs %dx%d and has %dx%d. q quits.", minWidth, minHeight, d.width, d.height)
-	if d.dialog != nil && d.dialog.choices != nil {
-		text = d.dialog.title
-		for _, choice := range d.dialog.choices {
+	if d.dialogs.box != nil && d.dialogs.box.choices != nil {
+		text = d.dialogs.box.title
+		for _, choice := range d.dialogs.box.choices {
 			text += " " + choice.Help().Key + ": " + choice.Help().Desc + "."
 		}
 	}
 	lines := wrap(t.Plain, text, d.width)
-	if d.solve != nil {
-		lines = append(lines, badge(t, d.status()))
+	if d.session.solve != nil {
+		lines = append(lines, badge(t, d.session.solve.status(d.current(), d.session.pending)))
 	}
 	return fit(t, centre(stack(lines...), d.width, d.height), d.width, d.height)
 }
@@ -128,7 +129,7 @@ func (d *dashboard) apology() string {
 func (d *dashboard) messages(width int) []string {
 	t := d.theme
 	style, text := t.Bad, ""
-	switch s := d.solve; {
+	switch s := d.session.solve; {
 	case d.flash.bad:
 		text = d.flash.text
 	case s == nil || d.screen != solveScreen:
@@ -152,41 +153,17 @@ func (d *dashboard) messages(width int) []string {
 
 // statusLine is what is being typed, the answer to the last key, or a word on
 // what is chosen.
-func (d *dashboard) statusLine(width int) string {
+func (d *dashboard) statusLine(l layout) string {
 	t := d.theme
 	switch {
-	case d.prompt != nil:
-		return d.promptLine()
+	case d.dialogs.prompt != nil:
+		return d.dialogs.promptLine()
 	case d.flash.text != "" && !d.flash.bad:
-		return t.Good.Render(t.Clip(t.Text(d.flash.text), width))
+		return t.Good.Render(t.Clip(t.Text(d.flash.text), l.body.Dx()-2))
 	case d.screen == sweepScreen:
-		return d.table.remark(t)
-	case d.screen == solveScreen && d.solve != nil:
-		return d.explanation()
+		return d.table.remark()
+	case d.screen == solveScreen && d.session.solve != nil:
+		return d.editor.explanation(l.sidebar.Empty())
 	}
 	return ""
-}
-
-// showNotes shows in full all that the solve has to say.
-func (d *dashboard) showNotes() tea.Cmd {
-	s := d.solve
-	notes := []string{s.problem.Description, s.state.Notice}
-	if d.editor.refusal != nil {
-		notes = append(notes, "Not applied: "+d.editor.refusal.Error())
-	}
-	warnings := s.game.Warnings()
-	if s.snapshot != nil {
-		notes, warnings = append(notes, s.snapshot.Message), s.snapshot.Warnings
-	}
-	for _, warning := range warnings {
-		notes = append(notes, "Warning: "+warning)
-	}
-	if len(warnings) == 0 {
-		notes = append(notes, "There are no warnings.")
-	}
-	if s.state.Dir != "" {
-		notes = append(notes, "Recorded in "+s.state.Dir)
-	}
-	d.dialog = &dialog{title: "messages", text: slices.DeleteFunc(notes, func(note string) bool { return note == "" })}
-	return nil
 }

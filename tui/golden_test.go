@@ -11,7 +11,6 @@ import (
 	"github.com/charmbracelet/x/exp/golden"
 
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
-	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -23,10 +22,10 @@ func TestFrames(t *testing.T) {
 		name, game    string
 		look          theme.Look
 		width, height int
-		act           func(*rig)
+		act           func(*harness)
 	}
-	keys := func(keys ...string) func(*rig) { return func(r *rig) { r.press(keys...) } }
-	compare := func(r *rig) {
+	keys := func(keys ...string) func(*harness) { return func(r *harness) { r.press(keys...) } }
+	compare := func(r *harness) {
 		for range 2 {
 			r.press("+", "right")
 			r.publish(20, solver.Converged)
@@ -37,7 +36,7 @@ func TestFrames(t *testing.T) {
 	frames := []frame{
 		{"compare", planeGame, plainLook, 80, 24, compare},
 		{"help", planeGame, plainLook, 80, 24, keys("?")},
-		{"changed", planeGame, plainLook, 80, 24, func(r *rig) { r.press("j", "right"); r.publish(30, solver.Converged) }},
+		{"changed", planeGame, plainLook, 80, 24, func(r *harness) { r.press("j", "right"); r.publish(30, solver.Converged) }},
 		{"ascii", planeGame, ascii, 80, 24, keys()},
 		{"ascii-paths", lineGame, ascii, 80, 24, keys("3")},
 		{"colour", planeGame, theme.Look{Colors: theme.Colors256}, 80, 24, keys()},
@@ -46,13 +45,13 @@ func TestFrames(t *testing.T) {
 		{"too-small", planeGame, plainLook, 40, 8, keys()},
 		{"space-density", spaceGame, plainLook, 80, 24, keys("2", "{")},
 		{"space-paths", spaceGame, plainLook, 80, 24, keys("3", "x")},
-		{"picker", planeGame, plainLook, 80, 24, func(r *rig) {
+		{"picker", planeGame, plainLook, 80, 24, func(r *harness) {
 			if err := os.WriteFile("two wells.toml", []byte(planeGame), 0o666); err != nil {
 				r.Fatal(err)
 			}
 			r.press("p", "/wells.")
 		}},
-		{"sweep", planeGame, plainLook, 80, 24, func(r *rig) { r.showSweep(); r.press("j") }},
+		{"sweep", planeGame, plainLook, 80, 24, func(r *harness) { r.showSweep(); r.press("j") }},
 	}
 	for v, tab := range views[:compareView] {
 		name, show := strings.ToLower(tab.name), keys(fmt.Sprint(v+1))
@@ -62,7 +61,7 @@ func TestFrames(t *testing.T) {
 		t.Run(f.name, func(t *testing.T) {
 			var got string
 			t.Run("draw", func(t *testing.T) {
-				withRig(t, &stage{}, planFor(t, f.game), f.look, func(r *rig) {
+				withHarness(t, &fakeHost{}, planFor(t, f.game), f.look, func(r *harness) {
 					r.send(tea.WindowSizeMsg{Width: f.width, Height: f.height})
 					r.publish(43, solver.Solving)
 					f.act(r)
@@ -77,7 +76,7 @@ func TestFrames(t *testing.T) {
 }
 
 // showSweep puts a made-up sweep on the screen, as attaching to one does.
-func (r *rig) showSweep() {
+func (r *harness) showSweep() {
 	nan := math.NaN()
 	table := sweep.Table{Name: "study", Keys: []string{"kernel.sigma", "grid.rule"}, Rows: []sweep.Row{
 		{Values: []string{"10", "right"}, Status: "converged", Iterations: 31, Seconds: 0.4, Objective: 1.25, Exploitability: 3e-8, PrimalResidual: 2e-7},
@@ -88,7 +87,7 @@ func (r *rig) showSweep() {
 	for i := range table.Rows {
 		table.Rows[i].Index, table.Rows[i].Dir = i, fmt.Sprint("study/run-", i+1)
 	}
-	r.d.plan, r.d.screen, r.d.table = launch.Plan{}, sweepScreen, &sweepTable{}
+	r.d.screen, r.d.table.dir = sweepScreen, "study"
 	r.d.table.set(table)
 	r.press("home")
 }

@@ -5,26 +5,23 @@ import (
 
 	"github.com/charmbracelet/bubbles/help"
 	"github.com/charmbracelet/bubbles/key"
-	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/lipgloss"
+
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 )
 
 // footer offers as many of the keys as fit, the more urgent ones first.
-func (d *dashboard) footer() string {
+func (keys keyMap) footer(t *theme.Theme, here place, room int) string {
 	const gap = "  "
-	t, here := d.theme, d.place()
 	var offered []binding
 	width := 0
 	size := func(b binding) int { return lipgloss.Width(b.Help().Key) + 1 + len(b.hint) + len(gap) }
-	for _, b := range d.keys {
-		if b.places&here != 0 && b.hint != "" && (b.useful == nil || b.useful(d)) {
-			if b.hint == "pause" && d.solve.state.Paused {
-				b.hint = "go on"
-			}
+	for _, b := range keys {
+		if b.places&here != 0 && b.hint != "" && (b.useful == nil || b.useful()) {
 			offered, width = append(offered, b), width+size(b)
 		}
 	}
-	for width > d.width+1 && len(offered) > 0 {
+	for width > room+1 && len(offered) > 0 {
 		least := 0
 		for i, b := range offered {
 			if b.urgency <= offered[least].urgency {
@@ -36,25 +33,19 @@ func (d *dashboard) footer() string {
 	}
 	hints := make([]key.Binding, len(offered))
 	for i, b := range offered {
-		hints[i] = key.NewBinding(key.WithKeys(b.Keys()...), key.WithHelp(b.Help().Key, b.hint))
+		hints[i] = key.NewBinding(key.WithKeys(b.Help().Key), key.WithHelp(b.Help().Key, b.hint))
 	}
 	styles := help.Styles{ShortKey: t.Accent.Bold(true), ShortDesc: t.Muted, ShortSeparator: t.Plain}
 	return " " + help.Model{ShortSeparator: gap, Styles: styles}.ShortHelpView(hints)
 }
 
-func (d *dashboard) showHelp() tea.Cmd {
-	d.dialog = &dialog{title: "keys", keys: true}
-	return nil
-}
-
-// helpLines lists the keys of the screen under the help, in two columns if
+// helpLines lists the keys of a place, in two columns if
 // they are many and there is room.
-func (d *dashboard) helpLines(width int) []string {
+func (keys keyMap) helpLines(t *theme.Theme, here place, width int) []string {
 	const few = 16
-	t := d.theme
 	var bindings []key.Binding
-	for _, b := range d.keys {
-		if b.places&d.screenPlace() != 0 && b.Help().Key != "" {
+	for _, b := range keys {
+		if b.places&here != 0 && b.Help().Desc != "" {
 			bindings = append(bindings, b.Binding)
 		}
 	}

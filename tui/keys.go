@@ -2,7 +2,7 @@ package tui
 
 import (
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
@@ -31,28 +31,28 @@ type binding struct {
 	key.Binding
 	places place
 	// do is told which of the binding's keys was pressed.
-	do func(d *dashboard, index int) tea.Cmd
+	do func(index int)
 	// hint is the word in the footer, and urgency says how long it keeps its
 	// room there. Without one the key is only in the help.
 	hint    string
 	urgency int
 	// useful, if not nil, says whether the footer should offer the key now.
-	useful func(*dashboard) bool
+	useful func() bool
+}
+
+// bindEach makes a binding whose keys differ in what they do.
+func bindEach(label, help string, do func(index int), keys ...string) binding {
+	return binding{Binding: key.NewBinding(key.WithKeys(keys...), key.WithHelp(label, help)), do: do}
 }
 
 // bind makes a binding whose keys all do the same.
-func bind(label, help string, do func(*dashboard) tea.Cmd, keys ...string) binding {
-	return binding{
-		Binding: key.NewBinding(key.WithKeys(keys...), key.WithHelp(label, help)),
-		do:      func(d *dashboard, _ int) tea.Cmd { return do(d) },
-	}
+func bind(label, help string, do func(), keys ...string) binding {
+	return bindEach(label, help, func(int) { do() }, keys...)
 }
 
 // bindPair makes a binding whose keys go backwards and forwards in turn.
-func bindPair(label, help string, do func(d *dashboard, direction int) tea.Cmd, keys ...string) binding {
-	b := bind(label, help, nil, keys...)
-	b.do = func(d *dashboard, index int) tea.Cmd { return do(d, 2*(index%2)-1) }
-	return b
+func bindPair(label, help string, do func(direction int), keys ...string) binding {
+	return bindEach(label, help, func(index int) { do(2*(index%2) - 1) }, keys...)
 }
 
 func (b binding) in(places place) binding {
@@ -65,97 +65,107 @@ func (b binding) hinted(urgency int, hint string) binding {
 	return b
 }
 
-func (b binding) when(useful func(*dashboard) bool) binding {
+func (b binding) when(useful func() bool) binding {
 	b.useful = useful
 	return b
 }
 
-// keyTable drives dispatch, the footer and the help, in its own order.
-func keyTable(t *theme.Theme) []binding {
-	type D = dashboard
+// guarded makes a binding do nothing unless it is allowed.
+func (b binding) guarded(allowed func() bool) binding {
+	do := b.do
+	b.do = func(index int) {
+		if allowed() {
+			do(index)
+		}
+	}
+	return b
+}
+
+// A keyMap drives dispatch, the footer and the help, in its own order.
+type keyMap []binding
+
+// keyTable binds the keys to the sub-models that they act on.
+func keyTable(d *dashboard) keyMap {
+	t, s, e, v := d.theme, d.session, d.editor, d.viewer
 	upDown, leftRight := t.Up+t.Down, t.Left+t.Right
 	if t.Glyphs == theme.ASCII {
 		upDown, leftRight = "j k", "h l"
 	}
 	vertical, horizontal := []string{"up", "down", "k", "j"}, []string{"left", "right", "h", "l"}
-	ours := func(d *D) bool { return !d.solve.state.Attached }
-	running := func(d *D) bool { return !d.solve.state.Finished }
-	viewing := func(views ...view) func(*D) bool {
-		return func(d *D) bool { return slices.Contains(views, d.angle.view) }
-	}
+	ours := func() bool { return !s.solve.state.Attached }
+	running := func() bool { return !s.solve.state.Finished }
+	viewing := func(shown view) func() bool { return func() bool { return v.view == shown } }
 	const page, all = 10, 1 << 30
-	numbered := bind("1-"+strconv.Itoa(len(views)), "go to a view", nil, "1", "2", "3", "4", "5", "6")
-	numbered.do = func(d *D, index int) tea.Cmd { return d.showView(view(index)) }
+	digits := strings.Split("123456789", "")[:len(views)]
+	help := func(width int) []string { return d.keys.helpLines(d.theme, d.screenPlace(), width) }
 
-	return []binding{
-		bind("enter", "solve or watch this", (*D).pick, "enter").in(inPicker).hinted(9, "start"),
-		bind("enter", "open this run", (*D).openRow, "enter").in(inSweep).hinted(9, "open"),
-		bind("enter", "accept", (*D).submitPrompt, "enter").in(inPrompt|inFilter).hinted(9, "accept"),
-		bind("esc", "cancel", (*D).abandonPrompt, "esc", "ctrl+c").in(inPrompt|inFilter).hinted(9, "cancel"),
-		bindPair(t.Up+t.Down, "choose", (*D).chooseLine, "up", "down").in(inFilter),
-		bindPair(upDown, "choose", (*D).chooseLine, vertical...).in(inPicker|inSweep).hinted(8, "choose"),
-		bindPair("pgup pgdn", "a page at a time", func(d *D, by int) tea.Cmd { return d.chooseLine(by * page) }, "pgup", "pgdown").in(inPicker | inSweep),
-		bindPair("home end", "first, last", func(d *D, by int) tea.Cmd { return d.chooseLine(by * all) }, "home", "end").in(inPicker | inSweep),
-		bind("/", "filter", (*D).askFilter, "/").in(inPicker).hinted(8, "filter"),
-		bindPair(leftRight, "column to sort by", (*D).sortBy, horizontal...).in(inSweep).hinted(7, "sort"),
-		bind("r", "reverse the order", (*D).reverseOrder, "r").in(inSweep).hinted(4, "reverse"),
-		bind("+", "pin this run to Compare", (*D).pinRow, "+", "=").in(inSweep).hinted(7, "pin"),
-		bind("6", "compare the pinned runs", func(d *D) tea.Cmd { return d.showView(compareView) }, "6").in(inSweep).hinted(6, "compare"),
+	return keyMap{
+		bind("enter", "solve or watch this", d.picker.pick, "enter").in(inPicker).hinted(9, "start"),
+		bind("enter", "open this run", func() { d.table.withRow(s.attach) }, "enter").in(inSweep).hinted(9, "open"),
+		bind("enter", "accept", d.dialogs.submitPrompt, "enter").in(inPrompt|inFilter).hinted(9, "accept"),
+		bind("esc", "cancel", d.dialogs.abandonPrompt, "esc", "ctrl+c").in(inPrompt|inFilter).hinted(9, "cancel"),
+		bindPair(t.Up+t.Down, "choose", d.chooseLine, "up", "down").in(inFilter),
+		bindPair(upDown, "choose", d.chooseLine, vertical...).in(inPicker|inSweep).hinted(8, "choose"),
+		bindPair("pgup pgdn", "a page at a time", func(by int) { d.chooseLine(by * page) }, "pgup", "pgdown").in(inPicker | inSweep),
+		bindPair("home end", "first, last", func(by int) { d.chooseLine(by * all) }, "home", "end").in(inPicker | inSweep),
+		bind("/", "filter", d.picker.askFilter, "/").in(inPicker).hinted(8, "filter"),
+		bindPair(leftRight, "column to sort by", d.table.sortBy, horizontal...).in(inSweep).hinted(7, "sort"),
+		bind("r", "reverse the order", d.table.reverse, "r").in(inSweep).hinted(4, "reverse"),
+		bind("+", "pin this run to Compare", func() { d.table.withRow(v.pinRun) }, "+", "=").in(inSweep).hinted(7, "pin"),
+		bind(digits[compareView], "compare the pinned runs", func() { d.showView(int(compareView)) }, digits[compareView]).in(inSweep).hinted(6, "compare"),
 
-		bind("space", "pause, go on", (*D).togglePause, " ").in(inSolve).hinted(8, "pause").
-			when(func(d *D) bool { return ours(d) && running(d) }),
-		bind("c", "cancel the solve", (*D).cancel, "c").in(inSolve).hinted(2, "cancel").when(running),
-		bind("r", "restart from rest", (*D).restart, "r").in(inSolve).hinted(3, "restart").when(ours),
-		bind("m", "switch method", (*D).switchMethod, "m").in(inSolve).hinted(3, "method").when(ours),
-		bind("d", "detach, leave it running", (*D).detach, "d").in(inSolve).hinted(2, "detach").when(running),
-		bindPair(upDown, "choose a setting", (*D).chooseSetting, vertical...).in(inSolve).hinted(7, "choose"),
-		bindPair(leftRight, "step it", func(d *D, by int) tea.Cmd { return d.stepSetting(d.editor.rows[d.editor.chosen], by) }, horizontal...).
-			in(inSolve).hinted(7, "change").when(ours),
-		bind("e", "type a value or formula", (*D).typeSetting, "e", "enter").in(inSolve).hinted(4, "type").when(ours),
-		bind("u", "undo", (*D).undo, "u").in(inSolve).hinted(3, "undo").when(func(d *D) bool { return len(d.editor.undo) > 0 }),
-		bind("0", "reset the setting", (*D).resetSetting, "0").in(inSolve),
-		bind("R", "reset all settings", (*D).resetAll, "R").in(inSolve),
-		bind("s", "save as a problem file", (*D).askToSave, "s").in(inSolve).hinted(1, "save"),
-		bind("w", "warnings and messages", (*D).showNotes, "w").in(inSolve),
+		bind("space", "pause, go on", s.togglePause, " ").guarded(s.mayChange).in(inSolve).hinted(8, "pause").
+			when(func() bool { return ours() && running() && !s.solve.state.Paused }),
+		// Only the footer's word for that key while the solve is paused.
+		bind("space", "", nil).in(inSolve).hinted(8, "go on").when(func() bool { return ours() && running() && s.solve.state.Paused }),
+		bind("c", "cancel the solve", s.cancel, "c").in(inSolve).hinted(2, "cancel").when(running),
+		bind("r", "restart from rest", s.restart, "r").guarded(s.mayChange).in(inSolve).hinted(3, "restart").when(ours),
+		bind("m", "switch method", func() { e.step(e.row("solver.method"), 1) }, "m").guarded(s.mayChange).in(inSolve).hinted(3, "method").when(ours),
+		bind("d", "detach, leave it running", s.detach, "d").in(inSolve).hinted(2, "detach").when(running),
+		bindPair(upDown, "choose a setting", e.choose, vertical...).in(inSolve).hinted(7, "choose"),
+		bindPair(leftRight, "step it", func(by int) { e.step(e.rows[e.chosen], by) }, horizontal...).
+			guarded(s.mayChange).in(inSolve).hinted(7, "change").when(ours),
+		bind("e", "type a value or formula", e.askValue, "e", "enter").guarded(s.mayChange).in(inSolve).hinted(4, "type").when(ours),
+		bind("u", "undo", e.undoLast, "u").guarded(s.mayChange).in(inSolve).hinted(3, "undo").when(func() bool { return len(e.undo) > 0 }),
+		bind("0", "reset the setting", e.reset, "0").guarded(s.mayChange).in(inSolve),
+		bind("R", "reset all settings", e.resetAll, "R").guarded(s.mayChange).in(inSolve),
+		bind("s", "save as a problem file", e.askToSave, "s").in(inSolve).hinted(1, "save"),
+		bind("w", "warnings and messages", e.showNotes, "w").in(inSolve),
 
-		numbered.in(inSolve),
-		bindPair("tab", "next view", func(d *D, by int) tea.Cmd {
-			return d.showView(view((int(d.angle.view) + by + len(views)) % len(views)))
-		},
-			"shift+tab", "tab").in(inSolve),
-		bindPair("[ ]", "earlier, later", func(d *D, by int) tea.Cmd { return d.moveTime(by, false) }, "[", "]").in(inViews).hinted(6, "time"),
-		bindPair("{ }", "start, end", func(d *D, by int) tea.Cmd { return d.moveTime(by*d.steps(), false) }, "{", "}").in(inViews),
-		bind("a", "animate", (*D).togglePlay, "a").in(inViews).hinted(4, "animate"),
-		bind("z", "zoom the plots", (*D).zoom, "z").in(inSolve).hinted(1, "zoom").when(viewing(overview)),
-		bindPair("x X", "axis across", func(d *D, by int) tea.Cmd { return d.turnAxis(0, by) }, "X", "x").in(inViews).hinted(4, "axis").
-			when(func(d *D) bool { return d.game().Dim > 2 }),
-		bindPair("y Y", "axis up", func(d *D, by int) tea.Cmd { return d.turnAxis(1, by) }, "Y", "y").in(inViews),
-		bind("+", "pin to Compare", (*D).pinSolve, "+", "=").in(inSolve).hinted(2, "pin"),
-		bind("-", "unpin the last", (*D).unpin, "-").in(inViews|inSweep).hinted(5, "unpin").when(viewing(compareView)),
-		bind("v", "compare density or paths", (*D).toggleCompared, "v").in(inViews).hinted(5, "paths").when(viewing(compareView)),
+		bindEach("1-"+digits[len(views)-1], "go to a view", d.showView, digits...).in(inSolve),
+		bindPair("tab", "next view", func(by int) { d.showView((int(v.view) + by + len(views)) % len(views)) }, "shift+tab", "tab").in(inSolve),
+		bindPair("[ ]", "earlier, later", v.moveTime, "[", "]").in(inViews).hinted(6, "time"),
+		bindPair("{ }", "start, end", func(by int) { v.moveTime(by * v.game().Steps) }, "{", "}").in(inViews),
+		bind("a", "animate", v.togglePlay, "a").in(inViews).hinted(4, "animate"),
+		bind("z", "zoom the plots", func() { v.zoom = (v.zoom + 1) % len(zooms) }, "z").in(inSolve).hinted(1, "zoom").when(viewing(overview)),
+		bindPair("x X", "axis across", func(by int) { v.turnAxis(0, by) }, "X", "x").in(inViews).hinted(4, "axis").
+			when(func() bool { return v.game().Dim > 2 }),
+		bindPair("y Y", "axis up", func(by int) { v.turnAxis(1, by) }, "Y", "y").in(inViews),
+		bind("+", "pin to Compare", v.pinSolve, "+", "=").in(inSolve).hinted(2, "pin"),
+		bind("-", "unpin the last", v.unpin, "-").in(inViews|inSweep).hinted(5, "unpin").when(viewing(compareView)),
+		bind("v", "compare density or paths", func() { v.comparePaths = !v.comparePaths }, "v").in(inViews).hinted(5, "paths").when(viewing(compareView)),
 
-		bind("p", "presets, files and runs", (*D).showPicker, "p").in(inViews|inSweep).hinted(6, "presets").
-			when(func(d *D) bool { return d.table == nil }),
-		bind("esc", "go back", (*D).goBack, "esc").in(inPicker|inViews).hinted(8, "back").when((*D).canGoBack),
-		bind("g", "braille, blocks or ASCII", (*D).switchGlyphs, "g").in(onScreens),
-		bind("ctrl+l", "redraw", func(*D) tea.Cmd { return tea.ClearScreen }, "ctrl+l").in(onScreens),
-		bind("", "", (*D).refuseSuspend, "ctrl+z").in(onScreens),
-		bind("?", "help on and off", (*D).showHelp, "?").in(onScreens).hinted(10, "help"),
+		bind("p", "presets, files and runs", d.showPicker, "p").in(inViews|inSweep).hinted(6, "presets").when(func() bool { return d.table.dir == "" }),
+		bind("esc", "go back", d.goBack, "esc").in(inPicker|inViews).hinted(8, "back").when(d.canGoBack),
+		bind("g", "braille, blocks or ASCII", d.switchGlyphs, "g").in(onScreens),
+		bind("ctrl+l", "redraw", func() { d.start(tea.ClearScreen) }, "ctrl+l").in(onScreens),
+		bind("", "", func() { d.say("Suspending would stop the solver too: d detaches, and space pauses.") }, "ctrl+z").in(onScreens),
+		bind("?", "help on and off", func() { d.dialogs.box = &dialog{title: "keys", lines: help} }, "?").in(onScreens).hinted(10, "help"),
 
-		bindPair(upDown, "scroll", (*D).scrollDialog, vertical...).in(inDialog),
-		bind("esc", "close", (*D).closeDialog, "esc", "?", "n", "w").in(inDialog).hinted(9, "close"),
-		bind("q", "quit", (*D).quit, "q", "ctrl+c").in(onScreens|inDialog).hinted(10, "quit"),
+		bindPair(upDown, "scroll", func(by int) { d.dialogs.scroll(by, d.layout().body.Size()) }, vertical...).in(inDialog),
+		bind("esc", "close", func() { d.dialogs.box = nil }, "esc", "?", "n", "w").in(inDialog).hinted(9, "close"),
+		bind("q", "quit", s.quit, "q", "ctrl+c").in(onScreens|inDialog).hinted(10, "quit"),
 	}
 }
 
 // place is where keys go now.
 func (d *dashboard) place() place {
-	switch {
-	case d.dialog != nil:
+	switch prompt := d.dialogs.prompt; {
+	case d.dialogs.box != nil:
 		return inDialog
-	case d.prompt != nil && d.prompt.changed != nil:
+	case prompt != nil && prompt.changed != nil:
 		return inFilter
-	case d.prompt != nil:
+	case prompt != nil:
 		return inPrompt
 	}
 	return d.screenPlace()
@@ -167,7 +177,7 @@ func (d *dashboard) screenPlace() place {
 		return inPicker
 	case d.screen == sweepScreen:
 		return inSweep
-	case d.solve == nil:
+	case d.session.solve == nil:
 		return inPins
 	}
 	return inSolve
@@ -175,47 +185,41 @@ func (d *dashboard) screenPlace() place {
 
 // typed handles a message of keys. Those that are typed fast come as one, and
 // an escape before a key comes as that key with alt.
-func (d *dashboard) typed(msg tea.KeyMsg) tea.Cmd {
-	if msg.Paste {
-		if d.prompt == nil {
-			return nil // text that is pasted is not commands
-		}
-		return d.typeInPrompt(msg)
+func (d *dashboard) typed(msg tea.KeyMsg) {
+	if msg.Paste { // text that is pasted is not commands
+		d.dialogs.typeInPrompt(msg)
+		return
 	}
-	var cmds []tea.Cmd
 	if msg.Alt {
-		cmds, msg.Alt = append(cmds, d.pressed(tea.KeyMsg{Type: tea.KeyEsc})), false
+		d.pressed(tea.KeyMsg{Type: tea.KeyEsc})
 	}
-	if msg.Type != tea.KeyRunes {
-		return tea.Batch(append(cmds, d.pressed(msg))...)
+	switch msg.Alt = false; msg.Type {
+	case tea.KeyRunes:
+		for _, r := range msg.Runes {
+			d.pressed(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}})
+		}
+	case tea.KeyCtrlJ: // what enter sends on some terminals
+		d.pressed(tea.KeyMsg{Type: tea.KeyEnter})
+	default:
+		d.pressed(msg)
 	}
-	for _, r := range msg.Runes {
-		cmds = append(cmds, d.pressed(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}}))
-	}
-	return tea.Batch(cmds...)
 }
 
-func (d *dashboard) pressed(msg tea.KeyMsg) tea.Cmd {
+func (d *dashboard) pressed(msg tea.KeyMsg) {
 	d.flash = message{}
-	if msg.Type == tea.KeyCtrlJ { // what enter sends on some terminals
-		msg.Type = tea.KeyEnter
-	}
-	if d.dialog != nil {
-		for _, choice := range d.dialog.choices {
-			if key.Matches(msg, choice.Binding) {
-				d.dialog = nil
-				return choice.do(d, 0)
-			}
+	if box := d.dialogs.box; box != nil {
+		if i := slices.IndexFunc(box.choices, func(b binding) bool { return key.Matches(msg, b.Binding) }); i >= 0 {
+			d.dialogs.box = nil
+			box.choices[i].do(0)
+			return
 		}
 	}
 	here := d.place()
 	for _, b := range d.keys {
 		if index := slices.Index(b.Keys(), msg.String()); index >= 0 && b.places&here != 0 {
-			return b.do(d, index)
+			b.do(index)
+			return
 		}
 	}
-	if d.prompt != nil {
-		return d.typeInPrompt(msg)
-	}
-	return nil
+	d.dialogs.typeInPrompt(msg)
 }

@@ -23,15 +23,15 @@ func squareIn(width, height int, bar bool) image.Point {
 	return chart.Square(chart.MapRoom(width-2, height-2, bar))
 }
 
-// A framing is what a window depends on.
-type framing struct {
+// A windowKey is what a window depends on.
+type windowKey struct {
 	snapshot *solver.Snapshot
 	axes     [2]int
 }
 
 // window is the part of space that the subject's crowd takes up.
-func (s sketch) window() raster.Window {
-	return s.windows.get(framing{s.snapshot, s.plane()}, func() raster.Window {
+func (s renderer) window() raster.Window {
+	return s.windows.get(windowKey{s.snapshot, s.plane()}, func() raster.Window {
 		w := raster.Frame(s.discrete(), s.snapshot.Sample, s.plane())
 		// The starts alone show little of the costs. Most games play about the origin.
 		const nearby = 10
@@ -44,7 +44,7 @@ func (s sketch) window() raster.Window {
 }
 
 // emptyMap has the axes of a window. In one dimension time runs up.
-func (s sketch) emptyMap(w raster.Window) chart.Map {
+func (s renderer) emptyMap(w raster.Window) chart.Map {
 	m := chart.Map{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: chart.Axis{Min: w.Min[1], Max: w.Max[1]}}
 	if g := s.discrete(); g.Dim == 1 {
 		now := g.Time(s.node())
@@ -60,7 +60,7 @@ type layer struct {
 }
 
 // image is the layer as a map shows it: at a node or, in one dimension, at all.
-func (s sketch) image(l layer, node int, size image.Point) raster.Image {
+func (s renderer) image(l layer, node int, size image.Point) raster.Image {
 	nx, ny := s.charts.Pixels(size)
 	g := s.discrete()
 	if g.Dim > 1 {
@@ -70,8 +70,8 @@ func (s sketch) image(l layer, node int, size image.Point) raster.Image {
 	return raster.OverTime(rows, func(row int) raster.Image { return l.at((2*row*g.Steps+rows)/(2*rows), nx, 1) })
 }
 
-// A scaling is what a layer's colour scale depends on: not on the time shown.
-type scaling struct {
+// A scaleKey is what a layer's colour scale depends on: not on the time shown.
+type scaleKey struct {
 	layer    string
 	snapshot *solver.Snapshot
 	window   raster.Window
@@ -80,8 +80,8 @@ type scaling struct {
 
 // scale spans a layer over the whole horizon, so that it holds still while time
 // is played. While the solve moves, a few nodes stand for all.
-func (s sketch) scale(l layer, w raster.Window, size image.Point) chart.Scale {
-	return s.scales.get(scaling{l.name, s.snapshot, w, size}, func() chart.Scale {
+func (s renderer) scale(l layer, w raster.Window, size image.Point) chart.Scale {
+	return s.scales.get(scaleKey{l.name, s.snapshot, w, size}, func() chart.Scale {
 		g, intervals := s.discrete(), 20
 		if s.snapshot.Status == solver.Solving || g.Dim > 3 {
 			intervals = 2
@@ -99,7 +99,7 @@ func (s sketch) scale(l layer, w raster.Window, size image.Point) chart.Scale {
 }
 
 // withTerrain puts the running cost, if there is one, under a map.
-func (s sketch) withTerrain(m chart.Map, w raster.Window, node int, size image.Point) chart.Map {
+func (s renderer) withTerrain(m chart.Map, w raster.Window, node int, size image.Point) chart.Map {
 	g := s.discrete()
 	if g.Running == nil {
 		return m
@@ -114,7 +114,7 @@ func (s sketch) withTerrain(m chart.Map, w raster.Window, node int, size image.P
 }
 
 // mapCaption names a map's axes and what is shaded.
-func (s sketch) mapCaption() string {
+func (s renderer) mapCaption() string {
 	if s.discrete().Running != nil {
 		return s.axisNames() + ", V shaded"
 	}
@@ -122,7 +122,7 @@ func (s sketch) mapCaption() string {
 }
 
 // slider shows where the chosen time lies, under a map of some size.
-func (s sketch) slider(size image.Point) string {
+func (s renderer) slider(size image.Point) string {
 	t, length := s.theme, size.X
 	if length < 2 {
 		return ""
@@ -133,12 +133,12 @@ func (s sketch) slider(size image.Point) string {
 }
 
 // drawMap puts a map in the middle of a pane.
-func (s sketch) drawMap(p pane, width, height int, blocks ...string) string {
+func (s renderer) drawMap(p pane, width, height int, blocks ...string) string {
 	return p.draw(s.theme, centre(stack(blocks...), width-2, height-2), width, height)
 }
 
 // drawPlot puts a plot and its legend in a pane.
-func (s sketch) drawPlot(p pane, plot chart.Plot, legend []string, width, height int) string {
+func (s renderer) drawPlot(p pane, plot chart.Plot, legend []string, width, height int) string {
 	lines := flow(legend, width-2)
 	return p.draw(s.theme, stack(append(lines, s.charts.Plot(plot, width-2, height-2-len(lines)))...), width, height)
 }

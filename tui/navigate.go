@@ -8,102 +8,88 @@ import (
 	"github.com/charmbracelet/lipgloss"
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
+	"github.com/mfgtop/mfgtop/model"
 )
 
-func (d *dashboard) showView(v view) tea.Cmd {
-	d.screen, d.angle.view = solveScreen, v
-	return nil
+// enter shows a solve that the session has just opened.
+func (d *dashboard) enter(base model.Problem) {
+	d.editor.load(base, *d.session.solve.problem)
+	if d.screen = solveScreen; d.viewer.view == compareView && d.table.dir != "" {
+		d.viewer.view = overview
+	}
+}
+
+func (d *dashboard) showView(index int) { d.screen, d.viewer.view = solveScreen, view(index) }
+
+func (d *dashboard) showPicker() {
+	d.screen = pickerScreen
+	d.picker.reload()
 }
 
 func (d *dashboard) canGoBack() bool {
-	return d.table != nil || d.screen == pickerScreen && (d.solve != nil || d.picker.filter != "")
+	return d.table.dir != "" || d.screen == pickerScreen && (d.session.solve != nil || d.picker.filter != "")
 }
 
-func (d *dashboard) goBack() tea.Cmd {
-	switch {
+func (d *dashboard) goBack() {
+	switch s := d.session; {
 	case d.screen == pickerScreen && d.picker.filter != "":
-		return d.setFilter("")
-	case d.screen == pickerScreen && d.solve != nil:
+		d.picker.setFilter("")
+	case d.screen == pickerScreen && s.solve != nil:
 		d.screen = solveScreen
-	case d.table != nil:
+	case d.table.dir != "":
 		// A solve of our own is still there to be asked about on quitting.
-		if d.solve != nil && d.solve.state.Attached {
-			d.solve = nil
+		if s.solve != nil && s.solve.state.Attached {
+			s.solve = nil
 		}
-		d.screen, d.playing = sweepScreen, time.Time{}
+		d.screen, d.viewer.playing = sweepScreen, time.Time{}
 	}
-	return nil
 }
 
 // chooseLine moves through the list on the screen.
-func (d *dashboard) chooseLine(by int) tea.Cmd {
+func (d *dashboard) chooseLine(by int) {
 	if d.screen == sweepScreen {
-		d.table.chosen = max(0, min(d.table.chosen+by, len(d.table.order)-1))
-		return nil
+		d.table.choose(by)
+	} else {
+		d.picker.choose(by)
 	}
-	d.picker.chosen = max(0, min(d.picker.chosen+by, len(d.picker.matches())-1))
-	return d.loadPreview()
 }
 
-func (d *dashboard) zoom() tea.Cmd {
-	d.angle.zoom = (d.angle.zoom + 1) % len(zooms)
-	return nil
-}
-
-func (d *dashboard) toggleCompared() tea.Cmd {
-	d.angle.comparePaths = !d.angle.comparePaths
-	return nil
-}
-
-func (d *dashboard) pinSolve() tea.Cmd {
-	if d.editor.pending() {
-		return d.say("The change is not being solved yet.")
-	}
-	return d.pin(d.solve.subject)
-}
-
-func (d *dashboard) switchGlyphs() tea.Cmd {
+func (d *dashboard) switchGlyphs() {
 	look := d.theme.Look
 	look.Glyphs = (look.Glyphs + 1) % (theme.ASCII + 1)
-	d.setLook(look)
-	return d.say("Drawing with %s. g switches again.", look.Glyphs)
-}
-
-func (d *dashboard) refuseSuspend() tea.Cmd {
-	return d.say("Suspending would stop the solver too: d detaches, and space pauses.")
+	d.theme = theme.New(look)
+	d.keys = keyTable(d)
+	d.say("Drawing with " + look.Glyphs.String() + ". g switches again.")
 }
 
 // pointed handles the mouse: the wheel chooses, and a click picks a tab or a line.
-func (d *dashboard) pointed(msg tea.MouseMsg) tea.Cmd {
-	switch {
-	case msg.Button == tea.MouseButtonWheelUp:
-		return d.typed(tea.KeyMsg{Type: tea.KeyUp})
-	case msg.Button == tea.MouseButtonWheelDown:
-		return d.typed(tea.KeyMsg{Type: tea.KeyDown})
-	case msg.Button != tea.MouseButtonLeft || msg.Action != tea.MouseActionPress || d.tooSmall():
-		return nil
-	}
+func (d *dashboard) pointed(msg tea.MouseMsg) {
 	l, at := d.layout(), image.Pt(msg.X, msg.Y)
+	list, table := l.sidebar.Inset(1), l.body.Inset(1)
 	switch here := d.place(); {
+	case msg.Button == tea.MouseButtonWheelUp:
+		d.pressed(tea.KeyMsg{Type: tea.KeyUp})
+	case msg.Button == tea.MouseButtonWheelDown:
+		d.pressed(tea.KeyMsg{Type: tea.KeyDown})
+	case msg.Button != tea.MouseButtonLeft || msg.Action != tea.MouseActionPress || d.tooSmall():
 	case here == inSolve && at.Y == l.body.Min.Y-1:
-		for v, tab := range d.tabs() {
+		for i, tab := range d.viewer.tabs() {
 			if at.X -= lipgloss.Width(tab); at.X < 0 {
-				return d.showView(view(v))
+				d.showView(i)
+				return
 			}
 		}
-	case here == inSolve && at.In(l.sidebar.Inset(1)):
-		e := &d.editor
-		if i := firstVisible(e.chosen, len(e.rows), l.sidebar.Dy()-2) + at.Y - l.sidebar.Min.Y - 1; i < len(e.rows) {
-			e.chosen = i
+	case here == inSolve && at.In(list):
+		e := d.editor
+		if i := firstVisible(e.chosen, len(e.rows), list.Dy()) + at.Y - list.Min.Y; i < len(e.rows) {
+			e.choose(i - e.chosen)
 		}
-	case here == inPicker && at.In(l.sidebar.Inset(1)):
-		lines := d.picker.visible(l.sidebar.Dy() - 2)
-		if i := at.Y - l.sidebar.Min.Y - 1; i < len(lines) && lines[i].heading == "" {
-			return d.chooseLine(lines[i].index - d.picker.chosen)
+	case here == inPicker && at.In(list):
+		if lines, i := d.picker.visible(list.Dy()), at.Y-list.Min.Y; i < len(lines) && lines[i].heading == "" {
+			d.picker.choose(lines[i].index - d.picker.chosen)
 		}
-	case here == inSweep && at.Y > l.body.Min.Y+1 && at.In(l.body.Inset(1)):
-		first := firstVisible(d.table.chosen, len(d.table.order), l.body.Dy()-3)
-		return d.chooseLine(first + at.Y - l.body.Min.Y - 2 - d.table.chosen)
+	case here == inSweep && at.Y > table.Min.Y && at.In(table):
+		first := firstVisible(d.table.chosen, len(d.table.order), table.Dy()-1)
+		d.table.choose(first + at.Y - table.Min.Y - 1 - d.table.chosen)
 	}
-	return nil
 }

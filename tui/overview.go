@@ -39,7 +39,7 @@ var zooms = [...]struct {
 
 // overview has the plots on the left and the crowd on the right, with what
 // else fits under it.
-func (s sketch) overview() string {
+func (s renderer) overview() string {
 	right := min(s.width/2, mapPaneWidth(s.height-sliderRows))
 	left := s.width - right
 	mapHeight := mapPaneHeight(right) + sliderRows
@@ -47,7 +47,7 @@ func (s sketch) overview() string {
 	switch rest := s.height - mapHeight; {
 	case rest < costsHeight:
 		crowd = s.densityPane(right, s.height)
-	case s.discrete().Dim == 1 && rest >= 8:
+	case s.discrete().Dim == 1 && rest >= profileHeight:
 		crowd = stack(s.densityPane(right, mapHeight), s.profilePane(right, rest))
 	default:
 		crowd = stack(s.densityPane(right, s.height-costsHeight), s.costsPane(right, costsHeight))
@@ -61,16 +61,16 @@ type timeline struct {
 	axis    chart.Axis
 	marks   []chart.Guide
 	current []solver.Figures
-	earlier []stretch
+	earlier []earlierSolve
 }
 
-// A stretch is an earlier history with its place on the axis.
-type stretch struct {
+// An earlierSolve is an earlier history with its place on the axis.
+type earlierSolve struct {
 	history      []solver.Figures
 	from, length float64
 }
 
-func (s sketch) timeline(width int) timeline {
+func (s renderer) timeline(width int) timeline {
 	const fewest = 4 // iterations on the axis
 	history, last := s.snapshot.History, float64(s.snapshot.Iteration)
 	line := timeline{axis: chart.Axis{Max: max(last, fewest), Kind: chart.Counts}, current: history}
@@ -88,16 +88,16 @@ func (s sketch) timeline(width int) timeline {
 		}
 		line.marks = append(line.marks, mark)
 		line.axis.Min -= length
-		line.earlier = append(line.earlier, stretch{p.history, line.axis.Min, length})
+		line.earlier = append(line.earlier, earlierSolve{p.history, line.axis.Min, length})
 	}
 	return line
 }
 
-// A reading picks one figure.
-type reading func(solver.Figures) float64
+// A figureOf picks one figure.
+type figureOf func(solver.Figures) float64
 
 // now is a figure's line in the subject's own history.
-func (line timeline) now(read reading) [][]picture.Point {
+func (line timeline) now(read figureOf) [][]picture.Point {
 	points := make([]picture.Point, len(line.current))
 	for i, f := range line.current {
 		points[i] = picture.Point{X: float64(f.Iteration), Y: read(f)}
@@ -106,7 +106,7 @@ func (line timeline) now(read reading) [][]picture.Point {
 }
 
 // before is a figure's lines in the earlier solves.
-func (line timeline) before(read reading) [][]picture.Point {
+func (line timeline) before(read figureOf) [][]picture.Point {
 	var lines [][]picture.Point
 	for _, st := range line.earlier {
 		points := make([]picture.Point, len(st.history))
@@ -134,7 +134,7 @@ func heights(series ...chart.Series) chart.Extent {
 
 // checked writes a figure that only a check gives: the subject's own, or the
 // last one with the iteration that it belongs to.
-func (s sketch) checked(read reading, digits int) string {
+func (s renderer) checked(read figureOf, digits int) string {
 	own, last := read(s.snapshot.Figures), s.snapshot.LastCheck
 	if !math.IsNaN(own) || last == nil || math.IsNaN(read(*last)) || s.superseded {
 		return s.figure(own, digits)
@@ -142,7 +142,7 @@ func (s sketch) checked(read reading, digits int) string {
 	return s.figure(read(*last), digits) + s.theme.Muted.Render(" @"+shortCount(last.Iteration))
 }
 
-func (s sketch) historyPanes(width, height int) string {
+func (s renderer) historyPanes(width, height int) string {
 	t, line := s.theme, s.timeline(width)
 	top := height * 2 / 5
 	objective, bound := s.objectivePlot(line, width-2)
@@ -170,7 +170,7 @@ func (s sketch) historyPanes(width, height int) string {
 	)
 }
 
-func (s sketch) objectivePlot(line timeline, width int) (plot chart.Plot, legend string) {
+func (s renderer) objectivePlot(line timeline, width int) (plot chart.Plot, legend string) {
 	objective := func(f solver.Figures) float64 { return f.Objective }
 	lowerBound := func(f solver.Figures) float64 { return f.LowerBound }
 	bound := chart.Series{Lines: line.now(lowerBound), Style: s.theme.Good, Marker: '.'}
@@ -185,16 +185,16 @@ func (s sketch) objectivePlot(line timeline, width int) (plot chart.Plot, legend
 
 // fact is a name and a value. The name gives way, so that a figure never loses
 // its digits or its iteration.
-func (s sketch) fact(name, value string, width int) string {
+func (s renderer) fact(name, value string, width int) string {
 	return s.theme.Clip(name, max(width-1-lipgloss.Width(value), 4)) + " " + value
 }
 
 // key is a series' entry in a legend.
-func (s sketch) key(series chart.Series, name string) string {
+func (s renderer) key(series chart.Series, name string) string {
 	return s.charts.Swatch(series) + " " + s.theme.Muted.Render(name)
 }
 
-func (s sketch) residualPlot(line timeline, width int) (plot chart.Plot, legend []string) {
+func (s renderer) residualPlot(line timeline, width int) (plot chart.Plot, legend []string) {
 	t, tolerance := s.theme, math.Log10(s.problem.Solver.Tol)
 	// What is far below the tolerance, as rounding and 0 are, lies on the floor.
 	floor := math.Floor(tolerance) - 3
@@ -206,7 +206,7 @@ func (s sketch) residualPlot(line timeline, width int) (plot chart.Plot, legend 
 		name   string
 		style  lipgloss.Style
 		marker rune
-		read   reading
+		read   figureOf
 		sparse bool
 	}{
 		{"primal", t.Accent, chart.Lead, func(f solver.Figures) float64 { return f.PrimalResidual }, false},

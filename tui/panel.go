@@ -1,36 +1,38 @@
 package tui
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/charmbracelet/lipgloss"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // sidebar is the parameter panel and, where there is room, facts of the solve.
-func (d *dashboard) sidebar(width, height int) string {
-	facts := d.facts()
+func (e *editor) sidebar(snapshot *solver.Snapshot, width, height int) string {
+	facts := e.facts(snapshot)
 	rest := len(facts) + 2
-	if height-rest < len(d.editor.rows)+2 {
-		return d.panel(width, height)
+	if height-rest < len(e.rows)+2 {
+		return e.panel(width, height)
 	}
 	var lines []string
 	for _, fact := range facts {
-		lines = append(lines, spread(d.theme, " "+d.theme.Muted.Render(fact[0]), fact[1], width-3))
+		lines = append(lines, spread(e.theme, " "+e.theme.Muted.Render(fact[0]), fact[1], width-3))
 	}
-	return stack(d.panel(width, height-rest), pane{title: "solve"}.draw(d.theme, stack(lines...), width, rest))
+	return stack(e.panel(width, height-rest), pane{title: "solve"}.draw(e.theme, stack(lines...), width, rest))
 }
 
-func (d *dashboard) facts() [][2]string {
-	g := d.game()
+func (e *editor) facts(s *solver.Snapshot) [][2]string {
+	g := discrete.Of(e.solve.game)
 	paths, search, improvable := "-", "-", "-"
-	if s := d.current(); s != nil {
+	if s != nil {
 		paths = count(s.Paths)
 		if s.Search != "" {
-			search, improvable = d.theme.Text(string(s.Search)), count(s.Improvable)
+			search, improvable = e.theme.Text(string(s.Search)), count(s.Improvable)
 		}
 	}
 	return [][2]string{
@@ -39,19 +41,8 @@ func (d *dashboard) facts() [][2]string {
 	}
 }
 
-// current is the snapshot that the charts show, if it is of the present solve.
-func (d *dashboard) current() *solver.Snapshot {
-	if d.solve == nil || d.editor.pending() {
-		return nil
-	}
-	if p := d.charts(); p != nil && d.screen == solveScreen && !p.scene.superseded && p.scene.game == d.solve.game {
-		return p.scene.snapshot
-	}
-	return d.solve.snapshot
-}
-
-func (d *dashboard) panel(width, height int) string {
-	t, e := d.theme, &d.editor
+func (e *editor) panel(width, height int) string {
+	t := e.theme
 	first := firstVisible(e.chosen, len(e.rows), height-2)
 	last := min(first+height-2, len(e.rows))
 	var lines []string
@@ -61,12 +52,12 @@ func (d *dashboard) panel(width, height int) string {
 			changed++
 		}
 		if i >= first && i < last {
-			lines = append(lines, d.settingLine(row, i == e.chosen, width-2))
+			lines = append(lines, e.settingLine(row, i == e.chosen, width-2))
 		}
 	}
 	p := pane{title: "parameters"}
 	switch {
-	case d.solve.state.Attached:
+	case e.solve.state.Attached:
 		p.caption = "read only"
 	case changed > 0:
 		p.caption = "* " + count(changed) + " changed"
@@ -76,8 +67,8 @@ func (d *dashboard) panel(width, height int) string {
 	return p.draw(t, stack(lines...), width, height)
 }
 
-func (d *dashboard) settingLine(row settingRow, chosen bool, width int) string {
-	t := d.theme
+func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
+	t := e.theme
 	nameStyle, valueStyle, mark := t.Muted, t.Plain, " "
 	if strings.HasPrefix(row.Key, parameterPrefix) {
 		nameStyle = t.Special
@@ -85,8 +76,8 @@ func (d *dashboard) settingLine(row settingRow, chosen bool, width int) string {
 	if row.value != row.original {
 		valueStyle, mark = t.Warn, "*"
 	}
-	if d.editor.refusal != nil && !d.editor.pending() {
-		if solved, _ := d.solve.problem.Get(row.Key); solved != row.value {
+	if e.refusal != nil && !e.pending {
+		if solved, _ := e.solve.problem.Get(row.Key); solved != row.value {
 			valueStyle, mark = t.Bad, "!"
 		}
 	}
@@ -108,11 +99,11 @@ func brief(row settingRow) string {
 }
 
 // explanation is the line about the chosen setting.
-func (d *dashboard) explanation() string {
+func (e *editor) explanation(withValue bool) string {
 	const longest = 24
-	t, row := d.theme, d.editor.rows[d.editor.chosen]
+	t, row := e.theme, e.rows[e.chosen]
 	line := t.Accent.Render(t.Text(row.Key))
-	if d.layout().sidebar.Empty() {
+	if withValue {
 		line += " = " + t.Clip(t.Text(brief(row)), longest)
 	}
 	if row.value != row.original {
@@ -120,4 +111,27 @@ func (d *dashboard) explanation() string {
 		line += t.Warn.Render(" (was " + t.Clip(t.Text(brief(row)), longest) + ")")
 	}
 	return line + " " + t.Muted.Render(t.Text(row.Help))
+}
+
+// showNotes shows in full all that the solve has to say.
+func (e *editor) showNotes() {
+	s := e.solve
+	notes := []string{s.problem.Description, s.state.Notice}
+	if e.refusal != nil {
+		notes = append(notes, "Not applied: "+e.refusal.Error())
+	}
+	warnings := s.game.Warnings()
+	if s.snapshot != nil {
+		notes, warnings = append(notes, s.snapshot.Message), s.snapshot.Warnings
+	}
+	for _, warning := range warnings {
+		notes = append(notes, "Warning: "+warning)
+	}
+	if len(warnings) == 0 {
+		notes = append(notes, "There are no warnings.")
+	}
+	if s.state.Dir != "" {
+		notes = append(notes, "Recorded in "+s.state.Dir)
+	}
+	e.dialogs.box = &dialog{title: "messages", text: slices.DeleteFunc(notes, func(note string) bool { return note == "" })}
 }

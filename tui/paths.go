@@ -64,7 +64,7 @@ func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
 }
 
 // selection is as many paths as a picture of some size keeps apart.
-func (s sketch) selection(size image.Point, overTime bool) selection {
+func (s renderer) selection(size image.Point, overTime bool) selection {
 	n := size.X * size.Y / 7
 	if overTime {
 		n = size.X * 2 / 3
@@ -75,7 +75,7 @@ func (s sketch) selection(size image.Point, overTime bool) selection {
 	return choosePaths(s.snapshot.Sample, s.problem.Solver.Tol, max(n, 4))
 }
 
-func (s sketch) pathStyles() []chart.Series {
+func (s renderer) pathStyles() []chart.Series {
 	return []chart.Series{
 		plainPath:      {Style: s.theme.Accent},
 		improvablePath: {Style: s.theme.Bad, Marker: 'x'},
@@ -86,7 +86,7 @@ func (s sketch) pathStyles() []chart.Series {
 
 // pathsMap draws the chosen paths in the plane, with the place of each at the
 // chosen time.
-func (s sketch) pathsMap(w raster.Window, chosen selection, size image.Point) chart.Map {
+func (s renderer) pathsMap(w raster.Window, chosen selection, size image.Point) chart.Map {
 	crowd, series := s.snapshot.Sample, s.pathStyles()
 	for kind, paths := range chosen {
 		for _, path := range paths {
@@ -114,11 +114,10 @@ func (s sketch) pathsMap(w raster.Window, chosen selection, size image.Point) ch
 
 // pathsView is the trajectories: against time in one dimension, and otherwise
 // in the plane, with each of its axes against time beside it.
-func (s sketch) pathsView() string {
-	const narrowest = 20
+func (s renderer) pathsView() string {
 	w, flat := s.window(), s.discrete().Dim == 1
 	left := mapPaneWidth(s.height - sliderRows)
-	if flat || s.width-left < narrowest {
+	if flat || s.width-left < narrowestPane {
 		left = s.width
 	}
 	legend := flow(s.pathsLegend(), left-2)
@@ -139,7 +138,7 @@ func (s sketch) pathsView() string {
 	return beside(main, stack(s.coursePane(w, 0, right, s.height/2), s.coursePane(w, 1, right, s.height-s.height/2)))
 }
 
-func (s sketch) pathsLegend() []string {
+func (s renderer) pathsLegend() []string {
 	styles, snapshot := s.pathStyles(), s.snapshot
 	better := "not checked"
 	if snapshot.Search != "" {
@@ -156,7 +155,7 @@ func (s sketch) pathsLegend() []string {
 }
 
 // coursePane plots one of the window's axes against time.
-func (s sketch) coursePane(w raster.Window, k, width, height int) string {
+func (s renderer) coursePane(w raster.Window, k, width, height int) string {
 	horizon, series := s.discrete().Horizon, s.pathStyles()
 	for kind, paths := range s.selection(image.Pt(height*3/2, height), true) {
 		for _, path := range paths {

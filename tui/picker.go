@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
@@ -45,14 +43,21 @@ func (e entry) load() (model.Problem, error) {
 	return model.Load(e.name)
 }
 
+// A picker lists the presets, files and runs, and opens one in the session.
 type picker struct {
+	*session
+	// adjust, if not nil, applies the command line's settings.
+	adjust func(model.Problem) (model.Problem, error)
+	// leave goes back to the present solve.
+	leave func()
+
 	entries []entry
 	filter  string
 	// chosen indexes the matches.
 	chosen  int
 	preview *preview
-	// previewing and opening say that such work is under way.
-	previewing, opening bool
+	// previewing says that a preview is being read.
+	previewing bool
 }
 
 func presetEntries() []entry {
@@ -85,22 +90,21 @@ func runEntries(runs []run.Info) []entry {
 	return entries
 }
 
-// showPicker opens the picker, and looks again for files and runs.
-func (d *dashboard) showPicker() tea.Cmd {
-	d.screen = pickerScreen
-	return tea.Batch(d.loadPreview(), d.inBackground(func() outcome {
-		entries := slices.Concat(presetEntries(), fileEntries(), runEntries(d.host.Recent()))
-		return func() tea.Cmd {
-			p := &d.picker
+// reload looks again for files and runs.
+func (p *picker) reload() {
+	p.loadPreview()
+	p.inBackground(func() outcome {
+		entries := slices.Concat(presetEntries(), fileEntries(), runEntries(p.host.Recent()))
+		return func() {
 			was, _ := p.choice()
 			p.entries = entries
 			p.chosen = max(0, slices.IndexFunc(p.matches(), func(e entry) bool { return e.source == was.source && e.name == was.name }))
 			if was.source != fromPreset {
 				p.preview = nil // it may have changed on disk
 			}
-			return d.loadPreview()
+			p.loadPreview()
 		}
-	}))
+	})
 }
 
 // matches are the entries that hold every word of the filter. If some do in
@@ -125,90 +129,46 @@ func (p *picker) choice() (entry, bool) {
 	return entry{}, false
 }
 
-func (d *dashboard) askFilter() tea.Cmd {
-	d.ask("/", d.picker.filter, func(string) (tea.Cmd, error) { return d.pick(), nil })
-	d.prompt.changed = d.setFilter
-	return nil
+func (p *picker) choose(by int) {
+	p.chosen = max(0, min(p.chosen+by, len(p.matches())-1))
+	p.loadPreview()
 }
 
-func (d *dashboard) setFilter(filter string) tea.Cmd {
-	if filter != d.picker.filter {
-		d.picker.filter, d.picker.chosen = filter, 0
+func (p *picker) askFilter() {
+	p.dialogs.ask(p.filter, prompt{label: "/", changed: p.setFilter, submit: func(string) error { p.pick(); return nil }})
+}
+
+func (p *picker) setFilter(filter string) {
+	if filter != p.filter {
+		p.filter, p.chosen = filter, 0
 	}
-	return d.loadPreview()
+	p.loadPreview()
 }
 
 // pick solves the chosen problem, or attaches to the chosen run.
-func (d *dashboard) pick() tea.Cmd {
-	e, ok := d.picker.choice()
-	switch {
-	case !ok || d.picker.opening || d.solve != nil && d.solve.ending == statusDetaching:
-		return nil
-	case e.source == fromRun && d.solve != nil && !d.solve.state.Attached && d.solve.state.Dir == e.dir:
-		d.screen = solveScreen
-		return nil
-	case e.source == fromRun:
-		return d.attach(e.dir)
+func (p *picker) pick() {
+	switch e, ok := p.choice(); {
+	case !ok || p.opening || p.detaching():
+	case e.source != fromRun:
+		p.open(e.name, func() (model.Problem, *model.Game, error) { return p.prepare(e) })
+	case p.solve != nil && !p.solve.state.Attached && p.solve.state.Dir == e.dir:
+		p.leave()
+	default:
+		p.attach(e.dir)
 	}
-	return d.safely(func() tea.Cmd {
-		d.picker.opening = true
-		d.say("Preparing %s.", e.name)
-		return d.inBackground(func() outcome {
-			base, game, err := d.prepare(e)
-			return func() tea.Cmd {
-				d.picker.opening, d.flash = false, message{}
-				old := d.solve
-				if err == nil {
-					err = d.begin(e.name, base, game)
-				}
-				if err != nil {
-					return d.complain(err)
-				}
-				d.mentionKept(old)
-				return nil
-			}
-		})
-	})
 }
 
 // prepare builds an entry's game, with the command line's settings.
-func (d *dashboard) prepare(e entry) (base model.Problem, game *model.Game, err error) {
-	if base, err = e.load(); err != nil {
-		return base, nil, err
-	}
+func (p *picker) prepare(e entry) (base model.Problem, game *model.Game, err error) {
+	base, err = e.load()
 	problem := base
-	if d.plan.Adjust != nil {
-		if problem, err = d.plan.Adjust(base); err != nil {
-			return base, nil, err
-		}
+	if err == nil && p.adjust != nil {
+		problem, err = p.adjust(base)
 	}
-	game, err = model.NewGame(problem)
+	if err == nil {
+		game, err = model.NewGame(problem)
+	}
 	return base, game, err
-}
-
-// attach watches a run in place of the present solve.
-func (d *dashboard) attach(dir string) tea.Cmd {
-	if d.picker.opening {
-		return nil
-	}
-	return d.safely(func() tea.Cmd {
-		d.picker.opening = true
-		return d.inBackground(func() outcome {
-			j, err := d.host.Attach(dir)
-			return func() tea.Cmd {
-				if d.picker.opening = false; err != nil {
-					return d.complain(err)
-				}
-				old := d.solve
-				if old != nil && !old.state.Attached {
-					old.job.Stop()
-				}
-				d.watch(j)
-				d.mentionKept(old)
-				return nil
-			}
-		})
-	})
 }
 
 // A pickerLine is a heading, or the entry at an index of the matches.
@@ -235,8 +195,8 @@ func (p *picker) visible(height int) []pickerLine {
 	return lines[first:min(first+height, len(lines))]
 }
 
-func (d *dashboard) pickerList(width, height int) string {
-	t, p := d.theme, &d.picker
+func (p *picker) draw(width, height int) string {
+	t := p.theme
 	var lines []string
 	for _, line := range p.visible(height - 2) {
 		name, status := t.Text(line.name), t.Text(line.status)

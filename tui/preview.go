@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -33,26 +31,25 @@ type preview struct {
 }
 
 // loadPreview reads the chosen entry, one at a time.
-func (d *dashboard) loadPreview() tea.Cmd {
-	p := &d.picker
+func (p *picker) loadPreview() {
 	e, ok := p.choice()
 	if !ok {
 		p.preview = nil
 	}
 	if !ok || p.previewing || p.preview != nil && p.preview.entry == e {
-		return nil
+		return
 	}
 	p.previewing = true
-	return d.inBackground(func() outcome {
+	p.inBackground(func() outcome {
 		loaded := &preview{entry: e}
 		if e.source == fromRun {
 			loaded.err = loaded.readRun()
 		} else {
 			loaded.err = loaded.readProblem()
 		}
-		return func() tea.Cmd {
+		return func() {
 			p.previewing, p.preview = false, loaded
-			return d.loadPreview()
+			p.loadPreview()
 		}
 	})
 }
@@ -109,7 +106,7 @@ func starts(g *discrete.Game) solver.Crowd {
 }
 
 // previewPanes has the description above, and the start and the costs below.
-func (s sketch) previewPanes() string {
+func (s renderer) previewPanes() string {
 	const textRows = 7
 	t, p, width := s.theme, s.preview, s.width-4
 	var lines, facts []string
@@ -140,7 +137,7 @@ func (s sketch) previewPanes() string {
 		return about
 	case s.discrete().Dim == 1:
 		return stack(about, s.dataPane(s.width, s.height-top))
-	case s.discrete().Running != nil && s.width >= 100:
+	case s.discrete().Running != nil && s.width >= widePanesWidth:
 		return stack(about, row(s.width, s.height-top, s.startPane, s.runningPane, s.terminalPane))
 	}
 	return stack(about, row(s.width, s.height-top, s.startPane, s.terminalPane))

@@ -22,8 +22,8 @@ type problemPane struct {
 	width, height int
 }
 
-// still keeps a pane that shows nothing of the solve's state.
-func (s sketch) still(title string, draw func(p pane, width, height int) string) func(width, height int) string {
+// cached keeps a pane that shows nothing of the solve's state.
+func (s renderer) cached(title string, draw func(p pane, width, height int) string) func(width, height int) string {
 	return func(width, height int) string {
 		w := s.window()
 		key := problemPane{title, s.theme, s.game, raster.Window{Axes: w.Axes, Min: w.Min, Max: w.Max}, width, height}
@@ -37,10 +37,10 @@ func (s sketch) still(title string, draw func(p pane, width, height int) string)
 }
 
 // problemView shows the game's data above, and its kernel below.
-func (s sketch) problemView() string {
+func (s renderer) problemView() string {
 	g, top := s.discrete(), s.height*11/20
-	kernelMap := s.still("kernel K", s.kernelMapPane)
-	below := row(s.width, s.height-top, s.still("kernel section", s.sectionPane), s.still("spectrum", s.spectrumPane))
+	kernelMap := s.cached("kernel K", s.kernelMapPane)
+	below := row(s.width, s.height-top, s.cached("kernel section", s.sectionPane), s.cached("spectrum", s.spectrumPane))
 	if g.Dim == 1 {
 		right := min(mapPaneWidth(top), s.width/2)
 		return stack(beside(s.dataPane(s.width-right, top), kernelMap(right, top)), below)
@@ -49,14 +49,14 @@ func (s sketch) problemView() string {
 	if g.Running != nil {
 		panes = append(panes, s.runningPane)
 	}
-	if len(panes) < 3 || s.width >= 100 {
+	if len(panes) < 3 || s.width >= widePanesWidth {
 		panes = append(panes, kernelMap)
 	}
 	return stack(row(s.width, top, panes...), below)
 }
 
 // start is M: the user's density or, of a set of points, the smoothed crowd.
-func (s sketch) start(nx, ny int) raster.Image {
+func (s renderer) start(nx, ny int) raster.Image {
 	g := s.discrete()
 	if g.Density == nil || g.Dim > 2 {
 		return raster.Density(s.snapshot.Sample, s.window(), 0, nx, ny)
@@ -73,7 +73,7 @@ func (s sketch) start(nx, ny int) raster.Image {
 }
 
 // imagePane draws a function of the plane on a scale of its own.
-func (s sketch) imagePane(p pane, width, height int, w raster.Window, at func(nx, ny int) raster.Image) string {
+func (s renderer) imagePane(p pane, width, height int, w raster.Window, at func(nx, ny int) raster.Image) string {
 	size := squareIn(width, height, true)
 	m := s.emptyMap(w)
 	if s.discrete().Dim == 1 {
@@ -84,21 +84,21 @@ func (s sketch) imagePane(p pane, width, height int, w raster.Window, at func(nx
 	return s.drawMap(p, width, height, s.charts.Map(m, size))
 }
 
-func (s sketch) startPane(width, height int) string {
+func (s renderer) startPane(width, height int) string {
 	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.window(), s.start)
 }
 
-func (s sketch) terminalPane(width, height int) string {
+func (s renderer) terminalPane(width, height int) string {
 	g := s.discrete()
 	return s.costPane(pane{title: "terminal U"}, g.Terminal, g.Horizon, width, height)
 }
 
-func (s sketch) runningPane(width, height int) string {
+func (s renderer) runningPane(width, height int) string {
 	g := s.discrete()
 	return s.costPane(pane{title: "running V", caption: s.timeLabel(s.node())}, g.Running, g.Time(s.node()), width, height)
 }
 
-func (s sketch) costPane(p pane, cost scalar.Function, t float64, width, height int) string {
+func (s renderer) costPane(p pane, cost scalar.Function, t float64, width, height int) string {
 	if s.discrete().Dim > 2 && p.caption == "" {
 		p.caption = "other axes 0"
 	}
@@ -109,7 +109,7 @@ func (s sketch) costPane(p pane, cost scalar.Function, t float64, width, height 
 
 // dataPane overlays M, the costs and, once there is one, the final density of a
 // one-dimensional game.
-func (s sketch) dataPane(width, height int) string {
+func (s renderer) dataPane(width, height int) string {
 	t, g, w, n := s.theme, s.discrete(), s.window(), 2*width
 	var series []chart.Series
 	var legend []string
@@ -128,7 +128,7 @@ func (s sketch) dataPane(width, height int) string {
 	return s.drawPlot(s.pane("start and costs", ""), curves(w, series...), legend, width, height)
 }
 
-func (s sketch) kernelMapPane(p pane, width, height int) string {
+func (s renderer) kernelMapPane(p pane, width, height int) string {
 	g, w := s.discrete(), s.kernelWindow()
 	switch {
 	case g.Dim == 1:
@@ -148,7 +148,7 @@ func (s sketch) kernelMapPane(p pane, width, height int) string {
 }
 
 // kernelWindow has picture.Anchor in its middle.
-func (s sketch) kernelWindow() raster.Window {
+func (s renderer) kernelWindow() raster.Window {
 	w := s.window()
 	if w.Periodic {
 		w.Min, w.Max = [2]float64{-0.5, -0.5}, [2]float64{0.5, 0.5}
@@ -157,7 +157,7 @@ func (s sketch) kernelWindow() raster.Window {
 }
 
 // sectionPane plots the kernel along one axis through its anchor.
-func (s sketch) sectionPane(p pane, width, height int) string {
+func (s renderer) sectionPane(p pane, width, height int) string {
 	g, w := s.discrete(), s.kernelWindow()
 	truncated, exact := picture.KernelSection(g, w, 2*width, 1)
 	solved := chart.Series{Lines: curve(truncated), Style: s.theme.Accent, Marker: chart.Lead}
@@ -174,7 +174,7 @@ func (s sketch) sectionPane(p pane, width, height int) string {
 }
 
 // spectrumPane plots the sizes of the kernel's eigenvalues, largest first.
-func (s sketch) spectrumPane(p pane, width, height int) string {
+func (s renderer) spectrumPane(p pane, width, height int) string {
 	const decades = 16 // below which an eigenvalue is rounding
 	spectrum := s.spectra.get(s.game, s.discrete().Kernel.Spectrum)
 	var extent chart.Extent

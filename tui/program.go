@@ -22,7 +22,7 @@ import (
 const stallLimit = 2 * time.Second
 
 // runProgram runs the dashboard on a terminal, and restores that however it ends.
-func runProgram(ctx context.Context, d *dashboard, options Options) error {
+func runProgram(ctx context.Context, d *dashboard, options Options, report func(stalled bool)) error {
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
 	fail := func(err error) {
@@ -60,7 +60,7 @@ func runProgram(ctx context.Context, d *dashboard, options Options) error {
 	size := windowSize(options.Output)
 	d.width, d.height = size.Width, size.Height
 
-	program := tea.NewProgram(&displayed{dashboard: d, display: screen, report: launch.From(ctx).Stalled},
+	program := tea.NewProgram(&displayed{dashboard: d, display: screen, report: report},
 		tea.WithInput(input), tea.WithOutput(options.Output), tea.WithoutRenderer(), tea.WithoutSignalHandler())
 	go func() {
 		for {
@@ -101,7 +101,7 @@ func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	_, ticked := msg.(tick)
 	behind := m.display.behind()
 	if ticked && behind {
-		m.pace.rest(quietInterval / restPerWork)
+		m.pacer.rest(quietInterval / restPerWork)
 	}
 	if behind != m.stalled && (ticked || !behind) && m.report != nil {
 		m.stalled = behind

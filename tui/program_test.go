@@ -29,8 +29,8 @@ type program struct {
 }
 
 func startProgram(ctx context.Context, t *testing.T, h host, plan launch.Plan) program {
-	d := newDashboard(ctx, h, plan, plainLook)
-	if err := d.open(); err != nil {
+	d, err := newDashboard(ctx, h, plan, plainLook)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return program{teatest.NewTestModel(t, d, teatest.WithInitialTermSize(80, 24)), t}
@@ -109,10 +109,10 @@ func TestPickTweakCancelQuit(t *testing.T) {
 }
 
 func TestCancelledSolveIsNeverDrawnAsTheNewOne(t *testing.T) {
-	host, plan := &stage{}, planFor(t, lineGame)
+	host, plan := &fakeHost{}, planFor(t, lineGame)
 	p := startProgram(t.Context(), t, host, plan)
-	publish := func(j *puppet, iteration int, objective float64, status solver.Status) {
-		s := invent(j.game, iteration, status)
+	publish := func(j *fakeJob, iteration int, objective float64, status solver.Status) {
+		s := fakeSnapshot(j.game, iteration, status)
 		s.Objective = objective
 		j.publish(s)
 	}

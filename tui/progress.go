@@ -32,15 +32,15 @@ func rate(s *solver.Snapshot) float64 {
 // that the method drives down is within the tolerance. It is NaN if one of them
 // has no clear trend.
 func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
-	readings := []reading{
+	figures := []figureOf{
 		func(f solver.Figures) float64 { return f.PrimalResidual },
 		func(f solver.Figures) float64 { return f.DualResidual },
 	}
 	if s.Method != "pdhg" { // which ends whatever the exploitability
-		readings = append(readings, func(f solver.Figures) float64 { return f.Exploitability })
+		figures = append(figures, func(f solver.Figures) float64 { return f.Exploitability })
 	}
 	var left float64
-	for _, read := range readings {
+	for _, read := range figures {
 		left = max(left, timeToReach(since(s.History, s.Seconds/2), read, tolerance))
 	}
 	// Further ahead a trend says little: pdhg's slows down as it goes.
@@ -53,7 +53,7 @@ func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
 
 // timeToReach fits a line to the logarithm of a figure. It is 0 for a figure
 // that is absent or has arrived.
-func timeToReach(history []solver.Figures, read reading, tolerance float64) float64 {
+func timeToReach(history []solver.Figures, read figureOf, tolerance float64) float64 {
 	const fewestPoints, leastFit = 4, 0.6
 	var seconds, logs []float64
 	for _, f := range history {

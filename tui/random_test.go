@@ -86,7 +86,7 @@ func TestAnyKeysSizesAndNumbers(t *testing.T) {
 		seeds, steps = 48, 400
 	}
 	keys := []string{"backspace", "界", "0.3", "jjl", "2", "3", "4", "5", "6", "tab", "+"}
-	for _, b := range keyTable(theme.New(plainLook)) {
+	for _, b := range allKeys(t) {
 		keys = append(keys, b.Keys()...)
 	}
 	for seed := range seeds {
@@ -95,7 +95,7 @@ func TestAnyKeysSizesAndNumbers(t *testing.T) {
 			plan := planFor(t, []string{lineGame, planeGame, spaceGame}[seed%3])
 			plan.Base.Name = hostileText
 			look := theme.Look{Glyphs: theme.Glyphs(seed / 2 % 3), Colors: theme.Colors(seed % 4), Light: seed%5 == 1}
-			withRig(t, &stage{}, plan, look, func(r *rig) {
+			withHarness(t, &fakeHost{}, plan, look, func(r *harness) {
 				r.onFrame = func(frame string) {
 					if err := checkFrame(frame, r.d.width, r.d.height, r.d.theme.Look); err != nil {
 						r.Fatalf("%v:\n%s", err, frame)
@@ -113,7 +113,7 @@ func TestAnyKeysSizesAndNumbers(t *testing.T) {
 	}
 }
 
-func (r *rig) randomStep(random *rand.Rand, keys []string) {
+func (r *harness) randomStep(random *rand.Rand, keys []string) {
 	switch dice := random.IntN(20); {
 	case dice == 0:
 		r.send(tea.WindowSizeMsg{Width: random.IntN(301), Height: random.IntN(91)})
@@ -126,10 +126,10 @@ func (r *rig) randomStep(random *rand.Rand, keys []string) {
 		r.send(tea.MouseMsg{X: random.IntN(r.d.width + 1), Y: random.IntN(r.d.height + 1), Button: button})
 	case dice < 8:
 		status := []solver.Status{solver.Solving, solver.Solving, solver.Solving, solver.Diverged}[random.IntN(4)]
-		s := invent(r.last().game, random.IntN(60), status)
+		s := fakeSnapshot(r.last().game, random.IntN(60), status)
 		spoil(s, random)
 		r.last().publish(s)
-	case dice < 11 && r.d.place() != inSolve && r.d.table == nil:
+	case dice < 11 && r.d.place() != inSolve && r.d.table.dir == "":
 		r.send(keyMsg("esc"))
 	default:
 		key := keys[random.IntN(len(keys))]

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -19,15 +17,16 @@ import (
 var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]+`)
 
 // askToSave writes the problem that is being solved to a file of the user's choice.
-func (d *dashboard) askToSave() tea.Cmd {
-	problem := *d.solve.problem
-	if d.editor.pending() {
-		problem = d.editor.draft
+func (e *editor) askToSave() {
+	problem := *e.solve.problem
+	if e.pending {
+		problem = e.draft
 	}
-	stem := unsafeInName.ReplaceAllString(strings.TrimSuffix(filepath.Base(d.solve.name), ".toml"), "-")
-	d.ask("save as ", "my-"+strings.TrimPrefix(stem, "my-")+".toml", func(path string) (tea.Cmd, error) {
+	stem := unsafeInName.ReplaceAllString(strings.TrimSuffix(filepath.Base(e.solve.name), ".toml"), "-")
+	name := "my-" + strings.TrimPrefix(stem, "my-") + ".toml"
+	e.dialogs.ask(name, prompt{label: "save as ", replace: true, submit: func(path string) error {
 		if path = strings.TrimSpace(path); path == "" {
-			return nil, errors.New("the file needs a name")
+			return errors.New("the file needs a name")
 		}
 		if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
 			path = filepath.Join(home, path[2:])
@@ -35,23 +34,23 @@ func (d *dashboard) askToSave() tea.Cmd {
 		if filepath.Ext(path) == "" {
 			path += ".toml"
 		}
-		return d.save(problem, path, false), nil
-	})
-	d.prompt.replace = true
-	return nil
+		e.save(problem, path, false)
+		return nil
+	}})
 }
 
-func (d *dashboard) save(problem model.Problem, path string, replace bool) tea.Cmd {
-	return d.inBackground(func() outcome {
+func (e *editor) save(problem model.Problem, path string, replace bool) {
+	e.inBackground(func() outcome {
 		taken, err := writeProblem(problem, path, replace)
-		return func() tea.Cmd {
+		return func() {
 			switch {
 			case err != nil:
-				return d.complain(fmt.Errorf("not saved: %w", err))
+				e.complain(fmt.Errorf("not saved: %w", err))
 			case taken != "":
-				return d.confirm("Replace the file?", taken+" exists.", "replace it", func() tea.Cmd { return d.save(problem, path, true) })
+				e.dialogs.confirm("Replace the file?", taken+" exists.", "replace it", func() { e.save(problem, path, true) })
+			default:
+				e.say("Saved " + path + ".")
 			}
-			return d.say("Saved %s.", path)
 		}
 	})
 }

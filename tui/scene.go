@@ -27,14 +27,14 @@ const (
 // views lists the tabs in order. A new view is a constant and a line here.
 var views = [...]struct {
 	name string
-	draw func(sketch) string
+	draw func(renderer) string
 }{
-	overview:    {"Overview", sketch.overview},
-	densityView: {"Density", sketch.densityView},
-	pathsView:   {"Paths", sketch.pathsView},
-	problemView: {"Problem", sketch.problemView},
-	valueView:   {"Value", sketch.valueView},
-	compareView: {"Compare", sketch.compareView},
+	overview:    {"Overview", renderer.overview},
+	densityView: {"Density", renderer.densityView},
+	pathsView:   {"Paths", renderer.pathsView},
+	problemView: {"Problem", renderer.problemView},
+	valueView:   {"Value", renderer.valueView},
+	compareView: {"Compare", renderer.compareView},
 }
 
 // A subject is a solve at one moment.
@@ -50,8 +50,8 @@ func subjectOf(name string, game *model.Game, snapshot *solver.Snapshot) subject
 	return subject{cmp.Or(name, "problem"), game, &problem, snapshot}
 }
 
-// An angle is how the user has chosen to look at any subject.
-type angle struct {
+// viewOptions are how the user has chosen to look at any subject.
+type viewOptions struct {
 	view view
 	// time is a share of the horizon, so that it outlasts a change of steps.
 	time float64
@@ -62,18 +62,21 @@ type angle struct {
 	comparePaths bool
 }
 
+// nodeOf is the node nearest to the chosen time, on a grid of some steps.
+func (o viewOptions) nodeOf(steps int) int { return int(math.Round(o.time * float64(steps))) }
+
 // A scene is everything that the charts on the screen depend on. All that it
 // points to is immutable, so equal scenes look the same and are drawn once.
 type scene struct {
 	theme         *theme.Theme
 	width, height int
 	subject
-	angle
+	viewOptions
 	// superseded says that the subject has given way to a solve that has
 	// nothing to show yet.
 	superseded bool
 	past       *past
-	pins       [maxPins]subject
+	pins       pinList
 	// preview, if not nil, is drawn in place of a view.
 	preview *preview
 }
@@ -86,13 +89,14 @@ func (s scene) standsFor(want scene) bool {
 		(s.preview == nil) == (want.preview == nil)
 }
 
-// A sketch is a scene with the tools to draw it.
-type sketch struct {
+// A renderer is a scene with the tools to draw it.
+type renderer struct {
 	scene
-	*studio
+	*drawCache
+	charts *chart.Drawer
 }
 
-func (s sketch) draw() string {
+func (s renderer) draw() string {
 	switch {
 	case s.preview != nil:
 		return s.previewPanes()
@@ -102,13 +106,12 @@ func (s sketch) draw() string {
 	return views[s.view].draw(s)
 }
 
-func (s sketch) discrete() *discrete.Game { return discrete.Of(s.game) }
+func (s renderer) discrete() *discrete.Game { return discrete.Of(s.game) }
 
-// node is the node nearest to the chosen time.
-func (s sketch) node() int { return int(math.Round(s.time * float64(s.discrete().Steps))) }
+func (s renderer) node() int { return s.nodeOf(s.discrete().Steps) }
 
 // plane is the chosen pair of axes, or the first two where the game lacks them.
-func (s sketch) plane() [2]int {
+func (s renderer) plane() [2]int {
 	switch dim := s.discrete().Dim; {
 	case dim == 1:
 		return [2]int{}
@@ -119,7 +122,7 @@ func (s sketch) plane() [2]int {
 }
 
 // axisName is that of the axis that runs across (0) or up (1).
-func (s sketch) axisName(k int) string {
+func (s renderer) axisName(k int) string {
 	if s.discrete().Dim == 1 {
 		return [2]string{"x", "t"}[k]
 	}
@@ -127,14 +130,14 @@ func (s sketch) axisName(k int) string {
 }
 
 // axisNames says which way a map's axes run.
-func (s sketch) axisNames() string {
+func (s renderer) axisNames() string {
 	if s.theme.Glyphs == theme.ASCII {
 		return s.axisName(0) + " across, " + s.axisName(1) + " up"
 	}
 	return s.axisName(0) + s.theme.Right + " " + s.axisName(1) + s.theme.Up
 }
 
-func (s sketch) timeLabel(node int) string {
+func (s renderer) timeLabel(node int) string {
 	g := s.discrete()
 	decimals := max(2, min(int(math.Ceil(-math.Log10(g.Step()))), 9))
 	return fmt.Sprintf("t = %.*f", decimals, g.Time(node))
@@ -142,7 +145,7 @@ func (s sketch) timeLabel(node int) string {
 
 // figure writes a number of the subject's, unless it would be taken for one
 // of the solve that follows.
-func (s sketch) figure(v float64, digits int) string {
+func (s renderer) figure(v float64, digits int) string {
 	if s.superseded {
 		return "-"
 	}
@@ -150,7 +153,7 @@ func (s sketch) figure(v float64, digits int) string {
 }
 
 // pane starts a pane that shows the subject's state.
-func (s sketch) pane(title, detail string) pane {
+func (s renderer) pane(title, detail string) pane {
 	if s.superseded {
 		detail = "(previous)"
 	}

@@ -3,25 +3,23 @@ package tui
 import (
 	"cmp"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/lipgloss"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
-	"github.com/mfgtop/mfgtop/internal/ui/theme"
 )
 
 // A sweepTable is the live table of a sweep's runs.
 type sweepTable struct {
+	*common
 	sweep.Table
+	// dir is empty unless a sweep is watched.
 	dir     string
 	columns []sweepColumn
 	// order lists the rows as sorted, and chosen indexes it.
@@ -106,71 +104,66 @@ func (s *sweepTable) sort() {
 	s.chosen = max(0, slices.Index(s.order, was))
 }
 
-// pollSweep reads the table again and again, more seldom where that takes long
-// or nothing is left to run.
-func (d *dashboard) pollSweep(wait time.Duration) tea.Cmd {
-	s := d.table
-	return d.after(wait, nil, func() tea.Cmd {
-		return d.inBackground(func() outcome {
-			begun := time.Now()
-			table, err := sweep.Read(s.dir)
-			wait := max(time.Second, restPerWork*time.Since(begun))
-			if table.Unfinished() == 0 {
-				wait *= 10
+// The table is read again at this interval, or so many times more seldom once
+// nothing is left to run.
+const (
+	pollInterval = time.Second
+	idlePolls    = 10
+)
+
+func (s *sweepTable) open(dir string) error {
+	table, err := sweep.Read(dir)
+	s.dir = dir
+	s.set(table)
+	s.after(pollInterval, nil, outcome(s.poll))
+	return err
+}
+
+// poll reads the table again and again, more seldom where that takes long.
+func (s *sweepTable) poll() {
+	s.inBackground(func() outcome {
+		begun := time.Now()
+		table, err := sweep.Read(s.dir)
+		wait := max(pollInterval, restPerWork*time.Since(begun))
+		if table.Unfinished() == 0 {
+			wait *= idlePolls
+		}
+		return func() {
+			if s.trouble = err; err == nil {
+				s.set(table)
 			}
-			return func() tea.Cmd {
-				if s.trouble = err; err == nil {
-					s.set(table)
-				}
-				return d.pollSweep(wait)
-			}
-		})
+			s.after(wait, nil, outcome(s.poll))
+		}
 	})
 }
 
-func (d *dashboard) sortBy(direction int) tea.Cmd {
-	s := d.table
+func (s *sweepTable) choose(by int) { s.chosen = max(0, min(s.chosen+by, len(s.order)-1)) }
+
+func (s *sweepTable) sortBy(direction int) {
 	s.sortedBy = (s.sortedBy + direction + len(s.columns)) % len(s.columns)
 	s.sort()
-	return nil
 }
 
-func (d *dashboard) reverseOrder() tea.Cmd {
-	d.table.reversed = !d.table.reversed
-	d.table.sort()
-	return nil
+func (s *sweepTable) reverse() {
+	s.reversed = !s.reversed
+	s.sort()
 }
 
 // withRow does something with the chosen run, if it has begun.
-func (d *dashboard) withRow(do func(dir string) tea.Cmd) tea.Cmd {
-	s := d.table
+func (s *sweepTable) withRow(do func(dir string)) {
 	if len(s.order) == 0 {
-		return nil
+		return
 	}
-	row := s.Rows[s.order[s.chosen]]
-	if row.Status == sweep.Pending {
-		return d.say("This run has not begun.")
+	if row := s.Rows[s.order[s.chosen]]; row.Status == sweep.Pending {
+		s.say("This run has not begun.")
+	} else {
+		do(row.Dir)
 	}
-	return do(row.Dir)
-}
-
-func (d *dashboard) openRow() tea.Cmd { return d.withRow(d.attach) }
-
-func (d *dashboard) pinRow() tea.Cmd {
-	return d.withRow(func(dir string) tea.Cmd {
-		return d.inBackground(func() outcome {
-			stored, err := run.Load(dir)
-			if err != nil {
-				return func() tea.Cmd { return d.complain(err) }
-			}
-			pin := subjectOf(filepath.Base(dir), stored.Game, stored.Snapshot)
-			return func() tea.Cmd { return d.pin(pin) }
-		})
-	})
 }
 
 // remark is the chosen run's directory, or what it or the table has to say.
-func (s *sweepTable) remark(t *theme.Theme) string {
+func (s *sweepTable) remark() string {
+	t := s.theme
 	if s.trouble != nil {
 		return t.Bad.Render(t.Text(s.trouble.Error()))
 	}
@@ -181,8 +174,9 @@ func (s *sweepTable) remark(t *theme.Theme) string {
 	return t.Muted.Render(t.Text(cmp.Or(string(row.Summary.Message), row.Dir)))
 }
 
-func (s *sweepTable) draw(t *theme.Theme, width, height int) string {
+func (s *sweepTable) draw(width, height int) string {
 	const widest = 24
+	t := s.theme
 	first := firstVisible(s.chosen, len(s.order), height-3)
 	rows := s.order[first:min(first+height-3, len(s.order))]
 

@@ -39,14 +39,19 @@ type Options struct {
 	// Input and Output are the terminal. Nil means os.Stdin and os.Stdout.
 	Input  io.Reader
 	Output io.Writer
+
+	launchHandle
 }
+
+// launchHandle is embedded under this name so that it is not exported.
+type launchHandle = launch.Handle
 
 // Run shows the dashboard until the user quits, which returns nil, or until ctx
 // ends, which returns its error. Either way the terminal is restored and the
 // solve is stopped. Run records nothing on disk and catches no fatal signal: to
 // survive one, pass a context from [os/signal.NotifyContext].
 func Run(ctx context.Context, options Options) (err error) {
-	plan := launch.From(ctx)
+	plan := launch.Of(&options)
 	if options.Problem != nil {
 		if plan.Game, err = model.NewGame(*options.Problem); err != nil {
 			return err
@@ -77,9 +82,9 @@ func Run(ctx context.Context, options Options) (err error) {
 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	d := newDashboard(ctx, plan.Host, plan, look)
-	if err := d.open(); err != nil {
+	d, err := newDashboard(ctx, plan.Host, plan, look)
+	if err != nil {
 		return err
 	}
-	return runProgram(ctx, d, options)
+	return runProgram(ctx, d, options, plan.Stalled)
 }

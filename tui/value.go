@@ -17,11 +17,11 @@ const costsHeight = 6
 
 // valueView shows what an agent faces: its cost to go, the others' field, and
 // what the crowd's cost is made of.
-func (s sketch) valueView() string {
+func (s renderer) valueView() string {
 	return stack(row(s.width, s.height-costsHeight, s.valuePane, s.fieldPane), s.costsPane(s.width, costsHeight))
 }
 
-func (s sketch) valuePane(width, height int) string {
+func (s renderer) valuePane(width, height int) string {
 	g, u := s.discrete(), s.snapshot.Value
 	p := s.pane("value u", s.timeLabel(s.node()))
 	if u == nil {
@@ -40,7 +40,7 @@ func (s sketch) valuePane(width, height int) string {
 	}})
 }
 
-func (s sketch) fieldPane(width, height int) string {
+func (s renderer) fieldPane(width, height int) string {
 	g := s.discrete()
 	p := s.pane("interaction", s.timeLabel(s.node()))
 	if g.Basis.Size() == 0 {
@@ -55,7 +55,7 @@ func (s sketch) fieldPane(width, height int) string {
 	}})
 }
 
-func (s sketch) layerPane(p pane, width, height int, l layer) string {
+func (s renderer) layerPane(p pane, width, height int, l layer) string {
 	w, size := s.window(), squareIn(width, height, true)
 	m := s.emptyMap(w)
 	m.Heat, m.Scale, m.Bar = s.image(l, s.node(), size), s.scale(l, w, size), true
@@ -63,7 +63,7 @@ func (s sketch) layerPane(p pane, width, height int, l layer) string {
 }
 
 // costsPane draws the four parts of the objective as bars.
-func (s sketch) costsPane(width, height int) string {
+func (s renderer) costsPane(width, height int) string {
 	t, costs := s.theme, s.snapshot.Costs
 	parts := []struct {
 		name  string

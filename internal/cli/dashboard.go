@@ -126,7 +126,8 @@ func (a *app) runDashboard(cmd *cobra.Command, plan launch.Plan, look *lookFlags
 		options.Input, options.Output = a.stdin, a.stdout
 		ctx, release := holdFatalSignals(ctx)
 		defer release()
-		return tui.Run(launch.With(ctx, plan), options)
+		launch.Set(&options, plan)
+		return tui.Run(ctx, options)
 	})
 }
 

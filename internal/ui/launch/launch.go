@@ -3,7 +3,7 @@
 package launch
 
 import (
-	"context"
+	"cmp"
 	"errors"
 
 	"github.com/mfgtop/mfgtop/internal/runs/job"
@@ -38,15 +38,17 @@ type Plan struct {
 // ErrHungUp is what the dashboard returns when its terminal has gone.
 var ErrHungUp = errors.New("the terminal hung up")
 
-type key struct{}
+// Handle lets tui.Options carry a Plan without exporting it: Options embeds a
+// Handle, whose one method only this package can call.
+type Handle struct{ plan *Plan }
 
-// With returns a context that carries a plan.
-func With(ctx context.Context, plan Plan) context.Context {
-	return context.WithValue(ctx, key{}, plan)
-}
+func (h *Handle) handle() *Handle { return h }
 
-// From returns the plan in a context, or the zero Plan.
-func From(ctx context.Context) Plan {
-	plan, _ := ctx.Value(key{}).(Plan)
-	return plan
-}
+// Holder is a *tui.Options, which this package cannot name without a cycle.
+type Holder interface{ handle() *Handle }
+
+// Set puts a plan in the dashboard's options.
+func Set(options Holder, plan Plan) { options.handle().plan = &plan }
+
+// Of is the plan in the dashboard's options, or the zero Plan.
+func Of(options Holder) Plan { return *cmp.Or(options.handle().plan, &Plan{}) }

@@ -49,6 +49,14 @@ grid = {steps = 6, agents = 40, modes = 16}
 `
 )
 
+func allKeys(t *testing.T) keyMap {
+	d, err := newDashboard(t.Context(), &fakeHost{}, launch.Plan{}, plainLook)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return d.keys
+}
+
 func parse(t testing.TB, source string) model.Problem {
 	t.Helper()
 	problem, err := model.Parse([]byte(source))
@@ -68,9 +76,9 @@ func planFor(t testing.TB, source string) launch.Plan {
 	return launch.Plan{Game: game, Base: problem}
 }
 
-// invent makes up a snapshot of a game from closed forms, so that no frame
+// fakeSnapshot makes up a snapshot of a game from closed forms, so that no frame
 // depends on the solver. Agent 3 is split and agent 7 has a better route.
-func invent(game *model.Game, iteration int, status solver.Status) *solver.Snapshot {
+func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver.Snapshot {
 	g := discrete.Of(game)
 	s := &solver.Snapshot{
 		Status: status, Method: "auto", Search: solver.Global, Agents: len(g.Mass), Improvable: 1,
@@ -129,8 +137,8 @@ func invent(game *model.Game, iteration int, status solver.Status) *solver.Snaps
 	return s
 }
 
-// A puppet is a job that publishes what the test tells it to.
-type puppet struct {
+// A fakeJob is a job that publishes what the test tells it to.
+type fakeJob struct {
 	game *model.Game
 	warm bool
 	done chan struct{}
@@ -141,20 +149,20 @@ type puppet struct {
 	stopped  bool
 }
 
-func (p *puppet) with(do func()) {
+func (p *fakeJob) with(do func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	do()
 }
 
-func (p *puppet) Game() *model.Game            { return p.game }
-func (p *puppet) Done() <-chan struct{}        { return p.done }
-func (p *puppet) Latest() (s *solver.Snapshot) { p.with(func() { s = p.snapshot }); return s }
-func (p *puppet) State() (s job.State)         { p.with(func() { s = p.state }); return s }
-func (p *puppet) SetPaused(paused bool)        { p.with(func() { p.state.Paused = paused }) }
-func (p *puppet) Stop()                        { p.with(func() { p.stopped = true }) }
+func (p *fakeJob) Game() *model.Game            { return p.game }
+func (p *fakeJob) Done() <-chan struct{}        { return p.done }
+func (p *fakeJob) Latest() (s *solver.Snapshot) { p.with(func() { s = p.snapshot }); return s }
+func (p *fakeJob) State() (s job.State)         { p.with(func() { s = p.state }); return s }
+func (p *fakeJob) SetPaused(paused bool)        { p.with(func() { p.state.Paused = paused }) }
+func (p *fakeJob) Stop()                        { p.with(func() { p.stopped = true }) }
 
-func (p *puppet) publish(s *solver.Snapshot) {
+func (p *fakeJob) publish(s *solver.Snapshot) {
 	p.with(func() {
 		if p.snapshot = s; s.Status != solver.Solving && !p.state.Finished {
 			p.state.Finished = true
@@ -163,22 +171,22 @@ func (p *puppet) publish(s *solver.Snapshot) {
 	})
 }
 
-// A stage is a host of puppets.
-type stage struct {
+// A fakeHost is a host of fakeJobs.
+type fakeHost struct {
 	mu       sync.Mutex
-	jobs     []*puppet
-	attached *puppet
+	jobs     []*fakeJob
+	attached *fakeJob
 	detached bool
 }
 
-func (s *stage) Start(game *model.Game, warm bool) (job.Job, error) {
+func (s *fakeHost) Start(game *model.Game, warm bool) (job.Job, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.jobs = append(s.jobs, &puppet{game: game, warm: warm, done: make(chan struct{})})
+	s.jobs = append(s.jobs, &fakeJob{game: game, warm: warm, done: make(chan struct{})})
 	return s.jobs[len(s.jobs)-1], nil
 }
 
-func (s *stage) Attach(string) (job.Job, error) {
+func (s *fakeHost) Attach(string) (job.Job, error) {
 	if s.attached == nil {
 		return nil, errors.New("no such run")
 	}
@@ -186,17 +194,17 @@ func (s *stage) Attach(string) (job.Job, error) {
 	return s.attached, nil
 }
 
-func (s *stage) Detach(job.Job) (string, error) {
+func (s *fakeHost) Detach(job.Job) (string, error) {
 	s.detached = true
 	return "somewhere", nil
 }
 
-func (s *stage) Recent() []run.Info {
+func (s *fakeHost) Recent() []run.Info {
 	return []run.Info{{Name: "last-night", Problem: "plane", Status: "solving", Dir: "last-night"}}
 }
 
 // job is the i-th that was started, or nil.
-func (s *stage) job(i int) *puppet {
+func (s *fakeHost) job(i int) *fakeJob {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if i < len(s.jobs) {
@@ -205,11 +213,11 @@ func (s *stage) job(i int) *puppet {
 	return nil
 }
 
-// A rig runs a dashboard as Bubble Tea does, but on the false clock of
+// A harness runs a dashboard as Bubble Tea does, but on the false clock of
 // synctest, where every frame follows from the messages alone.
-type rig struct {
+type harness struct {
 	*testing.T
-	*stage
+	*fakeHost
 	d     *dashboard
 	inbox chan tea.Msg
 	quit  bool
@@ -219,15 +227,16 @@ type rig struct {
 
 var plainLook = theme.Look{Colors: theme.NoColor}
 
-// withRig runs a test in an empty directory, with a window of 80×24.
-func withRig(t *testing.T, host *stage, plan launch.Plan, look theme.Look, test func(*rig)) {
+// withHarness runs a test in an empty directory, with a window of 80×24.
+func withHarness(t *testing.T, host *fakeHost, plan launch.Plan, look theme.Look, test func(*harness)) {
 	t.Chdir(t.TempDir())
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{T: t, stage: host, d: newDashboard(t.Context(), host, plan, look), inbox: make(chan tea.Msg, 1024)}
-		r.d.width, r.d.height = 80, 24
-		if err := r.d.open(); err != nil {
+		d, err := newDashboard(t.Context(), host, plan, look)
+		if err != nil {
 			t.Fatal(err)
 		}
+		d.width, d.height = 80, 24
+		r := &harness{T: t, fakeHost: host, d: d, inbox: make(chan tea.Msg, 1024)}
 		r.start(r.d.Init())
 		r.wait(0)
 		test(r)
@@ -235,20 +244,20 @@ func withRig(t *testing.T, host *stage, plan launch.Plan, look theme.Look, test 
 }
 
 // solving runs a test on a game whose solve has reached iteration 43.
-func solving(t *testing.T, source string, test func(*rig)) {
-	withRig(t, &stage{}, planFor(t, source), plainLook, func(r *rig) {
+func solving(t *testing.T, source string, test func(*harness)) {
+	withHarness(t, &fakeHost{}, planFor(t, source), plainLook, func(r *harness) {
 		r.publish(43, solver.Solving)
 		test(r)
 	})
 }
 
-func (r *rig) start(cmd tea.Cmd) {
+func (r *harness) start(cmd tea.Cmd) {
 	if cmd != nil {
 		go func() { r.inbox <- cmd() }()
 	}
 }
 
-func (r *rig) send(msg tea.Msg) {
+func (r *harness) send(msg tea.Msg) {
 	switch msg := msg.(type) {
 	case nil:
 	case tea.QuitMsg:
@@ -270,7 +279,7 @@ func (r *rig) send(msg tea.Msg) {
 }
 
 // wait lets time pass, and delivers what comes meanwhile.
-func (r *rig) wait(length time.Duration) {
+func (r *harness) wait(length time.Duration) {
 	for end := time.After(length + time.Nanosecond); ; {
 		select {
 		case msg := <-r.inbox:
@@ -296,30 +305,30 @@ func keyMsg(name string) tea.KeyMsg {
 }
 
 // press sends keys at a person's pace. A word that names no key is typed at once.
-func (r *rig) press(keys ...string) {
+func (r *harness) press(keys ...string) {
 	for _, name := range keys {
 		r.send(keyMsg(name))
 		r.wait(200 * time.Millisecond)
 	}
 }
 
-func (r *rig) last() *puppet { return r.jobs[len(r.jobs)-1] }
+func (r *harness) last() *fakeJob { return r.jobs[len(r.jobs)-1] }
 
-func (r *rig) publish(iteration int, status solver.Status) {
-	r.show(invent(r.last().game, iteration, status))
+func (r *harness) publish(iteration int, status solver.Status) {
+	r.show(fakeSnapshot(r.last().game, iteration, status))
 }
 
-func (r *rig) show(s *solver.Snapshot) {
+func (r *harness) show(s *solver.Snapshot) {
 	r.last().publish(s)
 	r.wait(longestRest / 2)
-	for r.d.solve.snapshot != s {
+	for r.d.session.solve.snapshot != s {
 		r.wait(liveInterval)
 	}
 }
 
-func (r *rig) screen() string { return ansi.Strip(r.d.View()) }
+func (r *harness) screen() string { return ansi.Strip(r.d.View()) }
 
-func (r *rig) see(texts ...string) {
+func (r *harness) see(texts ...string) {
 	r.Helper()
 	for _, text := range texts {
 		if !strings.Contains(r.screen(), text) {
@@ -328,7 +337,7 @@ func (r *rig) see(texts ...string) {
 	}
 }
 
-func (r *rig) miss(text string) {
+func (r *harness) miss(text string) {
 	r.Helper()
 	if strings.Contains(r.screen(), text) {
 		r.Fatalf("%q is on the screen:\n%s", text, r.screen())
@@ -336,7 +345,7 @@ func (r *rig) miss(text string) {
 }
 
 // solved checks the number of solves so far, and a setting of the last.
-func (r *rig) solved(solves int, key, value string) {
+func (r *harness) solved(solves int, key, value string) {
 	r.Helper()
 	if got, _ := r.last().game.Problem().Get(key); len(r.jobs) != solves || got != value {
 		r.Fatalf("solve %d has %s = %s, want solve %d with %s", len(r.jobs), key, got, solves, value)

@@ -1,0 +1,61 @@
+package tui
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/model"
+)
+
+const parameterPrefix = "parameters."
+
+// favourites come first in the panel, after the problem's own parameters.
+var favourites = []string{
+	"kernel.sigma", "kernel.mu", "grid.steps", "grid.agents", "grid.modes",
+	"solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
+}
+
+// settingsOf lists what can be tuned, the most often tuned first.
+func settingsOf(p model.Problem) []model.Setting {
+	rank := func(s model.Setting) int {
+		if strings.HasPrefix(s.Key, parameterPrefix) {
+			return -1
+		}
+		if i := slices.Index(favourites, s.Key); i >= 0 {
+			return i
+		}
+		if strings.Contains(s.Key, ".") {
+			return len(favourites)
+		}
+		return len(favourites) + 1
+	}
+	settings := slices.DeleteFunc(p.Settings(), func(s model.Setting) bool { return s.Key == "name" || s.Key == "description" })
+	slices.SortStableFunc(settings, func(a, b model.Setting) int { return cmp.Compare(rank(a), rank(b)) })
+	return settings
+}
+
+// settingName is a key without its section.
+func settingName(key string) string {
+	if key == "kernel.type" {
+		return "kernel"
+	}
+	return key[strings.IndexByte(key, '.')+1:]
+}
+
+// difference names the first setting that differs, with its new value if that
+// is short. It is empty if the problems are the same.
+func difference(from, to model.Problem) string {
+	const longest = 8
+	for _, setting := range settingsOf(to) {
+		before, _ := from.Get(setting.Key)
+		switch after, _ := to.Get(setting.Key); {
+		case after == before:
+		case len(after) > longest:
+			return settingName(setting.Key)
+		default:
+			return settingName(setting.Key) + " " + after
+		}
+	}
+	return ""
+}
