@@ -40,7 +40,8 @@ func (s renderer) densityLayer(w raster.Window) layer {
 // solve.
 func (s renderer) densityScale(w raster.Window, size image.Point) chart.Scale {
 	top := s.scale(s.densityLayer(w), w, size).Max
-	if !(top > 1e-300 && top < 1e300) {
+	const huge = 1e300 // beyond which rounding up could overflow
+	if !(top > 1/huge && top < huge) {
 		return chart.Scale{Max: 1, Root: true}
 	}
 	unit := 2 * math.Pow(10, math.Floor(math.Log10(top))-1)

@@ -41,7 +41,8 @@ func counted(n int, noun string) string {
 
 // duration writes a number of seconds in the one or two units that matter.
 func duration(seconds float64) string {
-	if !(seconds >= 0 && seconds < 1e10) {
+	const centuries = 1e10 // which only a damaged record holds
+	if !(seconds >= 0 && seconds < centuries) {
 		return "-"
 	}
 	switch s := int(seconds); {

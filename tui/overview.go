@@ -197,7 +197,8 @@ func (s renderer) key(series chart.Series, name string) string {
 func (s renderer) residualPlot(line timeline, width int) (plot chart.Plot, legend []string) {
 	t, tolerance := s.theme, math.Log10(s.problem.Solver.Tol)
 	// What is far below the tolerance, as rounding and 0 are, lies on the floor.
-	floor := math.Floor(tolerance) - 3
+	const decadesBelow = 3
+	floor := math.Floor(tolerance) - decadesBelow
 	plot.X = line.axis
 	for _, mark := range line.marks {
 		plot.Marks = append(plot.Marks, chart.Guide{At: mark.At})

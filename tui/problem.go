@@ -61,15 +61,7 @@ func (s renderer) start(nx, ny int) raster.Image {
 	if g.Density == nil || g.Dim > 2 {
 		return raster.Density(s.snapshot.Sample, s.window(), 0, nx, ny)
 	}
-	m := picture.Function(g, g.Density, s.window(), 0, nx, ny)
-	var mean float64
-	for _, v := range m.Values {
-		mean += v / float64(len(m.Values))
-	}
-	for i := range m.Values {
-		m.Values[i] /= mean
-	}
-	return m
+	return picture.Initial(g, s.window(), nx, ny)
 }
 
 // imagePane draws a function of the plane on a scale of its own.
@@ -142,8 +134,7 @@ func (s renderer) kernelMapPane(p pane, width, height int) string {
 		if g.Dim == 1 {
 			return picture.KernelSquare(g, w, max(nx, 2))
 		}
-		truncated, _ := picture.KernelSection(g, w, nx, ny)
-		return truncated
+		return picture.Kernel(g, w, nx, ny)
 	})
 }
 
@@ -175,7 +166,8 @@ func (s renderer) sectionPane(p pane, width, height int) string {
 
 // spectrumPane plots the sizes of the kernel's eigenvalues, largest first.
 func (s renderer) spectrumPane(p pane, width, height int) string {
-	const decades = 16 // below which an eigenvalue is rounding
+	const decades = 16    // below which an eigenvalue is rounding
+	const signDecades = 2 // above that, within which its sign is
 	spectrum := s.spectra.get(s.game, s.discrete().Kernel.Spectrum)
 	var extent chart.Extent
 	for _, v := range spectrum {
@@ -187,7 +179,7 @@ func (s renderer) spectrumPane(p pane, width, height int) string {
 	for k, v := range spectrum {
 		size := math.Log10(math.Abs(v))
 		bar := []picture.Point{{X: float64(k + 1), Y: bottom}, {X: float64(k + 1), Y: max(size, bottom)}}
-		if v < 0 && size > bottom+2 {
+		if v < 0 && size > bottom+signDecades {
 			negative.Lines = append(negative.Lines, bar)
 		} else {
 			positive.Lines = append(positive.Lines, bar)

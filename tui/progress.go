@@ -54,7 +54,7 @@ func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
 // timeToReach fits a line to the logarithm of a figure. It is 0 for a figure
 // that is absent or has arrived.
 func timeToReach(history []solver.Figures, read figureOf, tolerance float64) float64 {
-	const fewestPoints, leastFit = 4, 0.6
+	const fewestPoints, leastFit = 4, 0.6 // below which a line and its R² are no trend
 	var seconds, logs []float64
 	for _, f := range history {
 		if v := read(f); v > 0 && scalar.Finite(v) {

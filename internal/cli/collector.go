@@ -39,5 +39,6 @@ func retune(struct{}) {
 }
 
 func collectorPercent(live uint64) int {
-	return int(min(max(100*garbageAllowance/(live+1), 5), 800))
+	const least, most = 5, 800 // for a large heap, and for one that is nearly empty
+	return int(min(max(100*garbageAllowance/(live+1), least), most))
 }

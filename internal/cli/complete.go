@@ -31,19 +31,19 @@ func completeProblems(_ *cobra.Command, args []string, prefix string) ([]string,
 	if len(args) > 0 {
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
-	files := entriesHere(func(name string) bool { return strings.HasSuffix(name, ".toml") })
-	return beginning(prefix, slices.Concat(presets.Names(), files)), cobra.ShellCompDirectiveDefault
+	return beginning(prefix, slices.Concat(presets.Names(), problemFiles(""))), cobra.ShellCompDirectiveDefault
 }
 
 // completeRuns offers the listed runs, and those in the current directory.
 func completeRuns(_ *cobra.Command, _ []string, prefix string) ([]string, cobra.ShellCompDirective) {
-	names := slices.Concat(run.Names(run.DefaultPlace()), entriesHere(func(name string) bool { return run.Is(name) || sweep.Is(name) }))
+	names := slices.Concat(run.Names(run.DefaultPlace()), namesIn("", func(name string) bool { return run.Is(name) || sweep.Is(name) }))
 	slices.Sort(names)
 	return beginning(prefix, slices.Compact(names)), cobra.ShellCompDirectiveDefault
 }
 
-func entriesHere(keep func(name string) bool) []string {
-	entries, _ := os.ReadDir(".")
+// namesIn lists a directory, which is "" or ends in a separator.
+func namesIn(dir string, keep func(name string) bool) []string {
+	entries, _ := os.ReadDir(dir + ".") // they only serve as suggestions
 	var names []string
 	for _, e := range entries {
 		if keep(e.Name()) {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/tui"
@@ -113,12 +114,13 @@ func (a *app) runDashboard(cmd *cobra.Command, plan launch.Plan, look *lookFlags
 	busy := max(plan.Limits.Cores, min(plan.Limits.Threads, runtime.NumCPU()))
 	plan.Stalled = func(stalled bool) {
 		if stalled {
-			runtime.GOMAXPROCS(busy)
+			machine.SetParallelism(busy)
 		} else {
-			runtime.GOMAXPROCS(busy + spareThreads)
+			machine.SetParallelism(busy + spareThreads)
 		}
 	}
 	plan.Stalled(false)
+	tuneCollector() // also after attach, whose picker can start a solve
 
 	return a.withHost(cmd, plan.Limits, func(ctx context.Context, host *job.Host) error {
 		plan.Host, plan.Colors = host, colorDepths[string(look.color)]

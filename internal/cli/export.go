@@ -9,7 +9,6 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/export"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
 var exportFormats = []string{"csv", "json"}
@@ -67,15 +66,10 @@ func (a *app) export(arg string, flags exportFlags) error {
 	if err := flags.settle(); err != nil {
 		return err
 	}
-	dir, err := run.Resolve(arg)
+	stored, err := a.loadRun(arg)
 	if err != nil {
 		return err
 	}
-	stored, err := run.Load(dir)
-	if err != nil {
-		return err
-	}
-	a.warn(stored.Warnings...)
 	files, omitted, err := export.Plan(stored, export.Request{JSON: flags.format == "json", Path: flags.out, Table: flags.table})
 	if err != nil {
 		return usageError(err)

@@ -18,7 +18,10 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 )
 
-const maxThreads = 4096
+const (
+	maxThreads    = 4096 // more is a slip of the finger
+	maxIterations = 1e15 // a count that a float64 holds exactly
+)
 
 // solveFlags are the flags of every command that solves.
 type solveFlags struct {
@@ -29,12 +32,13 @@ type solveFlags struct {
 }
 
 func (f *solveFlags) register(cmd *cobra.Command) {
+	cmd.PreRun = func(*cobra.Command, []string) { tuneCollector() }
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringArrayVar(&f.sets, "set", nil, "change the problem by `KEY=VALUE`, as in kernel.sigma=0.2; repeatable")
 	flags.Var((*word)(&f.method), "method", "the `METHOD`: auto or pdhg")
 	flags.Var((*word)(&f.tol), "tol", "the `TOLERANCE` for the residuals and the exploitability")
-	flags.Var(count{&f.maxIter, 1e15}, "max-iter", "end at iteration `N`, counted from the run's beginning; 0 is no limit")
+	flags.Var(count{&f.maxIter, maxIterations}, "max-iter", "end at iteration `N`, counted from the run's beginning; 0 is no limit")
 	flags.Var((*duration)(&f.timeLimit), "time-limit", "end after this `DURATION`: 90, 30s, 1h30m, 2d; 0 is no limit")
 	flags.Var(count{&f.threads, maxThreads}, "threads", "use `N` threads; 0 is one for each available core")
 	flags.Var((*word)(&f.out), "out", "record in `DIR`, which must be new or empty")

@@ -35,12 +35,5 @@ func locateProblem(arg string) (model.Problem, error) {
 }
 
 func problemFiles(dir string) []string {
-	entries, _ := os.ReadDir(dir + ".") // they only serve as suggestions
-	var names []string
-	for _, entry := range entries {
-		if strings.HasSuffix(entry.Name(), ".toml") {
-			names = append(names, entry.Name())
-		}
-	}
-	return names
+	return namesIn(dir, func(name string) bool { return strings.HasSuffix(name, ".toml") })
 }

@@ -158,15 +158,10 @@ func (a *app) loadScene(cmd *cobra.Command, args []string, f *plotFlags) (*plots
 	}
 	var runs []plots.Run
 	for i, arg := range args {
-		dir, err := run.Resolve(arg)
+		stored, err := a.loadRun(arg)
 		if err != nil {
 			return nil, err
 		}
-		stored, err := run.Load(dir)
-		if err != nil {
-			return nil, err
-		}
-		a.warn(stored.Warnings...)
 		if f.titles != nil {
 			stored.Name = f.titles[i]
 		}
@@ -177,10 +172,7 @@ func (a *app) loadScene(cmd *cobra.Command, args []string, f *plotFlags) (*plots
 		view.Time = &f.time
 	}
 	scene, err := plots.NewScene(runs, view)
-	if err != nil {
-		return nil, usageError(err)
-	}
-	return scene, nil
+	return scene, usageError(err)
 }
 
 func (f *plotFlags) sweepFigures(cmd *cobra.Command, args []string) ([]plots.Figure, error) {
@@ -198,8 +190,5 @@ func (f *plotFlags) sweepFigures(cmd *cobra.Command, args []string) ([]plots.Fig
 		table.Name = f.titles[0]
 	}
 	figures, err := plots.Sweep(table, f.against)
-	if err != nil {
-		return nil, usageError(err)
-	}
-	return figures, nil
+	return figures, usageError(err)
 }

@@ -24,6 +24,8 @@ const (
 	// refineTol keeps the solver's error well below the changes to be measured.
 	refineTol        = 1e-8
 	refineReportFile = "refine.json"
+	// An order takes three levels, and eight multiply a size by 128.
+	minLevels, maxLevels = 3, 8
 )
 
 type refineFlags struct {
@@ -51,7 +53,7 @@ Unless a tolerance is given here, the solves use one of at most 1e-8.`,
 	f.register(cmd)
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.sizes, "only", refine.Sizes, "refine only these `SIZES`")
-	flags.IntVar(&f.levels, "levels", 3, "solve at `N` values of each size, from 3 to 8")
+	flags.IntVar(&f.levels, "levels", minLevels, "solve at `N` values of each size, from 3 to 8")
 	flags.BoolVar(&f.json, "json", false, "print the report as one JSON object")
 	flags.Lookup("out").Usage = "keep the runs and " + refineReportFile + " in `DIR`, and reuse those that are there"
 	cmd.RegisterFlagCompletionFunc("only", completeWords(refine.Sizes...))
@@ -59,8 +61,8 @@ Unless a tolerance is given here, the solves use one of at most 1e-8.`,
 }
 
 func (f *refineFlags) check() error {
-	if f.levels < 3 || f.levels > 8 {
-		return usagef("--levels must be from 3 to 8")
+	if f.levels < minLevels || f.levels > maxLevels {
+		return usagef("--levels must be from %d to %d", minLevels, maxLevels)
 	}
 	for _, size := range f.sizes {
 		if !slices.Contains(refine.Sizes, size) {

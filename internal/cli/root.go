@@ -22,7 +22,6 @@ type app struct {
 
 // Main runs a command line, and returns the exit status.
 func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	tuneCollector()
 	a := &app{stdin, stdout, stderr}
 	root := newRootCommand(a)
 	root.SetArgs(append([]string{}, args...))

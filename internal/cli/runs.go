@@ -76,3 +76,16 @@ func ago(age time.Duration) string {
 	}
 	return fmt.Sprintf("%dd ago", age/(24*time.Hour))
 }
+
+// loadRun reads a run by its name or directory, and prints its warnings.
+func (a *app) loadRun(arg string) (*run.Stored, error) {
+	dir, err := run.Resolve(arg)
+	if err != nil {
+		return nil, err
+	}
+	stored, err := run.Load(dir)
+	if err == nil {
+		a.warn(stored.Warnings...)
+	}
+	return stored, err
+}

@@ -20,6 +20,9 @@ func interruptible(cmd *cobra.Command) (ctx context.Context, stop func()) {
 	return signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 }
 
+// echoWindow is the time within which a second interrupt may be the same one.
+const echoWindow = time.Second
+
 // supervisor passes the process's signals on to a host. It has a goroutine of
 // its own, so a stalled terminal never delays a checkpoint.
 type supervisor struct {
@@ -57,7 +60,7 @@ func (s *supervisor) listen() {
 			s.cancel()
 		// One interrupt can arrive twice, through the process and its group.
 		// A later one is a user who will not wait; the last checkpoint is whole.
-		case received == os.Interrupt && time.Since(first) > time.Second:
+		case received == os.Interrupt && time.Since(first) > echoWindow:
 			os.Exit(exitInterrupted)
 		}
 	}

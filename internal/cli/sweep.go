@@ -96,7 +96,7 @@ func (a *app) sweep(cmd *cobra.Command, arg string, f *sweepFlags) error {
 // sweepProgress prints a line for each run that ends, but of a large sweep at
 // most one a second.
 func (a *app) sweepProgress() func(sweep.Progress) {
-	const large = 50
+	const large, fewest = 50, 3 // runs that flood a terminal, and that make an estimate
 	var began, printed time.Time
 	return func(p sweep.Progress) {
 		if p.Ended == nil {
@@ -110,7 +110,7 @@ func (a *app) sweepProgress() func(sweep.Progress) {
 		printed = time.Now()
 		line := fmt.Sprintf("[%d/%d] %s", p.Done, p.Total, describeRow(p.Keys, *p.Ended))
 		left := time.Since(began) / time.Duration(p.Done-p.Before) * time.Duration(p.Total-p.Done)
-		if left >= time.Second && p.Done-p.Before > 2 {
+		if left >= time.Second && p.Done-p.Before >= fewest {
 			line += fmt.Sprintf("  (about %s left)", left.Round(time.Second))
 		}
 		fmt.Fprintln(a.stderr, line)

@@ -148,6 +148,7 @@ func newSweepTaskCommand(a *app) *cobra.Command {
 			} else if stride < 1 {
 				return usagef("--stride must be at least 1")
 			}
+			tuneCollector()
 			ctx, stop := interruptible(cmd)
 			defer stop()
 			failed := false

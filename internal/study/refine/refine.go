@@ -17,6 +17,15 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
+const (
+	// rounding is the relative error of a long sum of float64.
+	rounding = 1e-13
+	// momentsGain is a margin for how far a residual may move the moments.
+	momentsGain = 10
+	// leastSignal is the multiple of one solve's noise that a difference of two can reach.
+	leastSignal = 2
+)
+
 // Sizes names what can be refined, as in a problem file's [grid]: N, Q and r.
 var Sizes = []string{"steps", "agents", "modes"}
 
@@ -122,8 +131,7 @@ func (s *study) measure(ctx context.Context, name string, game *model.Game) (mea
 	if summary.Exploitability.Known() {
 		gap = math.Abs(float64(summary.Exploitability))
 	}
-	const rounding = 1e-13
-	m.moments = sample{moments(discrete.Of(s.game), crowd), 10*(residual+gap) + rounding}
+	m.moments = sample{moments(discrete.Of(s.game), crowd), momentsGain*(residual+gap) + rounding}
 	// With a lower bound the gap bounds the objective's error. Without one
 	// the objective may move with the paths, to first order.
 	objective := float64(summary.Objective)
@@ -137,12 +145,12 @@ func (s *study) measure(ctx context.Context, name string, game *model.Game) (mea
 func (s *study) refine(ctx context.Context, name string) (Size, error) {
 	size := Size{Name: name, Levels: []Level{}}
 	problem := s.game.Problem()
-	ladder, why := ladderOf(s.game, name)
+	sequence, why := sequenceOf(s.game, name)
 	size.Note = run.Text(why)
 
 	var objectives, allMoments []sample
 	for level := 0; level < s.Levels && size.Note == ""; level++ {
-		value, m := ladder.at(level), s.base
+		value, m := sequence.at(level), s.base
 		if level > 0 {
 			game, err := resized(problem, name, value)
 			if err != nil {
@@ -165,7 +173,7 @@ func (s *study) refine(ctx context.Context, name string) (Size, error) {
 		}
 		size.Levels = append(size.Levels, row)
 	}
-	size.Objective, size.Moments = estimate(objectives, ladder.random), estimate(allMoments, ladder.random)
+	size.Objective, size.Moments = estimate(objectives, sequence.random), estimate(allMoments, sequence.random)
 	return size, nil
 }
 
@@ -181,7 +189,7 @@ func resized(problem model.Problem, name string, value int) (*model.Game, error)
 // those are within the solver's noise, in the moments.
 func worst(sizes []Size, base measured) string {
 	largest := func(of func(Size) Estimate, noise float64) (name string) {
-		top := 2 * noise
+		top := leastSignal * noise
 		for _, size := range sizes {
 			if e := float64(of(size).Error); e > top {
 				name, top = size.Name, e

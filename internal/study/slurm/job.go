@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"regexp"
 	"slices"
@@ -94,18 +95,15 @@ func (q Queue) Active() bool {
 
 // String counts the tasks by state: "2 running, 5 pending (Resources)".
 func (q Queue) String() string {
-	var labels []string
 	counts := map[string]int{}
 	for _, task := range q {
 		label := strings.ToLower(string(task.State))
 		if task.Reason != "" && task.State != Running {
 			label += " (" + task.Reason + ")"
 		}
-		if counts[label]++; counts[label] == 1 {
-			labels = append(labels, label)
-		}
+		counts[label]++
 	}
-	slices.Sort(labels)
+	labels := slices.Sorted(maps.Keys(counts))
 	for i, label := range labels {
 		labels[i] = fmt.Sprintf("%d %s", counts[label], label)
 	}

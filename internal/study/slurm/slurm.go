@@ -4,6 +4,7 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -108,13 +109,7 @@ func Allocated(getenv func(string) string) (Allocation, error) {
 	}
 	// SLURM_CPUS_ON_NODE comes first because every job gets its own, whereas
 	// SLURM_CPUS_PER_TASK may be left over from the job that submitted.
-	cpus := number("SLURM_CPUS_ON_NODE")
-	if cpus == 0 {
-		cpus = max(number("SLURM_CPUS_PER_TASK"), 1)
-	}
-	mebibytes := number("SLURM_MEM_PER_NODE")
-	if mebibytes == 0 {
-		mebibytes = cpus * number("SLURM_MEM_PER_CPU")
-	}
+	cpus := cmp.Or(number("SLURM_CPUS_ON_NODE"), number("SLURM_CPUS_PER_TASK"), 1)
+	mebibytes := cmp.Or(number("SLURM_MEM_PER_NODE"), cpus*number("SLURM_MEM_PER_CPU"))
 	return Allocation{Task: task, CPUs: cpus, Memory: int64(mebibytes) << 20}, nil
 }

@@ -100,13 +100,14 @@ func spaced(kind string, fields []string) (values []string, trouble string) {
 	case kind == "log" && (from <= 0 || to <= 0):
 		return nil, "a logarithmic range needs ends above 0"
 	}
+	const rounding = 1e-14 // of the range: nearer to 0, a value is meant to be 0
 	values = []string{plain(from)}
 	for i := 1; i < count-1; i++ {
 		share := float64(i) / float64(count-1)
 		x := from + (to-from)*share
 		if kind == "log" {
 			x = math.Exp(math.Log(from)*(1-share) + math.Log(to)*share)
-		} else if math.Abs(x) < 1e-14*math.Abs(to-from) {
+		} else if math.Abs(x) < rounding*math.Abs(to-from) {
 			x = 0
 		}
 		// Twelve digits make 0.3 of 0.30000000000000004, and 20 of 19.999999999999996.
@@ -118,7 +119,8 @@ func spaced(kind string, fields []string) (values []string, trouble string) {
 
 // plain writes a whole number without an exponent, so that it can be a count.
 func plain(x float64) string {
-	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
+	const exact = 1e15 // below which a float64 holds every whole number
+	if x == math.Trunc(x) && math.Abs(x) < exact {
 		return strconv.FormatInt(int64(x), 10)
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)

@@ -34,7 +34,7 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 	lock := newLock(s.path(lockFile))
 	waiting, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
-	if held, _ := lock.TryLockContext(waiting, 50*time.Millisecond); ctx.Err() != nil {
+	if held, _ := lock.TryLockContext(waiting, lockPoll); ctx.Err() != nil {
 		lock.Unlock()
 		return nil, nil, ctx.Err()
 	} else if !held && waiting.Err() != nil {

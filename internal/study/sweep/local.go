@@ -56,7 +56,7 @@ func (p *Plan) Solve(ctx context.Context, dir string, limits Limits, machine Mac
 	if err != nil {
 		return Table{}, err
 	}
-	ctx, cancel := s.untilStopped(ctx, 200*time.Millisecond)
+	ctx, cancel := s.untilStopped(ctx, localStopPoll)
 	defer cancel()
 
 	needs := make([]int64, len(missing))
@@ -133,11 +133,8 @@ func (s *store) solve(ctx context.Context, index int, build func(index int) (*mo
 			return s.readRow(index)
 		case !errors.Is(err, run.ErrBusy) || time.Now().After(deadline):
 			return s.fail(index, err.Error())
-		}
-		select {
-		case <-ctx.Done():
+		case !sleep(ctx, time.Second):
 			return s.readRow(index)
-		case <-time.After(time.Second):
 		}
 	}
 }

@@ -55,7 +55,7 @@ func (m Machine) share(ctx context.Context, needs []int64, work func(i, threads 
 	if m.overlap {
 		// A goroutine that waits for the disk holds on to its share of GOMAXPROCS
 		// for longer than a sync takes, so the others need shares of their own.
-		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(overlapping * cores))
+		defer machine.SetParallelism(machine.SetParallelism(overlapping * cores))
 	}
 	returned := make(chan grant, min(overlapping*free.Jobs, len(needs)))
 	collect := func() {

@@ -18,6 +18,14 @@ import (
 // jobFile, in slurmDir, identifies the latest array that was submitted.
 const jobFile = "job.json"
 
+// The intervals between looks, longer where more users share what is asked.
+const (
+	lockPoll      = 50 * time.Millisecond  // at the lock
+	localStopPoll = 200 * time.Millisecond // for a request to stop, by one process
+	taskStopPoll  = 5 * time.Second        // the same by each task, on a cluster's file system
+	queuePoll     = 30 * time.Second       // at Slurm's queue
+)
+
 // Stop ends a sweep, wherever it runs, and waits until its solves have written
 // their checkpoints. It reports whether anything was running or queued. The
 // command that began the sweep continues it.
@@ -38,11 +46,8 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 		if held || lockErr != nil {
 			break
 		}
-		stopped = true
-		select {
-		case <-ctx.Done():
+		if stopped = true; !sleep(ctx, lockPoll) {
 			return true, ctx.Err()
-		case <-time.After(50 * time.Millisecond):
 		}
 	}
 
@@ -79,7 +84,7 @@ func Watch(dir string) func(context.Context) bool {
 		if err == nil && !free {
 			return true
 		}
-		if time.Since(asked) > 30*time.Second {
+		if time.Since(asked) > queuePoll {
 			_, queue, _ := s.queue(ctx) // what cannot be seen is not waited for
 			asked, queued = time.Now(), queue.Active()
 		}
@@ -123,13 +128,18 @@ func (s *store) untilStopped(ctx context.Context, every time.Duration) (context.
 	}
 	go func() {
 		defer cancel()
-		for !exists(s.path(stopFile)) {
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(every):
-			}
+		for !exists(s.path(stopFile)) && sleep(ctx, every) {
 		}
 	}()
 	return ctx, cancel
+}
+
+// sleep reports whether the time passed before ctx ended.
+func sleep(ctx context.Context, length time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(length):
+		return true
+	}
 }

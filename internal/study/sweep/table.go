@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -161,15 +162,13 @@ func (r Row) unfinished() bool { return slices.Contains(unfinished, r.Status) }
 
 // Tally counts the rows by status: "7 converged, 1 failed".
 func (t Table) Tally() string {
-	var statuses []string
+	counts := map[string]int{}
 	for i := range t.Rows {
-		if !slices.Contains(statuses, t.Rows[i].Status) {
-			statuses = append(statuses, t.Rows[i].Status)
-		}
+		counts[t.Rows[i].Status]++
 	}
-	slices.Sort(statuses)
+	statuses := slices.Sorted(maps.Keys(counts))
 	for i, status := range statuses {
-		statuses[i] = fmt.Sprintf("%d %s", t.Count(status), text.Clip(status, 20))
+		statuses[i] = fmt.Sprintf("%d %s", counts[status], text.Clip(status, 20))
 	}
 	return strings.Join(statuses, ", ")
 }

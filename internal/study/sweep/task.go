@@ -22,7 +22,7 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 	if err != nil {
 		return err
 	}
-	ctx, cancel := s.untilStopped(ctx, 5*time.Second)
+	ctx, cancel := s.untilStopped(ctx, taskStopPoll)
 	defer cancel()
 
 	// What was begun before comes last, in case it is what killed the task.
@@ -44,7 +44,7 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 
 	node := Machine{Threads: min(given.CPUs, runtime.GOMAXPROCS(0)), Memory: machine.FreeMemory()}
 	if given.Memory > 0 {
-		node.Memory = min(node.Memory, given.Memory/5*4)
+		node.Memory = min(node.Memory, given.Memory/5*4) // the rest is for the collector
 	}
 	type ending struct {
 		row     Row

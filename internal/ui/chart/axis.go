@@ -25,8 +25,15 @@ const (
 	Counts       // whole numbers; what lies below zero is not labelled
 )
 
-// huge bounds an axis, so that its length is finite.
-const huge = 1e300
+const (
+	huge     = 1e300 // bounds an axis, so that its length is finite
+	flat     = 1e-13 // a relative length that is only rounding
+	shortest = 1e-8  // the least relative length whose labels have room
+	slack    = 1e-9  // keeps what rounding has moved just past a tick or an edge
+	maxTicks = 1000  // ends a count that rounding keeps from advancing
+	// Numbers between these are shorter without an exponent.
+	leastPlain, mostPlain = 1e-3, 1e6
+)
 
 // Extent gathers the range of finite values. Its zero value is empty.
 type Extent struct {
@@ -50,8 +57,8 @@ func (e *Extent) Add(values ...float64) {
 // Axis is a linear axis over the extent.
 func (e Extent) Axis() Axis { return Axis{Min: e.Min, Max: e.Max} }
 
-// sound returns the axis with a finite length that rounding does not swamp.
-func (a Axis) sound() Axis {
+// wellScaled returns the axis with a finite length that rounding does not swamp.
+func (a Axis) wellScaled() Axis {
 	if math.IsNaN(a.Min) || math.IsNaN(a.Max) || a.Min > a.Max {
 		a.Min, a.Max = 0, 1
 	}
@@ -60,10 +67,10 @@ func (a Axis) sound() Axis {
 	switch length := a.Max - a.Min; {
 	case size < 1/huge:
 		a.Min, a.Max = 0, 1
-	case length < 1e-13*size:
+	case length < flat*size:
 		a.Min, a.Max = a.Min-size/10, a.Max+size/10
-	case length < 1e-8*size:
-		a.Min, a.Max = a.Min-1e-8*size, a.Max+1e-8*size
+	case length < shortest*size:
+		a.Min, a.Max = a.Min-shortest*size, a.Max+shortest*size
 	}
 	return a
 }
@@ -105,13 +112,12 @@ func (a Axis) ticks(n int) []tick {
 }
 
 func (a Axis) ticksEvery(step float64) []tick {
-	const slack = 1e-9
 	from := a.Min
 	if a.Kind == Counts {
 		from = max(from, 0)
 	}
 	var ticks []tick
-	for k := math.Ceil(from/step - slack); k <= a.Max/step+slack && len(ticks) < 1000; k++ {
+	for k := math.Ceil(from/step - slack); k <= a.Max/step+slack && len(ticks) < maxTicks; k++ {
 		ticks = append(ticks, tick{max(0, min(a.share(k*step), 1)), a.label(k*step, step)})
 	}
 	return ticks
@@ -127,7 +133,7 @@ func (a Axis) label(v, step float64) string {
 	case v == 0:
 		return "0"
 	}
-	digits := int(math.Floor(math.Log10(math.Abs(v))+1e-9)-math.Floor(math.Log10(step)+1e-9)) + 1
+	digits := int(math.Floor(math.Log10(math.Abs(v))+slack)-math.Floor(math.Log10(step)+slack)) + 1
 	if a.Kind == Counts && v >= 1e6 {
 		return Number(v/1e6, digits) + "M"
 	}
@@ -148,7 +154,7 @@ func Number(v float64, digits int) string {
 		return strings.ToLower(strings.TrimPrefix(fmt.Sprint(v), "+"))
 	case v == 0:
 		return "0"
-	case size >= 1e-3 && size < 1e6:
+	case size >= leastPlain && size < mostPlain:
 		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
 		return strconv.FormatFloat(rounded, 'f', -1, 64)
 	}

@@ -42,7 +42,7 @@ func TestTicks(t *testing.T) {
 		{math.NaN(), 1e300, Decades}: "1 1e1",
 	} {
 		var labels []string
-		for _, tick := range axis.sound().ticks(4) {
+		for _, tick := range axis.wellScaled().ticks(4) {
 			labels = append(labels, tick.label)
 		}
 		if got := strings.Join(labels, " "); got != want {

@@ -110,7 +110,7 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 	if size.X < 4 || size.Y < 2 {
 		return ""
 	}
-	x, y := m.X.sound(), m.Y.sound()
+	x, y := m.X.wellScaled(), m.Y.wellScaled()
 	heated := len(m.Heat.Values) > 0
 	area := image.Rect(MapGutter, 0, MapGutter+size.X, size.Y)
 	height := size.Y + labelRows
@@ -186,8 +186,8 @@ func sample(im raster.Image, ix, iy, nx, ny int) float64 {
 
 // terrainLevel is the shade of a pixel among n, or -1 on low ground.
 func (m Map) terrainLevel(ix, iy, nx, ny, n int) int {
-	const lowGround = 0.15
-	const fine = 1000
+	const lowGround = 0.15 // of the range, left clear so that only obstacles are shaded
+	const fine = 1000      // levels, far more than there are shades
 	share := float64(m.TerrainScale.level(sample(m.Terrain, ix, iy, nx, ny), fine)) / fine
 	if share < lowGround {
 		return -1
@@ -260,7 +260,8 @@ func (d *Drawer) colorBar(c *canvas.Model, row int, s Scale) {
 	}
 	label := func(share float64) string {
 		v := s.value(share)
-		if math.Abs(v) < 1e-3*(s.Max-s.Min) {
+		const negligible = 1e-3 // of the range: far less than one colour
+		if math.Abs(v) < negligible*(s.Max-s.Min) {
 			v = 0
 		}
 		return Number(v, digits)

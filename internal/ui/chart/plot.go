@@ -35,13 +35,13 @@ func (p Plot) rows(height int) int {
 
 // LabelWidth is the width that the y labels need at a height.
 func (p Plot) LabelWidth(height int) int {
-	_, width := p.Y.sound().rowLabels(max(p.rows(height), 1))
+	_, width := p.Y.wellScaled().rowLabels(max(p.rows(height), 1))
 	return width
 }
 
 // Plot draws a line chart of exactly a size, or nothing if that is too small.
 func (d *Drawer) Plot(p Plot, width, height int) string {
-	x, y := p.X.sound(), p.Y.sound()
+	x, y := p.X.wellScaled(), p.Y.wellScaled()
 	rows, gutter := p.rows(height), max(p.Gutter, p.LabelWidth(height))
 	columns := width - gutter - 1
 	if rows < 2 || columns < 4 {

@@ -65,7 +65,7 @@ func (d *Drawer) trace(c *canvas.Model, area image.Rectangle, x, y Axis, s Serie
 			if !scalar.Finite(p.X) || !scalar.Finite(p.Y) {
 				continue
 			}
-			const far = 1e9
+			const far = 1e9 // keeps the arithmetic of clipping finite
 			next := canvas.Float64Point{X: max(-far, min(x.share(p.X), far)), Y: max(-far, min(y.share(p.Y), far))}
 			if !begun {
 				last, begun = next, true
@@ -100,7 +100,6 @@ func join(grid *graph.BrailleGrid, from, to image.Point) {
 
 // clip cuts a segment to the unit square, after Liang and Barsky.
 func clip(a, b canvas.Float64Point) (from, to canvas.Float64Point, visible bool) {
-	const slack = 1e-9
 	step := b.Sub(a)
 	enter, leave := 0.0, 1.0
 	for _, edge := range [4][2]float64{{-step.X, a.X}, {step.X, 1 - a.X}, {-step.Y, a.Y}, {step.Y, 1 - a.Y}} {

@@ -11,8 +11,9 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// maxPaths is the most paths that are drawn one by one.
-const maxPaths = 600
+// maxPaths is the most paths that are drawn one by one. Above manyPaths they
+// are drawn thinner, to stay apart.
+const maxPaths, manyPaths = 600, 100
 
 // member is a path that is drawn.
 type member struct {
@@ -33,7 +34,7 @@ func shown(crowd solver.Crowd) []member {
 		}
 	}
 	scale := 1.0
-	if len(members) > 100 {
+	if len(members) > manyPaths {
 		scale = 0.5
 	}
 	for i, m := range members {

@@ -236,15 +236,7 @@ func (sub subject) initial(_ float64, nx, ny int) raster.Image {
 	if g := sub.game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 {
 		return sub.density(0, nx, ny)
 	}
-	m := picture.Function(sub.game, sub.game.Density, sub.window, 0, nx, ny)
-	mean := 0.0
-	for _, v := range m.Values {
-		mean += v / float64(len(m.Values))
-	}
-	for i := range m.Values {
-		m.Values[i] /= mean
-	}
-	return m
+	return picture.Initial(sub.game, sub.window, nx, ny)
 }
 
 func (sub subject) terminal(_ float64, nx, ny int) raster.Image {

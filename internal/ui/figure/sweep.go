@@ -184,8 +184,9 @@ func (k key) cells() sheet.Axis {
 // logarithmic says whether the numbers are spaced by ratios more than by
 // differences: their median is then nearer to the ends' geometric mean.
 func (k key) logarithmic() bool {
+	const decade = 10 // within which the two spacings look alike
 	n := len(k.numbers)
-	if n < 3 || k.numbers[0] <= 0 || k.numbers[n-1] < 10*k.numbers[0] {
+	if n < 3 || k.numbers[0] <= 0 || k.numbers[n-1] < decade*k.numbers[0] {
 		return false
 	}
 	lo, hi, median := k.numbers[0], k.numbers[n-1], (k.numbers[(n-1)/2]+k.numbers[n/2])/2

@@ -24,6 +24,18 @@ func Function(g *discrete.Game, f scalar.Function, w raster.Window, t float64, n
 	})
 }
 
+// Initial samples the formula for M, scaled to a mean of 1.
+func Initial(g *discrete.Game, w raster.Window, nx, ny int) raster.Image {
+	m, mean := Function(g, g.Density, w, 0, nx, ny), 0.0
+	for _, v := range m.Values {
+		mean += v / float64(len(m.Values))
+	}
+	for i := range m.Values {
+		m.Values[i] /= mean
+	}
+	return m
+}
+
 // Field samples the interaction a·φ at a node, where field has the shape
 // (nodes, basis functions). It is 0 everywhere if field has no such node.
 func Field(g *discrete.Game, field []float64, w raster.Window, node, nx, ny int) raster.Image {

@@ -34,7 +34,7 @@ type Theme struct {
 
 // Symbols are the marks that differ between Unicode and ASCII.
 type Symbols struct {
-	Pointer, Bullet, Ellipsis, Separator    string
+	Pointer, Ellipsis                       string
 	Up, Down, Left, Right                   string
 	Running, Paused, Success, Failure, Idle string
 	Bar, Track, Knob                        string
@@ -42,13 +42,13 @@ type Symbols struct {
 
 var (
 	unicodeSymbols = Symbols{
-		Pointer: "▸", Bullet: "●", Ellipsis: "…", Separator: "·",
+		Pointer: "▸", Ellipsis: "…",
 		Up: "↑", Down: "↓", Left: "←", Right: "→",
 		Running: "●", Paused: "‖", Success: "✓", Failure: "✗", Idle: "○",
 		Bar: "━", Track: "─", Knob: "●",
 	}
 	asciiSymbols = Symbols{
-		Pointer: ">", Bullet: "*", Ellipsis: "~", Separator: "-",
+		Pointer: ">", Ellipsis: "~",
 		Up: "^", Down: "v", Left: "<", Right: ">",
 		Running: "*", Paused: "=", Success: "+", Failure: "!", Idle: "o",
 		Bar: "=", Track: "-", Knob: "O",

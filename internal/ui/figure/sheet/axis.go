@@ -28,6 +28,16 @@ type Axis struct {
 	Names []Text
 }
 
+const (
+	slack        = 1e-9  // keeps what rounding has moved just past a tick or an edge
+	logSlack     = 1e-12 // the same for a power of ten, whose digits are counted
+	flatRatio    = 1.01  // below which a logarithmic range is as good as one value
+	nearZero     = 100   // a range that spans this ratio looks as if it began at 0
+	decadesRatio = 30    // above which powers of ten are ticks enough
+	// Numbers between these are shorter without an exponent.
+	leastPlain, mostPlain = 1e-3, 1e5
+)
+
 type tick struct {
 	value float64
 	label Text
@@ -75,20 +85,20 @@ func (a Axis) fitted(values []float64, margin float64) Axis {
 	}
 	if a.Scale == Log {
 		pad := max(math.Pow(hi, margin)/math.Pow(lo, margin), 1)
-		if hi < 1.01*lo {
+		if hi < flatRatio*lo {
 			pad = 2
 		}
 		a.Min, a.Max = lo/min(pad, 10), hi*min(pad, 10)
 		return a
 	}
-	if a.Zero || lo > 0 && lo < hi/100 {
+	if a.Zero || lo > 0 && lo < hi/nearZero {
 		a.Zero = true
 		lo, hi = min(lo, 0), max(hi, 0)
 	}
 	pad := margin * (hi - lo)
 	if size := max(-lo, hi); size < 1/largest {
 		pad = 1
-	} else if hi-lo < 1e-9*size {
+	} else if hi-lo < slack*size {
 		pad = size / 10
 	}
 	a.Min, a.Max = lo-pad, hi+pad
@@ -102,7 +112,7 @@ func (a Axis) ticks() []tick {
 	switch {
 	case len(a.Names) > 0:
 		return a.namedTicks()
-	case a.Scale == Log && a.Max > 30*a.Min:
+	case a.Scale == Log && a.Max > decadesRatio*a.Min:
 		return a.decadeTicks()
 	}
 	ticks, low := a.roundTicks(6)
@@ -128,7 +138,7 @@ func (a Axis) namedTicks() []tick {
 }
 
 func (a Axis) decadeTicks() []tick {
-	first, last := int(math.Ceil(math.Log10(a.Min)-1e-9)), int(math.Floor(math.Log10(a.Max)+1e-9))
+	first, last := int(math.Ceil(math.Log10(a.Min)-slack)), int(math.Floor(math.Log10(a.Max)+slack))
 	every := (last-first)/6 + 1
 	var ticks []tick
 	for power := first; power <= last; power++ {
@@ -143,25 +153,25 @@ func (a Axis) decadeTicks() []tick {
 // together as their labels and the limit on the gaps between them allow. The
 // low tick lies two such sizes below the step.
 func (a Axis) roundTicks(gaps float64) (ticks []tick, low tick) {
-	multiple := func(rung int, n float64) tick {
-		power := int(math.Floor(math.Log10(a.Max-a.Min))) - 2 + rung/3
-		v := n * [...]float64{1, 2, 5}[rung%3] * math.Pow10(power)
+	multiple := func(level int, n float64) tick {
+		power := int(math.Floor(math.Log10(a.Max-a.Min))) - 2 + level/3
+		v := n * [...]float64{1, 2, 5}[level%3] * math.Pow10(power)
 		return tick{v, number(v, power, max(-a.Min, a.Max))}
 	}
-	for rung := 3; ; rung++ {
-		step := multiple(rung, 1).value
-		first, last := math.Ceil(a.Min/step-1e-9), math.Floor(a.Max/step+1e-9)
+	for level := 3; ; level++ {
+		step := multiple(level, 1).value
+		first, last := math.Ceil(a.Min/step-slack), math.Floor(a.Max/step+slack)
 		if last-first > gaps {
 			continue
 		}
 		ticks = nil
 		room := 0.0
 		for n := range int(last-first) + 1 {
-			ticks = append(ticks, multiple(rung, first+float64(n)))
+			ticks = append(ticks, multiple(level, first+float64(n)))
 			room = max(room, ticks[n].label.width(tickSize)+4)
 		}
 		if room <= side*step/(a.Max-a.Min) || len(ticks) <= 3 {
-			return ticks, multiple(rung-2, 1)
+			return ticks, multiple(level-2, 1)
 		}
 	}
 }
@@ -171,10 +181,10 @@ func number(v float64, power int, size float64) Text {
 	if v == 0 {
 		return "0"
 	}
-	if size >= 1e-3 && size < 1e5 {
+	if size >= leastPlain && size < mostPlain {
 		return minus(strconv.FormatFloat(v, 'f', max(0, -power), 64))
 	}
-	digits := max(0, int(math.Floor(math.Log10(math.Abs(v))+1e-12))-power)
+	digits := max(0, int(math.Floor(math.Log10(math.Abs(v))+logSlack))-power)
 	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', digits, 64), "e")
 	e, _ := strconv.Atoi(exponent) // FormatFloat wrote it
 	return minus(mantissa) + "×" + powerOfTen(e)

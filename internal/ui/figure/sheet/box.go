@@ -65,7 +65,6 @@ func (f frame) pieces(line Line) []piece {
 }
 
 func inCube(p Point) bool {
-	const slack = 1e-9
 	return min(p.X, p.Y, p.Z) >= -slack && max(p.X, p.Y, p.Z) <= 1+slack
 }
 

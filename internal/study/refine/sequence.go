@@ -8,8 +8,8 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 )
 
-// ladder lists the values of one size, each of which halves the spacing.
-type ladder struct {
+// sequence lists the values of one size, each of which halves the spacing.
+type sequence struct {
 	first int
 	// offset is 1 where the spacing is 1/(size+1), and 0 where it is 1/size.
 	offset int
@@ -17,10 +17,10 @@ type ladder struct {
 	random bool
 }
 
-func (l ladder) at(level int) int { return (l.first+l.offset)<<level - l.offset }
+func (l sequence) at(level int) int { return (l.first+l.offset)<<level - l.offset }
 
-// ladderOf finds a size's ladder, or says why the size does not apply.
-func ladderOf(game *model.Game, name string) (l ladder, why string) {
+// sequenceOf finds a size's sequence, or says why the size does not apply.
+func sequenceOf(game *model.Game, name string) (l sequence, why string) {
 	problem, key := game.Problem(), "grid."+name
 	if !slices.ContainsFunc(problem.Settings(), func(s model.Setting) bool { return s.Key == key }) {
 		if name == "agents" {
