@@ -51,7 +51,7 @@ type launchHandle = launch.Handle
 // solve is stopped. Run records nothing on disk and catches no fatal signal: to
 // survive one, pass a context from [os/signal.NotifyContext].
 func Run(ctx context.Context, options Options) (err error) {
-	plan := launch.Of(&options)
+	plan := launch.Of(&options.launchHandle)
 	if options.Problem != nil {
 		if plan.Game, err = model.NewGame(*options.Problem); err != nil {
 			return err
