@@ -75,7 +75,9 @@ func (e *Evaluator) pass(ctx context.Context, blocks int, order scalar.Order, vi
 	e.visit, e.blocks, e.width = visit, blocks, e.Game.Basis.Packed(order)
 	e.size = (totals + (e.Game.Steps+1)*e.width + vec.Width - 1) / vec.Width
 	const mostRows = 1 << 17 // 64 MB
-	e.chunks = max(1, min(blocks, max(40, blocks/16), 1024, mostRows/e.size))
+	// Enough chunks to share among threads, and few enough to add up quickly.
+	const leastChunks, blocksPerChunk, mostChunks = 40, 16, 1024
+	e.chunks = max(1, min(blocks, max(leastChunks, blocks/blocksPerChunk), mostChunks, mostRows/e.size))
 	e.sums = Grow(e.sums, e.chunks*e.size)
 	if e.run(ctx, blocks, e.chunks, e.runChunk) != nil {
 		return

@@ -54,35 +54,32 @@ func (w *worker) at(factors []vec.Row, i int) (inverse, link []vec.Row) {
 	return inverse, link
 }
 
-// The range of a damping that is not zero.
-const leastDamping, mostDamping = 1.0 / 1024, 1e30
-
-// factor factorises the Hessian of the last walk plus damping·(T + N), where T
+// factor factorises the Hessian of the last evaluation plus damping·(T + N), where T
 // is the Hessian of a quadratic kinetic cost and N is a diagonal that covers
 // each node's negative curvature. So a damping has no unit, and under a
 // quadratic L a damping of 1 is enough to make the matrix positive definite.
 // It raises each lane's damping until it is, and reports which it raised.
 func (w *worker) factor(factors []vec.Row, damping *vec.Row) (raised uint64) {
-	w.findConcavity()
+	w.boundConcavity()
 	for {
 		var pivots vec.Row
 		w.eliminate(factors, damping, &pivots)
-		again := false
+		retry := false
 		for lane, pivot := range &pivots {
 			if pivot > 0 || damping[lane] >= mostDamping {
 				continue
 			}
-			raised, again = raised|1<<lane, true
-			damping[lane] = max(4*damping[lane], damping[lane]*damping[lane]/64, 4*leastDamping)
+			raised, retry = raised|1<<lane, true
+			damping[lane] = max(dampingGrowth*damping[lane], damping[lane]*damping[lane]/squaringScale, dampingGrowth*leastDamping)
 		}
-		if !again {
+		if !retry {
 			return raised
 		}
 	}
 }
 
-// findConcavity bounds each node's negative curvature by Gershgorin's discs.
-func (w *worker) findConcavity() {
+// boundConcavity bounds each node's negative curvature by Gershgorin's discs.
+func (w *worker) boundConcavity() {
 	p, zero := w.pattern, &w.temp[1]
 	vec.Fill(zero, 0)
 	clear(w.concavity)
@@ -121,15 +118,15 @@ func (w *worker) eliminate(factors []vec.Row, damping, pivots *vec.Row) {
 			sides = 1
 		}
 		for j := range w.dim {
-			diagonal, spring := &block[p.entry(j, j)], 1/g.Step()
+			diagonal, stiffness := &block[p.entry(j, j)], 1/g.Step()
 			if p.quadratic {
-				spring *= g.Inertia[j]
-				vec.Affine(diagonal, diagonal, 1, sides*spring)
-				vec.Affine(&link[p.link(j, j)], damping, -spring, -spring)
+				stiffness *= g.Inertia[j]
+				vec.Affine(diagonal, diagonal, 1, sides*stiffness)
+				vec.Affine(&link[p.link(j, j)], damping, -stiffness, -stiffness)
 			} else {
-				addScaled(&link[p.link(j, j)], damping, -spring)
+				addScaled(&link[p.link(j, j)], damping, -stiffness)
 			}
-			vec.Affine(&w.temp[0], &w.concavity[i*w.dim+j], 1, sides*spring)
+			vec.Affine(&w.temp[0], &w.concavity[i*w.dim+j], 1, sides*stiffness)
 			vec.MulAdd(diagonal, &w.temp[0], damping, diagonal)
 		}
 		for n := range p.groups {
@@ -194,23 +191,23 @@ func (w *worker) invert(block []vec.Row, axes []int, pivots *vec.Row) {
 	}
 }
 
-// solve sets w.step = −H⁻¹·w.gradient, overwrites w.gradient, and sets descent
-// to gᵀH⁻¹g unless it is nil.
-func (w *worker) solve(factors []vec.Row, descent *vec.Row) {
+// solve sets w.step = −H⁻¹·w.gradient, overwrites w.gradient, and sets decrement
+// to the squared Newton decrement gᵀH⁻¹g unless it is nil.
+func (w *worker) solve(factors []vec.Row, decrement *vec.Row) {
 	p, steps := w.pattern, w.game.Steps
 	apply := func(i int, inverse []vec.Row) {
-		step, slope := w.node(w.step, i), w.node(w.gradient, i)
+		step, gradient := w.node(w.step, i), w.node(w.gradient, i)
 		last := -1
 		for _, e := range p.products {
 			sum := &step[e.j]
 			if e.j != last {
 				sum, last = &w.step[0], e.j // the start never moves: this row is 0
 			}
-			vec.MulSub(&step[e.j], &inverse[e.at], &slope[e.k], sum)
+			vec.MulSub(&step[e.j], &inverse[e.at], &gradient[e.k], sum)
 		}
 	}
-	if descent != nil {
-		vec.Fill(descent, 0)
+	if decrement != nil {
+		vec.Fill(decrement, 0)
 	}
 	for i := steps; i >= 1; i-- {
 		inverse, link := w.at(factors, i)
@@ -219,15 +216,15 @@ func (w *worker) solve(factors []vec.Row, descent *vec.Row) {
 		for _, e := range p.links {
 			vec.MulAdd(&earlier[e.k], &link[e.at], &step[e.j], &earlier[e.k])
 		}
-		for j := 0; descent != nil && j < w.dim; j++ {
-			vec.MulSub(descent, &step[j], &w.gradient[i*w.dim+j], descent)
+		for j := 0; decrement != nil && j < w.dim; j++ {
+			vec.MulSub(decrement, &step[j], &w.gradient[i*w.dim+j], decrement)
 		}
 	}
 	for i := 2; i <= steps; i++ {
 		inverse, link := w.at(factors, i)
-		slope, earlier := w.node(w.gradient, i), w.node(w.step, i-1)
+		gradient, earlier := w.node(w.gradient, i), w.node(w.step, i-1)
 		for _, e := range p.links {
-			vec.MulAdd(&slope[e.j], &link[e.at], &earlier[e.k], &slope[e.j])
+			vec.MulAdd(&gradient[e.j], &link[e.at], &earlier[e.k], &gradient[e.j])
 		}
 		apply(i, inverse)
 	}

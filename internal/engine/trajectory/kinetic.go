@@ -10,7 +10,7 @@ func (w *worker) quadraticKinetic(x []vec.Row, r request) {
 	d, end := w.dim, len(x)
 	for j, m := range w.game.Inertia {
 		stiffness := m / w.game.Step()
-		if !r.slopesOnly {
+		if !r.derivativesOnly {
 			move, squares := &w.temp[0], &w.temp[1]
 			vec.Fill(squares, 0)
 			for n := d + j; n < end; n += d {
@@ -26,7 +26,7 @@ func (w *worker) quadraticKinetic(x []vec.Row, r request) {
 				if n+d < end {
 					next += d
 				}
-				vec.Bend(&w.gradient[n], &x[n-d], &x[n], &x[next], stiffness)
+				vec.SecondDifference(&w.gradient[n], &x[n-d], &x[n], &x[next], stiffness)
 			}
 		}
 	}
@@ -43,7 +43,7 @@ func (w *worker) generalKinetic(x []vec.Row, smoothing float64, order scalar.Ord
 		clear(w.coupling)
 	}
 	right := g.Right
-	if !w.pattern.placed {
+	if !w.pattern.dependsOnX {
 		right = 1 // both ends give the same
 	}
 	for i := 1; i <= g.Steps; i++ {

@@ -27,13 +27,13 @@ func (e *Evaluator) factorsOf(l *Linear, b int) []vec.Row {
 func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Field, floor float64, dp []float64) float64 {
 	l.set, l.factors, l.damping = s, Grow(l.factors, s.Blocks()*e.FactorRows()), Grow(l.damping, s.Blocks())
 	e.pass(ctx, s.Blocks(), scalar.Gradient, func(w *worker, b int) {
-		w.walk(s.Block(b), field, request{order: scalar.Hessian, slopesOnly: true, keep: true})
-		var descent vec.Row
+		w.evaluate(s.Block(b), field, request{order: scalar.Hessian, derivativesOnly: true, keep: true})
+		var decrement vec.Row
 		vec.Fill(&l.damping[b], floor)
 		vec.Max(&l.damping[b], &l.damping[b], &s.Damping[b])
 		w.factor(e.factorsOf(l, b), &l.damping[b])
-		w.solve(e.factorsOf(l, b), &descent)
-		w.sums[0] += weighted(&s.Mass[b], &descent) / 2
+		w.solve(e.factorsOf(l, b), &decrement)
+		w.sums[0] += weighted(&s.Mass[b], &decrement) / 2
 		w.addFlux(s.Block(b), &s.Mass[b])
 	})
 	e.unpack(dp, scalar.Gradient)
@@ -50,7 +50,7 @@ func (w *worker) addFlux(x []vec.Row, mass *vec.Row) {
 		for j := range flux {
 			vec.Mul(&flux[j], &flux[j], mass)
 		}
-		w.again(x, i).AddFlux(w.nodeSums(i), flux)
+		w.reload(x, i).AddFlux(w.nodeSums(i), flux)
 	}
 }
 
@@ -78,75 +78,11 @@ func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []
 func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius float64, next *Set) {
 	_ = e.Pool.Run(ctx, l.set.Blocks(), func(worker, b int) {
 		w, x := e.worker(worker), l.set.Block(b)
-		var descent vec.Row
+		var decrement vec.Row
 		w.prepareNewton()
-		w.walk(x, field, request{order: scalar.Gradient})
-		w.solve(e.factorsOf(l, b), &descent)
+		w.evaluate(x, field, request{order: scalar.Gradient})
+		w.solve(e.factorsOf(l, b), &decrement)
 		next.Damping[b] = l.damping[b]
-		w.search(next.Block(b), x, field, radius, &descent, &next.Damping[b], math.MaxUint64)
+		w.lineSearch(next.Block(b), x, field, radius, &decrement, &next.Damping[b], math.MaxUint64)
 	})
-}
-
-// search writes x + t·w.step to trial, with each moving lane's own t ≤ 1 that
-// lowers its cost enough, and adapts its damping to that t. It needs x's cost
-// in w.cost, and returns the lanes that could not move.
-func (w *worker) search(trial, x []vec.Row, field *Field, radius float64, descent, damping *vec.Row, moving uint64) (stuck uint64) {
-	var t, length, noise vec.Row
-	before := w.cost[parts]
-	for part := range parts {
-		vec.Abs(&t, &w.cost[part])
-		addScaled(&noise, &t, 1e-14)
-	}
-	for r := w.dim; r < len(x); r++ {
-		vec.Abs(&t, &w.step[r])
-		vec.Max(&length, &length, &t)
-	}
-	for lane := range t {
-		t[lane] = 0
-		if !scalar.Finite(length[lane]) {
-			for r := range w.step {
-				w.step[r][lane] = 0
-			}
-		} else if moving>>lane&1 == 1 {
-			t[lane] = min(1, radius/length[lane])
-		}
-	}
-	const mostTrials = 12
-	for trials, again := 1, true; again; trials++ {
-		for r := range x {
-			vec.MulAdd(&trial[r], &t, &w.step[r], &x[r])
-		}
-		w.walk(trial, field, request{})
-		again = false
-		for lane, after := range &w.cost[parts] {
-			promised := t[lane] * descent[lane]
-			if t[lane] == 0 || after <= before[lane]-0.1*promised+noise[lane]+1e-16 {
-				continue
-			}
-			// The minimum of the parabola through what is known.
-			shrink := promised / (2 * (after - before[lane] + promised))
-			if !(shrink > 0.1) {
-				shrink = 0.1
-			}
-			if trials >= mostTrials {
-				shrink = 0
-			}
-			t[lane], again = t[lane]*min(shrink, 0.5), true
-		}
-	}
-	for lane := range t {
-		switch {
-		case moving>>lane&1 == 0:
-		case t[lane] < 1:
-			damping[lane] = min(max(damping[lane], 16*leastDamping)*min(2/t[lane], 16), 1e12)
-		case damping[lane] < leastDamping:
-			damping[lane] = 0
-		default:
-			damping[lane] /= 8
-		}
-		if t[lane] == 0 {
-			stuck |= 1 << lane
-		}
-	}
-	return stuck
 }

@@ -19,7 +19,7 @@ func (c Costs) Sum() float64 { return c.Kinetic + c.Running + c.Terminal }
 func (e *Evaluator) Integrate(ctx context.Context, s *Set, smoothing float64, p []float64) Costs {
 	field := &Field{Smoothing: smoothing}
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
-		w.walk(s.Block(b), field, request{noField: true})
+		w.evaluate(s.Block(b), field, request{noField: true})
 		for part := range parts {
 			w.sums[part] += weighted(&s.Mass[b], &w.cost[part])
 		}
@@ -65,7 +65,7 @@ func (e *Evaluator) Moments(ctx context.Context, s *Set, p []float64) {
 // block, and returns the primal residual in that field.
 func (e *Evaluator) PathCosts(ctx context.Context, s *Set, field *Field, costs []vec.Row) float64 {
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
-		w.walk(s.Block(b), field, request{order: scalar.Gradient})
+		w.evaluate(s.Block(b), field, request{order: scalar.Gradient})
 		costs[b] = w.cost[parts]
 		squares := &w.temp[0]
 		vec.Fill(squares, 0)
@@ -94,7 +94,7 @@ func (e *Evaluator) PDHGStep(s *Set, field *Field, omega, theta float64, p []flo
 	g := e.Game
 	visit := func(w *worker, b int) {
 		x := s.Block(b)
-		w.walk(x, field, request{order: scalar.Gradient, slopesOnly: true})
+		w.evaluate(x, field, request{order: scalar.Gradient, derivativesOnly: true})
 		rate := &w.temp[0]
 		vec.Affine(rate, &s.Mass[b], omega, 0)
 		ahead := w.gradient

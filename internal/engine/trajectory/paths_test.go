@@ -52,7 +52,7 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 			x[r][1+2*r] += step
 			x[r][2+2*r] -= step
 		}
-		w.walk(x, field, request{order: scalar.Gradient})
+		w.evaluate(x, field, request{order: scalar.Gradient})
 		for r := w.dim; r < len(x); r++ {
 			got, want := w.gradient[r][0], (w.cost[parts][1+2*r]-w.cost[parts][2+2*r])/(2*step)
 			if math.Abs(got-want) > 1e-6*(1+math.Abs(want)) {
@@ -63,23 +63,23 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 }
 
 // Along an undamped Newton step, the gradient changes by minus itself. Along a
-// damped one the cost still falls at the promised rate.
+// damped one the cost still falls at the predicted rate.
 func TestNewtonStepsSolveTheHessian(t *testing.T) {
 	undamped := 0
 	eachGame(t, func(t *testing.T, w *worker, x []vec.Row, field *Field) {
-		var damping, descent vec.Row
-		w.walk(x, field, request{order: scalar.Hessian})
+		var damping, decrement vec.Row
+		w.evaluate(x, field, request{order: scalar.Hessian})
 		gradient := slices.Clone(w.gradient)
 		w.factor(w.factors, &damping)
-		w.solve(w.factors, &descent)
+		w.solve(w.factors, &decrement)
 		const step = 1e-6
 		for r := range x {
 			x[r][1] += step * w.step[r][0]
 			x[r][2] -= step * w.step[r][0]
 		}
-		w.walk(x, field, request{order: scalar.Gradient})
-		if fall := (w.cost[parts][2] - w.cost[parts][1]) / (2 * step); !(fall > 0) || math.Abs(fall-descent[0]) > 1e-5*(1+fall) {
-			t.Errorf("the cost falls at %v, but %v was promised", fall, descent[0])
+		w.evaluate(x, field, request{order: scalar.Gradient})
+		if fall := (w.cost[parts][2] - w.cost[parts][1]) / (2 * step); !(fall > 0) || math.Abs(fall-decrement[0]) > 1e-5*(1+fall) {
+			t.Errorf("the cost falls at %v, but %v was predicted", fall, decrement[0])
 		}
 		if damping[0] > 0 {
 			return

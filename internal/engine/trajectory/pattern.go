@@ -20,9 +20,9 @@ type pattern struct {
 
 	terminal, running, kinetic, field placement
 
-	quadratic bool // the links are diagonal, and the same at every step
-	placed    bool // L depends on more than v
-	kinked    bool
+	quadratic  bool // the links are diagonal, and the same at every step
+	dependsOnX bool // L depends on more than v
+	kinked     bool
 }
 
 type group struct {
@@ -49,7 +49,7 @@ func newPattern(g *discrete.Game) *pattern {
 	}
 	if !p.quadratic {
 		shape := g.Kinetic.Shape()
-		p.kinetic.shape, p.placed = shape, shape.Timed || len(shape.Inputs) > 0 && shape.Inputs[0] < g.Dim
+		p.kinetic.shape, p.dependsOnX = shape, shape.Timed || len(shape.Inputs) > 0 && shape.Inputs[0] < g.Dim
 	}
 	all := []*placement{&p.terminal, &p.running, &p.kinetic, &p.field}
 	for _, axes := range joined(g.Dim, all) {

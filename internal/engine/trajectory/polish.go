@@ -10,7 +10,7 @@ import (
 )
 
 // Polish moves each path to a local minimum of its cost in a field, until a
-// step promises less than accuracy. It writes the costs that they end with,
+// step predicts a decrease below accuracy. It writes the costs that they end with,
 // without rounding of kinks. Steps begin no longer than radius, which keeps a
 // path in its basin.
 func (e *Evaluator) Polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row) {
@@ -20,20 +20,20 @@ func (e *Evaluator) Polish(ctx context.Context, s *Set, field *Field, radius, ac
 // polish is Polish for paths that have made some steps already. A few slow
 // paths would hold up their blocks, so it gathers them and goes on with those.
 func (e *Evaluator) polish(ctx context.Context, s *Set, field *Field, radius, accuracy float64, costs []vec.Row, made int) {
-	const mostSteps = 100
-	exact, stragglers := &Field{nodes: field.nodes}, 0
+	const mostSteps = 100 // Newton's method needs about ten, unless it is jammed at a kink
+	exact, unfinished := &Field{nodes: field.nodes}, 0
 	if s.Blocks() > 1 {
-		stragglers = vec.Width / 3
+		unfinished = vec.Width / 3
 	}
 	moving, steps := make([]uint64, s.Blocks()), make([]int, s.Blocks())
 	if e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
 		w, x := e.worker(worker), s.Block(b)
 		lanes, n := uint64(math.MaxUint64)>>max(0, (b+1)*vec.Width-s.Len()), made
-		for ; n == made || n < mostSteps && bits.OnesCount64(lanes) > stragglers && ctx.Err() == nil; n++ {
-			lanes = w.improve(x, field, radius*float64(1+n), accuracy, &s.Damping[b], lanes)
+		for ; n == made || n < mostSteps && bits.OnesCount64(lanes) > unfinished && ctx.Err() == nil; n++ {
+			lanes = w.newtonStep(x, field, radius*float64(1+n), accuracy, &s.Damping[b], lanes)
 		}
 		if field.Smoothing > 0 {
-			w.walk(x, exact, request{})
+			w.evaluate(x, exact, request{})
 		}
 		if costs[b] = w.cost[parts]; n < mostSteps {
 			moving[b], steps[b] = lanes, n
@@ -65,24 +65,25 @@ func (e *Evaluator) polish(ctx context.Context, s *Set, field *Field, radius, ac
 	}
 }
 
-// improve makes one Newton step on the moving lanes, and returns those that
+// newtonStep makes one Newton step on the moving lanes, and returns those that
 // should make another.
-func (w *worker) improve(x []vec.Row, field *Field, radius, accuracy float64, damping *vec.Row, moving uint64) uint64 {
-	var descent vec.Row
-	w.walk(x, field, request{order: scalar.Hessian})
+func (w *worker) newtonStep(x []vec.Row, field *Field, radius, accuracy float64, damping *vec.Row, moving uint64) uint64 {
+	var decrement vec.Row
+	w.evaluate(x, field, request{order: scalar.Hessian})
 	saddles := w.factor(w.factors, damping)
-	w.solve(w.factors, &descent)
+	w.solve(w.factors, &decrement)
+	// Near a saddle a step predicts little, however much there is to gain.
+	const saddleFactor = 1e4
 	var done uint64
-	for lane, promised := range &descent {
-		// Near a saddle a step promises little, however much there is to gain.
+	for lane, predictedDecrease := range &decrement {
 		if saddles>>lane&1 == 1 {
-			promised *= 1e4
+			predictedDecrease *= saddleFactor
 		}
-		if !(promised*(1+damping[lane]) > accuracy) {
+		if !(predictedDecrease*(1+damping[lane]) > accuracy) {
 			done |= 1 << lane
 		}
 	}
-	done |= w.search(w.trial, x, field, radius, &descent, damping, moving)
+	done |= w.lineSearch(w.trial, x, field, radius, &decrement, damping, moving)
 	copy(x, w.trial)
 	return moving &^ done
 }
@@ -92,25 +93,25 @@ func (w *worker) improve(x []vec.Row, field *Field, radius, accuracy float64, da
 // from it, so under the new one it would no longer feel the kink at all. This
 // moves it along the tangent of the optimal paths, where that lowers the cost.
 func (e *Evaluator) Sharpen(ctx context.Context, s *Set, field *Field, smoothing float64) {
-	const nudge = 1e-4
-	wider, sharper := &Field{field.nodes, field.Smoothing * (1 + nudge)}, &Field{field.nodes, smoothing}
+	const relativeStep = 1e-4 // of a finite difference in the smoothing
+	wider, sharper := &Field{field.nodes, field.Smoothing * (1 + relativeStep)}, &Field{field.nodes, smoothing}
 	_ = e.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
 		w, x, damping := e.worker(worker), s.Block(b), s.Damping[b]
 		w.prepareNewton()
-		w.walk(x, sharper, request{})
+		w.evaluate(x, sharper, request{})
 		before := w.cost[parts]
-		w.walk(x, wider, request{order: scalar.Gradient, slopesOnly: true})
+		w.evaluate(x, wider, request{order: scalar.Gradient, derivativesOnly: true})
 		copy(w.trial, w.gradient)
-		w.walk(x, field, request{order: scalar.Hessian, slopesOnly: true})
+		w.evaluate(x, field, request{order: scalar.Hessian, derivativesOnly: true})
 		for r := range x {
 			vec.Sub(&w.gradient[r], &w.trial[r], &w.gradient[r])
 		}
 		w.factor(w.factors, &damping)
 		w.solve(w.factors, nil)
 		for r := range x {
-			vec.AddScaled(&w.trial[r], &x[r], &w.step[r], (smoothing/field.Smoothing-1)/nudge)
+			vec.AddScaled(&w.trial[r], &x[r], &w.step[r], (smoothing/field.Smoothing-1)/relativeStep)
 		}
-		w.walk(w.trial, sharper, request{})
+		w.evaluate(w.trial, sharper, request{})
 		for lane, after := range &w.cost[parts] {
 			for r := 0; r < len(x) && after < before[lane]; r++ {
 				x[r][lane] = w.trial[r][lane]

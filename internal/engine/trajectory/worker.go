@@ -26,7 +26,7 @@ type worker struct {
 	width int
 
 	frames []basis.Frame // one for each node if they fit the cache, else one
-	loaded bool          // the frames hold the block that was last walked
+	loaded bool          // the frames hold the block that was last evaluated
 
 	terminal, running, kinetic scalar.Evaluator
 
@@ -64,7 +64,7 @@ func (w *worker) node(block []vec.Row, i int) []vec.Row { return block[i*w.dim :
 func (w *worker) nodeSums(i int) []float64 { return w.sums[totals+i*w.width:][:w.width] }
 
 // load returns the basis at node i. With keep, each node has its own frame if
-// there is room, for a later call of again.
+// there is room, for a later call of reload.
 func (w *worker) load(x []vec.Row, i int, order scalar.Order, keep bool) basis.Frame {
 	slot := 0
 	if w.loaded = keep && len(w.frames) > 1; w.loaded {
@@ -77,25 +77,25 @@ func (w *worker) load(x []vec.Row, i int, order scalar.Order, keep bool) basis.F
 	return w.frames[slot]
 }
 
-// again returns the basis at a node that was just loaded with keep.
-func (w *worker) again(x []vec.Row, i int) basis.Frame {
+// reload returns the basis at a node that was just loaded with keep.
+func (w *worker) reload(x []vec.Row, i int) basis.Frame {
 	if w.loaded {
 		return w.frames[i]
 	}
 	return w.load(x, i, scalar.Gradient, false)
 }
 
-// request says what walk computes.
+// request says what evaluate computes.
 type request struct {
 	order scalar.Order
-	// slopesOnly skips the costs, and noField the interaction.
-	slopesOnly, noField bool
-	keep                bool // see load
+	// derivativesOnly skips the costs, and noField the interaction.
+	derivativesOnly, noField bool
+	keep                     bool // see load
 }
 
-// walk evaluates C(x; field) on a block: into w.cost, w.gradient and, for
+// evaluate computes C(x; field) on a block: into w.cost, w.gradient and, for
 // factor, the second derivatives. The gradient at node 0 means nothing.
-func (w *worker) walk(x []vec.Row, field *Field, r request) {
+func (w *worker) evaluate(x []vec.Row, field *Field, r request) {
 	g := w.game
 	clear(w.cost)
 	if r.order == scalar.Hessian {
@@ -108,7 +108,7 @@ func (w *worker) walk(x []vec.Row, field *Field, r request) {
 		w.generalKinetic(x, field.Smoothing, r.order)
 	}
 	for i := range g.Steps + 1 {
-		if g.Weight(i) == 0 || i == 0 && r.slopesOnly {
+		if g.Weight(i) == 0 || i == 0 && r.derivativesOnly {
 			continue
 		}
 		args := scalar.Args{In: w.node(x, i), T: g.Time(i), Order: r.order, Smoothing: field.Smoothing}
@@ -119,7 +119,7 @@ func (w *worker) walk(x []vec.Row, field *Field, r request) {
 			continue
 		}
 		frame := w.load(x, i, r.order, r.keep)
-		if !r.slopesOnly {
+		if !r.derivativesOnly {
 			frame.AddValue(&w.cost[interaction], field.nodes[i])
 		}
 		if r.order >= scalar.Gradient {

@@ -2,9 +2,11 @@
 
 #include "textflag.h"
 
-// func addAVX512(dst *[64]float64, a *[64]float64, b *[64]float64)
+// func addSIMD(dst *[64]float64, a *[64]float64, b *[64]float64)
 // Requires: AVX, AVX512F
-TEXT ·addAVX512(SB), NOSPLIT, $0-24
+TEXT ·addSIMD(SB), NOSPLIT, $0-24
+	CMPQ    ·level+0(SB), $0x01
+	JEQ     avx2
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -35,9 +37,7 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func addAVX2(dst *[64]float64, a *[64]float64, b *[64]float64)
-// Requires: AVX
-TEXT ·addAVX2(SB), NOSPLIT, $0-24
+avx2:
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -92,9 +92,11 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func subAVX512(dst *[64]float64, a *[64]float64, b *[64]float64)
+// func subSIMD(dst *[64]float64, a *[64]float64, b *[64]float64)
 // Requires: AVX, AVX512F
-TEXT ·subAVX512(SB), NOSPLIT, $0-24
+TEXT ·subSIMD(SB), NOSPLIT, $0-24
+	CMPQ    ·level+0(SB), $0x01
+	JEQ     avx2
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -125,9 +127,7 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func subAVX2(dst *[64]float64, a *[64]float64, b *[64]float64)
-// Requires: AVX
-TEXT ·subAVX2(SB), NOSPLIT, $0-24
+avx2:
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -182,9 +182,11 @@ TEXT ·subAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func mulAVX512(dst *[64]float64, a *[64]float64, b *[64]float64)
+// func mulSIMD(dst *[64]float64, a *[64]float64, b *[64]float64)
 // Requires: AVX, AVX512F
-TEXT ·mulAVX512(SB), NOSPLIT, $0-24
+TEXT ·mulSIMD(SB), NOSPLIT, $0-24
+	CMPQ    ·level+0(SB), $0x01
+	JEQ     avx2
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -215,9 +217,7 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func mulAVX2(dst *[64]float64, a *[64]float64, b *[64]float64)
-// Requires: AVX
-TEXT ·mulAVX2(SB), NOSPLIT, $0-24
+avx2:
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -272,9 +272,11 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func divAVX512(dst *[64]float64, a *[64]float64, b *[64]float64)
+// func divSIMD(dst *[64]float64, a *[64]float64, b *[64]float64)
 // Requires: AVX, AVX512F
-TEXT ·divAVX512(SB), NOSPLIT, $0-24
+TEXT ·divSIMD(SB), NOSPLIT, $0-24
+	CMPQ    ·level+0(SB), $0x01
+	JEQ     avx2
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -305,9 +307,7 @@ TEXT ·divAVX512(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func divAVX2(dst *[64]float64, a *[64]float64, b *[64]float64)
-// Requires: AVX
-TEXT ·divAVX2(SB), NOSPLIT, $0-24
+avx2:
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -362,9 +362,11 @@ TEXT ·divAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func minAVX512(dst *[64]float64, a *[64]float64, b *[64]float64)
+// func minSIMD(dst *[64]float64, a *[64]float64, b *[64]float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·minAVX512(SB), NOSPLIT, $0-24
+TEXT ·minSIMD(SB), NOSPLIT, $0-24
+	CMPQ    ·level+0(SB), $0x01
+	JEQ     avx2
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -419,9 +421,7 @@ TEXT ·minAVX512(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func minAVX2(dst *[64]float64, a *[64]float64, b *[64]float64)
-// Requires: AVX
-TEXT ·minAVX2(SB), NOSPLIT, $0-24
+avx2:
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -524,9 +524,11 @@ TEXT ·minAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func maxAVX512(dst *[64]float64, a *[64]float64, b *[64]float64)
+// func maxSIMD(dst *[64]float64, a *[64]float64, b *[64]float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·maxAVX512(SB), NOSPLIT, $0-24
+TEXT ·maxSIMD(SB), NOSPLIT, $0-24
+	CMPQ    ·level+0(SB), $0x01
+	JEQ     avx2
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -581,9 +583,7 @@ TEXT ·maxAVX512(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func maxAVX2(dst *[64]float64, a *[64]float64, b *[64]float64)
-// Requires: AVX
-TEXT ·maxAVX2(SB), NOSPLIT, $0-24
+avx2:
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -686,9 +686,11 @@ TEXT ·maxAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func sqrtAVX512(dst *[64]float64, a *[64]float64)
+// func sqrtSIMD(dst *[64]float64, a *[64]float64)
 // Requires: AVX, AVX512F
-TEXT ·sqrtAVX512(SB), NOSPLIT, $0-16
+TEXT ·sqrtSIMD(SB), NOSPLIT, $0-16
+	CMPQ    ·level+0(SB), $0x01
+	JEQ     avx2
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	VMOVUPD (CX), Z0
@@ -718,9 +720,7 @@ TEXT ·sqrtAVX512(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-// func sqrtAVX2(dst *[64]float64, a *[64]float64)
-// Requires: AVX
-TEXT ·sqrtAVX2(SB), NOSPLIT, $0-16
+avx2:
 	MOVQ    dst+0(FP), AX
 	MOVQ    a+8(FP), CX
 	VMOVUPD (CX), Y0
@@ -774,9 +774,11 @@ TEXT ·sqrtAVX2(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-// func absAVX512(dst *[64]float64, a *[64]float64)
+// func absSIMD(dst *[64]float64, a *[64]float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·absAVX512(SB), NOSPLIT, $0-16
+TEXT ·absSIMD(SB), NOSPLIT, $0-16
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	VBROADCASTSD bits7fffffffffffffff<>+0(SB), Z0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -807,12 +809,7 @@ TEXT ·absAVX512(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-DATA bits7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL bits7fffffffffffffff<>(SB), RODATA|NOPTR, $8
-
-// func absAVX2(dst *[64]float64, a *[64]float64)
-// Requires: AVX
-TEXT ·absAVX2(SB), NOSPLIT, $0-16
+avx2:
 	VBROADCASTSD bits7fffffffffffffff<>+0(SB), Y0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -867,9 +864,14 @@ TEXT ·absAVX2(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-// func fracAVX512(dst *[64]float64, a *[64]float64)
+DATA bits7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL bits7fffffffffffffff<>(SB), RODATA|NOPTR, $8
+
+// func fracSIMD(dst *[64]float64, a *[64]float64)
 // Requires: AVX, AVX512F
-TEXT ·fracAVX512(SB), NOSPLIT, $0-16
+TEXT ·fracSIMD(SB), NOSPLIT, $0-16
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	VBROADCASTSD bits3fefffffffffffff<>+0(SB), Z0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -916,12 +918,7 @@ TEXT ·fracAVX512(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-DATA bits3fefffffffffffff<>+0(SB)/8, $0x3fefffffffffffff
-GLOBL bits3fefffffffffffff<>(SB), RODATA|NOPTR, $8
-
-// func fracAVX2(dst *[64]float64, a *[64]float64)
-// Requires: AVX
-TEXT ·fracAVX2(SB), NOSPLIT, $0-16
+avx2:
 	VBROADCASTSD bits3fefffffffffffff<>+0(SB), Y0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -1008,14 +1005,19 @@ TEXT ·fracAVX2(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-// func expAVX512(dst *[64]float64, a *[64]float64)
-// Requires: AVX, AVX512F
-TEXT ·expAVX512(SB), NOSPLIT, $0-16
+DATA bits3fefffffffffffff<>+0(SB)/8, $0x3fefffffffffffff
+GLOBL bits3fefffffffffffff<>(SB), RODATA|NOPTR, $8
+
+// func expSIMD(dst *[64]float64, a *[64]float64)
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·expSIMD(SB), NOSPLIT, $0-16
+	CMPQ ·level+0(SB), $0x01
+	JEQ  avx2
 	MOVQ dst+0(FP), AX
 	MOVQ a+8(FP), CX
 	XORQ DX, DX
 
-across:
+avx512_across:
 	VMOVUPD      (CX)(DX*1), Z0
 	VMOVUPD      64(CX)(DX*1), Z1
 	VMOVUPD      128(CX)(DX*1), Z2
@@ -1187,39 +1189,16 @@ across:
 	VMOVUPD      Z11, 192(AX)(DX*1)
 	ADDQ         $0x00000100, DX
 	CMPQ         DX, $0x00000200
-	JB           across
+	JB           avx512_across
 	VZEROUPPER
 	RET
 
-DATA bits4089000000000000<>+0(SB)/8, $0x4089000000000000
-GLOBL bits4089000000000000<>(SB), RODATA|NOPTR, $8
-
-DATA bitsc089000000000000<>+0(SB)/8, $0xc089000000000000
-GLOBL bitsc089000000000000<>(SB), RODATA|NOPTR, $8
-
-DATA bits3ff71547652b82fe<>+0(SB)/8, $0x3ff71547652b82fe
-GLOBL bits3ff71547652b82fe<>(SB), RODATA|NOPTR, $8
-
-DATA bits3fe62e42fee00000<>+0(SB)/8, $0x3fe62e42fee00000
-GLOBL bits3fe62e42fee00000<>(SB), RODATA|NOPTR, $8
-
-DATA bits3dea39ef35793c76<>+0(SB)/8, $0x3dea39ef35793c76
-GLOBL bits3dea39ef35793c76<>(SB), RODATA|NOPTR, $8
-
-DATA bits3fe0000000000000<>+0(SB)/8, $0x3fe0000000000000
-GLOBL bits3fe0000000000000<>(SB), RODATA|NOPTR, $8
-
-DATA bits43300000000003ff<>+0(SB)/8, $0x43300000000003ff
-GLOBL bits43300000000003ff<>(SB), RODATA|NOPTR, $8
-
-// func expAVX2(dst *[64]float64, a *[64]float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·expAVX2(SB), NOSPLIT, $0-16
+avx2:
 	MOVQ dst+0(FP), AX
 	MOVQ a+8(FP), CX
 	XORQ DX, DX
 
-across:
+avx2_across:
 	VMOVUPD      (CX)(DX*1), Y0
 	VMOVUPD      32(CX)(DX*1), Y1
 	VBROADCASTSD bits4089000000000000<>+0(SB), Y2
@@ -1313,13 +1292,36 @@ across:
 	VMOVUPD      Y5, 32(AX)(DX*1)
 	ADDQ         $0x00000040, DX
 	CMPQ         DX, $0x00000200
-	JB           across
+	JB           avx2_across
 	VZEROUPPER
 	RET
 
-// func fillAVX512(dst *[64]float64, s float64)
+DATA bits4089000000000000<>+0(SB)/8, $0x4089000000000000
+GLOBL bits4089000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA bitsc089000000000000<>+0(SB)/8, $0xc089000000000000
+GLOBL bitsc089000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA bits3ff71547652b82fe<>+0(SB)/8, $0x3ff71547652b82fe
+GLOBL bits3ff71547652b82fe<>(SB), RODATA|NOPTR, $8
+
+DATA bits3fe62e42fee00000<>+0(SB)/8, $0x3fe62e42fee00000
+GLOBL bits3fe62e42fee00000<>(SB), RODATA|NOPTR, $8
+
+DATA bits3dea39ef35793c76<>+0(SB)/8, $0x3dea39ef35793c76
+GLOBL bits3dea39ef35793c76<>(SB), RODATA|NOPTR, $8
+
+DATA bits3fe0000000000000<>+0(SB)/8, $0x3fe0000000000000
+GLOBL bits3fe0000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA bits43300000000003ff<>+0(SB)/8, $0x43300000000003ff
+GLOBL bits43300000000003ff<>(SB), RODATA|NOPTR, $8
+
+// func fillSIMD(dst *[64]float64, s float64)
 // Requires: AVX, AVX512F
-TEXT ·fillAVX512(SB), NOSPLIT, $0-16
+TEXT ·fillSIMD(SB), NOSPLIT, $0-16
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	VBROADCASTSD s+8(FP), Z0
 	MOVQ         dst+0(FP), AX
 	VMOVUPD      Z0, (AX)
@@ -1333,9 +1335,7 @@ TEXT ·fillAVX512(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-// func fillAVX2(dst *[64]float64, s float64)
-// Requires: AVX
-TEXT ·fillAVX2(SB), NOSPLIT, $0-16
+avx2:
 	VBROADCASTSD s+8(FP), Y0
 	MOVQ         dst+0(FP), AX
 	VMOVUPD      Y0, (AX)
@@ -1357,9 +1357,11 @@ TEXT ·fillAVX2(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-// func affineAVX512(dst *[64]float64, a *[64]float64, s float64, c float64)
-// Requires: AVX, AVX512F
-TEXT ·affineAVX512(SB), NOSPLIT, $0-32
+// func affineSIMD(dst *[64]float64, a *[64]float64, s float64, c float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·affineSIMD(SB), NOSPLIT, $0-32
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	VBROADCASTSD s+16(FP), Z0
 	VBROADCASTSD c+24(FP), Z1
 	MOVQ         dst+0(FP), AX
@@ -1391,9 +1393,7 @@ TEXT ·affineAVX512(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func affineAVX2(dst *[64]float64, a *[64]float64, s float64, c float64)
-// Requires: AVX, FMA3
-TEXT ·affineAVX2(SB), NOSPLIT, $0-32
+avx2:
 	VBROADCASTSD s+16(FP), Y0
 	VBROADCASTSD c+24(FP), Y1
 	MOVQ         dst+0(FP), AX
@@ -1449,9 +1449,11 @@ TEXT ·affineAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func addScaledAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, s float64)
-// Requires: AVX, AVX512F
-TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
+// func addScaledSIMD(dst *[64]float64, a *[64]float64, b *[64]float64, s float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·addScaledSIMD(SB), NOSPLIT, $0-32
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	VBROADCASTSD s+24(FP), Z0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -1483,9 +1485,7 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func addScaledAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, s float64)
-// Requires: AVX, FMA3
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
+avx2:
 	VBROADCASTSD s+24(FP), Y0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -1541,9 +1541,11 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func mulAddAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64)
-// Requires: AVX, AVX512F
-TEXT ·mulAddAVX512(SB), NOSPLIT, $0-32
+// func mulAddSIMD(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·mulAddSIMD(SB), NOSPLIT, $0-32
+	CMPQ        ·level+0(SB), $0x01
+	JEQ         avx2
 	MOVQ        dst+0(FP), AX
 	MOVQ        a+8(FP), CX
 	MOVQ        b+16(FP), DX
@@ -1583,9 +1585,7 @@ TEXT ·mulAddAVX512(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func mulAddAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64)
-// Requires: AVX, FMA3
-TEXT ·mulAddAVX2(SB), NOSPLIT, $0-32
+avx2:
 	MOVQ        dst+0(FP), AX
 	MOVQ        a+8(FP), CX
 	MOVQ        b+16(FP), DX
@@ -1657,9 +1657,11 @@ TEXT ·mulAddAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func mulSubAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64)
-// Requires: AVX, AVX512F
-TEXT ·mulSubAVX512(SB), NOSPLIT, $0-32
+// func mulSubSIMD(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·mulSubSIMD(SB), NOSPLIT, $0-32
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
@@ -1699,9 +1701,7 @@ TEXT ·mulSubAVX512(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func mulSubAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64)
-// Requires: AVX, FMA3
-TEXT ·mulSubAVX2(SB), NOSPLIT, $0-32
+avx2:
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
@@ -1773,9 +1773,11 @@ TEXT ·mulSubAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func mixAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, sa float64, sb float64, sc float64)
-// Requires: AVX, AVX512F
-TEXT ·mixAVX512(SB), NOSPLIT, $0-56
+// func mixSIMD(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, sa float64, sb float64, sc float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·mixSIMD(SB), NOSPLIT, $0-56
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	VBROADCASTSD sa+32(FP), Z0
 	VBROADCASTSD sb+40(FP), Z1
 	VBROADCASTSD sc+48(FP), Z2
@@ -1818,9 +1820,7 @@ TEXT ·mixAVX512(SB), NOSPLIT, $0-56
 	VZEROUPPER
 	RET
 
-// func mixAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, sa float64, sb float64, sc float64)
-// Requires: AVX, FMA3
-TEXT ·mixAVX2(SB), NOSPLIT, $0-56
+avx2:
 	VBROADCASTSD sa+32(FP), Y0
 	VBROADCASTSD sb+40(FP), Y1
 	VBROADCASTSD sc+48(FP), Y2
@@ -1895,9 +1895,11 @@ TEXT ·mixAVX2(SB), NOSPLIT, $0-56
 	VZEROUPPER
 	RET
 
-// func bendAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, s float64)
+// func secondDifferenceSIMD(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, s float64)
 // Requires: AVX, AVX512F
-TEXT ·bendAVX512(SB), NOSPLIT, $0-40
+TEXT ·secondDifferenceSIMD(SB), NOSPLIT, $0-40
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	VBROADCASTSD s+32(FP), Z0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -1954,9 +1956,7 @@ TEXT ·bendAVX512(SB), NOSPLIT, $0-40
 	VZEROUPPER
 	RET
 
-// func bendAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, s float64)
-// Requires: AVX
-TEXT ·bendAVX2(SB), NOSPLIT, $0-40
+avx2:
 	VBROADCASTSD s+32(FP), Y0
 	MOVQ         dst+0(FP), AX
 	MOVQ         a+8(FP), CX
@@ -2061,11 +2061,13 @@ TEXT ·bendAVX2(SB), NOSPLIT, $0-40
 	VZEROUPPER
 	RET
 
-// func descendAVX512(x *[64]float64, slope *[64]float64, rate *[64]float64, theta float64)
-// Requires: AVX, AVX512F
-TEXT ·descendAVX512(SB), NOSPLIT, $0-32
+// func descendSIMD(x *[64]float64, gradient *[64]float64, rate *[64]float64, theta float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·descendSIMD(SB), NOSPLIT, $0-32
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	MOVQ         x+0(FP), AX
-	MOVQ         slope+8(FP), CX
+	MOVQ         gradient+8(FP), CX
 	MOVQ         rate+16(FP), DX
 	VBROADCASTSD theta+24(FP), Z0
 	VMOVUPD      (AX), Z1
@@ -2127,11 +2129,9 @@ TEXT ·descendAVX512(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func descendAVX2(x *[64]float64, slope *[64]float64, rate *[64]float64, theta float64)
-// Requires: AVX, FMA3
-TEXT ·descendAVX2(SB), NOSPLIT, $0-32
+avx2:
 	MOVQ         x+0(FP), AX
-	MOVQ         slope+8(FP), CX
+	MOVQ         gradient+8(FP), CX
 	MOVQ         rate+16(FP), DX
 	VBROADCASTSD theta+24(FP), Y0
 	VMOVUPD      (AX), Y1
@@ -2249,9 +2249,11 @@ TEXT ·descendAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
-// func dotAVX512(a *[64]float64, b *[64]float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·dotAVX512(SB), NOSPLIT, $0-24
+// func dotSIMD(a *[64]float64, b *[64]float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3
+TEXT ·dotSIMD(SB), NOSPLIT, $0-24
+	CMPQ          ·level+0(SB), $0x01
+	JEQ           avx2
 	MOVQ          a+0(FP), AX
 	MOVQ          b+8(FP), CX
 	VXORPD        Z0, Z0, Z0
@@ -2283,9 +2285,7 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func dotAVX2(a *[64]float64, b *[64]float64) float64
-// Requires: AVX, FMA3
-TEXT ·dotAVX2(SB), NOSPLIT, $0-24
+avx2:
 	MOVQ         a+0(FP), AX
 	MOVQ         b+8(FP), CX
 	VXORPD       Y0, Y0, Y0
@@ -2331,9 +2331,11 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func dotRowsAVX512(a [][64]float64, b [][64]float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·dotRowsAVX512(SB), NOSPLIT, $0-56
+// func dotRowsSIMD(a [][64]float64, b [][64]float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3
+TEXT ·dotRowsSIMD(SB), NOSPLIT, $0-56
+	CMPQ   ·level+0(SB), $0x01
+	JEQ    avx2
 	MOVQ   a_base+0(FP), AX
 	MOVQ   b_base+24(FP), CX
 	VXORPD Z0, Z0, Z0
@@ -2346,9 +2348,9 @@ TEXT ·dotRowsAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z7, Z7, Z7
 	MOVQ   a_len+8(FP), DX
 	TESTQ  DX, DX
-	JZ     row_done
+	JZ     avx512_row_done
 
-row:
+avx512_row:
 	VMOVUPD     (AX), Z8
 	VFMADD231PD (CX), Z8, Z0
 	VMOVUPD     64(AX), Z8
@@ -2368,9 +2370,9 @@ row:
 	ADDQ        $0x00000200, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         row
+	JNZ         avx512_row
 
-row_done:
+avx512_row_done:
 	VADDPD        Z4, Z0, Z0
 	VADDPD        Z5, Z1, Z1
 	VADDPD        Z6, Z2, Z2
@@ -2388,9 +2390,7 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func dotRowsAVX2(a [][64]float64, b [][64]float64) float64
-// Requires: AVX, FMA3
-TEXT ·dotRowsAVX2(SB), NOSPLIT, $0-56
+avx2:
 	MOVQ   a_base+0(FP), AX
 	MOVQ   b_base+24(FP), CX
 	VXORPD Y0, Y0, Y0
@@ -2403,9 +2403,9 @@ TEXT ·dotRowsAVX2(SB), NOSPLIT, $0-56
 	VXORPD Y7, Y7, Y7
 	MOVQ   a_len+8(FP), DX
 	TESTQ  DX, DX
-	JZ     row_done
+	JZ     avx2_row_done
 
-row:
+avx2_row:
 	VMOVUPD     (AX), Y8
 	VFMADD231PD (CX), Y8, Y0
 	VMOVUPD     32(AX), Y8
@@ -2441,9 +2441,9 @@ row:
 	ADDQ        $0x00000200, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         row
+	JNZ         avx2_row
 
-row_done:
+avx2_row_done:
 	VADDPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y2, Y2
@@ -2459,17 +2459,19 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func addRowsAVX512(dst [][64]float64, a [][64]float64, s float64)
-// Requires: AVX, AVX512F
-TEXT ·addRowsAVX512(SB), NOSPLIT, $0-56
+// func addRowsSIMD(dst [][64]float64, a [][64]float64, s float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·addRowsSIMD(SB), NOSPLIT, $0-56
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	VBROADCASTSD s+48(FP), Z0
 	MOVQ         dst_len+8(FP), DX
 	TESTQ        DX, DX
-	JZ           row_done
+	JZ           avx512_row_done
 
-row:
+avx512_row:
 	VMOVUPD     (AX), Z1
 	VFMADD231PD (CX), Z0, Z1
 	VMOVUPD     Z1, (AX)
@@ -2497,23 +2499,21 @@ row:
 	ADDQ        $0x00000200, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         row
+	JNZ         avx512_row
 
-row_done:
+avx512_row_done:
 	VZEROUPPER
 	RET
 
-// func addRowsAVX2(dst [][64]float64, a [][64]float64, s float64)
-// Requires: AVX, FMA3
-TEXT ·addRowsAVX2(SB), NOSPLIT, $0-56
+avx2:
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	VBROADCASTSD s+48(FP), Y0
 	MOVQ         dst_len+8(FP), DX
 	TESTQ        DX, DX
-	JZ           row_done
+	JZ           avx2_row_done
 
-row:
+avx2_row:
 	VMOVUPD     (AX), Y1
 	VFMADD231PD (CX), Y0, Y1
 	VMOVUPD     Y1, (AX)
@@ -2565,22 +2565,24 @@ row:
 	ADDQ        $0x00000200, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         row
+	JNZ         avx2_row
 
-row_done:
+avx2_row_done:
 	VZEROUPPER
 	RET
 
-// func sinCosAVX512(sin *[64]float64, cos *[64]float64, a *[64]float64, scale float64)
-// Requires: AVX, AVX512F
-TEXT ·sinCosAVX512(SB), NOSPLIT, $0-32
+// func sinCosSIMD(sin *[64]float64, cos *[64]float64, a *[64]float64, scale float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·sinCosSIMD(SB), NOSPLIT, $0-32
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	MOVQ         sin+0(FP), AX
 	MOVQ         cos+8(FP), CX
 	MOVQ         a+16(FP), DX
 	VBROADCASTSD scale+24(FP), Z0
 	XORQ         BX, BX
 
-across:
+avx512_across:
 	VMOVUPD      (DX)(BX*1), Z1
 	VMOVUPD      64(DX)(BX*1), Z2
 	VMOVUPD      128(DX)(BX*1), Z3
@@ -2712,23 +2714,18 @@ across:
 	VMOVUPD      Z12, 192(CX)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, $0x00000200
-	JB           across
+	JB           avx512_across
 	VZEROUPPER
 	RET
 
-DATA bits3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
-GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $8
-
-// func sinCosAVX2(sin *[64]float64, cos *[64]float64, a *[64]float64, scale float64)
-// Requires: AVX, FMA3
-TEXT ·sinCosAVX2(SB), NOSPLIT, $0-32
+avx2:
 	MOVQ         sin+0(FP), AX
 	MOVQ         cos+8(FP), CX
 	MOVQ         a+16(FP), DX
 	VBROADCASTSD scale+24(FP), Y0
 	XORQ         BX, BX
 
-across:
+avx2_across:
 	VMOVUPD      (DX)(BX*1), Y1
 	VMOVUPD      32(DX)(BX*1), Y2
 	VMULPD       Y0, Y1, Y1
@@ -2804,17 +2801,22 @@ across:
 	VMOVUPD      Y6, 32(CX)(BX*1)
 	ADDQ         $0x00000040, BX
 	CMPQ         BX, $0x00000200
-	JB           across
+	JB           avx2_across
 	VZEROUPPER
 	RET
 
-// func harmonicsAVX512(table [][64]float64, x *[64]float64)
-// Requires: AVX, AVX512F
-TEXT ·harmonicsAVX512(SB), NOSPLIT, $0-32
+DATA bits3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $8
+
+// func harmonicsSIMD(table [][64]float64, x *[64]float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·harmonicsSIMD(SB), NOSPLIT, $0-32
+	CMPQ ·level+0(SB), $0x01
+	JEQ  avx2
 	MOVQ x+24(FP), AX
 	XORQ CX, CX
 
-across:
+avx512_across:
 	VMOVUPD      (AX)(CX*1), Z0
 	VMOVUPD      64(AX)(CX*1), Z1
 	VMOVUPD      128(AX)(CX*1), Z2
@@ -2954,9 +2956,9 @@ across:
 	SHRQ         $0x01, BX
 	DECQ         BX
 	TESTQ        BX, BX
-	JZ           rotate_done
+	JZ           avx512_rotate_done
 
-rotate:
+avx512_rotate:
 	VMULPD      Z4, Z12, Z16
 	VMULPD      Z0, Z12, Z17
 	VFMADD213PD Z16, Z8, Z0
@@ -2983,22 +2985,20 @@ rotate:
 	VMOVUPD     Z6, 640(DX)
 	VMOVUPD     Z7, 704(DX)
 	DECQ        BX
-	JNZ         rotate
+	JNZ         avx512_rotate
 
-rotate_done:
+avx512_rotate_done:
 	ADDQ $0x00000100, CX
 	CMPQ CX, $0x00000200
-	JB   across
+	JB   avx512_across
 	VZEROUPPER
 	RET
 
-// func harmonicsAVX2(table [][64]float64, x *[64]float64)
-// Requires: AVX, FMA3
-TEXT ·harmonicsAVX2(SB), NOSPLIT, $0-32
+avx2:
 	MOVQ x+24(FP), AX
 	XORQ CX, CX
 
-across:
+avx2_across:
 	VMOVUPD      (AX)(CX*1), Y0
 	VMOVUPD      32(AX)(CX*1), Y1
 	VROUNDPD     $0x08, Y0, Y2
@@ -3080,9 +3080,9 @@ across:
 	SHRQ         $0x01, BX
 	DECQ         BX
 	TESTQ        BX, BX
-	JZ           rotate_done
+	JZ           avx2_rotate_done
 
-rotate:
+avx2_rotate:
 	VMULPD      Y2, Y6, Y8
 	VMULPD      Y0, Y6, Y9
 	VFMADD213PD Y8, Y4, Y0
@@ -3097,22 +3097,24 @@ rotate:
 	VMOVUPD     Y2, 512(DX)
 	VMOVUPD     Y3, 544(DX)
 	DECQ        BX
-	JNZ         rotate
+	JNZ         avx2_rotate
 
-rotate_done:
+avx2_rotate_done:
 	ADDQ $0x00000040, CX
 	CMPQ CX, $0x00000200
-	JB   across
+	JB   avx2_across
 	VZEROUPPER
 	RET
 
-// func contractAVX512(dst *[64]float64, table []float64, lengths []int, a [][64]float64, b [][64]float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·contractAVX512(SB), NOSPLIT, $0-104
+// func contractSIMD(dst *[64]float64, table []float64, lengths []int, a [][64]float64, b [][64]float64)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·contractSIMD(SB), NOSPLIT, $0-104
+	CMPQ ·level+0(SB), $0x01
+	JEQ  avx2
 	MOVQ dst+0(FP), AX
 	XORQ CX, CX
 
-across:
+avx512_across:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3129,12 +3131,12 @@ across:
 	ADDQ   CX, DI
 	MOVQ   lengths_len+40(FP), R8
 	TESTQ  R8, R8
-	JZ     line_done
+	JZ     avx512_line_done
 
-line:
+avx512_line:
 	MOVQ   (BX), R9
 	TESTQ  R9, R9
-	JZ     empty
+	JZ     avx512_empty
 	VXORPD Z8, Z8, Z8
 	VXORPD Z9, Z9, Z9
 	VXORPD Z10, Z10, Z10
@@ -3145,7 +3147,7 @@ line:
 	VXORPD Z15, Z15, Z15
 	MOVQ   DI, R10
 
-entry:
+avx512_entry:
 	VBROADCASTSD (DX), Z16
 	VFMADD231PD  (R10), Z16, Z8
 	VFMADD231PD  64(R10), Z16, Z9
@@ -3158,7 +3160,7 @@ entry:
 	ADDQ         $0x00000008, DX
 	ADDQ         $0x00000200, R10
 	DECQ         R9
-	JNZ          entry
+	JNZ          avx512_entry
 	VFMADD231PD  (SI), Z8, Z0
 	VFMADD231PD  64(SI), Z9, Z1
 	VFMADD231PD  128(SI), Z10, Z2
@@ -3168,13 +3170,13 @@ entry:
 	VFMADD231PD  384(SI), Z14, Z6
 	VFMADD231PD  448(SI), Z15, Z7
 
-empty:
+avx512_empty:
 	ADDQ $0x00000008, BX
 	ADDQ $0x00000200, SI
 	DECQ R8
-	JNZ  line
+	JNZ  avx512_line
 
-line_done:
+avx512_line_done:
 	VADDPD  (AX)(CX*1), Z0, Z0
 	VADDPD  64(AX)(CX*1), Z1, Z1
 	VADDPD  128(AX)(CX*1), Z2, Z2
@@ -3193,17 +3195,15 @@ line_done:
 	VMOVUPD Z7, 448(AX)(CX*1)
 	ADDQ    $0x00000200, CX
 	CMPQ    CX, $0x00000200
-	JB      across
+	JB      avx512_across
 	VZEROUPPER
 	RET
 
-// func contractAVX2(dst *[64]float64, table []float64, lengths []int, a [][64]float64, b [][64]float64)
-// Requires: AVX, FMA3
-TEXT ·contractAVX2(SB), NOSPLIT, $0-104
+avx2:
 	MOVQ dst+0(FP), AX
 	XORQ CX, CX
 
-across:
+avx2_across:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -3216,19 +3216,19 @@ across:
 	ADDQ   CX, DI
 	MOVQ   lengths_len+40(FP), R8
 	TESTQ  R8, R8
-	JZ     line_done
+	JZ     avx2_line_done
 
-line:
+avx2_line:
 	MOVQ   (BX), R9
 	TESTQ  R9, R9
-	JZ     empty
+	JZ     avx2_empty
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
 	MOVQ   DI, R10
 
-entry:
+avx2_entry:
 	VBROADCASTSD (DX), Y8
 	VFMADD231PD  (R10), Y8, Y4
 	VFMADD231PD  32(R10), Y8, Y5
@@ -3237,19 +3237,19 @@ entry:
 	ADDQ         $0x00000008, DX
 	ADDQ         $0x00000200, R10
 	DECQ         R9
-	JNZ          entry
+	JNZ          avx2_entry
 	VFMADD231PD  (SI), Y4, Y0
 	VFMADD231PD  32(SI), Y5, Y1
 	VFMADD231PD  64(SI), Y6, Y2
 	VFMADD231PD  96(SI), Y7, Y3
 
-empty:
+avx2_empty:
 	ADDQ $0x00000008, BX
 	ADDQ $0x00000200, SI
 	DECQ R8
-	JNZ  line
+	JNZ  avx2_line
 
-line_done:
+avx2_line_done:
 	VADDPD  (AX)(CX*1), Y0, Y0
 	VADDPD  32(AX)(CX*1), Y1, Y1
 	VADDPD  64(AX)(CX*1), Y2, Y2
@@ -3260,17 +3260,19 @@ line_done:
 	VMOVUPD Y3, 96(AX)(CX*1)
 	ADDQ    $0x00000080, CX
 	CMPQ    CX, $0x00000200
-	JB      across
+	JB      avx2_across
 	VZEROUPPER
 	RET
 
-// func projectAVX512(table []float64, lengths []int, w *[64]float64, a [][64]float64, b [][64]float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·projectAVX512(SB), NOSPLIT, $0-104
+// func projectSIMD(table []float64, lengths []int, w *[64]float64, a [][64]float64, b [][64]float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3
+TEXT ·projectSIMD(SB), NOSPLIT, $0-104
+	CMPQ ·level+0(SB), $0x01
+	JEQ  avx2
 	MOVQ w+48(FP), AX
 	XORQ CX, CX
 
-across:
+avx512_across:
 	MOVQ  table_base+0(FP), DX
 	MOVQ  lengths_base+24(FP), BX
 	MOVQ  a_base+56(FP), SI
@@ -3279,12 +3281,12 @@ across:
 	ADDQ  CX, DI
 	MOVQ  lengths_len+32(FP), R8
 	TESTQ R8, R8
-	JZ    line_done
+	JZ    avx512_line_done
 
-line:
+avx512_line:
 	MOVQ    (BX), R9
 	TESTQ   R9, R9
-	JZ      empty
+	JZ      avx512_empty
 	VMOVUPD (AX)(CX*1), Z0
 	VMULPD  (SI), Z0, Z0
 	VMOVUPD 64(AX)(CX*1), Z1
@@ -3303,7 +3305,7 @@ line:
 	VMULPD  448(SI), Z7, Z7
 	MOVQ    DI, R10
 
-entry:
+avx512_entry:
 	VMULPD        (R10), Z0, Z8
 	VMULPD        64(R10), Z1, Z9
 	VFMADD231PD   128(R10), Z2, Z8
@@ -3324,28 +3326,26 @@ entry:
 	ADDQ          $0x00000008, DX
 	ADDQ          $0x00000200, R10
 	DECQ          R9
-	JNZ           entry
+	JNZ           avx512_entry
 
-empty:
+avx512_empty:
 	ADDQ $0x00000008, BX
 	ADDQ $0x00000200, SI
 	DECQ R8
-	JNZ  line
+	JNZ  avx512_line
 
-line_done:
+avx512_line_done:
 	ADDQ $0x00000200, CX
 	CMPQ CX, $0x00000200
-	JB   across
+	JB   avx512_across
 	VZEROUPPER
 	RET
 
-// func projectAVX2(table []float64, lengths []int, w *[64]float64, a [][64]float64, b [][64]float64)
-// Requires: AVX, FMA3
-TEXT ·projectAVX2(SB), NOSPLIT, $0-104
+avx2:
 	MOVQ w+48(FP), AX
 	XORQ CX, CX
 
-across:
+avx2_across:
 	MOVQ  table_base+0(FP), DX
 	MOVQ  lengths_base+24(FP), BX
 	MOVQ  a_base+56(FP), SI
@@ -3354,12 +3354,12 @@ across:
 	ADDQ  CX, DI
 	MOVQ  lengths_len+32(FP), R8
 	TESTQ R8, R8
-	JZ    line_done
+	JZ    avx2_line_done
 
-line:
+avx2_line:
 	MOVQ    (BX), R9
 	TESTQ   R9, R9
-	JZ      empty
+	JZ      avx2_empty
 	VMOVUPD (AX)(CX*1), Y0
 	VMULPD  (SI), Y0, Y0
 	VMOVUPD 32(AX)(CX*1), Y1
@@ -3378,7 +3378,7 @@ line:
 	VMULPD  224(SI), Y7, Y7
 	MOVQ    DI, R10
 
-entry:
+avx2_entry:
 	VMULPD       (R10), Y0, Y8
 	VMULPD       32(R10), Y1, Y9
 	VFMADD231PD  64(R10), Y2, Y8
@@ -3397,30 +3397,32 @@ entry:
 	ADDQ         $0x00000008, DX
 	ADDQ         $0x00000200, R10
 	DECQ         R9
-	JNZ          entry
+	JNZ          avx2_entry
 
-empty:
+avx2_empty:
 	ADDQ $0x00000008, BX
 	ADDQ $0x00000200, SI
 	DECQ R8
-	JNZ  line
+	JNZ  avx2_line
 
-line_done:
+avx2_line_done:
 	ADDQ $0x00000100, CX
 	CMPQ CX, $0x00000200
-	JB   across
+	JB   avx2_across
 	VZEROUPPER
 	RET
 
-// func minPlusAVX512(best *[64]float64, choice *[64]float64, u []float64, offsets []int, costs []float64, label float64)
+// func minPlusSIMD(best *[64]float64, choice *[64]float64, u []float64, offsets []int, costs []float64, label float64)
 // Requires: AVX, AVX512F
-TEXT ·minPlusAVX512(SB), NOSPLIT, $0-96
+TEXT ·minPlusSIMD(SB), NOSPLIT, $0-96
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
 	MOVQ         best+0(FP), AX
 	MOVQ         choice+8(FP), CX
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z0
 	XORQ         DX, DX
 
-across:
+avx512_across:
 	VMOVUPD      (AX)(DX*1), Z1
 	VMOVUPD      64(AX)(DX*1), Z2
 	VMOVUPD      128(AX)(DX*1), Z3
@@ -3436,9 +3438,9 @@ across:
 	ADDQ         DX, BX
 	MOVQ         offsets_len+48(FP), R8
 	TESTQ        R8, R8
-	JZ           offset_done
+	JZ           avx512_offset_done
 
-offset:
+avx512_offset:
 	VBROADCASTSD (DI), Z10
 	MOVQ         (SI), R9
 	VADDPD       (BX)(R9*8), Z10, Z11
@@ -3461,9 +3463,9 @@ offset:
 	ADDQ         $0x00000008, SI
 	ADDQ         $0x00000008, DI
 	DECQ         R8
-	JNZ          offset
+	JNZ          avx512_offset
 
-offset_done:
+avx512_offset_done:
 	VMOVUPD Z1, (AX)(DX*1)
 	VMOVUPD Z2, 64(AX)(DX*1)
 	VMOVUPD Z3, 128(AX)(DX*1)
@@ -3474,19 +3476,17 @@ offset_done:
 	VMOVUPD Z8, 192(CX)(DX*1)
 	ADDQ    $0x00000100, DX
 	CMPQ    DX, $0x00000200
-	JB      across
+	JB      avx512_across
 	VZEROUPPER
 	RET
 
-// func minPlusAVX2(best *[64]float64, choice *[64]float64, u []float64, offsets []int, costs []float64, label float64)
-// Requires: AVX
-TEXT ·minPlusAVX2(SB), NOSPLIT, $0-96
+avx2:
 	MOVQ         best+0(FP), AX
 	MOVQ         choice+8(FP), CX
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y0
 	XORQ         DX, DX
 
-across:
+avx2_across:
 	VMOVUPD      (AX)(DX*1), Y1
 	VMOVUPD      32(AX)(DX*1), Y2
 	VMOVUPD      (CX)(DX*1), Y3
@@ -3498,9 +3498,9 @@ across:
 	ADDQ         DX, BX
 	MOVQ         offsets_len+48(FP), R8
 	TESTQ        R8, R8
-	JZ           offset_done
+	JZ           avx2_offset_done
 
-offset:
+avx2_offset:
 	VBROADCASTSD (DI), Y6
 	MOVQ         (SI), R9
 	VADDPD       (BX)(R9*8), Y6, Y7
@@ -3515,15 +3515,15 @@ offset:
 	ADDQ         $0x00000008, SI
 	ADDQ         $0x00000008, DI
 	DECQ         R8
-	JNZ          offset
+	JNZ          avx2_offset
 
-offset_done:
+avx2_offset_done:
 	VMOVUPD Y1, (AX)(DX*1)
 	VMOVUPD Y2, 32(AX)(DX*1)
 	VMOVUPD Y3, (CX)(DX*1)
 	VMOVUPD Y4, 32(CX)(DX*1)
 	ADDQ    $0x00000040, DX
 	CMPQ    DX, $0x00000200
-	JB      across
+	JB      avx2_across
 	VZEROUPPER
 	RET

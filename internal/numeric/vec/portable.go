@@ -100,7 +100,7 @@ func fillGo(dst *Row, s float64) {
 	}
 }
 
-func bendGo(dst, a, b, c *Row, s float64) {
+func secondDifferenceGo(dst, a, b, c *Row, s float64) {
 	for i := range dst {
 		dst[i] = s * ((b[i] - a[i]) - (c[i] - b[i]))
 	}

@@ -44,12 +44,12 @@ func TestLanewiseKernelsMatchTheirTwins(t *testing.T) {
 		"Sqrt": {one(Sqrt), one(sqrtGo)}, "Abs": {one(Abs), one(absGo)},
 		"Frac": {one(Frac), one(fracGo)}, "Exp": {one(Exp), one(expGo)},
 		"MulAdd": {MulAdd, mulAddGo}, "MulSub": {MulSub, mulSubGo},
-		"Fill":      {func(d, _, _, _ *Row) { Fill(d, 3) }, func(d, _, _, _ *Row) { fillGo(d, 3) }},
-		"Affine":    {func(d, a, _, _ *Row) { Affine(d, a, 3, 5) }, func(d, a, _, _ *Row) { affineGo(d, a, 3, 5) }},
-		"AddScaled": {func(d, a, b, _ *Row) { AddScaled(d, a, b, 3) }, func(d, a, b, _ *Row) { addScaledGo(d, a, b, 3) }},
-		"Bend":      {func(d, a, b, c *Row) { Bend(d, a, b, c, 3) }, func(d, a, b, c *Row) { bendGo(d, a, b, c, 3) }},
-		"Descend":   {descending(Descend), descending(descendGo)},
-		"Mix":       {func(d, a, b, c *Row) { Mix(d, a, b, c, 2, 3, 5) }, func(d, a, b, c *Row) { mixGo(d, a, b, c, 2, 3, 5) }},
+		"Fill":             {func(d, _, _, _ *Row) { Fill(d, 3) }, func(d, _, _, _ *Row) { fillGo(d, 3) }},
+		"Affine":           {func(d, a, _, _ *Row) { Affine(d, a, 3, 5) }, func(d, a, _, _ *Row) { affineGo(d, a, 3, 5) }},
+		"AddScaled":        {func(d, a, b, _ *Row) { AddScaled(d, a, b, 3) }, func(d, a, b, _ *Row) { addScaledGo(d, a, b, 3) }},
+		"SecondDifference": {func(d, a, b, c *Row) { SecondDifference(d, a, b, c, 3) }, func(d, a, b, c *Row) { secondDifferenceGo(d, a, b, c, 3) }},
+		"Descend":          {descending(Descend), descending(descendGo)},
+		"Mix":              {func(d, a, b, c *Row) { Mix(d, a, b, c, 2, 3, 5) }, func(d, a, b, c *Row) { mixGo(d, a, b, c, 2, 3, 5) }},
 	}
 	eachLevel(t, func(t *testing.T, random *rand.Rand) {
 		in := randomRows(random, 3, 4)

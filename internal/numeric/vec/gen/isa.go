@@ -19,7 +19,10 @@ type isa struct {
 	group int
 }
 
-var sets = []isa{{"AVX512", 64, 4}, {"AVX2", 32, 2}}
+var avx512, avx2 = isa{"avx512", 64, 4}, isa{"avx2", 32, 2}
+
+// label is a name for a place in this instruction set's half of a kernel.
+func (s isa) label(name string) string { return s.name + "_" + name }
 
 type vector = reg.VecVirtual
 
@@ -140,15 +143,16 @@ func base(name string) operand.Mem {
 func (s isa) across(n int, body func(offset reg.Register)) {
 	offset := build.GP64()
 	build.XORQ(offset, offset)
-	build.Label("across")
+	build.Label(s.label("across"))
 	body(offset)
 	build.ADDQ(operand.U32(n*s.bytes), offset)
 	build.CMPQ(offset, operand.U32(rowBytes))
-	build.JB(operand.LabelRef("across"))
+	build.JB(operand.LabelRef(s.label("across")))
 }
 
 // repeat emits body in a loop that runs count times, perhaps none.
-func repeat(label string, count reg.Register, body func()) {
+func (s isa) repeat(name string, count reg.Register, body func()) {
+	label := s.label(name)
 	build.TESTQ(count, count)
 	build.JZ(operand.LabelRef(label + "_done"))
 	build.Label(label)

@@ -114,7 +114,7 @@ func mix(s isa) {
 	})
 }
 
-func bend(s isa) {
+func secondDifference(s isa) {
 	scale := s.param("s")
 	s.lanewise([]string{"a", "b", "c"}, func(in []operand.Mem) vector {
 		v, b := s.vector(), s.load(in[1])
@@ -127,7 +127,7 @@ func bend(s isa) {
 }
 
 func descend(s isa) {
-	x, g, rate, theta := pointer("x"), pointer("slope"), pointer("rate"), s.param("theta")
+	x, g, rate, theta := pointer("x"), pointer("gradient"), pointer("rate"), s.param("theta")
 	for at := 0; at < rowBytes; at += s.bytes {
 		v, move := s.load(x.Offset(at)), s.load(g.Offset(at))
 		build.VMULPD(rate.Offset(at), move, move)
@@ -148,7 +148,7 @@ func dot(s isa) {
 
 func dotRows(s isa) {
 	a, b, sums := base("a"), base("b"), s.zeros(8)
-	repeat("row", build.Load(build.Param("a").Len(), build.GP64()), func() {
+	s.repeat("row", build.Load(build.Param("a").Len(), build.GP64()), func() {
 		for i := range rowBytes / s.bytes {
 			build.VFMADD231PD(b.Offset(i*s.bytes), s.load(a.Offset(i*s.bytes)), sums[i%8])
 		}
@@ -160,7 +160,7 @@ func dotRows(s isa) {
 
 func addRows(s isa) {
 	dst, a, scale := base("dst"), base("a"), s.param("s")
-	repeat("row", build.Load(build.Param("dst").Len(), build.GP64()), func() {
+	s.repeat("row", build.Load(build.Param("dst").Len(), build.GP64()), func() {
 		for at := 0; at < rowBytes; at += s.bytes {
 			v := s.load(dst.Offset(at))
 			build.VFMADD231PD(a.Offset(at), scale, v)

@@ -7,6 +7,7 @@ import (
 	"log"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 )
 
 // kernel is one exported function of package vec.
@@ -33,8 +34,8 @@ var kernels = []kernel{
 	{"MulAdd", "dst, a, b, c *Row", "", "sets dst = a·b + c.", fused(build.VFMADD231PD)},
 	{"MulSub", "dst, a, b, c *Row", "", "sets dst = c − a·b.", fused(build.VFNMADD231PD)},
 	{"Mix", "dst, a, b, c *Row, sa, sb, sc float64", "", "sets dst = sa·a + sb·b + sc·c.", mix},
-	{"Bend", "dst, a, b, c *Row, s float64", "", "sets dst = s·((b − a) − (c − b)), a second difference.", bend},
-	{"Descend", "x, slope, rate *Row, theta float64", "", "moves x by −rate·slope, and sets slope to x plus theta times that move.", descend},
+	{"SecondDifference", "dst, a, b, c *Row, s float64", "", "sets dst = s·((b − a) − (c − b)).", secondDifference},
+	{"Descend", "x, gradient, rate *Row, theta float64", "", "moves x by −rate·gradient, and sets gradient to x plus theta times that move.", descend},
 	{"Dot", "a, b *Row", "float64", "returns the sum of a·b over the lanes.", dot},
 	{"DotRows", "a, b []Row", "float64", "returns the sum of a·b over a's rows and their lanes.", dotRows},
 	{"AddRows", "dst, a []Row, s float64", "", "adds s·a to each row of dst.", addRows},
@@ -50,15 +51,24 @@ turn, and where it does sets choice[lane] to label + k. The caller answers
 for the sizes.`, minPlus},
 }
 
+// levelAVX2 is package vec's constant avx2.
+const levelAVX2 = 1
+
+func (k kernel) emitFor(set isa) {
+	k.emit(set)
+	build.VZEROUPPER()
+	build.RET()
+}
+
 func main() {
 	dispatch := flag.String("dispatch", ".", "directory for the dispatching files")
 	for _, k := range kernels {
-		for _, set := range sets {
-			build.TEXT(k.twin(set.name), build.NOSPLIT, "func("+k.pointers()+") "+k.result)
-			k.emit(set)
-			build.VZEROUPPER()
-			build.RET()
-		}
+		build.TEXT(k.twin("SIMD"), build.NOSPLIT, "func("+k.pointers()+") "+k.result)
+		build.CMPQ(operand.NewDataAddr(operand.Symbol{Name: "·level"}, 0), operand.U8(levelAVX2))
+		build.JEQ(operand.LabelRef(avx2.name))
+		k.emitFor(avx512)
+		build.Label(avx2.name)
+		k.emitFor(avx2)
 	}
 	build.Generate()
 	if err := writeDispatch(*dispatch); err != nil {

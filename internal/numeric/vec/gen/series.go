@@ -70,7 +70,7 @@ func harmonics(s isa) {
 		count := build.Load(build.Param("table").Len(), build.GP64())
 		build.SHRQ(operand.U8(1), count)
 		build.DECQ(count)
-		repeat("rotate", count, func() {
+		s.repeat("rotate", count, func() {
 			for i := range sin {
 				cs, ss := s.vector(), s.vector()
 				build.VMULPD(cos[i], s1[i], cs)

@@ -9,26 +9,26 @@ import (
 // ragged emits the two loops over a ragged table, for the lanes from offset
 // on. For each line that is not empty it emits line, with the row of a; line
 // calls entries to emit the loop over that line's entries and rows of b.
-func ragged(offset reg.Register, line func(a operand.Mem, entries func(body func(entry, b operand.Mem)))) {
+func (s isa) ragged(offset reg.Register, line func(a operand.Mem, entries func(body func(entry, b operand.Mem)))) {
 	table, lengths, a, first := base("table"), base("lengths"), base("a"), base("b")
 	build.ADDQ(offset, a.Base)
 	build.ADDQ(offset, first.Base)
-	repeat("line", build.Load(build.Param("lengths").Len(), build.GP64()), func() {
+	s.repeat("line", build.Load(build.Param("lengths").Len(), build.GP64()), func() {
 		count := build.GP64()
 		build.MOVQ(lengths, count)
 		build.TESTQ(count, count)
-		build.JZ(operand.LabelRef("empty"))
+		build.JZ(operand.LabelRef(s.label("empty")))
 		line(a, func(body func(entry, b operand.Mem)) {
 			b := operand.Mem{Base: build.GP64()}
 			build.MOVQ(first.Base, b.Base)
-			build.Label("entry")
+			build.Label(s.label("entry"))
 			body(table, b)
 			advance(table, 8)
 			advance(b, rowBytes)
 			build.DECQ(count)
-			build.JNZ(operand.LabelRef("entry"))
+			build.JNZ(operand.LabelRef(s.label("entry")))
 		})
-		build.Label("empty")
+		build.Label(s.label("empty"))
 		advance(lengths, 8)
 		advance(a, rowBytes)
 	})
@@ -38,7 +38,7 @@ func contract(s isa) {
 	dst, n := pointer("dst"), 2*s.group
 	s.across(n, func(offset reg.Register) {
 		sums := s.zeros(n)
-		ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
+		s.ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
 			inner := s.zeros(n)
 			entries(func(entry, b operand.Mem) {
 				c := s.broadcast(entry)
@@ -61,7 +61,7 @@ func project(s isa) {
 	const n = 8
 	w := pointer("w")
 	s.across(n, func(offset reg.Register) {
-		ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
+		s.ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
 			weighted := make([]vector, n)
 			for i := range weighted {
 				weighted[i] = s.load(w.Idx(offset, 1).Offset(i * s.bytes))
@@ -91,7 +91,7 @@ func minPlus(s isa) {
 		best, choice := s.loadGroup(bestRow.Idx(offset, 1)), s.loadGroup(choiceRow.Idx(offset, 1))
 		u, offsets, costs, label := base("u"), base("offsets"), base("costs"), s.param("label")
 		build.ADDQ(offset, u.Base)
-		repeat("offset", build.Load(build.Param("offsets").Len(), build.GP64()), func() {
+		s.repeat("offset", build.Load(build.Param("offsets").Len(), build.GP64()), func() {
 			at, cost := build.GP64(), s.broadcast(costs)
 			build.MOVQ(offsets, at)
 			for i := range best {
