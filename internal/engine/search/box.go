@@ -9,6 +9,17 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
+// The radii that enclose tries, in units of the game's length.
+const (
+	radiusGrowth       = 1.3  // slow while the bound fails, for a tight box
+	radiusAcceleration = 1.5  // of that growth while it holds, to get far quickly
+	farthestRadius     = 4096 // beyond it, the costs are taken on trust
+	fallbackRadius     = 4    // of the box that is searched if none can be shown
+)
+
+// sampleSides is the side of enclose's grids, in one and two dimensions.
+var sampleSides = [2]int{512, 32}
+
 // extent is the smallest box around points, of dim numbers each.
 func extent(points []float64, dim int) (b box) {
 	for j := range dim {
@@ -44,18 +55,18 @@ func (b box) width(dim int) (most float64) {
 // enclose finds a box in open space that holds every best response, if it can
 // show one. A path that strays r from the starts pays at least the kinetic
 // cost of going straight that far, plus the least potential of each stage
-// within r. No best response strays so far that this exceeds dearest, the most
+// within r. No best response strays so far that this exceeds highestCost, the most
 // that any agent pays now. The least values are sampled, on grids over boxes
 // that grow to thousands of times the crowd's length. It also returns how much
 // a best response can spend on moving.
-func (s *Searcher) enclose(ctx context.Context, stages []stage, length, dearest float64) (b box, budget float64, shown bool) {
+func (s *Searcher) enclose(ctx context.Context, stages []stage, length, highestCost float64) (b box, budget float64, shown bool) {
 	starts := extent(s.game.Starts, s.game.Dim)
 	least, margin := make([]float64, len(stages)), 0.0
 	for k := range least {
 		least[k] = math.Inf(1)
 	}
-	for r, growth := length/4, 1.3; r < 4096*length && ctx.Err() == nil; r *= growth {
-		g := newGrid(s.game.Dim, 512/s.game.Dim/s.game.Dim/s.game.Dim/s.game.Dim, false, starts.grown(r))
+	for r, growth := crowdMargin*length, radiusGrowth; r < farthestRadius*length && ctx.Err() == nil; r *= growth {
+		g := newGrid(s.game.Dim, sampleSides[s.game.Dim-1], false, starts.grown(r))
 		lows := make([]float64, len(stages)*g.rows())
 		s.eachRow(ctx, &g, func(p *probe, row int) {
 			g.positions(p.x, row)
@@ -72,24 +83,23 @@ func (s *Searcher) enclose(ctx context.Context, stages []stage, length, dearest 
 		}
 		far, near := s.straightCosts(&g, r)
 		switch {
-		case !(far+potential > dearest):
-			shown, growth = false, 1.3
+		case !(far+potential > highestCost):
+			shown, growth = false, radiusGrowth
 		case !shown:
-			// The spare quarter covers what the samples missed.
-			shown, margin, budget = true, r, 1.25*(dearest-potential-near)
+			shown, margin, budget = true, r, samplingSlack*(highestCost-potential-near)
 		default:
-			growth *= 1.5
+			growth *= radiusAcceleration
 		}
 	}
 	if !shown {
-		return starts.grown(4 * length), math.Inf(1), false
+		return starts.grown(fallbackRadius * length), math.Inf(1), false
 	}
 	return starts.grown(margin), max(budget, 0), true
 }
 
 // straightCosts returns the least kinetic cost of a straight path of length r,
 // and of one no longer than that, over scattered places and directions. As L is
-// convex in v, a path that bends or turns back costs no less.
+// convex in v, a path that curves or turns back costs no less.
 func (s *Searcher) straightCosts(g *grid, r float64) (far, near float64) {
 	p, d := s.probe(0), g.dim
 	p.scatter(g)

@@ -8,14 +8,14 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// opening is a first move to a grid point, with the cost of the whole route.
-type opening struct {
+// firstMove is a move from the start to a grid point, with the cost of the whole route.
+type firstMove struct {
 	index [2]int // not folded onto the grid
 	cost  float64
 }
 
 // keepSecond keeps u as it is at the second stage, and how far the first moves
-// can reach, for proposeOpenings.
+// can reach, for proposeFirstMoves.
 func (p *program) keepSecond(reach [2]int) {
 	if p.grid.dim > 2 {
 		return
@@ -28,11 +28,11 @@ func (p *program) keepSecond(reach [2]int) {
 	p.second.fill(&p.grid, vec.Flat(p.u), margin)
 }
 
-// proposeOpenings adds the routes that begin with the best few locally best
+// proposeFirstMoves adds the routes that begin with the best few locally best
 // first moves from the agent's exact start. Where routes nearly tie, another
 // can be the best in a sliver of starts between theirs, which may hold no grid
 // point and so be in no policy.
-func (p *program) proposeOpenings(s *seeds, probe *probe, start []float64, most int) {
+func (p *program) proposeFirstMoves(s *seeds, probe *probe, start []float64, most int) {
 	g, last := &p.grid, p.grid.dim-1
 	var corner [2]int // of the window
 	at, lines := 0, 1
@@ -54,40 +54,40 @@ func (p *program) proposeOpenings(s *seeds, probe *probe, start []float64, most 
 		probe.stepCost(&s.window[n], g, &cells, p.game.Time(p.stages[1].node))
 		vec.Add(&s.window[n], &s.window[n], (*vec.Row)(p.second.values[at+line*p.second.stride[0]+first:]))
 	}
-	openings, costs, width := s.openings[:0], vec.Flat(s.window), rows*vec.Width
+	firstMoves, costs, width := s.firstMoves[:0], vec.Flat(s.window), rows*vec.Width
 	for line := last; line < lines-last; line++ {
 		for n := line*width + 1; n < line*width+2*p.reach[last]; n++ {
-			if c := costs[n]; c < costs[n-1] && c <= costs[n+1] && c < wall/2 && (last == 0 || c < costs[n-width] && c <= costs[n+width]) {
-				o := opening{index: [2]int{corner[0] + line}, cost: c}
+			if c := costs[n]; c < costs[n-1] && c <= costs[n+1] && c < barrier/2 && (last == 0 || c < costs[n-width] && c <= costs[n+width]) {
+				o := firstMove{index: [2]int{corner[0] + line}, cost: c}
 				o.index[last] = corner[last] + n - line*width
-				openings = append(openings, o)
+				firstMoves = append(firstMoves, o)
 			}
 		}
 	}
-	slices.SortStableFunc(openings, func(a, b opening) int { return cmp.Compare(a.cost, b.cost) })
+	slices.SortStableFunc(firstMoves, func(a, b firstMove) int { return cmp.Compare(a.cost, b.cost) })
 	route, node := s.scratch[1], p.stages[1].node
-	for _, o := range openings[:min(len(openings), most)] {
+	for _, o := range firstMoves[:min(len(firstMoves), most)] {
 		for r := range (node + 1) * g.dim {
 			j := r % g.dim
 			route[r] = start[j] + (g.low[j]+float64(o.index[j])*g.cell[j]-start[j])*float64(r/g.dim)/float64(node)
 		}
 		p.trace(route, &detour{from: 1}, 0)
-		s.add(route, 2*g.widestCell())
+		s.add(route, sameRouteCells*g.widestCell())
 	}
-	s.openings = openings
+	s.firstMoves = firstMoves
 }
 
 // proposeBetween adds the route that goes between two others until they are a
 // few cells apart, and follows the policy from there. It serves as
-// proposeOpenings does, for routes that take several stages to part.
+// proposeFirstMoves does, for routes that take several stages to part.
 func (p *program) proposeBetween(s *seeds, one, other []float64, share float64) {
 	d, route, cell := p.grid.dim, s.scratch[1], p.grid.widestCell()
 	from, r := 0, 0
-	for apart := 0.0; from < len(p.stages)-1 && apart < 8*cell; {
+	for apart := 0.0; from < len(p.stages)-1 && apart < partedCells*cell; {
 		for from++; r < (p.stages[from].node+1)*d; r++ {
 			route[r], apart = one[r]+share*(other[r]-one[r]), max(apart, math.Abs(other[r]-one[r]))
 		}
 	}
 	p.trace(route, &detour{from: from}, 0)
-	s.add(route, 2*cell)
+	s.add(route, sameRouteCells*cell)
 }

@@ -22,7 +22,8 @@ type grid struct {
 	size      int
 }
 
-// newGrid covers the unit torus, or else the box, with about side points an axis.
+// newGrid covers a box with about side points an axis. If it is periodic, the
+// box's upper sides are its lower ones and get no points.
 func newGrid(dim, side int, periodic bool, b box) grid {
 	g := grid{dim: dim, periodic: periodic, size: 1}
 	for j := dim - 1; j >= 0; j-- {
@@ -31,9 +32,11 @@ func newGrid(dim, side int, periodic bool, b box) grid {
 			g.n[j] = (side + vec.Width - 1) / vec.Width * vec.Width
 		}
 		g.size *= g.n[j]
-		if g.cell[j] = 1 / float64(g.n[j]); !periodic {
-			g.low[j], g.cell[j] = b.low[j], (b.high[j]-b.low[j])/float64(g.n[j]-1)
+		cells := g.n[j]
+		if !periodic {
+			cells--
 		}
+		g.low[j], g.cell[j] = b.low[j], (b.high[j]-b.low[j])/float64(cells)
 	}
 	return g
 }
@@ -95,14 +98,15 @@ func (g *grid) interpolate(values, x []float64) float64 {
 
 // halo is a copy of a grid's values with a margin on each axis, so that a
 // neighbour is always at a fixed offset. The margin continues a torus, and
-// walls in a box.
+// puts a barrier around a box.
 type halo struct {
 	margin, stride [mostAxes]int
 	values         []float64
 }
 
-// wall is the cost of a place where no path may go.
-const wall = 1e100
+// barrier is the cost of a place where no path may go. It is finite, so that
+// differences of it are numbers. A cost above blocked has met one.
+const barrier, blocked = 1e100, 1e100 / 1e6
 
 func (h *halo) fill(g *grid, values []float64, margin [mostAxes]int) {
 	size := 1
@@ -130,7 +134,7 @@ func (h *halo) fillAxis(g *grid, to, from []float64, axis int) {
 	before, after := to[:margin*width], to[(margin+n)*width:]
 	if !g.periodic {
 		for i := range before {
-			before[i], after[i] = wall, wall
+			before[i], after[i] = barrier, barrier
 		}
 		return
 	}

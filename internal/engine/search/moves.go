@@ -11,17 +11,17 @@ import (
 // moves lists the moves between grid points under a general L, in one or two
 // dimensions, with what it takes for each to be the best one.
 type moves struct {
-	span   float64
-	placed bool // L depends on x
-	list   []move
+	span       float64
+	dependsOnX bool // L depends on x
+	list       []move
 }
 
 type move struct {
 	cells [2]int
 	cost  float64 // at one point: at every point, unless L depends on x
-	// slope is how steep u must be for this move, or one next to it, to
+	// leastGradient is how steep u must be for this move, or one next to it, to
 	// beat its neighbours; excess is what it costs above the cheapest move.
-	slope, excess float64
+	leastGradient, excess float64
 }
 
 // stepCost writes the kinetic cost of moving from p.x by a number of cells.
@@ -87,10 +87,10 @@ func (p *program) window(probe *probe, span float64) (low, high [2]int) {
 	return low, high
 }
 
-// listMoves prices the moves of the window, at a row of scattered points.
+// listMoves evaluates the moves of the window, at a row of scattered points.
 func (p *program) listMoves(span float64) *moves {
 	g, probe, shape := &p.grid, p.probe(0), p.game.Kinetic.Shape()
-	m := &moves{span: span, placed: len(shape.Inputs) > 0 && shape.Inputs[0] < g.dim}
+	m := &moves{span: span, dependsOnX: len(shape.Inputs) > 0 && shape.Inputs[0] < g.dim}
 	probe.scatter(g)
 	low, high := p.window(probe, span)
 	if p.moves == nil {
@@ -105,12 +105,12 @@ func (p *program) listMoves(span float64) *moves {
 		cells := [2]int{low[0] + n/width, low[1] + n%width}
 		probe.moveCost(&costs[n], g, cells, span)
 		for lane, cost := range &costs[n] {
-			if !(cost < wall) {
-				costs[n][lane] = wall
+			if !(cost < barrier) {
+				costs[n][lane] = barrier
 			}
 		}
 		vec.Min(&cheapest, &cheapest, &costs[n])
-		m.list = append(m.list, move{cells: cells, cost: costs[n][0], slope: math.Inf(1), excess: math.Inf(1)})
+		m.list = append(m.list, move{cells: cells, cost: costs[n][0], leastGradient: math.Inf(1), excess: math.Inf(1)})
 	}
 	for n, this := range m.list {
 		near := []int{n}
@@ -128,9 +128,9 @@ func (p *program) listMoves(span float64) *moves {
 			vec.Max(&steepest, &steepest, &rise)
 		}
 		vec.Sub(&rise, &costs[n], &cheapest)
-		slope, excess := slices.Min(steepest[:]), slices.Min(rise[:])
+		leastGradient, excess := slices.Min(steepest[:]), slices.Min(rise[:])
 		for _, other := range near {
-			m.list[other].slope, m.list[other].excess = min(m.list[other].slope, slope), min(m.list[other].excess, excess)
+			m.list[other].leastGradient, m.list[other].excess = min(m.list[other].leastGradient, leastGradient), min(m.list[other].excess, excess)
 		}
 	}
 	return m
@@ -139,19 +139,18 @@ func (p *program) listMoves(span float64) *moves {
 // usefulMoves returns the moves that could be best now, and how far they reach.
 // Of very many it returns those on a coarser lattice, with that lattice's stride.
 func (p *program) usefulMoves() (useful []move, reach [2]int, stride int) {
-	steepest, gain := p.roughness()
-	const slack = 1.25 // for the points at which the moves were not priced
+	steepest, gain := p.variation()
 	for _, m := range p.moves.list {
-		if m.slope <= slack*max(steepest[0], steepest[1]) && m.excess <= slack*gain {
+		if m.leastGradient <= samplingSlack*max(steepest[0], steepest[1]) && m.excess <= samplingSlack*gain {
 			useful = append(useful, m)
 			for j, cells := range m.cells {
 				reach[j] = max(reach[j], cells, -cells)
 			}
 		}
 	}
-	most := 600_000 / float64(len(p.stages)-1)
-	if p.moves.placed {
-		most /= 12 // each move then needs L evaluated
+	most := mostMoves / float64(len(p.stages)-1)
+	if p.moves.dependsOnX {
+		most /= movesPerEvaluation
 	}
 	if stride = 1; p.grid.dim == 2 {
 		stride = int(math.Ceil(math.Sqrt(float64(len(useful)) / most)))
@@ -162,10 +161,10 @@ func (p *program) usefulMoves() (useful []move, reach [2]int, stride int) {
 	}), reach, stride
 }
 
-// likeInertia is the inertia of a quadratic L that costs about as much as the
-// game's at a speed. In three dimensions, where trying every move is too dear,
+// equivalentInertia is the inertia of a quadratic L that costs about as much as the
+// game's at a speed. In three dimensions, where trying every move is too costly,
 // its routes are at least good places to start.
-func (s *Searcher) likeInertia(speed float64) []float64 {
+func (s *Searcher) equivalentInertia(speed float64) []float64 {
 	d, inertia := s.game.Dim, make([]float64, s.game.Dim)
 	for j := range d {
 		points := make([]float64, 3*2*d)
@@ -174,7 +173,7 @@ func (s *Searcher) likeInertia(speed float64) []float64 {
 			points[n*2*d+d+j] = float64(n-1) * speed
 		}
 		cost := scalar.Sample(s.game.Kinetic, 2*d, points, 0)
-		if inertia[j] = (cost[0] - 2*cost[1] + cost[2]) / (speed * speed); !(inertia[j] > 0 && inertia[j] < wall) {
+		if inertia[j] = (cost[0] - 2*cost[1] + cost[2]) / (speed * speed); !(inertia[j] > 0 && inertia[j] < barrier) {
 			inertia[j] = 1
 		}
 	}

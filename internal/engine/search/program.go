@@ -23,9 +23,9 @@ type stage struct {
 
 func newStages(e *trajectory.Evaluator, a []float64) []stage {
 	g := e.Game
-	most := 64
+	most := mostStages
 	if g.Dim == 1 {
-		most = 256
+		most = mostStages1D
 	}
 	count := g.Steps
 	if count > most {
@@ -77,7 +77,7 @@ func newProbe(g *discrete.Game) *probe {
 }
 
 // addPotential adds what a path pays at p.x in a stage, and U in the last.
-// Where that is not finite it puts a wall.
+// Where that is not finite it puts a barrier.
 func (p *probe) addPotential(u *vec.Row, s *stage) {
 	args := scalar.Args{In: p.x, T: p.game.Time(s.node)}
 	if s.node == p.game.Steps {
@@ -90,10 +90,10 @@ func (p *probe) addPotential(u *vec.Row, s *stage) {
 		p.frame.Load(p.x, scalar.Value)
 		p.frame.AddValue(u, s.field)
 	}
-	if !(vec.Dot(u, u) < wall) {
+	if !(vec.Dot(u, u) < barrier) {
 		for lane, v := range u {
-			if !(math.Abs(v) < wall) {
-				u[lane] = wall
+			if !(math.Abs(v) < barrier) {
+				u[lane] = barrier
 			}
 		}
 	}
@@ -128,8 +128,9 @@ func (p *program) moveOf(k, axis int) []int16 {
 // eachRow visits the rows of a grid on all threads.
 func (s *Searcher) eachRow(ctx context.Context, g *grid, visit func(p *probe, row int)) {
 	rows := g.rows()
-	tasks := min(max(rows/16, 1), 256)
-	_ = s.engine.Pool.Run(ctx, tasks, func(worker, task int) {
+	const rowsPerTask, mostTasks = 16, 256 // so that a task outweighs its dispatch
+	tasks := min(max(rows/rowsPerTask, 1), mostTasks)
+	_ = s.evaluator.Pool.Run(ctx, tasks, func(worker, task int) {
 		for row := task * rows / tasks; row < (task+1)*rows/tasks; row++ {
 			visit(s.probe(worker), row)
 		}
@@ -141,7 +142,7 @@ func (s *Searcher) eachRow(ctx context.Context, g *grid, visit func(p *probe, ro
 // counts in the step after it.
 func (p *program) solve(ctx context.Context, record func(k int)) {
 	g, last := &p.grid, len(p.stages)-1
-	p.u, p.moves, p.subcells = trajectory.Grow(p.u, g.rows()), nil, min(16, math.MaxInt16/float64(g.n[g.dim-1]+1))
+	p.u, p.moves, p.subcells = trajectory.Grow(p.u, g.rows()), nil, min(mostSubcells, math.MaxInt16/float64(g.n[g.dim-1]+1))
 	p.policy = slices.Grow(p.policy[:0], last*g.dim*g.size)[:last*g.dim*g.size]
 	clear(p.u)
 	for k := last; k >= 0 && ctx.Err() == nil; k-- {
@@ -161,9 +162,9 @@ func (p *program) solve(ctx context.Context, record func(k int)) {
 	}
 }
 
-// roughness returns the largest difference of u between neighbours on each
+// variation returns the largest difference of u between neighbours on each
 // axis, and the most that any move can gain.
-func (p *program) roughness() (steepest [mostAxes]float64, gain float64) {
+func (p *program) variation() (steepest [mostAxes]float64, gain float64) {
 	g, flat := &p.grid, vec.Flat(p.u)
 	var next vec.Row
 	for j := range g.dim {
@@ -187,10 +188,16 @@ func (p *program) roughness() (steepest [mostAxes]float64, gain float64) {
 		}
 		steepest[j] = slices.Max(most[:])
 	}
-	low, high := p.u[0], p.u[0]
-	for row := range p.u {
-		vec.Min(&low, &low, &p.u[row])
-		vec.Max(&high, &high, &p.u[row])
+	least, most := valueRange(p.u, 1)
+	return steepest, min(most-least, p.budget)
+}
+
+// valueRange is the least and the greatest number in rows 0, stride, 2·stride and so on.
+func valueRange(rows []vec.Row, stride int) (least, most float64) {
+	low, high := rows[0], rows[0]
+	for r := 0; r < len(rows); r += stride {
+		vec.Min(&low, &low, &rows[r])
+		vec.Max(&high, &high, &rows[r])
 	}
-	return steepest, min(slices.Max(high[:])-slices.Min(low[:]), p.budget)
+	return slices.Min(low[:]), slices.Max(high[:])
 }

@@ -11,7 +11,7 @@ import (
 // from the last to the first.
 func (p *program) relaxAxes(ctx context.Context, k int, span float64) {
 	g := &p.grid
-	steepest, gain := p.roughness()
+	steepest, gain := p.variation()
 	var units [mostAxes]float64
 	var reaches [mostAxes]int
 	for j := range g.dim {
@@ -45,11 +45,11 @@ func (p *program) relaxAxes(ctx context.Context, k int, span float64) {
 				to := at + lane + int(move)*stride
 				here := values[to]
 				back, ahead := values[to-stride]-here, values[to+stride]-here
-				slope, bend := (back-ahead)/2-2*unit*move, back+ahead+2*unit
-				shift := slope / bend
-				saving := slope * shift / 2
-				if !(bend <= 4*unit && math.Abs(shift) <= 0.5) {
-					shift, saving = between(values, to, stride, unit*(1-2*move), unit*(1+2*move))
+				minusGradient, curvature := (back-ahead)/2-2*unit*move, back+ahead+2*unit
+				shift := minusGradient / curvature
+				saving := minusGradient * shift / 2
+				if !(curvature <= 4*unit && math.Abs(shift) <= 0.5) {
+					shift, saving = parabolicMinimum(values, to, stride, unit*(1-2*move), unit*(1+2*move))
 				}
 				best[lane] -= saving
 				policy[lane] = quantise(move+shift, subcells)
@@ -64,26 +64,26 @@ func quantise(cells, subcells float64) int16 {
 	return int16(int32(cells*subcells+(zero+0.5)) - zero)
 }
 
-// between looks between grid points for the minimum of u plus the cost of
+// parabolicMinimum looks between grid points for the minimum of u plus the cost of
 // moving, which on the grid is at values[to]. The cost of moving rises by back
 // and ahead towards the two neighbours. It fits a parabola, which takes the
-// grid's error from second order to third. Beside a wall or a crease that
-// parabola would undershoot, so u's bend is limited by the bend next to it.
-func between(values []float64, to, stride int, back, ahead float64) (shift, saving float64) {
+// grid's error from second order to third. Beside a barrier or a crease that
+// parabola would undershoot, so u's curvature is limited by the curvature next to it.
+func parabolicMinimum(values []float64, to, stride int, back, ahead float64) (shift, saving float64) {
 	here, before, after, side := values[to], values[to-stride], values[to+stride], 1.0
 	if before+back < after+ahead {
 		before, after, back, ahead, stride, side = after, before, ahead, back, -stride, -1
 	}
-	own, bend := back+ahead, before+after-2*here
-	if next := 2 * (here + values[to+2*stride] - 2*after); bend > own && bend > next {
-		if bend = own; next > own && next < wall/2 {
-			bend = next
+	own, curvature := back+ahead, before+after-2*here
+	if next := 2 * (here + values[to+2*stride] - 2*after); curvature > own && curvature > next {
+		if curvature = own; next > own && next < barrier/2 {
+			curvature = next
 		}
 	}
-	bend += own
-	shift = 0.5 - (after+ahead-here)/bend
-	if !(bend > 0 && shift > 0 && shift <= 0.5) || here >= wall/2 {
+	curvature += own
+	shift = 0.5 - (after+ahead-here)/curvature
+	if !(curvature > 0 && shift > 0 && shift <= 0.5) || here >= barrier/2 {
 		return 0, 0
 	}
-	return side * shift, bend * shift * shift / 2
+	return side * shift, curvature * shift * shift / 2
 }

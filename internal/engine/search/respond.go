@@ -30,18 +30,18 @@ type effort struct {
 }
 
 func (s *Searcher) effort(fine bool) (e effort) {
-	budget := 256
+	budget := roughRoutes
 	if fine {
-		budget = 2048
+		budget = fineRoutes
 	}
 	const mostNumbers = 1 << 19 // in that many routes
-	share := min(budget, mostNumbers/s.engine.Rows()) / len(s.game.Mass)
-	e.pairs, e.branches = min(max(share, s.game.Dim), 256), min(share/8, 32)
+	share := min(budget, mostNumbers/s.evaluator.Rows()) / len(s.game.Mass)
+	e.pairs, e.branches = min(max(share, s.game.Dim), mostPairs), min(share/routesPerBranch, mostBranches)
 	if fine {
-		e.branches += 3
+		e.branches += fineBranches
 	}
 	if s.game.Dim > 2 {
-		e.scattered = min(max(share, 3), 48)
+		e.scattered = min(max(share, leastScattered), mostScattered)
 	}
 	return e
 }
@@ -63,7 +63,7 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 		for len(b.seeds) < len(bounds)-1 {
 			b.seeds = append(b.seeds, newSeeds(set.Rows))
 		}
-		if s.engine.Pool.Run(ctx, len(bounds)-1, func(worker, task int) {
+		if s.evaluator.Pool.Run(ctx, len(bounds)-1, func(worker, task int) {
 			seeds := b.seeds[task]
 			seeds.reset()
 			for q := bounds[task]; q < bounds[task+1]; {
@@ -100,7 +100,7 @@ func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length
 		starts = append(starts, len(b.origin))
 	}
 	b.candidates.Resize(r.Set.Rows, len(b.origin))
-	_ = s.engine.Pool.Run(ctx, len(lists), func(_, task int) {
+	_ = s.evaluator.Pool.Run(ctx, len(lists), func(_, task int) {
 		copy(b.candidates.Agent[starts[task]:], lists[task].agent)
 		for n := range lists[task].agent {
 			b.candidates.Put(starts[task]+n, lists[task].route(n))
@@ -108,34 +108,34 @@ func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length
 	})
 	b.candidates.Pad()
 	b.costs = trajectory.Grow(b.costs, b.candidates.Blocks())
-	accuracy := max(r.Accuracy, r.Tolerance/100)
+	accuracy := max(r.Accuracy, r.Tolerance/polishMargin)
 	// Newton's method jams at a sharp kink, so it meets them rounded first.
-	for s.field.Smoothing = 1e-2; s.engine.Kinked() && s.field.Smoothing > max(r.Smoothing, r.Tolerance/100); {
-		s.engine.Polish(ctx, &b.candidates, &s.field, length/16, max(accuracy, s.field.Smoothing/100), b.costs)
-		b.dropTwins(length / 500)
-		sharper := max(s.field.Smoothing/20, r.Smoothing)
-		s.engine.Sharpen(ctx, &b.candidates, &s.field, sharper)
+	for s.field.Smoothing = firstSmoothing; s.evaluator.Kinked() && s.field.Smoothing > max(r.Smoothing, r.Tolerance/polishMargin); {
+		s.evaluator.Polish(ctx, &b.candidates, &s.field, length/stepsPerLength, max(accuracy, s.field.Smoothing/polishMargin), b.costs)
+		b.dropDuplicates(length / routesPerLength)
+		sharper := max(s.field.Smoothing/smoothingDecay, r.Smoothing)
+		s.evaluator.Sharpen(ctx, &b.candidates, &s.field, sharper)
 		s.field.Smoothing = sharper
 	}
-	if r.Smoothing > 0 || !s.engine.Kinked() {
+	if r.Smoothing > 0 || !s.evaluator.Kinked() {
 		s.field.Smoothing = r.Smoothing
 	}
-	s.engine.Polish(ctx, &b.candidates, &s.field, length/16, accuracy, b.costs)
+	s.evaluator.Polish(ctx, &b.candidates, &s.field, length/stepsPerLength, accuracy, b.costs)
 }
 
-// dropTwins removes each candidate that has come within a distance of an
+// dropDuplicates removes each candidate that has come within a distance of an
 // earlier one of its agent.
-func (b *batch) dropTwins(distance float64) {
+func (b *batch) dropDuplicates(distance float64) {
 	set, count, first := &b.candidates, 0, 0
 	for n, agent := range set.Agent {
 		if count > 0 && set.Agent[count-1] != agent {
 			first = count
 		}
-		twin := first
-		for twin < count && !set.Within(twin, set, n, distance) {
-			twin++
+		duplicate := first
+		for duplicate < count && !set.Within(duplicate, set, n, distance) {
+			duplicate++
 		}
-		if twin == count {
+		if duplicate == count {
 			set.Copy(count, set, n)
 			set.Agent[count], b.origin[count] = agent, b.origin[n]
 			count++
@@ -174,10 +174,10 @@ func (s *Searcher) choose(r Request, out *Outcome, first int, length float64) {
 	slices.SortStableFunc(fresh, func(a, b int) int { return cmp.Compare(costs[a], costs[b]) })
 	kept := b.order[:known]
 	for _, n := range fresh {
-		if len(kept) >= known+max(known, min(2+512/len(s.game.Mass), 8)) {
+		if len(kept) >= known+max(known, min(leastKept+sharedKept/len(s.game.Mass), mostKept)) {
 			break
 		}
-		if slices.ContainsFunc(kept, func(other int) bool { return set.Within(n, set, other, length/500) }) {
+		if slices.ContainsFunc(kept, func(other int) bool { return set.Within(n, set, other, length/routesPerLength) }) {
 			continue
 		}
 		kept, out.Cost = append(kept, n), append(out.Cost, costs[n])

@@ -20,17 +20,17 @@ import (
 // Searcher keeps the scratch space of one game's searches. What a search finds
 // depends on its request alone.
 type Searcher struct {
-	engine   *trajectory.Evaluator
-	game     *discrete.Game
-	probes   []*probe
-	programs [2]program
-	field    trajectory.Field
-	batch    batch
+	evaluator *trajectory.Evaluator
+	game      *discrete.Game
+	probes    []*probe
+	programs  [2]program
+	field     trajectory.Field
+	batch     batch
 }
 
-// New returns a searcher that works on the engine's threads.
+// New returns a searcher that works on the evaluator's threads.
 func New(e *trajectory.Evaluator) *Searcher {
-	return &Searcher{engine: e, game: e.Game, probes: make([]*probe, e.Pool.Size())}
+	return &Searcher{evaluator: e, game: e.Game, probes: make([]*probe, e.Pool.Size())}
 }
 
 func (s *Searcher) probe(worker int) *probe {
@@ -97,7 +97,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 			out.Best[agent] = r.Costs[q]
 		}
 	}
-	s.engine.Pack(&s.field, r.Field, scalar.Hessian).Smoothing = r.Smoothing
+	s.evaluator.Pack(&s.field, r.Field, scalar.Hessian).Smoothing = r.Smoothing
 	crowd, length := s.measure(r.Set)
 	programs := s.plan(ctx, r, out, crowd, length)
 	for side := s.side(r.Fine); ; side *= 2 {
@@ -105,7 +105,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 			p.grid = newGrid(g.Dim, side, g.Domain.Periodic(), p.box)
 			record := func(int) {}
 			if r.Value && n == 0 && g.Dim <= 2 {
-				recorder := newRecorder(p, crowd.grown(length/4))
+				recorder := newRecorder(p, crowd)
 				out.Value, record = recorder.value, recorder.record
 			}
 			p.solve(ctx, record)
@@ -137,25 +137,23 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 	return out
 }
 
-// measure returns the box around the paths' first axes, and a length that is
-// typical of the game.
+// measure returns, on the first axes, a bounded domain or else the box around
+// the paths with a margin. It also returns a length that is typical of the game.
 func (s *Searcher) measure(set *trajectory.Set) (crowd box, length float64) {
-	if s.game.Domain.Bounded() {
-		return crowd, 1
-	}
 	for j := range s.game.Dim {
-		low, high := set.X[j], set.X[j]
-		for r := j; r < len(set.X); r += s.game.Dim {
-			vec.Min(&low, &low, &set.X[r])
-			vec.Max(&high, &high, &set.X[r])
+		least, most := s.game.Domain.Extent(j)
+		if !s.game.Domain.Bounded() {
+			least, most = valueRange(set.X[j:], s.game.Dim)
 		}
-		least, most := slices.Min(low[:]), slices.Max(high[:])
 		if length = max(length, most-least); j < mostAxes {
 			crowd.low[j], crowd.high[j] = least, most
 		}
 	}
-	if !(length > 1e-6) {
+	if !(length > leastLength) {
 		length = 1
+	}
+	if !s.game.Domain.Bounded() {
+		crowd = crowd.grown(crowdMargin * length)
 	}
 	return crowd, length
 }
@@ -168,16 +166,16 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 	if g.Dim > mostAxes {
 		return nil
 	}
-	stages, boxes, budget := newStages(s.engine, r.Field), []box{crowd.grown(length / 4)}, math.Inf(1)
+	stages, boxes, budget := newStages(s.evaluator, r.Field), []box{crowd}, math.Inf(1)
 	if !g.Domain.Bounded() && g.Dim <= 2 {
 		var wide box
 		wide, budget, out.Global = s.enclose(ctx, stages, length, slices.Max(out.Best))
 		// The budget holds for the agents alone. The value function is wanted
-		// around them too, so it only serves to tame the dearest kind of step.
-		if budget *= 4; g.Dim == 1 || g.Inertia != nil {
+		// around them too, so it only serves to tame the costliest kind of step.
+		if budget *= valueBudget; g.Dim == 1 || g.Inertia != nil {
 			budget = math.Inf(1)
 		}
-		if wide = wide.joined(boxes[0]); wide.width(g.Dim) > 1.5*boxes[0].width(g.Dim) {
+		if wide = wide.joined(boxes[0]); wide.width(g.Dim) > secondGridRatio*boxes[0].width(g.Dim) {
 			boxes = append(boxes, boxes[0])
 		}
 		boxes[0] = wide
@@ -187,7 +185,7 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 		p := &s.programs[n]
 		p.Searcher, p.box, p.stages, p.budget = s, b, stages, budget
 		if p.inertia = g.Inertia; g.Inertia == nil && g.Dim > 2 {
-			p.inertia = s.likeInertia(length / 3 / g.Horizon)
+			p.inertia = s.equivalentInertia(length / 3 / g.Horizon)
 		}
 		programs = append(programs, p)
 	}
@@ -196,33 +194,31 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 
 // side is the number of grid points an axis with which a search begins.
 func (s *Searcher) side(fine bool) int {
-	sides := [2]int{32, 64}
+	side := side3D
 	switch {
 	case s.game.Dim == 1:
-		sides = [2]int{512, 1024}
-	case s.game.Dim == 2 && s.game.Inertia == nil:
-		sides = [2]int{64, 128}
-	case s.game.Dim == 2 && s.game.Steps > 32:
-		sides = [2]int{128, 256}
+		side = side1D
+	case s.game.Dim == 2 && s.game.Inertia != nil && s.game.Steps > manySteps:
+		side = 2 * side2D
 	case s.game.Dim == 2:
-		sides = [2]int{64, 128}
+		side = side2D
 	}
 	if fine {
-		return sides[1]
+		return 2 * side
 	}
-	return sides[0]
+	return side
 }
 
 // affords reports whether a grid of this side is within the limits of time
 // and memory.
 func (s *Searcher) affords(side, stages int) bool {
 	if s.game.Dim == 1 {
-		return side <= 4096
+		return side <= mostSide1D
 	}
 	if s.game.Inertia == nil {
-		return side <= 256
+		return side <= mostSideGeneral
 	}
-	return side <= 1024 && side*side*stages <= 20<<20
+	return side <= mostSide2D && side*side*stages <= mostPolicyPoints
 }
 
 // resolves reports whether the grid was fine enough: whether its own values at
@@ -231,7 +227,7 @@ func (s *Searcher) affords(side, stages int) bool {
 func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
 	g, u := s.game, vec.Flat(p.u)
 	var miss, whole float64
-	for agent := 0; agent < len(g.Mass); agent += 1 + len(g.Mass)/4099 {
+	for agent := 0; agent < len(g.Mass); agent += 1 + len(g.Mass)/sampledAgents {
 		var x [mostAxes]float64
 		copy(x[:g.Dim], g.Starts[agent*g.Dim:])
 		here := p.grid.interpolate(u, x[:])
@@ -243,5 +239,5 @@ func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
 		}
 		miss, whole = miss+g.Mass[agent]*max(off, 0), whole+g.Mass[agent]
 	}
-	return miss <= whole*max(math.Sqrt(r.Tolerance)/10, 1e-5)
+	return miss <= whole*max(math.Sqrt(r.Tolerance)/resolutionMargin, finestResolution)
 }

@@ -47,7 +47,9 @@ func TestBetterWellAcrossARidge(t *testing.T) {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			home, other := well{k: 200, centre: point(c.dim, 0.3)}, well{k: 200, centre: point(c.dim, c.centre)}
 			other.floor = -other.value(home.centre, 1) - c.gain
-			out := newFixture(t, problem(c.domain, lowest(home, other), home.centre), 1).run(t)
+			f := newFixture(t, problem(c.domain, lowest(home, other), home.centre), 1)
+			f.Refine = false
+			out := f.run(t)
 			expect(t, "exploitability", []float64{out.Exploitability}, 1e-8, c.gain)
 			if out.Global != (c.dim <= 2) {
 				t.Errorf("global is %v", out.Global)

@@ -15,13 +15,13 @@ type seeds struct {
 	agent  []int32
 	origin []int // the path of which a route is a copy, or −1
 
-	source   *rand.PCG
-	random   *rand.Rand
-	scratch  [3][]float64
-	window   []vec.Row
-	openings []opening
-	current  int32 // the agent in hand
-	first    int   // its first route
+	source     *rand.PCG
+	random     *rand.Rand
+	scratch    [3][]float64
+	window     []vec.Row
+	firstMoves []firstMove
+	current    int32 // the agent in hand
+	first      int   // its first route
 }
 
 func newSeeds(rows int) *seeds {
@@ -61,8 +61,8 @@ func (s *seeds) add(route []float64, distance float64) {
 	s.append(route, -1)
 }
 
-// shake displaces a route smoothly: by a tilt and an arch of about size on each axis.
-func (s *seeds) shake(route []float64, dim int, size float64) {
+// perturb displaces a route smoothly: by a tilt and an arch of about size on each axis.
+func (s *seeds) perturb(route []float64, dim int, size float64) {
 	steps := s.rows/dim - 1
 	for j := range dim {
 		tilt, arch := size*(2*s.random.Float64()-1), 4*size*(2*s.random.Float64()-1)
@@ -73,17 +73,17 @@ func (s *seeds) shake(route []float64, dim int, size float64) {
 	}
 }
 
-// copyPath adds one of the agent's own paths, shaken a little so that it
+// copyPath adds one of the agent's own paths, perturbed a little so that it
 // cannot rest on a saddle.
 func (s *seeds) copyPath(set *trajectory.Set, q, dim int, length float64) {
 	route := s.scratch[0]
 	set.Get(q, route)
-	s.shake(route, dim, length/1000)
+	s.perturb(route, dim, length/perturbationsPerLength)
 	s.append(route, q)
 }
 
-// scatter adds the starts of a multi-start, in turn: another path bent to
-// begin at this agent's start, a random route, and its own path shaken hard.
+// scatter adds the starts of a multi-start, in turn: another path sheared to
+// begin at this agent's start, a random route, and its own path perturbed hard.
 func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length float64, count int) {
 	route, dim := s.scratch[0], len(start)
 	for n := range count {
@@ -98,10 +98,10 @@ func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length floa
 			for r := range route {
 				route[r] = start[r%dim]
 			}
-			s.shake(route, dim, length*float64(1+n/3)/2)
+			s.perturb(route, dim, length*float64(1+n/3)/2)
 		default:
 			set.Get(q, route)
-			s.shake(route, dim, length*s.random.Float64()/2)
+			s.perturb(route, dim, length*s.random.Float64()/2)
 		}
 		s.append(route, -1)
 	}

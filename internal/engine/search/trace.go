@@ -65,7 +65,9 @@ const far = 1 << 30
 
 // push is a random displacement, which may be the longer the larger n is.
 func (p *program) push(n int, random *rand.Rand) (cells [mostAxes]float64) {
-	size, length := min(3+float64(n)/2, float64(p.grid.n[0])/12)*(0.2+0.8*random.Float64()), 0.0
+	// Pushes begin beyond the grid's error, and end at a small part of its side.
+	const firstCells, pushesPerSide, leastShare = 3, 12, 0.2
+	size, length := min(firstCells+float64(n)/2, float64(p.grid.n[0])/pushesPerSide)*(leastShare+(1-leastShare)*random.Float64()), 0.0
 	for j := range p.grid.dim {
 		cells[j] = random.NormFloat64()
 		length += cells[j] * cells[j]
@@ -102,20 +104,20 @@ func (p *program) detour(n int, random *rand.Rand) (t detour) {
 // pairs of opposite detours. If the agent then has a choice of routes, it looks
 // among and between them for more. Its first seeds are its own paths.
 func (p *program) propose(s *seeds, probe *probe, start []float64, own int, e effort) {
-	best, torn := s.scratch[0], own > 1
+	best, forked := s.scratch[0], own > 1
 	copy(best, start)
 	p.trace(best, &detour{}, 0)
 	s.add(best, p.grid.widestCell())
 	for n := range e.pairs {
 		t := p.detour(n, s.random)
-		torn = p.proposePair(s, best, &t) || torn
+		forked = p.proposePair(s, best, &t) || forked
 	}
-	if !torn || e.branches == 0 {
+	if !forked || e.branches == 0 {
 		return
 	}
 	known := len(s.agent) - s.first
 	if p.grid.dim <= 2 {
-		p.proposeOpenings(s, probe, start, own+e.branches)
+		p.proposeFirstMoves(s, probe, start, own+e.branches)
 	}
 	for range max(own, 1) * e.branches {
 		if one, other := s.random.IntN(known), s.random.IntN(known); one != other {
@@ -127,7 +129,7 @@ func (p *program) propose(s *seeds, probe *probe, start []float64, own int, e ef
 		from := s.random.IntN(len(p.stages) - 1)
 		copy(best, s.route(s.first+n%own))
 		p.trace(best, &detour{from: from}, 0)
-		s.add(best, 2*p.grid.widestCell())
+		s.add(best, sameRouteCells*p.grid.widestCell())
 		p.proposePair(s, best, &detour{from: from, kicks: [3]kick{{from, p.push(4+n/own, s.random)}}})
 	}
 }
@@ -136,7 +138,7 @@ func (p *program) propose(s *seeds, probe *probe, start []float64, own int, e ef
 // their mean is that route again, the policy is smooth between them and they
 // hold nothing new.
 func (p *program) proposePair(s *seeds, middle []float64, t *detour) (forked bool) {
-	one, other, near := s.scratch[1], s.scratch[2], 2*p.grid.widestCell()
+	one, other, near := s.scratch[1], s.scratch[2], sameRouteCells*p.grid.widestCell()
 	shared := (p.stages[t.from].node + 1) * p.grid.dim
 	copy(one, middle[:shared])
 	copy(other, middle[:shared])

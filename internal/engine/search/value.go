@@ -21,8 +21,11 @@ type recorder struct {
 	at      []vec.Row // their positions: a row for each axis, then the next points
 }
 
-// newRecorder keeps the grid points within a box, and at most about 512 of
-// them in one dimension and 64² in two.
+// valueSides is about how many points a Value has on an axis, in one and two
+// dimensions: enough to draw.
+var valueSides = [2]int{512, 64}
+
+// newRecorder keeps the grid points within a box.
 func newRecorder(p *program, within box) *recorder {
 	g := &p.grid
 	r := &recorder{program: p, value: &Value{}, points: []int{0}}
@@ -32,7 +35,7 @@ func newRecorder(p *program, within box) *recorder {
 			first = g.fold(int(math.Floor((within.low[j]-g.low[j])/g.cell[j])), j)
 			last = g.fold(int(math.Ceil((within.high[j]-g.low[j])/g.cell[j])), j)
 		}
-		stride := max(1, (last-first+1)/[]int{512, 64}[g.dim-1])
+		stride := max(1, (last-first+1)/valueSides[g.dim-1])
 		var axis []float64
 		for i := first; i <= last; i += stride {
 			axis = append(axis, g.low[j]+float64(i)*g.cell[j])
@@ -73,12 +76,12 @@ func (r *recorder) record(k int) {
 	values := r.value.Values[k*len(r.points):][:len(r.points)]
 	for first := 0; first < len(values); first += vec.Width {
 		var potential vec.Row
-		if math.Abs(share) > 1e-9 {
+		if math.Abs(share) > roundoff {
 			copy(probe.x, r.at[first/vec.Width*d:])
 			probe.addPotential(&potential, &own)
 		}
 		for lane, point := range r.points[first:min(first+vec.Width, len(values))] {
-			if values[first+lane] = u[point] + share*potential[lane]; !(math.Abs(values[first+lane]) < wall/1e6) {
+			if values[first+lane] = u[point] + share*potential[lane]; !(math.Abs(values[first+lane]) < blocked) {
 				values[first+lane] = math.NaN()
 			}
 		}

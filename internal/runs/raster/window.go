@@ -29,16 +29,26 @@ const (
 	// farthest bounds the positions that count towards an extent, so that a
 	// diverged crowd cannot overflow it.
 	farthest = 1e100
+	// widthsPerWindow limits the smoothing, so that a handful of points still look like points.
+	widthsPerWindow = 24
+	// Open space is padded by a share of the side, or by enough widths to hold the Gaussians.
+	leastPadding, paddingWidths = 0.05, 3
+	// Lengths count as equal within the share roundoff. A side that is then 0
+	// becomes 1, or far from the origin the share leastSide of that distance.
+	roundoff, leastSide = 1e-9, 1e-6
 )
 
-// Frame chooses the window for a crowd: the unit torus or, in open space, the
+// Frame chooses the window for a crowd: a bounded domain whole, or else the
 // crowd's extent over all time, padded and square. It also fixes how widely
 // Density smooths that crowd.
 func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 	if g.Dim == 1 {
 		axes = [2]int{}
 	}
-	w := Window{Axes: axes, Max: [2]float64{1, 1}, Periodic: g.Domain.Periodic()}
+	w := Window{Axes: axes, Periodic: g.Domain.Periodic()}
+	for k, axis := range axes {
+		w.Min[k], w.Max[k] = g.Domain.Extent(axis)
+	}
 	if g.Domain.Bounded() && g.Density != nil {
 		w.smoothGrid(g, crowd)
 		return w
@@ -48,15 +58,15 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 		w.square(1)
 	}
 	// One width serves all times, so it lies between the spacing at the start
-	// and the widest later on. A handful of points should still look like points.
+	// and the widest later on.
 	start := spacing(crowd, w, 0)
 	widest := max(start, spacing(crowd, w, crowd.Steps/2), spacing(crowd, w, crowd.Steps))
 	if !scalar.Finite(widest) {
 		widest = start
 	}
-	w.width = min(widthPerSpacing*math.Sqrt(start*widest), w.size(0)/24)
+	w.width = min(widthPerSpacing*math.Sqrt(start*widest), w.size(0)/widthsPerWindow)
 	if !g.Domain.Bounded() {
-		w.square(1 + 2*max(0.05, 3*w.width/w.size(0)))
+		w.square(1 + 2*max(leastPadding, paddingWidths*w.width/w.size(0)))
 	}
 	return w
 }
@@ -84,8 +94,8 @@ func (w Window) Centres(k, n int) []float64 {
 // square gives both sides the length of the longer one, times scale.
 func (w *Window) square(scale float64) {
 	side := max(w.size(0), w.size(1))
-	if far := max(math.Abs(w.Min[0]), math.Abs(w.Min[1]), 1); side < 1e-9*far {
-		side = max(1, 1e-6*far)
+	if far := max(math.Abs(w.Min[0]), math.Abs(w.Min[1]), 1); side < roundoff*far {
+		side = max(1, leastSide*far)
 	}
 	for k := range 2 {
 		grow := (side*scale - w.size(k)) / 2
@@ -102,12 +112,12 @@ func (w *Window) smoothGrid(g *discrete.Game, crowd solver.Crowd) {
 			shown++
 		}
 	}
-	w.width = widthPerSpacing / perAxis(shown)
+	w.width = widthPerSpacing * w.size(0) / perAxis(shown)
 	if shown < len(g.Mass) {
 		w.width *= 2 // a sample of a grid is less even than the grid
 	}
 	q := math.Round(perAxis(len(g.Mass)))
-	if len(g.Starts) > 0 && math.Abs(g.Starts[0]*(q+1)-1) < 1e-9 {
+	if len(g.Starts) > 0 && math.Abs(g.Starts[0]*(q+1)-1) < roundoff {
 		w.gapped = int(q)
 	}
 }
