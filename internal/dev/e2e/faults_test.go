@@ -16,7 +16,7 @@ import (
 )
 
 // withTwoCheckpoints leaves a run at iteration 20, with a previous checkpoint at 10.
-func (d desk) withTwoCheckpoints(dir string) {
+func (d workdir) withTwoCheckpoints(dir string) {
 	d.run("solve "+endless+" --max-iter 10 --out "+dir, 3)
 	d.run("resume --max-iter 20 "+dir, 3)
 }
@@ -28,7 +28,7 @@ func TestDamagedCheckpointFallsBackAndSaysSo(t *testing.T) {
 		"corrupt":   func(whole string) string { return whole[:200] + "rubbish" + whole[207:] },
 	} {
 		t.Run(name, func(t *testing.T) {
-			d := newDesk(t)
+			d := newWorkdir(t)
 			d.withTwoCheckpoints("out")
 			d.write("out/checkpoint", damage(d.read("out/checkpoint")))
 			s := d.summary("resume out", 3, "truncated or corrupt", "previous checkpoint, of iteration 10")
@@ -41,7 +41,7 @@ func TestDamagedCheckpointFallsBackAndSaysSo(t *testing.T) {
 }
 
 func TestTwoDamagedCheckpointsAreNotPaperedOver(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	d.withTwoCheckpoints("out")
 	d.write("out/checkpoint", "rubbish")
 	d.write("out/checkpoint.prev", "")
@@ -52,7 +52,7 @@ func TestTwoDamagedCheckpointsAreNotPaperedOver(t *testing.T) {
 }
 
 func TestRefusalsTouchNothing(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	d.withTwoCheckpoints("newer")
 	checkpoint := d.read("newer/checkpoint")
 	d.write("newer/checkpoint", checkpoint[:8]+"\x02"+checkpoint[9:])
@@ -75,7 +75,7 @@ func TestRefusalsTouchNothing(t *testing.T) {
 }
 
 func TestSecondResumeOfALiveRunTouchesNothing(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	process, wait := d.start("solve " + endless + " --out out")
 	d.awaitFile("out/snapshot")
 	// A frozen solver changes no file itself, and is alive all the same.
@@ -92,7 +92,7 @@ func TestSecondResumeOfALiveRunTouchesNothing(t *testing.T) {
 // outlastsTrouble checks that a solve into dir goes on while its files cannot
 // be written, warns, keeps its checkpoint, and writes again once it can; and
 // that it prints its summary and fails if they cannot be written in the end.
-func (d desk) outlastsTrouble(dir, cause string, prepare func(*exec.Cmd), trouble, relief func()) {
+func (d workdir) outlastsTrouble(dir, cause string, prepare func(*exec.Cmd), trouble, relief func()) {
 	log, err := os.Create(d.path("stderr"))
 	d.check(err)
 	defer log.Close()
@@ -128,7 +128,7 @@ func (d desk) outlastsTrouble(dir, cause string, prepare func(*exec.Cmd), troubl
 }
 
 func TestFullDisk(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	// A small file system that only its holder has mounted, reached through /proc.
 	d.check(os.Mkdir(d.path("disk"), 0o777))
 	holder := exec.CommandContext(t.Context(), "unshare", "--map-root-user", "--mount", "sh", "-c", "mount -t tmpfs -o size=4m small disk && echo mounted && exec cat")
@@ -170,7 +170,7 @@ func TestFullDisk(t *testing.T) {
 }
 
 func TestUnwritableDirectory(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	d.check(os.Mkdir(d.path("out"), 0o777))
 	chmod := func(name string, mode os.FileMode) { d.check(os.Chmod(d.path(name), mode)) }
 	chmod("out", 0o777)
@@ -192,7 +192,7 @@ func TestUnwritableDirectory(t *testing.T) {
 }
 
 func TestDirectoryThatCannotBeMadeStillGivesTheSummary(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	d.write("file", "")
 	if s := d.summary("solve paper-1d-a --out file/out", 1, "not saved", "not a directory"); s.Status != solver.Converged || s.Run != "" {
 		t.Errorf("printed %+v", s)

@@ -10,7 +10,7 @@ import (
 )
 
 func TestSolveSurvivesADroppedSSHConnection(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	server := testbed.SSH(t)
 	connect := func(line string) *testbed.Terminal {
 		// The shell stays between sshd and mfgtop, as a user's would.
@@ -49,12 +49,12 @@ func TestSolveSurvivesADroppedSSHConnection(t *testing.T) {
 	}
 }
 
-func (d desk) dashboard(line string) *testbed.Terminal {
+func (d workdir) dashboard(line string) *testbed.Terminal {
 	return testbed.Dashboard(d.T, d.dir, strings.Fields(line)...)
 }
 
 func TestPausedDashboardSavesAndExitsOnHangUp(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	terminal := d.dashboard(endless + " --out out")
 	terminal.See("solving")
 	terminal.Type(" ")
@@ -65,7 +65,7 @@ func TestPausedDashboardSavesAndExitsOnHangUp(t *testing.T) {
 }
 
 func TestKeyDLeavesTheSolveRunning(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	terminal := d.dashboard(endless)
 	terminal.See("solving")
 	terminal.Type("d")

@@ -13,7 +13,7 @@ import (
 )
 
 // midWrite reports whether a run holds a file that is not yet in its place.
-func (d desk) midWrite(dir string) bool {
+func (d workdir) midWrite(dir string) bool {
 	entries, _ := os.ReadDir(d.path(dir))
 	return slices.ContainsFunc(entries, func(e os.DirEntry) bool {
 		return strings.HasPrefix(e.Name(), ".checkpoint") || strings.HasPrefix(e.Name(), ".solution")
@@ -23,7 +23,7 @@ func (d desk) midWrite(dir string) bool {
 // killAtRandom begins or resumes a solve and kills it: as it starts, a little
 // after a checkpoint, or while it writes one. It reports whether the solve was
 // still there to be killed.
-func (d desk) killAtRandom(rng *rand.Rand, solve, dir string) bool {
+func (d workdir) killAtRandom(rng *rand.Rand, solve, dir string) bool {
 	line := "resume " + dir
 	if !d.has(dir + "/run.json") {
 		line = "solve " + solve + " --checkpoint-every 2ms --out " + dir
@@ -69,7 +69,7 @@ func TestKilledSolvesResumeToTheSameBits(t *testing.T) {
 		{"eight-gaussians", "eight-gaussians --max-iter 150", "--set dimension=10 --set grid.agents=64 --set grid.modes=64", 2, 10},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			d := newDesk(t)
+			d := newWorkdir(t)
 			if testbed.Long() {
 				c.kills = c.killsWhenLong
 			} else {

@@ -49,7 +49,7 @@ const pendulumK, pendulumStart, pendulumEnd = 0.05, 0.07379112628107909, 0.15
 // ∫ q'²/2 + (k/2) cos² 2πq, and q at the nodes of 20 steps.
 func exactPendulum() (objective float64, nodes [21]float64) {
 	type state [3]float64 // q, q', and the cost from 1 back to t
-	slope := func(s state) state {
+	derivative := func(s state) state {
 		sin, cos := math.Sincos(2 * math.Pi * s[0])
 		return state{s[1], -2 * math.Pi * pendulumK * sin * cos, s[1]*s[1]/2 + pendulumK/2*cos*cos}
 	}
@@ -58,10 +58,10 @@ func exactPendulum() (objective float64, nodes [21]float64) {
 	s := state{pendulumEnd}
 	nodes[20] = s[0]
 	for i := 1999; i >= 0; i-- {
-		a := slope(s)
-		b := slope(along(s, a, h/2))
-		c := slope(along(s, b, h/2))
-		d := slope(along(s, c, h))
+		a := derivative(s)
+		b := derivative(along(s, a, h/2))
+		c := derivative(along(s, b, h/2))
+		d := derivative(along(s, c, h))
 		s = along(along(along(along(s, a, h/6), b, h/3), c, h/3), d, h/6)
 		nodes[i/100] = s[0]
 	}

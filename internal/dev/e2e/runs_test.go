@@ -14,7 +14,7 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-func (d desk) listed() []run.Info {
+func (d workdir) listed() []run.Info {
 	d.Helper()
 	var runs []run.Info
 	d.check(json.Unmarshal([]byte(d.run("runs --json", 0).Stdout), &runs))
@@ -22,7 +22,7 @@ func (d desk) listed() []run.Info {
 }
 
 func TestDetachAttachStopResume(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	dir := strings.TrimSpace(d.run("solve "+endless+" --detach", 0).Stdout)
 	name := filepath.Base(dir)
 	if runs := d.listed(); len(runs) != 1 || runs[0].Name != name || runs[0].Dir != dir || runs[0].Status != "solving" {
@@ -53,7 +53,7 @@ func TestDetachAttachStopResume(t *testing.T) {
 func TestSignalsWriteACheckpointFirst(t *testing.T) {
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
 		t.Run(signal.String(), func(t *testing.T) {
-			d := newDesk(t)
+			d := newWorkdir(t)
 			process, wait := d.start("solve " + endless + " --out out --json")
 			d.awaitFile("out/snapshot")
 			d.check(process.Signal(signal))
@@ -67,7 +67,7 @@ func TestSignalsWriteACheckpointFirst(t *testing.T) {
 }
 
 func TestRecordedSolveOutlivesItsTerminalAndItsReader(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	reader, writer, err := os.Pipe()
 	d.check(err)
 	cmd := d.command("solve " + endless + " --out out")
@@ -83,7 +83,7 @@ func TestRecordedSolveOutlivesItsTerminalAndItsReader(t *testing.T) {
 }
 
 func TestAttachTellsOfADeadSolver(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	process, wait := d.start("solve " + endless + " --out out --checkpoint-every 20ms")
 	d.awaitFile("out/checkpoint")
 	d.run("export out --table paths --out -", 0, "has not ended")
@@ -97,7 +97,7 @@ func TestAttachTellsOfADeadSolver(t *testing.T) {
 }
 
 func TestResumeKeepsSettingsUnlessFlagsChangeThem(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	d.run("solve paper-1d-a --method pdhg --max-iter 10 --out out", 3)
 	for _, c := range []struct {
 		flags     string
@@ -120,7 +120,7 @@ func TestResumeKeepsSettingsUnlessFlagsChangeThem(t *testing.T) {
 }
 
 func TestCleanDeletesOnlyWhatItIsToldTo(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	old := strings.TrimSpace(d.run("solve "+endless+" --max-iter 1 --detach", 0).Stdout)
 	d.run("attach", 3)
 	d.run("solve "+endless+" --max-iter 1 --out mine", 3)
@@ -140,7 +140,7 @@ func TestSolveIsRecordedAfterTenSeconds(t *testing.T) {
 	if !testbed.Long() {
 		t.Skip("takes over ten seconds; set MFGTOP_LONG=1")
 	}
-	d := newDesk(t)
+	d := newWorkdir(t)
 	if s := d.summary("solve "+endless+" --time-limit 12s", 3); s.Run == "" || !d.has(string(s.Run)+"/solution.npz") {
 		t.Errorf("recorded in %q", s.Run)
 	}
@@ -158,7 +158,7 @@ func TestFormat1(t *testing.T) {
 		{"auto", "--max-iter 0", 0, equilibrium1dA, 2e-6},
 	} {
 		t.Run(c.method, func(t *testing.T) {
-			d := newDesk(t)
+			d := newWorkdir(t)
 			d.check(os.CopyFS(d.path("old"), os.DirFS("testdata/format1/"+c.method)))
 			d.untouched("old", func() {
 				if s := d.summary("attach old", 3, "objective"); s.Status != solver.IterationLimit || s.Method != c.method {

@@ -21,7 +21,7 @@ const (
 )
 
 func TestSolvePrintsProgressAndASummary(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	r := d.run("solve paper-1d-a", 0, "iter", "objective", "exploitability")
 	if !strings.Contains(r.Stdout, "converged") || !strings.Contains(r.Stdout, "0.32600") {
 		t.Errorf("the summary is\n%s", r.Stdout)
@@ -35,7 +35,7 @@ func TestSolvePrintsProgressAndASummary(t *testing.T) {
 }
 
 func TestSummaryHasEveryFieldAndNullForTheUnknown(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	var fields map[string]json.RawMessage
 	d.check(json.Unmarshal([]byte(d.run("solve paper-1d-a --method pdhg --max-iter 10 --set solver.check=false --json", 3).Stdout), &fields))
 	for name, want := range map[string]string{
@@ -51,7 +51,7 @@ func TestSummaryHasEveryFieldAndNullForTheUnknown(t *testing.T) {
 }
 
 func TestEndingsHaveTheirExitStatus(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	for _, c := range []struct {
 		line   string
 		status solver.Status
@@ -74,7 +74,7 @@ func TestEndingsHaveTheirExitStatus(t *testing.T) {
 }
 
 func TestPrintedPresetSolvesAlike(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	if list := d.run("presets", 0).Stdout; !strings.Contains(list, "paper-2d-c") {
 		t.Errorf("the presets are\n%s", list)
 	}
@@ -85,14 +85,14 @@ func TestPrintedPresetSolvesAlike(t *testing.T) {
 }
 
 func TestRunNamedLikeAPresetDoesNotHideIt(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	d.run("solve paper-1d-a --max-iter 1 --out paper-1d-a", 3)
 	d.run("solve paper-1d-a --max-iter 1 --out other", 3)
 	d.run("solve other", 2, "is a run", "resume")
 }
 
 func TestRecordedProblemStandsAlone(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	d.write("a folder/starts.csv", "x1,mass\n0.1,1\n0.35,2\n0.9,0.5\n")
 	d.write("a folder/my.toml", "dimension = 1\n[initial]\npoints = 'starts.csv'\n[cost]\nterminal = 'cos(2*pi*x)'\n"+
 		"[kernel]\ntype = 'gaussian'\nsigma = 0.2\nmu = 1\n[grid]\nsteps = 5\nmodes = 5\n")
@@ -129,7 +129,7 @@ print(repr(float(w @ own + h/2 * np.einsum("ik,kl,il", p[1:], K, p[1:]))))
 `
 
 func TestNumPyRecomputesTheObjective(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	pythons := []string{"python3", "/usr/bin/python3"}
 	found := slices.IndexFunc(pythons, func(python string) bool { return exec.Command(python, "-c", "import numpy").Run() == nil })
 	if found < 0 {

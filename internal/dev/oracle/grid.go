@@ -86,11 +86,11 @@ func (s *Score) plan(points int) (*policy, error) {
 // the middle one is the least. Without it the grid would round every velocity
 // to a multiple of spacing/h.
 func vertex(before, at, after float64) (offset, gain float64) {
-	slope, curvature := (after-before)/2, before-2*at+after
+	derivative, curvature := (after-before)/2, before-2*at+after
 	if curvature <= 0 || math.IsInf(curvature, 0) {
 		return 0, 0
 	}
-	return -slope / curvature, slope * slope / (2 * curvature)
+	return -derivative / curvature, derivative * derivative / (2 * curvature)
 }
 
 // stepAlong takes the best move along one axis at the cost |v|²/2, which is a
@@ -100,7 +100,7 @@ func (g *grid) stepAlong(axis int, togo []float64, moves []Point, h float64) {
 	if axis == 1 {
 		stride, lineStride = 1, g.count[1]
 	}
-	price := g.spacing[axis] * g.spacing[axis] / (2 * h)
+	unitCost := g.spacing[axis] * g.spacing[axis] / (2 * h)
 	line, earlier := make([]float64, 3*n), make([]Point, 3*n) // with n cells of margin each side
 	for other := range g.count[1-axis] {
 		first := other * lineStride
@@ -114,18 +114,18 @@ func (g *grid) stepAlong(axis int, togo []float64, moves []Point, h float64) {
 		for i := n; i < 2*n; i++ {
 			best, least := 0, line[i]
 			for k := 1; k < n; k++ {
-				fare := price * float64(k*k)
-				if fare+lowest >= least {
+				moveCost := unitCost * float64(k*k)
+				if moveCost+lowest >= least {
 					break
 				}
-				if cost := fare + line[i+k]; cost < least {
+				if cost := moveCost + line[i+k]; cost < least {
 					best, least = k, cost
 				}
-				if cost := fare + line[i-k]; cost < least {
+				if cost := moveCost + line[i-k]; cost < least {
 					best, least = -k, cost
 				}
 			}
-			cost := func(k int) float64 { return price*float64(k*k) + line[i+k] }
+			cost := func(k int) float64 { return unitCost*float64(k*k) + line[i+k] }
 			offset, gain := vertex(cost(best-1), least, cost(best+1))
 			cell := first + (i-n)*stride
 			togo[cell], moves[cell] = least-gain, earlier[i+best]

@@ -171,8 +171,8 @@ func (s *Score) squaredGradient(route []Point) float64 {
 				}
 				return cost
 			}
-			slope := (8*(at(step)-at(-step)) - (at(2*step) - at(-2*step))) / (12 * step)
-			sum += slope * slope
+			derivative := (8*(at(step)-at(-step)) - (at(2*step) - at(-2*step))) / (12 * step)
+			sum += derivative * derivative
 		}
 	}
 	return sum

@@ -11,10 +11,12 @@ import (
 
 const (
 	// A descent ends when it comes this near to a known minimum, at every
-	// node, or when its step promises less than finestGain.
+	// node, or when its step predicts less than finestGain.
 	sameBasin  = 5e-4
 	finestGain = 1e-13
 	mostSteps  = 200
+	// Damping starts well below the kinetic curvature, and ends where no step moves.
+	leastDamping, mostDamping = 1e-3, 1e12
 )
 
 // polisher runs damped Newton descents from one start, and remembers where
@@ -68,7 +70,7 @@ func (p *polisher) descend(from []Point) {
 // improve writes a cheaper route to trial, damping the step until it is one.
 func (p *polisher) improve(trial, route []Point, cost float64) (float64, bool) {
 	dim := p.game.Dim
-	for damping := 0.0; damping < 1e12; damping = max(4*damping, 1e-3*p.h) {
+	for damping := 0.0; damping < mostDamping; damping = max(4*damping, leastDamping*p.h) {
 		copy(p.factor.Data, p.hessian.Data)
 		for k := range p.step {
 			p.factor.Data[k*p.factor.Stride] += damping
@@ -79,15 +81,15 @@ func (p *polisher) improve(trial, route []Point, cost float64) (float64, bool) {
 		}
 		copy(p.step, p.gradient)
 		lapack64.Pbtrs(triangle, blas64.General{Rows: len(p.step), Cols: 1, Stride: 1, Data: p.step})
-		promised := 0.0
+		predicted := 0.0
 		for k, step := range p.step {
 			trial[1+k/dim][k%dim] = route[1+k/dim][k%dim] - step
-			promised += step * p.gradient[k]
+			predicted += step * p.gradient[k]
 		}
-		if promised < finestGain {
+		if predicted < finestGain {
 			break
 		}
-		if lower := p.cost(trial); lower < cost-promised/10 {
+		if lower := p.cost(trial); lower < cost-predicted/10 {
 			return lower, true
 		}
 	}
@@ -116,16 +118,16 @@ func (p *polisher) accumulate(at [2]Point, first, skip int, term func([2]Point) 
 		return z
 	}
 	centre := term(at)
-	var bend [4]float64
+	var curvature [4]float64
 	for k := skip; k < 2*dim; k++ {
 		up, down := moved(at, k, h), moved(at, k, -h)
 		ahead, behind := term(up), term(down)
-		bend[k] = ahead - 2*centre + behind
+		curvature[k] = ahead - 2*centre + behind
 		p.gradient[first+k] += (ahead - behind) / (2 * h)
-		p.hessian.Data[(first+k)*p.hessian.Stride] += bend[k] / (h * h)
+		p.hessian.Data[(first+k)*p.hessian.Stride] += curvature[k] / (h * h)
 		for j := skip; j < k; j++ {
 			diagonal := term(moved(up, j, h)) - 2*centre + term(moved(down, j, -h))
-			p.hessian.Data[(first+j)*p.hessian.Stride+k-j] += (diagonal - bend[j] - bend[k]) / (2 * h * h)
+			p.hessian.Data[(first+j)*p.hessian.Stride+k-j] += (diagonal - curvature[j] - curvature[k]) / (2 * h * h)
 		}
 	}
 }

@@ -91,14 +91,14 @@ func (f *wavesFrame) AddValue(value *vec.Row, packed []float64) {
 }
 
 // derive adds Σ_k columns[n][k]·term_k to each dst(n). The term is wave k's
-// part of the field, or with slope set its derivative in the phase.
-func (f *wavesFrame) derive(dst func(n int) *vec.Row, columns [][]float64, packed []float64, slope bool) {
+// part of the field, or if differentiated its derivative in the phase.
+func (f *wavesFrame) derive(dst func(n int) *vec.Row, columns [][]float64, packed []float64, differentiated bool) {
 	for first := 0; first < len(f.basis.byWave); first += wavesAtOnce {
 		count := min(wavesAtOnce, len(f.basis.byWave)-first)
 		for n := range count {
 			k := 2 * (first + n)
 			onSin, onCos := packed[k], packed[k+1]
-			if slope {
+			if differentiated {
 				onSin, onCos = -onCos, onSin
 			}
 			vec.Mix(&f.terms[n], &f.waves[k], &f.waves[k+1], &f.one[0], onSin, onCos, 0)

@@ -39,7 +39,8 @@ func GaussianWaves(dim, count int, seed int64) Waves {
 // line is the midpoint rule, which for a Gaussian is exact but for the tail that
 // it cuts off and for copies of the Gaussian far away.
 func line(count int) Waves {
-	spacing := reach(max(math.Pow(float64(count+1), -3), 1e-16)) / float64(count)
+	const leastTail = 1e-16 // a smaller one is lost in rounding
+	spacing := reach(max(math.Pow(float64(count+1), -3), leastTail)) / float64(count)
 	var w Waves
 	for j := range count {
 		r := (float64(j) + 0.5) * spacing
@@ -56,16 +57,16 @@ func reach(share float64) float64 { return math.Sqrt(-2 * math.Log(share)) }
 func legendre(n int, length float64) (nodes, weights []float64) {
 	order := float64(n)
 	for i := range n {
-		x, slope := math.Cos(math.Pi*(float64(i)+0.75)/(order+0.5)), 0.0
+		x, derivative := math.Cos(math.Pi*(float64(i)+0.75)/(order+0.5)), 0.0
 		for range 8 {
 			previous, value := 1.0, x
 			for k := 2.0; k <= order; k++ {
 				previous, value = value, ((2*k-1)*x*value-(k-1)*previous)/k
 			}
-			slope = order * (x*value - previous) / (x*x - 1)
-			x -= value / slope
+			derivative = order * (x*value - previous) / (x*x - 1)
+			x -= value / derivative
 		}
-		nodes, weights = append(nodes, length*(1-x)/2), append(weights, length/((1-x*x)*slope*slope))
+		nodes, weights = append(nodes, length*(1-x)/2), append(weights, length/((1-x*x)*derivative*derivative))
 	}
 	return nodes, weights
 }
@@ -113,9 +114,10 @@ func shells(dim, count int, s *source) Waves {
 	for j := range lengths {
 		lengths[j] = math.Sqrt(2 * mathext.GammaIncRegInv(float64(dim)/2, (float64(j)+0.5)/float64(count)))
 	}
-	// Whitening bends the lengths a little; a few rounds of both settle that.
+	// Whitening changes the lengths a little; a few rounds of both settle that.
+	const cheapWhitening = 1 << 25 // operations
 	rounds := 1
-	if count*dim*dim < 1<<25 {
+	if count*dim*dim < cheapWhitening {
 		rounds = 4
 	}
 	for range rounds {
@@ -133,6 +135,7 @@ var primes = []int{2, 3, 5, 7, 11, 13}
 
 // haltonDirections are the normal quantiles of a randomly shifted Halton sequence.
 func haltonDirections(directions [][]float64, s *source) {
+	const edge = 1e-12 // keeps the quantiles finite
 	for axis := range directions[0] {
 		base, shift := primes[axis], s.uniform()
 		for j, direction := range directions {
@@ -141,11 +144,11 @@ func haltonDirections(directions [][]float64, s *source) {
 				digit /= float64(base)
 				u += digit * float64(rest%base)
 			}
-			u = max(u-math.Floor(u), 1e-12)
+			u = max(u-math.Floor(u), edge)
 			if axis == 0 {
 				u = (1 + u) / 2 // ω and −ω give the same wave
 			}
-			direction[axis] = mathext.NormalQuantile(min(u, 1-1e-12))
+			direction[axis] = mathext.NormalQuantile(min(u, 1-edge))
 		}
 	}
 }

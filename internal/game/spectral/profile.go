@@ -46,7 +46,8 @@ func Diagonal(profile Profile, mu float64, trig *basis.Trig) (*kernel.Matrix, fl
 // relativeError turns the missing share of the squared norm into an error. The
 // share is a difference of sums, so a tiny one is only rounding.
 func relativeError(missing float64) float64 {
-	if !(missing > 1e-14) {
+	const sumRounding = 1e-14
+	if !(missing > sumRounding) {
 		return 0
 	}
 	return math.Sqrt(missing)

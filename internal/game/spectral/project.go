@@ -133,7 +133,8 @@ func (p *projector) refine(f scalar.Function) ([]expansion, error) {
 
 // change is the largest difference in a coefficient, relative to the largest one.
 func change(coarse, fine expansion) float64 {
-	scale := max(floats.Norm(fine.coefficients, math.Inf(1)), 1e-3*fine.largest, math.SmallestNonzeroFloat64)
+	const leastScale = 1e-3 // of the kernel's size, for one that the basis hardly sees
+	scale := max(floats.Norm(fine.coefficients, math.Inf(1)), leastScale*fine.largest, math.SmallestNonzeroFloat64)
 	return floats.Distance(coarse.coefficients, fine.coefficients, math.Inf(1)) / scale
 }
 

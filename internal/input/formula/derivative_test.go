@@ -129,9 +129,9 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 				if want := difference(s.at, point, i); !near(got.gradient[i], want, 1e-7) {
 					t.Fatalf("%s at %v: derivative %d is %v, want %v", s.text, point, i, got.gradient[i], want)
 				}
-				slope := func(p []float64) float64 { return jetAt(f, p, sampleTime, sampleSoft).gradient[i] }
+				derivative := func(p []float64) float64 { return jetAt(f, p, sampleTime, sampleSoft).gradient[i] }
 				for j := i; j < len(point); j++ {
-					if h, want := got.hessian[[2]int{i, j}], difference(slope, point, j); !near(h, want, 1e-6) {
+					if h, want := got.hessian[[2]int{i, j}], difference(derivative, point, j); !near(h, want, 1e-6) {
 						t.Fatalf("%s at %v: derivative %d,%d is %v, want %v", s.text, point, i, j, h, want)
 					}
 				}

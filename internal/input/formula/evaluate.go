@@ -114,10 +114,10 @@ func (m *machine) run(code []instruction) {
 			raiseRow(dst, a, in.s)
 		case opAbs:
 			absRow(dst, a, m.smoothing)
-		case opSlope:
-			slopeRow(dst, a, m.smoothing)
-		case opBend:
-			bendRow(dst, a, m.smoothing)
+		case opAbsDerivative:
+			absDerivativeRow(dst, a, m.smoothing)
+		case opAbsCurvature:
+			absCurvatureRow(dst, a, m.smoothing)
 		case opMin, opMax:
 			extremeRow(dst, a, b, in.op, m.smoothing)
 		case opPower, opAtan2:

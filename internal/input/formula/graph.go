@@ -94,8 +94,11 @@ func (g *graph) factor(a id) (float64, id) {
 	return 1, a
 }
 
+// hugeFactor is so far from overflow that products of a few factors are safe.
+const hugeFactor = 1e100
+
 // moderate says whether a product of factors is far from over- and underflow.
-func moderate(s float64) bool { return 1e-100 < math.Abs(s) && math.Abs(s) < 1e100 }
+func moderate(s float64) bool { return 1/hugeFactor < math.Abs(s) && math.Abs(s) < hugeFactor }
 
 // affine is s·a + c. It never multiplies out a sum, which could cancel.
 func (g *graph) affine(a id, s, c float64) id {

@@ -29,8 +29,8 @@ const (
 	opCos    // cos(s·a)
 	opRaise  // a^s, for an s that multiplication cannot reach
 	opAbs
-	opSlope // the derivative of abs, as Args.Smoothing rounds it
-	opBend  // the derivative of opSlope
+	opAbsDerivative // the derivative of abs, as Args.Smoothing rounds it
+	opAbsCurvature  // the derivative of opAbsDerivative
 	opFrac
 	opSqrt
 	opExp
@@ -57,7 +57,7 @@ const (
 
 // elementary holds the ops that are a function of a alone.
 var elementary = [...]func(float64) float64{
-	opAbs: math.Abs, opSlope: sign, opBend: func(float64) float64 { return 0 },
+	opAbs: math.Abs, opAbsDerivative: sign, opAbsCurvature: func(float64) float64 { return 0 },
 	opFrac: scalar.Reduce, opSqrt: math.Sqrt, opCbrt: math.Cbrt,
 	opExp: math.Exp, opExpm1: math.Expm1, opLog: math.Log, opLog1p: math.Log1p,
 	opSinh: math.Sinh, opCosh: math.Cosh, opTanh: math.Tanh,

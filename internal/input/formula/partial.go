@@ -29,7 +29,7 @@ func (g *graph) partial(i id, operand int) id {
 	case opMin:
 		side = -side
 	}
-	return g.affine(g.unary(opSlope, g.sub(n.a, n.b)), side/2, 0.5)
+	return g.affine(g.unary(opAbsDerivative, g.sub(n.a, n.b)), side/2, 0.5)
 }
 
 // derivative is the derivative of a node with one operand.
@@ -50,9 +50,9 @@ func (g *graph) derivative(i id) id {
 	case opRaise:
 		return g.scale(g.raise(a, n.s-1), n.s)
 	case opAbs:
-		return g.unary(opSlope, a)
-	case opSlope:
-		return g.unary(opBend, a)
+		return g.unary(opAbsDerivative, a)
+	case opAbsDerivative:
+		return g.unary(opAbsCurvature, a)
 	case opSqrt:
 		return g.scale(g.div(one, i), 0.5)
 	case opCbrt:

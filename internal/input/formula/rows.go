@@ -48,8 +48,8 @@ func absRow(dst, a *vec.Row, smoothing float64) {
 	}
 }
 
-// slopeRow is 0 on a sharp kink, which is the middle of its slopes.
-func slopeRow(dst, a *vec.Row, smoothing float64) {
+// absDerivativeRow is 0 on a sharp kink, which is the middle of its subdifferential.
+func absDerivativeRow(dst, a *vec.Row, smoothing float64) {
 	for l, z := range a {
 		switch {
 		case math.Abs(z) < smoothing:
@@ -62,7 +62,7 @@ func slopeRow(dst, a *vec.Row, smoothing float64) {
 	}
 }
 
-func bendRow(dst, a *vec.Row, smoothing float64) {
+func absCurvatureRow(dst, a *vec.Row, smoothing float64) {
 	vec.Fill(dst, 0)
 	if smoothing == 0 {
 		return

@@ -1,13 +1,13 @@
 package points
 
 import (
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // maxPreamble is how many lines are searched for the header or the first row.
@@ -226,7 +226,7 @@ func (p *parser) row(l line) error {
 			return errorf(l.number, "the number in column %d is missing", i+1)
 		case !ok:
 			return errorf(l.number, "%s in column %d is not a number", excerpt(cell), i+1)
-		case math.IsNaN(x) || math.IsInf(x, 0):
+		case !scalar.Finite(x):
 			return errorf(l.number, "%s in column %d is not a finite number", excerpt(cell), i+1)
 		case x < 0 && t.hasMass && place == t.width-1:
 			return errorf(l.number, "the mass %s is negative", excerpt(cell))

@@ -49,8 +49,6 @@ type Error struct {
 	Cause string
 }
 
-func (e *Error) Error() string { return e.Cause }
-
 type reader struct {
 	parser       unstable.Parser
 	offset, line int // a place whose line is known

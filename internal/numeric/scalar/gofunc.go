@@ -112,10 +112,11 @@ func (e *goEvaluator) value() float64 { return e.Value(e.arguments(), e.t) }
 // step is the spacing of differences along input i. It balances truncation
 // against rounding for features down to about a hundredth of a unit.
 func (e *goEvaluator) step(i int) float64 {
+	const spacing, growsFrom = 0x1p-13, 16
 	if i < e.Periodic {
-		return 0x1p-13
+		return spacing
 	}
-	return 0x1p-13 * max(1, math.Abs(e.point[i])/16)
+	return spacing * max(1, math.Abs(e.point[i])/growsFrom)
 }
 
 // shifted is the value after moving inputs i and j.
@@ -160,8 +161,8 @@ func (e *goEvaluator) gradient(grad []float64, i int, di float64) {
 
 func (e *goEvaluator) fromGradients(l int, order Order) {
 	e.gradient(e.ahead, 0, 0)
-	for i, slope := range e.ahead {
-		e.jet.Gradient[i][l] = slope
+	for i, derivative := range e.ahead {
+		e.jet.Gradient[i][l] = derivative
 	}
 	if order < Hessian {
 		return

@@ -18,7 +18,7 @@ type attached struct {
 	done   chan struct{}
 
 	// These belong to whoever polls.
-	vigil     vigil
+	watchdog  watchdog
 	published time.Time
 
 	mu        sync.Mutex
@@ -93,19 +93,19 @@ func (a *attached) watch(ctx context.Context) {
 func (a *attached) poll() bool {
 	state, latest := State{Attached: true, Dir: a.reader.Dir}, a.Latest()
 	info, err := run.Inspect(a.reader.Dir)
-	// Hosts can share a name and not their locks, so the pulse has the last word.
+	// Hosts can share a name and not their locks, so the heartbeat has the last word.
 	if info.Status == run.Died && time.Since(info.Modified).Abs() < missedBeats/2 {
 		info.Status = string(solver.Solving)
 	}
 	switch {
 	case err != nil:
-		state.Notice, state.Died = err.Error(), a.vigil.unseen(time.Now())
+		state.Notice, state.Died = err.Error(), a.watchdog.unseen(time.Now())
 	case info.Idle():
 		state.Finished, state.Died = true, info.Status == run.Died
 		latest, state.Notice = a.last(info)
 	default:
 		state.Paused = info.Status == run.Paused
-		state.Notice, state.Died = a.vigil.observe(info, time.Now())
+		state.Notice, state.Died = a.watchdog.observe(info, time.Now())
 		if !info.Published.Equal(a.published) {
 			if s, err := a.reader.Snapshot(); err == nil {
 				// A resumed run shows its earlier ending until it has news.

@@ -221,7 +221,7 @@ func TestNothingGrowsWithTheIterations(t *testing.T) {
 	}
 }
 
-func TestVigilTellsSlowFromDead(t *testing.T) {
+func TestWatchdogTellsSlowFromDead(t *testing.T) {
 	for _, c := range []struct {
 		name           string
 		skew           time.Duration // of the solver's clock
@@ -235,7 +235,7 @@ func TestVigilTellsSlowFromDead(t *testing.T) {
 		{"dead", 0, false, false, "no sign of life", true},
 		{"dead, clock ahead", time.Hour, false, false, "no sign of life", true},
 	} {
-		var v vigil
+		var v watchdog
 		var notice string
 		var dead bool
 		now := time.Unix(1e9, 0)

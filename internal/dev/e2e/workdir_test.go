@@ -19,21 +19,21 @@ import (
 // endless is a small solve that would take hours to end by itself.
 const endless = "paper-1d-a --method pdhg --set solver.omega=1e-9 --set solver.check=false --threads 1"
 
-// desk is a user's working directory. Its methods take a command line as one
+// workdir is a user's working directory. Its methods take a command line as one
 // string, split at spaces.
-type desk struct {
+type workdir struct {
 	*testing.T
 	dir string
 }
 
-// newDesk also makes the test parallel.
-func newDesk(t *testing.T) desk {
+// newWorkdir also makes the test parallel.
+func newWorkdir(t *testing.T) workdir {
 	t.Parallel()
 	dir, err := filepath.EvalSymlinks(t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := desk{t, dir}
+	d := workdir{t, dir}
 	// A failed test must not leave a detached solver behind.
 	t.Cleanup(func() {
 		for _, info := range run.List(d.path("state/mfgtop/runs")) {
@@ -45,33 +45,33 @@ func newDesk(t *testing.T) desk {
 	return d
 }
 
-func (d desk) path(name string) string {
+func (d workdir) path(name string) string {
 	if filepath.IsAbs(name) {
 		return name
 	}
 	return filepath.Join(d.dir, name)
 }
 
-func (d desk) check(err error) {
+func (d workdir) check(err error) {
 	d.Helper()
 	if err != nil {
 		d.Fatal(err)
 	}
 }
 
-func (d desk) command(line string) *exec.Cmd {
+func (d workdir) command(line string) *exec.Cmd {
 	return testbed.Command(d.T, d.dir, strings.Fields(line)...)
 }
 
 // start begins a command, and returns its process and a wait for its end.
-func (d desk) start(line string) (*os.Process, func() testbed.Result) {
+func (d workdir) start(line string) (*os.Process, func() testbed.Result) {
 	cmd := d.command(line)
 	wait := testbed.Start(d.T, cmd)
 	return cmd.Process, wait
 }
 
 // expect fails the test unless a result has this exit status, and these words on stderr.
-func (d desk) expect(r testbed.Result, code int, words ...string) testbed.Result {
+func (d workdir) expect(r testbed.Result, code int, words ...string) testbed.Result {
 	d.Helper()
 	if r.Code != code || slices.ContainsFunc(words, func(w string) bool { return !strings.Contains(r.Stderr, w) }) {
 		d.Fatalf("exit %d, want %d and %q on stderr:\n%s\n%s", r.Code, code, words, r.Stdout, r.Stderr)
@@ -79,43 +79,43 @@ func (d desk) expect(r testbed.Result, code int, words ...string) testbed.Result
 	return r
 }
 
-func (d desk) run(line string, code int, words ...string) testbed.Result {
+func (d workdir) run(line string, code int, words ...string) testbed.Result {
 	d.Helper()
 	return d.expect(testbed.Start(d.T, d.command(line))(), code, words...)
 }
 
 // summary runs a command with --json.
-func (d desk) summary(line string, code int, words ...string) run.Summary {
+func (d workdir) summary(line string, code int, words ...string) run.Summary {
 	d.Helper()
 	return d.parse(d.run(line+" --json", code, words...).Stdout)
 }
 
-func (d desk) parse(text string) run.Summary {
+func (d workdir) parse(text string) run.Summary {
 	d.Helper()
 	var s run.Summary
 	d.check(json.Unmarshal([]byte(text), &s))
 	return s
 }
 
-func (d desk) read(name string) string {
+func (d workdir) read(name string) string {
 	d.Helper()
 	data, err := os.ReadFile(d.path(name))
 	d.check(err)
 	return string(data)
 }
 
-func (d desk) write(name, content string) {
+func (d workdir) write(name, content string) {
 	d.Helper()
 	d.check(os.MkdirAll(filepath.Dir(d.path(name)), 0o777))
 	d.check(os.WriteFile(d.path(name), []byte(content), 0o666))
 }
 
-func (d desk) has(name string) bool {
+func (d workdir) has(name string) bool {
 	_, err := os.Lstat(d.path(name))
 	return err == nil
 }
 
-func (d desk) files(dir string) map[string]string {
+func (d workdir) files(dir string) map[string]string {
 	d.Helper()
 	entries, err := os.ReadDir(d.path(dir))
 	d.check(err)
@@ -127,7 +127,7 @@ func (d desk) files(dir string) map[string]string {
 }
 
 // untouched fails the test if action changes a file in dir.
-func (d desk) untouched(dir string, action func()) {
+func (d workdir) untouched(dir string, action func()) {
 	d.Helper()
 	before := d.files(dir)
 	action()
@@ -136,25 +136,25 @@ func (d desk) untouched(dir string, action func()) {
 	}
 }
 
-func (d desk) info(dir string) run.Info {
+func (d workdir) info(dir string) run.Info {
 	info, _ := run.Inspect(d.path(dir))
 	return info
 }
 
 // advances waits until a run's solver has told of a later iteration than now.
-func (d desk) advances(dir string) {
+func (d workdir) advances(dir string) {
 	d.Helper()
 	from := d.info(dir).Iteration
 	testbed.Eventually(d.T, dir+" to advance", func() bool { info := d.info(dir); return info.Live() && info.Iteration > from })
 }
 
-func (d desk) awaitFile(name string) {
+func (d workdir) awaitFile(name string) {
 	d.Helper()
 	testbed.Eventually(d.T, name, func() bool { return d.has(name) })
 }
 
 // sameBits fails the test unless two finished runs differ only in time and place.
-func (d desk) sameBits(got, want string) {
+func (d workdir) sameBits(got, want string) {
 	d.Helper()
 	var summaries [2]string
 	for i, dir := range []string{got, want} {
@@ -187,7 +187,7 @@ func (d desk) sameBits(got, want string) {
 
 // continuesExactly resumes a stopped run of the endless solve for a few more
 // iterations, and compares it with one that never stopped.
-func (d desk) continuesExactly(dir string) {
+func (d workdir) continuesExactly(dir string) {
 	d.Helper()
 	limit := " --max-iter " + strconv.Itoa(d.parse(d.read(dir+"/summary.json")).Iterations+10)
 	d.run("resume "+dir+limit, 3)

@@ -9,34 +9,34 @@ import (
 )
 
 const (
-	// missedBeats is how long a live solver's pulse may well stand still.
+	// missedBeats is how long a live solver's heartbeat may well stand still.
 	missedBeats = 4 * time.Second
 	// slowAfter is how long an iteration takes before that is worth a notice.
 	slowAfter = 10 * time.Second
 )
 
-// vigil tells a slow solver from a dead one. It trusts what it has seen change
+// watchdog tells a slow solver from a dead one. It trusts what it has seen change
 // over what a time stamp says, since the clocks of two hosts may disagree.
-type vigil struct {
+type watchdog struct {
 	last            run.Info
 	heard, advanced time.Time // by this host's clock
 	sawBeat         bool
 }
 
 // observe takes a look at a run that is not known to be idle.
-func (v *vigil) observe(info run.Info, now time.Time) (notice string, dead bool) {
-	first := v.heard.IsZero()
-	if first || !info.Modified.Equal(v.last.Modified) {
-		v.heard, v.sawBeat = now, !first
+func (w *watchdog) observe(info run.Info, now time.Time) (notice string, dead bool) {
+	first := w.heard.IsZero()
+	if first || !info.Modified.Equal(w.last.Modified) {
+		w.heard, w.sawBeat = now, !first
 	}
-	if first || info.Iteration != v.last.Iteration || info.Status == run.Paused {
-		v.advanced = now
+	if first || info.Iteration != w.last.Iteration || info.Status == run.Paused {
+		w.advanced = now
 	}
-	v.last = info
+	w.last = info
 
-	watched := now.Sub(v.heard)
+	watched := now.Sub(w.heard)
 	silence := watched
-	if !v.sawBeat {
+	if !w.sawBeat {
 		silence = max(watched, now.Sub(info.Modified))
 	}
 	switch {
@@ -46,19 +46,19 @@ func (v *vigil) observe(info run.Info, now time.Time) (notice string, dead bool)
 		return fmt.Sprintf("nothing heard from the solver on %s for %s", info.Host, silence.Round(time.Second)), false
 	case info.Trouble != "":
 		return info.Trouble, false
-	case now.Sub(v.advanced) > slowAfter:
-		return fmt.Sprintf("the solver on %s is alive but slow: this iteration has taken over %s", info.Host, now.Sub(v.advanced).Truncate(slowAfter)), false
+	case now.Sub(w.advanced) > slowAfter:
+		return fmt.Sprintf("the solver on %s is alive but slow: this iteration has taken over %s", info.Host, now.Sub(w.advanced).Truncate(slowAfter)), false
 	}
 	return "", false
 }
 
 // unseen reports whether a run that cannot be read has been so for too long.
-func (v *vigil) unseen(now time.Time) bool { return now.Sub(v.heard) > run.Silence }
+func (w *watchdog) unseen(now time.Time) bool { return now.Sub(w.heard) > run.Silence }
 
 // Halt asks a run's solver to stop, and waits until it has let go of the run.
 // It reports whether there was a solver to ask.
 func Halt(ctx context.Context, dir string) (info run.Info, asked bool, err error) {
-	var v vigil
+	var w watchdog
 	for {
 		if info, err = run.Inspect(dir); err != nil || info.Idle() {
 			return info, asked, err
@@ -68,7 +68,7 @@ func Halt(ctx context.Context, dir string) (info run.Info, asked bool, err error
 			return info, asked, err
 		}
 		asked = true
-		if notice, dead := v.observe(info, time.Now()); dead {
+		if notice, dead := w.observe(info, time.Now()); dead {
 			return info, asked, fmt.Errorf("%s: %s; it will stop if it comes back", dir, notice)
 		}
 		select {
