@@ -136,7 +136,9 @@ func TestKineticCostsInClosedForm(t *testing.T) {
 		{"torus", "(v1 + 2.25)^2 + (v2 - 1)^2", "-5*cos(2*pi*x1) - cos(2*pi*x2)", []float64{0.25, 0}, -6, -2},
 	} {
 		t.Run(c.kinetic, func(t *testing.T) {
-			f := newFixture(t, problem(c.domain, model.Cost{Kinetic: c.kinetic, Terminal: c.terminal}, c.start), 1)
+			p := problem(c.domain, model.Cost{Kinetic: c.kinetic, Terminal: c.terminal}, c.start)
+			p.Grid.Steps = 2 // so that one step drifts more than a turn
+			f := newFixture(t, p, 1)
 			f.Keep, f.Refine = &search.Keep{Gain: math.Inf(-1)}, false
 			out := f.run(t)
 			expect(t, "best cost", out.Best, 1e-8, c.best)
