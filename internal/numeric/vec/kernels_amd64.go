@@ -2,80 +2,137 @@
 
 package vec
 
+// Add sets dst = a + b.
+//
 //go:noescape
-func addSIMD(dst, a, b *Row)
+func Add(dst, a, b *Row)
 
+// Sub sets dst = a − b.
+//
 //go:noescape
-func subSIMD(dst, a, b *Row)
+func Sub(dst, a, b *Row)
 
+// Mul sets dst = a·b.
+//
 //go:noescape
-func mulSIMD(dst, a, b *Row)
+func Mul(dst, a, b *Row)
 
+// Div sets dst = a/b.
+//
 //go:noescape
-func divSIMD(dst, a, b *Row)
+func Div(dst, a, b *Row)
 
+// Min sets dst to the lesser of a and b, or NaN if either is.
+//
 //go:noescape
-func minSIMD(dst, a, b *Row)
+func Min(dst, a, b *Row)
 
+// Max sets dst to the greater of a and b, or NaN if either is.
+//
 //go:noescape
-func maxSIMD(dst, a, b *Row)
+func Max(dst, a, b *Row)
 
+// Sqrt sets dst = √a.
+//
 //go:noescape
-func sqrtSIMD(dst, a *Row)
+func Sqrt(dst, a *Row)
 
+// Abs sets dst = |a|.
+//
 //go:noescape
-func absSIMD(dst, a *Row)
+func Abs(dst, a *Row)
 
+// Frac reduces a modulo 1, into [0, 1).
+//
 //go:noescape
-func fracSIMD(dst, a *Row)
+func Frac(dst, a *Row)
 
+// Exp sets dst = exp(a).
+//
 //go:noescape
-func expSIMD(dst, a *Row)
+func Exp(dst, a *Row)
 
+// Fill sets every lane of dst to s.
+//
 //go:noescape
-func fillSIMD(dst *Row, s float64)
+func Fill(dst *Row, s float64)
 
+// Affine sets dst = a·s + c.
+//
 //go:noescape
-func affineSIMD(dst, a *Row, s, c float64)
+func Affine(dst, a *Row, s, c float64)
 
+// AddScaled sets dst = a + s·b.
+//
 //go:noescape
-func addScaledSIMD(dst, a, b *Row, s float64)
+func AddScaled(dst, a, b *Row, s float64)
 
+// MulAdd sets dst = a·b + c.
+//
 //go:noescape
-func mulAddSIMD(dst, a, b, c *Row)
+func MulAdd(dst, a, b, c *Row)
 
+// MulSub sets dst = c − a·b.
+//
 //go:noescape
-func mulSubSIMD(dst, a, b, c *Row)
+func MulSub(dst, a, b, c *Row)
 
+// Mix sets dst = sa·a + sb·b + sc·c.
+//
 //go:noescape
-func mixSIMD(dst, a, b, c *Row, sa, sb, sc float64)
+func Mix(dst, a, b, c *Row, sa, sb, sc float64)
 
+// SecondDifference sets dst = s·((b − a) − (c − b)).
+//
 //go:noescape
-func secondDifferenceSIMD(dst, a, b, c *Row, s float64)
+func SecondDifference(dst, a, b, c *Row, s float64)
 
+// Descend moves x by −rate·gradient, and sets gradient to x plus theta times that move.
+//
 //go:noescape
-func descendSIMD(x, gradient, rate *Row, theta float64)
+func Descend(x, gradient, rate *Row, theta float64)
 
+// Dot returns the sum of a·b over the lanes.
+//
 //go:noescape
-func dotSIMD(a, b *Row) float64
+func Dot(a, b *Row) float64
 
+// DotRows returns the sum of a·b over a's rows and their lanes.
+//
 //go:noescape
-func dotRowsSIMD(a, b []Row) float64
+func DotRows(a, b []Row) float64
 
+// AddRows adds s·a to each row of dst.
+//
 //go:noescape
-func addRowsSIMD(dst, a []Row, s float64)
+func AddRows(dst, a []Row, s float64)
 
+// SinCos computes the sine and cosine of 2π·scale·a.
+//
 //go:noescape
-func sinCosSIMD(sin, cos, a *Row, scale float64)
+func SinCos(sin, cos, a *Row, scale float64)
 
+// Harmonics fills table with sin 2πx, cos 2πx, sin 4πx, cos 4πx and so on.
+// Its length must be even and positive, and x must not be part of it.
+//
 //go:noescape
-func harmonicsSIMD(table []Row, x *Row)
+func Harmonics(table []Row, x *Row)
 
+// Contract adds Σ table[k,l]·a[k]·b[l] to dst. The table is ragged: its
+// line k has lengths[k] entries. The caller answers for the sizes.
+//
 //go:noescape
-func contractSIMD(dst *Row, table []float64, lengths []int, a, b []Row)
+func Contract(dst *Row, table []float64, lengths []int, a, b []Row)
 
+// Project is the transpose of Contract: it adds the sum of w·a[k]·b[l] over
+// the lanes to table[k,l].
+//
 //go:noescape
-func projectSIMD(table []float64, lengths []int, w *Row, a, b []Row)
+func Project(table []float64, lengths []int, w *Row, a, b []Row)
 
+// MinPlus lowers best[lane] to u[offsets[k]+lane] + costs[k] for each k in
+// turn, and where it does sets choice[lane] to label + k. The caller answers
+// for the sizes.
+//
 //go:noescape
-func minPlusSIMD(best, choice *Row, u []float64, offsets []int, costs []float64, label float64)
+func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, label float64)

@@ -4,31 +4,33 @@
 
 package vec
 
-func addSIMD(dst, a, b *Row)                                            { panic("no assembly") }
-func subSIMD(dst, a, b *Row)                                            { panic("no assembly") }
-func mulSIMD(dst, a, b *Row)                                            { panic("no assembly") }
-func divSIMD(dst, a, b *Row)                                            { panic("no assembly") }
-func minSIMD(dst, a, b *Row)                                            { panic("no assembly") }
-func maxSIMD(dst, a, b *Row)                                            { panic("no assembly") }
-func sqrtSIMD(dst, a *Row)                                              { panic("no assembly") }
-func absSIMD(dst, a *Row)                                               { panic("no assembly") }
-func fracSIMD(dst, a *Row)                                              { panic("no assembly") }
-func expSIMD(dst, a *Row)                                               { panic("no assembly") }
-func fillSIMD(dst *Row, s float64)                                      { panic("no assembly") }
-func affineSIMD(dst, a *Row, s, c float64)                              { panic("no assembly") }
-func addScaledSIMD(dst, a, b *Row, s float64)                           { panic("no assembly") }
-func mulAddSIMD(dst, a, b, c *Row)                                      { panic("no assembly") }
-func mulSubSIMD(dst, a, b, c *Row)                                      { panic("no assembly") }
-func mixSIMD(dst, a, b, c *Row, sa, sb, sc float64)                     { panic("no assembly") }
-func secondDifferenceSIMD(dst, a, b, c *Row, s float64)                 { panic("no assembly") }
-func descendSIMD(x, gradient, rate *Row, theta float64)                 { panic("no assembly") }
-func dotSIMD(a, b *Row) float64                                         { panic("no assembly") }
-func dotRowsSIMD(a, b []Row) float64                                    { panic("no assembly") }
-func addRowsSIMD(dst, a []Row, s float64)                               { panic("no assembly") }
-func sinCosSIMD(sin, cos, a *Row, scale float64)                        { panic("no assembly") }
-func harmonicsSIMD(table []Row, x *Row)                                 { panic("no assembly") }
-func contractSIMD(dst *Row, table []float64, lengths []int, a, b []Row) { panic("no assembly") }
-func projectSIMD(table []float64, lengths []int, w *Row, a, b []Row)    { panic("no assembly") }
-func minPlusSIMD(best, choice *Row, u []float64, offsets []int, costs []float64, label float64) {
-	panic("no assembly")
+func Add(dst, a, b *Row)                            { addGo(dst, a, b) }
+func Sub(dst, a, b *Row)                            { subGo(dst, a, b) }
+func Mul(dst, a, b *Row)                            { mulGo(dst, a, b) }
+func Div(dst, a, b *Row)                            { divGo(dst, a, b) }
+func Min(dst, a, b *Row)                            { minGo(dst, a, b) }
+func Max(dst, a, b *Row)                            { maxGo(dst, a, b) }
+func Sqrt(dst, a *Row)                              { sqrtGo(dst, a) }
+func Abs(dst, a *Row)                               { absGo(dst, a) }
+func Frac(dst, a *Row)                              { fracGo(dst, a) }
+func Exp(dst, a *Row)                               { expGo(dst, a) }
+func Fill(dst *Row, s float64)                      { fillGo(dst, s) }
+func Affine(dst, a *Row, s, c float64)              { affineGo(dst, a, s, c) }
+func AddScaled(dst, a, b *Row, s float64)           { addScaledGo(dst, a, b, s) }
+func MulAdd(dst, a, b, c *Row)                      { mulAddGo(dst, a, b, c) }
+func MulSub(dst, a, b, c *Row)                      { mulSubGo(dst, a, b, c) }
+func Mix(dst, a, b, c *Row, sa, sb, sc float64)     { mixGo(dst, a, b, c, sa, sb, sc) }
+func SecondDifference(dst, a, b, c *Row, s float64) { secondDifferenceGo(dst, a, b, c, s) }
+func Descend(x, gradient, rate *Row, theta float64) { descendGo(x, gradient, rate, theta) }
+func Dot(a, b *Row) float64                         { return dotGo(a, b) }
+func DotRows(a, b []Row) float64                    { return dotRowsGo(a, b) }
+func AddRows(dst, a []Row, s float64)               { addRowsGo(dst, a, s) }
+func SinCos(sin, cos, a *Row, scale float64)        { sinCosGo(sin, cos, a, scale) }
+func Harmonics(table []Row, x *Row)                 { harmonicsGo(table, x) }
+func Contract(dst *Row, table []float64, lengths []int, a, b []Row) {
+	contractGo(dst, table, lengths, a, b)
+}
+func Project(table []float64, lengths []int, w *Row, a, b []Row) { projectGo(table, lengths, w, a, b) }
+func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, label float64) {
+	minPlusGo(best, choice, u, offsets, costs, label)
 }

@@ -8,9 +8,6 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// hasAssembly is a constant, so that elsewhere the dispatch compiles to nothing.
-const hasAssembly = runtime.GOARCH == "amd64"
-
 // The values of level. The assembly compares it with avx2: see gen.
 const (
 	portable = iota
@@ -32,7 +29,7 @@ func chosen() int {
 
 func best() int {
 	switch {
-	case !hasAssembly || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+	case runtime.GOARCH != "amd64" || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
 		return portable
 	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL:
 		return avx512

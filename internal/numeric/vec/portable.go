@@ -3,6 +3,7 @@ package vec
 import "math"
 
 // The portable twins. The table in gen/main.go says what each computes.
+//lint:file-ignore U1000 on amd64 only the assembly calls them
 
 func addGo(dst, a, b *Row) {
 	for i := range dst {

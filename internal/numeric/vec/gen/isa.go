@@ -17,9 +17,10 @@ type isa struct {
 	// group is how many vectors a kernel with four live values for each
 	// works on at once, so that they fit the registers.
 	group int
+	loop  bool // whether lanewise emits a loop; see looped
 }
 
-var avx512, avx2 = isa{"avx512", 64, 4}, isa{"avx2", 32, 2}
+var avx512, avx2 = isa{name: "avx512", bytes: 64, group: 4}, isa{name: "avx2", bytes: 32, group: 2}
 
 // label is a name for a place in this instruction set's half of a kernel.
 func (s isa) label(name string) string { return s.name + "_" + name }

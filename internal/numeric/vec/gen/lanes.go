@@ -5,6 +5,7 @@ import (
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // lanewise emits dst = f(sources) for each vector of a row.
@@ -13,12 +14,28 @@ func (s isa) lanewise(sources []string, f func(in []operand.Mem) vector) {
 	for i, name := range sources {
 		rows[i] = pointer(name)
 	}
-	for at := 0; at < rowBytes; at += s.bytes {
-		in := make([]operand.Mem, len(rows))
-		for i := range rows {
-			in[i] = rows[i].Offset(at)
+	emit := func(vectors int, offset reg.Register) {
+		for at := 0; at < vectors*s.bytes; at += s.bytes {
+			in := make([]operand.Mem, len(rows))
+			for i := range rows {
+				in[i] = rows[i].Idx(offset, 1).Offset(at)
+			}
+			build.VMOVUPD(f(in), dst.Idx(offset, 1).Offset(at))
 		}
-		build.VMOVUPD(f(in), dst.Offset(at))
+	}
+	if s.loop {
+		s.across(s.group, func(offset reg.Register) { emit(s.group, offset) })
+	} else {
+		emit(rowBytes/s.bytes, nil)
+	}
+}
+
+// looped keeps a lanewise kernel from being unrolled over the whole row. It is
+// for those that wait on the divider or on several instructions for each vector.
+func looped(emit func(isa)) func(isa) {
+	return func(s isa) {
+		s.loop = true
+		emit(s)
 	}
 }
 

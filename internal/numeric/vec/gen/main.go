@@ -1,5 +1,6 @@
 // Command gen writes package vec's assembly, once for each instruction set,
-// and the exported functions that choose between it and the portable twins.
+// and its declarations. Each function starts by choosing between them and its
+// portable twin.
 package main
 
 import (
@@ -7,6 +8,7 @@ import (
 	"log"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 )
 
@@ -21,10 +23,10 @@ var kernels = []kernel{
 	{"Add", "dst, a, b *Row", "", "sets dst = a + b.", binary(build.VADDPD)},
 	{"Sub", "dst, a, b *Row", "", "sets dst = a − b.", binary(build.VSUBPD)},
 	{"Mul", "dst, a, b *Row", "", "sets dst = a·b.", binary(build.VMULPD)},
-	{"Div", "dst, a, b *Row", "", "sets dst = a/b.", binary(build.VDIVPD)},
-	{"Min", "dst, a, b *Row", "", "sets dst to the lesser of a and b, or NaN if either is.", extreme(build.VMINPD)},
-	{"Max", "dst, a, b *Row", "", "sets dst to the greater of a and b, or NaN if either is.", extreme(build.VMAXPD)},
-	{"Sqrt", "dst, a *Row", "", "sets dst = √a.", sqrt},
+	{"Div", "dst, a, b *Row", "", "sets dst = a/b.", looped(binary(build.VDIVPD))},
+	{"Min", "dst, a, b *Row", "", "sets dst to the lesser of a and b, or NaN if either is.", looped(extreme(build.VMINPD))},
+	{"Max", "dst, a, b *Row", "", "sets dst to the greater of a and b, or NaN if either is.", looped(extreme(build.VMAXPD))},
+	{"Sqrt", "dst, a *Row", "", "sets dst = √a.", looped(sqrt)},
 	{"Abs", "dst, a *Row", "", "sets dst = |a|.", abs},
 	{"Frac", "dst, a *Row", "", "reduces a modulo 1, into [0, 1).", frac},
 	{"Exp", "dst, a *Row", "", "sets dst = exp(a).", exp},
@@ -60,18 +62,28 @@ func (k kernel) emitFor(set isa) {
 	build.RET()
 }
 
+// jumpToTwin emits a tail call, which is sound because no kernel has a stack
+// frame. It is spelled out because avo's own JMP goes only to labels.
+func (k kernel) jumpToTwin() {
+	twin := operand.NewDataAddr(operand.Symbol{Name: "·" + k.twin()}, 0)
+	build.Instruction(&ir.Instruction{Opcode: "JMP", Operands: []operand.Op{twin}, IsTerminal: true})
+}
+
 func main() {
-	dispatch := flag.String("dispatch", ".", "directory for the dispatching files")
+	dir := flag.String("declarations", ".", "directory for the Go declarations")
 	for _, k := range kernels {
-		build.TEXT(k.twin("SIMD"), build.NOSPLIT, "func("+k.pointers()+") "+k.result)
+		build.TEXT(k.name, build.NOSPLIT, "func("+k.pointers()+") "+k.result)
 		build.CMPQ(operand.NewDataAddr(operand.Symbol{Name: "·level"}, 0), operand.U8(levelAVX2))
 		build.JEQ(operand.LabelRef(avx2.name))
+		build.JLT(operand.LabelRef("portable"))
 		k.emitFor(avx512)
 		build.Label(avx2.name)
 		k.emitFor(avx2)
+		build.Label("portable")
+		k.jumpToTwin()
 	}
 	build.Generate()
-	if err := writeDispatch(*dispatch); err != nil {
+	if err := writeDeclarations(*dir); err != nil {
 		log.Fatal(err)
 	}
 }
