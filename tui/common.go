@@ -74,12 +74,3 @@ func (c *common) after(wait time.Duration, wake <-chan struct{}, msg tea.Msg) {
 }
 
 func panicError(r any) error { return fmt.Errorf("the dashboard failed: %v\n\n%s", r, debug.Stack()) }
-
-func closed(c <-chan struct{}) bool {
-	select {
-	case <-c:
-		return true
-	default:
-		return false
-	}
-}

@@ -2,6 +2,8 @@ package tui
 
 import (
 	"time"
+
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 )
 
 const (
@@ -92,6 +94,6 @@ func (p *pacer) due(t tick, painting bool) bool {
 	}
 	p.awaited = 0
 	s := p.solve
-	urgent := s != nil && !s.state.Finished && (s.snapshot == nil || closed(s.job.Done()))
+	urgent := s != nil && !s.state.Finished && (s.snapshot == nil || job.Closed(s.job.Done()))
 	return urgent || !painting && !time.Now().Before(p.quiet)
 }

@@ -1,10 +1,12 @@
 package tui
 
 import (
+	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
@@ -55,7 +57,7 @@ func (p *painter) update(want scene, patience time.Duration) {
 			p.inProgress, begun = &painting{scene: want, done: make(chan struct{})}, true
 			go p.inProgress.draw(&p.cache)
 		}
-		if done := p.inProgress.done; !closed(done) {
+		if done := p.inProgress.done; !job.Closed(done) {
 			select {
 			case <-done:
 			case <-deadline:
@@ -112,10 +114,8 @@ type memo[K comparable, V any] struct {
 const memoSize = maxPins + 1
 
 func (m *memo[K, V]) get(key K, compute func() V) V {
-	for i, k := range m.keys {
-		if k == key {
-			return m.values[i]
-		}
+	if i := slices.Index(m.keys, key); i >= 0 {
+		return m.values[i]
 	}
 	value := compute()
 	if len(m.keys) == memoSize {

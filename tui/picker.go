@@ -22,9 +22,6 @@ const (
 
 var headings = [...]string{fromPreset: "presets", fromFile: "files here", fromRun: "recent runs"}
 
-// maxRecent is the number of runs that the picker offers.
-const maxRecent = 20
-
 // An entry is something that can be picked.
 type entry struct {
 	source source
@@ -84,7 +81,7 @@ func fileEntries() []entry {
 
 func runEntries(runs []run.Info) []entry {
 	var entries []entry
-	for _, info := range runs[:min(len(runs), maxRecent)] {
+	for _, info := range runs {
 		entries = append(entries, entry{source: fromRun, name: info.Name, about: info.Problem, dir: info.Dir, status: info.Status})
 	}
 	return entries

@@ -3,7 +3,6 @@ package tui
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -73,11 +72,7 @@ func writeProblem(problem model.Problem, path string, replace bool) (taken strin
 	}
 	// The points first, so that no problem file lacks them.
 	for _, file := range slices.Backward(files) {
-		err := run.WriteFile(filepath.Join(dir, file.Name), func(w io.Writer) error {
-			_, err := w.Write(file.Data)
-			return err
-		})
-		if err != nil {
+		if err := run.WriteBytes(filepath.Join(dir, file.Name), file.Data); err != nil {
 			return "", err
 		}
 	}

@@ -28,7 +28,7 @@ type solve struct {
 // refresh takes the job's news, and reports whether there is any to show.
 func (s *solve) refresh() bool {
 	// The state first: once that says finished, the snapshot is the last.
-	done := closed(s.job.Done())
+	done := job.Closed(s.job.Done())
 	state := s.job.State()
 	state.Finished = state.Finished || done
 	snapshot := s.job.Latest()

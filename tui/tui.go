@@ -8,6 +8,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -62,13 +63,8 @@ func Run(ctx context.Context, options Options) (err error) {
 		plan.Host = job.NewHost(job.Config{})
 		defer func() { err = errors.Join(err, plan.Host.Close()) }()
 	}
-	if options.Input == nil {
-		options.Input = os.Stdin
-	}
-	if options.Output == nil {
-		options.Output = os.Stdout
-	}
-
+	options.Input = cmp.Or[io.Reader](options.Input, os.Stdin)
+	options.Output = cmp.Or[io.Writer](options.Output, os.Stdout)
 	look := theme.Detect(os.Getenv)
 	look.Light = look.Light || options.Light
 	if options.ASCII {

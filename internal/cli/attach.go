@@ -119,10 +119,8 @@ func (a *app) followSweep(ctx context.Context, dir string, asJSON bool) error {
 		if table.Unfinished() == 0 || !going && table.Count(sweep.Solving) == 0 {
 			return a.printSweepRows(table, asJSON)
 		}
-		select {
-		case <-ctx.Done():
+		if !job.Sleep(ctx, time.Second) {
 			return ctx.Err()
-		case <-time.After(time.Second):
 		}
 	}
 }
@@ -138,7 +136,7 @@ func (a *app) printSweepRows(table sweep.Table, asJSON bool) (err error) {
 		out := a.table()
 		fmt.Fprintf(out, "run\t%s\tstatus\tobjective\n", cells(table.Keys))
 		for _, row := range table.Rows {
-			fmt.Fprintf(out, "%s\t%s\t%s\t%s\n", filepath.Base(row.Dir), cells(row.Values), text.Clean(row.Status), figure("%.10g", row.Objective))
+			fmt.Fprintf(out, "%s\t%s\t%s\t%s\n", filepath.Base(row.Dir), cells(row.Values), text.Clean(row.Status), run.Figure("%.10g", row.Objective))
 		}
 		err = out.Flush()
 	}

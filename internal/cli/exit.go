@@ -8,7 +8,6 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
-	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -65,7 +64,7 @@ func (a *app) exit(err error) int {
 	if errors.Is(err, context.Canceled) {
 		return exitInterrupted
 	}
-	if is[badUsage](err) || is[*model.Error](err) || is[*run.Refusal](err) || is[*sweep.Refusal](err) {
+	if is[badUsage](err) || is[*model.Error](err) || is[*run.Refusal](err) {
 		fmt.Fprintln(a.stderr, "mfgtop:", text.Clip(err.Error(), 1000))
 		return exitUsage
 	}

@@ -94,8 +94,8 @@ func (p *progress) row(f solver.Figures) {
 	if p.rows == 0 {
 		fmt.Fprintf(p.stderr, "%8s %13s %13s %9s %9s %14s %8s\n", "iter", "objective", "lower bound", "primal", "dual", "exploitability", "time")
 	}
-	fmt.Fprintf(p.stderr, "%8d %13s %13s %9s %9s %14s %8s\n", f.Iteration, figure("%#.7g", f.Objective), figure("%#.7g", f.LowerBound),
-		figure("%.2e", f.PrimalResidual), figure("%.2e", f.DualResidual), figure("%.2e", f.Exploitability), seconds(f.Seconds))
+	fmt.Fprintf(p.stderr, "%8d %13s %13s %9s %9s %14s %8s\n", f.Iteration, run.Figure("%#.7g", f.Objective), run.Figure("%#.7g", f.LowerBound),
+		run.Figure("%.2e", f.PrimalResidual), run.Figure("%.2e", f.DualResidual), run.Figure("%.2e", f.Exploitability), seconds(f.Seconds))
 	p.rows, p.last = p.rows+1, f
 }
 
@@ -106,14 +106,6 @@ func (p *progress) warnOnce(warnings []string) {
 		}
 		p.warned[warning] = true
 	}
-}
-
-// figure formats a number, or a dash for one that is not known.
-func figure[F ~float64](format string, x F) string {
-	if !run.Number(x).Known() {
-		return "-"
-	}
-	return fmt.Sprintf(format, float64(x))
 }
 
 func seconds(s float64) string {

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -134,7 +133,7 @@ func (a *app) refine(cmd *cobra.Command, arg string, f *refineFlags) error {
 		_, err = fmt.Fprint(a.stdout, report)
 	}
 	if err == nil && f.out != "" {
-		err = run.WriteFile(filepath.Join(f.out, refineReportFile), func(w io.Writer) error { return run.WriteJSON(w, report) })
+		err = run.WriteFile(filepath.Join(f.out, refineReportFile), run.JSON(report))
 	}
 	if err == nil && !converged {
 		return exitCode(exitUnconverged)

@@ -48,7 +48,7 @@ func (a *app) listRuns(runs []run.Info) error {
 			where = r.Dir
 		}
 		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\t%s\t%s\n", text.Clean(r.Name), text.Clip(status, 40), r.Iteration,
-			figure("%.7g", r.Objective), ago(time.Since(r.Modified)), text.Bytes(r.Bytes), text.Clip(r.Problem, 24), text.Clean(where))
+			run.Figure("%.7g", r.Objective), ago(time.Since(r.Modified)), text.Bytes(r.Bytes), text.Clip(r.Problem, 24), text.Clean(where))
 	}
 	return table.Flush()
 }

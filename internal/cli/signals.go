@@ -74,16 +74,9 @@ func (s *supervisor) hangUp() {
 
 // watchTerminal notices a hang-up whose signal does not reach this process.
 func (s *supervisor) watchTerminal(gone func() bool) {
-	ticker := time.NewTicker(time.Second)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-s.ctx.Done():
-			return
-		case <-ticker.C:
-			if gone() {
-				s.hangUp()
-			}
+	for job.Sleep(s.ctx, time.Second) {
+		if gone() {
+			s.hangUp()
 		}
 	}
 }

@@ -28,18 +28,18 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 	line("message", string(s.Message))
 	line("method", s.Method)
 	line("iterations", fmt.Sprint(s.Iterations))
-	line("seconds", figure("%.3f", s.Seconds))
-	line("objective", figure("%.10g", s.Objective))
-	line("lower bound", figure("%.10g", s.LowerBound))
-	line("primal residual", figure("%.2e", s.PrimalResidual))
-	line("dual residual", figure("%.2e", s.DualResidual))
+	line("seconds", run.Figure("%.3f", s.Seconds))
+	line("objective", run.Figure("%.10g", s.Objective))
+	line("lower bound", run.Figure("%.10g", s.LowerBound))
+	line("primal residual", run.Figure("%.2e", s.PrimalResidual))
+	line("dual residual", run.Figure("%.2e", s.DualResidual))
 	if s.Search == "" {
 		line("exploitability", "not checked")
 	} else {
-		line("exploitability", fmt.Sprintf("%s (%s search)", figure("%.2e", s.Exploitability), s.Search))
+		line("exploitability", fmt.Sprintf("%s (%s search)", run.Figure("%.2e", s.Exploitability), s.Search))
 	}
 	if s.KernelError.Known() {
-		line("kernel error", figure("%.2e", s.KernelError))
+		line("kernel error", run.Figure("%.2e", s.KernelError))
 	}
 	line("agents", fmt.Sprint(s.Agents))
 	line("paths", fmt.Sprint(s.Paths))

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -65,7 +66,7 @@ func (a *attached) State() State {
 }
 
 func (a *attached) Stop() {
-	if closed(a.done) {
+	if Closed(a.done) {
 		return
 	}
 	err := run.RequestStop(a.reader.Dir)
@@ -75,17 +76,7 @@ func (a *attached) Stop() {
 }
 
 func (a *attached) watch(ctx context.Context) {
-	ticker := time.NewTicker(tick)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-			if a.poll() {
-				return
-			}
-		}
+	for Sleep(ctx, tick) && !a.poll() {
 	}
 }
 
@@ -132,10 +123,7 @@ func (a *attached) last(info run.Info) (s *solver.Snapshot, notice string) {
 	if err != nil {
 		stored, err := run.Load(a.reader.Dir)
 		if err != nil {
-			if notice == "" {
-				notice = err.Error()
-			}
-			return nil, notice
+			return nil, cmp.Or(notice, err.Error())
 		}
 		s = stored.Snapshot
 	}

@@ -116,7 +116,7 @@ func background(program, dir string) error {
 		close(exited)
 	}()
 	for began := time.Now(); ; {
-		over := closed(exited)
+		over := Closed(exited)
 		// On a full disk it may hold the run and be unable to say so.
 		if info, err := run.Inspect(dir); err == nil && (info.PID == cmd.Process.Pid || info.Live() && time.Since(began) > missedBeats) {
 			return nil

@@ -5,6 +5,7 @@ package job
 
 import (
 	"cmp"
+	"context"
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -78,7 +79,18 @@ func (c Config) options() solver.Options {
 	return options
 }
 
-func closed(done <-chan struct{}) bool {
+// Sleep reports whether the time passed before ctx ended.
+func Sleep(ctx context.Context, length time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(length):
+		return true
+	}
+}
+
+// Closed reports, without waiting, whether a channel such as a job's Done is closed.
+func Closed(done <-chan struct{}) bool {
 	select {
 	case <-done:
 		return true

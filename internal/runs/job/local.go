@@ -55,7 +55,7 @@ func (j *local) Stop()                    { j.cancel(nil) }
 func (j *local) Done() <-chan struct{}    { return j.done }
 
 func (j *local) State() State {
-	s := State{Finished: closed(j.done)}
+	s := State{Finished: Closed(j.done)}
 	s.Paused = !s.Finished && j.monitor.Paused()
 	s.Dir, s.Notice = j.recorder.state()
 	if s.Finished {

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -102,10 +103,8 @@ func (r *recorder) Save(checkpoint *solver.Checkpoint) {
 func (r *recorder) state() (dir, notice string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for _, err := range []error{r.saveTrouble, r.fileTrouble} {
-		if err != nil {
-			return r.dir, err.Error() + "; the solve goes on in memory and keeps trying"
-		}
+	if err := cmp.Or(r.saveTrouble, r.fileTrouble); err != nil {
+		return r.dir, err.Error() + "; the solve goes on in memory and keeps trying"
 	}
 	return r.dir, ""
 }
@@ -190,7 +189,7 @@ func (r *recorder) start() {
 
 // halt ends the recorder's goroutine. The solver must have returned.
 func (r *recorder) halt() {
-	if r.started && !closed(r.quit) {
+	if r.started && !Closed(r.quit) {
 		close(r.quit)
 		<-r.idle
 	}
@@ -200,11 +199,7 @@ func (r *recorder) loop() {
 	defer close(r.idle)
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	first := r.config.CheckpointEvery
-	if first == 0 {
-		first = RecordAfter
-	}
-	alarm := time.NewTimer(first)
+	alarm := time.NewTimer(cmp.Or(r.config.CheckpointEvery, RecordAfter))
 	defer alarm.Stop()
 
 	var (
@@ -262,10 +257,7 @@ func (r *recorder) commit(s staged) error {
 
 // interval is the wait after a checkpoint that took so long and ended so.
 func (r *recorder) interval(took time.Duration, err error) time.Duration {
-	interval := r.config.CheckpointEvery
-	if interval == 0 {
-		interval = max(defaultInterval, thrift*took)
-	}
+	interval := cmp.Or(r.config.CheckpointEvery, max(defaultInterval, thrift*took))
 	if err != nil {
 		return min(max(interval, tick), max(retryInterval, thrift*took))
 	}

@@ -71,10 +71,8 @@ func Halt(ctx context.Context, dir string) (info run.Info, asked bool, err error
 		if notice, dead := w.observe(info, time.Now()); dead {
 			return info, asked, fmt.Errorf("%s: %s; it will stop if it comes back", dir, notice)
 		}
-		select {
-		case <-ctx.Done():
+		if !Sleep(ctx, tick/4) {
 			return info, asked, ctx.Err()
-		case <-time.After(tick / 4):
 		}
 	}
 }

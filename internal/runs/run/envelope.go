@@ -86,7 +86,7 @@ func unseal(path, magic, game string, read func(io.Reader) error) error {
 		return fmt.Errorf("%s %w", path, errDamaged)
 	}
 	if string(h.Game[:]) != game {
-		return refuse("%s belongs to another problem than the %s beside it", path, problemFile)
+		return Refuse("%s belongs to another problem than the %s beside it", path, problemFile)
 	}
 	if err := read(bufio.NewReaderSize(io.NewSectionReader(f, start, end-start), 64<<10)); err != nil {
 		return fmt.Errorf("reading %s: %w", path, err)

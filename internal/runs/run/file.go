@@ -93,11 +93,12 @@ func syncDir(dir string) {
 	}
 }
 
-func bytesContent(data []byte) content {
-	return func(w io.Writer) error {
+// WriteBytes is WriteFile for content that is at hand.
+func WriteBytes(path string, data []byte) error {
+	return WriteFile(path, func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
-	}
+	})
 }
 
 // WriteJSON writes a value as indented JSON and a newline.
@@ -108,7 +109,8 @@ func WriteJSON(w io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-func jsonContent(value any) content {
+// JSON is a value as the content of a file, for WriteFile.
+func JSON(value any) func(io.Writer) error {
 	return func(w io.Writer) error { return WriteJSON(w, value) }
 }
 

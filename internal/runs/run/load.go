@@ -56,7 +56,7 @@ func Load(dir string) (*Stored, error) {
 	}
 	stored := &Stored{Name: nameOf(dir), Dir: dir, Game: r.Game}
 	reason := "has not ended"
-	if exists(filepath.Join(dir, summaryFile)) {
+	if Exists(filepath.Join(dir, summaryFile)) {
 		err := r.loadResults(stored)
 		if err == nil {
 			return stored, nil

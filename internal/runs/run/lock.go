@@ -46,7 +46,7 @@ func acquire(dir string) (*flock.Flock, error) {
 	before := readHeartbeat(dir)
 	held, err := lock.TryLock()
 	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
-		if readOnly := flock.New(path, flock.SetFlag(os.O_RDONLY)); exists(path) {
+		if readOnly := flock.New(path, flock.SetFlag(os.O_RDONLY)); Exists(path) {
 			lock = readOnly
 			held, err = lock.TryLock()
 		}

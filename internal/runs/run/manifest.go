@@ -50,7 +50,7 @@ func readManifest(dir string) (manifest, error) {
 	err := readJSON(path, &m)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return m, refuse("%s is not a run directory", dir)
+		return m, Refuse("%s is not a run directory", dir)
 	case m.Format > format:
 		return m, newerFormat(dir, m.Format)
 	case err != nil:
@@ -58,13 +58,13 @@ func readManifest(dir string) (manifest, error) {
 	}
 	foreign := func(name string) bool { return !filepath.IsLocal(name) || name != filepath.Base(name) || name == "." }
 	if m.Format < 1 || len(m.Game) != 2*sha256.Size || !slices.Contains(m.Files, problemFile) || slices.ContainsFunc(m.Files, foreign) {
-		return m, refuse("%s is not a run directory: its %s is not mfgtop's", dir, manifestFile)
+		return m, Refuse("%s is not a run directory: its %s is not mfgtop's", dir, manifestFile)
 	}
 	return m, nil
 }
 
 func newerFormat(path string, found int) error {
-	return refuse("%s has format %d, which is newer than this mfgtop reads (%d): use a newer mfgtop", path, found, format)
+	return Refuse("%s has format %d, which is newer than this mfgtop reads (%d): use a newer mfgtop", path, found, format)
 }
 
 func hashFiles(files []model.File) string {
@@ -82,7 +82,7 @@ func (m manifest) verify(dir string) error {
 	for _, name := range m.Files {
 		data, err := os.ReadFile(filepath.Join(dir, name))
 		if errors.Is(err, fs.ErrNotExist) {
-			return refuse("%s has lost its %s", dir, name)
+			return Refuse("%s has lost its %s", dir, name)
 		} else if err != nil {
 			return err
 		}
@@ -95,7 +95,7 @@ func (m manifest) verify(dir string) error {
 	if len(m.Files) > 1 {
 		edited += " or its points file"
 	}
-	return refuse("%s was edited after the run began, so the checkpoint is not for it: undo the edit, or solve the edited file as a new run", edited)
+	return Refuse("%s was edited after the run began, so the checkpoint is not for it: undo the edit, or solve the edited file as a new run", edited)
 }
 
 func (m manifest) loadProblem(dir string) (model.Problem, error) {

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -53,10 +52,7 @@ func (w *npzWriter) write(data []byte) {
 
 func (w *npzWriter) floats(values []float64) {
 	for part := range slices.Chunk(values, chunk) {
-		w.buffer = w.buffer[:0]
-		for _, x := range part {
-			w.buffer = binary.LittleEndian.AppendUint64(w.buffer, math.Float64bits(x))
-		}
+		w.buffer, _ = binary.Append(w.buffer[:0], binary.LittleEndian, part) // fails only for other types
 		w.write(w.buffer)
 	}
 }

@@ -50,21 +50,21 @@ func CheckVacant(dir string, problem model.Problem) error {
 
 func checkVacant(dir string, problemFiles []string) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return refuse("%s is a file: a run needs a new or empty directory", dir)
+		return Refuse("%s is a file: a run needs a new or empty directory", dir)
 	}
 	if _, err := readManifest(dir); err == nil {
-		return refuse("%s already holds a run: continue it with 'mfgtop resume', or choose a new or empty directory", dir)
+		return Refuse("%s already holds a run: continue it with 'mfgtop resume', or choose a new or empty directory", dir)
 	}
 	entries, _ := os.ReadDir(dir)
 	// A lock without a manifest is what remains of a creation that was cut short.
 	var remains []string
-	if exists(filepath.Join(dir, lockFile)) {
+	if Exists(filepath.Join(dir, lockFile)) {
 		remains = append([]string{lockFile, manifestFile}, problemFiles...)
 	}
 	for _, e := range entries {
 		name := e.Name()
 		if name == manifestFile || !slices.ContainsFunc(remains, func(own string) bool { return name == own || isStaged(name, own) }) {
-			return refuse("%s is not empty (it holds %s): a run needs a new or empty directory", dir, name)
+			return Refuse("%s is not empty (it holds %s): a run needs a new or empty directory", dir, name)
 		}
 	}
 	return nil
@@ -112,11 +112,11 @@ func (m manifest) create(dir string, files []model.File) error {
 		return err
 	}
 	for _, f := range files {
-		if err := WriteFile(filepath.Join(dir, f.Name), bytesContent(f.Data)); err != nil {
+		if err := WriteBytes(filepath.Join(dir, f.Name), f.Data); err != nil {
 			return err
 		}
 	}
-	if err := WriteFile(filepath.Join(dir, manifestFile), jsonContent(m)); err != nil {
+	if err := WriteFile(filepath.Join(dir, manifestFile), JSON(m)); err != nil {
 		return err
 	}
 	syncDir(dir)
@@ -186,7 +186,7 @@ func (o *Owner) writeHeartbeat(released bool) {
 	o.mu.Lock()
 	p := heartbeat{Host: hostname(), PID: os.Getpid(), Token: o.token, Released: released, Progress: o.progress}
 	o.mu.Unlock()
-	if writeUnsynced(o.path(heartbeatFile), jsonContent(p)) != nil && !released {
+	if writeUnsynced(o.path(heartbeatFile), JSON(p)) != nil && !released {
 		// A full disk still takes a new time stamp.
 		now := time.Now()
 		os.Chtimes(o.path(heartbeatFile), now, now)
@@ -217,7 +217,7 @@ func (o *Owner) Report(p Progress) {
 }
 
 // StopRequested reports whether RequestStop was called since the run was opened.
-func (o *Owner) StopRequested() bool { return exists(o.path(stopFile)) }
+func (o *Owner) StopRequested() bool { return Exists(o.path(stopFile)) }
 
 // Amend prepares the run to go on with these settings, and with a problem
 // that may differ from its own in the [solver] section. The summary of its
@@ -245,7 +245,7 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 		if err := o.updateManifest(append(slices.Clone(o.manifest.Accepted), hash), settings); err != nil {
 			return err
 		}
-		if err := WriteFile(o.path(problemFile), bytesContent(files[0].Data)); err != nil {
+		if err := WriteBytes(o.path(problemFile), files[0].Data); err != nil {
 			return err
 		}
 		syncDir(o.dir)
@@ -259,7 +259,7 @@ func (o *Owner) updateManifest(accepted []string, settings Settings) error {
 	}
 	m := o.manifest
 	m.Accepted, m.Settings = accepted, settings
-	if err := WriteFile(o.path(manifestFile), jsonContent(m)); err != nil {
+	if err := WriteFile(o.path(manifestFile), JSON(m)); err != nil {
 		return err
 	}
 	syncDir(o.dir)

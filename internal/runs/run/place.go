@@ -143,7 +143,7 @@ func follow(path string) (dir string, linked bool) {
 // default place. The path that it returns is absolute.
 func Resolve(arg string) (dir string, err error) {
 	if arg == "" {
-		return "", refuse("the name of the run is empty")
+		return "", Refuse("the name of the run is empty")
 	}
 	if Is(arg) {
 		return filepath.Abs(arg)
@@ -157,11 +157,11 @@ func Resolve(arg string) (dir string, err error) {
 	if _, err := os.Lstat(filepath.Join(arg, manifestFile)); errors.Is(err, fs.ErrPermission) {
 		return "", fmt.Errorf("cannot read %s: %w", shown, fs.ErrPermission)
 	}
-	if exists(arg) {
-		return "", refuse("%s is not a run directory: it has no %s", shown, manifestFile)
+	if Exists(arg) {
+		return "", Refuse("%s is not a run directory: it has no %s", shown, manifestFile)
 	}
 	if near := text.Nearest(arg, Names(place)); near != "" {
-		return "", refuse("there is no run %q; did you mean %q?", shown, near)
+		return "", Refuse("there is no run %q; did you mean %q?", shown, near)
 	}
-	return "", refuse("there is no run %q; 'mfgtop runs' lists them", shown)
+	return "", Refuse("there is no run %q; 'mfgtop runs' lists them", shown)
 }

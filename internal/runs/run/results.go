@@ -3,6 +3,7 @@ package run
 import (
 	"io"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/mfgtop/mfgtop/model"
@@ -55,7 +56,7 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	}
 	syncDir(o.dir)
 	defer syncDir(o.dir)
-	return WriteFile(o.path(summaryFile), jsonContent(NewSummary(game, result, o.dir)))
+	return WriteFile(o.path(summaryFile), JSON(NewSummary(game, result, o.dir)))
 }
 
 // HistoryColumns names the iteration, and then the numbers of HistoryRow.
@@ -68,11 +69,7 @@ func HistoryRow(f solver.Figures) [6]float64 {
 
 func historyContent(history []solver.Figures) content {
 	return func(w io.Writer) error {
-		var text []byte
-		for _, name := range HistoryColumns {
-			text = append(append(text, name...), ',')
-		}
-		text[len(text)-1] = '\n'
+		text := []byte(strings.Join(HistoryColumns, ",") + "\n")
 		for _, f := range history {
 			text = strconv.AppendInt(text, int64(f.Iteration), 10)
 			for _, x := range HistoryRow(f) {

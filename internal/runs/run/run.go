@@ -42,12 +42,11 @@ type Refusal struct{ reason string }
 
 func (r *Refusal) Error() string { return r.reason }
 
-func refuse(format string, args ...any) error {
-	return &Refusal{fmt.Sprintf(format, args...)}
-}
+// Refuse returns a Refusal with a formatted reason.
+func Refuse(format string, args ...any) error { return &Refusal{fmt.Sprintf(format, args...)} }
 
 // Is reports whether dir is a run directory.
-func Is(dir string) bool { return exists(filepath.Join(dir, manifestFile)) }
+func Is(dir string) bool { return Exists(filepath.Join(dir, manifestFile)) }
 
 // LogPath is the file for whatever a detached solver has to say.
 func LogPath(dir string) string { return filepath.Join(dir, logFile) }
@@ -57,7 +56,8 @@ func RequestStop(dir string) error {
 	return os.WriteFile(filepath.Join(dir, stopFile), nil, 0o666)
 }
 
-func exists(path string) bool {
+// Exists reports whether anything is at path, even a dangling link.
+func Exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
 }

@@ -208,7 +208,7 @@ func TestAmendKeepsTheCheckpoint(t *testing.T) {
 	if err != nil || problem.Solver.Tol != 1e-9 || settings.MaxIterations != 7 {
 		t.Fatalf("got tol %g, %+v, %v", problem.Solver.Tol, settings, err)
 	}
-	if must(ReadCheckpoint(dir)).Checkpoint.Iteration() != 2 || exists(filepath.Join(dir, summaryFile)) {
+	if must(ReadCheckpoint(dir)).Checkpoint.Iteration() != 2 || Exists(filepath.Join(dir, summaryFile)) {
 		t.Error("the checkpoint should stay, and the old summary go")
 	}
 }
@@ -217,7 +217,7 @@ func TestAmendKeepsTheCheckpoint(t *testing.T) {
 // that is so old.
 func beatElsewhere(dir string, age time.Duration) {
 	path := filepath.Join(dir, heartbeatFile)
-	check(writeUnsynced(path, jsonContent(heartbeat{Host: "far-away", PID: os.Getpid(), Token: "theirs"})))
+	check(writeUnsynced(path, JSON(heartbeat{Host: "far-away", PID: os.Getpid(), Token: "theirs"})))
 	check(os.Chtimes(path, time.Time{}, time.Now().Add(-age)))
 }
 
@@ -276,7 +276,7 @@ func TestRemoveSparesWhatIsNotTheRuns(t *testing.T) {
 	if must(Remove(dir)) || !maps.Equal(contents(dir), map[string]string{"notes.txt": "mine"}) {
 		t.Errorf("left %v", slices.Collect(maps.Keys(contents(dir))))
 	}
-	if dir = recorded(t, 1); !must(Remove(dir)) || exists(dir) {
+	if dir = recorded(t, 1); !must(Remove(dir)) || Exists(dir) {
 		t.Error("a directory with nothing else in it should go")
 	}
 }

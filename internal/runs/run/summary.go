@@ -2,12 +2,14 @@ package run
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"path/filepath"
 	"strconv"
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -17,7 +19,15 @@ import (
 type Number float64
 
 // Known reports whether the number is finite.
-func (n Number) Known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+func (n Number) Known() bool { return scalar.Finite(float64(n)) }
+
+// Figure formats a number, or a dash for one that is not known.
+func Figure[F ~float64](format string, x F) string {
+	if !Number(x).Known() {
+		return "-"
+	}
+	return fmt.Sprintf(format, float64(x))
+}
 
 // MarshalJSON writes the shortest text that reads back to the same bits.
 func (n Number) MarshalJSON() ([]byte, error) {

@@ -27,12 +27,12 @@ func (r Report) String() string {
 		for i, level := range size.Levels {
 			change, moments := "", ""
 			if i > 0 {
-				change, moments = figure("%+.2e", level.ObjectiveChange), figure("%.2e", level.MomentsChange)
+				change, moments = run.Figure("%+.2e", level.ObjectiveChange), run.Figure("%.2e", level.MomentsChange)
 			}
-			line(fmt.Sprint("  ", level.Value), figure("%.10g", level.Objective), change, moments, string(level.Status))
+			line(fmt.Sprint("  ", level.Value), run.Figure("%.10g", level.Objective), change, moments, string(level.Status))
 		}
-		line("  order", "", figure("%.2f", size.Objective.Order), figure("%.2f", size.Moments.Order), "")
-		line("  error", fmt.Sprint("at ", size.Levels[0].Value), figure("%.2e", size.Objective.Error), figure("%.2e", size.Moments.Error), "")
+		line("  order", "", run.Figure("%.2f", size.Objective.Order), run.Figure("%.2f", size.Moments.Order), "")
+		line("  error", fmt.Sprint("at ", size.Levels[0].Value), run.Figure("%.2e", size.Objective.Error), run.Figure("%.2e", size.Moments.Error), "")
 		line("  trend", "", string(size.Objective.Trend), string(size.Moments.Trend), "")
 		if size.Note != "" {
 			fmt.Fprintf(&b, "  %s\n", text.Clean(string(size.Note)))
@@ -69,11 +69,4 @@ func (r Report) advice() string {
 		advice += "\nNot judged: " + strings.Join(unjudged, ", ") + "."
 	}
 	return advice
-}
-
-func figure(format string, x run.Number) string {
-	if !x.Known() {
-		return "-"
-	}
-	return fmt.Sprintf(format, float64(x))
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
 // ParseAxis reads KEY=ITEM,ITEM,… An item is a value, or one of the ranges
@@ -16,7 +18,7 @@ func ParseAxis(spec string) (Axis, error) {
 	key, list, ok := strings.Cut(spec, "=")
 	axis := Axis{Key: strings.TrimSpace(key)}
 	if !ok || axis.Key == "" {
-		return Axis{}, refuse("--vary %q: expected KEY=A,B,..., such as kernel.sigma=0.1,0.2", text.Clip(spec, 60))
+		return Axis{}, run.Refuse("--vary %q: expected KEY=A,B,..., such as kernel.sigma=0.1,0.2", text.Clip(spec, 60))
 	}
 	for _, item := range splitList(list) {
 		values, trouble := expand(strings.TrimSpace(item))
@@ -24,7 +26,7 @@ func ParseAxis(spec string) (Axis, error) {
 			trouble = tooMany
 		}
 		if trouble != "" {
-			return Axis{}, refuse("--vary %s: %q: %s", text.Clip(axis.Key, 60), text.Clip(item, 60), trouble)
+			return Axis{}, run.Refuse("--vary %s: %q: %s", text.Clip(axis.Key, 60), text.Clip(item, 60), trouble)
 		}
 		axis.Values = append(axis.Values, values...)
 	}
@@ -91,7 +93,7 @@ func spaced(kind string, fields []string) (values []string, trouble string) {
 	to, errTo := strconv.ParseFloat(fields[1], 64)
 	count, errCount := strconv.Atoi(fields[2])
 	switch {
-	case errFrom != nil || errTo != nil || math.IsNaN(from-to) || math.IsInf(from-to, 0):
+	case errFrom != nil || errTo != nil || !scalar.Finite(from-to):
 		return nil, "FROM and TO must be finite numbers"
 	case errCount != nil || count < 2:
 		return nil, "COUNT, the last number, must be a whole number from 2"

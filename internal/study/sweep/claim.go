@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
 
@@ -44,7 +45,7 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 	if Is(dir) {
 		err = p.fits(dir) // again, in case another process came first
 	} else {
-		err = writeJSON(s.path(manifestFile), p.manifest)
+		err = run.WriteFile(s.path(manifestFile), run.JSON(p.manifest))
 	}
 	if err != nil {
 		lock.Unlock()
@@ -61,14 +62,14 @@ func (p *Plan) fits(dir string) error {
 		case err != nil:
 			return err
 		case !reflect.DeepEqual(s.Axes, p.Axes):
-			return refuse("%s holds another sweep, over %s; choose another --out", dir, s.Axes)
+			return run.Refuse("%s holds another sweep, over %s; choose another --out", dir, s.Axes)
 		case s.Digest != p.Digest:
-			return refuse("%s holds a sweep of another problem, or of this one with other settings; choose another --out", dir)
+			return run.Refuse("%s holds a sweep of another problem, or of this one with other settings; choose another --out", dir)
 		}
 		return nil
 	}
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return refuse("%s is a file; --out needs a directory", dir)
+		return run.Refuse("%s is a file; --out needs a directory", dir)
 	}
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -77,7 +78,7 @@ func (p *Plan) fits(dir string) error {
 	for _, entry := range entries {
 		// These two are what a kill in the first moment leaves.
 		if name := entry.Name(); name != lockFile && !strings.HasPrefix(name, "."+manifestFile) {
-			return refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(name, 60))
+			return run.Refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(name, 60))
 		}
 	}
 	return nil

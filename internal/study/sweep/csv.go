@@ -51,7 +51,7 @@ func (s *store) refreshTable() error {
 	if err := os.WriteFile(stale, nil, 0o666); err != nil {
 		return err
 	}
-	for exists(stale) {
+	for run.Exists(stale) {
 		// A file system without locks gives an error. Writing is still atomic there.
 		if held, err := lock.TryLock(); err == nil && !held {
 			return nil

@@ -133,7 +133,7 @@ func (s *store) solve(ctx context.Context, index int, build func(index int) (*mo
 			return s.readRow(index)
 		case !errors.Is(err, run.ErrBusy) || time.Now().After(deadline):
 			return s.fail(index, err.Error())
-		case !sleep(ctx, time.Second):
+		case !job.Sleep(ctx, time.Second):
 			return s.readRow(index)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -61,15 +62,15 @@ func NewPlan(ctx context.Context, base model.Problem, varied []Axis, machine Mac
 func (p *Plan) checkAxes() error {
 	switch n := p.Axes.size(); {
 	case len(p.Axes) == 0 || n == 0:
-		return refuse("a sweep needs at least one --vary KEY=A,B,...")
+		return run.Refuse("a sweep needs at least one --vary KEY=A,B,...")
 	case n > MaxRuns:
-		return refuse("--vary: too many combinations: %s", tooMany)
+		return run.Refuse("--vary: too many combinations: %s", tooMany)
 	}
 	keys := p.Axes.keys()
 	for i, axis := range p.Axes {
 		key := text.Clip(axis.Key, 60)
 		if slices.Contains(keys[:i], axis.Key) {
-			return refuse("--vary %s is given twice; list all its values at once", key)
+			return run.Refuse("--vary %s is given twice; list all its values at once", key)
 		}
 		seen := map[string]bool{}
 		for _, value := range axis.Values {
@@ -83,7 +84,7 @@ func (p *Plan) checkAxes() error {
 				meant = value
 			}
 			if seen[meant] {
-				return refuse("--vary %s: the value %s comes twice", key, text.Clip(value, 60))
+				return run.Refuse("--vary %s: the value %s comes twice", key, text.Clip(value, 60))
 			}
 			seen[meant] = true
 		}

@@ -12,6 +12,8 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
 
@@ -46,7 +48,7 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 		if held || lockErr != nil {
 			break
 		}
-		if stopped = true; !sleep(ctx, lockPoll) {
+		if stopped = true; !job.Sleep(ctx, lockPoll) {
 			return true, ctx.Err()
 		}
 	}
@@ -123,23 +125,13 @@ func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
 // untilStopped returns a context that also ends when Stop is called.
 func (s *store) untilStopped(ctx context.Context, every time.Duration) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
-	if exists(s.path(stopFile)) {
+	if run.Exists(s.path(stopFile)) {
 		cancel()
 	}
 	go func() {
 		defer cancel()
-		for !exists(s.path(stopFile)) && sleep(ctx, every) {
+		for !run.Exists(s.path(stopFile)) && job.Sleep(ctx, every) {
 		}
 	}()
 	return ctx, cancel
-}
-
-// sleep reports whether the time passed before ctx ended.
-func sleep(ctx context.Context, length time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(length):
-		return true
-	}
 }

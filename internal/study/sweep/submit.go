@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
 
@@ -71,13 +72,13 @@ func (p *Plan) Submit(ctx context.Context, dir string, limits Limits, cluster Cl
 	}
 	done := Submission{Job: array.Job(), Runs: len(missing), Tasks: len(array.Tasks), Script: array.Script()}
 	script, record := s.path(slurmDir, "job.sh"), s.path(slurmDir, jobFile)
-	if err := writeFile(script, []byte(done.Script)); err != nil {
+	if err := run.WriteBytes(script, []byte(done.Script)); err != nil {
 		return Submission{}, err
 	}
 	// Our own name finds the job even if we never learn its id. A name that
 	// the user chose may be another job's too.
 	if done.Job.Name == array.Name {
-		if err := writeJSON(record, queued{done.Job, stride}); err != nil {
+		if err := run.WriteFile(record, run.JSON(queued{done.Job, stride})); err != nil {
 			return Submission{}, err
 		}
 	}
@@ -87,7 +88,7 @@ func (p *Plan) Submit(ctx context.Context, dir string, limits Limits, cluster Cl
 	if done.Job, err = array.Submit(ctx, script); err != nil {
 		return Submission{}, err
 	}
-	return done, writeJSON(record, queued{done.Job, stride})
+	return done, run.WriteFile(record, run.JSON(queued{done.Job, stride}))
 }
 
 // queued is what jobFile holds.
@@ -137,7 +138,7 @@ func (s *store) lasting(program string) (string, error) {
 		return "", err
 	}
 	path := s.path(slurmDir, "mfgtop")
-	if err := writeFile(path, data); err != nil {
+	if err := run.WriteBytes(path, data); err != nil {
 		return "", err
 	}
 	return path, os.Chmod(path, 0o755)

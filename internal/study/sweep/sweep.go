@@ -11,7 +11,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -38,14 +37,6 @@ const (
 	tableLockFile = ".table.lock"
 	staleFile     = ".table.stale"
 )
-
-// Refusal is the error for a request that is wrong in itself, such as a
-// directory that holds something else. Nothing has been touched.
-type Refusal struct{ reason string }
-
-func (r *Refusal) Error() string { return r.reason }
-
-func refuse(format string, args ...any) error { return &Refusal{fmt.Sprintf(format, args...)} }
 
 // Axis is a key of the problem file and the values that it takes, as --set
 // would give them.
@@ -100,7 +91,7 @@ type store struct {
 }
 
 // Is reports whether dir holds a sweep.
-func Is(dir string) bool { return exists(filepath.Join(dir, manifestFile)) }
+func Is(dir string) bool { return run.Exists(filepath.Join(dir, manifestFile)) }
 
 func open(dir string) (*store, error) {
 	dir, err := filepath.Abs(dir)
@@ -111,18 +102,18 @@ func open(dir string) (*store, error) {
 	path := s.path(manifestFile)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, refuse("%s is not a sweep: it has no %s", dir, manifestFile)
+		return nil, run.Refuse("%s is not a sweep: it has no %s", dir, manifestFile)
 	} else if err != nil {
 		return nil, err
 	}
 	err = json.Unmarshal(data, &s.manifest)
 	switch n := s.Axes.size(); {
 	case s.Format > format:
-		return nil, refuse("%s is of format %d, which needs a newer mfgtop", path, s.Format)
+		return nil, run.Refuse("%s is of format %d, which needs a newer mfgtop", path, s.Format)
 	case err != nil:
-		return nil, refuse("%s is damaged: %v", path, err)
+		return nil, run.Refuse("%s is damaged: %v", path, err)
 	case len(s.Axes) == 0 || n == 0 || n > MaxRuns:
-		return nil, refuse("%s is damaged: it does not list from 1 to %d combinations", path, MaxRuns)
+		return nil, run.Refuse("%s is damaged: it does not list from 1 to %d combinations", path, MaxRuns)
 	}
 	return s, nil
 }
@@ -137,19 +128,3 @@ func (s *store) runName(index int) string {
 }
 
 func (s *store) runDir(index int) string { return s.path(s.runName(index)) }
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
-}
-
-func writeFile(path string, data []byte) error {
-	return run.WriteFile(path, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
-
-func writeJSON(path string, value any) error {
-	return run.WriteFile(path, func(w io.Writer) error { return run.WriteJSON(w, value) })
-}

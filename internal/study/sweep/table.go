@@ -137,7 +137,7 @@ func (s *store) failurePath(index int) string {
 func (s *store) fail(index int, reason string) Row {
 	reason = text.Clip(reason, 1000)
 	if os.MkdirAll(s.path(failuresDir), 0o777) == nil {
-		writeFile(s.failurePath(index), []byte(reason+"\n"))
+		run.WriteBytes(s.failurePath(index), []byte(reason+"\n"))
 	}
 	return s.row(index, unknown(Failed, reason))
 }

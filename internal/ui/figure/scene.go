@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -90,12 +91,7 @@ func NewScene(runs []Run, view View) (*Scene, error) {
 }
 
 func (s *Scene) all(test func(subject) bool) bool {
-	for _, sub := range s.subjects {
-		if !test(sub) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(s.subjects, func(sub subject) bool { return !test(sub) })
 }
 
 // moment is the time asked for, or else that share of the shortest horizon.

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
@@ -128,7 +129,7 @@ func (s *study) key(column int) key {
 		value := r.Values[column]
 		if _, seen := number[value]; !seen {
 			v, err := strconv.ParseFloat(value, 64)
-			number[value], numeric = v, numeric && err == nil && v-v == 0
+			number[value], numeric = v, numeric && err == nil && scalar.Finite(v)
 			k.values = append(k.values, value)
 		}
 	}

@@ -4,6 +4,7 @@
 package theme
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 )
@@ -45,12 +46,7 @@ func Detect(getenv func(string) string) Look {
 }
 
 func detectGlyphs(getenv func(string) string) Glyphs {
-	var locale string
-	for _, name := range []string{"LC_ALL", "LC_CTYPE", "LANG"} {
-		if locale = strings.ToLower(getenv(name)); locale != "" {
-			break
-		}
-	}
+	locale := strings.ToLower(cmp.Or(getenv("LC_ALL"), getenv("LC_CTYPE"), getenv("LANG")))
 	switch term := getenv("TERM"); {
 	case !strings.Contains(locale, "utf-8") && !strings.Contains(locale, "utf8"), isVT(term):
 		return ASCII
