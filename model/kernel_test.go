@@ -8,9 +8,11 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -86,8 +88,8 @@ func TestFormulasGiveTheBuiltInKernels(t *testing.T) {
 		name, k := fmt.Sprint(c.kind, c.dim), discrete.Of(got).Kernel
 		near(t, name, k.Dense(), discrete.Of(want).Kernel.Dense(), c.tolerance)
 		near(t, name+"'s error", []float64{got.KernelError()}, []float64{want.KernelError()}, 1e-4)
-		if k.LargestBlock() != 1 || !k.Semidefinite() {
-			t.Errorf("%s: blocks of %d, semi-definite %v", name, k.LargestBlock(), k.Semidefinite())
+		if largestBlock(k) != 1 || !k.Semidefinite() {
+			t.Errorf("%s: blocks of %d, semi-definite %v", name, largestBlock(k), k.Semidefinite())
 		}
 	}
 }
@@ -112,8 +114,8 @@ func TestTrigonometricPolynomialsAreExactAndKeepTheirStructure(t *testing.T) {
 		g := discrete.Of(game)
 		x, y := []float64{0.13, 0.71, 0.4}[:c.dim], []float64{0.92, 0.35, 0.66}[:c.dim]
 		near(t, c.formula, []float64{truncated(game, x, y), game.KernelError()}, []float64{g.Exact(x, y), 0}, 1e-13)
-		if g.Kernel.LargestBlock() != c.block || g.Kernel.Symmetric() != c.symmetric || g.Kernel.Semidefinite() != c.semidefinite {
-			t.Errorf("%s: blocks of %d, symmetric %v, semi-definite %v", c.formula, g.Kernel.LargestBlock(), g.Kernel.Symmetric(), g.Kernel.Semidefinite())
+		if largestBlock(g.Kernel) != c.block || g.Kernel.Symmetric() != c.symmetric || g.Kernel.Semidefinite() != c.semidefinite {
+			t.Errorf("%s: blocks of %d, symmetric %v, semi-definite %v", c.formula, largestBlock(g.Kernel), g.Kernel.Symmetric(), g.Kernel.Semidefinite())
 		}
 	}
 }
@@ -179,4 +181,12 @@ func TestRBF(t *testing.T) {
 	if g := discrete.Of(game); g.Basis.Size() != 512 || slices.Min(g.Kernel.Spectrum()) <= 0 || !math.IsNaN(game.KernelError()) {
 		t.Errorf("%d features, error %v", g.Basis.Size(), game.KernelError())
 	}
+}
+
+func largestBlock(m *kernel.Matrix) (size int) {
+	m.Map(func(block *mat.Dense) *mat.Dense {
+		size = max(size, block.RawMatrix().Rows)
+		return block
+	})
+	return size
 }

@@ -7,6 +7,7 @@ package presets
 import (
 	"embed"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 
@@ -20,11 +21,7 @@ import (
 var files embed.FS
 
 func fileNames() []string {
-	entries, _ := files.ReadDir(".") // the root of an embedded tree always exists
-	names := make([]string, len(entries))
-	for i, entry := range entries {
-		names[i] = entry.Name()
-	}
+	names, _ := fs.Glob(files, "*.toml") // fails only for a bad pattern
 	return names
 }
 
@@ -44,10 +41,7 @@ func Source(name string) ([]byte, error) {
 	if i := slices.Index(names, name); i >= 0 {
 		return files.ReadFile(fileNames()[i])
 	}
-	advice := "the presets are " + strings.Join(names, ", ")
-	if nearest := text.Nearest(name, names); nearest != "" {
-		advice = "did you mean " + nearest + "?"
-	}
+	advice := text.Hint(name, names, "the presets are "+strings.Join(names, ", "))
 	return nil, &model.Error{Cause: fmt.Sprintf(`unknown preset "%s"; %s`, text.Clip(name, 60), advice)}
 }
 

@@ -89,7 +89,7 @@ func (s renderer) scale(l layer, w raster.Window, size image.Point) chart.Scale 
 		intervals = min(intervals, g.Steps)
 		var extent chart.Extent
 		for i := range intervals + 1 {
-			extent.Add(s.image(l, i*g.Steps/intervals, size).Range())
+			extent.Add(chart.Range(s.image(l, i*g.Steps/intervals, size).Values))
 			if g.Dim == 1 {
 				break
 			}
@@ -107,7 +107,7 @@ func (s renderer) withTerrain(m chart.Map, w raster.Window, node int, size image
 	m.Terrain = s.image(layer{at: func(node, nx, ny int) raster.Image {
 		return picture.Function(g, g.Running, w, g.Time(node), nx, ny)
 	}}, node, size)
-	m.TerrainScale.Min, m.TerrainScale.Max = m.Terrain.Range()
+	m.TerrainScale.Min, m.TerrainScale.Max = chart.Range(m.Terrain.Values)
 	// In open space a cost grows without bound, and its foot is what matters.
 	m.TerrainScale.Root = !g.Domain.Bounded()
 	return m

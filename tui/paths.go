@@ -88,16 +88,13 @@ func (s renderer) pathStyles() []chart.Series {
 // chosen time.
 func (s renderer) pathsMap(w raster.Window, chosen selection, size image.Point) chart.Map {
 	crowd, series := s.snapshot.Sample, s.pathStyles()
+	project := func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.Y} }
+	if horizon := s.discrete().Horizon; crowd.Dimension == 1 {
+		project = func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.T * horizon} }
+	}
 	for kind, paths := range chosen {
 		for _, path := range paths {
-			for _, segment := range picture.Segments(crowd, w, path) {
-				if crowd.Dimension == 1 {
-					for i := range segment {
-						segment[i].Y *= s.discrete().Horizon
-					}
-				}
-				series[kind].Lines = append(series[kind].Lines, segment)
-			}
+			series[kind].Lines = append(series[kind].Lines, picture.Segments(crowd, w, path, project)...)
 			if x := crowd.At(path, s.node()); crowd.Dimension > 1 {
 				now := picture.Point{X: x[w.Axes[0]], Y: x[w.Axes[1]]}
 				if w.Periodic {
@@ -157,15 +154,12 @@ func (s renderer) pathsLegend() []string {
 // coursePane plots one of the window's axes against time.
 func (s renderer) coursePane(w raster.Window, k, width, height int) string {
 	horizon, series := s.discrete().Horizon, s.pathStyles()
+	project := func(p picture.Place) picture.Point {
+		return picture.Point{X: p.T * horizon, Y: [2]float64{p.X, p.Y}[k]}
+	}
 	for kind, paths := range s.selection(image.Pt(height*3/2, height), true) {
 		for _, path := range paths {
-			for _, track := range picture.Tracks(s.snapshot.Sample, w, path) {
-				line := make([]picture.Point, len(track))
-				for i, place := range track {
-					line[i] = picture.Point{X: place.T * horizon, Y: [2]float64{place.X, place.Y}[k]}
-				}
-				series[kind].Lines = append(series[kind].Lines, line)
-			}
+			series[kind].Lines = append(series[kind].Lines, picture.Segments(s.snapshot.Sample, w, path, project)...)
 		}
 	}
 	plot := chart.Plot{X: chart.Axis{Max: horizon}, Y: chart.Axis{Min: w.Min[k], Max: w.Max[k]}, Series: series}

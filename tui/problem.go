@@ -72,7 +72,7 @@ func (s renderer) imagePane(p pane, width, height int, w raster.Window, at func(
 		m.Y, m.Cursor = m.X, nil
 	}
 	m.Heat, m.Bar = at(s.charts.Pixels(size)), true
-	m.Scale.Min, m.Scale.Max = m.Heat.Range()
+	m.Scale.Min, m.Scale.Max = chart.Range(m.Heat.Values)
 	return s.drawMap(p, width, height, s.charts.Map(m, size))
 }
 

@@ -57,10 +57,7 @@ func (c *colorFlag) Set(name string) error {
 		*c = colorFlag(name)
 		return nil
 	}
-	if near := text.Nearest(name, colorNames()); near != "" {
-		return errors.New("did you mean " + near + "?")
-	}
-	return errors.New("the choices are " + strings.Join(colorNames(), ", "))
+	return errors.New(text.Hint(name, colorNames(), "the choices are "+strings.Join(colorNames(), ", ")))
 }
 
 // addDashboard makes the root command open the dashboard.

@@ -143,14 +143,8 @@ type count struct {
 	most  float64
 }
 
-func (c count) Type() string { return "int" }
-
-func (c count) String() string {
-	if c.value == nil {
-		return "0"
-	}
-	return strconv.Itoa(*c.value)
-}
+func (c count) Type() string   { return "int" }
+func (c count) String() string { return strconv.Itoa(*c.value) }
 
 func (c count) Set(s string) error {
 	x, err := strconv.ParseFloat(s, 64)

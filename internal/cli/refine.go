@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -74,16 +73,9 @@ func (f *refineFlags) check() error {
 	if f.out == "" {
 		return nil
 	}
-	if info, err := os.Stat(f.out); err == nil && !info.IsDir() {
-		return usagef("%s is a file; --out needs a directory", f.out)
-	}
-	entries, _ := os.ReadDir(f.out) // if it cannot be read, writing will say why
-	for _, entry := range entries {
-		if name := entry.Name(); !refine.IsRunName(name) && name != refineReportFile && !strings.HasPrefix(name, "."+refineReportFile) {
-			return usagef("%s already holds something else (%s); choose a new or empty directory", f.out, text.Clip(name, 60))
-		}
-	}
-	return nil
+	return run.CheckOut(f.out, func(name string) bool {
+		return refine.IsRunName(name) || name == refineReportFile || strings.HasPrefix(name, "."+refineReportFile)
+	})
 }
 
 // tightGame is the game to refine, and the tolerance that its user asks for.

@@ -53,10 +53,6 @@ A list holds values and ranges, and a range includes both its ends:
 	return cmd
 }
 
-func (f *sweepFlags) limits() sweep.Limits {
-	return sweep.Limits{MaxIterations: f.maxIter, TimeLimit: f.timeLimit, CheckpointEvery: f.checkpointEvery}
-}
-
 func (a *app) sweep(cmd *cobra.Command, arg string, f *sweepFlags) error {
 	if f.out == "" {
 		return usagef("a sweep needs --out DIR")
@@ -89,7 +85,7 @@ func (a *app) sweep(cmd *cobra.Command, arg string, f *sweepFlags) error {
 	}
 	// Like any recorded solve, a sweep outlives its terminal.
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
-	table, err := plan.Solve(ctx, f.out, f.limits(), machine, a.sweepProgress())
+	table, err := plan.Solve(ctx, f.out, f.config(), machine, a.sweepProgress())
 	return a.reportSweep(f.out, table, err)
 }
 

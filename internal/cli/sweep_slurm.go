@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 )
@@ -76,7 +77,7 @@ func (a *app) sweepOnSlurm(ctx context.Context, plan *sweep.Plan, f *sweepFlags)
 	if err != nil {
 		return err
 	}
-	done, err := plan.Submit(ctx, f.out, f.limits(), sweep.Cluster{
+	done, err := plan.Submit(ctx, f.out, f.config(), sweep.Cluster{
 		Program: program, Options: f.options(f.threads), Tasks: f.maxTasks, AtOnce: f.jobs, Prepare: f.printScript,
 	})
 	switch {
@@ -135,7 +136,7 @@ func (a *app) waitForSlurm(ctx context.Context, dir string, job slurm.Job) error
 // newSweepTaskCommand is what a sweep's batch script runs.
 func newSweepTaskCommand(a *app) *cobra.Command {
 	var stride int
-	var limits sweep.Limits
+	var limits job.Config
 	cmd := &cobra.Command{
 		Use:    sweep.TaskCommand + " DIR",
 		Short:  "Solve one Slurm task's share of a sweep",

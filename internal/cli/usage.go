@@ -16,10 +16,7 @@ import (
 
 // unknown is the error for a word that is none of the choices.
 func unknown(kind, word string, choices []string, otherwise string) error {
-	if near := text.Nearest(word, choices); near != "" {
-		return usagef("unknown %s %q; did you mean %s?", kind, text.Clip(word, 60), near)
-	}
-	return usagef("unknown %s %q; %s", kind, text.Clip(word, 60), otherwise)
+	return usagef("unknown %s %q; %s", kind, text.Clip(word, 60), text.Hint(word, choices, otherwise))
 }
 
 // oneOf checks a word against a short list of choices.

@@ -22,14 +22,11 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	only := flag.String("only", "", "measure only the rows that match this regular expression")
+	pattern := regexp.MustCompile("")
+	flag.TextVar(pattern, "only", pattern, "measure only the rows that match this regular expression")
 	flag.Parse()
 	if flag.NArg() < 1 || flag.NArg() > 2 {
 		log.Fatal("usage: go run ./internal/dev/bench [-only PATTERN] NATIVE [NUMPY]")
-	}
-	pattern, err := regexp.Compile(*only)
-	if err != nil {
-		log.Fatal(err)
 	}
 	dir, err := os.MkdirTemp("", "mfgtop-bench")
 	if err != nil {

@@ -4,6 +4,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -73,10 +74,7 @@ func subcommands(b *strings.Builder, parent *cobra.Command) {
 }
 
 func describe(b *strings.Builder, command *cobra.Command) {
-	about := command.Long
-	if about == "" {
-		about = command.Short + "."
-	}
+	about := cmp.Or(command.Long, command.Short+".")
 	for paragraph := range strings.SplitSeq(strings.Trim(about, "\n"), "\n\n") {
 		if strings.Contains(paragraph, "  ") || strings.Contains(paragraph, "\t") {
 			verbatim(b, paragraph)

@@ -16,6 +16,7 @@ import (
 	"github.com/charmbracelet/x/term"
 	"github.com/charmbracelet/x/vt"
 	"github.com/creack/pty"
+	"golang.org/x/sys/unix"
 )
 
 // Terminal is a pseudo-terminal with an emulator at its far end. It answers no
@@ -74,13 +75,10 @@ func NewTerminal(t testing.TB, width, height int) *Terminal {
 // pollable returns the file in a form that Close interrupts a Read of.
 func pollable(t testing.TB, f *os.File) *os.File {
 	defer f.Close()
-	syscall.ForkLock.RLock()
-	defer syscall.ForkLock.RUnlock()
-	fd, err := syscall.Dup(int(f.Fd()))
+	fd, err := unix.FcntlInt(f.Fd(), unix.F_DUPFD_CLOEXEC, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	syscall.CloseOnExec(fd)
 	syscall.SetNonblock(fd, true)
 	return os.NewFile(uintptr(fd), f.Name())
 }

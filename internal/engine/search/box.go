@@ -61,10 +61,7 @@ func (b box) width(dim int) (most float64) {
 // a best response can spend on moving.
 func (s *Searcher) enclose(ctx context.Context, stages []stage, length, highestCost float64) (b box, budget float64, shown bool) {
 	starts := extent(s.game.Starts, s.game.Dim)
-	least, margin := make([]float64, len(stages)), 0.0
-	for k := range least {
-		least[k] = math.Inf(1)
-	}
+	least, margin := slices.Repeat([]float64{math.Inf(1)}, len(stages)), 0.0
 	for r, growth := crowdMargin*length, radiusGrowth; r < farthestRadius*length && ctx.Err() == nil; r *= growth {
 		g := newGrid(s.game.Dim, sampleSides[s.game.Dim-1], false, starts.grown(r))
 		lows := make([]float64, len(stages)*g.rows())

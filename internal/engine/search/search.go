@@ -88,10 +88,7 @@ type Outcome struct {
 // Search returns nil if the context ends first.
 func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 	g := s.game
-	out := &Outcome{Best: make([]float64, len(g.Mass)), Global: g.Dim <= 2}
-	for agent := range out.Best {
-		out.Best[agent] = math.Inf(1)
-	}
+	out := &Outcome{Best: slices.Repeat([]float64{math.Inf(1)}, len(g.Mass)), Global: g.Dim <= 2}
 	for q, agent := range r.Set.Agent {
 		if r.Costs[q] < out.Best[agent] {
 			out.Best[agent] = r.Costs[q]

@@ -4,6 +4,8 @@
 package basis
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -97,9 +99,7 @@ func (p plain) Size() int { return int(p) }
 func (p plain) Packed(scalar.Order) int { return int(p) }
 
 func (p plain) Pack(packed, a []float64, scale float64, _ scalar.Order) {
-	for k := range int(p) {
-		packed[k] = scale * a[k]
-	}
+	floats.ScaleTo(packed[:p], scale, a[:p])
 }
 
 func (p plain) Unpack(moments, sums []float64, _ scalar.Order) { copy(moments, sums[:p]) }

@@ -90,15 +90,6 @@ func FromDense(n int, rowMajor []float64) *Matrix {
 // Size is the number of rows.
 func (m *Matrix) Size() int { return len(m.diagonal) }
 
-// LargestBlock is the size of the largest block: 1 for a diagonal matrix.
-func (m *Matrix) LargestBlock() int {
-	largest := min(1, m.Size())
-	for _, b := range m.blocks {
-		largest = max(largest, len(b.index))
-	}
-	return largest
-}
-
 // Apply sets dst to K·src without allocating. The two must not overlap.
 func (m *Matrix) Apply(dst, src []float64) {
 	dst, src = dst[:len(m.diagonal)], src[:len(m.diagonal)]

@@ -49,9 +49,17 @@ func TestProperties(t *testing.T) {
 		{[]float64{1, 0, 2, 0, 4, 0, 2, 0, 1}, []float64{4, 3, -1}, 2, true, false},
 	} {
 		m := kernel.FromDense(len(c.spectrum), c.values)
-		if !floats.EqualApprox(m.Spectrum(), c.spectrum, 1e-14) || m.LargestBlock() != c.block ||
+		if !floats.EqualApprox(m.Spectrum(), c.spectrum, 1e-14) || largestBlock(m) != c.block ||
 			m.Symmetric() != c.symmetric || m.Monotone() != c.monotone || m.Semidefinite() != (c.symmetric && c.monotone) {
-			t.Errorf("%v: spectrum %v, block %d, symmetric %v, monotone %v", c.values, m.Spectrum(), m.LargestBlock(), m.Symmetric(), m.Monotone())
+			t.Errorf("%v: spectrum %v, block %d, symmetric %v, monotone %v", c.values, m.Spectrum(), largestBlock(m), m.Symmetric(), m.Monotone())
 		}
 	}
+}
+
+func largestBlock(m *kernel.Matrix) (size int) {
+	m.Map(func(block *mat.Dense) *mat.Dense {
+		size = max(size, block.RawMatrix().Rows)
+		return block
+	})
+	return size
 }

@@ -22,15 +22,21 @@ func Nearest(word string, choices []string) string {
 		other := []rune(lower)
 		shorter, longer := min(len(letters), len(other)), max(len(letters), len(other))
 		edits := distance(letters, other)
-		near := edits <= (longer+1)/3 && edits < longer
-		if !near && shorter >= 3 && (strings.HasPrefix(lower, word) || strings.HasPrefix(word, lower)) {
-			near = true
-		}
+		abbreviated := shorter >= 3 && (strings.HasPrefix(lower, word) || strings.HasPrefix(word, lower))
+		near := abbreviated || edits <= (longer+1)/3 && edits < longer
 		if near && edits < least {
 			best, least = choice, edits
 		}
 	}
 	return best
+}
+
+// Hint is advice on an unknown word: the Nearest choice as a question, or otherwise.
+func Hint(word string, choices []string, otherwise string) string {
+	if near := Nearest(word, choices); near != "" {
+		return "did you mean " + near + "?"
+	}
+	return otherwise
 }
 
 // distance counts the insertions, deletions, replacements and swaps of

@@ -65,7 +65,7 @@ func Plan(s *run.Stored, request Request) (files []File, omitted []string, err e
 		files = []File{{place("export.json"), func(w io.Writer) error { return writeDocument(w, parts) }}}
 	} else {
 		for _, p := range parts {
-			files = append(files, File{place(p.name + ".csv"), p.writeCSV})
+			files = append(files, File{place(p.name + ".csv"), p.WriteCSV})
 		}
 	}
 	for _, f := range files {

@@ -4,7 +4,6 @@ package export
 
 import (
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -17,29 +16,20 @@ var Names = []string{"paths", "density", "value", "history", summaryTable}
 // summaryTable is the one table that holds text.
 const summaryTable = "summary"
 
-// table is numbers, made a row at a time so that no crowd is too large.
-type table struct {
-	columns []string
-	// indices is how many of the leading columns hold whole numbers.
-	indices int
-	// rows reuses its slice.
-	rows iter.Seq[[]float64]
-}
-
 // numbers returns a table other than the summary, or why the run has none.
-func numbers(s *run.Stored, name string) (table, error) {
+func numbers(s *run.Stored, name string) (run.Table, error) {
 	g := discrete.Of(s.Game)
 	switch {
 	case name == "paths":
 		return paths(s, g), nil
 	case name == "history":
-		return history(s), nil
+		return run.History(s.Snapshot.History), nil
 	case g.Dim > 2:
-		return table{}, fmt.Errorf("there is no %s table above two dimensions", name)
+		return run.Table{}, fmt.Errorf("there is no %s table above two dimensions", name)
 	case name == "density":
 		return density(s, g), nil
 	case s.Snapshot.Value == nil:
-		return table{}, fmt.Errorf("there is no %s table: best responses were not searched for the run's last state", name)
+		return run.Table{}, fmt.Errorf("there is no %s table: best responses were not searched for the run's last state", name)
 	}
 	return value(s, g), nil
 }
@@ -52,9 +42,9 @@ func axisNames(dim int) []string {
 	return names
 }
 
-func paths(s *run.Stored, g *discrete.Game) table {
+func paths(s *run.Stored, g *discrete.Game) run.Table {
 	columns := append([]string{"path", "agent", "node", "mass", "t"}, axisNames(g.Dim)...)
-	return table{columns, 3, func(yield func([]float64) bool) {
+	return run.Table{Columns: columns, Indices: 3, Rows: func(yield func([]float64) bool) {
 		var row []float64
 		for path := range s.Crowd.Len() {
 			for node := range g.Steps + 1 {
@@ -67,20 +57,8 @@ func paths(s *run.Stored, g *discrete.Game) table {
 	}}
 }
 
-func history(s *run.Stored) table {
-	return table{run.HistoryColumns, 1, func(yield func([]float64) bool) {
-		var row []float64
-		for _, f := range s.Snapshot.History {
-			figures := run.HistoryRow(f)
-			if row = append(append(row[:0], float64(f.Iteration)), figures[:]...); !yield(row) {
-				return
-			}
-		}
-	}}
-}
-
-func density(s *run.Stored, g *discrete.Game) table {
-	return table{gridColumns(g.Dim, "density"), 0, func(yield func([]float64) bool) {
+func density(s *run.Stored, g *discrete.Game) run.Table {
+	return run.Table{Columns: gridColumns(g.Dim, "density"), Rows: func(yield func([]float64) bool) {
 		at := run.DensityGrid(g, s.Crowd)
 		for node := range g.Steps + 1 {
 			image := at(node)
@@ -91,8 +69,8 @@ func density(s *run.Stored, g *discrete.Game) table {
 	}}
 }
 
-func value(s *run.Stored, g *discrete.Game) table {
-	return table{gridColumns(g.Dim, "value"), 0, func(yield func([]float64) bool) {
+func value(s *run.Stored, g *discrete.Game) run.Table {
+	return run.Table{Columns: gridColumns(g.Dim, "value"), Rows: func(yield func([]float64) bool) {
 		u := s.Snapshot.Value
 		for i, t := range u.Times {
 			size := len(u.Values) / len(u.Times)

@@ -5,65 +5,11 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
-
-// appendCell appends a row's number in the shortest form that reads back to
-// the same bits, or unknown if it is not finite.
-func (t table) appendCell(line []byte, column int, x float64, unknown string) []byte {
-	switch {
-	case column < t.indices:
-		return strconv.AppendInt(line, int64(x), 10)
-	case !run.Number(x).Known():
-		return append(line, unknown...)
-	}
-	return strconv.AppendFloat(line, x, 'g', -1, 64)
-}
-
-func (t table) writeCSV(w io.Writer) error {
-	if _, err := fmt.Fprintln(w, strings.Join(t.columns, ",")); err != nil {
-		return err
-	}
-	var line []byte
-	for row := range t.rows {
-		line = line[:0]
-		for column, x := range row {
-			line = append(t.appendCell(line, column, x, ""), ',')
-		}
-		line[len(line)-1] = '\n'
-		if _, err := w.Write(line); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// writeJSON writes an array with an object for each row.
-func (t table) writeJSON(w io.Writer) error {
-	if _, err := io.WriteString(w, "["); err != nil {
-		return err
-	}
-	var line []byte
-	opening := "\n    {"
-	for row := range t.rows {
-		line = append(line[:0], opening...)
-		for column, x := range row {
-			line = append(append(append(line, '"'), t.columns[column]...), `":`...)
-			line = append(t.appendCell(line, column, x, "null"), ',')
-		}
-		line[len(line)-1] = '}'
-		if _, err := w.Write(line); err != nil {
-			return err
-		}
-		opening = ",\n    {"
-	}
-	_, err := io.WriteString(w, "\n  ]")
-	return err
-}
 
 // described is the summary behind the problem's own words.
 type described struct {
@@ -79,14 +25,14 @@ func describe(s *run.Stored) described {
 	return d
 }
 
-func (d described) writeCSV(w io.Writer) error {
+func (d described) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll([][]string{
 		append([]string{"name", "description"}, run.SummaryColumns...),
 		append([]string{text.Cell(d.Name), text.Cell(d.Description)}, d.Cells()...),
 	})
 }
 
-func (d described) writeJSON(w io.Writer) error {
+func (d described) WriteJSON(w io.Writer) error {
 	var object bytes.Buffer
 	if err := run.WriteJSON(&object, d); err != nil {
 		return err
@@ -97,8 +43,8 @@ func (d described) writeJSON(w io.Writer) error {
 
 // part is a table of either kind.
 type part interface {
-	writeCSV(io.Writer) error
-	writeJSON(io.Writer) error
+	WriteCSV(io.Writer) error
+	WriteJSON(io.Writer) error
 }
 
 type namedPart struct {
@@ -113,7 +59,7 @@ func writeDocument(w io.Writer, parts []namedPart) error {
 		if _, err := fmt.Fprintf(w, "%s\n  %q: ", opening, p.name); err != nil {
 			return err
 		}
-		if err := p.writeJSON(w); err != nil {
+		if err := p.WriteJSON(w); err != nil {
 			return err
 		}
 		opening = ","

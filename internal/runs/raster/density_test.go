@@ -3,6 +3,7 @@ package raster
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -63,7 +64,7 @@ func TestUniformCrowdLooksUniform(t *testing.T) {
 			for _, centred := range []bool{false, true} {
 				g, crowd := uniform(dim, q, centred)
 				for _, n := range []int{1, 5, 23, 64, 128} {
-					lo, hi := Density(crowd, Frame(g, crowd, firstAxes), 1, n, n+3).Range()
+					lo, hi := valueRange(Density(crowd, Frame(g, crowd, firstAxes), 1, n, n+3))
 					if lo < 0.99 || hi > 1.01 {
 						t.Errorf("d=%d Q=%d centred=%v, %d cells: from %v to %v", dim, q, centred, n, lo, hi)
 					}
@@ -84,7 +85,7 @@ func TestDensityKeepsMass(t *testing.T) {
 		g, crowd := standing(dim, torus, starts)
 		w := Frame(g, crowd, [2]int{dim - 1, 0})
 		m := Density(crowd, w, 0, 1+random.IntN(50), 1+random.IntN(50))
-		if lo, _ := m.Range(); lo < 0 || math.Abs(integral(m, w, dim)-1) > 1e-12 {
+		if lo, _ := valueRange(m); lo < 0 || math.Abs(integral(m, w, dim)-1) > 1e-12 {
 			t.Fatalf("trial %d: least value %v, mass %v", trial, lo, integral(m, w, dim))
 		}
 	}
@@ -119,7 +120,7 @@ func TestDensityOfADivergedCrowd(t *testing.T) {
 func TestEmptyCrowdsAndImages(t *testing.T) {
 	g, crowd := standing(2, false, nil)
 	w := Frame(g, crowd, firstAxes)
-	if lo, hi := Density(crowd, w, 0, 4, 4).Range(); lo != 0 || hi != 0 {
+	if lo, hi := valueRange(Density(crowd, w, 0, 4, 4)); lo != 0 || hi != 0 {
 		t.Errorf("no agents: from %v to %v", lo, hi)
 	}
 	if m := Density(crowd, w, 0, 0, -1); len(m.Values) != 0 {
@@ -141,3 +142,5 @@ func BenchmarkDensity(b *testing.B) {
 		Density(crowd, Frame(g, crowd, firstAxes), 1, 96, 96)
 	}
 }
+
+func valueRange(m Image) (lo, hi float64) { return slices.Min(m.Values), slices.Max(m.Values) }

@@ -2,12 +2,6 @@
 // exported tables, the dashboard and the figures all show these same numbers.
 package raster
 
-import (
-	"math"
-
-	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
-)
-
 // Image is a function on a regular grid of cells.
 type Image struct {
 	NX, NY int
@@ -19,20 +13,6 @@ type Image struct {
 
 // At is the value of one cell.
 func (m Image) At(ix, iy int) float64 { return m.Values[ix*m.NY+iy] }
-
-// Range is the least and the greatest finite value, or 0, 0 if there is none.
-func (m Image) Range() (lo, hi float64) {
-	lo, hi = math.Inf(1), math.Inf(-1)
-	for _, v := range m.Values {
-		if scalar.Finite(v) {
-			lo, hi = min(lo, v), max(hi, v)
-		}
-	}
-	if lo > hi {
-		return 0, 0
-	}
-	return lo, hi
-}
 
 // OverTime stacks the one-dimensional images of the nodes 0 to steps. Its Y
 // is the node's index.

@@ -157,13 +157,10 @@ func spacing(crowd solver.Crowd, w Window, node int) float64 {
 		neighbours = 4
 	}
 	distances := []float64{math.Inf(1)}
-	nearest := make([]float64, neighbours) // squared, ascending
 	for probe := range min(probes, len(points)) {
 		_, share := math.Modf(float64(probe) * math.Phi)
 		from := points[int(share*float64(len(points)))]
-		for i := range nearest {
-			nearest[i] = math.Inf(1)
-		}
+		nearest := slices.Repeat([]float64{math.Inf(1)}, neighbours) // squared, ascending
 		for _, to := range points {
 			dx, dy := to[0]-from[0], to[1]-from[1]
 			if d := dx*dx + dy*dy; d > 0 && d < nearest[neighbours-1] {

@@ -38,11 +38,15 @@ func probeLock(dir string) lockState {
 	return lockHeld
 }
 
+// NewLock opens the file for writing, as an exclusive lock over NFS requires.
+func NewLock(path string) *flock.Flock {
+	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+}
+
 // acquire takes a run's lock, unless a solver here or elsewhere is alive.
 func acquire(dir string) (*flock.Flock, error) {
 	path := filepath.Join(dir, lockFile)
-	// NFS grants an exclusive lock only on a file that is open for writing.
-	lock := flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+	lock := NewLock(path)
 	before := readHeartbeat(dir)
 	held, err := lock.TryLock()
 	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {

@@ -32,6 +32,21 @@ func DefaultPlace() string {
 	return filepath.Join(state, "mfgtop", "runs")
 }
 
+// CheckOut refuses a directory for a study's runs if it holds a name that is not the study's own.
+func CheckOut(dir string, own func(name string) bool) error {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return Refuse("%s is a file; --out needs a directory", dir)
+	}
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if i := slices.IndexFunc(entries, func(e os.DirEntry) bool { return !own(e.Name()) }); i >= 0 {
+		return Refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(entries[i].Name(), 60))
+	}
+	return err
+}
+
 // Reserve makes an empty directory in a place, named for a problem and the time.
 func Reserve(place, problem string) (string, error) {
 	if err := os.MkdirAll(place, 0o700); err != nil {

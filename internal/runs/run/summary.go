@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -106,11 +107,7 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 // Final reports whether resuming with the same settings would change nothing,
 // whatever the limits.
 func (s Summary) Final() bool {
-	switch s.Status {
-	case solver.Converged, solver.Stationary, solver.Stalled, solver.Diverged:
-		return true
-	}
-	return false
+	return slices.Contains([]solver.Status{solver.Converged, solver.Stationary, solver.Stalled, solver.Diverged}, s.Status)
 }
 
 // SummaryColumns names the summary's fields, in the order of Cells.

@@ -3,6 +3,8 @@ package refine
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -85,12 +87,6 @@ func estimate(levels []sample, random bool) Estimate {
 }
 
 // distance is the largest difference between two samples' values.
-func distance(a, b sample) float64 {
-	d := 0.0
-	for i, x := range a.values {
-		d = max(d, math.Abs(x-b.values[i]))
-	}
-	return d
-}
+func distance(a, b sample) float64 { return floats.Distance(a.values, b.values, math.Inf(1)) }
 
 var unknown = run.Number(math.NaN())

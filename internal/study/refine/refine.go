@@ -4,6 +4,7 @@
 package refine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -118,9 +119,7 @@ func (m measured) usable() bool { return m.summary.Final() && m.summary.Status !
 
 func (s *study) measure(ctx context.Context, name string, game *model.Game) (measured, error) {
 	summary, crowd, err := s.Solve(ctx, name, game)
-	if ctx.Err() != nil {
-		return measured{}, ctx.Err()
-	} else if err != nil {
+	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return measured{}, err
 	}
 	m := measured{summary: summary}
@@ -197,8 +196,6 @@ func worst(sizes []Size, base measured) string {
 		}
 		return name
 	}
-	if name := largest(func(s Size) Estimate { return s.Objective }, base.objective.noise); name != "" {
-		return name
-	}
-	return largest(func(s Size) Estimate { return s.Moments }, base.moments.noise)
+	byObjective := largest(func(s Size) Estimate { return s.Objective }, base.objective.noise)
+	return cmp.Or(byObjective, largest(func(s Size) Estimate { return s.Moments }, base.moments.noise))
 }

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
@@ -32,7 +32,7 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 
 	// The wait is for a process that is just ending. Any other error is from a
 	// file system without locks, where each run still guards itself.
-	lock := newLock(s.path(lockFile))
+	lock := run.NewLock(s.path(lockFile))
 	waiting, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
 	if held, _ := lock.TryLockContext(waiting, lockPoll); ctx.Err() != nil {
@@ -68,20 +68,8 @@ func (p *Plan) fits(dir string) error {
 		}
 		return nil
 	}
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return run.Refuse("%s is a file; --out needs a directory", dir)
-	}
-	entries, err := os.ReadDir(dir)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	for _, entry := range entries {
-		// These two are what a kill in the first moment leaves.
-		if name := entry.Name(); name != lockFile && !strings.HasPrefix(name, "."+manifestFile) {
-			return run.Refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(name, 60))
-		}
-	}
-	return nil
+	// These two are what a kill in the first moment leaves.
+	return run.CheckOut(dir, func(name string) bool { return name == lockFile || strings.HasPrefix(name, "."+manifestFile) })
 }
 
 // String writes the axes as they were given, cut short if they are long.
@@ -105,12 +93,12 @@ func (e *queuedError) Error() string {
 
 // begin lists the rows to be solved, and clears what an earlier attempt left.
 // The caller has claimed the directory.
-func (s *store) begin(ctx context.Context, limits Limits) (table Table, missing []int, err error) {
+func (s *store) begin(ctx context.Context, limits job.Config) (table Table, missing []int, err error) {
 	if table, err = s.read(); err != nil {
 		return table, nil, err
 	}
 	for _, row := range table.Rows {
-		if !limits.reached(row) {
+		if !row.reached(limits) {
 			missing = append(missing, row.Index)
 		}
 	}

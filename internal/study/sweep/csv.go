@@ -6,8 +6,6 @@ import (
 	"os"
 	"slices"
 
-	"github.com/gofrs/flock"
-
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
@@ -47,7 +45,7 @@ func (s *store) rebuildTable() (Table, error) {
 // Only one reads the runs at a time. The others leave a mark that makes it
 // read them once more, and do not wait.
 func (s *store) refreshTable() error {
-	stale, lock := s.path(staleFile), newLock(s.path(tableLockFile))
+	stale, lock := s.path(staleFile), run.NewLock(s.path(tableLockFile))
 	if err := os.WriteFile(stale, nil, 0o666); err != nil {
 		return err
 	}
@@ -64,9 +62,4 @@ func (s *store) refreshTable() error {
 		}
 	}
 	return nil
-}
-
-// newLock opens the file for writing, as an exclusive lock over NFS requires.
-func newLock(path string) *flock.Flock {
-	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 }

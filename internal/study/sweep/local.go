@@ -13,16 +13,9 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// Limits apply to each solve. Zero means no limit, and the default interval.
-type Limits struct {
-	MaxIterations   int
-	TimeLimit       time.Duration
-	CheckpointEvery time.Duration
-}
-
 // reached reports whether a row needs no more work. One that ended at a limit
 // goes on only when that limit has been raised.
-func (l Limits) reached(row Row) bool {
+func (row Row) reached(l job.Config) bool {
 	switch row.Summary.Status {
 	case solver.IterationLimit:
 		return l.MaxIterations > 0 && row.Iterations >= l.MaxIterations
@@ -46,7 +39,7 @@ type Progress struct {
 // Solve solves on this machine what dir still lacks, and returns the table as
 // it then is. If ctx ends or Stop is called, the solves write their checkpoints
 // and the error is context.Canceled. A solve that fails is a row, not an error.
-func (p *Plan) Solve(ctx context.Context, dir string, limits Limits, machine Machine, report func(Progress)) (Table, error) {
+func (p *Plan) Solve(ctx context.Context, dir string, limits job.Config, machine Machine, report func(Progress)) (Table, error) {
 	s, release, err := p.claim(ctx, dir)
 	if err != nil {
 		return Table{}, err
@@ -72,7 +65,7 @@ func (p *Plan) Solve(ctx context.Context, dir string, limits Limits, machine Mac
 		defer close(rows)
 		machine.share(ctx, needs, func(i, threads int) {
 			rows <- s.row(missing[i], unknown(Solving, ""))
-			rows <- s.solve(ctx, missing[i], p.game, limits, threads)
+			rows <- s.solve(ctx, missing[i], p.problem, limits, threads)
 		})
 	}()
 	before := len(table.Rows) - len(missing)
@@ -112,20 +105,17 @@ func (s *store) collect(table Table, rows <-chan Row, progress Progress, report 
 }
 
 // solve begins or continues one run.
-func (s *store) solve(ctx context.Context, index int, build func(index int) (*model.Game, error), limits Limits, threads int) Row {
+func (s *store) solve(ctx context.Context, index int, load func(index int) (model.Problem, error), limits job.Config, threads int) Row {
 	os.Remove(s.failurePath(index))
-	game, err := build(index)
+	game, err := gameOf(load(index))
 	if err != nil {
 		return s.fail(index, err.Error())
 	}
-	config := job.Config{
-		Threads: threads, MaxIterations: limits.MaxIterations,
-		TimeLimit: limits.TimeLimit, CheckpointEvery: limits.CheckpointEvery,
-	}
+	limits.Threads = threads
 	// A run whose solver was killed on another node counts as busy until it
 	// has been silent for long enough.
 	for deadline := time.Now().Add(2 * run.Silence); ; {
-		summary, err := job.Complete(ctx, s.runDir(index), game, config)
+		summary, err := job.Complete(ctx, s.runDir(index), game, limits)
 		switch {
 		case err == nil:
 			return s.row(index, summary)

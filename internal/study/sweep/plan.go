@@ -114,7 +114,7 @@ const problemFile = "problem.toml"
 
 // files is a combination as a problem file and its points.
 func (p *Plan) files(index int) ([]model.File, error) {
-	game, err := p.game(index)
+	game, err := gameOf(p.problem(index))
 	if err != nil {
 		return nil, err
 	}
@@ -131,8 +131,8 @@ func (p *Plan) problem(index int) (problem model.Problem, err error) {
 	return problem, err
 }
 
-func (p *Plan) game(index int) (*model.Game, error) {
-	problem, err := p.problem(index)
+// gameOf builds the game of a problem that may have failed to load.
+func gameOf(problem model.Problem, err error) (*model.Game, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 	}
 	// Whoever solves locally or submits holds the lock. The request is
 	// repeated, since a sweep that is just beginning takes it for an old one.
-	lock := newLock(s.path(lockFile))
+	lock := run.NewLock(s.path(lockFile))
 	defer lock.Unlock()
 	for {
 		held, lockErr := lock.TryLock()

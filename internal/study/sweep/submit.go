@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
@@ -46,7 +47,7 @@ type Submission struct {
 }
 
 // Submit submits one job array for what dir still lacks.
-func (p *Plan) Submit(ctx context.Context, dir string, limits Limits, cluster Cluster) (Submission, error) {
+func (p *Plan) Submit(ctx context.Context, dir string, limits job.Config, cluster Cluster) (Submission, error) {
 	s, release, err := p.claim(ctx, dir)
 	if err != nil {
 		return Submission{}, err
@@ -100,7 +101,7 @@ type queued struct {
 
 // array describes the job. Row i belongs to task i mod stride, so the command
 // line says all that a task needs, however often it is requeued.
-func (s *store) array(missing []int, stride int, limits Limits, cluster Cluster) (slurm.Array, error) {
+func (s *store) array(missing []int, stride int, limits job.Config, cluster Cluster) (slurm.Array, error) {
 	program, err := s.lasting(cluster.Program)
 	if err != nil {
 		return slurm.Array{}, err

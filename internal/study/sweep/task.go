@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 	"github.com/mfgtop/mfgtop/model"
@@ -17,7 +18,7 @@ const TaskCommand = "sweep-task"
 
 // Task solves what is missing of one array task's rows, within its allocation.
 // It reports each row as it ends, and ends as Plan.Solve does.
-func Task(ctx context.Context, dir string, stride int, limits Limits, given slurm.Allocation, report func(keys []string, row Row, threads int)) error {
+func Task(ctx context.Context, dir string, stride int, limits job.Config, given slurm.Allocation, report func(keys []string, row Row, threads int)) error {
 	s, err := open(dir)
 	if err != nil {
 		return err
@@ -30,7 +31,7 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 	for index := given.Task; index < s.Axes.size(); index += stride {
 		if row := s.readRow(index); row.Status == Pending {
 			missing = append(missing, index)
-		} else if !limits.reached(row) {
+		} else if !row.reached(limits) {
 			begun = append(begun, index)
 		}
 	}
@@ -54,7 +55,7 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 	go func() {
 		defer close(endings)
 		node.share(ctx, needs, func(i, threads int) {
-			endings <- ending{s.solve(ctx, missing[i], s.stagedGame, limits, threads), threads}
+			endings <- ending{s.solve(ctx, missing[i], s.stagedProblem, limits, threads), threads}
 		})
 	}()
 	left, refreshed := len(missing), time.Now()
@@ -79,12 +80,4 @@ func Task(ctx context.Context, dir string, stride int, limits Limits, given slur
 
 func (s *store) stagedProblem(index int) (model.Problem, error) {
 	return model.Load(filepath.Join(s.stagedDir(index), problemFile))
-}
-
-func (s *store) stagedGame(index int) (*model.Game, error) {
-	problem, err := s.stagedProblem(index)
-	if err != nil {
-		return nil, err
-	}
-	return model.NewGame(problem)
 }

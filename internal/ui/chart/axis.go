@@ -54,6 +54,13 @@ func (e *Extent) Add(values ...float64) {
 	}
 }
 
+// Range is the least and the greatest finite value, or 0, 0 if there is none.
+func Range(values []float64) (lo, hi float64) {
+	var e Extent
+	e.Add(values...)
+	return e.Min, e.Max
+}
+
 // Axis is a linear axis over the extent.
 func (e Extent) Axis() Axis { return Axis{Min: e.Min, Max: e.Max} }
 

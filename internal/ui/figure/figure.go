@@ -55,9 +55,6 @@ func Select(figures []Figure, names []string) ([]Figure, error) {
 }
 
 func unknown(what, word string, choices []string) error {
-	hint := "the choices are " + strings.Join(choices, ", ")
-	if near := text.Nearest(word, choices); near != "" {
-		hint = "did you mean " + near + "?"
-	}
+	hint := text.Hint(word, choices, "the choices are "+strings.Join(choices, ", "))
 	return fmt.Errorf("unknown %s %q; %s", what, text.Clip(word, 40), text.Clean(hint))
 }

@@ -18,19 +18,14 @@ type Point struct{ X, Y float64 }
 // Place is a point of a path, with its time as a share of the horizon.
 type Place struct{ X, Y, T float64 }
 
-// Segments is a path as polylines, cut where it wraps round the torus. In one
-// dimension X is the position and Y is time as a share of the horizon.
-func Segments(crowd solver.Crowd, w raster.Window, path int) [][]Point {
-	tracks := Tracks(crowd, w, path)
-	segments := make([][]Point, len(tracks))
-	for i, track := range tracks {
-		segments[i] = make([]Point, len(track))
-		for j, p := range track {
-			segments[i][j] = Point{p.X, p.Y}
-			if crowd.Dimension == 1 {
-				segments[i][j].Y = p.T
-			}
+// Segments is a path's Tracks as they are projected on a plane.
+func Segments(crowd solver.Crowd, w raster.Window, path int, project func(Place) Point) (segments [][]Point) {
+	for _, track := range Tracks(crowd, w, path) {
+		segment := make([]Point, len(track))
+		for i, p := range track {
+			segment[i] = project(p)
 		}
+		segments = append(segments, segment)
 	}
 	return segments
 }

@@ -18,8 +18,11 @@ func onePath(dim int, positions ...float64) solver.Crowd {
 	return solver.Crowd{Dimension: dim, Steps: len(positions)/dim - 1, Positions: positions, Mass: []float64{1}}
 }
 
+func overTime(p Place) Point { return Point{p.X, p.T} }
+func inPlane(p Place) Point  { return Point{p.X, p.Y} }
+
 func TestSegmentsAreCutAtTheEdge(t *testing.T) {
-	got := Segments(onePath(1, 0.25, -0.25, -0.5), torus, 0)
+	got := Segments(onePath(1, 0.25, -0.25, -0.5), torus, 0, overTime)
 	want := [][]Point{{{0.25, 0}, {0, 0.25}}, {{1, 0.25}, {0.75, 0.5}, {0.5, 1}}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -27,7 +30,7 @@ func TestSegmentsAreCutAtTheEdge(t *testing.T) {
 }
 
 func TestSegmentsSkipWhatCannotBeDrawn(t *testing.T) {
-	got := Segments(onePath(1, 0.5, 0.75, math.NaN(), 1e300, 0.5), torus, 0)
+	got := Segments(onePath(1, 0.5, 0.75, math.NaN(), 1e300, 0.5), torus, 0, overTime)
 	if want := [][]Point{{{0.5, 0}, {0.75, 0.25}}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -48,7 +51,7 @@ func TestSegmentsKeepTheirLengthInsideTheSquare(t *testing.T) {
 			}
 		}
 		length := 0.0
-		for _, segment := range Segments(onePath(2, x...), torus, 0) {
+		for _, segment := range Segments(onePath(2, x...), torus, 0, inPlane) {
 			for i, p := range segment {
 				if min(p.X, p.Y) < -1e-12 || max(p.X, p.Y) > 1+1e-12 {
 					t.Fatalf("%v leaves the square at %v", x, p)
