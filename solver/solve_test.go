@@ -63,7 +63,7 @@ var everyMechanism = []struct {
 	{"splitting", "paper-2d-a", 0, []string{"grid.agents=12", "grid.steps=6"}},
 	{"lagging", "look-ahead", 0, []string{"grid.agents=70", "grid.steps=8"}},
 	{"kinks", "bottleneck", 22, []string{"dimension=4", "grid.agents=12", "grid.modes=16", "grid.steps=4"}},
-	{"rehearsal", "paper-1d-b", 0, []string{"grid.agents=8100", "grid.steps=2"}},
+	{"subsample start", "paper-1d-b", 0, []string{"grid.agents=8100", "grid.steps=2"}},
 }
 
 func TestThreadsAndResumingNeverChangeABit(t *testing.T) {

@@ -39,6 +39,7 @@ type Progress struct {
 // Solve solves on this machine what dir still lacks, and returns the table as
 // it then is. If ctx ends or Stop is called, the solves write their checkpoints
 // and the error is context.Canceled. A solve that fails is a row, not an error.
+// The limits apply to each solve, and the machine chooses its threads.
 func (p *Plan) Solve(ctx context.Context, dir string, limits job.Config, machine Machine, report func(Progress)) (Table, error) {
 	s, release, err := p.claim(ctx, dir)
 	if err != nil {
