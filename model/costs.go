@@ -2,19 +2,30 @@ package model
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
-// compile reads a formula in x, in a second vector if one is named, and in t
+// scope is that of a formula in x, in a second vector if one is named, and in t
 // if it is timed.
+func (b *builder) scope(second string, timed bool) formula.Scope {
+	return formula.Scope{Dim: b.Dimension, Second: second, Time: timed, Periodic: b.domain().Periodic(), Parameters: b.Parameters}
+}
+
+// compile reads a formula. In a cost with diffusion, m is the mean density.
 func (b *builder) compile(key, source, second string, timed bool) (scalar.Function, *Error) {
-	f, err := formula.Compile(source, formula.Scope{
-		Dim: b.Dimension, Second: second, Time: timed, Periodic: b.domain().Periodic(), Parameters: b.Parameters,
-	})
+	scope := b.scope(second, timed)
+	if b.noisy() && (key == "cost.running" || key == "cost.terminal") {
+		scope.Densities = []string{densityName}
+	}
+	f, err := formula.Compile(source, scope)
 	if err != nil {
 		return nil, b.errorf(key, "%v", err)
+	}
+	if scope.Densities != nil && slices.Contains(f.Shape().Inputs, b.Dimension) {
+		return scalar.Fix(f, b.Dimension, b.meanDensity()), nil
 	}
 	return f, nil
 }
@@ -45,6 +56,9 @@ func (b *builder) buildCosts() *Error {
 		if err := build(); err != nil {
 			return err
 		}
+	}
+	if b.noisy() {
+		return b.buildLocalCosts()
 	}
 	return nil
 }
@@ -99,7 +113,7 @@ func (b *builder) buildKinetic() (err *Error) {
 	if f, ok := b.game.Kinetic.(*formula.Formula); ok {
 		b.game.Inertia = f.Inertia()
 	}
-	if b.game.Inertia != nil {
+	if b.game.Inertia != nil || b.noisy() {
 		return nil
 	}
 	b.warnOfSeam(key, b.game.Kinetic, 2*d, d, 0)

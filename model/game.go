@@ -41,7 +41,7 @@ func NewGame(problem Problem) (*Game, error) {
 	}
 	b := builder{Problem: &p, kernelError: math.NaN()}
 	for _, stage := range []func() *Error{
-		p.checkKeys, p.loadPoints, p.checkSize, b.buildGrid, b.buildStarts, b.buildCosts, b.buildKernel,
+		p.checkKeys, p.loadPoints, p.checkSize, b.buildGrid, b.buildNoise, b.buildStarts, b.buildCosts, b.buildKernel,
 	} {
 		if err := stage(); err != nil {
 			return nil, err
@@ -68,8 +68,16 @@ func (g *Game) Problem() Problem { return g.problem.clone() }
 // is not periodic on the torus.
 func (g *Game) Warnings() []string { return slices.Clone(g.warnings) }
 
-// Agents is the number of starts.
+// Agents is the number of starts, or 0 with diffusion.
 func (g *Game) Agents() int { return len(discrete.Of(g).Mass) }
+
+// Cells is the number of cells on each axis, or 0 without diffusion.
+func (g *Game) Cells() int {
+	if noise := discrete.Of(g).Noise; noise != nil {
+		return noise.Cells
+	}
+	return 0
+}
 
 // KernelError is the L² distance on the torus from the kernel to its
 // truncation, as a share of the kernel's norm; below 1e-7 it is 0. It is NaN

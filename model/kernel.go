@@ -69,6 +69,9 @@ func (b *builder) buildFeatures() *Error {
 		}
 		if err == nil {
 			probes := b.probes()
+			if b.noisy() {
+				probes = b.game.CellCentres()
+			}
 			err = b.checkFinite(key, scalar.Sample(functions[i], b.Dimension, probes, 0), probes, "")
 		}
 		if err != nil {

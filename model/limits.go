@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/numeric/iterative"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
@@ -34,7 +35,7 @@ func (p Problem) Memory() int64 {
 	return math.MaxInt64
 }
 
-// memory splits the estimate into what grows with the agents and what grows
+// memory splits the estimate into what grows with the agents or cells and what grows
 // with the basis. It counts in floating point, which absurd sizes do not wrap.
 func (p *Problem) memory() (paths, fields float64) {
 	const (
@@ -50,6 +51,9 @@ func (p *Problem) memory() (paths, fields float64) {
 	dim, nodes, size := float64(p.Dimension), float64(p.Grid.Steps)+1, p.basisSize()
 	agents := math.Ceil(p.agentCount()/lanes) * lanes
 	paths = agents * (pathArrays*nodes*dim + dim + perAgent)
+	if p.noisy() {
+		paths = p.gridNumbers()
+	}
 	fields = size * (fieldArrays*nodes + lanes)
 	switch p.kernelType() {
 	case "formula", "features":
@@ -58,6 +62,29 @@ func (p *Problem) memory() (paths, fields float64) {
 		fields += 2 * size * dim
 	}
 	return bytes * paths, bytes * fields
+}
+
+// gridNumbers counts what the grid engine holds.
+func (p *Problem) gridNumbers() float64 {
+	const (
+		arrays  = 22 // of every cell at every node, the result's among them
+		perCell = 16 // centres, and one node's scratch space
+	)
+	dim, side := float64(p.Dimension), p.cells()
+	cells := math.Ceil(math.Pow(side, dim)/vec.Width) * vec.Width
+	array := cells * (float64(p.Grid.Steps) + 1)
+	numbers := arrays*array + perCell*cells + dim*side*(vec.TileColumns+2*float64(p.Grid.Modes))
+	switch p.kernelType() {
+	case "features":
+		numbers += 3 * cells * max(p.basisSize(), vec.TileColumns)
+		fallthrough
+	case "formula":
+		numbers += array * float64(iterative.GMRESVectors(array/vec.Width))
+	}
+	if p.fromDensity() {
+		return numbers
+	}
+	return numbers + p.agentCount()*(dim+4)
 }
 
 func (p *Problem) agentCount() float64 {
@@ -94,7 +121,10 @@ func (p *Problem) basisSize() float64 {
 func (p *Problem) checkSize() *Error {
 	paths, fields := p.memory()
 	agents, steps, size := p.agentCount(), float64(p.Grid.Steps), p.basisSize()
-	if need := paths + fields; need > maxMemory {
+	if need := paths + fields; need > maxMemory && p.noisy() && paths > fields {
+		return p.errorf("grid.cells", "the problem would need %s of memory, above the limit of %s (%s cells on each axis, %s steps); use fewer cells or steps",
+			describeBytes(need), text.Bytes(maxMemory), formatCount(p.cells()), formatCount(steps))
+	} else if need > maxMemory {
 		key := "grid.agents"
 		switch {
 		case fields > paths && size > steps:

@@ -49,8 +49,12 @@ func (b *builder) someStarts(count int) []float64 {
 }
 
 // probes are places where a cost must be finite: the starts, and on the torus
-// anywhere. In space a cost may be undefined where nobody goes.
+// anywhere. In space a cost may be undefined where nobody goes. With diffusion
+// there are none, since every cell is tried.
 func (b *builder) probes() []float64 {
+	if b.noisy() {
+		return nil
+	}
 	points := b.someStarts(probeCount)
 	if b.domain().Bounded() {
 		perAxis := [maxTorusDimension]int{1000, 40, 10}[b.Dimension-1]

@@ -31,6 +31,10 @@ type Problem struct {
 	Domain string
 	// Horizon is the final time T. Zero means 1.
 	Horizon float64
+	// Diffusion is ν in dX = v dt + √(2ν) dW, which is σ²/2 for a volatility σ.
+	// Above zero the crowd is a density on a grid, and the formulas of the running
+	// and terminal costs may use m, the density where the agent stands.
+	Diffusion float64
 	// Parameters are named numbers that any formula can use.
 	Parameters map[string]float64
 
@@ -129,6 +133,8 @@ type Grid struct {
 	// Agents is Q: for a density the number on each axis (zero means 20), and
 	// for a sample the total (zero means 256).
 	Agents int
+	// Cells is the number on each axis, with diffusion. Zero lets NewGame choose.
+	Cells int
 	// Modes is r, the order of the Fourier basis (zero means 8), or the number
 	// of an rbf kernel's features (zero means 512).
 	Modes int

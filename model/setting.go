@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -41,7 +42,7 @@ func (p Problem) Settings() []Setting {
 		if e.appliesTo(&p) && !e.isGo(&p) {
 			settings = append(settings, p.setting(e))
 		}
-		if e.key != "horizon" {
+		if e.key != "diffusion" {
 			continue
 		}
 		for _, name := range p.parameterNames() {
@@ -73,6 +74,11 @@ func (p *Problem) setting(e *entry) Setting {
 		s.span.low, s.step = 2, stepDouble
 	case e.key == "grid.modes":
 		s.span.low = float64(max(p.Dimension, 1))
+	case e.key == "grid.cells":
+		s.step = func(x float64, direction int) float64 {
+			chosen, _ := p.settled()
+			return stepCells(cmp.Or(x, chosen.cells()), direction)
+		}
 	case e.key == "dimension" && p.domain().Bounded():
 		s.span.high = maxTorusDimension
 	}
@@ -159,6 +165,16 @@ func stepCount(x float64, direction int) float64 {
 		return next
 	}
 	return max(20, stepScale(x, direction))
+}
+
+// stepCells goes through the powers of two, and the numbers halfway between them.
+func stepCells(x float64, direction int) float64 {
+	const least = 4
+	power, halfway := stepDouble(x, direction), 1.5*stepDouble(x/1.5, direction)
+	if direction > 0 {
+		return max(least, min(power, halfway))
+	}
+	return max(least, power, halfway)
 }
 
 func stepDouble(x float64, direction int) float64 {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/sampling"
 	"github.com/mfgtop/mfgtop/internal/input/points"
 	"github.com/mfgtop/mfgtop/internal/input/text"
@@ -39,7 +40,16 @@ func (b *builder) buildStarts() (err *Error) {
 	if starts.Mass == nil {
 		starts.Mass = slices.Repeat([]float64{1}, len(starts.Coordinates)/b.Dimension)
 	}
-	b.game.Starts, b.game.Mass = starts.Coordinates, normalise(starts.Mass)
+	mass := normalise(starts.Mass)
+	if !b.noisy() {
+		b.game.Starts, b.game.Mass = starts.Coordinates, mass
+		return nil
+	}
+	if !b.fromDensity() {
+		mass = b.shareAmongCells(starts.Coordinates, mass)
+	}
+	floats.Scale(1/b.game.CellVolume(), mass)
+	b.game.Noise.Start = mass
 	return nil
 }
 
@@ -106,11 +116,10 @@ func (p *Problem) listedStarts() (points.Set, *Error) {
 	return set, nil
 }
 
-func (b *builder) gridStarts() (points.Set, *Error) {
-	const key = "initial.density"
-	density, err := b.functionOfX(key, b.Initial.Density, b.Initial.DensityFunc, nil)
-	if err != nil {
-		return points.Set{}, err
+// densityPoints lists where a density is sampled: the starts, or the cells' centres.
+func (b *builder) densityPoints() []float64 {
+	if b.noisy() {
+		return b.game.CellCentres()
 	}
 	axis := make([]float64, b.Grid.Agents)
 	for i := range axis {
@@ -119,7 +128,16 @@ func (b *builder) gridStarts() (points.Set, *Error) {
 			axis[i] = (float64(i) + 0.5) / float64(len(axis))
 		}
 	}
-	starts := lattice(axis, b.Dimension)
+	return lattice(axis, b.Dimension)
+}
+
+func (b *builder) gridStarts() (points.Set, *Error) {
+	const key = "initial.density"
+	density, err := b.functionOfX(key, b.Initial.Density, b.Initial.DensityFunc, nil)
+	if err != nil {
+		return points.Set{}, err
+	}
+	starts := b.densityPoints()
 	mass := scalar.Sample(density, b.Dimension, starts, 0)
 	if err := b.checkFinite(key, mass, starts, ""); err != nil {
 		return points.Set{}, err
@@ -151,15 +169,5 @@ func (b *builder) gridStarts() (points.Set, *Error) {
 
 // lattice lists the points with every coordinate from axis, first axis slowest.
 func lattice(axis []float64, dim int) []float64 {
-	count := 1
-	for range dim {
-		count *= len(axis)
-	}
-	coordinates := make([]float64, count*dim)
-	for i := range count {
-		for j, rest := dim-1, i; j >= 0; j, rest = j-1, rest/len(axis) {
-			coordinates[i*dim+j] = axis[rest%len(axis)]
-		}
-	}
-	return coordinates
+	return discrete.Lattice(slices.Repeat([][]float64{axis}, dim)...)
 }

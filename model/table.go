@@ -15,6 +15,9 @@ type entry struct {
 	// problem, standardFor gives it and standard describes it.
 	standard    string
 	standardFor func(*Problem) string
+	// optional keys are not written at their default, which is zero. So a problem
+	// that has no use for them has the bytes, and the hash, that it always had.
+	optional bool
 	// applies says whether a problem reads the key. Nil means always.
 	applies func(*Problem) bool
 	// inGo says whether a Go function takes the key's place.
@@ -65,6 +68,10 @@ var table = []entry{
 		key: "horizon", help: "T, the final time.",
 		field:    func(p *Problem) field { return number{&p.Horizon} },
 		standard: "1", span: span{1e-9, 1e9, false}, step: stepScale,
+	}, {
+		key: "diffusion", help: "nu, the noise: volatility^2/2. Above 0 the crowd is a density, and costs may use m.",
+		field:    func(p *Problem) field { return number{&p.Diffusion} },
+		standard: "0", span: span{0, 1e12, false}, step: stepAmount, optional: true,
 	},
 
 	{
@@ -177,7 +184,11 @@ var table = []entry{
 			}
 			return "20"
 		},
-		applies: func(p *Problem) bool { return !p.fromPoints() },
+		applies: func(p *Problem) bool { return p.fromSample() || p.fromDensity() && p.onPaths() },
+	}, {
+		key: "grid.cells", help: "Cells on each axis, with diffusion; 0 chooses them for the game.",
+		field:    func(p *Problem) field { return integer[int]{&p.Grid.Cells} },
+		standard: "0", span: nonNegative, step: stepCount, applies: (*Problem).noisy, optional: true,
 	}, {
 		key: "grid.modes", help: "r, the order of the Fourier basis; for rbf, the number of features.",
 		field:    func(p *Problem) field { return integer[int]{&p.Grid.Modes} },
@@ -196,7 +207,8 @@ var table = []entry{
 	}, {
 		key: "grid.placement", help: "A density's starts: a/(Q+1) as in the paper, or (a-1/2)/Q.",
 		field:    func(p *Problem) field { return word{&p.Grid.Placement} },
-		standard: "paper", choices: []string{"paper", "centred"}, applies: (*Problem).fromDensity,
+		standard: "paper", choices: []string{"paper", "centred"},
+		applies: func(p *Problem) bool { return p.fromDensity() && p.onPaths() },
 	},
 
 	{

@@ -23,6 +23,9 @@ func (p *Problem) checkKeys() *Error {
 			}
 		}
 	}
+	if err := p.checkNoise(); err != nil {
+		return err
+	}
 	if p.domain().Bounded() && p.Dimension > maxTorusDimension {
 		return p.errorf("dimension", `must be from 1 to %d on the torus, not %d; domain = "space" allows more`, maxTorusDimension, p.Dimension)
 	}
@@ -159,6 +162,10 @@ func (p *Problem) idleKeys() []string {
 		switch section, _ := splitKey(e.key); section {
 		case "kernel":
 			warnings = append(warnings, fmt.Sprintf("%s is ignored: kernel type %s does not read it", e.key, p.Kernel.Type))
+		case "grid":
+			if e.key == "grid.cells" {
+				warnings = append(warnings, "grid.cells is ignored: without diffusion the crowd is a set of paths")
+			}
 		case "initial":
 			warnings = append(warnings, e.key+" is ignored: the starts are given in another way")
 		}

@@ -55,7 +55,7 @@ func (p *Problem) toml() []byte {
 		if e := lookup(s.Key); e != nil {
 			f := e.field(p)
 			// An empty name is written, or Load would put the file's there.
-			if f.zero() && e.standard == "" && e.key != "name" {
+			if f.zero() && (e.standard == "" || e.optional && p.origin.derived[e.key].formula == "") && e.key != "name" {
 				continue
 			}
 			value = f.toml()

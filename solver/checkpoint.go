@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine/grid"
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
@@ -31,14 +32,34 @@ type state struct {
 	warm bool // the solve began from given paths
 	pdhg pdhgState
 	auto autoState
+
+	grid     grid.State
+	progress progress // of the grid engine
 }
 
-type shape struct{ dimension, steps, agents, functions int }
+type shape struct{ dimension, steps, agents, functions, cells int }
 
-func shapeOf(g *discrete.Game) shape { return shape{g.Dim, g.Steps, len(g.Mass), g.Basis.Size()} }
+func shapeOf(g *discrete.Game) shape {
+	if g.Noise != nil {
+		return shape{g.Dim, g.Steps, 0, g.Basis.Size(), g.Noise.Cells}
+	}
+	return shape{g.Dim, g.Steps, len(g.Mass), g.Basis.Size(), 0}
+}
 
 func (s shape) String() string {
-	return fmt.Sprintf("dimension %d, %d steps, %d agents and %d basis functions", s.dimension, s.steps, s.agents, s.functions)
+	crowd := fmt.Sprint(s.agents, " agents")
+	if s.cells > 0 {
+		crowd = fmt.Sprint(s.cells, " cells")
+	}
+	return fmt.Sprintf("dimension %d, %d steps, %s and %d basis functions", s.dimension, s.steps, crowd, s.functions)
+}
+
+// arrays lists the state's large parts, in the order in which they are stored.
+func (s *state) arrays() [][]vec.Row {
+	if s.set == nil {
+		return [][]vec.Row{s.grid.Field}
+	}
+	return [][]vec.Row{s.set.X, s.set.Mass, s.set.Damping}
 }
 
 // Iteration is the number of iterations made.
@@ -49,21 +70,25 @@ func (c *Checkpoint) Iteration() int { return c.state.iteration }
 //
 // The form is the length of a gob of the small parts as a little-endian uint64,
 // that gob, each path's agent as an int32, and then the positions, masses and
-// dampings as float64, in blocks of 64 paths with the path index innermost.
+// dampings as float64, in blocks of 64 paths with the path index innermost. With
+// diffusion the gob is followed by the field, each node padded to a block of 64.
 func (c *Checkpoint) WriteTo(w io.Writer) (int64, error) {
-	set := c.state.set
-	small := stored.Checkpoint{Paths: set.Len()}
+	var agents []int32
+	if c.state.set != nil {
+		agents = c.state.set.Agent
+	}
+	small := stored.Checkpoint{Paths: len(agents)}
 	c.state.link(&small, toStored)
 	var head bytes.Buffer
 	if err := gob.NewEncoder(&head).Encode(small); err != nil {
 		return 0, err
 	}
 	buffer := append(binary.LittleEndian.AppendUint64(nil, uint64(head.Len())), head.Bytes()...)
-	for _, agent := range set.Agent {
+	for _, agent := range agents {
 		buffer = binary.LittleEndian.AppendUint32(buffer, uint32(agent))
 	}
 	var written int64
-	for _, rows := range [][]vec.Row{set.X, set.Mass, set.Damping} {
+	for _, rows := range c.state.arrays() {
 		for len(rows) > 0 {
 			count := min(len(rows), rowsAtOnce)
 			for _, v := range vec.Flat(rows[:count]) {
@@ -104,12 +129,46 @@ func (s *state) read(r io.Reader) error {
 		return err
 	}
 	s.link(&small, fromStored)
-	const mostNumbers = 1 << 36
-	if min(s.dimension, s.steps, s.agents) < 1 || small.Paths < s.agents || float64(small.Paths+vec.Width)*float64(s.steps+1)*float64(s.dimension) > mostNumbers {
-		return errors.New("its sizes are impossible")
+	if s.cells != 0 {
+		err = s.makeField()
+	} else {
+		err = s.readAgents(r, small.Paths)
+	}
+	if err != nil {
+		return err
+	}
+	for _, rows := range s.arrays() {
+		for len(rows) > 0 {
+			count := min(len(rows), rowsAtOnce)
+			if err := binary.Read(r, binary.LittleEndian, vec.Flat(rows[:count])); err != nil {
+				return err
+			}
+			rows = rows[count:]
+		}
+	}
+	return nil
+}
+
+// mostNumbers is more than any solve that the limits allow holds in one array.
+const mostNumbers = 1 << 36
+
+var errImpossible = errors.New("its sizes are impossible")
+
+func (s *state) makeField() error {
+	count := math.Pow(float64(s.cells), float64(s.dimension))
+	if min(s.dimension, s.steps, s.cells) < 1 || (count+vec.Width)*float64(s.steps+1) > mostNumbers {
+		return errImpossible
+	}
+	s.grid.Field = vec.Rows((s.steps + 1) * grid.RowsOf(int(math.Round(count))))
+	return nil
+}
+
+func (s *state) readAgents(r io.Reader, paths int) error {
+	if min(s.dimension, s.steps, s.agents) < 1 || paths < s.agents || float64(paths+vec.Width)*float64(s.steps+1)*float64(s.dimension) > mostNumbers {
+		return errImpossible
 	}
 	s.set = new(trajectory.Set)
-	s.set.Resize((s.steps+1)*s.dimension, small.Paths)
+	s.set.Resize((s.steps+1)*s.dimension, paths)
 	if err := binary.Read(r, binary.LittleEndian, s.set.Agent); err != nil {
 		return err
 	}
@@ -123,15 +182,6 @@ func (s *state) read(r io.Reader) error {
 	if int(previous) != s.agents-1 {
 		return errors.New("an agent has no path")
 	}
-	for _, rows := range [][]vec.Row{s.set.X, s.set.Mass, s.set.Damping} {
-		for len(rows) > 0 {
-			count := min(len(rows), rowsAtOnce)
-			if err := binary.Read(r, binary.LittleEndian, vec.Flat(rows[:count])); err != nil {
-				return err
-			}
-			rows = rows[count:]
-		}
-	}
 	return nil
 }
 
@@ -144,7 +194,7 @@ func firstState(game *discrete.Game, method string, options Options) (*state, *C
 	}
 	old := options.Resume.state
 	switch old.history = slices.Clip(old.history); {
-	case old.set == nil:
+	case old.steps == 0:
 		return nil, nil, errors.New("solver: the checkpoint is empty")
 	case old.shape != s.shape:
 		return nil, nil, fmt.Errorf("solver: the checkpoint has %v, but the game has %v", old.shape, s.shape)

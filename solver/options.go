@@ -17,6 +17,9 @@ type Options struct {
 	// other steps and agents. One of another dimension is ignored. Nil means
 	// that everyone stands still.
 	Start *Crowd
+	// StartGrid is Start for a game with diffusion: the solution of a similar one,
+	// which may have other steps and cells. Each kind of game ignores the other's.
+	StartGrid *GridSolution
 	// Resume continues a solve of the same game, to the same bits as if it
 	// had never stopped. The tolerance may differ; with another method, the
 	// checkpoint's paths are a warm start. It takes precedence over Start, and

@@ -27,6 +27,7 @@ func (r *pathEvaluation) verify(ctx context.Context) bool {
 
 func (r *pathEvaluation) describe(s *Snapshot) {
 	s.Costs, s.Agents, s.Field, s.Sample = r.costs, len(r.by.game.Mass), r.field, r.sample()
+	s.MeanCost = r.Objective + r.costs.Interaction
 	eachCarried(r.set, func(int) { s.Paths++ })
 	if r.checked {
 		s.Search, s.Improvable = Local, r.outcome.Improvable

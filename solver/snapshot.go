@@ -29,7 +29,8 @@ type Search string
 
 // The kinds of search. The empty Search means that there was none.
 const (
-	// Global is dynamic programming over every route on a grid.
+	// Global is dynamic programming over every route on a grid. With diffusion
+	// it is exact.
 	Global Search = "global"
 	// Local is a multi-start, which can miss routes far from all its starts.
 	Local Search = "local"
@@ -86,9 +87,28 @@ type ValueFunction struct {
 	Times     []float64
 	// Axes holds the ascending grid points of each axis.
 	Axes [][]float64
-	// Values has the shape (times, first axis, second axis if any), in
-	// row-major order.
+	// Values has the shape (times, first axis, …), in row-major order.
 	Values []float64
+}
+
+// GridFunction is a function of time and space on a regular grid.
+type GridFunction struct {
+	Times []float64
+	// Axes holds the ascending grid points of each axis.
+	Axes [][]float64
+	// Values has the shape (times, first axis, …), in row-major order.
+	Values []float64
+}
+
+// GridSolution is the whole solution of a game with diffusion.
+type GridSolution struct {
+	// Times holds every node, and Axes the cells' centres on each axis.
+	Times []float64
+	Axes  [][]float64
+	// These have the shape (times, first axis, …), in row-major order. Density is
+	// m, and Value is u in the field that m makes. Field is what each node charges
+	// in the field to which m is the best response.
+	Density, Value, Field []float64
 }
 
 // Snapshot is a view of a solve at one iteration. It is immutable, and its
@@ -101,23 +121,31 @@ type Snapshot struct {
 	Method  string
 	// Search is empty when Exploitability is NaN.
 	Search Search
-	// Agents and Paths count the whole crowd.
-	Agents, Paths int
+	// Agents and Paths count the whole crowd. With diffusion they are 0, and
+	// Cells is the number of cells on each axis.
+	Agents, Paths, Cells int
 	// Improvable counts the agents with a route that is better by more than
 	// the tolerance. It is meaningful when Search is not empty.
 	Improvable int
 	Costs      Costs
+	// MeanCost is what the average agent pays.
+	MeanCost float64
 	// Warnings holds the game's warnings, then the solver's.
 	Warnings []string
 	// Sample is the whole crowd or, of a large one, the paths of evenly
-	// chosen agents with their masses scaled to sum to 1.
+	// chosen agents with their masses scaled to sum to 1. With diffusion
+	// it is a few paths drawn at random.
 	Sample Crowd
+	// Density is m in a game with diffusion, at no more times and cells than a
+	// picture needs. Without diffusion it is nil.
+	Density *GridFunction
 	// Field is K·p, of the shape (Steps+1, basis functions).
 	Field []float64
 	// LastCheck holds the figures of the latest iteration that was checked;
 	// nil before the first check.
 	LastCheck *Figures
-	// Value is from the latest check; nil before it, and above two dimensions.
+	// Value is from the latest check; nil before it, and for paths above two
+	// dimensions.
 	Value *ValueFunction
 	// History runs from the first iteration to this one. Older parts are
 	// thinned, but keep each figure's extremes.
@@ -127,8 +155,10 @@ type Snapshot struct {
 // Result is the end of a solve.
 type Result struct {
 	Snapshot
-	// Crowd is the whole crowd.
+	// Crowd is the whole crowd or, with diffusion, the same as Sample.
 	Crowd Crowd
+	// Grid is nil without diffusion.
+	Grid *GridSolution
 	// Moments is p, of the shape (Steps+1, basis functions).
 	Moments []float64
 	// KernelError is, for random features, their root-mean-square error

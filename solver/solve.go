@@ -7,7 +7,8 @@
 //
 // The problem chooses the method: auto, or the paper's primal-dual iteration,
 // pdhg. Either is checked by a search for each agent's best response, and
-// only that check can lead to the status Converged.
+// only that check can lead to the status Converged. A game with diffusion is
+// solved on a grid, where the best response is exact.
 package solver
 
 import (
@@ -54,7 +55,12 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	if s.state, start, err = firstState(discrete.Of(game), s.settings.Method, options); err != nil {
 		return nil, err
 	}
-	if s.engine, s.warnings, err = newPathEngine(newEvaluator(discrete.Of(game), s.settings, threads, options.Monitor != nil), s.state, start); err != nil {
+	if g := discrete.Of(game); g.Noise != nil {
+		s.engine, err = newGridEngine(g, s.settings, threads, s.state, options.StartGrid)
+	} else {
+		s.engine, s.warnings, err = newPathEngine(newEvaluator(g, s.settings, threads, options.Monitor != nil), s.state, start)
+	}
+	if err != nil {
 		return nil, err
 	}
 	s.earlier, s.warnings = s.state.seconds, append(game.Warnings(), s.warnings...)

@@ -103,3 +103,11 @@ const (
 	mostSubsampleSteps = 200  // a guard: it needs a few tens
 	subsamplePolish    = 10   // routes are polished this much finer than the sampling error
 )
+
+// The grid engine.
+const (
+	gridPatience = 60 // iterations without progress: several times what a solve takes
+	// leastSharpness is the width of a peak, in cells, below which sums over the
+	// cells miss its integrals by more than about 1e-4.
+	leastSharpness = 0.7
+)

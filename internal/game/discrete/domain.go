@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // Domain is the set in which agents move. It answers every question whose
@@ -42,3 +43,24 @@ func (d Domain) Displacement(dx float64) float64 {
 
 // Basis is the orthonormal Fourier basis of a bounded domain.
 func (d Domain) Basis(dim, modes int) *basis.Trig { return basis.NewTrig(dim, modes) }
+
+// Centres lists the centres of n equal cells along an axis of a bounded domain.
+func (d Domain) Centres(axis, n int) []float64 {
+	lo, hi := d.Extent(axis)
+	centres := make([]float64, n)
+	for i := range centres {
+		centres[i] = lo + (float64(i)+0.5)*(hi-lo)/float64(n)
+	}
+	return centres
+}
+
+// Wrap is the coordinate within the extent that x stands for.
+func (d Domain) Wrap(x float64) float64 {
+	if d.periodic {
+		return scalar.Reduce(x)
+	}
+	return x
+}
+
+// Fold is the one of n cells on an axis that an index beyond them stands for.
+func (d Domain) Fold(index, n int) int { return (index%n + n) % n }

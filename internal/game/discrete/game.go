@@ -18,6 +18,10 @@ type Game struct {
 	// right, 0 for left, 1/2 for trapezoid.
 	Right float64
 
+	// Noise is nil for a game on paths. With it there are no Starts or Mass, and
+	// Terminal and Running are the costs at the mean density.
+	Noise *Noise
+
 	Starts []float64 // y: Dim numbers for each agent
 	Mass   []float64 // c: one for each agent, summing to 1
 

@@ -31,6 +31,9 @@ type Scope struct {
 	Second string
 	// Time allows t.
 	Time bool
+	// Densities name the inputs after the axes of x, where there is no Second. A
+	// parameter wins over them. If there are any, derivatives by x are given as 0.
+	Densities []string
 	// Periodic reduces x, and y, to [0, 1) first.
 	Periodic bool
 	// Parameters are named constants. They win over d and e.
@@ -48,23 +51,45 @@ type Formula struct {
 // Compile turns text into a Formula. An error is one short line that is safe
 // to print, with the cause and the place in the text.
 func Compile(text string, scope Scope) (*Formula, error) {
-	tokens, err := scan(text)
+	g, root, err := build(text, scope)
 	if err != nil {
 		return nil, err
+	}
+	return finish(g, root, scope)
+}
+
+func build(text string, scope Scope) (*graph, id, error) {
+	tokens, err := scan(text)
+	if err != nil {
+		return nil, zero, err
 	}
 	tree, err := parse(tokens)
 	if err != nil {
-		return nil, err
+		return nil, zero, err
 	}
 	g := newGraph()
 	root, err := lower(g, tree, tokens, scope)
-	if err != nil {
-		return nil, err
-	}
+	return g, root, err
+}
+
+// finish differentiates a node, and assembles its programs.
+func finish(g *graph, root id, scope Scope) (*Formula, error) {
 	f := &Formula{root: g.nodes[root], inertia: inertia(g, root, scope)}
 	shape, gradient, hessian := differentiate(g, root)
 	if g.full() {
 		return nil, errTooLarge
+	}
+	if len(scope.Densities) > 0 {
+		for n, input := range shape.Inputs {
+			if input < scope.Dim {
+				gradient[n] = zero
+			}
+		}
+		for n, pair := range shape.Pairs {
+			if pair[0] < scope.Dim {
+				hessian[n] = zero
+			}
+		}
 	}
 	f.shape = shape
 	f.programs[scalar.Value] = assemble(g, root, nil, nil)

@@ -37,6 +37,10 @@ func (l *lowering) name(t token) (operand, error) {
 	case t.text == "pi":
 		value = math.Pi
 	case isParameter:
+	case slices.Contains(l.scope.Densities, t.text):
+		return operand{l.intern(node{op: opInput, index: int32(l.scope.Dim + slices.Index(l.scope.Densities, t.text))})}, nil
+	case t.text == "m":
+		return nil, t.fail(`unknown name "m"`, "the density m is known only in cost.running and cost.terminal, and needs diffusion above 0; without diffusion agents mind each other through a kernel")
 	case t.text == "d":
 		value = float64(l.scope.Dim)
 	case t.text == "e":
@@ -115,11 +119,12 @@ func (l *lowering) variables() string {
 	if l.scope.Time {
 		names = append(names, "t")
 	}
-	return strings.Join(names, ", ")
+	return strings.Join(append(names, l.scope.Densities...), ", ")
 }
 
 func (l *lowering) nameAdvice(name string) string {
 	choices := append(slices.Sorted(maps.Keys(l.scope.Parameters)), "pi")
+	choices = append(choices, l.scope.Densities...)
 	for _, letter := range l.vectors() {
 		choices = append(choices, letter)
 		for axis := range min(l.scope.Dim, 99) {

@@ -52,6 +52,11 @@ func Frac(dst, a *Row)
 //go:noescape
 func Exp(dst, a *Row)
 
+// Log sets dst = log(a), with an absolute error of rounding near a = 1.
+//
+//go:noescape
+func Log(dst, a *Row)
+
 // Fill sets every lane of dst to s.
 //
 //go:noescape
@@ -136,3 +141,10 @@ func Project(table []float64, lengths []int, w *Row, a, b []Row)
 //
 //go:noescape
 func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, label float64)
+
+// Tile sets the first TileRows × TileColumns entries of the matrix c to those
+// of a·b, summed over so many terms. With add = 1 it adds them instead. The
+// caller answers for the sizes.
+//
+//go:noescape
+func Tile(c, a, b []float64, strideC, strideA, strideB, terms, add int)

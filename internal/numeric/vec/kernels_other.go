@@ -14,6 +14,7 @@ func Sqrt(dst, a *Row)                              { sqrtGo(dst, a) }
 func Abs(dst, a *Row)                               { absGo(dst, a) }
 func Frac(dst, a *Row)                              { fracGo(dst, a) }
 func Exp(dst, a *Row)                               { expGo(dst, a) }
+func Log(dst, a *Row)                               { logGo(dst, a) }
 func Fill(dst *Row, s float64)                      { fillGo(dst, s) }
 func Affine(dst, a *Row, s, c float64)              { affineGo(dst, a, s, c) }
 func AddScaled(dst, a, b *Row, s float64)           { addScaledGo(dst, a, b, s) }
@@ -33,4 +34,7 @@ func Contract(dst *Row, table []float64, lengths []int, a, b []Row) {
 func Project(table []float64, lengths []int, w *Row, a, b []Row) { projectGo(table, lengths, w, a, b) }
 func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, label float64) {
 	minPlusGo(best, choice, u, offsets, costs, label)
+}
+func Tile(c, a, b []float64, strideC, strideA, strideB, terms, add int) {
+	tileGo(c, a, b, strideC, strideA, strideB, terms, add)
 }

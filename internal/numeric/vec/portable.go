@@ -201,3 +201,30 @@ func minPlusGo(best, choice *Row, u []float64, offsets []int, costs []float64, l
 		}
 	}
 }
+
+func logGo(dst, a *Row) {
+	for l, v := range a {
+		dst[l] = 2 * math.Log(math.Sqrt(v)) // math.Log is not exact for subnormal numbers everywhere
+	}
+}
+
+func tileGo(c, a, b []float64, strideC, strideA, strideB, terms, add int) {
+	for row := range TileRows {
+		factors := a[row*strideA:][:terms]
+		for column := 0; column < TileColumns; column += 8 {
+			var s0, s1, s2, s3, s4, s5, s6, s7 float64
+			for k, f := range factors {
+				v := (*[8]float64)(b[k*strideB+column:])
+				s0, s1, s2, s3 = s0+f*v[0], s1+f*v[1], s2+f*v[2], s3+f*v[3]
+				s4, s5, s6, s7 = s4+f*v[4], s5+f*v[5], s6+f*v[6], s7+f*v[7]
+			}
+			sums := c[row*strideC+column:][:8]
+			if add == 0 {
+				clear(sums)
+			}
+			for n, sum := range [...]float64{s0, s1, s2, s3, s4, s5, s6, s7} {
+				sums[n] += sum
+			}
+		}
+	}
+}

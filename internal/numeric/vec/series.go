@@ -28,6 +28,9 @@ var (
 		-0.00014787945730951674,
 		5.86838952398957e-06,
 	}
+	// 4 atanh(z)/z in powers of z², for |z| ≤ 0.172.
+	//lint:ignore U1000 only the assembly reads it
+	logSeries = [11]float64{4, 4. / 3, 4. / 5, 4. / 7, 4. / 9, 4. / 11, 4. / 13, 4. / 15, 4. / 17, 4. / 19, 4. / 21}
 	// exp(r) in powers of r, for |r| ≤ ln(2)/2.
 	//lint:ignore U1000 only the assembly reads it
 	expSeries = [14]float64{

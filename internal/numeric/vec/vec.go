@@ -12,6 +12,9 @@ import "unsafe"
 // Width is the number of lanes in a Row.
 const Width = 64
 
+// TileRows and TileColumns are the size of the block that Tile computes.
+const TileRows, TileColumns = 8, 16
+
 // Row is one number for each lane.
 type Row [Width]float64
 

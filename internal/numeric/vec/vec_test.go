@@ -42,7 +42,7 @@ func TestLanewiseKernelsMatchTheirTwins(t *testing.T) {
 		"Mul": {two(Mul), two(mulGo)}, "Div": {two(Div), two(divGo)},
 		"Min": {two(Min), two(minGo)}, "Max": {two(Max), two(maxGo)},
 		"Sqrt": {one(Sqrt), one(sqrtGo)}, "Abs": {one(Abs), one(absGo)},
-		"Frac": {one(Frac), one(fracGo)}, "Exp": {one(Exp), one(expGo)},
+		"Frac": {one(Frac), one(fracGo)}, "Exp": {one(Exp), one(expGo)}, "Log": {one(Log), one(logGo)},
 		"MulAdd": {MulAdd, mulAddGo}, "MulSub": {MulSub, mulSubGo},
 		"Fill":             {func(d, _, _, _ *Row) { Fill(d, 3) }, func(d, _, _, _ *Row) { fillGo(d, 3) }},
 		"Affine":           {func(d, a, _, _ *Row) { Affine(d, a, 3, 5) }, func(d, a, _, _ *Row) { affineGo(d, a, 3, 5) }},
@@ -170,6 +170,48 @@ func TestInnerAndAccumulateAtAnyLength(t *testing.T) {
 			}
 			if got := Inner(a, b); !near(got, want, 1e-13) {
 				t.Errorf("length %d: Inner = %v, want %v", n, got, want)
+			}
+		}
+	})
+}
+
+func TestLogOverTheWholeRange(t *testing.T) {
+	eachLevel(t, func(t *testing.T, random *rand.Rand) {
+		for exponent := -1074; exponent < 1024; exponent++ {
+			var a, got Row
+			for l := range a {
+				a[l] = math.Ldexp(1+random.Float64()*float64(l%2), exponent)
+			}
+			Log(&got, &a)
+			for l, x := range a {
+				mantissa, n := math.Frexp(x)
+				if want := math.Log(mantissa) + float64(n)*math.Ln2; !near(got[l], want, 1e-15*max(1, math.Abs(want))) {
+					t.Fatalf("log(%v) = %v, want %v", x, got[l], want)
+				}
+			}
+		}
+	})
+}
+
+func TestTileIsAProductOfMatrices(t *testing.T) {
+	const strideC, strideA, strideB, terms = 19, 23, 17, 11
+	eachLevel(t, func(t *testing.T, random *rand.Rand) {
+		for add := range 2 {
+			a, b, c := Flat(randomRows(random, 3, 1)), Flat(randomRows(random, 3, 1)), Flat(randomRows(random, 3, 1))
+			want := append([]float64(nil), c...)
+			for i := range TileRows {
+				for j := range TileColumns {
+					want[i*strideC+j] *= float64(add)
+					for k := range terms {
+						want[i*strideC+j] += a[i*strideA+k] * b[k*strideB+j]
+					}
+				}
+			}
+			Tile(c, a, b, strideC, strideA, strideB, terms, add)
+			for n := range c {
+				if !near(c[n], want[n], 1e-14) {
+					t.Fatalf("entry %d is %v, want %v", n, c[n], want[n])
+				}
 			}
 		}
 	})

@@ -24,8 +24,12 @@ func Fits(problem model.Problem) error {
 		return err
 	}
 	if have := totalMemory(); need > have {
-		return &model.Error{Key: "grid.agents", Cause: fmt.Sprintf(
-			"the solve would need %s of memory, and this process can have %s; use fewer agents, steps or modes", text.Bytes(need), text.Bytes(have))}
+		size := "agents"
+		if problem.Diffusion > 0 {
+			size = "cells"
+		}
+		return &model.Error{Key: "grid." + size, Cause: fmt.Sprintf(
+			"the solve would need %s of memory, and this process can have %s; use fewer %s, steps or modes", text.Bytes(need), text.Bytes(have), size)}
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ func (o *Owner) snapshotContent(s *solver.Snapshot) content {
 			Figures: stored.Figures(s.Figures), Status: string(s.Status), Message: s.Message, Method: s.Method, Search: string(s.Search),
 			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,
 			Sample: stored.Crowd(s.Sample), Field: s.Field, LastCheck: (*stored.Figures)(s.LastCheck), Value: (*stored.ValueFunction)(s.Value),
+			Cells: s.Cells, MeanCost: s.MeanCost, Density: (*stored.GridFunction)(s.Density),
 			History: stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
 		})
 	})
@@ -29,10 +30,14 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.Cells == 0 {
+		s.MeanCost = s.Figures.Objective + s.Costs.Interaction
+	}
 	return &solver.Snapshot{
 		Figures: solver.Figures(s.Figures), Status: solver.Status(s.Status), Message: s.Message, Method: s.Method, Search: solver.Search(s.Search),
 		Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: solver.Costs(s.Costs), Warnings: s.Warnings,
 		Sample: solver.Crowd(s.Sample), Field: s.Field, LastCheck: (*solver.Figures)(s.LastCheck), Value: (*solver.ValueFunction)(s.Value),
+		Cells: s.Cells, MeanCost: s.MeanCost, Density: (*solver.GridFunction)(s.Density),
 		History: stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
 	}, nil
 }

@@ -30,6 +30,13 @@ type Checkpoint struct {
 			Steps          int
 		}
 	}
+
+	// Format 2 added these.
+	Cells int
+	Grid  struct {
+		Damping, Residual float64
+		Progress          Progress
+	}
 }
 
 // Progress says when a method last made progress.
@@ -57,6 +64,18 @@ type Snapshot struct {
 	LastCheck                       *Figures
 	Value                           *ValueFunction
 	History                         []Figures
+
+	// Format 2 added these. Without Cells, the mean cost follows from the rest.
+	Cells    int
+	MeanCost float64
+	Density  *GridFunction
+}
+
+// GridFunction is solver.GridFunction.
+type GridFunction struct {
+	Times  []float64
+	Axes   [][]float64
+	Values []float64
 }
 
 // Costs is solver.Costs.

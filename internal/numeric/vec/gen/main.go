@@ -30,6 +30,7 @@ var kernels = []kernel{
 	{"Abs", "dst, a *Row", "", "sets dst = |a|.", abs},
 	{"Frac", "dst, a *Row", "", "reduces a modulo 1, into [0, 1).", frac},
 	{"Exp", "dst, a *Row", "", "sets dst = exp(a).", exp},
+	{"Log", "dst, a *Row", "", "sets dst = log(a), with an absolute error of rounding near a = 1.", logarithm},
 	{"Fill", "dst *Row, s float64", "", "sets every lane of dst to s.", fill},
 	{"Affine", "dst, a *Row, s, c float64", "", "sets dst = a·s + c.", affine},
 	{"AddScaled", "dst, a, b *Row, s float64", "", "sets dst = a + s·b.", addScaled},
@@ -51,6 +52,9 @@ the lanes to table[k,l].`, project},
 	{"MinPlus", "best, choice *Row, u []float64, offsets []int, costs []float64, label float64", "", `lowers best[lane] to u[offsets[k]+lane] + costs[k] for each k in
 turn, and where it does sets choice[lane] to label + k. The caller answers
 for the sizes.`, minPlus},
+	{"Tile", "c, a, b []float64, strideC, strideA, strideB, terms, add int", "", `sets the first TileRows × TileColumns entries of the matrix c to those
+of a·b, summed over so many terms. With add = 1 it adds them instead. The
+caller answers for the sizes.`, tile},
 }
 
 // levelAVX2 is package vec's constant avx2.

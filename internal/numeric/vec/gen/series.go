@@ -115,3 +115,39 @@ func exp(s isa) {
 		s.storeGroup(sums, dst.Idx(offset, 1))
 	})
 }
+
+// logarithm takes the root first, which is never subnormal. It writes that as
+// 2^n·m with m near 1, and sums the series of atanh in (m − 1)/(m + 1).
+func logarithm(s isa) {
+	const (
+		rootHalf = 0x3fe6a09e667f3bcd // the bits of √½
+		special  = 1000               // no root has so great an exponent, but 0 and ∞ do
+	)
+	dst, a := pointer("dst"), pointer("a")
+	s.across(s.group, func(offset reg.Register) {
+		root, n, z, square := s.loadGroup(a.Idx(offset, 1)), s.vectors(s.group), s.vectors(s.group), s.vectors(s.group)
+		for i := range root {
+			build.VSQRTPD(root[i], root[i])
+			build.VPADDQ(s.bits(math.Float64bits(1)-rootHalf), root[i], z[i])
+			build.VPSRLQ(operand.U8(52), z[i], n[i])
+			build.VORPD(s.constant(1<<52), n[i], n[i])
+			build.VSUBPD(s.constant(1<<52+1023), n[i], n[i])
+			build.VANDPD(s.bits(1<<52-1), z[i], z[i])
+			build.VPADDQ(s.bits(rootHalf), z[i], z[i])
+			build.VADDPD(s.constant(1), z[i], square[i])
+			build.VSUBPD(s.constant(1), z[i], z[i])
+			build.VDIVPD(square[i], z[i], z[i])
+			build.VMULPD(z[i], z[i], square[i])
+		}
+		for i, sum := range s.horner("logSeries", 11, square) {
+			build.VMULPD(z[i], sum, sum)
+			build.VFMADD231PD(n[i], s.constant(2*math.Ln2), sum)
+			build.VMINPD(s.constant(special), n[i], z[i])
+			build.VMAXPD(s.constant(-special), z[i], z[i])
+			build.VSUBPD(z[i], n[i], n[i])
+			build.VFMADD231PD(n[i], s.constant(math.MaxFloat64), sum)
+			build.VMINPD(root[i], sum, root[i]) // which passes NaN on, as log a < √a
+		}
+		s.storeGroup(root, dst.Idx(offset, 1))
+	})
+}

@@ -1,0 +1,114 @@
+package grid
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// heatFlow is G, the heat flow over one step. It is symmetric and keeps values
+// positive. Neither method may write over its source.
+type heatFlow interface {
+	// apply sets dst = G·src. It is exact to rounding in every cell if the
+	// logarithms of a positive src lie within logSpan of each other.
+	apply(dst, src []vec.Row, logSpan float64)
+	// applyLog sets dst = log G exp(src), for any span.
+	applyLog(dst, src []vec.Row)
+	// draw moves an agent from a cell, given by its unwrapped index on each axis,
+	// to a cell y with a probability in proportion to G(cell, y)·exp(logWeight(y)).
+	draw(random *rand.Rand, cell []int, logWeight []float64)
+}
+
+// gaussian is the heat flow without walls: one filter after another.
+type gaussian struct {
+	*cells
+	axes    []*filter
+	between []vec.Row
+	lines   []*line // one for each worker
+}
+
+func newGaussian(c *cells) *gaussian {
+	g := &gaussian{cells: c, between: vec.Rows(c.rows), lines: make([]*line, c.pool.Size())}
+	for j := range c.game.Dim {
+		deviation := math.Sqrt(2*c.game.Noise.Diffusion*c.game.Step()) / c.game.CellWidth(j)
+		g.axes = append(g.axes, newFilter(c.game.Domain, c.side, deviation, c.game.Dim > 1))
+	}
+	return g
+}
+
+func (g *gaussian) line(worker int) *line {
+	if g.lines[worker] == nil {
+		g.lines[worker] = newLine(g.axes[0])
+	}
+	return g.lines[worker]
+}
+
+// stride is the distance between neighbours along an axis.
+func (c *cells) stride(axis int) int {
+	stride := 1
+	for range c.game.Dim - 1 - axis {
+		stride *= c.side
+	}
+	return stride
+}
+
+// eachAxis leads from src to dst through one stage for each axis.
+func (g *gaussian) eachAxis(dst, src []vec.Row, stage func(f *filter, stride int, to, from []float64)) {
+	for j, f := range g.axes {
+		to := dst
+		if (len(g.axes)-j)%2 == 0 {
+			to = g.between
+		}
+		stage(f, g.stride(j), g.numbers(to), g.numbers(src))
+		src = to
+	}
+}
+
+func (g *gaussian) apply(dst, src []vec.Row, logSpan float64) {
+	if len(g.axes) == 1 {
+		g.line(0).convolve(g.axes[0], g.numbers(dst), g.numbers(src), g.axes[0].band(logSpan))
+		return
+	}
+	g.eachAxis(dst, src, func(f *filter, stride int, to, from []float64) {
+		n, band := g.side, f.band(logSpan)
+		if stride == 1 {
+			c, a := view(to, g.count/n, n), view(from, g.count/n, n)
+			terms := func(_, columns interval) [2]interval { return f.near(columns, band) }
+			g.share(g.rows, strips(c.rows), func(_, strip int) { multiplyStrip(c, a, f.dense, strip, terms) })
+			return
+		}
+		terms := func(rows, _ interval) [2]interval { return f.near(rows, band) }
+		g.share(g.rows, g.count/(n*stride)*strips(n), func(_, task int) {
+			first := task / strips(n) * n * stride
+			multiplyStrip(view(to[first:], n, stride), f.dense, view(from[first:], n, stride), task%strips(n), terms)
+		})
+	})
+}
+
+func (g *gaussian) applyLog(dst, src []vec.Row) {
+	const costOfLogarithms = 16 // beside plain sums
+	g.eachAxis(dst, src, func(f *filter, stride int, to, from []float64) {
+		g.share(costOfLogarithms*g.rows, g.count/g.side, func(worker, n int) {
+			first := n/stride*stride*g.side + n%stride
+			g.line(worker).convolveLog(f, to[first:], from[first:], stride)
+		})
+	})
+}
+
+// draw is Gibbs sampling, one axis at a time. In one dimension that is exact.
+func (g *gaussian) draw(random *rand.Rand, cell []int, logWeight []float64) {
+	var from [3]int
+	copy(from[:], cell)
+	for range min(len(cell), 2) {
+		for j, f := range g.axes {
+			first := 0
+			for other, index := range cell {
+				if other != j {
+					first += g.axes[other].fold(index) * g.stride(other)
+				}
+			}
+			cell[j] = from[j] + g.line(0).drawOffset(random, f, logWeight[first:], g.stride(j), f.fold(from[j]))
+		}
+	}
+}

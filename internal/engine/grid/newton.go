@@ -1,0 +1,206 @@
+package grid
+
+import (
+	"context"
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/iterative"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// The linear solve.
+const (
+	// Its relative accuracy follows Eisenstat and Walker's second choice, between
+	// these bounds, and aims no further than finalShare of the tolerance.
+	roughest, finest, forcingFactor, finalShare = 0.2, 1e-4, 0.9, 0.3
+	// emptyWeight, over the mean density, is the weight of an empty cell in its
+	// norm: the field must be right there too, or it would draw the crowd.
+	emptyWeight = 1e-3
+	// unseenShare ends conjugate gradients that have gone this much further in
+	// their own norm than asked: what is left is in cells that they cannot see.
+	unseenShare     = 1e-4
+	mostKrylovSteps = 400 // a guard: a stiff game takes about a hundred
+)
+
+// The line search, and the damping that follows from it.
+const (
+	armijo       = 0.05  // a step must gain this share of what the slope predicts,
+	backtrack    = 3     // or is shortened by this factor,
+	shortestStep = 1e-6  // down to this length
+	sumRounding  = 2e-14 // of the costs' magnitude: a rise that may be rounding
+
+	goodGain    = 0.3 // where an exact Newton step gains a half, this lowers the damping
+	dampingFall = 4
+	noDamping   = 0.02  // less than this only slows the last steps
+	dampingLeap = 100   // the most by which 1 + λ rises
+	mostDamping = 1e100 // which cannot overflow
+)
+
+// newton is the memory of a step.
+type newton struct {
+	step, linear, dm, between Array
+	gmres                     iterative.GMRES
+}
+
+// Step makes one damped Newton step (8) after Evaluate. If the context ends first,
+// it reports false and leaves the state as it was.
+func (s *Solver) Step(ctx context.Context, tol float64) bool {
+	if s.step == nil {
+		s.step, s.dm, s.between = s.newArray(), s.newArray(), s.newArray()
+		s.linear = s.between // which the line search needs only after the linear solve
+	}
+	if s.game.Noise.Congested() {
+		s.coupling.linearise(ctx, s.linear, s.now.density)
+	}
+	next, f, accuracy := *s.state, s.figures, roughest
+	if next.Residual > 0 && next.Damping < 1 {
+		ratio := f.DualResidual / next.Residual
+		accuracy = min(roughest, max(forcingFactor*ratio*ratio, finest, finalShare*tol/max(f.PrimalResidual, f.DualResidual)))
+	}
+	length, gain := s.lineSearch(ctx, s.direction(ctx, next.Damping, accuracy))
+	if ctx.Err() != nil {
+		return false
+	}
+	switch {
+	case length < 1:
+		next.Damping = min((1+next.Damping)*min(1/length, dampingLeap)-1, mostDamping)
+	case gain > goodGain && next.Damping < dampingFall*noDamping:
+		next.Damping = 0
+	case gain > goodGain:
+		next.Damping /= dampingFall
+	}
+	if next.Residual = f.DualResidual; length > 0 {
+		s.now, s.trial = s.trial, s.now
+		next.Field = s.now.a
+	}
+	*s.state = next
+	return true
+}
+
+// direction solves (8) to a relative accuracy, and returns the rate at which
+// the objective falls along the step.
+func (s *Solver) direction(ctx context.Context, damping, accuracy float64) float64 {
+	t := s.trial
+	gradient := t.f
+	s.responder.covariance(ctx, s.now.response, gradient, s.residual)
+	if s.game.Kernel.Symmetric() {
+		s.conjugateGradients(ctx, damping, accuracy, gradient)
+	} else {
+		s.minimalResiduals(ctx, damping, accuracy)
+	}
+	return s.dot(ctx, gradient, s.step)
+}
+
+// jacobian sets dst = (1 + λ)·v + f′·Hv, given Hv.
+func (s *Solver) jacobian(ctx context.Context, dst, v, Hv Array, damping float64) {
+	clear(s.node(dst, 0))
+	s.sumNodes(ctx, 1, func(worker, i int) float64 {
+		to, from := s.node(dst, i), s.node(v, i)
+		for n := range to {
+			vec.Affine(&to[n], &from[n], 1+damping, 0)
+		}
+		s.coupling.addDerivative(worker, i, to, s.node(Hv, i), s.linear)
+		s.centre(to, i)
+		return 0
+	})
+}
+
+func (s *Solver) emptyDensity() float64 { return emptyWeight / (s.volume * float64(s.count)) }
+
+// conjugateGradients serves a symmetric f′, for which the Jacobian is symmetric
+// in the inner product of H. It stops at a direction of negative curvature.
+func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float64, gradient Array) {
+	t := s.trial
+	r, p, Hp, product := t.density, t.weight, t.inverse, t.logPsi
+	norm := func() float64 {
+		return s.sumNodes(ctx, 1, func(_, i int) float64 { return s.meanSquare(s.node(r, i), i, s.emptyDensity()) })
+	}
+	clear(s.step)
+	copy(r, s.residual)
+	copy(p, r)
+	copy(Hp, gradient)
+	rho, enough := s.dot(ctx, r, Hp), accuracy*accuracy*norm()
+	first := rho
+	for n := range mostKrylovSteps {
+		s.jacobian(ctx, product, p, Hp, damping)
+		alpha := rho / s.dot(ctx, Hp, product)
+		if !(alpha > 0 && scalar.Finite(alpha)) {
+			if n == 0 {
+				s.combine(ctx, s.step, s.step, p, 1/(1+damping))
+			}
+			return
+		}
+		s.combine(ctx, s.step, s.step, p, alpha)
+		s.combine(ctx, r, r, product, -alpha)
+		if norm() <= enough || ctx.Err() != nil {
+			return
+		}
+		s.responder.covariance(ctx, s.now.response, product, r)
+		next := s.dot(ctx, r, product)
+		if next < unseenShare*accuracy*accuracy*first {
+			return
+		}
+		s.combine(ctx, p, r, p, next/rho)
+		s.combine(ctx, Hp, product, Hp, next/rho)
+		rho = next
+	}
+}
+
+// minimalResiduals serves any f′, by GMRES in the norm weighted by the crowd.
+func (s *Solver) minimalResiduals(ctx context.Context, damping, accuracy float64) {
+	t := s.trial
+	scale, v, Hv, b := t.density, t.weight, t.inverse, t.logPsi
+	for r := range scale {
+		vec.Affine(&scale[r], &s.now.density[r], 1, s.emptyDensity())
+		vec.Sqrt(&scale[r], &scale[r])
+		vec.Mul(&b[r], &s.residual[r], &scale[r])
+	}
+	s.gmres.Solve(ctx, s.step, b, accuracy, mostKrylovSteps, func(dst, src []vec.Row) {
+		for r := range v {
+			vec.Div(&v[r], &src[r], &scale[r])
+		}
+		s.responder.covariance(ctx, s.now.response, Hv, v)
+		s.jacobian(ctx, dst, v, Hv, damping)
+		for r := range dst {
+			vec.Mul(&dst[r], &dst[r], &scale[r])
+		}
+	})
+	for r := range scale {
+		vec.Div(&s.step[r], &s.step[r], &scale[r])
+	}
+}
+
+// lineSearch leaves in the trial a share of the step that lowers the objective,
+// and returns that share, or 0, with the decrease over what the slope predicts.
+func (s *Solver) lineSearch(ctx context.Context, slope float64) (length, gain float64) {
+	now, t := s.now, s.trial
+	for length = 1; length > shortestStep && ctx.Err() == nil; length /= backtrack {
+		s.combine(ctx, t.a, now.a, s.step, length)
+		s.respond(ctx, t)
+		decrease := now.kinetic - t.kinetic - s.work(ctx)
+		noise := sumRounding * (math.Abs(now.value) + math.Abs(now.kinetic) + s.responder.epsilon*float64(s.game.Steps))
+		if !(decrease >= armijo*length*max(slope, 0)-noise) {
+			continue
+		}
+		if s.coupling.field(ctx, t.f, t.density); scalar.Finite(s.dot(ctx, t.f, t.density)) {
+			return length, (decrease + noise) / (length*max(slope, 0) + noise)
+		}
+	}
+	return 0, 0
+}
+
+// work is ∫⟨f(m), dm⟩ along the straight way from the crowd to the trial's (9).
+func (s *Solver) work(ctx context.Context) (sum float64) {
+	points := []float64{0.5}
+	if s.game.Noise.Congested() {
+		points = []float64{0.5 - 0.5/math.Sqrt(3), 0.5 + 0.5/math.Sqrt(3)}
+	}
+	s.combine(ctx, s.dm, s.trial.density, s.now.density, -1)
+	for _, point := range points {
+		s.combine(ctx, s.between, s.now.density, s.dm, point)
+		s.coupling.field(ctx, s.trial.f, s.between)
+		sum += s.dot(ctx, s.trial.f, s.dm) / float64(len(points))
+	}
+	return sum
+}

@@ -1,0 +1,122 @@
+package grid
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// The methods of this file describe the state that Evaluate last saw. What they
+// return for a node is valid until the next call.
+
+// Density is m at a node.
+func (s *Solver) Density(i int) []float64 { return s.numbers(s.node(s.now.density, i)) }
+
+// Field is a at a node, with the constant that brings it nearest to f(m).
+func (s *Solver) Field(i int) []float64 {
+	a := s.responder.out
+	copy(a, s.node(s.now.f, i))
+	vec.AddRows(a, s.node(s.residual, i), -1)
+	return s.numbers(a)
+}
+
+// Value is u at a node, the least cost to go in the field f(m).
+func (s *Solver) Value(i int) []float64 {
+	g, u := s.game, s.responder.out
+	clear(u)
+	if i == g.Steps {
+		if cost := s.coupling.worker(0).terminal; cost != nil {
+			cost.add(u, s.node(s.now.density, i), g.Horizon, 1, scalar.Value)
+		}
+		return s.numbers(u)
+	}
+	vec.AddRows(u, s.node(s.bestLogPsi, i), -s.responder.epsilon)
+	if g.Right < 1 { // the rest of the node's charge belongs to the step before
+		vec.AddRows(u, s.node(s.now.f, i), (1-g.Right)*g.Step()/g.Weight(i))
+	}
+	return s.numbers(u)
+}
+
+// SamplePaths draws paths of the crowd, in the shape (paths, nodes, axes). Their
+// starts are stratified, and on the torus they are unwrapped.
+func (s *Solver) SamplePaths(count int, seed uint64) []float64 {
+	g, nodes := s.game, s.game.Steps+1
+	random, at := rand.New(rand.NewPCG(seed, 0)), make([]int, count*g.Dim)
+	cell, passed := 0, g.Noise.Start[0]*s.volume
+	for q := range count {
+		for share := (float64(q) + random.Float64()) / float64(count); passed < share && cell < s.count-1; passed += g.Noise.Start[cell] * s.volume {
+			cell++
+		}
+		for j := range g.Dim {
+			at[q*g.Dim+j] = cell / s.stride(j) % s.side
+		}
+	}
+	positions, logWeight := make([]float64, count*nodes*g.Dim), s.responder.in
+	for i := range nodes {
+		s.responder.logWeight(logWeight, s.now.response, s.now.a, i)
+		for q := range count {
+			here := at[q*g.Dim:][:g.Dim]
+			if i > 0 {
+				s.responder.heat.draw(random, here, s.numbers(logWeight))
+			}
+			for j, index := range here {
+				lo, _ := g.Domain.Extent(j)
+				positions[(q*nodes+i)*g.Dim+j] = lo + (float64(index)+0.5)*g.CellWidth(j)
+			}
+		}
+	}
+	return positions
+}
+
+// Sharpness is about the least deviation, in cells, of the crowd's peaks after
+// the start: that of a Gaussian whose second differences are as large.
+func (s *Solver) Sharpness() float64 {
+	least := math.Inf(1)
+	for i := 1; i <= s.game.Steps; i++ {
+		m := s.Density(i)
+		for j := range s.game.Dim {
+			stride, squares := s.stride(j), 0.0
+			for first := 0; first < s.count; first += stride * s.side {
+				line := m[first:][:stride*s.side]
+				for n := stride; n < len(line)-stride; n++ {
+					difference := line[n-stride] - 2*line[n] + line[n+stride]
+					squares += difference * difference
+				}
+			}
+			least = min(least, math.Pow(0.75*floats.Dot(m, m)/squares, 0.25))
+		}
+	}
+	return least
+}
+
+// StartFrom sets the field from that of a similar game, which has side cells on
+// each axis, and so many steps over a horizon. The crowd then begins as it was.
+func (s *Solver) StartFrom(field []float64, side, steps int, horizon float64) {
+	g, count := s.game, len(field)/(steps+1)
+	node := func(i int) []float64 { return field[i*count:][:count] }
+	mixed, ratio := make([]float64, count), g.Step()/(horizon/float64(steps))
+	for i := 1; i <= g.Steps; i++ {
+		// The inner nodes hold running costs, which grow with the step.
+		clear(mixed)
+		if steps > 1 {
+			at := min(max(float64(i*steps)/float64(g.Steps), 1), float64(steps-1))
+			floats.AddScaled(mixed, ratio*(1-at+math.Floor(at)), node(int(at)))
+			floats.AddScaled(mixed, ratio*(at-math.Floor(at)), node(int(at)+1))
+		}
+		if i == g.Steps {
+			floats.Scale(g.Right*(1-1/ratio), mixed)
+			floats.Add(mixed, node(steps))
+		}
+		copy(s.numbers(s.node(s.now.a, i)), Resample(g.Domain, mixed, g.Dim, side, s.side))
+	}
+	// A cost can be infinite for that crowd, but not for the one that stays put.
+	if !scalar.Finite(s.Evaluate(context.Background()).Exploitability) {
+		clear(s.now.a)
+		s.current = false
+	}
+}

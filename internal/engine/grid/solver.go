@@ -1,0 +1,114 @@
+package grid
+
+import (
+	"context"
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/pool"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// State is all that a solve needs to go on.
+type State struct {
+	// Field is a, to which the crowd is the best response. Nil means 0.
+	Field Array
+	// Damping is λ in (8), and Residual the dual residual before the last step.
+	Damping, Residual float64
+}
+
+// Figures describe a state.
+type Figures struct {
+	Costs
+	MeanCost, Exploitability, PrimalResidual, DualResidual float64
+	// Moments is p and Field is K·p, in the shape (nodes, basis functions).
+	Moments, Field []float64
+}
+
+// Solver finds the field that its own best response makes: a = f(m(a)).
+type Solver struct {
+	*cells
+	responder *responder
+	coupling  *coupling
+	state     *State
+
+	now, trial *iterate
+	current    bool    // now is of the state's field
+	figures    Figures // of now, once Evaluate has returned
+	bestLogPsi Array   // of the best response to f(m)
+	residual   Array   // f(m) − a
+	newton
+}
+
+// iterate is a field with all that follows from it.
+type iterate struct {
+	*response
+	a, f Array
+	// value is −ε⟨M, log ψ_0⟩, and kinetic that less Σ ⟨m_i, a_i⟩.
+	value, kinetic float64
+}
+
+// NewSolver returns a solver that improves a state in place.
+func NewSolver(game *discrete.Game, threads *pool.Pool, state *State) *Solver {
+	c := newCells(game, threads)
+	s := &Solver{cells: c, responder: newResponder(c), coupling: newCoupling(c), state: state, bestLogPsi: c.newArray(), residual: c.newArray()}
+	if state.Field == nil {
+		state.Field = c.newArray()
+	}
+	s.now = &iterate{response: s.responder.newResponse(), a: state.Field, f: c.newArray()}
+	s.trial = &iterate{response: s.responder.newResponse(), a: c.newArray(), f: c.newArray()}
+	return s
+}
+
+// respond completes an iterate from its field a, but for f.
+func (s *Solver) respond(ctx context.Context, it *iterate) {
+	it.value = s.responder.respond(ctx, it.response, it.a)
+	it.kinetic = it.value - s.dot(ctx, it.density, it.a)
+}
+
+// Evaluate computes the state's figures (5), (6). They mean nothing if the context has ended.
+func (s *Solver) Evaluate(ctx context.Context) Figures {
+	now, best, h := s.now, s.trial.response, s.game.Step()
+	if !s.current {
+		s.respond(ctx, now)
+		s.coupling.field(ctx, now.f, now.density)
+		s.current = ctx.Err() == nil
+	}
+	size := (s.game.Steps + 1) * s.game.Basis.Size()
+	f := Figures{Moments: make([]float64, size), Field: make([]float64, size)}
+	f.Costs = s.coupling.potential(ctx, now.density, f.Moments, f.Field)
+	f.Kinetic = now.kinetic
+	later := now.kinetic + s.dot(ctx, now.density, now.f)
+	f.MeanCost = later + s.inner(s.node(now.density, 0), s.node(now.f, 0))
+	// Rounding can make the best response seem the dearer.
+	f.Exploitability = max(later-s.responder.respond(ctx, best, now.f), 0)
+	s.bestLogPsi, best.logPsi = best.logPsi, s.bestLogPsi
+
+	s.combine(ctx, best.density, best.density, now.density, -1)
+	f.PrimalResidual = math.Sqrt(h * s.dot(ctx, best.density, best.density))
+	s.combine(ctx, s.residual, now.f, now.a, -1)
+	clear(s.node(s.residual, 0))
+	f.DualResidual = math.Sqrt(s.sumNodes(ctx, 1, func(_, i int) float64 {
+		s.centre(s.node(s.residual, i), i)
+		return s.meanSquare(s.node(s.residual, i), i, 0)
+	}) / h)
+	s.figures = f
+	return f
+}
+
+// centre takes from node i of a field its mean over the crowd. No one responds
+// to a constant, so a is only ever known up to one at each node.
+func (s *Solver) centre(v []vec.Row, i int) {
+	vec.AddRows(v, s.free, -s.inner(v, s.node(s.now.density, i)))
+}
+
+// meanSquare is ⟨m_i + floor, v²⟩.
+func (s *Solver) meanSquare(v []vec.Row, i int, floor float64) (sum float64) {
+	var weighted vec.Row
+	for n, m := 0, s.node(s.now.density, i); n < len(v); n++ {
+		vec.Affine(&weighted, &m[n], 1, floor)
+		vec.Mul(&weighted, &weighted, &v[n])
+		sum += vec.Dot(&weighted, &v[n])
+	}
+	return s.volume * sum
+}

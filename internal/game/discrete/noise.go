@@ -1,0 +1,74 @@
+package discrete
+
+import "github.com/mfgtop/mfgtop/internal/numeric/scalar"
+
+// Noise is what a game with diffusion has in place of starts.
+type Noise struct {
+	Diffusion float64 // ν
+	Cells     int     // on each axis
+	// Start is M at the cells' centres, first axis slowest. It integrates to 1.
+	Start []float64
+	// Running and Terminal are nil where they are 0.
+	Running, Terminal *LocalCost
+	// Rising says that no cost falls as the density rises, and Singular that one
+	// still changes at the least densities, as log(m) does.
+	Rising, Singular bool
+}
+
+// LocalCost is a function of x, of t and of the density m, which is the input
+// after the axes. Only its derivatives by m are computed.
+type LocalCost struct {
+	Function  scalar.Function
+	Congested bool // it depends on m
+	// Floor is added to m, so that the function is finite where no one is.
+	Floor float64
+	// Mean is its mean over the densities from 0 to m; nil without a closed form.
+	Mean scalar.Function
+}
+
+// Congested reports whether a cost depends on the density.
+func (n *Noise) Congested() bool {
+	return n.Running != nil && n.Running.Congested || n.Terminal != nil && n.Terminal.Congested
+}
+
+// CellWidth is the side of a cell along an axis.
+func (g *Game) CellWidth(axis int) float64 {
+	lo, hi := g.Domain.Extent(axis)
+	return (hi - lo) / float64(g.Noise.Cells)
+}
+
+// CellVolume is the product of a cell's sides.
+func (g *Game) CellVolume() float64 {
+	volume := 1.0
+	for j := range g.Dim {
+		volume *= g.CellWidth(j)
+	}
+	return volume
+}
+
+// CellAxis lists the cells' centres along an axis.
+func (g *Game) CellAxis(axis int) []float64 { return g.Domain.Centres(axis, g.Noise.Cells) }
+
+// CellCentres lists the centre of every cell, in the order of Noise.Start.
+func (g *Game) CellCentres() []float64 {
+	axes := make([][]float64, g.Dim)
+	for j := range axes {
+		axes[j] = g.CellAxis(j)
+	}
+	return Lattice(axes...)
+}
+
+// Lattice lists the points with one coordinate from each axis, first axis slowest.
+func Lattice(axes ...[]float64) []float64 {
+	count, dim := 1, len(axes)
+	for _, axis := range axes {
+		count *= len(axis)
+	}
+	coordinates := make([]float64, count*dim)
+	for i := range count {
+		for j, rest := dim-1, i; j >= 0; j-- {
+			coordinates[i*dim+j], rest = axes[j][rest%len(axes[j])], rest/len(axes[j])
+		}
+	}
+	return coordinates
+}

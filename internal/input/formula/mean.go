@@ -1,0 +1,90 @@
+package formula
+
+import "errors"
+
+// ErrNotIntegrable says that a formula has a pole at m = 0 of order 1 or more.
+var ErrNotIntegrable = errors.New("its integral over m from 0 is infinite")
+
+// CompileMean compiles (1/m)·∫₀^m f(s) ds, where m is the scope's first density.
+// It returns nil unless f is a sum of powers and logarithms of m, with any factors.
+func CompileMean(text string, scope Scope) (*Formula, error) {
+	g, root, err := build(text, scope)
+	if err != nil {
+		return nil, err
+	}
+	a := averager{graph: g, degrees: degrees(g, int32(scope.Dim)), means: map[id]id{}}
+	mean, ok := a.mean(root)
+	switch {
+	case !ok:
+		return nil, nil
+	case a.pole:
+		return nil, ErrNotIntegrable
+	}
+	return finish(g, mean, scope)
+}
+
+// degree says how a node depends on one input m.
+type degree struct {
+	varies      bool
+	homogeneous bool // it is m^power times something free of m
+	power       float64
+}
+
+func degrees(g *graph, input int32) []degree {
+	all := make([]degree, len(g.nodes))
+	for i, n := range g.nodes {
+		a, b := all[n.a], all[n.b]
+		d := degree{varies: a.varies || b.varies, homogeneous: a.homogeneous && b.homogeneous}
+		switch {
+		case n.op == opInput && n.index == input:
+			d = degree{true, true, 1}
+		case !d.varies:
+			d.homogeneous = true
+		case n.op == opMul:
+			d.power = a.power + b.power
+		case n.op == opDiv:
+			d.power = a.power - b.power
+		case n.op == opRaise:
+			d.power = a.power * n.s
+		case n.op == opSqrt:
+			d.power = a.power / 2
+		case n.op == opAffine && n.c == 0:
+			d.power = a.power
+		default:
+			d.homogeneous = false
+		}
+		all[i] = d
+	}
+	return all
+}
+
+type averager struct {
+	*graph
+	degrees []degree
+	means   map[id]id
+	pole    bool
+}
+
+func (a *averager) mean(i id) (mean id, ok bool) {
+	if mean, ok = a.means[i]; ok {
+		return mean, true
+	}
+	n, d := a.nodes[i], a.degrees[i]
+	switch {
+	case d.homogeneous:
+		a.pole = a.pole || d.power <= -1
+		mean, ok = a.scale(i, 1/(d.power+1)), true
+	case n.op == opLog && a.degrees[n.a].homogeneous:
+		mean, ok = a.affine(i, 1, -a.degrees[n.a].power), true
+	case n.op == opAffine, n.op == opAdd, n.op == opMul && !a.degrees[n.a].varies, (n.op == opMul || n.op == opDiv) && !a.degrees[n.b].varies:
+		// The node is linear in its operands that vary.
+		if n.a, ok = a.mean(n.a); ok {
+			n.b, ok = a.mean(n.b)
+			mean = a.intern(n)
+		}
+	}
+	if ok {
+		a.means[i] = mean
+	}
+	return mean, ok
+}

@@ -1,0 +1,43 @@
+package scalar
+
+import (
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// Fix returns f as a function of its first inputs, with all later ones at one
+// value. It has no derivatives.
+func Fix(f Function, inputs int, value float64) Function { return fixed{f, inputs, value} }
+
+type fixed struct {
+	whole  Function
+	inputs int
+	value  float64
+}
+
+func (f fixed) Shape() Shape {
+	shape := f.whole.Shape()
+	kept, _ := slices.BinarySearch(shape.Inputs, f.inputs)
+	shape.Inputs, shape.Pairs = shape.Inputs[:kept], nil
+	return shape
+}
+
+func (f fixed) NewEvaluator() Evaluator {
+	in := vec.Rows(max(f.inputs, slices.Max(f.whole.Shape().Inputs)+1))
+	for j := range in {
+		vec.Fill(&in[j], f.value)
+	}
+	return fixedEvaluator{f.whole.NewEvaluator(), in, f.inputs}
+}
+
+type fixedEvaluator struct {
+	whole  Evaluator
+	in     []vec.Row
+	inputs int
+}
+
+func (e fixedEvaluator) Eval(args Args) *Jet {
+	copy(e.in[:e.inputs], args.In)
+	return e.whole.Eval(Args{In: e.in, T: args.T})
+}

@@ -1,0 +1,141 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/input/formula"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
+
+// densityName is what costs call the density where an agent stands.
+const densityName = "m"
+
+// densityFloors are tried in turn for discrete.LocalCost.Floor, since a formula
+// such as log(m^2) underflows at the first.
+var densityFloors = []float64{1e-300, 1e-150, 1e-75, 1e-30}
+
+// buildLocalCosts builds the costs of a game with diffusion. The game's own
+// Running and Terminal are those at the mean density.
+func (b *builder) buildLocalCosts() (err *Error) {
+	g, c := &b.game, &b.Cost
+	if g.Inertia == nil || slices.Min(g.Inertia) != slices.Max(g.Inertia) {
+		return b.errorf(kineticKey, "with diffusion it must be the formula c*norm2(v)/2 for a number c; use that, or set diffusion = 0")
+	}
+	g.Noise.Rising = true
+	if g.Noise.Terminal, err = b.localCost("cost.terminal", c.Terminal, c.TerminalFunc != nil, g.Terminal, []float64{g.Horizon}); err != nil {
+		return err
+	}
+	if g.Running != nil {
+		g.Noise.Running, err = b.localCost("cost.running", c.Running, c.RunningFunc != nil, g.Running, b.probeTimes())
+	}
+	return err
+}
+
+// meanDensity is 1 over the domain's volume.
+func (b *builder) meanDensity() float64 {
+	return 1 / (b.game.CellVolume() * float64(len(b.game.Noise.Start)))
+}
+
+// localCost completes a cost of which atMean is known, and tries it at some times.
+func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Function, times []float64) (*discrete.LocalCost, *Error) {
+	d := b.Dimension
+	cost := &discrete.LocalCost{Function: atMean, Mean: atMean}
+	if !inGo {
+		scope := b.scope("", key == "cost.running")
+		scope.Densities = []string{densityName}
+		f, err := formula.Compile(source, scope)
+		if err != nil {
+			return nil, b.errorf(key, "%v", err)
+		}
+		if cost.Congested = slices.Contains(f.Shape().Inputs, d); cost.Congested {
+			cost.Function, cost.Mean = f, nil
+			if mean, err := formula.CompileMean(source, scope); errors.Is(err, formula.ErrNotIntegrable) {
+				return nil, b.errorf(key, "%v, so the game has no objective; add a small number to m", err)
+			} else if mean != nil {
+				cost.Mean = mean
+			}
+		}
+	}
+	if !cost.Function.Shape().Timed {
+		times = times[:1]
+	}
+	if cost.Congested {
+		b.probeDensities(cost, times)
+	}
+	centres := b.game.CellCentres()
+	points := withDensity(centres, d, func(cell int) float64 { return b.game.Noise.Start[cell] + cost.Floor })
+	for _, t := range times {
+		values := scalar.Sample(cost.Function, d+1, points, t)
+		if i := firstNotFinite(values); i >= 0 {
+			where := ""
+			if cost.Function.Shape().Timed {
+				where = fmt.Sprintf(", t = %.4g", t)
+			}
+			if cost.Congested {
+				where += fmt.Sprintf(", where the crowd starts with m = %.4g", b.game.Noise.Start[i])
+			}
+			return nil, b.checkFinite(key, values, centres, where+"; a cost must be finite in every cell")
+		}
+	}
+	return cost, nil
+}
+
+// withDensity lists points with one more input each.
+func withDensity(points []float64, dim int, density func(point int) float64) []float64 {
+	longer := make([]float64, 0, len(points)/dim*(dim+1))
+	for i := range len(points) / dim {
+		longer = append(append(longer, points[i*dim:][:dim]...), density(i))
+	}
+	return longer
+}
+
+// probeDensities finds a cost's floor, and whether it rises with the density and
+// is singular at 0. It tries some cells at many densities: a test, not a proof.
+func (b *builder) probeDensities(cost *discrete.LocalCost, times []float64) {
+	const (
+		cells      = 256
+		perOctave  = 4
+		octaves    = 24    // on either side of the mean density
+		rounding   = 1e-12 // of a cost, by which it may seem to fall
+		aboveFloor = 1e6
+	)
+	d, noise := b.Dimension, b.game.Noise
+	places := b.spreadOverDomain(cells)
+	at := func(m, t float64) []float64 {
+		return scalar.Sample(cost.Function, d+1, withDensity(places, d, func(int) float64 { return m }), t)
+	}
+	for _, cost.Floor = range densityFloors {
+		if firstNotFinite(at(cost.Floor, times[0])) < 0 {
+			break
+		}
+	}
+	for _, t := range times {
+		before := at(cost.Floor, t)
+		for i, value := range at(aboveFloor*cost.Floor, t) {
+			noise.Singular = noise.Singular || math.Abs(value-before[i]) > rounding*max(1, math.Abs(value))
+		}
+		for k := -octaves * perOctave; k <= octaves*perOctave && noise.Rising; k++ {
+			values := at(b.meanDensity()*math.Exp2(float64(k)/perOctave), t)
+			for i, value := range values {
+				if value < before[i]-rounding*math.Abs(before[i]) {
+					noise.Rising = false
+				}
+			}
+			before = values
+		}
+	}
+}
+
+// spreadOverDomain scatters points over a bounded domain.
+func (b *builder) spreadOverDomain(count int) []float64 {
+	points := scatter(count, b.Dimension)
+	for i, share := range points {
+		lo, hi := b.game.Domain.Extent(i % b.Dimension)
+		points[i] = lo + share*(hi-lo)
+	}
+	return points
+}

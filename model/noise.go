@@ -1,0 +1,112 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+)
+
+// cellRules says, for each dimension, how grid.cells is chosen when it is left
+// out: so many cells for each deviation √(2νh) of one step's noise, within
+// bounds. One is enough for the noise itself, and the rest are for costs that
+// squeeze the crowd. The bounds keep a solve from being rough or slow, and the
+// upper one gives way as far as affordable.
+var cellRules = [maxTorusDimension]struct{ perDeviation, least, most, affordable float64 }{
+	{4, 256, 4096, 32768},
+	{2, 64, 256, 1024},
+	{1.25, 32, 64, 128},
+}
+
+// cellMultiple makes the chosen number fill whole vectors.
+const cellMultiple = 16
+
+func (p *Problem) noisy() bool { return p.Diffusion > 0 }
+
+func (p *Problem) onPaths() bool { return !p.noisy() }
+
+// neededCells is the number of cells on an axis at which they are as wide as
+// one step's noise.
+func (p *Problem) neededCells() float64 {
+	longest := 0.0
+	for j := range min(p.Dimension, maxTorusDimension) {
+		lo, hi := p.domain().Extent(j)
+		longest = max(longest, hi-lo)
+	}
+	return longest / math.Sqrt(2*p.Diffusion*p.Horizon/float64(p.Grid.Steps))
+}
+
+// cells is grid.cells, or the choice for it. A run's checkpoint is of that size,
+// so a change to this choice needs a migration.
+func (p *Problem) cells() float64 {
+	if p.Grid.Cells > 0 {
+		return float64(p.Grid.Cells)
+	}
+	rule, needed := cellRules[min(max(p.Dimension, 1), maxTorusDimension)-1], p.neededCells()
+	wanted := max(min(max(rule.perDeviation*needed, rule.least), rule.most), needed, p.cellsForModes())
+	return cellMultiple * math.Ceil(wanted/cellMultiple)
+}
+
+// cellsForModes is the fewest cells on which the basis functions stay orthogonal.
+func (p *Problem) cellsForModes() float64 {
+	if kernelIs("gaussian", "hat", "formula")(p) {
+		return float64(p.Grid.Modes - p.Dimension + 2)
+	}
+	return 0
+}
+
+// checkNoise refuses what the grid engine cannot solve.
+func (p *Problem) checkNoise() *Error {
+	const withoutNoise = "or set diffusion = 0"
+	switch {
+	case !p.noisy():
+	case !p.domain().Bounded():
+		return p.errorf("diffusion", `needs a bounded domain, as the density lives on a grid; use domain = "torus", %s`, withoutNoise)
+	case p.Dimension > maxTorusDimension:
+		return p.errorf("diffusion", `needs a grid, which can have at most %d dimensions, not %d; use fewer, %s and domain = "space"`, maxTorusDimension, p.Dimension, withoutNoise)
+	case p.Solver.Method == "pdhg":
+		return p.errorf("solver.method", "pdhg solves only the paper's games, which have no diffusion; use auto, %s", withoutNoise)
+	case p.Grid.Cells == 0 && p.neededCells() > cellRules[p.Dimension-1].affordable:
+		return p.errorf("diffusion", "is too small for any affordable grid: one step's noise needs %s cells on each axis; use fewer grid.steps, %s, which is the limit of small noise",
+			formatCount(math.Ceil(p.neededCells())), withoutNoise)
+	}
+	return nil
+}
+
+func (b *builder) buildNoise() *Error {
+	if !b.noisy() {
+		return nil
+	}
+	cells := b.cells()
+	b.game.Noise = &discrete.Noise{Diffusion: b.Diffusion, Cells: int(cells)}
+	if needed := math.Ceil(b.neededCells() - 1e-9); cells < needed {
+		advice := "leave it out, or use at least " + formatCount(needed)
+		if needed > cellRules[b.Dimension-1].affordable {
+			advice = "it would take " + formatCount(needed) + ", so set diffusion = 0, which is the limit of small noise"
+		}
+		b.warnf("grid.cells = %.0f is too coarse for one step's noise, so the figures are not those of this diffusion; %s", cells, advice)
+	} else if cells < b.cellsForModes() {
+		b.warnf("grid.cells = %.0f is too coarse for grid.modes = %d; leave it out, or use at least %.0f", cells, b.Grid.Modes, b.cellsForModes())
+	}
+	return nil
+}
+
+// shareAmongCells gives each point's mass to the centres around it, in the shares
+// of linear interpolation.
+func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
+	g, side := &b.game, b.game.Noise.Cells
+	shared := make([]float64, int(math.Round(math.Pow(float64(side), float64(g.Dim)))))
+	for q, point := range slices.Collect(slices.Chunk(coordinates, g.Dim)) {
+		for corner := range 1 << g.Dim {
+			cell, share := 0, mass[q]
+			for j, x := range point {
+				lo, _ := g.Domain.Extent(j)
+				at := (g.Domain.Wrap(x)-lo)/g.CellWidth(j) - 0.5
+				index := math.Floor(at) + float64(corner>>j&1)
+				cell, share = cell*side+g.Domain.Fold(int(index), side), share*(1-math.Abs(at-index))
+			}
+			shared[cell] += share
+		}
+	}
+	return shared
+}
