@@ -59,9 +59,11 @@ func (b bench) iterations(nativePath, numpyPath string) {
 			return b.run([]string{"MFGTOP_SIMD=" + level}, b.binary, solve("paper-2d-a")...).converged().wall
 		})
 	}
-	b.ratio("`mfgtop solve eight-gaussians`, whole process, checked", "%.0f native", 3, native, func() float64 {
-		return b.run(nil, b.binary, solve("eight-gaussians")...).converged().wall
-	})
+	for _, preset := range []string{"eight-gaussians", "beach-bar", "noisy-paper-2d", "congestion-2d"} {
+		b.ratio("`mfgtop solve "+preset+"`, whole process, checked", "%.0f native", 5, native, func() float64 {
+			return b.run(nil, b.binary, solve(preset)...).converged().wall
+		})
+	}
 }
 
 func (b bench) growth() {
