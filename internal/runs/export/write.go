@@ -28,7 +28,7 @@ func describe(s *run.Stored) described {
 func (d described) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll([][]string{
 		append([]string{"name", "description"}, run.SummaryColumns...),
-		append([]string{text.Cell(d.Name), text.Cell(d.Description)}, d.Cells()...),
+		append([]string{text.Cell(d.Name), text.Cell(d.Description)}, d.Row()...),
 	})
 }
 

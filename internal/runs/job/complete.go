@@ -45,14 +45,14 @@ func Complete(ctx context.Context, dir string, game *model.Game, config Config) 
 
 // Branch makes Config.Out a new run that starts where the run in from stands,
 // and leaves that one as it is. With warm, the game is another one, which
-// takes over only the paths.
+// takes over only the paths or the field.
 func Branch(from string, game *model.Game, warm bool, config Config) (warnings []string, err error) {
 	if err := run.CheckVacant(config.Out, game.Problem()); err != nil {
 		return nil, err
 	}
 	var saved run.Saved
 	if warm {
-		saved, err = warmStart(from, game)
+		saved, err = warmCheckpoint(from, game)
 	} else {
 		saved, err = run.ReadCheckpoint(from)
 	}
@@ -70,12 +70,16 @@ func Branch(from string, game *model.Game, warm bool, config Config) (warnings [
 	return saved.Warnings, err
 }
 
-func warmStart(from string, game *model.Game) (run.Saved, error) {
+func warmCheckpoint(from string, game *model.Game) (run.Saved, error) {
 	stored, err := run.Load(from)
-	if err != nil || stored.Snapshot.Status == solver.Diverged {
+	if err != nil {
 		return run.Saved{}, err
 	}
-	result, err := run.Unpack(game, solver.Options{Start: &stored.Crowd})
+	start := warmStartFrom(stored.Snapshot.Status, stored.Crowd, stored.Grid)
+	if start == nil {
+		return run.Saved{}, nil
+	}
+	result, err := run.Unpack(game, start.apply(solver.Options{}))
 	if err != nil {
 		return run.Saved{}, err
 	}

@@ -56,7 +56,7 @@ func absolute(dir string) string {
 }
 
 // Start stops the previous solve and begins another, from the previous one's
-// paths if warm. It does not wait for either. It fails only if the game does
+// solution if warm. It does not wait for either. It fails only if the game does
 // not fit in memory, Config.Out holds something else, or the host is closed.
 func (h *Host) Start(game *model.Game, warm bool) (Job, error) {
 	if err := machine.Fits(game.Problem()); err != nil {

@@ -37,8 +37,8 @@ type local struct {
 	summary    run.Summary
 	err        error
 	handedOver bool
-	// crowd is kept for the next solve's warm start.
-	crowd atomic.Pointer[solver.Crowd]
+	// warm is kept for the next solve.
+	warm atomic.Pointer[warmStart]
 }
 
 func newLocal(ctx context.Context, game *model.Game, config Config) *local {
@@ -74,22 +74,22 @@ func (j *local) State() State {
 // follow solves once the previous job has ended, so that two never hold their
 // memory or the cores at once.
 func (j *local) follow(previous *local, warm bool) {
-	var start *solver.Crowd
+	var start *warmStart
 	if previous != nil {
 		<-previous.done
-		if crowd := previous.crowd.Swap(nil); warm {
-			start = crowd
+		if left := previous.warm.Swap(nil); warm {
+			start = left
 		}
 	}
 	if context.Cause(j.ctx) == errSuperseded && j.config.Out == "" {
-		j.crowd.Store(start)
+		j.warm.Store(start)
 		close(j.done)
 		return
 	}
 	j.solve(start, nil)
 }
 
-func (j *local) solve(start *solver.Crowd, resume *solver.Checkpoint) {
+func (j *local) solve(start *warmStart, resume *solver.Checkpoint) {
 	defer close(j.done)
 	defer j.cancel(nil)
 	defer j.recorder.close()
@@ -100,8 +100,8 @@ func (j *local) solve(start *solver.Crowd, resume *solver.Checkpoint) {
 		}
 	}()
 
-	options := j.config.options()
-	options.Start, options.Resume, options.Monitor = start, resume, &j.monitor
+	options := start.apply(j.config.options())
+	options.Resume, options.Monitor = resume, &j.monitor
 	if j.config.Out != "" || j.config.RunsDir != "" {
 		options.Saver = j.recorder
 		j.recorder.start()
@@ -124,10 +124,7 @@ func (j *local) solve(start *solver.Crowd, resume *solver.Checkpoint) {
 	}
 	dir, _ := j.recorder.state()
 	j.summary = run.NewSummary(j.game, result, dir)
-	if result.Status != solver.Diverged && result.Crowd.Len() > 0 {
-		crowd := result.Crowd // a pointer into the result would keep its checkpoint alive
-		j.crowd.Store(&crowd)
-	}
+	j.warm.Store(warmStartFrom(result.Status, result.Crowd, result.Grid))
 }
 
 // reopen takes over the run in j.config.Out, and returns the checkpoint to

@@ -85,7 +85,7 @@ func (o *Owner) Checkpoint() (Saved, error) {
 // file and puts it in place; it must be called, and return before the next Stage.
 func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err error) {
 	current := o.path(currentFile)
-	file, err := stage(current, seal(checkpointMagic, o.manifest.Game, func(w io.Writer) error {
+	file, err := stage(current, o.manifest.seal(checkpointMagic, func(w io.Writer) error {
 		_, err := checkpoint.WriteTo(w)
 		return err
 	}))

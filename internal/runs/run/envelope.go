@@ -26,13 +26,13 @@ const (
 var errDamaged = errors.New("is truncated or corrupt")
 
 // seal puts a payload in its envelope as it is written.
-func seal(magic, game string, payload content) content {
+func (m manifest) seal(magic string, payload content) content {
 	return func(w io.Writer) error {
 		sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
 		both := io.MultiWriter(sum, w)
-		h := header{Format: format}
+		h := header{Format: uint32(m.Format)}
 		copy(h.Magic[:], magic)
-		copy(h.Game[:], game)
+		copy(h.Game[:], m.Game)
 		if err := binary.Write(both, binary.LittleEndian, h); err != nil {
 			return err
 		}
@@ -51,7 +51,7 @@ func readHeader(f *os.File, magic string) (header, error) {
 		return h, err
 	case err != nil || string(h.Magic[:]) != magic:
 		return h, fmt.Errorf("%s %w", f.Name(), errDamaged)
-	case h.Format > format:
+	case h.Format > newestFormat:
 		return h, newerFormat(f.Name(), int(h.Format))
 	}
 	return h, nil

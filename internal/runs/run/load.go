@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -36,14 +35,17 @@ func NewReader(dir string) (*Reader, error) {
 	return &Reader{Dir: dir, Game: game, manifest: m}, nil
 }
 
-// Stored is a run's state with its whole crowd.
+// Stored is a run's state with its whole solution.
 type Stored struct {
 	Name, Dir string
 	Game      *model.Game
-	// Snapshot describes the same iteration as Crowd.
+	// Snapshot describes the same iteration as Crowd and Grid.
 	Snapshot *solver.Snapshot
-	Crowd    solver.Crowd
-	Summary  Summary
+	// Crowd is, with diffusion, a few paths drawn at random.
+	Crowd solver.Crowd
+	// Grid is nil without diffusion.
+	Grid    *solver.GridSolution
+	Summary Summary
 	// Warnings say where the state is not that of a finished solve.
 	Warnings []string
 }
@@ -78,7 +80,8 @@ func Load(dir string) (*Stored, error) {
 	if info, err := Inspect(dir); err == nil && info.Live() && result.Status == solver.Interrupted {
 		result.Status, result.Message = solver.Solving, ""
 	}
-	stored.Snapshot, stored.Crowd, stored.Summary = &result.Snapshot, result.Crowd, NewSummary(r.Game, result, dir)
+	stored.Snapshot, stored.Crowd, stored.Grid = &result.Snapshot, result.Crowd, result.Grid
+	stored.Summary = NewSummary(r.Game, result, dir)
 	stored.Warnings = append(saved.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
 	return stored, nil
 }
@@ -93,7 +96,8 @@ func (r *Reader) loadResults(stored *Stored) (err error) {
 	if stored.Snapshot.Iteration != stored.Summary.Iterations {
 		return errors.New("the snapshot and the summary are of different iterations")
 	}
-	if stored.Crowd, err = readCrowd(filepath.Join(r.Dir, solutionFile), discrete.Of(r.Game), stored.Snapshot.Paths); err != nil {
+	stored.Summary.Complete(stored.Snapshot)
+	if err := stored.readSolution(filepath.Join(r.Dir, solutionFile)); err != nil {
 		return fmt.Errorf("%s: %w", solutionFile, err)
 	}
 	return nil

@@ -44,6 +44,13 @@ type manifest struct {
 	Settings Settings `json:"settings"`
 }
 
+func formatOf(problem model.Problem) int {
+	if problem.Diffusion > 0 {
+		return gridFormat
+	}
+	return pathsFormat
+}
+
 func readManifest(dir string) (manifest, error) {
 	var m manifest
 	path := filepath.Join(dir, manifestFile)
@@ -51,7 +58,7 @@ func readManifest(dir string) (manifest, error) {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return m, Refuse("%s is not a run directory", dir)
-	case m.Format > format:
+	case m.Format > newestFormat:
 		return m, newerFormat(dir, m.Format)
 	case err != nil:
 		return m, err
@@ -64,7 +71,7 @@ func readManifest(dir string) (manifest, error) {
 }
 
 func newerFormat(path string, found int) error {
-	return Refuse("%s has format %d, which is newer than this mfgtop reads (%d): use a newer mfgtop", path, found, format)
+	return Refuse("%s has format %d, which is newer than this mfgtop reads (%d): use a newer mfgtop", path, found, newestFormat)
 }
 
 func hashFiles(files []model.File) string {

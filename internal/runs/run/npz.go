@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -82,6 +83,10 @@ func (w *npzWriter) close() error {
 		return w.err
 	}
 	return w.archive.Close()
+}
+
+func readFloats(archive *zip.Reader, name string, shape ...int) ([]float64, error) {
+	return readArray(archive, name, "<f8", math.Float64frombits, shape...)
 }
 
 // readArray reads a member of eight-byte numbers, which must have the given

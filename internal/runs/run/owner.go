@@ -86,7 +86,7 @@ func Create(dir string, problem model.Problem, settings Settings) (*Owner, error
 	}
 	hash := hashFiles(files)
 	m := manifest{
-		Format: format, Version: Version(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
+		Format: formatOf(problem), Version: Version(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
 		Files: fileNames(files), Game: hash, Accepted: []string{hash}, Settings: settings,
 	}
 	if err := checkVacant(dir, m.Files); err != nil {

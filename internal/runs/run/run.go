@@ -13,9 +13,13 @@ import (
 	"path/filepath"
 )
 
-// format is the newest version of the directory and its files that this
-// program reads, and the one that it writes.
-const format = 1
+// The versions of the directory and its files. A run is written in the oldest
+// that can hold it, so that every release that could read it does.
+const (
+	pathsFormat  = 1
+	gridFormat   = 2
+	newestFormat = gridFormat
+)
 
 // The files of a run. A points file may lie beside them.
 const (

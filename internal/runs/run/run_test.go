@@ -140,11 +140,11 @@ func TestOpenRefusesAndTouchesNothing(t *testing.T) {
 			put(dir, points, files[points]+"0.5,1\n")
 		},
 		"newer directory": func(dir string, files map[string]string) {
-			put(dir, manifestFile, strings.Replace(files[manifestFile], `"format": 1`, `"format": 2`, 1))
+			put(dir, manifestFile, strings.Replace(files[manifestFile], `"format": 1`, `"format": 3`, 1))
 		},
 		"newer checkpoint": func(dir string, files map[string]string) {
 			data := []byte(files[currentFile])
-			binary.LittleEndian.PutUint32(data[8:], format+1)
+			binary.LittleEndian.PutUint32(data[8:], newestFormat+1)
 			put(dir, currentFile, string(data))
 		},
 		"file outside": func(dir string, files map[string]string) {

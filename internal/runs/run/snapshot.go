@@ -10,7 +10,7 @@ import (
 )
 
 func (o *Owner) snapshotContent(s *solver.Snapshot) content {
-	return seal(snapshotMagic, o.manifest.Game, func(w io.Writer) error {
+	return o.manifest.seal(snapshotMagic, func(w io.Writer) error {
 		return gob.NewEncoder(w).Encode(stored.Snapshot{
 			Figures: stored.Figures(s.Figures), Status: string(s.Status), Message: s.Message, Method: s.Method, Search: string(s.Search),
 			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,

@@ -55,6 +55,17 @@ func (t Text) MarshalJSON() ([]byte, error) {
 	return json.Marshal(string(t))
 }
 
+// Count is a whole number that JSON holds as null when it is zero.
+type Count int
+
+// MarshalJSON writes a number or null.
+func (c Count) MarshalJSON() ([]byte, error) {
+	if c == 0 {
+		return []byte("null"), nil
+	}
+	return json.Marshal(int(c))
+}
+
 // Summary is how a solve ended: what --json prints and summary.json holds.
 type Summary struct {
 	Status         solver.Status `json:"status"`
@@ -64,6 +75,7 @@ type Summary struct {
 	Seconds        Number        `json:"seconds"`
 	Objective      Number        `json:"objective"`
 	LowerBound     Number        `json:"lower_bound"`
+	MeanCost       Number        `json:"mean_cost"`
 	PrimalResidual Number        `json:"primal_residual"`
 	DualResidual   Number        `json:"dual_residual"`
 	Exploitability Number        `json:"exploitability"`
@@ -71,6 +83,7 @@ type Summary struct {
 	KernelError    Number        `json:"kernel_error"`
 	Agents         int           `json:"agents"`
 	Paths          int           `json:"paths"`
+	Cells          Count         `json:"cells"`
 	Warnings       []string      `json:"warnings"`
 	Run            Text          `json:"run"`
 	Version        string        `json:"version"`
@@ -91,6 +104,7 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		Seconds:        Number(s.Seconds),
 		Objective:      Number(s.Objective),
 		LowerBound:     Number(s.LowerBound),
+		MeanCost:       Number(s.MeanCost),
 		PrimalResidual: Number(s.PrimalResidual),
 		DualResidual:   Number(s.DualResidual),
 		Exploitability: Number(s.Exploitability),
@@ -98,6 +112,7 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		KernelError:    kernelError,
 		Agents:         s.Agents,
 		Paths:          s.Paths,
+		Cells:          Count(s.Cells),
 		Warnings:       append([]string{}, s.Warnings...),
 		Run:            Text(dir),
 		Version:        Version(),
@@ -110,17 +125,18 @@ func (s Summary) Final() bool {
 	return slices.Contains([]solver.Status{solver.Converged, solver.Stationary, solver.Stalled, solver.Diverged}, s.Status)
 }
 
-// SummaryColumns names the summary's fields, in the order of Cells.
+// SummaryColumns names the summary's fields, in the order of Row. New ones go
+// last, so that no column moves.
 var SummaryColumns = []string{
 	"status", "method", "iterations", "seconds", "objective", "lower_bound",
 	"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
-	"agents", "paths", "warnings", "message", "run", "version",
+	"agents", "paths", "warnings", "message", "run", "version", "mean_cost", "cells",
 }
 
-// Cells is the summary as a row for a spreadsheet: numbers at full precision,
+// Row is the summary for a spreadsheet: numbers at full precision,
 // text that stays text, and nothing for what is not known. A summary without
 // a version is of a run that has not ended, whose zero counts are unknown.
-func (s Summary) Cells() []string {
+func (s Summary) Row() []string {
 	number := func(x Number) string {
 		if !x.Known() {
 			return ""
@@ -133,10 +149,15 @@ func (s Summary) Cells() []string {
 		}
 		return strconv.Itoa(n)
 	}
+	var gridCells string
+	if s.Cells > 0 {
+		gridCells = count(int(s.Cells))
+	}
 	cells := []string{
 		string(s.Status), s.Method, count(s.Iterations), number(s.Seconds), number(s.Objective), number(s.LowerBound),
 		number(s.PrimalResidual), number(s.DualResidual), number(s.Exploitability), string(s.Search), number(s.KernelError),
 		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
+		number(s.MeanCost), gridCells,
 	}
 	for i, cell := range cells {
 		cells[i] = text.Cell(cell)
@@ -144,10 +165,18 @@ func (s Summary) Cells() []string {
 	return cells
 }
 
+// Complete fills in what an earlier release left out, from the snapshot of the
+// same state.
+func (s *Summary) Complete(snapshot *solver.Snapshot) {
+	if !s.MeanCost.Known() && snapshot != nil && snapshot.Iteration == s.Iterations {
+		s.MeanCost = Number(snapshot.MeanCost)
+	}
+}
+
 // ReadSummary reads a run's summary.json. A run has none while it is being
 // solved, or after its solver was killed: the error is then fs.ErrNotExist.
 func ReadSummary(dir string) (Summary, error) {
-	var s Summary
+	s := Summary{MeanCost: Number(math.NaN())} // which the first release did not write
 	err := readJSON(filepath.Join(dir, summaryFile), &s)
 	return s, err
 }

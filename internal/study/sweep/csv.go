@@ -21,7 +21,7 @@ func (t Table) writeCSV(w io.Writer) error {
 	}
 	write(t.Keys, run.SummaryColumns)
 	for i := range t.Rows {
-		write(t.Rows[i].Values, t.Rows[i].Summary.Cells())
+		write(t.Rows[i].Values, t.Rows[i].Summary.Row())
 	}
 	out.Flush()
 	return out.Error()

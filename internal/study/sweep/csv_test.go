@@ -17,7 +17,7 @@ func TestEverySummaryFieldIsAColumn(t *testing.T) {
 	summary := run.Summary{
 		Status: "stalled", Message: "m", Method: "auto", Iterations: 1, Seconds: 2, Objective: 0.1 + 1e-16, LowerBound: -4,
 		PrimalResidual: 5, DualResidual: 6, Exploitability: 7, Search: "local", KernelError: 8,
-		Agents: 9, Paths: 10, Warnings: []string{"w"}, Run: "/r", Version: "v",
+		Agents: 9, Paths: 10, MeanCost: 11, Cells: 12, Warnings: []string{"w"}, Run: "/r", Version: "v",
 	}
 	data, _ := json.Marshal(summary)
 	var fields map[string]json.RawMessage
@@ -27,7 +27,7 @@ func TestEverySummaryFieldIsAColumn(t *testing.T) {
 	if names := slices.Sorted(maps.Keys(fields)); !slices.Equal(names, slices.Sorted(slices.Values(run.SummaryColumns))) {
 		t.Fatalf("the summary has %v, the table %v", names, run.SummaryColumns)
 	}
-	for i, cell := range summary.Cells() {
+	for i, cell := range summary.Row() {
 		if want := strings.Trim(string(fields[run.SummaryColumns[i]]), `["]`); cell != want {
 			t.Errorf("%s: got %s, want %s", run.SummaryColumns[i], cell, want)
 		}
