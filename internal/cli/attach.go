@@ -93,6 +93,7 @@ func (a *app) watchPlainly(cmd *cobra.Command, dir string, asJSON bool) error {
 	if err != nil {
 		return fmt.Errorf("%s has no solver and no result; 'mfgtop resume' continues it (%w)", dir, err)
 	}
+	summary.Complete(j.Latest())
 	summary.Run = run.Text(state.Dir) // it may have been moved
 	if err := a.printSummary(summary, asJSON); err != nil {
 		return err
@@ -134,9 +135,10 @@ func (a *app) printSweepRows(table sweep.Table, asJSON bool) (err error) {
 		err = a.printJSON(summaries)
 	} else {
 		out := a.table()
-		fmt.Fprintf(out, "run\t%s\tstatus\tobjective\n", cells(table.Keys))
+		fmt.Fprintf(out, "run\t%s\tstatus\tobjective\tmean cost\n", cells(table.Keys))
 		for _, row := range table.Rows {
-			fmt.Fprintf(out, "%s\t%s\t%s\t%s\n", filepath.Base(row.Dir), cells(row.Values), text.Clean(row.Status), run.Figure("%.10g", row.Objective))
+			fmt.Fprintf(out, "%s\t%s\t%s\t%s\t%s\n", filepath.Base(row.Dir), cells(row.Values), text.Clean(row.Status),
+				run.Figure("%.10g", row.Objective), run.Figure("%.10g", row.Summary.MeanCost))
 		}
 		err = out.Flush()
 	}

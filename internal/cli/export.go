@@ -21,10 +21,11 @@ func newExportCommand(a *app) *cobra.Command {
 		Use:   "export RUN --format csv|json --out PATH",
 		Short: "Write a run's paths, density, value and history as tables",
 		Long: `Write tidy tables at full precision: paths, density, value, history and summary.
+A game with diffusion has velocity and sample_paths in place of paths.
 
 As CSV, PATH is a directory that gets a file for each table; a PATH that ends in
-.csv gets one table, the paths unless --table names another. As JSON, PATH is
-one file with all tables. The PATH "-" is stdout.`,
+.csv gets one table: the paths, or with diffusion the density, unless --table
+names another. As JSON, PATH is one file with all tables. The PATH "-" is stdout.`,
 		Example: `  mfgtop export result --format csv --out tables
   mfgtop export result --format json --out result.json
   mfgtop export result --table history --out -`,

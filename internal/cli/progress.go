@@ -51,7 +51,11 @@ func (p *progress) heading() {
 		problem, g := game.Problem(), discrete.Of(game)
 		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", run.Version(),
 			cmp.Or(text.Clip(problem.Name, 60), "unnamed problem"), problem.Solver.Method, problem.Solver.Tol)
-		fmt.Fprintf(p.stderr, "agents %d, dimension %d, steps %d, basis functions %d\n", game.Agents(), g.Dim, g.Steps, g.Basis.Size())
+		crowd := fmt.Sprint("agents ", game.Agents())
+		if g.Noise != nil {
+			crowd = fmt.Sprintf("diffusion %g, cells %d", g.Noise.Diffusion, g.Noise.Cells)
+		}
+		fmt.Fprintf(p.stderr, "%s, dimension %d, steps %d, basis functions %d\n", crowd, g.Dim, g.Steps, g.Basis.Size())
 	}
 	p.warnOnce(game.Warnings())
 }

@@ -37,10 +37,11 @@ func newRefineCommand(a *app) *cobra.Command {
 	var f refineFlags
 	cmd := &cobra.Command{
 		Use:   "refine PROBLEM",
-		Short: "Estimate the error due to the steps, the agents and the modes",
+		Short: "Estimate the error due to the steps, the agents or cells, and the modes",
 		Long: `Double the steps (N), the agents (Q) and the modes (r) in turn, and report how
 the objective and the moments change, the observed order, an estimate of the
-error at the problem's own sizes, and which size to raise.
+error at the problem's own sizes, and which size to raise. A game with diffusion
+has cells in place of agents.
 
 Unless a tolerance is given here, the solves use one of at most 1e-8.`,
 		Example:           "  mfgtop refine paper-1d-a\n  mfgtop refine my.toml --only steps --levels 4 --json",
@@ -50,7 +51,7 @@ Unless a tolerance is given here, the solves use one of at most 1e-8.`,
 	}
 	f.register(cmd)
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.sizes, "only", refine.Sizes, "refine only these `SIZES`")
+	flags.StringSliceVar(&f.sizes, "only", nil, "refine only these `SIZES`: "+strings.Join(refine.Sizes, ", "))
 	flags.IntVar(&f.levels, "levels", minLevels, "solve at `N` values of each size, from 3 to 8")
 	flags.BoolVar(&f.json, "json", false, "print the report as one JSON object")
 	flags.Lookup("out").Usage = "keep the runs and " + refineReportFile + " in `DIR`, and reuse those that are there"
@@ -67,7 +68,7 @@ func (f *refineFlags) check() error {
 			return usagef("--only: %q is none of %s", text.Clip(size, 40), strings.Join(refine.Sizes, ", "))
 		}
 	}
-	if len(f.sizes) == 0 {
+	if f.sizes != nil && len(f.sizes) == 0 {
 		return usagef("--only needs one of %s", strings.Join(refine.Sizes, ", "))
 	}
 	if f.out == "" {
@@ -108,12 +109,13 @@ func (a *app) refine(cmd *cobra.Command, arg string, f *refineFlags) error {
 	converged := true
 	report, err := refine.Study(ctx, game, refine.Options{
 		Sizes: f.sizes, Levels: f.levels,
-		Solve: func(ctx context.Context, name string, game *model.Game) (run.Summary, solver.Crowd, error) {
+		Solve: func(ctx context.Context, name string, game *model.Game) (refine.Solution, error) {
 			fmt.Fprintf(a.stderr, "solving %s\n", name)
-			s, crowd, err := solveLevel(ctx, f.out, name, game, f.config())
+			solution, err := solveLevel(ctx, f.out, name, game, f.config())
+			s := solution.Summary
 			// A solve that misses our tolerance may still meet the user's.
 			converged = converged && float64(max(s.PrimalResidual, s.DualResidual, s.Exploitability)) <= tol
-			return s, crowd, err
+			return solution, err
 		},
 	})
 	if err != nil {
@@ -134,22 +136,23 @@ func (a *app) refine(cmd *cobra.Command, arg string, f *refineFlags) error {
 }
 
 // solveLevel solves a game, as a run in out unless that is empty.
-func solveLevel(ctx context.Context, out, name string, game *model.Game, config job.Config) (run.Summary, solver.Crowd, error) {
+func solveLevel(ctx context.Context, out, name string, game *model.Game, config job.Config) (refine.Solution, error) {
 	if out == "" {
 		result, err := solver.Solve(ctx, game, solver.Options{MaxIterations: config.MaxIterations, TimeLimit: config.TimeLimit, Threads: config.Threads})
 		if err != nil {
-			return run.Summary{}, solver.Crowd{}, err
+			return refine.Solution{}, err
 		}
-		return run.NewSummary(game, result, ""), result.Crowd, nil
+		return refine.Solution{Summary: run.NewSummary(game, result, ""), Crowd: result.Crowd, Grid: result.Grid}, nil
 	}
 	dir := filepath.Join(out, name)
 	summary, err := job.Complete(ctx, dir, game, config)
 	if err != nil || ctx.Err() != nil {
-		return summary, solver.Crowd{}, err
+		return refine.Solution{Summary: summary}, err
 	}
 	stored, err := run.Load(dir)
 	if err != nil {
-		return summary, solver.Crowd{}, err
+		return refine.Solution{Summary: summary}, err
 	}
-	return summary, stored.Crowd, nil
+	summary.Complete(stored.Snapshot)
+	return refine.Solution{Summary: summary, Crowd: stored.Crowd, Grid: stored.Grid}, nil
 }

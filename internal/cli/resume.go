@@ -25,7 +25,7 @@ settings and limits unless flags change them, and ends with the same bits as if
 it had never stopped.
 
 With --out, the run stays as it is and a new one continues it. Only then can
---set change the game, which starts from the old run's paths.`,
+--set change the game, which starts from the old run's solution.`,
 		Example: `  mfgtop resume result --max-iter 200000
   mfgtop resume result --method auto --detach
   mfgtop resume result --set grid.agents=80 --out finer`,
@@ -59,7 +59,7 @@ func (a *app) resume(cmd *cobra.Command, arg string, flags *solveFlags, output o
 	branch := config.Out != "" && !sameDirectory(config.Out, dir)
 	gameKey := flags.changedGameKey(recorded, problem)
 	if gameKey != "" && !branch {
-		return usagef("%s changes the game, which the run's checkpoint is not for; add --out DIR to start a new run from its paths", gameKey)
+		return usagef("%s changes the game, which the run's checkpoint is not for; add --out DIR to start a new run from its solution", gameKey)
 	}
 	game, err := newGame(problem)
 	if err != nil {

@@ -38,7 +38,7 @@ func newRunsCommand(a *app) *cobra.Command {
 
 func (a *app) listRuns(runs []run.Info) error {
 	table := a.table()
-	fmt.Fprintln(table, "NAME\tSTATUS\tITERATION\tOBJECTIVE\tUPDATED\tSIZE\tPROBLEM\tELSEWHERE")
+	fmt.Fprintln(table, "NAME\tSTATUS\tITERATION\tOBJECTIVE\tMEAN COST\tUPDATED\tSIZE\tPROBLEM\tELSEWHERE")
 	for _, r := range runs {
 		status, where := r.Status, ""
 		if !r.Idle() && r.Host != "" {
@@ -47,8 +47,9 @@ func (a *app) listRuns(runs []run.Info) error {
 		if r.Linked {
 			where = r.Dir
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\t%s\t%s\n", text.Clean(r.Name), text.Clip(status, 40), r.Iteration,
-			run.Figure("%.7g", r.Objective), ago(time.Since(r.Modified)), text.Bytes(r.Bytes), text.Clip(r.Problem, 24), text.Clean(where))
+		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\t%s\t%s\t%s\n", text.Clean(r.Name), text.Clip(status, 40), r.Iteration,
+			run.Figure("%.7g", r.Objective), run.Figure("%.7g", r.MeanCost),
+			ago(time.Since(r.Modified)), text.Bytes(r.Bytes), text.Clip(r.Problem, 24), text.Clean(where))
 	}
 	return table.Flush()
 }

@@ -31,18 +31,26 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 	line("seconds", run.Figure("%.3f", s.Seconds))
 	line("objective", run.Figure("%.10g", s.Objective))
 	line("lower bound", run.Figure("%.10g", s.LowerBound))
+	line("mean cost", run.Figure("%.10g", s.MeanCost))
 	line("primal residual", run.Figure("%.2e", s.PrimalResidual))
 	line("dual residual", run.Figure("%.2e", s.DualResidual))
-	if s.Search == "" {
+	switch {
+	case s.Search == "":
 		line("exploitability", "not checked")
-	} else {
+	case s.Cells > 0:
+		line("exploitability", run.Figure("%.2e", s.Exploitability)+" (exact)")
+	default:
 		line("exploitability", fmt.Sprintf("%s (%s search)", run.Figure("%.2e", s.Exploitability), s.Search))
 	}
 	if s.KernelError.Known() {
 		line("kernel error", run.Figure("%.2e", s.KernelError))
 	}
-	line("agents", fmt.Sprint(s.Agents))
-	line("paths", fmt.Sprint(s.Paths))
+	if s.Cells > 0 {
+		line("cells", fmt.Sprint(s.Cells, " on each axis"))
+	} else {
+		line("agents", fmt.Sprint(s.Agents))
+		line("paths", fmt.Sprint(s.Paths))
+	}
 	line("run", string(s.Run))
 	if !together { // else they are just above
 		for _, warning := range s.Warnings {

@@ -17,8 +17,8 @@ type Request struct {
 	JSON bool // rather than CSV
 	// Path is a file, a directory or "-".
 	Path string
-	// Table is one of Names. Empty means all, or the paths where a CSV file
-	// has room for only one.
+	// Table is one of Names. Empty means all that the run has, or the first of
+	// them where a CSV file has room for only one.
 	Table string
 }
 
@@ -35,12 +35,12 @@ func Plan(s *run.Stored, request Request) (files []File, omitted []string, err e
 	if err != nil {
 		return nil, nil, err
 	}
-	names := Names
+	names := tablesOf(s)
 	if request.Table != "" {
 		names = []string{request.Table}
 	} else if !request.JSON && !directory {
-		names = Names[:1]
-		omitted = append(omitted, "one CSV file holds one table, here the paths: --table chooses another, and a directory gets all")
+		names = names[:1]
+		omitted = append(omitted, "one CSV file holds one table, here the "+names[0]+": --table chooses another, and a directory gets all")
 	}
 	var parts []namedPart
 	for _, name := range names {

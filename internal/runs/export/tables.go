@@ -11,7 +11,15 @@ import (
 )
 
 // Names lists the tables.
-var Names = []string{"paths", "density", "value", "history", summaryTable}
+var Names = []string{"paths", "density", "value", "velocity", "sample_paths", "history", summaryTable}
+
+// tablesOf lists the tables of a run's kind of game, the crowd's own first.
+func tablesOf(s *run.Stored) []string {
+	if s.Grid != nil {
+		return []string{"density", "value", "velocity", "sample_paths", "history", summaryTable}
+	}
+	return []string{"paths", "density", "value", "history", summaryTable}
+}
 
 // summaryTable is the one table that holds text.
 const summaryTable = "summary"
@@ -20,10 +28,14 @@ const summaryTable = "summary"
 func numbers(s *run.Stored, name string) (run.Table, error) {
 	g := discrete.Of(s.Game)
 	switch {
-	case name == "paths":
-		return paths(s, g), nil
 	case name == "history":
 		return run.History(s.Snapshot.History), nil
+	case s.Grid != nil:
+		return gridTable(s, g, name)
+	case !slices.Contains(tablesOf(s), name):
+		return run.Table{}, fmt.Errorf("there is no %s table without diffusion: the paths table has the whole crowd", name)
+	case name == "paths":
+		return paths(s, g), nil
 	case g.Dim > 2:
 		return run.Table{}, fmt.Errorf("there is no %s table above two dimensions", name)
 	case name == "density":
@@ -31,19 +43,21 @@ func numbers(s *run.Stored, name string) (run.Table, error) {
 	case s.Snapshot.Value == nil:
 		return run.Table{}, fmt.Errorf("there is no %s table: best responses were not searched for the run's last state", name)
 	}
-	return value(s, g), nil
+	u := s.Snapshot.Value
+	return function(name, u.Times, u.Axes, u.Values), nil
 }
 
-func axisNames(dim int) []string {
+// axisNames names the components of a vector: x1, x2 and so on.
+func axisNames(vector string, dim int) []string {
 	names := make([]string, dim)
 	for j := range names {
-		names[j] = fmt.Sprintf("x%d", j+1)
+		names[j] = fmt.Sprintf("%s%d", vector, j+1)
 	}
 	return names
 }
 
 func paths(s *run.Stored, g *discrete.Game) run.Table {
-	columns := append([]string{"path", "agent", "node", "mass", "t"}, axisNames(g.Dim)...)
+	columns := append([]string{"path", "agent", "node", "mass", "t"}, axisNames("x", g.Dim)...)
 	return run.Table{Columns: columns, Indices: 3, Rows: func(yield func([]float64) bool) {
 		var row []float64
 		for path := range s.Crowd.Len() {
@@ -62,40 +76,43 @@ func density(s *run.Stored, g *discrete.Game) run.Table {
 		at := run.DensityGrid(g, s.Crowd)
 		for node := range g.Steps + 1 {
 			image := at(node)
-			if !gridRows(g.Time(node), [][]float64{image.X, image.Y}[:g.Dim], image.Values, yield) {
+			if !gridRows(yield, g.Time(node), [][]float64{image.X, image.Y}[:g.Dim], image.Values) {
 				return
 			}
 		}
 	}}
 }
 
-func value(s *run.Stored, g *discrete.Game) run.Table {
-	return run.Table{Columns: gridColumns(g.Dim, "value"), Rows: func(yield func([]float64) bool) {
-		u := s.Snapshot.Value
-		for i, t := range u.Times {
-			size := len(u.Values) / len(u.Times)
-			if !gridRows(t, u.Axes, u.Values[i*size:(i+1)*size], yield) {
+// function is the table of values of the shape (times, first axis, …).
+func function(name string, times []float64, axes [][]float64, values []float64) run.Table {
+	return run.Table{Columns: gridColumns(len(axes), name), Rows: func(yield func([]float64) bool) {
+		for i, t := range times {
+			size := len(values) / len(times)
+			if !gridRows(yield, t, axes, values[i*size:][:size]) {
 				return
 			}
 		}
 	}}
 }
 
-func gridColumns(dim int, name string) []string {
-	return slices.Concat([]string{"t"}, axisNames(dim), []string{name})
+func gridColumns(dim int, names ...string) []string {
+	return slices.Concat([]string{"t"}, axisNames("x", dim), names)
 }
 
-// gridRows yields values on a grid, in row-major order, each behind its time
-// and place. It reports whether more rows are wanted.
-func gridRows(t float64, axes [][]float64, values []float64, yield func([]float64) bool) bool {
-	row := make([]float64, len(axes)+2)
+// gridRows yields columns of values on a grid, in row-major order, each row
+// behind its time and place. It reports whether more rows are wanted.
+func gridRows(yield func([]float64) bool, t float64, axes [][]float64, columns ...[]float64) bool {
+	row := make([]float64, 1+len(axes)+len(columns))
 	row[0] = t
-	for i, v := range values {
+	for i := range columns[0] {
+		for n, column := range columns {
+			row[1+len(axes)+n] = column[i]
+		}
 		for j, axis := range slices.Backward(axes) {
 			row[1+j] = axis[i%len(axis)]
 			i /= len(axis)
 		}
-		if row[len(row)-1] = v; !yield(row) {
+		if !yield(row) {
 			return false
 		}
 	}

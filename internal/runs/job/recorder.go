@@ -295,7 +295,10 @@ func (r *recorder) tend() {
 func (r *recorder) report(owner *run.Owner, latest *solver.Snapshot) {
 	if latest != nil {
 		_, notice := r.state()
-		owner.Report(run.Progress{Iteration: latest.Iteration, Objective: run.Number(latest.Objective), Paused: r.monitor.Paused(), Trouble: notice})
+		owner.Report(run.Progress{
+			Iteration: latest.Iteration, Objective: run.Number(latest.Objective), MeanCost: run.Number(latest.MeanCost), Cells: run.Count(latest.Cells),
+			Paused: r.monitor.Paused(), Trouble: notice,
+		})
 	}
 }
 

@@ -18,6 +18,8 @@ const (
 type Progress struct {
 	Iteration int    `json:"iteration"`
 	Objective Number `json:"objective"`
+	MeanCost  Number `json:"mean_cost"`
+	Cells     Count  `json:"cells"`
 	Paused    bool   `json:"paused"`
 	// Trouble is the solver's latest failure to write, while it lasts.
 	Trouble string `json:"trouble,omitempty"`
@@ -39,7 +41,7 @@ type heartbeat struct {
 
 // readHeartbeat returns the zero heartbeat if there is none that can be read.
 func readHeartbeat(dir string) heartbeat {
-	var p heartbeat
+	p := heartbeat{Progress: Progress{MeanCost: unknown}} // which the first release did not write
 	path := filepath.Join(dir, heartbeatFile)
 	if readJSON(path, &p) != nil {
 		return heartbeat{}

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -30,6 +29,8 @@ type Info struct {
 	Status    string    `json:"status"`
 	Iteration int       `json:"iterations"`
 	Objective Number    `json:"objective"`
+	MeanCost  Number    `json:"mean_cost"`
+	Cells     Count     `json:"cells"`
 	Created   time.Time `json:"created"`
 	// Modified is the solver's last sign of life.
 	Modified time.Time `json:"modified"`
@@ -58,7 +59,7 @@ func Inspect(dir string) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
-	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: Number(math.NaN()), Created: m.Created, Modified: m.Created}
+	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: unknown, MeanCost: unknown, Created: m.Created, Modified: m.Created}
 	// The order matters. A solver writes the summary, then its last heartbeat, and
 	// then unlocks; and listing the directory drops what NFS has cached of it.
 	lock := probeLock(dir)
@@ -66,6 +67,7 @@ func Inspect(dir string) (Info, error) {
 	p := readHeartbeat(dir)
 	if p.Token != "" {
 		info.Iteration, info.Objective, info.Modified, info.Host, info.PID = p.Iteration, p.Objective, p.heard, p.Host, p.PID
+		info.MeanCost, info.Cells = p.MeanCost, p.Cells
 	}
 	summary, err := ReadSummary(dir)
 	claimed := p.Token != "" && !p.Released
@@ -80,6 +82,7 @@ func Inspect(dir string) (Info, error) {
 		info.Status, info.Trouble = string(solver.Solving), p.Trouble
 	case err == nil:
 		info.Status, info.Iteration, info.Objective = string(summary.Status), summary.Iterations, summary.Objective
+		info.MeanCost, info.Cells = summary.MeanCost, summary.Cells
 	case p.Released:
 		info.Status = string(solver.Interrupted)
 	default:
@@ -101,7 +104,7 @@ func (i *Info) measure(entries []os.DirEntry) {
 }
 
 func unreadable(dir string) Info {
-	info := Info{Dir: dir, Status: Unreadable, Objective: Number(math.NaN())}
+	info := Info{Dir: dir, Status: Unreadable, Objective: unknown, MeanCost: unknown}
 	if file, err := os.Stat(dir); err == nil {
 		info.Created, info.Modified = file.ModTime(), file.ModTime()
 	}

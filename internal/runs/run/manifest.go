@@ -1,6 +1,7 @@
 package run
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -44,8 +45,10 @@ type manifest struct {
 	Settings Settings `json:"settings"`
 }
 
-func formatOf(problem model.Problem) int {
-	if problem.Diffusion > 0 {
+// formatOf is the format of a run with this problem file. Format 1 lacks the key
+// diffusion, which is written where it is above 0, or a formula of any value.
+func formatOf(problem model.File) int {
+	if top, _, _ := bytes.Cut(problem.Data, []byte("\n[")); bytes.Contains(top, []byte("\ndiffusion = ")) {
 		return gridFormat
 	}
 	return pathsFormat

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -86,7 +85,7 @@ func Create(dir string, problem model.Problem, settings Settings) (*Owner, error
 	}
 	hash := hashFiles(files)
 	m := manifest{
-		Format: formatOf(problem), Version: Version(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
+		Format: formatOf(files[0]), Version: Version(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
 		Files: fileNames(files), Game: hash, Accepted: []string{hash}, Settings: settings,
 	}
 	if err := checkVacant(dir, m.Files); err != nil {
@@ -155,7 +154,7 @@ func own(dir string, m manifest, lock *flock.Flock) *Owner {
 	}
 	o.progress.Paused, o.progress.Trouble = false, ""
 	if before.Token == "" {
-		o.progress.Objective = Number(math.NaN())
+		o.progress.Objective, o.progress.MeanCost = unknown, unknown
 	}
 	m.removeStaged(dir)
 	os.Remove(o.path(stopFile))

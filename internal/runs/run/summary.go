@@ -19,6 +19,8 @@ import (
 // is read as NaN.
 type Number float64
 
+var unknown = Number(math.NaN())
+
 // Known reports whether the number is finite.
 func (n Number) Known() bool { return scalar.Finite(float64(n)) }
 
@@ -40,7 +42,7 @@ func (n Number) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads a number or null.
 func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = Number(math.NaN())
+	*n = unknown
 	return json.Unmarshal(data, (*float64)(n))
 }
 
@@ -176,7 +178,7 @@ func (s *Summary) Complete(snapshot *solver.Snapshot) {
 // ReadSummary reads a run's summary.json. A run has none while it is being
 // solved, or after its solver was killed: the error is then fs.ErrNotExist.
 func ReadSummary(dir string) (Summary, error) {
-	s := Summary{MeanCost: Number(math.NaN())} // which the first release did not write
+	s := Summary{MeanCost: unknown} // which the first release did not write
 	err := readJSON(filepath.Join(dir, summaryFile), &s)
 	return s, err
 }

@@ -1,6 +1,8 @@
 package refine
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/solver"
@@ -9,18 +11,23 @@ import (
 // moments measures a crowd in the basis and at the nodes of the coarsest game,
 // so that those of all levels can be compared. The crowd's number of steps is
 // a multiple of that game's.
-func moments(coarsest *discrete.Game, crowd solver.Crowd) []float64 {
-	const block = 256 // paths at a time, which bounds the memory
+func moments(coarsest *discrete.Game, solution Solution) []float64 {
+	const block = 256 // points at a time, which bounds the memory
 	size, measure := testFunctions(coarsest)
+	steps, at := solution.Crowd.Steps, crowdMasses(solution.Crowd)
+	if grid := solution.Grid; grid != nil {
+		steps, at = len(grid.Times)-1, cellMasses(grid)
+	}
 	p := make([]float64, (coarsest.Steps+1)*size)
 	var points []float64
 	for node := range coarsest.Steps + 1 {
 		sums := p[node*size : (node+1)*size]
-		for from := 0; from < crowd.Len(); from += block {
-			mass := crowd.Mass[from:min(from+block, crowd.Len())]
+		masses, place := at(node * steps / coarsest.Steps)
+		for from := 0; from < len(masses); from += block {
+			mass := masses[from:min(from+block, len(masses))]
 			points = points[:0]
 			for q := range mass {
-				points = append(points, crowd.At(from+q, node*crowd.Steps/coarsest.Steps)...)
+				points = append(points, place(from+q)...)
 			}
 			for i, value := range measure(points) {
 				sums[i%size] += mass[i/size] * value
@@ -28,6 +35,25 @@ func moments(coarsest *discrete.Game, crowd solver.Crowd) []float64 {
 		}
 	}
 	return p
+}
+
+// pointMasses gives a crowd at a node as masses, and the place of each.
+type pointMasses func(node int) (masses []float64, place func(int) []float64)
+
+func crowdMasses(crowd solver.Crowd) pointMasses {
+	return func(node int) ([]float64, func(int) []float64) {
+		return crowd.Mass, func(path int) []float64 { return crowd.At(path, node) }
+	}
+}
+
+func cellMasses(grid *solver.GridSolution) pointMasses {
+	dim, centres := len(grid.Axes), discrete.Lattice(grid.Axes...)
+	masses := make([]float64, len(centres)/dim)
+	volume := 1 / floats.Sum(grid.Density[:len(masses)]) // the first density integrates to 1
+	return func(node int) ([]float64, func(int) []float64) {
+		floats.ScaleTo(masses, volume, grid.Density[node*len(masses):][:len(masses)])
+		return masses, func(cell int) []float64 { return centres[cell*dim:][:dim] }
+	}
 }
 
 // testFunctions is the game's basis. A game without interaction has none, and

@@ -1,5 +1,5 @@
-// Package refine tells whether a problem's steps, agents and modes are enough.
-// It doubles each in turn, with the others as they are, and watches the
+// Package refine tells whether a problem's steps, agents or cells, and modes are
+// enough. It doubles each in turn, with the others as they are, and watches the
 // objective and the moments.
 package refine
 
@@ -10,7 +10,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -27,30 +27,39 @@ const (
 	leastSignal = 2
 )
 
-// Sizes names what can be refined, as in a problem file's [grid]: N, Q and r.
-var Sizes = []string{"steps", "agents", "modes"}
+// Sizes names what can be refined, as in a problem file's [grid].
+var Sizes = []string{"steps", "agents", "cells", "modes"}
 
-var runName = regexp.MustCompile(`^(base|(steps|agents|modes)-\d+)$`)
+var runName = regexp.MustCompile(`^(base|(steps|agents|cells|modes)-\d+)$`)
 
 // IsRunName reports whether a study may give this name to a solve.
 func IsRunName(name string) bool { return runName.MatchString(name) }
 
 // Options control a study.
 type Options struct {
-	// Sizes are those to refine.
+	// Sizes are those to refine. Nil means all that the kind of game has.
 	Sizes []string
 	// Levels is the number of values of each size, the problem's own
 	// included. An estimate takes three.
 	Levels int
 	// Solve solves one game. Its name is "base", or such as "steps-40".
-	Solve func(ctx context.Context, name string, game *model.Game) (run.Summary, solver.Crowd, error)
+	Solve func(ctx context.Context, name string, game *model.Game) (Solution, error)
+}
+
+// Solution is the end of a solve.
+type Solution struct {
+	Summary run.Summary
+	Crowd   solver.Crowd
+	// Grid takes the place of Crowd in a game with diffusion.
+	Grid *solver.GridSolution
 }
 
 // Report is the outcome of a study.
 type Report struct {
 	Problem string `json:"problem"`
-	// Objective is that of the problem as it was given.
+	// Objective and MeanCost are those of the problem as it was given.
 	Objective run.Number `json:"objective"`
+	MeanCost  run.Number `json:"mean_cost"`
 	Sizes     []Size     `json:"sizes"`
 	// Raise names the size that causes the largest error. It is empty if no
 	// size causes one that the solves can resolve.
@@ -86,20 +95,34 @@ func Study(ctx context.Context, game *model.Game, options Options) (Report, erro
 		return Report{}, err
 	}
 	report := Report{
-		Problem: game.Problem().Name, Objective: s.base.summary.Objective,
+		Problem: game.Problem().Name, Objective: s.base.summary.Objective, MeanCost: s.base.summary.MeanCost,
 		Warnings: append([]string{}, s.base.summary.Warnings...), Version: run.Version(),
 	}
 	for _, name := range Sizes {
-		if slices.Contains(options.Sizes, name) {
+		if slices.Contains(options.Sizes, name) || options.Sizes == nil && belongs(game, name) {
 			size, err := s.refine(ctx, name)
 			if err != nil {
 				return Report{}, err
 			}
 			report.Sizes = append(report.Sizes, size)
+			report.Warnings = append(report.Warnings, size.coarseCells(s.base.summary.Warnings)...)
 		}
 	}
 	report.Raise = run.Text(worst(report.Sizes, s.base))
 	return report, nil
+}
+
+// coarseCells tells of the first level that warns of its cells as the base did
+// not. Shorter steps and more modes need finer cells, which are held fixed.
+func (size Size) coarseCells(base []string) []string {
+	for _, level := range size.Levels {
+		for _, warning := range level.Warnings {
+			if strings.HasPrefix(warning, "grid.cells") && !slices.Contains(base, warning) {
+				return []string{fmt.Sprintf("at %d %s, %s", level.Value, size.Name, warning)}
+			}
+		}
+	}
+	return nil
 }
 
 type study struct {
@@ -118,10 +141,11 @@ type measured struct {
 func (m measured) usable() bool { return m.summary.Final() && m.summary.Status != solver.Diverged }
 
 func (s *study) measure(ctx context.Context, name string, game *model.Game) (measured, error) {
-	summary, crowd, err := s.Solve(ctx, name, game)
+	solution, err := s.Solve(ctx, name, game)
 	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return measured{}, err
 	}
+	summary := solution.Summary
 	m := measured{summary: summary}
 	if !m.usable() {
 		return m, nil
@@ -130,7 +154,7 @@ func (s *study) measure(ctx context.Context, name string, game *model.Game) (mea
 	if summary.Exploitability.Known() {
 		gap = math.Abs(float64(summary.Exploitability))
 	}
-	m.moments = sample{moments(discrete.Of(s.game), crowd), momentsGain*(residual+gap) + rounding}
+	m.moments = sample{moments(discrete.Of(s.game), solution), momentsGain*(residual+gap) + rounding}
 	// With a lower bound the gap bounds the objective's error. Without one
 	// the objective may move with the paths, to first order.
 	objective := float64(summary.Objective)
@@ -143,7 +167,6 @@ func (s *study) measure(ctx context.Context, name string, game *model.Game) (mea
 
 func (s *study) refine(ctx context.Context, name string) (Size, error) {
 	size := Size{Name: name, Levels: []Level{}}
-	problem := s.game.Problem()
 	sequence, why := sequenceOf(s.game, name)
 	size.Note = run.Text(why)
 
@@ -151,7 +174,7 @@ func (s *study) refine(ctx context.Context, name string) (Size, error) {
 	for level := 0; level < s.Levels && size.Note == ""; level++ {
 		value, m := sequence.at(level), s.base
 		if level > 0 {
-			game, err := resized(problem, name, value)
+			game, err := resized(s.game, name, value)
 			if err != nil {
 				size.Note = run.Text(fmt.Sprintf("cannot go on to %d: %v", value, err))
 				break
@@ -174,14 +197,6 @@ func (s *study) refine(ctx context.Context, name string) (Size, error) {
 	}
 	size.Objective, size.Moments = estimate(objectives, sequence.random), estimate(allMoments, sequence.random)
 	return size, nil
-}
-
-func resized(problem model.Problem, name string, value int) (*model.Game, error) {
-	problem, err := problem.With("grid."+name, strconv.Itoa(value))
-	if err != nil {
-		return nil, err
-	}
-	return model.NewGame(problem)
 }
 
 // worst names the size with the largest error in the objective or, if all

@@ -8,7 +8,10 @@ import (
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
-var symbols = map[string]string{"steps": "N", "agents": "Q", "modes": "r"}
+// title is the size's name, and its symbol if it has one.
+func (size Size) title() string {
+	return size.Name + map[string]string{"steps": " (N)", "agents": " (Q)", "modes": " (r)"}[size.Name]
+}
 
 // String is the report for people: a table for each size, then the advice.
 func (r Report) String() string {
@@ -17,19 +20,21 @@ func (r Report) String() string {
 		row := fmt.Sprintf("%-12s %-16s %-12s %-15s %s", label, objective, change, moments, rest)
 		b.WriteString(strings.TrimRight(row, " ") + "\n")
 	}
+	last := func(meanCost, status string) string { return fmt.Sprintf("%-11s %s", meanCost, status) }
 	for _, size := range r.Sizes {
-		title := fmt.Sprintf("%s (%s)", size.Name, symbols[size.Name])
+		title := size.title()
 		if len(size.Levels) == 0 {
 			fmt.Fprintf(&b, "%-12s %s\n\n", title, text.Clean(string(size.Note)))
 			continue
 		}
-		line(title, "objective", "change", "moments change", "status")
+		line(title, "objective", "change", "moments change", last("mean cost", "status"))
 		for i, level := range size.Levels {
 			change, moments := "", ""
 			if i > 0 {
 				change, moments = run.Figure("%+.2e", level.ObjectiveChange), run.Figure("%.2e", level.MomentsChange)
 			}
-			line(fmt.Sprint("  ", level.Value), run.Figure("%.10g", level.Objective), change, moments, string(level.Status))
+			line(fmt.Sprint("  ", level.Value), run.Figure("%.10g", level.Objective), change, moments,
+				last(run.Figure("%.7g", level.MeanCost), string(level.Status)))
 		}
 		line("  order", "", run.Figure("%.2f", size.Objective.Order), run.Figure("%.2f", size.Moments.Order), "")
 		line("  error", fmt.Sprint("at ", size.Levels[0].Value), run.Figure("%.2e", size.Objective.Error), run.Figure("%.2e", size.Moments.Error), "")
@@ -56,7 +61,7 @@ func (r Report) advice() string {
 			unjudged = append(unjudged, size.Name)
 		}
 		if size.Name == string(r.Raise) {
-			advice = fmt.Sprintf("Raise %s (%s) first: --set grid.%s=%d", size.Name, symbols[size.Name], size.Name, size.Levels[1].Value)
+			advice = fmt.Sprintf("Raise %s first: --set grid.%s=%d", size.title(), size.Name, size.Levels[1].Value)
 		}
 	}
 	switch {

@@ -92,7 +92,8 @@ func (s *store) readRow(index int) Row {
 		summary = unknown(Pending, "")
 		if info, err := run.Inspect(dir); err == nil && info.Live() {
 			summary = unknown(Solving, "")
-			summary.Iterations, summary.Objective = info.Iteration, run.Number(info.Objective)
+			summary.Iterations, summary.Objective = info.Iteration, info.Objective
+			summary.MeanCost, summary.Cells = info.MeanCost, info.Cells
 			return s.row(index, summary)
 		} else if err == nil {
 			summary = unknown(string(solver.Interrupted), "the solver left no summary")

@@ -1,0 +1,62 @@
+package export
+
+import (
+	"errors"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// gridTable is numbers for a game with diffusion.
+func gridTable(s *run.Stored, g *discrete.Game, name string) (run.Table, error) {
+	switch name {
+	case "density":
+		return function(name, s.Grid.Times, s.Grid.Axes, s.Grid.Density), nil
+	case "value":
+		return function(name, s.Grid.Times, s.Grid.Axes, s.Grid.Value), nil
+	case "velocity":
+		return velocity(s.Grid, g), nil
+	case "sample_paths":
+		return samplePaths(s.Crowd, g), nil
+	}
+	return run.Table{}, errors.New("there is no paths table with diffusion: the crowd is the density table, and sample_paths has a few paths drawn from it")
+}
+
+// velocity is the drift −∇u/c, by central differences.
+func velocity(grid *solver.GridSolution, g *discrete.Game) run.Table {
+	return run.Table{Columns: gridColumns(g.Dim, axisNames("v", g.Dim)...), Rows: func(yield func([]float64) bool) {
+		side, size := len(grid.Axes[0]), len(grid.Value)/len(grid.Times)
+		v := make([][]float64, g.Dim)
+		for node, t := range grid.Times {
+			u, stride := grid.Value[node*size:][:size], size
+			for j := range v {
+				stride /= side
+				v[j] = v[j][:0]
+				for cell := range u {
+					index := cell / stride % side
+					neighbour := func(offset int) float64 { return u[cell+(g.Domain.Fold(index+offset, side)-index)*stride] }
+					v[j] = append(v[j], (neighbour(-1)-neighbour(1))/(2*g.CellWidth(j)*g.Inertia[j]))
+				}
+			}
+			if !gridRows(yield, t, grid.Axes, v...) {
+				return
+			}
+		}
+	}}
+}
+
+func samplePaths(sample solver.Crowd, g *discrete.Game) run.Table {
+	columns := append([]string{"path", "node", "t"}, axisNames("x", g.Dim)...)
+	return run.Table{Columns: columns, Indices: 2, Rows: func(yield func([]float64) bool) {
+		var row []float64
+		for path := range sample.Len() {
+			for node := range g.Steps + 1 {
+				row = append(append(row[:0], float64(path), float64(node), g.Time(node)), sample.At(path, node)...)
+				if !yield(row) {
+					return
+				}
+			}
+		}
+	}}
+}
