@@ -230,7 +230,8 @@ func TestSolverOnAnotherHost(t *testing.T) {
 		}
 
 		beatElsewhere(dir, time.Hour)
-		time.AfterFunc(beat, func() { beatElsewhere(dir, time.Hour) })
+		// Between two of the looks that Open takes, or one could see the file before its time is set.
+		time.AfterFunc(beat+time.Microsecond, func() { beatElsewhere(dir, time.Hour) })
 		if _, err := Open(dir); !errors.Is(err, ErrBusy) {
 			t.Errorf("a solver whose clock is behind is still alive: %v", err)
 		}
