@@ -87,6 +87,8 @@ func outputs(t *testing.T) []string {
 		"plot a --out DIR/a.json/figures",
 		"refine paper-1d-c --json --set grid.steps=2 --set grid.agents=4 --set grid.modes=3",
 		"sweep paper-1d-c --vary kernel.mu=0.5 --out DIR/study",
+		"solve beach-bar --set grid.steps=2 --set grid.cells=16 --out DIR/noisy",
+		"export DIR/noisy --format csv --out DIR/noisy-tables",
 	} {
 		args := strings.Fields(script)
 		for i := range args {
@@ -110,6 +112,7 @@ func outputs(t *testing.T) []string {
 	for _, name := range []string{
 		"mfgtop/runs/a/history.csv", "study/sweep.csv",
 		"tables/paths.csv", "tables/density.csv", "tables/value.csv", "tables/history.csv", "tables/summary.csv",
+		"noisy-tables/density.csv", "noisy-tables/value.csv", "noisy-tables/velocity.csv", "noisy-tables/sample_paths.csv",
 	} {
 		header, _, _ := strings.Cut(read(name), "\n")
 		for column := range strings.SplitSeq(header, ",") {

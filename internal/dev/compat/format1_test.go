@@ -123,7 +123,7 @@ func flatten(v reflect.Value, path string, printed map[string]string, set map[st
 }
 
 // expectSame decodes two gobs as a T, and compares them field by field.
-func expectSame[T checkpoint1 | snapshot1](t *testing.T, name string, got, want []byte, set map[string]bool) {
+func expectSame[T checkpoint1 | snapshot1 | checkpoint2 | snapshot2](t *testing.T, name string, got, want []byte, set map[string]bool) {
 	printed := [2]map[string]string{{}, {}}
 	for n, data := range [][]byte{got, want} {
 		var v T
@@ -137,42 +137,52 @@ func expectSame[T checkpoint1 | snapshot1](t *testing.T, name string, got, want 
 	}
 }
 
-func TestEveryFieldOfFormat1IsReadAndWritten(t *testing.T) {
+// expectRewritten reads a run's checkpoint and snapshot and writes them again,
+// and compares their gobs as a C and an S.
+func expectRewritten[C checkpoint1 | checkpoint2, S snapshot1 | snapshot2](t *testing.T, from string, set map[string]bool) {
 	split := func(checkpoint []byte) (head, arrays []byte) {
 		end := 8 + binary.LittleEndian.Uint64(checkpoint)
 		return checkpoint[8:end], checkpoint[end:]
 	}
-	set := map[string]bool{}
-	for _, c := range format1Runs {
-		saved, err := run.ReadCheckpoint(format1Dir(c.name))
-		must(t, err)
-		var again bytes.Buffer
-		_, err = saved.Checkpoint.WriteTo(&again)
-		must(t, err)
-		head, arrays := split(again.Bytes())
-		wantHead, wantArrays := split(payload(t, format1Dir(c.name), "checkpoint"))
-		expectSame[checkpoint1](t, c.name, head, wantHead, set)
-		if !bytes.Equal(arrays, wantArrays) {
-			t.Errorf("%s: the paths changed", c.name)
-		}
-
-		reader, err := run.NewReader(format1Dir(c.name))
-		must(t, err)
-		snapshot, err := reader.Snapshot()
-		must(t, err)
-		dir := t.TempDir()
-		must(t, os.CopyFS(dir, os.DirFS(format1Dir(c.name))))
-		owner, err := run.Open(dir)
-		must(t, err)
-		must(t, owner.Publish(snapshot))
-		owner.Close()
-		expectSame[snapshot1](t, c.name, payload(t, dir, "snapshot"), payload(t, format1Dir(c.name), "snapshot"), set)
+	saved, err := run.ReadCheckpoint(from)
+	must(t, err)
+	var again bytes.Buffer
+	_, err = saved.Checkpoint.WriteTo(&again)
+	must(t, err)
+	head, arrays := split(again.Bytes())
+	wantHead, wantArrays := split(payload(t, from, "checkpoint"))
+	expectSame[C](t, from, head, wantHead, set)
+	if !bytes.Equal(arrays, wantArrays) {
+		t.Errorf("%s: the checkpoint's arrays changed", from)
 	}
+
+	reader, err := run.NewReader(from)
+	must(t, err)
+	snapshot, err := reader.Snapshot()
+	must(t, err)
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS(from)))
+	owner, err := run.Open(dir)
+	must(t, err)
+	must(t, owner.Publish(snapshot))
+	owner.Close()
+	expectSame[S](t, from, payload(t, dir, "snapshot"), payload(t, from, "snapshot"), set)
+}
+
+func expectAllSet(t *testing.T, set map[string]bool) {
 	for path, isSet := range set {
 		if !isSet {
 			t.Errorf("no stored run sets %s, so its loss would not show", path)
 		}
 	}
+}
+
+func TestEveryFieldOfFormat1IsReadAndWritten(t *testing.T) {
+	set := map[string]bool{}
+	for _, c := range format1Runs {
+		expectRewritten[checkpoint1, snapshot1](t, format1Dir(c.name), set)
+	}
+	expectAllSet(t, set)
 }
 
 func TestFormat1ResumesToTheBitsOfItsRelease(t *testing.T) {

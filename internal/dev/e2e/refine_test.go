@@ -21,12 +21,13 @@ type refineEstimate struct {
 type refineReport struct {
 	Objective float64
 	Raise     string
+	Warnings  []string
 	Sizes     []struct {
 		Name, Note string
 		Levels     []struct {
-			Value       int
-			Status, Run string
-			Seconds     float64
+			Value, Cells int
+			Status, Run  string
+			Seconds      float64
 		}
 		Objective, Moments refineEstimate
 	}
@@ -160,6 +161,50 @@ func TestRefineJudgesNoUnfinishedSolve(t *testing.T) {
 	t.Parallel()
 	report := runRefine(t, t.TempDir(), 3, "paper-1d-a", "--method", "pdhg", "--max-iter", "3")
 	if steps := report.Sizes[0]; report.Raise != "" || steps.Objective.Trend != "unknown" || !strings.Contains(steps.Note, "iteration-limit") {
+		t.Errorf("%+v", report)
+	}
+}
+
+func TestRefineChangesOneSizeOfAGridAtATime(t *testing.T) {
+	t.Parallel()
+	// The cells that are chosen for 20 steps are too few to be chosen for 80.
+	args := []string{"paper-1d-b", "--set", "diffusion=0.003", "--set", "grid.rule=trapezoid", "--set", "cost.terminal=0.1*cos(2*pi*x)", "--out", "study"}
+	dir := t.TempDir()
+	report := runRefine(t, dir, 0, args...)
+	var names []string
+	chosen := report.Sizes[0].Levels[0].Cells
+	for _, size := range report.Sizes {
+		names = append(names, size.Name)
+		for i, level := range size.Levels {
+			want := chosen
+			if size.Name == "cells" {
+				want = chosen << i
+			}
+			if level.Cells != want || level.Value != size.Levels[0].Value<<i {
+				t.Errorf("%s: level %+v, want %d cells", size.Name, level, want)
+			}
+		}
+	}
+	if !slices.Equal(names, []string{"steps", "cells", "modes"}) {
+		t.Fatalf("refined %v", names)
+	}
+	if steps := report.Sizes[0]; math.Abs(steps.Objective.Order-2) > 0.2 || math.Abs(steps.Moments.Order-2) > 0.2 {
+		t.Errorf("the trapezoid rule is of order 2: %+v", steps)
+	}
+	if again := runRefine(t, dir, 0, args...); !slices.Equal(again.Sizes[1].Levels, report.Sizes[1].Levels) {
+		t.Errorf("the runs were not reused: %+v", again)
+	}
+}
+
+func TestRefineTellsOfTooFewCells(t *testing.T) {
+	t.Parallel()
+	// The midpoint rule integrates the kink of abs to second order.
+	report := runRefine(t, t.TempDir(), 0, "beach-bar", "--set", "grid.cells=16", "--set", "grid.steps=20", "--levels", "4", "--only", "steps,agents,cells")
+	if cells := report.Sizes[2]; math.Abs(cells.Objective.Order-2) > 0.1 || math.Abs(cells.Moments.Order-2) > 0.1 {
+		t.Errorf("%+v", cells)
+	}
+	warns := func(w string) bool { return strings.HasPrefix(w, "at 80 steps, grid.cells = 16 is too coarse") }
+	if !slices.ContainsFunc(report.Warnings, warns) || !strings.Contains(report.Sizes[1].Note, "diffusion") {
 		t.Errorf("%+v", report)
 	}
 }

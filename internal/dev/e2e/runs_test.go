@@ -110,7 +110,7 @@ func TestResumeKeepsSettingsUnlessFlagsChangeThem(t *testing.T) {
 	d.untouched("out", func() {
 		d.run("resume out --set kernel.mu=1.5", 2, "kernel.mu", "--out")
 		// That is paper-1d-b.
-		if s := d.summary("resume out --set kernel.mu=1.5 --method auto --max-iter 0 --out other", 0); math.Abs(float64(s.Objective)-0.88381231) > 2e-6 {
+		if s := d.summary("resume out --set kernel.mu=1.5 --method auto --max-iter 0 --out other", 0); math.Abs(float64(s.Objective)-quiet1dB) > 2e-6 {
 			t.Errorf("objective %v of the changed game", s.Objective)
 		}
 	})

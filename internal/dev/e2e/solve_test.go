@@ -128,21 +128,31 @@ own = (np.diff(x, axis=1)**2).sum(axis=(1, 2)) / (2*h) + U(x[:, -1, 0], x[:, -1,
 print(repr(float(w @ own + h/2 * np.einsum("ik,kl,il", p[1:], K, p[1:]))))
 `
 
-func TestNumPyRecomputesTheObjective(t *testing.T) {
-	d := newWorkdir(t)
+// numPy returns a function that runs a script and reads the number that it
+// prints. It skips the test without NumPy.
+func (d workdir) numPy() func(script string) float64 {
 	pythons := []string{"python3", "/usr/bin/python3"}
 	found := slices.IndexFunc(pythons, func(python string) bool { return exec.Command(python, "-c", "import numpy").Run() == nil })
 	if found < 0 {
-		t.Skip("needs Python with NumPy")
+		d.Skip("needs Python with NumPy")
 	}
+	return func(script string) float64 {
+		cmd := exec.Command(pythons[found], "-c", script)
+		cmd.Dir = d.dir
+		x, err := strconv.ParseFloat(strings.TrimSpace(d.expect(testbed.Start(d.T, cmd)(), 0).Stdout), 64)
+		d.check(err)
+		return x
+	}
+}
+
+func TestNumPyRecomputesTheObjective(t *testing.T) {
+	d := newWorkdir(t)
+	python := d.numPy()
 	printed := d.run("solve paper-2d-a --out out --json", 0).Stdout
 	if printed != d.read("out/summary.json") {
 		t.Error("summary.json is not what --json printed")
 	}
-	cmd := exec.Command(pythons[found], "-c", recompute)
-	cmd.Dir = d.dir
-	got, err := strconv.ParseFloat(strings.TrimSpace(d.expect(testbed.Start(t, cmd)(), 0).Stdout), 64)
-	if want := float64(d.parse(printed).Objective); err != nil || math.Abs(got-want) > 1e-10 {
-		t.Errorf("NumPy gets %v (%v), the summary says %v", got, err, want)
+	if got, want := python(recompute), float64(d.parse(printed).Objective); !(math.Abs(got-want) <= 1e-10) {
+		t.Errorf("NumPy gets %v, the summary says %v", got, want)
 	}
 }

@@ -95,6 +95,29 @@ func TestWarmStartSurvivesSolvesThatNeverBegan(t *testing.T) {
 	}
 }
 
+func TestWarmStartOfAGrid(t *testing.T) {
+	host := newHost(t, Config{})
+	solve := func(diffusion float64, warm bool) run.Summary {
+		problem := newGame(t, "auto").Problem()
+		problem.Diffusion = diffusion
+		game, err := model.NewGame(problem)
+		if err == nil {
+			_, err = host.Start(game, warm)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		return host.Wait()
+	}
+	paths, cold := solve(0, false), solve(0.05, true)
+	if warm := solve(0.05, true); warm.Status != solver.Converged || warm.Iterations != 0 || cold.Iterations == 0 {
+		t.Errorf("%d iterations from the equilibrium, and %d from nothing", warm.Iterations, cold.Iterations)
+	}
+	if again := solve(0, true); again.Iterations != paths.Iterations || again.Objective != paths.Objective {
+		t.Errorf("paths after a grid end as %+v, and afresh as %+v", again, paths)
+	}
+}
+
 func TestSupersededSolveIsKeptIfRecorded(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "out")
 	host := newHost(t, Config{Out: out})
