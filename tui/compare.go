@@ -3,15 +3,20 @@ package tui
 import (
 	"image"
 	"slices"
+	"strconv"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // maxPins is the number of solves that Compare holds.
 const maxPins = 6
+
+// figureRows is the height of the figures under a solve in Compare.
+const figureRows = 4
 
 // A pinList holds the pinned solves, oldest first. It is an array so that
 // scenes can be compared.
@@ -45,8 +50,8 @@ func (s renderer) compareView() string {
 	}
 	labels := differences(columns, max(2, s.height/12))
 
-	// Each column has its labels, one or two maps, and three lines of figures.
-	room := s.height - len(labels[0]) - 3
+	// Each column has its labels, one or two maps, and its figures.
+	room := s.height - len(labels[0]) - figureRows
 	both := room >= twoMapsHeight
 	size := squareIn(width, room, true)
 	if both {
@@ -104,16 +109,33 @@ func differences(columns []column, n int) [][]string {
 	for _, setting := range settingsOf(*columns[0].problem) {
 		values := make([]string, len(columns))
 		for i, c := range columns {
-			values[i], _ = c.problem.Get(setting.Key)
+			values[i] = c.setting(setting.Key)
 		}
 		if len(labels[0]) == n || slices.Min(values) == slices.Max(values) {
 			continue
 		}
+		name := settingName(setting.Key)
+		if setting.Key == diffusionKey {
+			name = diffusionSymbol + " ="
+		}
 		for i, c := range columns {
-			labels[i] = append(labels[i], c.line(settingName(setting.Key), c.theme.Clip(c.theme.Text(text.Clip(values[i], c.room)), c.room-10)))
+			labels[i] = append(labels[i], c.line(name, c.theme.Clip(c.theme.Text(text.Clip(values[i], c.room)), c.room-10)))
 		}
 	}
 	return labels
+}
+
+// setting is a key's value as it was solved. It is a dash where the engine
+// or the kernel does not read the key.
+func (c column) setting(key string) string {
+	switch {
+	case !slices.ContainsFunc(c.problem.Settings(), func(s model.Setting) bool { return s.Key == key }):
+		return "-"
+	case key == cellsKey:
+		return strconv.Itoa(c.game.Cells())
+	}
+	value, _ := c.problem.Get(key)
+	return value
 }
 
 func (c column) line(name, value string) string {
@@ -131,6 +153,7 @@ func (c column) draw(labels []string, maps string, size image.Point) string {
 	}
 	figures := stack(status,
 		c.line("objective", c.figure(snapshot.Objective, 7)),
+		c.line("mean cost", c.figure(snapshot.MeanCost, 7)),
 		c.line("exploitability", c.checked(func(f solver.Figures) float64 { return f.Exploitability }, 2)))
 	p := c.pane(t.Text(c.name), t.Muted.Render("pinned"))
 	if !c.pinned {
@@ -138,6 +161,7 @@ func (c column) draw(labels []string, maps string, size image.Point) string {
 		p.raised = true
 	}
 	p.caption = c.timeLabel(c.node())
-	middle := fit(t, centre(maps, size.X-2, size.Y-5-len(labels)), size.X-2, size.Y-5-len(labels))
+	height := size.Y - 2 - figureRows - len(labels)
+	middle := fit(t, centre(maps, size.X-2, height), size.X-2, height)
 	return p.draw(t, stack(append(labels, middle, figures)...), size.X, size.Y)
 }

@@ -33,7 +33,7 @@ func (s renderer) densityView() string {
 }
 
 func (s renderer) densityLayer(w raster.Window) layer {
-	return layer{"density", func(node, nx, ny int) raster.Image { return raster.Density(s.snapshot.Sample, w, node, nx, ny) }}
+	return s.layerOf("density", w, s.solution().Density)
 }
 
 // densityScale runs from 0 to a round number, so that it seldom moves during a

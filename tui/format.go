@@ -6,8 +6,10 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
+	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -81,6 +83,18 @@ func rateLabel(perSecond float64) string {
 	}
 	return chart.Number(perSecond, 2) + " it/s"
 }
+
+// diffusionSymbol tells the diffusion from the volatility σ, which people quote too.
+const diffusionSymbol = "ν = σ²/2"
+
+func diffusionLabel(nu float64) string { return diffusionSymbol + " = " + chart.Number(nu, 4) }
+
+// gridSize is the number of cells on each axis, to the power of the dimension.
+func gridSize(game *model.Game) string {
+	return count(game.Cells()) + [...]string{1: "", 2: "²", 3: "³"}[discrete.Of(game).Dim]
+}
+
+func cellsLabel(game *model.Game) string { return gridSize(game) + " cells" }
 
 // The statuses that the dashboard shows beside the solver's.
 const (

@@ -45,6 +45,23 @@ func TestFrames(t *testing.T) {
 		{"too-small", planeGame, plainLook, 40, 8, keys()},
 		{"space-density", spaceGame, plainLook, 80, 24, keys("2", "{")},
 		{"space-paths", spaceGame, plainLook, 80, 24, keys("3", "x")},
+		{"noisy-ascii-paths", noisyPlaneGame, ascii, 80, 24, keys("3")},
+		{"noisy-large", noisyPlaneGame, plainLook, 160, 48, keys()},
+		{"noisy-start-3d", noisyCubeGame, plainLook, 80, 24, keys("2", "y", "{")},
+		{"noisy-value-3d", noisyCubeGame, plainLook, 80, 24, keys("5", "x")},
+		{"noisy-compare", planeGame, plainLook, 80, 24, func(r *harness) {
+			r.press("+")
+			r.choose(diffusionKey)
+			r.press("e", "0.05", "enter")
+			r.publish(20, solver.Converged)
+			r.press("6", "v")
+		}},
+		{"noisy-picker", planeGame, plainLook, 80, 24, func(r *harness) {
+			if err := os.WriteFile("two points.toml", []byte(noisyCubeGame), 0o666); err != nil {
+				r.Fatal(err)
+			}
+			r.press("p", "/points.")
+		}},
 		{"picker", planeGame, plainLook, 80, 24, func(r *harness) {
 			if err := os.WriteFile("two wells.toml", []byte(planeGame), 0o666); err != nil {
 				r.Fatal(err)
@@ -55,7 +72,8 @@ func TestFrames(t *testing.T) {
 	}
 	for v, tab := range views[:compareView] {
 		name, show := strings.ToLower(tab.name), keys(fmt.Sprint(v+1))
-		frames = append(frames, frame{name + "-1d", lineGame, plainLook, 80, 24, show}, frame{name + "-2d", planeGame, plainLook, 80, 24, show})
+		frames = append(frames, frame{name + "-1d", lineGame, plainLook, 80, 24, show}, frame{name + "-2d", planeGame, plainLook, 80, 24, show},
+			frame{"noisy-" + name + "-1d", noisyLineGame, plainLook, 80, 24, show}, frame{"noisy-" + name + "-2d", noisyPlaneGame, plainLook, 80, 24, show})
 	}
 	for _, f := range frames {
 		t.Run(f.name, func(t *testing.T) {

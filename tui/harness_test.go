@@ -16,6 +16,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -46,6 +47,28 @@ initial = {sample = "normal", centres = [[0, 1]], spread = [0.2]}
 cost = {terminal = "norm2(x)", running = "max(0, x1^2 - 3*x2^2)"}
 kernel = {type = "rbf", sigma = 1, mu = 1}
 grid = {steps = 6, agents = 40, modes = 16}
+`
+	noisyLineGame = `name = "noisy line"
+dimension = 1
+diffusion = 0.05
+initial.density = "1.2 + sin(2*pi*x)"
+cost = {terminal = "m + cos(4*pi*x)", running = "sin(2*pi*x)"}
+kernel = {type = "gaussian", sigma = 0.2, mu = 0.5}
+grid = {steps = 10, cells = 48, modes = 7}
+`
+	noisyPlaneGame = `name = "noisy plane"
+dimension = 2
+diffusion = 0.02
+cost.running = "m^2 - sin(2*pi*x1 + 0.2)"
+grid = {steps = 10, cells = 24}
+`
+	noisyCubeGame = `name = "noisy cube"
+dimension = 3
+diffusion = 0.1
+initial = {sample = "normal", centres = [[0.2, 0.3, 0.7], [0.6, 0.8, 0.4]], spread = [0.05]}
+cost.running = "m + cos(2*pi*x3)"
+kernel = {type = "gaussian", sigma = 0.2, mu = 0.5}
+grid = {steps = 4, cells = 12, modes = 4}
 `
 )
 
@@ -82,7 +105,7 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 	g := discrete.Of(game)
 	s := &solver.Snapshot{
 		Status: status, Method: "auto", Search: solver.Global, Agents: len(g.Mass), Improvable: 1,
-		Costs:  solver.Costs{Kinetic: 0.11, Interaction: 0.36, Terminal: 0.53},
+		Costs: solver.Costs{Kinetic: 0.11, Interaction: 0.36, Terminal: 0.53}, MeanCost: 1.36,
 		Sample: solver.Crowd{Dimension: g.Dim, Steps: g.Steps},
 		Field:  make([]float64, (g.Steps+1)*g.Basis.Size()),
 	}
@@ -127,7 +150,9 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 	for i := range s.Field {
 		s.Field[i] = (1 + float64(i/g.Basis.Size())/10) / float64(1+i%g.Basis.Size())
 	}
-	if g.Dim <= 2 && s.LastCheck != nil {
+	if g.Noise != nil {
+		fakeGrid(g, s)
+	} else if g.Dim <= 2 && s.LastCheck != nil {
 		axis := []float64{0, 0.25, 0.5, 0.75}
 		s.Value = &solver.ValueFunction{Iteration: s.LastCheck.Iteration, Times: []float64{0, g.Horizon}, Axes: [][]float64{axis, axis}[:g.Dim]}
 		for i := range 2 << (2 * g.Dim) {
@@ -135,6 +160,36 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 		}
 	}
 	return s
+}
+
+// fakeGrid adds a crowd that goes from its start to where u is low, and some walks.
+func fakeGrid(g *discrete.Game, s *solver.Snapshot) {
+	const walks = 12
+	m := picture.Unsolved(g, 0).Density
+	m.Times, m.Values = nil, nil
+	u := &solver.ValueFunction{Iteration: s.Iteration, Axes: m.Axes}
+	for node := range g.Steps + 1 {
+		m.Times = append(m.Times, g.Time(node))
+		share, centres := float64(node)/float64(g.Steps), g.CellCentres()
+		for cell, start := range g.Noise.Start {
+			var wave float64
+			for axis, x := range centres[cell*g.Dim:][:g.Dim] {
+				wave += math.Sin(2*math.Pi*x+0.3+float64(axis)) / float64(g.Dim)
+			}
+			m.Values, u.Values = append(m.Values, (1-share)*start+share*(1+0.9*wave)), append(u.Values, 1-0.1*(1+share)*wave)
+		}
+	}
+	u.Times = m.Times
+	s.Density, s.Value, s.Cells, s.Paths, s.Improvable = m, u, g.Noise.Cells, 0, 0
+	for walk := range walks {
+		s.Sample.Mass, s.Sample.Agent = append(s.Sample.Mass, 1.0/walks), append(s.Sample.Agent, walk)
+		for node := range g.Steps + 1 {
+			for axis := range g.Dim {
+				phase := float64((walk + 1) * (axis + 2))
+				s.Sample.Positions = append(s.Sample.Positions, 0.5+0.35*math.Sin(phase)+0.013*float64(node)*math.Sin(phase+float64(node*node)))
+			}
+		}
+	}
 }
 
 // A fakeJob is a job that publishes what the test tells it to.

@@ -3,6 +3,7 @@ package tui
 import (
 	"math"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -53,7 +54,12 @@ func (d *dashboard) header(width int) string {
 		return t.Clip(logo+t.Muted.Render("mean-field games, solved while you watch"), width)
 	}
 	status := solve.status(s, d.session.pending)
-	parts := []string{t.Muted.Render(t.Text(solve.problem.Solver.Method)), badge(t, status)}
+	// A grid has one method, so its size says more.
+	engine, noise := solve.problem.Solver.Method, ""
+	if solve.game.Cells() > 0 {
+		engine, noise = cellsLabel(solve.game), t.Muted.Render(t.Text(diffusionLabel(solve.problem.Diffusion)))
+	}
+	parts := []string{t.Muted.Render(t.Text(engine)), badge(t, status)}
 	if s != nil {
 		parts = append(parts, t.Muted.Render("iter ")+count(s.Iteration), duration(s.Seconds+solve.unreported()))
 		if speed := rate(s); !math.IsNaN(speed) {
@@ -69,6 +75,9 @@ func (d *dashboard) header(width int) string {
 	room := func() int { return width - lipgloss.Width(logo+gap+strings.Join(parts, gap)) }
 	if len(parts) == 6 && room() < min(lipgloss.Width(name), shortName) {
 		parts = append(parts[:4], parts[5])
+	}
+	if noise != "" && room() >= lipgloss.Width(name+gap+noise) {
+		parts = slices.Insert(parts, 0, noise)
 	}
 	return t.Clip(logo+t.Strong.Render(t.Clip(name, max(room(), shortName)))+gap+strings.Join(parts, gap), width)
 }

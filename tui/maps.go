@@ -32,7 +32,7 @@ type windowKey struct {
 // window is the part of space that the subject's crowd takes up.
 func (s renderer) window() raster.Window {
 	return s.windows.get(windowKey{s.snapshot, s.plane()}, func() raster.Window {
-		w := raster.Frame(s.discrete(), s.snapshot.Sample, s.plane())
+		w := s.solution().Frame(s.plane())
 		// The starts alone show little of the costs. Most games play about the origin.
 		const nearby = 10
 		far := max(-w.Min[0], w.Max[0], -w.Min[1], w.Max[1])
@@ -57,6 +57,11 @@ func (s renderer) emptyMap(w raster.Window) chart.Map {
 type layer struct {
 	name string
 	at   func(node, nx, ny int) raster.Image
+}
+
+// layerOf makes a layer of one of the solution's functions.
+func (s renderer) layerOf(name string, w raster.Window, f func(w raster.Window, t float64, nx, ny int) raster.Image) layer {
+	return layer{name, func(node, nx, ny int) raster.Image { return f(w, s.discrete().Time(node), nx, ny) }}
 }
 
 // image is the layer as a map shows it: at a node or, in one dimension, at all.
@@ -115,7 +120,9 @@ func (s renderer) withTerrain(m chart.Map, w raster.Window, node int, size image
 
 // mapCaption names a map's axes and what is shaded.
 func (s renderer) mapCaption() string {
-	if s.discrete().Running != nil {
+	if congested, _ := picture.Congested(s.discrete()); congested {
+		return s.axisNames() + ", V(mean m) shaded"
+	} else if s.discrete().Running != nil {
 		return s.axisNames() + ", V shaded"
 	}
 	return s.axisNames()

@@ -160,6 +160,7 @@ func (s renderer) historyPanes(width, height int) string {
 	residuals.Gutter = objective.Gutter
 
 	upper := s.pane("objective", t.Strong.Render(s.figure(s.snapshot.Objective, max(3, min(width-17, 7)))))
+	upper.caption = s.meanCost(width)
 	lower := s.pane("residuals", t.Muted.Render("(log)"))
 	if lower.caption = zooms[s.zoom].label; len(line.marks) > 0 {
 		lower.caption = "since " + s.past.change

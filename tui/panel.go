@@ -28,6 +28,12 @@ func (e *editor) sidebar(snapshot *solver.Snapshot, width, height int) string {
 
 func (e *editor) facts(s *solver.Snapshot) [][2]string {
 	g := discrete.Of(e.solve.game)
+	functions := [2]string{"basis functions", count(g.Basis.Size())}
+	if game := e.solve.game; game.Cells() > 0 {
+		return [][2]string{
+			{"cells", e.theme.Text(gridSize(game))}, {e.theme.Text(diffusionSymbol), chart.Number(e.solve.problem.Diffusion, 4)}, functions,
+		}
+	}
 	paths, search, improvable := "-", "-", "-"
 	if s != nil {
 		paths = count(s.Paths)
@@ -36,7 +42,7 @@ func (e *editor) facts(s *solver.Snapshot) [][2]string {
 		}
 	}
 	return [][2]string{
-		{"agents", count(len(g.Mass))}, {"paths", paths}, {"basis functions", count(g.Basis.Size())},
+		{"agents", count(len(g.Mass))}, {"paths", paths}, functions,
 		{"search", search}, {"improvable", improvable},
 	}
 }
@@ -81,12 +87,21 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 			valueStyle, mark = t.Bad, "!"
 		}
 	}
-	value := t.Text(brief(row))
+	value := t.Text(e.shown(row))
 	name := t.Clip(t.Text(settingName(row.Key)), width-3-min(lipgloss.Width(value), 5))
 	if chosen {
 		return t.Selected.Render(spread(t, t.Pointer+name, value, width-1) + mark)
 	}
 	return spread(t, " "+nameStyle.Render(name), valueStyle.Render(value), width-1) + valueStyle.Render(mark)
+}
+
+// shown is a row's brief value or, for cells that are left to be chosen, the choice
+// once it is made.
+func (e *editor) shown(row settingRow) string {
+	if row.Key == cellsKey && e.draft.Grid.Cells == 0 && !e.pending && e.refusal == nil {
+		return "auto " + strconv.Itoa(e.solve.game.Cells())
+	}
+	return brief(row)
 }
 
 // brief is a value without the digits or the length that the panel has no room for.
@@ -104,7 +119,7 @@ func (e *editor) explanation(withValue bool) string {
 	t, row := e.theme, e.rows[e.chosen]
 	line := t.Accent.Render(t.Text(row.Key))
 	if withValue {
-		line += " = " + t.Clip(t.Text(brief(row)), longest)
+		line += " = " + t.Clip(t.Text(e.shown(row)), longest)
 	}
 	if row.value != row.original {
 		row.value = row.original

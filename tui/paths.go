@@ -72,7 +72,13 @@ func (s renderer) selection(size image.Point, overTime bool) selection {
 	if s.theme.Glyphs != theme.Braille {
 		n /= 3
 	}
-	return choosePaths(s.snapshot.Sample, s.problem.Solver.Tol, max(n, 4))
+	n = max(n, 4)
+	if s.solution().Sampled {
+		// A random walk takes up the room of many smooth paths.
+		const fewestWalks, mostWalks, pathsPerWalk = 2, 8, 10
+		n = max(fewestWalks, min(n/pathsPerWalk, mostWalks))
+	}
+	return choosePaths(s.snapshot.Sample, s.problem.Solver.Tol, n)
 }
 
 func (s renderer) pathStyles() []chart.Series {
@@ -84,30 +90,40 @@ func (s renderer) pathStyles() []chart.Series {
 	}
 }
 
-// pathsMap draws the chosen paths in the plane, with the place of each at the
-// chosen time.
+// flow is the arrows for a picture of some size.
+func (s renderer) flow(w raster.Window, size image.Point) picture.Flow {
+	nx, ny := chart.ArrowLattice(size)
+	return s.solution().Flow(w, s.discrete().Time(s.node()), nx, ny)
+}
+
+// pathsMap draws the chosen paths in the plane, with the place of each and the
+// flow at the chosen time.
 func (s renderer) pathsMap(w raster.Window, chosen selection, size image.Point) chart.Map {
 	crowd, series := s.snapshot.Sample, s.pathStyles()
 	project := func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.Y} }
 	if horizon := s.discrete().Horizon; crowd.Dimension == 1 {
 		project = func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.T * horizon} }
 	}
+	places := s.solution().Places(w, s.discrete().Time(s.node()))
 	for kind, paths := range chosen {
 		for _, path := range paths {
 			series[kind].Lines = append(series[kind].Lines, picture.Segments(crowd, w, path, project)...)
-			if x := crowd.At(path, s.node()); crowd.Dimension > 1 {
-				now := picture.Point{X: x[w.Axes[0]], Y: x[w.Axes[1]]}
-				if w.Periodic {
-					now.X, now.Y = now.X-math.Floor(now.X), now.Y-math.Floor(now.Y)
-				}
-				series[pathKinds].Lines = append(series[pathKinds].Lines, []picture.Point{now})
+			if crowd.Dimension > 1 {
+				series[pathKinds].Lines = append(series[pathKinds].Lines, places[path:path+1])
 			}
 		}
 	}
-	m := s.withTerrain(s.emptyMap(w), w, s.node(), size)
-	m.Series = series
+	m := s.emptyMap(w)
+	if s.shadesPaths() {
+		m = s.withTerrain(m, w, s.node(), size)
+	}
+	m.Series, m.Flow = series, s.flow(w, size)
 	return m
 }
+
+// shadesPaths reports whether the running cost goes under the paths. Without
+// colours it is hatched, which would drown the arrows of a flow.
+func (s renderer) shadesPaths() bool { return !s.solution().Sampled || len(s.theme.Shade) > 0 }
 
 // pathsView is the trajectories: against time in one dimension, and otherwise
 // in the plane, with each of its axes against time beside it.
@@ -125,8 +141,17 @@ func (s renderer) pathsView() string {
 	chosen := s.selection(size, flat)
 	shown := len(chosen[plainPath]) + len(chosen[improvablePath]) + len(chosen[splitPath])
 	p := s.pane("paths", s.timeLabel(s.node()))
+	m := s.pathsMap(w, chosen, size)
 	p.caption = fmt.Sprintf("%s of %s, %s", count(shown), count(s.snapshot.Paths), s.mapCaption())
-	drawing := centre(stack(s.charts.Map(s.pathsMap(w, chosen, size), size), s.slider(size)), left-2, s.height-2-len(legend))
+	if s.solution().Sampled {
+		if p.caption = s.axisNames(); s.shadesPaths() {
+			p.caption = s.mapCaption()
+		}
+		if len(m.Flow.Arrows) > 0 && !s.superseded {
+			p.detail += s.theme.Muted.Render(", speed to " + s.figure(m.Flow.Fastest, 2))
+		}
+	}
+	drawing := centre(stack(s.charts.Map(m, size), s.slider(size)), left-2, s.height-2-len(legend))
 	main := p.draw(s.theme, stack(append(legend, drawing)...), left, s.height)
 	if left == s.width {
 		return main
@@ -144,6 +169,13 @@ func (s renderer) pathsLegend() []string {
 	legend := []string{
 		s.key(styles[splitPath], s.figure(float64(snapshot.Paths-snapshot.Agents), 9)+" split"),
 		s.key(styles[improvablePath], better),
+	}
+	if s.solution().Sampled {
+		name := " flow"
+		if g := s.discrete(); g.Dim > 1 && s.node() == g.Steps {
+			name = " last flow"
+		}
+		legend = []string{s.theme.Good.Render(s.theme.Right) + s.theme.Muted.Render(name), s.key(styles[plainPath], "samples")}
 	}
 	if s.discrete().Dim > 1 {
 		legend = append(legend, s.key(styles[pathKinds], "now"))

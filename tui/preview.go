@@ -8,8 +8,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/model"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 const (
@@ -19,6 +19,9 @@ const (
 	// previewAgents is the most starts that a preview is drawn from.
 	previewAgents = 4096
 )
+
+// previewed are the settings that a preview lists, of those that a problem reads.
+var previewed = []string{"kernel.sigma", "kernel.mu", "grid.steps", "grid.agents", "grid.modes"}
 
 // A preview is what the picker tells of an entry.
 type preview struct {
@@ -75,8 +78,11 @@ func (p *preview) readProblem() error {
 	p.about = problem.Description
 	get := func(key string) string { value, _ := problem.Get(key); return value }
 	p.facts = []string{get("dimension") + "D " + get("domain"), "kernel " + get("kernel.type")}
+	if problem.Diffusion > 0 {
+		p.facts = append(p.facts, "diffusion "+diffusionLabel(problem.Diffusion))
+	}
 	for _, setting := range settingsOf(problem) {
-		if slices.Contains(favourites[:5], setting.Key) {
+		if slices.Contains(previewed, setting.Key) {
 			p.facts = append(p.facts, settingName(setting.Key)+" "+brief(settingRow{Setting: setting, value: get(setting.Key)}))
 		}
 	}
@@ -88,21 +94,11 @@ func (p *preview) readProblem() error {
 	if err != nil {
 		return err
 	}
-	p.subject = subjectOf(p.entry.name, game, &solver.Snapshot{Sample: starts(discrete.Of(game))})
-	return nil
-}
-
-// starts is the crowd, or an even sample of it, before its first step.
-func starts(g *discrete.Game) solver.Crowd {
-	crowd := solver.Crowd{Dimension: g.Dim}
-	n := min(len(g.Mass), previewAgents)
-	for i := range n {
-		agent := i * len(g.Mass) / n
-		crowd.Positions = append(crowd.Positions, g.Starts[agent*g.Dim:][:g.Dim]...)
-		crowd.Mass = append(crowd.Mass, g.Mass[agent]*float64(len(g.Mass))/float64(n))
-		crowd.Agent = append(crowd.Agent, agent)
+	if game.Cells() > 0 {
+		p.facts = append(p.facts, cellsLabel(game))
 	}
-	return crowd
+	p.subject = subjectOf(p.entry.name, game, picture.Unsolved(discrete.Of(game), previewAgents))
+	return nil
 }
 
 // previewPanes has the description above, and the start and the costs below.

@@ -28,8 +28,8 @@ func (s renderer) cached(title string, draw func(p pane, width, height int) stri
 		w := s.window()
 		key := problemPane{title, s.theme, s.game, raster.Window{Axes: w.Axes, Min: w.Min, Max: w.Max}, width, height}
 		return s.problems.get(key, func() string {
-			if p := (pane{title: title}); s.discrete().Basis.Size() == 0 {
-				return p.draw(s.theme, note(s.theme, "no interaction", width-2, height-2), width, height)
+			if s.discrete().Basis.Size() == 0 {
+				return s.noKernel(pane{title: title}, width, height)
 			}
 			return draw(pane{title: title}, width, height)
 		})
@@ -55,13 +55,27 @@ func (s renderer) problemView() string {
 	return stack(row(s.width, top, panes...), below)
 }
 
-// start is M: the user's density or, of a set of points, the smoothed crowd.
-func (s renderer) start(nx, ny int) raster.Image {
-	g := s.discrete()
-	if g.Density == nil || g.Dim > 2 {
-		return raster.Density(s.snapshot.Sample, s.window(), 0, nx, ny)
+func (s renderer) start(nx, ny int) raster.Image { return s.solution().Initial(s.window(), nx, ny) }
+
+// costNames are those of V and U as they are drawn.
+func (s renderer) costNames() (running, terminal string) {
+	name := func(symbol string, congested bool) string {
+		if congested {
+			return symbol + " at mean m"
+		}
+		return symbol
 	}
-	return picture.Initial(g, s.window(), nx, ny)
+	inRunning, inTerminal := picture.Congested(s.discrete())
+	return name("V", inRunning), name("U", inTerminal)
+}
+
+// noKernel stands in for a picture of a kernel that the game lacks.
+func (s renderer) noKernel(p pane, width, height int) string {
+	remark := "no interaction"
+	if running, terminal := picture.Congested(s.discrete()); running || terminal {
+		remark = "no kernel"
+	}
+	return p.draw(s.theme, note(s.theme, remark, width-2, height-2), width, height)
 }
 
 // imagePane draws a function of the plane on a scale of its own.
@@ -82,12 +96,22 @@ func (s renderer) startPane(width, height int) string {
 
 func (s renderer) terminalPane(width, height int) string {
 	g := s.discrete()
-	return s.costPane(pane{title: "terminal U"}, g.Terminal, g.Horizon, width, height)
+	_, name := s.costNames()
+	return s.costPane(pane{title: costTitle("terminal", name, width)}, g.Terminal, g.Horizon, width, height)
 }
 
 func (s renderer) runningPane(width, height int) string {
 	g := s.discrete()
-	return s.costPane(pane{title: "running V", caption: s.timeLabel(s.node())}, g.Running, g.Time(s.node()), width, height)
+	name, _ := s.costNames()
+	return s.costPane(pane{title: costTitle("running", name, width), caption: s.timeLabel(s.node())}, g.Running, g.Time(s.node()), width, height)
+}
+
+// costTitle drops the kind of a cost sooner than the end of its name.
+func costTitle(kind, name string, width int) string {
+	if title := kind + " " + name; len(title) <= width-4 {
+		return title
+	}
+	return name
 }
 
 func (s renderer) costPane(p pane, cost scalar.Function, t float64, width, height int) string {
@@ -110,12 +134,13 @@ func (s renderer) dataPane(width, height int) string {
 		series, legend = slices.Insert(series, 0, style), append(legend, s.key(style, name))
 	}
 	add("M", s.start(n, 1), chart.Series{Style: t.Accent, Marker: '.'})
-	add("U", picture.Function(g, g.Terminal, w, g.Horizon, n, 1), chart.Series{Style: t.Good, Marker: '+'})
+	running, terminal := s.costNames()
+	add(terminal, picture.Function(g, g.Terminal, w, g.Horizon, n, 1), chart.Series{Style: t.Good, Marker: '+'})
 	if g.Running != nil {
-		add("V at "+s.timeLabel(s.node()), picture.Function(g, g.Running, w, g.Time(s.node()), n, 1), chart.Series{Style: t.Special, Marker: 'x'})
+		add(running+" at "+s.timeLabel(s.node()), picture.Function(g, g.Running, w, g.Time(s.node()), n, 1), chart.Series{Style: t.Special, Marker: 'x'})
 	}
 	if s.preview == nil {
-		add("m(x, T)", raster.Density(s.snapshot.Sample, w, g.Steps, n, 1), chart.Series{Style: t.Warn, Marker: chart.Lead})
+		add("m(x, T)", s.solution().Density(w, g.Horizon, n, 1), chart.Series{Style: t.Warn, Marker: chart.Lead})
 	}
 	return s.drawPlot(s.pane("start and costs", ""), curves(w, series...), legend, width, height)
 }

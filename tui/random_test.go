@@ -47,6 +47,9 @@ func spoil(s *solver.Snapshot, random *rand.Rand) {
 	if s.Value != nil {
 		lists = append(lists, s.Value.Values)
 	}
+	if s.Density != nil {
+		lists = append(lists, s.Density.Values)
+	}
 	for _, list := range lists {
 		for i := range list {
 			hit(&list[i])
@@ -59,6 +62,10 @@ func spoil(s *solver.Snapshot, random *rand.Rand) {
 		s.Sample = solver.Crowd{Dimension: s.Sample.Dimension, Steps: s.Sample.Steps}
 	case 2:
 		s.Message, s.Warnings = strings.Repeat(hostileText, 20), []string{hostileText}
+	case 3:
+		s.Value = nil
+	case 4:
+		s.Density = nil
 	}
 }
 
@@ -81,7 +88,7 @@ func checkFrame(frame string, width, height int, look theme.Look) error {
 }
 
 func TestAnyKeysSizesAndNumbers(t *testing.T) {
-	seeds, steps := 6, 130
+	seeds, steps := 12, 130
 	if os.Getenv("MFGTOP_LONG") == "1" {
 		seeds, steps = 48, 400
 	}
@@ -92,7 +99,7 @@ func TestAnyKeysSizesAndNumbers(t *testing.T) {
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(5, uint64(seed)))
-			plan := planFor(t, []string{lineGame, planeGame, spaceGame}[seed%3])
+			plan := planFor(t, []string{lineGame, planeGame, spaceGame, noisyLineGame, noisyPlaneGame, noisyCubeGame}[seed%3+seed/6%2*3])
 			plan.Base.Name = hostileText
 			look := theme.Look{Glyphs: theme.Glyphs(seed / 2 % 3), Colors: theme.Colors(seed % 4), Light: seed%5 == 1}
 			withHarness(t, &fakeHost{}, plan, look, func(r *harness) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -107,6 +108,8 @@ func (s renderer) draw() string {
 }
 
 func (s renderer) discrete() *discrete.Game { return discrete.Of(s.game) }
+
+func (s renderer) solution() picture.Solution { return picture.Of(s.discrete(), s.snapshot) }
 
 func (s renderer) node() int { return s.nodeOf(s.discrete().Steps) }
 

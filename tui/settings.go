@@ -8,11 +8,15 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 )
 
-const parameterPrefix = "parameters."
+const (
+	parameterPrefix = "parameters."
+	diffusionKey    = "diffusion"
+	cellsKey        = "grid.cells"
+)
 
 // favourites come first in the panel, after the problem's own parameters.
 var favourites = []string{
-	"kernel.sigma", "kernel.mu", "grid.steps", "grid.agents", "grid.modes",
+	"kernel.sigma", "kernel.mu", diffusionKey, "grid.steps", "grid.agents", cellsKey, "grid.modes",
 	"solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
 }
 

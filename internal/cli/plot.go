@@ -62,7 +62,7 @@ gif draws the moving crowd, as DIR/crowd.gif.`,
 	flags.StringSliceVar(&f.figures, "figure", nil, "draw only the figures with these `NAMES`")
 	flags.StringArrayVar(&f.titles, "title", nil, "a `TITLE` in place of the run's name; once for each run")
 	flags.IntSliceVar(&f.axes, "axes", nil, "project on the two axes `I,J` (default 1,2)")
-	flags.Float64Var(&f.time, "time", 0, "show the density, the value and the running cost at time `T`")
+	flags.Float64Var(&f.time, "time", 0, "show the density, the value, the flow and the running cost at time `T`")
 	flags.StringSliceVar(&f.against, "against", nil, "draw a sweep against one or two of its `KEYS`")
 	flags.IntVar(&f.dpi, "dpi", 0, fmt.Sprintf("`N` pixels to an inch (default %d, and %d for gif)", stillDPI, filmDPI))
 	cmd.MarkFlagDirname("out")
@@ -165,7 +165,7 @@ func (a *app) loadScene(cmd *cobra.Command, args []string, f *plotFlags) (*plots
 		if f.titles != nil {
 			stored.Name = f.titles[i]
 		}
-		runs = append(runs, plots.Run{Title: stored.Name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd})
+		runs = append(runs, plots.Run{Title: stored.Name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd, Grid: stored.Grid})
 	}
 	view := plots.View{Axes: f.axes}
 	if cmd.Flags().Changed("time") {

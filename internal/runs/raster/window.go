@@ -49,6 +49,12 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 	for k, axis := range axes {
 		w.Min[k], w.Max[k] = g.Domain.Extent(axis)
 	}
+	if g.Noise != nil {
+		// Only a start of points is smoothed: by one step's noise, or else by a cell.
+		noise := math.Sqrt(2 * g.Noise.Diffusion * g.Step())
+		w.width = max(min(noise, w.size(0)/widthsPerWindow), widthPerSpacing*g.CellWidth(axes[0]))
+		return w
+	}
 	if g.Domain.Bounded() && g.Density != nil {
 		w.smoothGrid(g, crowd)
 		return w

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 )
 
@@ -24,7 +25,9 @@ type Map struct {
 	// Terrain is a cost, shaded on TerrainScale where there is no heat.
 	Terrain      raster.Image
 	TerrainScale Scale
-	Series       []Series
+	// Flow lies under Series.
+	Flow   picture.Flow
+	Series []Series
 	// Cursor is a y value to point at, or nil.
 	Cursor *float64
 }
@@ -42,8 +45,9 @@ func (s Scale) level(v float64, n int) int {
 	if math.IsNaN(v) {
 		return -1
 	}
+	const roundoff = 1e-12 // of a value: a scale that spans less is of a constant
 	share := (v - s.Min) / (s.Max - s.Min)
-	if !(share > 0) {
+	if !(share > 0) || s.Max-s.Min < roundoff*math.Abs(s.Max) {
 		return 0
 	}
 	if s.Root {
@@ -124,6 +128,7 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 			c.SetCell(area.Min.Add(image.Pt(column, row)), d.mapCell(m, size, column, size.Y-1-row))
 		}
 	}
+	d.arrows(c, area, x, y, m.Flow)
 	for _, s := range m.Series {
 		d.trace(c, area, x, y, s)
 	}

@@ -15,6 +15,9 @@ import (
 // are drawn thinner, to stay apart.
 const maxPaths, manyPaths = 600, 100
 
+// maxWalks is the most random walks that can be told apart in a panel.
+const maxWalks = 8
+
 // member is a path that is drawn.
 type member struct {
 	path int
@@ -22,14 +25,14 @@ type member struct {
 	size float64
 }
 
-// shown lists the paths to draw: all, or a fixed random choice. Every k-th
-// would pick out stripes of a grid of starts.
-func shown(crowd solver.Crowd) []member {
+// shown lists the paths to draw: all, or a fixed random choice of so many. Every
+// k-th would pick out stripes of a grid of starts.
+func shown(crowd solver.Crowd, most int) []member {
 	random := rand.New(rand.NewPCG(1, 1))
 	var members []member
 	heaviest := math.SmallestNonzeroFloat64
 	for path, mass := range crowd.Mass {
-		if random.IntN(crowd.Len()-path) < maxPaths-len(members) {
+		if random.IntN(crowd.Len()-path) < most-len(members) {
 			members, heaviest = append(members, member{path: path}), max(heaviest, mass)
 		}
 	}
@@ -43,13 +46,24 @@ func shown(crowd solver.Crowd) []member {
 	return members
 }
 
-// tracks turns the shown paths into lines.
+// traced lists the paths that are drawn as lines.
+func (sub subject) traced() []member {
+	if sub.solution.Sampled {
+		return shown(sub.Crowd, maxWalks)
+	}
+	return shown(sub.Crowd, maxPaths)
+}
+
+// tracks turns the traced paths into lines.
 func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
 	var lines []sheet.Line
-	for _, m := range sub.members {
+	for _, m := range sub.traced() {
 		for _, track := range picture.Tracks(sub.Crowd, sub.window, m.path) {
 			line := sheet.Line{Colour: sheet.Blue, Width: 0.9 * m.size}
 			line.Colour.A = 210
+			if sub.solution.Sampled {
+				line.Width, line.Label = 0.6, "sample paths"
+			}
 			for _, p := range track {
 				p.T *= sub.game.Horizon
 				line.Points = append(line.Points, place(p))
@@ -60,19 +74,14 @@ func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
 	return lines
 }
 
-// agents marks where the shown paths are at time t.
-func (sub subject) agents(t float64, colour color.NRGBA, label sheet.Text) []sheet.Line {
-	crowd, w := sub.crowdAt(t)
+// agents marks where some paths are at time t.
+func (sub subject) agents(members []member, t float64, colour color.NRGBA, label sheet.Text) []sheet.Line {
+	places := sub.solution.Places(sub.window, t)
 	var dots []sheet.Line
-	for _, m := range sub.members {
-		var x [2]float64
-		for k, v := range crowd.At(m.path, 1) {
-			if x[k] = v; w.Periodic {
-				x[k] -= math.Floor(v)
-			}
-		}
+	for _, m := range members {
+		at := places[m.path]
 		dots = append(dots, sheet.Line{
-			Points: []sheet.Point{{X: x[0], Y: x[1]}}, Colour: colour, Label: label, Marker: sheet.Dot, Radius: 1.5 * m.size,
+			Points: []sheet.Point{{X: at.X, Y: at.Y}}, Colour: colour, Label: label, Marker: sheet.Dot, Radius: 1.5 * m.size,
 		})
 	}
 	return dots
@@ -97,15 +106,17 @@ func (sub subject) ground(t float64) sheet.Panel {
 
 func (s *Scene) paths() sheet.Row {
 	t := s.moment(0.5)
+	arrows := s.arrows(t)
 	return s.row(s.ground(t), func(sub subject) sheet.Panel {
 		p := sub.ground(t)
 		if s.flat {
-			p.Lines = sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} })
+			p.Lines = append(arrows(sub), sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} })...)
 			return p
 		}
 		p.Lines = slices.Concat(
+			arrows(sub),
 			sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y} }),
-			sub.agents(0, sheet.Grey, "start"), sub.agents(sub.game.Horizon, sheet.Orange, "end"),
+			sub.agents(sub.traced(), 0, sheet.Grey, "start"), sub.agents(sub.traced(), sub.game.Horizon, sheet.Orange, "end"),
 		)
 		return p
 	})
@@ -122,13 +133,22 @@ func (s *Scene) pathsInTime() sheet.Row {
 // densityPlane has a root scale, so that a gathered crowd does not make a
 // spread one invisible.
 func (s *Scene) densityPlane(t float64) sheet.Row {
-	row := s.ground(t)
+	row := s.plane()
+	if !s.all(func(sub subject) bool { return !sub.showsGround() }) {
+		row = s.ground(t)
+	}
 	row.Colour, row.Map = sheet.Axis{Label: s.ofTime("m", t), Scale: sheet.Root, Zero: true}, sheet.Amount
 	return row
 }
 
-func (sub subject) densityPanel(t float64) sheet.Panel {
-	p := sub.ground(t)
+// showsGround reports whether a running cost lies under the density. A noisy
+// crowd is everywhere, so that grey would only falsify its colours.
+func (sub subject) showsGround() bool { return sub.game.Running != nil && !sub.solution.Sampled }
+
+func (sub subject) densityPanel(t float64) (p sheet.Panel) {
+	if sub.showsGround() {
+		p = sub.ground(t)
+	}
 	p.Heat = sub.heat(sub.density, t)
 	return p
 }
@@ -163,7 +183,7 @@ func (s *Scene) profiles() sheet.Row {
 		initial := sub.curve(sub.initial, 0, sheet.Blue)
 		final := sub.curve(sub.density, timeOf(sub), sheet.Green)
 		terminal := sub.curve(sub.terminal, 0, sheet.Orange)
-		initial.Label, final.Label, terminal.Label = sheet.Math("M(x)"), label, sheet.Math("U(x)")
+		initial.Label, final.Label, terminal.Label = sheet.Math("M(x)"), label, s.terminalLabel()
 		terminal.Dashed = true
 		return sheet.Panel{Lines: []sheet.Line{initial, final, terminal}}
 	})

@@ -17,7 +17,17 @@ func (s *Scene) initial() sheet.Row {
 }
 
 func (s *Scene) terminal() sheet.Row {
-	return s.function(sheet.Math("U(x)"), func(sub subject) sampler { return sub.terminal })
+	return s.function(s.terminalLabel(), func(sub subject) sampler { return sub.terminal })
+}
+
+// atMeanDensity ends the label of a cost that depends on the density.
+var atMeanDensity = " at mean " + sheet.Math("m")
+
+func (s *Scene) terminalLabel() sheet.Text {
+	if s.all(func(sub subject) bool { _, congested := picture.Congested(sub.game); return !congested }) {
+		return sheet.Math("U(x)")
+	}
+	return sheet.Math("U(x)") + atMeanDensity
 }
 
 // function shows a function of x alone, as a curve or as an image.
@@ -43,10 +53,14 @@ func (s *Scene) running() sheet.Row {
 }
 
 func (s *Scene) runningLabel(t float64) sheet.Text {
+	label := s.ofTime("V", t)
 	if s.all(func(sub subject) bool { return sub.game.Running == nil || !sub.game.Running.Shape().Timed }) {
-		return sheet.Math("V(x)")
+		label = sheet.Math("V(x)")
 	}
-	return s.ofTime("V", t)
+	if s.all(func(sub subject) bool { congested, _ := picture.Congested(sub.game); return !congested }) {
+		return label
+	}
+	return label + atMeanDensity
 }
 
 func (s *Scene) kernel() sheet.Row {

@@ -133,7 +133,7 @@ func (s *Scene) Film() iter.Seq[sheet.Page] {
 }
 
 func (sub subject) filmPanel(t float64) sheet.Panel {
-	agents := sub.agents(t, sheet.Blue, "")
+	agents := sub.agents(shown(sub.Crowd, maxPaths), t, sheet.Blue, "")
 	if sub.game.Dim == 1 {
 		return sheet.Panel{Lines: append(agents, sub.curve(sub.density, t, sheet.Green))}
 	}

@@ -3,7 +3,6 @@ package figure
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,6 +21,8 @@ type Run struct {
 	Game     *model.Game
 	Snapshot *solver.Snapshot
 	Crowd    solver.Crowd
+	// Grid, if not nil, is drawn in place of the snapshot's thinned density and value.
+	Grid *solver.GridSolution
 }
 
 // View says what to look at. Its zero value leaves that to each figure.
@@ -44,9 +45,9 @@ type Scene struct {
 
 type subject struct {
 	Run
-	game    *discrete.Game
-	window  raster.Window
-	members []member
+	game     *discrete.Game
+	solution picture.Solution
+	window   raster.Window
 }
 
 // MaxRuns is the most runs in one figure.
@@ -75,12 +76,13 @@ func NewScene(runs []Run, view View) (*Scene, error) {
 		case view.Time != nil && !(*view.Time >= 0 && *view.Time <= g.Horizon):
 			return nil, fmt.Errorf("--time %v is outside the horizon of %q, 0 to %v", *view.Time, run.Title, g.Horizon)
 		}
-		w := raster.Frame(g, run.Crowd, axes)
+		solution := picture.OfWhole(g, run.Snapshot, run.Crowd, run.Grid)
+		w := solution.Frame(axes)
 		if i == 0 {
 			s.window = w
 		}
 		s.window, s.horizon = s.window.Cover(w), max(s.horizon, g.Horizon)
-		s.subjects = append(s.subjects, subject{run, g, w, shown(run.Crowd)})
+		s.subjects = append(s.subjects, subject{run, g, solution, w})
 	}
 	for i, sub := range s.subjects {
 		if !sub.game.Domain.Bounded() {
@@ -116,10 +118,13 @@ func (s *Scene) row(row sheet.Row, panel func(subject) sheet.Panel) sheet.Row {
 	return row
 }
 
-// subtitle gives the kernel's parameters.
+// subtitle gives the diffusion, if there is any, and the kernel's parameters.
 func (sub subject) subtitle() sheet.Text {
 	var parts []string
 	problem := sub.Game.Problem()
+	if problem.Diffusion > 0 {
+		parts = append(parts, string(sheet.Math("ν")+" = "+sheet.Plain(short(problem.Diffusion))))
+	}
 	for _, setting := range problem.Settings() {
 		if symbol := map[string]string{"kernel.sigma": "σ", "kernel.mu": "μ"}[setting.Key]; symbol != "" {
 			value, _ := problem.Get(setting.Key)
@@ -202,37 +207,12 @@ func (sub subject) heat(f sampler, t float64) sheet.Heat {
 	return h
 }
 
-// crowdAt is the crowd projected on the window's axes, with two nodes: its
-// starts, and where it is at time t. The window comes adapted to it.
-func (sub subject) crowdAt(t float64) (solver.Crowd, raster.Window) {
-	from, w := sub.Crowd, sub.window
-	steps := float64(from.Steps) * min(t/sub.game.Horizon, 1)
-	before, after, towards := int(steps), int(math.Ceil(steps)), steps-math.Floor(steps)
-	axes := sub.window.Axes[:min(from.Dimension, 2)]
-	to := solver.Crowd{Dimension: len(axes), Steps: 1, Mass: from.Mass, Agent: from.Agent}
-	to.Positions = make([]float64, 2*len(axes)*from.Len())
-	for path := range from.Len() {
-		for k, axis := range axes {
-			to.At(path, 0)[k] = from.At(path, 0)[axis]
-			to.At(path, 1)[k] = (1-towards)*from.At(path, before)[axis] + towards*from.At(path, after)[axis]
-		}
-	}
-	w.Axes = [2]int{0, len(axes) - 1}
-	return to, w
-}
-
 func (sub subject) density(t float64, nx, ny int) raster.Image {
-	crowd, w := sub.crowdAt(t)
-	return raster.Density(crowd, w, 1, nx, ny)
+	return sub.solution.Density(sub.window, t, nx, ny)
 }
 
-// initial is M scaled to mass 1 or, where M is not a formula over the very
-// axes shown, the density of the starts.
 func (sub subject) initial(_ float64, nx, ny int) raster.Image {
-	if g := sub.game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 {
-		return sub.density(0, nx, ny)
-	}
-	return picture.Initial(sub.game, sub.window, nx, ny)
+	return sub.solution.Initial(sub.window, nx, ny)
 }
 
 func (sub subject) terminal(_ float64, nx, ny int) raster.Image {
@@ -244,7 +224,7 @@ func (sub subject) running(t float64, nx, ny int) raster.Image {
 }
 
 func (sub subject) value(t float64, nx, ny int) raster.Image {
-	return picture.Value(sub.Snapshot.Value, sub.window, t, nx, ny)
+	return sub.solution.Value(sub.window, t, nx, ny)
 }
 
 func (sub subject) kernel(_ float64, nx, ny int) raster.Image {

@@ -176,6 +176,9 @@ func (k key) place(r sweep.Row) int { return slices.Index(k.values, r.Values[k.c
 // cells is an axis with one named place for each value.
 func (k key) cells() sheet.Axis {
 	axis := sheet.Axis{Label: sheet.Plain(k.name)}
+	if k.name == "diffusion" {
+		axis.Label += " " + sheet.Math("ν = σ²/2")
+	}
 	for _, value := range k.values {
 		axis.Names = append(axis.Names, sheet.Plain(rounded(value)))
 	}

@@ -24,8 +24,8 @@ func Function(g *discrete.Game, f scalar.Function, w raster.Window, t float64, n
 	})
 }
 
-// Initial samples the formula for M, scaled to a mean of 1.
-func Initial(g *discrete.Game, w raster.Window, nx, ny int) raster.Image {
+// initial samples the formula for M, scaled to a mean of 1.
+func initial(g *discrete.Game, w raster.Window, nx, ny int) raster.Image {
 	m, mean := Function(g, g.Density, w, 0, nx, ny), 0.0
 	for _, v := range m.Values {
 		mean += v / float64(len(m.Values))
@@ -118,9 +118,9 @@ func sample(dim int, w raster.Window, nx, ny int, f func(points []float64) []flo
 	return m
 }
 
-// Value interpolates u(·, t) linearly in space and time. It is NaN beyond
+// interpolate samples u(·, t), linearly in space and time. It is NaN beyond
 // u's grid in open space, and empty if u is nil.
-func Value(u *solver.ValueFunction, w raster.Window, t float64, nx, ny int) raster.Image {
+func interpolate(u *solver.ValueFunction, w raster.Window, t float64, nx, ny int) raster.Image {
 	if u == nil || len(u.Times) == 0 || len(u.Axes) == 0 {
 		return raster.Image{}
 	}
@@ -139,7 +139,7 @@ func Value(u *solver.ValueFunction, w raster.Window, t float64, nx, ny int) rast
 			along[k][i] = between(grid, x, w.Periodic, stride)
 		}
 	}
-	when := between(u.Times, max(u.Times[0], min(t, u.Times[len(u.Times)-1])), false, slice)
+	when := during(u.Times, t, slice)
 	for i := range m.Values {
 		m.Values[i] = when.mix(func(a int) float64 {
 			return along[0][i/m.NY].mix(func(b int) float64 {
@@ -161,6 +161,11 @@ func (b bracket) mix(at func(int) float64) float64 {
 		return at(b.below)
 	}
 	return (1-b.towards)*at(b.below) + b.towards*at(b.above)
+}
+
+// during places t among some times, or at the nearest end of them.
+func during(times []float64, t float64, stride int) bracket {
+	return between(times, max(times[0], min(t, times[len(times)-1])), false, stride)
 }
 
 func between(grid []float64, x float64, periodic bool, stride int) bracket {

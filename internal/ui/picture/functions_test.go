@@ -58,13 +58,13 @@ func TestValueInterpolates(t *testing.T) {
 		}
 	}
 	w := raster.Window{Axes: [2]int{1, 0}, Max: [2]float64{3, 1}}
-	expectImage(t, Value(u, w, 0.5, 7, 4), 1e-12, func(x2, x1 float64) float64 { return 0.5 + x1*x2 + 5*x2 })
+	expectImage(t, interpolate(u, w, 0.5, 7, 4), 1e-12, func(x2, x1 float64) float64 { return 0.5 + x1*x2 + 5*x2 })
 	w.Max[0] = 30
-	if v := Value(u, w, 0, 2, 2).At(1, 0); !math.IsNaN(v) {
+	if v := interpolate(u, w, 0, 2, 2).At(1, 0); !math.IsNaN(v) {
 		t.Errorf("beyond the grid: %v", v)
 	}
 
 	u = &solver.ValueFunction{Times: []float64{0}, Axes: [][]float64{{0.25, 0.75}}, Values: []float64{0, 1}}
-	m := Value(u, raster.Window{Max: [2]float64{1, 1}, Periodic: true}, 0, 8, 1)
+	m := interpolate(u, raster.Window{Max: [2]float64{1, 1}, Periodic: true}, 0, 8, 1)
 	expectImage(t, m, 1e-12, func(x, _ float64) float64 { return 2 * math.Abs(math.Remainder(x-0.25, 1)) })
 }

@@ -1,0 +1,61 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+	"strconv"
+
+	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+)
+
+const (
+	// arrowsAcross is the side of the lattice of arrows.
+	arrowsAcross = 14
+	// longestArrow is the length of the fastest one, in spacings of the lattice.
+	// Lengths go by the root of the speed, which is greatest where no one is.
+	longestArrow = 0.9
+	// The barbs of an arrow's head: their share of its length, and their angle to it.
+	barbShare, barbAngle = 0.35, 0.45
+)
+
+var arrowColour = color.NRGBA{R: 40, G: 40, B: 40, A: 255}
+
+func (sub subject) flow(t float64) picture.Flow {
+	return sub.solution.Flow(sub.window, t, arrowsAcross, arrowsAcross)
+}
+
+// arrows returns what draws a run's flow at time t, on a scale that all runs share.
+func (s *Scene) arrows(t float64) func(subject) []sheet.Line {
+	var fastest float64
+	for _, sub := range s.subjects {
+		fastest = max(fastest, sub.flow(t).Fastest)
+	}
+	label := sheet.Text("flow")
+	if !s.flat {
+		label += " at " + sheet.Math("t") + sheet.Plain(" = "+short(t))
+	}
+	label += sheet.Plain(", up to " + strconv.FormatFloat(fastest, 'g', 3, 64))
+	plane := s.plane()
+	// An arrow is laid out in shares of the panel, whose axes may differ in their units.
+	across, up := plane.X.Max-plane.X.Min, plane.Y.Max-plane.Y.Min
+	return func(sub subject) (lines []sheet.Line) {
+		for _, a := range sub.flow(t).Arrows {
+			length := longestArrow / arrowsAcross * math.Sqrt(a.Speed()/fastest)
+			angle := math.Atan2(a.Velocity.Y/up, a.Velocity.X/across)
+			move := func(from sheet.Point, by, turn float64) sheet.Point {
+				sin, cos := math.Sincos(angle + turn)
+				return sheet.Point{X: from.X + by*length*cos*across, Y: from.Y + by*length*sin*up}
+			}
+			middle := sheet.Point{X: a.At.X, Y: a.At.Y}
+			tip := move(middle, 0.5, 0)
+			for _, points := range [][]sheet.Point{
+				{move(middle, -0.5, 0), tip},
+				{move(tip, -barbShare, barbAngle), tip, move(tip, -barbShare, -barbAngle)},
+			} {
+				lines = append(lines, sheet.Line{Points: points, Colour: arrowColour, Width: 0.45, Label: label})
+			}
+		}
+		return lines
+	}
+}

@@ -1,0 +1,78 @@
+package picture
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// pathCrowd is a crowd of paths, each of which carries its mass.
+type pathCrowd struct {
+	game  *discrete.Game
+	paths solver.Crowd
+	u     *solver.ValueFunction
+}
+
+func (c pathCrowd) density(w raster.Window, t float64, nx, ny int) raster.Image {
+	const roundoff = 1e-9 // of a step
+	node := float64(c.paths.Steps) * min(t/c.game.Horizon, 1)
+	if nearest := math.Round(node); math.Abs(node-nearest) < roundoff {
+		return raster.Density(c.paths, w, int(nearest), nx, ny)
+	}
+	moved := project(c.paths, w, node)
+	w.Axes = [2]int{0, moved.Dimension - 1}
+	return raster.Density(moved, w, 1, nx, ny)
+}
+
+func (c pathCrowd) value(w raster.Window, t float64, nx, ny int) raster.Image {
+	return interpolate(c.u, w, t, nx, ny)
+}
+
+func (pathCrowd) congestion(raster.Window, float64, int, int) raster.Image { return raster.Image{} }
+
+func (pathCrowd) velocity(raster.Window, int, float64, int, int) raster.Image { return raster.Image{} }
+
+// Places lists where in the window each path is at time t. In one dimension Y is 0.
+func (s Solution) Places(w raster.Window, t float64) []Point {
+	moved := project(s.Paths, w, float64(s.Paths.Steps)*min(t/s.game.Horizon, 1))
+	places := make([]Point, moved.Len())
+	for path := range places {
+		var x [2]float64
+		for k, v := range moved.At(path, 1) {
+			x[k] = s.game.Domain.Wrap(v)
+		}
+		places[path] = Point{x[0], x[1]}
+	}
+	return places
+}
+
+// project is the crowd on the window's axes, with two nodes: its starts, and
+// where it is at a node that need not be whole.
+func project(from solver.Crowd, w raster.Window, node float64) solver.Crowd {
+	when := bracket{int(node), min(int(node)+1, from.Steps), node - math.Floor(node)}
+	axes := w.Axes[:min(from.Dimension, 2)]
+	to := solver.Crowd{Dimension: len(axes), Steps: 1, Mass: from.Mass, Agent: from.Agent}
+	to.Positions = make([]float64, 2*len(axes)*from.Len())
+	for path := range from.Len() {
+		for k, axis := range axes {
+			to.At(path, 0)[k] = from.At(path, 0)[axis]
+			to.At(path, 1)[k] = when.mix(func(node int) float64 { return from.At(path, node)[axis] })
+		}
+	}
+	return to
+}
+
+// starts is the agents, or an even sample of at most so many, as paths without steps.
+func starts(g *discrete.Game, most int) solver.Crowd {
+	crowd := solver.Crowd{Dimension: g.Dim}
+	n := min(len(g.Mass), most)
+	for i := range n {
+		agent := i * len(g.Mass) / n
+		crowd.Positions = append(crowd.Positions, g.Starts[agent*g.Dim:][:g.Dim]...)
+		crowd.Mass = append(crowd.Mass, g.Mass[agent]*float64(len(g.Mass))/float64(n))
+		crowd.Agent = append(crowd.Agent, agent)
+	}
+	return crowd
+}

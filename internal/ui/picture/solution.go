@@ -1,0 +1,152 @@
+package picture
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Solution is the density, the value and the flow of a solve, whichever engine
+// made them. It is cheap to make, and computes only what is asked for.
+type Solution struct {
+	// Paths are the crowd's own or, if Sampled, walks of a few agents drawn at
+	// random, which carry no mass of their own and are read one by one.
+	Paths   solver.Crowd
+	Sampled bool
+
+	game  *discrete.Game
+	crowd crowd
+}
+
+// crowd is an engine's side of a Solution. Each method samples a function of
+// space at time t, on the window's axes.
+type crowd interface {
+	density(w raster.Window, t float64, nx, ny int) raster.Image
+	value(w raster.Window, t float64, nx, ny int) raster.Image
+	congestion(w raster.Window, t float64, nx, ny int) raster.Image
+	// velocity is the component along the window's k-th axis. It is empty where
+	// the paths themselves are the flow.
+	velocity(w raster.Window, k int, t float64, nx, ny int) raster.Image
+}
+
+// Of is the solution that a snapshot shows.
+func Of(g *discrete.Game, s *solver.Snapshot) Solution { return OfWhole(g, s, s.Sample, nil) }
+
+// OfWhole is Of at full resolution: with all the paths and, unless it is nil,
+// the whole grid of the snapshot's iteration.
+func OfWhole(g *discrete.Game, s *solver.Snapshot, paths solver.Crowd, whole *solver.GridSolution) Solution {
+	if g.Noise == nil {
+		return Solution{Paths: paths, game: g, crowd: pathCrowd{g, paths, s.Value}}
+	}
+	return Solution{Paths: paths, Sampled: true, game: g, crowd: newGridCrowd(g, s, whole)}
+}
+
+// Unsolved is a snapshot of the crowd before its first step. It holds at most
+// so many agents, chosen evenly.
+func Unsolved(g *discrete.Game, agents int) *solver.Snapshot {
+	s := &solver.Snapshot{Sample: starts(g, agents)}
+	if g.Noise != nil {
+		s.Density = &solver.GridFunction{Times: []float64{0}, Values: g.Noise.Start}
+		for j := range g.Dim {
+			s.Density.Axes = append(s.Density.Axes, g.CellAxis(j))
+		}
+	}
+	return s
+}
+
+// Frame is the window in which the crowd is shown on two axes.
+func (s Solution) Frame(axes [2]int) raster.Window { return raster.Frame(s.game, s.Paths, axes) }
+
+// Density is m(·, t), integrated over the axes that are not shown.
+func (s Solution) Density(w raster.Window, t float64, nx, ny int) raster.Image {
+	return s.crowd.density(w, t, nx, ny)
+}
+
+// Initial is M scaled to mass 1 or, where M is not a formula over the very axes
+// shown, the density at the start.
+func (s Solution) Initial(w raster.Window, nx, ny int) raster.Image {
+	if g := s.game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 {
+		return s.Density(w, 0, nx, ny)
+	}
+	return initial(s.game, w, nx, ny)
+}
+
+// Value is u(·, t), or empty if the snapshot has none. Over an axis that is not
+// shown it is the mean, weighted by the crowd's distribution along that axis.
+func (s Solution) Value(w raster.Window, t float64, nx, ny int) raster.Image {
+	return s.crowd.value(w, t, nx, ny)
+}
+
+// Congestion is V(·, t, m) at the crowd's own density, or empty unless V depends
+// on m. An axis that is not shown is treated as in Value.
+func (s Solution) Congestion(w raster.Window, t float64, nx, ny int) raster.Image {
+	return s.crowd.congestion(w, t, nx, ny)
+}
+
+// Congested reports which of a game's costs depend on the density. Function
+// samples those at the mean density, which their labels should say.
+func Congested(g *discrete.Game) (running, terminal bool) {
+	if n := g.Noise; n != nil {
+		return n.Running != nil && n.Running.Congested, n.Terminal != nil && n.Terminal.Congested
+	}
+	return false, false
+}
+
+// Arrow is the velocity at a place.
+type Arrow struct{ At, Velocity Point }
+
+// Speed is the length of the velocity.
+func (a Arrow) Speed() float64 { return math.Hypot(a.Velocity.X, a.Velocity.Y) }
+
+// Flow is a lattice of arrows, without those that are too short to show.
+type Flow struct {
+	Arrows []Arrow
+	// Fastest is the greatest speed among them.
+	Fastest float64
+}
+
+const (
+	// leastShare of the greatest speed is that of the shortest arrow.
+	leastShare = 0.02
+	// leastTravel, in windows over the horizon, is the speed below which a
+	// direction is only the solver's error.
+	leastTravel = 1e-5
+)
+
+// Flow is the velocity −∇u/c at time t, as its means over nx by ny cells. Over an
+// axis that is not shown it is the mean weighted by mass. In one dimension the
+// rows are times across the horizon, and the arrows are level. No one moves on
+// from the horizon, so the last step shows the flow at its beginning.
+func (s Solution) Flow(w raster.Window, t float64, nx, ny int) Flow {
+	var arrows []Arrow
+	if g := s.game; g.Dim == 1 {
+		for row := range ny {
+			t := g.Horizon * (float64(row) + 0.5) / float64(ny)
+			v := s.crowd.velocity(w, 0, t, nx, 1)
+			for i, x := range v.X {
+				arrows = append(arrows, Arrow{Point{x, t}, Point{X: v.Values[i]}})
+			}
+		}
+	} else {
+		t = min(t, g.Time(g.Steps-1))
+		across, up := s.crowd.velocity(w, 0, t, nx, ny), s.crowd.velocity(w, 1, t, nx, ny)
+		for i, v := range across.Values {
+			arrows = append(arrows, Arrow{Point{across.X[i/ny], across.Y[i%ny]}, Point{v, up.Values[i]}})
+		}
+	}
+	var flow Flow
+	still := leastTravel * (w.Max[0] - w.Min[0]) / s.game.Horizon
+	for _, a := range arrows {
+		if speed := a.Speed(); speed > max(flow.Fastest, still) && speed <= math.MaxFloat64 {
+			flow.Fastest = speed
+		}
+	}
+	for _, a := range arrows {
+		if speed := a.Speed(); speed > leastShare*flow.Fastest && speed <= flow.Fastest {
+			flow.Arrows = append(flow.Arrows, a)
+		}
+	}
+	return flow
+}
