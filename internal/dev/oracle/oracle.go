@@ -5,6 +5,9 @@
 // functions, derivatives are finite differences, and the search is brute force
 // on a grid followed by Newton's method from many routes. Every route that it
 // finds is a real one, so its exploitability can err only by being too small.
+//
+// A game with diffusion, in any dimension, needs no search. Its best response is
+// computed in logarithms, by sums over all the cells of each line.
 package oracle
 
 import (
@@ -103,15 +106,18 @@ func (s *Score) basis(x Point) []float64 {
 	return s.phi
 }
 
-func (s *Score) weight(node int) float64 {
+func (s *Score) weight(node int) float64 { return ruleWeight(node, s.game.Steps, s.game.Right) * s.h }
+
+// ruleWeight is the share of a step for which a node is charged.
+func ruleWeight(node, steps int, right float64) float64 {
 	w := 0.0
 	if node > 0 {
-		w += s.game.Right
+		w += right
 	}
-	if node < s.game.Steps {
-		w += 1 - s.game.Right
+	if node < steps {
+		w += 1 - right
 	}
-	return w * s.h
+	return w
 }
 
 // stay is the cost of being at x at a node, given the basis there.

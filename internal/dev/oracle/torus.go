@@ -9,15 +9,15 @@ import (
 // MaxModes is the most modes that Fourier takes.
 const MaxModes = 33
 
-// fourierIndices lists the basis as pairs of one-dimensional functions,
-// numbered from 1.
-func fourierIndices(dim, modes int) (indices [][2]int) {
+// fourierIndices lists the basis as products of one-dimensional functions,
+// numbered from 1, whose numbers sum to at most modes.
+func fourierIndices(dim, modes int) (indices [][]int) {
+	if dim == 0 {
+		return [][]int{nil}
+	}
 	for k := 1; k <= modes; k++ {
-		if dim == 1 {
-			indices = append(indices, [2]int{k, 1})
-		}
-		for l := 1; dim == 2 && k+l <= modes; l++ {
-			indices = append(indices, [2]int{k, l})
+		for _, rest := range fourierIndices(dim-1, modes-k) {
+			indices = append(indices, append([]int{k}, rest...))
 		}
 	}
 	return indices
@@ -38,7 +38,10 @@ func Fourier(dim, modes int) func(phi []float64, x Point) {
 			}
 		}
 		for i, index := range indices {
-			phi[i] = table[0][index[0]] * table[1][index[1]]
+			phi[i] = table[0][index[0]]
+			if dim == 2 {
+				phi[i] *= table[1][index[1]]
+			}
 		}
 	}
 }
@@ -49,7 +52,7 @@ func Diagonal(dim, modes int, coefficient func(n float64) float64) mat.Matrix {
 	var diagonal []float64
 	for _, index := range fourierIndices(dim, modes) {
 		product := 1.0
-		for _, k := range index[:dim] {
+		for _, k := range index {
 			product *= coefficient(float64(k / 2))
 		}
 		diagonal = append(diagonal, product)
@@ -72,4 +75,24 @@ func Project(dim, modes, points int, kernel func(x, y Point) float64) mat.Matrix
 	var k mat.Dense
 	k.Product(phi.T(), values, phi)
 	return &k
+}
+
+// Waves returns the basis of Fourier in any dimension, for NoisyGame.Basis.
+func Waves(dim, modes int) func(x []float64) []float64 {
+	indices := fourierIndices(dim, modes)
+	return func(x []float64) (phi []float64) {
+		for _, index := range indices {
+			product := 1.0
+			for axis, k := range index {
+				sin, cos := math.Sincos(2 * math.Pi * float64(k/2) * x[axis])
+				if k%2 == 0 {
+					product *= math.Sqrt2 * sin
+				} else if k > 1 {
+					product *= math.Sqrt2 * cos
+				}
+			}
+			phi = append(phi, product)
+		}
+		return phi
+	}
 }
