@@ -109,5 +109,6 @@ const (
 	gridPatience = 60 // iterations without progress: several times what a solve takes
 	// leastSharpness is the width of a peak, in cells, below which sums over the
 	// cells miss its integrals by more than about 1e-4.
-	leastSharpness = 0.7
+	// A crowd in just two cells measures 0.78.
+	leastSharpness = 0.8
 )

@@ -139,6 +139,15 @@ func (k *coupling) potential(ctx context.Context, m Array, moments, field []floa
 	return c
 }
 
+// pastPole reports whether a density lies beyond a pole of a cost, as of 1/(2 − m).
+// Such a cost is finite there, but its integral is not.
+func (k *coupling) pastPole(ctx context.Context, m Array) bool {
+	return !k.game.Noise.Rising && !scalar.Finite(k.sumNodes(ctx, 1, func(worker, i int) (sum float64) {
+		k.charges(k.worker(worker), i, func(cost *localCost, _ float64) { sum += cost.integral(k.node(m, i), k.game.Time(i)) })
+		return sum
+	}))
+}
+
 // localCost evaluates V or U for one goroutine.
 type localCost struct {
 	*discrete.LocalCost

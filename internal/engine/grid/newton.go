@@ -19,7 +19,10 @@ const (
 	emptyWeight = 1e-3
 	// unseenShare ends conjugate gradients that have gone this much further in
 	// their own norm than asked: what is left is in cells that they cannot see.
-	unseenShare     = 1e-4
+	unseenShare = 1e-4
+	// mostGrowth ends them before a step that would multiply the residual by more,
+	// as it can in those cells.
+	mostGrowth      = 10
 	mostKrylovSteps = 400 // a guard: a stiff game takes about a hundred
 )
 
@@ -29,6 +32,7 @@ const (
 	backtrack    = 3     // or is shortened by this factor,
 	shortestStep = 1e-6  // down to this length
 	sumRounding  = 2e-14 // of the costs' magnitude: a rise that may be rounding
+	mostRounding = 1e-6  // of the mass or the costs: an error that spoils a state
 
 	goodGain    = 0.3 // where an exact Newton step gains a half, this lowers the damping
 	dampingFall = 4
@@ -120,8 +124,8 @@ func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float
 	copy(r, s.residual)
 	copy(p, r)
 	copy(Hp, gradient)
-	rho, enough := s.dot(ctx, r, Hp), accuracy*accuracy*norm()
-	first := rho
+	rho, initial := s.dot(ctx, r, Hp), norm()
+	first, enough := rho, accuracy*accuracy*initial
 	for n := range mostKrylovSteps {
 		s.jacobian(ctx, product, p, Hp, damping)
 		alpha := rho / s.dot(ctx, Hp, product)
@@ -133,7 +137,12 @@ func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float
 		}
 		s.combine(ctx, s.step, s.step, p, alpha)
 		s.combine(ctx, r, r, product, -alpha)
-		if norm() <= enough || ctx.Err() != nil {
+		left := norm()
+		if n > 0 && left > mostGrowth*mostGrowth*initial {
+			s.combine(ctx, s.step, s.step, p, -alpha)
+			return
+		}
+		if left <= enough || ctx.Err() != nil {
 			return
 		}
 		s.responder.covariance(ctx, s.now.response, product, r)
@@ -179,8 +188,8 @@ func (s *Solver) lineSearch(ctx context.Context, slope float64) (length, gain fl
 		s.combine(ctx, t.a, now.a, s.step, length)
 		s.respond(ctx, t)
 		decrease := now.kinetic - t.kinetic - s.work(ctx)
-		noise := sumRounding * (math.Abs(now.value) + math.Abs(now.kinetic) + s.responder.epsilon*float64(s.game.Steps))
-		if !(decrease >= armijo*length*max(slope, 0)-noise) {
+		noise := sumRounding*(math.Abs(now.value)+math.Abs(now.kinetic)+s.responder.epsilon*float64(s.game.Steps)) + s.drift(ctx)
+		if !(decrease >= armijo*length*max(slope, 0)-noise) || !s.credible(t) || s.coupling.pastPole(ctx, t.density) {
 			continue
 		}
 		if s.coupling.field(ctx, t.f, t.density); scalar.Finite(s.dot(ctx, t.f, t.density)) {
@@ -188,6 +197,28 @@ func (s *Solver) lineSearch(ctx context.Context, slope float64) (length, gain fl
 		}
 	}
 	return 0, 0
+}
+
+// credible reports whether an iterate keeps its mass and has no negative kinetic
+// energy. A field can be so large beside ε that its logarithms have lost their
+// digits, and then none of its figures would be true.
+func (s *Solver) credible(it *iterate) bool {
+	for i := 1; i <= s.game.Steps; i++ {
+		if mass := s.inner(s.node(it.density, i), s.free); !(math.Abs(mass-1) <= mostRounding) {
+			return false
+		}
+	}
+	magnitude := math.Abs(s.figures.MeanCost) + s.responder.epsilon*float64(s.game.Steps)
+	return it.kinetic >= -mostRounding*magnitude
+}
+
+// drift is the error of (9) that comes of the mass which rounding makes or loses,
+// after work. It is charged the constant by which a differs from f.
+func (s *Solver) drift(ctx context.Context) float64 {
+	return s.sumNodes(ctx, 1, func(_, i int) float64 {
+		m := s.node(s.now.density, i)
+		return math.Abs(s.inner(s.node(s.dm, i), s.free) * (s.inner(m, s.node(s.now.f, i)) - s.inner(m, s.node(s.now.a, i))))
+	})
 }
 
 // work is ∫⟨f(m), dm⟩ along the straight way from the crowd to the trial's (9).

@@ -16,7 +16,9 @@ const (
 	integralTolerance = 1e-12
 	// mostBisections ends the refinement at a jump or a pole.
 	mostBisections = 40
-	legendrePoints = 6
+	// A piece that is still this uncertain, after so many bisections, holds a pole.
+	poleError, poleBisections = 1e-3, 12
+	legendrePoints            = 6
 )
 
 // integral is the integral over space of ∫₀^m V(x, t, s) ds.
@@ -38,7 +40,8 @@ type piece struct {
 	estimate    float64
 }
 
-// quadrature sums the cells' integrals by adaptive Gauss–Legendre quadrature.
+// quadrature sums the cells' integrals by adaptive Gauss–Legendre quadrature. It
+// returns NaN if the cost has a pole below the density.
 func (c *localCost) quadrature(m []vec.Row, t float64) (sum float64) {
 	var pieces []piece
 	density := c.of.numbers(m)
@@ -62,9 +65,13 @@ func (c *localCost) quadrature(m []vec.Row, t float64) (sum float64) {
 		const mostPiecesPerCell = 16
 		last, open := depth == mostBisections || len(pieces) > mostPiecesPerCell*len(density), halves[:0]
 		for n, p := range pieces {
-			if both := halves[2*n].estimate + halves[2*n+1].estimate; !last && math.Abs(both-p.estimate) > integralTolerance*scale {
+			both := halves[2*n].estimate + halves[2*n+1].estimate
+			switch doubt := math.Abs(both - p.estimate); {
+			case !last && doubt > integralTolerance*scale:
 				open = append(open, halves[2*n], halves[2*n+1])
-			} else {
+			case depth >= poleBisections && doubt > poleError*scale:
+				return math.NaN()
+			default:
 				sum += both
 			}
 		}

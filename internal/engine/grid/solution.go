@@ -82,10 +82,13 @@ func (s *Solver) Sharpness() float64 {
 		for j := range s.game.Dim {
 			stride, squares := s.stride(j), 0.0
 			for first := 0; first < s.count; first += stride * s.side {
-				line := m[first:][:stride*s.side]
-				for n := stride; n < len(line)-stride; n++ {
-					difference := line[n-stride] - 2*line[n] + line[n+stride]
-					squares += difference * difference
+				slab := func(k int) []float64 { return m[first+s.game.Domain.Fold(k, s.side)*stride:][:stride] }
+				for k := range s.side {
+					before, after := slab(k-1), slab(k+1)
+					for n, here := range slab(k) {
+						difference := before[n] - 2*here + after[n]
+						squares += difference * difference
+					}
 				}
 			}
 			least = min(least, math.Pow(0.75*floats.Dot(m, m)/squares, 0.25))
