@@ -18,12 +18,22 @@ const densityName = "m"
 // such as log(m^2) underflows at the first.
 var densityFloors = []float64{1e-300, 1e-150, 1e-75, 1e-30}
 
+// aboveFloor is the factor on a floor at which a cost is compared with its value there.
+const aboveFloor = 1e6
+
+const poleAdvice = "so the game has no objective; add a small number to m"
+
 // buildLocalCosts builds the costs of a game with diffusion. The game's own
 // Running and Terminal are those at the mean density.
 func (b *builder) buildLocalCosts() (err *Error) {
 	g, c := &b.game, &b.Cost
 	if g.Inertia == nil || slices.Min(g.Inertia) != slices.Max(g.Inertia) {
-		return b.errorf(kineticKey, "with diffusion it must be the formula c*norm2(v)/2 for a number c; use that, or set diffusion = 0")
+		return b.errorf(kineticKey, "with diffusion it must be the formula c*norm2(v)/2 for a positive number c; use that, or set diffusion = 0")
+	}
+	// The kinetic energy is 2νc times a sum of logarithms, each of which is rounded.
+	const rounding, noticeable = 0x1p-50, 1e-6
+	if blur := rounding * 2 * b.Diffusion * g.Inertia[0] * float64(g.Steps); blur > noticeable {
+		b.warnf("diffusion times the kinetic cost's factor is so large that rounding may move the figures by %.1g; rescale the game", blur)
 	}
 	g.Noise.Rising = true
 	if g.Noise.Terminal, err = b.localCost("cost.terminal", c.Terminal, c.TerminalFunc != nil, g.Terminal, []float64{g.Horizon}); err != nil {
@@ -54,7 +64,7 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 		if cost.Congested = slices.Contains(f.Shape().Inputs, d); cost.Congested {
 			cost.Function, cost.Mean = f, nil
 			if mean, err := formula.CompileMean(source, scope); errors.Is(err, formula.ErrNotIntegrable) {
-				return nil, b.errorf(key, "%v, so the game has no objective; add a small number to m", err)
+				return nil, b.errorf(key, "%v, %s", err, poleAdvice)
 			} else if mean != nil {
 				cost.Mean = mean
 			}
@@ -81,7 +91,28 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 			return nil, b.checkFinite(key, values, centres, where+"; a cost must be finite in every cell")
 		}
 	}
+	if cost.Congested {
+		return cost, b.checkEmptyCells(key, cost, centres, times[0])
+	}
 	return cost, nil
+}
+
+// checkEmptyCells refuses a cost that has no integral over the densities from 0.
+func (b *builder) checkEmptyCells(key string, cost *discrete.LocalCost, centres []float64, t float64) *Error {
+	// At a pole m·V does not shrink with m, nor is it negligible.
+	const steady, negligible = 0.999, 1e-12
+	least, more := b.sampleAt(cost, centres, cost.Floor, t), b.sampleAt(cost, centres, aboveFloor*cost.Floor, t)
+	for i, value := range least {
+		if size := math.Abs(value); size > steady*aboveFloor*math.Abs(more[i]) && size*cost.Floor > negligible {
+			return b.errorf(key, "%v, %s", formula.ErrNotIntegrable, poleAdvice)
+		}
+	}
+	return b.checkFinite(key, least, centres, ", m = 0; the objective integrates it from there, so bound it with max")
+}
+
+// sampleAt is a cost at some places, which all have the density m.
+func (b *builder) sampleAt(cost *discrete.LocalCost, places []float64, m, t float64) []float64 {
+	return scalar.Sample(cost.Function, b.Dimension+1, withDensity(places, b.Dimension, func(int) float64 { return m }), t)
 }
 
 // withDensity lists points with one more input each.
@@ -97,17 +128,13 @@ func withDensity(points []float64, dim int, density func(point int) float64) []f
 // is singular at 0. It tries some cells at many densities: a test, not a proof.
 func (b *builder) probeDensities(cost *discrete.LocalCost, times []float64) {
 	const (
-		cells      = 256
-		perOctave  = 4
-		octaves    = 24    // on either side of the mean density
-		rounding   = 1e-12 // of a cost, by which it may seem to fall
-		aboveFloor = 1e6
+		cells     = 256
+		perOctave = 4
+		octaves   = 24    // on either side of the mean density
+		rounding  = 1e-12 // of a cost, by which it may seem to fall
 	)
-	d, noise := b.Dimension, b.game.Noise
-	places := b.spreadOverDomain(cells)
-	at := func(m, t float64) []float64 {
-		return scalar.Sample(cost.Function, d+1, withDensity(places, d, func(int) float64 { return m }), t)
-	}
+	noise, places := b.game.Noise, b.spreadOverDomain(cells)
+	at := func(m, t float64) []float64 { return b.sampleAt(cost, places, m, t) }
 	for _, cost.Floor = range densityFloors {
 		if firstNotFinite(at(cost.Floor, times[0])) < 0 {
 			break
@@ -118,14 +145,16 @@ func (b *builder) probeDensities(cost *discrete.LocalCost, times []float64) {
 		for i, value := range at(aboveFloor*cost.Floor, t) {
 			noise.Singular = noise.Singular || math.Abs(value-before[i]) > rounding*max(1, math.Abs(value))
 		}
-		for k := -octaves * perOctave; k <= octaves*perOctave && noise.Rising; k++ {
-			values := at(b.meanDensity()*math.Exp2(float64(k)/perOctave), t)
-			for i, value := range values {
+		for k := -octaves * perOctave; k <= octaves*perOctave; k++ {
+			for i, value := range at(b.meanDensity()*math.Exp2(float64(k)/perOctave), t) {
+				// A value that is not finite must not hide a fall from before it to after it.
 				if value < before[i]-rounding*math.Abs(before[i]) {
 					noise.Rising = false
 				}
+				if scalar.Finite(value) {
+					before[i] = value
+				}
 			}
-			before = values
 		}
 	}
 }
