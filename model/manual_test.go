@@ -109,7 +109,7 @@ func TestTheManualStatesTheLimits(t *testing.T) {
 	limits := strings.NewReplacer(",", "", ".0 ", " ").Replace(page(t, "limits.md"))
 	size := func(n int64) string { return strings.Replace(text.Bytes(n), ".0 ", " ", 1) }
 	want := []string{
-		"problem file | " + size(maxProblemFile), "points file | " + size(maxPointsFile), "agents | " + size(maxMemory),
+		"problem file | " + size(maxProblemFile), "points file | " + size(maxPointsFile), "agents and cells | " + size(maxMemory),
 		fmt.Sprintf("%d characters nested %d deep", formula.MaxLength, formula.MaxDepth),
 		fmt.Sprintf("%d on the torus %d in space", maxTorusDimension, maxDimension),
 	}

@@ -52,6 +52,7 @@ func variety(t *testing.T) []model.Problem {
 		build(t, model.Problem{Name: ` "odd" `, Kernel: model.Kernel{Formula: "cos(2*pi*(x - y))"}}).Problem(),
 		{Kernel: model.Kernel{Features: []string{"1", "max(x, 1 - x)"}, Matrix: [][]float64{{1, 0.1}, {0.1, 1}}}},
 		{Dimension: 3, Domain: "space", Initial: model.Initial{Centres: [][]float64{{1}, {0, 1}}}, Kernel: model.Kernel{Mu: 1, Axes: []int{2}}},
+		{Diffusion: 0.02, Cost: model.Cost{Running: "x + log(m)"}, Grid: model.Grid{Cells: 40}},
 	}
 }
 

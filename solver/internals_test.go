@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -13,8 +14,8 @@ import (
 	"github.com/mfgtop/mfgtop/presets"
 )
 
-// begun returns the evaluator of a preset and its first state, after settings that are pairs of key and value.
-func begun(t *testing.T, name string, settings ...string) (*evaluator, *state) {
+// presetGame builds a preset after settings that are pairs of key and value.
+func presetGame(t *testing.T, name string, settings ...string) *model.Game {
 	problem, err := presets.Load(name)
 	for ; err == nil && len(settings) > 0; settings = settings[2:] {
 		problem, err = problem.With(settings[0], settings[1])
@@ -26,7 +27,12 @@ func begun(t *testing.T, name string, settings ...string) (*evaluator, *state) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	threads := pool.New(1)
+	return game
+}
+
+// begun returns the evaluator of a preset and its first state.
+func begun(t *testing.T, name string, settings ...string) (*evaluator, *state) {
+	game, threads := presetGame(t, name, settings...), pool.New(1)
 	t.Cleanup(threads.Close)
 	g := discrete.Of(game)
 	return newEvaluator(g, game.Problem().Solver, threads, false), &state{set: standingStill(g)}
@@ -68,6 +74,42 @@ func TestAutoCanBeCancelledAtEveryPoint(t *testing.T) {
 				troubled.state.iteration++
 				if !slices.Equal(steady.state.set.X, troubled.state.set.X) || !slices.Equal(steady.state.set.Mass, troubled.state.set.Mass) {
 					t.Fatalf("the paths differ after iteration %d", i+1)
+				}
+			}
+		})
+	}
+}
+
+func TestTheGridEngineCanBeCancelledAtEveryPoint(t *testing.T) {
+	for _, c := range [][]string{
+		{"beach-bar", "grid.steps", "3", "grid.cells", "20"},
+		{"look-ahead", "diffusion", "0.02", "grid.steps", "2", "grid.cells", "20"},
+		{"paper-1d-b", "diffusion", "1e-4", "grid.steps", "2", "grid.cells", "20"},
+	} {
+		t.Run(strings.Join(c, " "), func(t *testing.T) {
+			t.Parallel()
+			game, threads := presetGame(t, c[0], c[1:]...), pool.New(1)
+			defer threads.Close()
+			begin := func() *gridEngine {
+				e, err := newGridEngine(discrete.Of(game), game.Problem().Solver, threads, new(state), nil)
+				if err != nil {
+					t.Fatal(err)
+				}
+				return e.(*gridEngine)
+			}
+			steady, troubled := begin(), begin()
+			for i := 0; i < 5 && steady.evaluate(t.Context()).assessed().status == ""; i++ {
+				steady.step(t.Context())
+				for length := 0; ; length++ {
+					ctx := &fuse{t.Context(), length}
+					if troubled.evaluate(ctx); ctx.Err() == nil && troubled.step(ctx) {
+						break
+					}
+				}
+				steady.state.iteration++
+				troubled.state.iteration++
+				if !reflect.DeepEqual(steady.state, troubled.state) {
+					t.Fatalf("the states differ after iteration %d", i+1)
 				}
 			}
 		})

@@ -197,7 +197,7 @@ type abscissa struct{ at, weight float64 }
 
 // tanhSinh is a quadrature on (0, 1) that bears a logarithm or a root at an end.
 var tanhSinh = func() (rule []abscissa) {
-	const spacing, reach = 1.0 / 8, 24
+	const spacing, reach = 1.0 / 8, 29
 	for k := -reach; k <= reach; k++ {
 		s := spacing * float64(k)
 		at := 1 / (1 + math.Exp(-math.Pi*math.Sinh(s)))

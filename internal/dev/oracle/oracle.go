@@ -56,7 +56,7 @@ type Path struct {
 // Score holds a crowd's figures, and the field that the crowd makes. It is
 // not safe for concurrent use.
 type Score struct {
-	Objective, PrimalResidual float64
+	Objective, MeanCost, PrimalResidual float64
 
 	game  Game
 	crowd []Path
@@ -84,9 +84,10 @@ func Evaluate(game Game, crowd []Path) *Score {
 	}
 	squares := 0.0
 	for _, path := range crowd {
-		s.Objective += path.Mass * s.cost(path.Nodes)
+		s.MeanCost += path.Mass * s.cost(path.Nodes)
 		squares += path.Mass * s.squaredGradient(path.Nodes)
 	}
+	s.Objective += s.MeanCost
 	s.PrimalResidual = math.Sqrt(squares / s.h)
 	return s
 }
