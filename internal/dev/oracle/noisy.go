@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// leastDensity stands for a density that has underflowed, so that log(m) is finite.
+// leastDensity is added to a density, so that log(m) is finite where no one is.
 const leastDensity = 1e-300
 
 // NoisyGame is a discrete game with diffusion, on the torus. Any of its costs
@@ -174,7 +174,7 @@ func (g *noisy) local(node int, m []float64) (charge, potential []float64) {
 			fixed += g.Terminal(x)
 		}
 		congestion := func(share float64) (cost float64) {
-			density := max(share*m[cell], leastDensity)
+			density := share*m[cell] + leastDensity
 			if g.Congestion != nil && w > 0 {
 				cost += w * g.Congestion(x, t, density)
 			}
