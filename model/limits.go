@@ -67,7 +67,7 @@ func (p *Problem) memory() (paths, fields float64) {
 // gridNumbers counts what the grid engine holds.
 func (p *Problem) gridNumbers() float64 {
 	const (
-		arrays  = 22 // of every cell at every node, the result's among them
+		arrays  = 27 // of every cell at every node, with the result's and the garbage of making it
 		perCell = 16 // centres, and one node's scratch space
 	)
 	dim, side := float64(p.Dimension), p.cells()
