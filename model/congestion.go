@@ -79,7 +79,7 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 	centres := b.game.CellCentres()
 	points := withDensity(centres, d, func(cell int) float64 { return b.game.Noise.Start[cell] + cost.Floor })
 	for _, t := range times {
-		values := scalar.Sample(cost.Function, d+1, points, t)
+		values := b.whereFree(scalar.Sample(cost.Function, d+1, points, t))
 		if i := firstNotFinite(values); i >= 0 {
 			where := ""
 			if cost.Function.Shape().Timed {
@@ -88,7 +88,7 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 			if cost.Congested {
 				where += fmt.Sprintf(", where the crowd starts with m = %.4g", b.game.Noise.Start[i])
 			}
-			return nil, b.checkFinite(key, values, centres, where+"; a cost must be finite in every cell")
+			return nil, b.checkFinite(key, values, centres, where+"; a cost must be finite in every free cell")
 		}
 	}
 	if cost.Congested {
@@ -101,7 +101,7 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 func (b *builder) checkEmptyCells(key string, cost *discrete.LocalCost, centres []float64, t float64) *Error {
 	// At a pole m·V does not shrink with m, nor is it negligible.
 	const steady, negligible = 0.999, 1e-12
-	least, more := b.sampleAt(cost, centres, cost.Floor, t), b.sampleAt(cost, centres, aboveFloor*cost.Floor, t)
+	least, more := b.whereFree(b.sampleAt(cost, centres, cost.Floor, t)), b.sampleAt(cost, centres, aboveFloor*cost.Floor, t)
 	for i, value := range least {
 		if size := math.Abs(value); size > steady*aboveFloor*math.Abs(more[i]) && size*cost.Floor > negligible {
 			return b.errorf(key, "%v, %s", formula.ErrNotIntegrable, poleAdvice)
@@ -133,7 +133,7 @@ func (b *builder) probeDensities(cost *discrete.LocalCost, times []float64) {
 		octaves   = 24    // on either side of the mean density
 		rounding  = 1e-12 // of a cost, by which it may seem to fall
 	)
-	noise, places := b.game.Noise, b.spreadOverDomain(cells)
+	noise, places := b.game.Noise, b.intoDomain(scatter(cells, b.Dimension))
 	at := func(m, t float64) []float64 { return b.sampleAt(cost, places, m, t) }
 	for _, cost.Floor = range densityFloors {
 		if firstNotFinite(at(cost.Floor, times[0])) < 0 {
@@ -157,14 +157,4 @@ func (b *builder) probeDensities(cost *discrete.LocalCost, times []float64) {
 			}
 		}
 	}
-}
-
-// spreadOverDomain scatters points over a bounded domain.
-func (b *builder) spreadOverDomain(count int) []float64 {
-	points := scatter(count, b.Dimension)
-	for i, share := range points {
-		lo, hi := b.game.Domain.Extent(i % b.Dimension)
-		points[i] = lo + share*(hi-lo)
-	}
-	return points
 }

@@ -123,6 +123,23 @@ func (f expression) set(v tomlfile.Value) error {
 	return nil
 }
 
+// region is a formula that may be empty, or 0, for nowhere.
+type region word
+
+func (f region) parse(typed string) tomlfile.Value { return parseString(typed) }
+func (f region) zero() bool                        { return *f.at == "" }
+func (f region) String() string                    { return word(f).String() }
+func (f region) toml() string                      { return word(f).toml() }
+func (f region) check(*entry) error                { return nil }
+
+func (f region) set(v tomlfile.Value) error {
+	if source := strings.TrimSpace(v.Text); v.Kind != tomlfile.List && v.Kind != tomlfile.Table && (source == "" || source == "0") {
+		*f.at = ""
+		return nil
+	}
+	return expression(f).set(v)
+}
+
 // parseNumber leaves text that is no number as a string, to be tried as a
 // formula.
 func parseNumber(typed string) tomlfile.Value {

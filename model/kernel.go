@@ -41,7 +41,7 @@ func (b *builder) buildKernel() (err *Error) {
 func (b *builder) buildProfile(profile spectral.Profile) {
 	trig := b.game.Domain.Basis(b.Dimension, b.Grid.Modes)
 	b.game.Basis, b.game.Exact = trig, spectral.Exact(profile, b.Kernel.Mu, b.game.Domain)
-	b.game.Kernel, b.kernelError = spectral.Diagonal(profile, b.Kernel.Mu, trig)
+	b.game.Kernel, b.kernelError = spectral.Diagonal(profile, b.Kernel.Mu, b.game.Domain, trig)
 	// Cutting these kernels short leaves a wider kernel of the same kind, which
 	// the paper does on purpose. So warn only when an axis loses a third.
 	if kept := 1 - b.kernelError*b.kernelError; kept < math.Pow(2.0/3, float64(b.Dimension)) {

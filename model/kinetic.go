@@ -70,7 +70,7 @@ func (k kineticProbe) rays() []ray {
 	if inputs := b.game.Kinetic.Shape().Inputs; len(inputs) > 0 && inputs[0] < d {
 		places = b.someStarts(max(1, 32/d))
 		if b.domain().Bounded() {
-			places = append(places, lattice(evenly([maxTorusDimension]int{64, 8, 4}[d-1]), d)...)
+			places = append(places, b.intoDomain(lattice(evenly([maxTorusDimension]int{64, 8, 4}[d-1]), d))...)
 		}
 	}
 	zero := make([]float64, d)

@@ -75,10 +75,10 @@ func (p *Problem) gridNumbers() float64 {
 	array := cells * (float64(p.Grid.Steps) + 1)
 	numbers := arrays*array + perCell*cells + dim*side*(vec.TileColumns+2*float64(p.Grid.Modes))
 	switch p.kernelType() {
-	case "features":
+	case "features", "rbf":
 		numbers += 3 * cells * max(p.basisSize(), vec.TileColumns)
-		fallthrough
-	case "formula":
+	}
+	if kernelIs("features", "formula")(p) || p.hasRoom() {
 		numbers += array * float64(iterative.GMRESVectors(array/vec.Width))
 	}
 	if p.fromDensity() {

@@ -18,6 +18,9 @@ var cellRules = [maxTorusDimension]struct{ perDeviation, least, most, affordable
 	{1.25, 32, 64, 128},
 }
 
+// driftMargin allows for the longer way that walls make.
+const driftMargin = 1.5
+
 // cellMultiple makes the chosen number fill whole vectors.
 const cellMultiple = 16
 
@@ -28,12 +31,23 @@ func (p *Problem) onPaths() bool { return !p.noisy() }
 // neededCells is the number of cells on an axis at which they are as wide as
 // one step's noise.
 func (p *Problem) neededCells() float64 {
-	longest := 0.0
+	return p.longestSide() / math.Sqrt(2*p.Diffusion*p.Horizon/float64(p.Grid.Steps))
+}
+
+func (p *Problem) longestSide() (longest float64) {
 	for j := range min(p.Dimension, maxTorusDimension) {
-		lo, hi := p.domain().Extent(j)
-		longest = max(longest, hi-lo)
+		longest = max(longest, p.domain().Length(j))
 	}
-	return longest / math.Sqrt(2*p.Diffusion*p.Horizon/float64(p.Grid.Steps))
+	return longest
+}
+
+// cellsForDrift is the number at which, among walls, a cell is ν/|v| wide for an
+// agent who crosses the domain within the horizon.
+func (p *Problem) cellsForDrift() float64 {
+	if !p.hasRoom() {
+		return 0
+	}
+	return p.longestSide() * p.longestSide() / (p.Diffusion * p.Horizon)
 }
 
 // cells is grid.cells, or the choice for it. A run's checkpoint is of that size,
@@ -43,7 +57,7 @@ func (p *Problem) cells() float64 {
 		return float64(p.Grid.Cells)
 	}
 	rule, needed := cellRules[min(max(p.Dimension, 1), maxTorusDimension)-1], p.neededCells()
-	wanted := max(min(max(rule.perDeviation*needed, rule.least), rule.most), needed, p.cellsForModes())
+	wanted := max(min(max(rule.perDeviation*needed, driftMargin*p.cellsForDrift(), rule.least), rule.most), needed, p.cellsForModes())
 	return cellMultiple * math.Ceil(wanted/cellMultiple)
 }
 
@@ -59,9 +73,11 @@ func (p *Problem) cellsForModes() float64 {
 func (p *Problem) checkNoise() *Error {
 	const withoutNoise = "or set diffusion = 0"
 	switch {
+	case !p.noisy() && p.inBox() && p.Solver.Method == "pdhg":
+		return p.errorf("solver.method", "pdhg solves only the paper's games, which have no sides to keep within; use auto")
 	case !p.noisy():
 	case !p.domain().Bounded():
-		return p.errorf("diffusion", `needs a bounded domain, as the density lives on a grid; use domain = "torus", %s`, withoutNoise)
+		return p.errorf("diffusion", `needs a bounded domain, as the density lives on a grid; use domain = "box" with bounds, %s`, withoutNoise)
 	case p.Dimension > maxTorusDimension:
 		return p.errorf("diffusion", `needs a grid, which can have at most %d dimensions, not %d; use fewer, %s and domain = "space"`, maxTorusDimension, p.Dimension, withoutNoise)
 	case p.Solver.Method == "pdhg":
@@ -97,15 +113,28 @@ func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
 	g, side := &b.game, b.game.Noise.Cells
 	shared := make([]float64, int(math.Round(math.Pow(float64(side), float64(g.Dim)))))
 	for q, point := range slices.Collect(slices.Chunk(coordinates, g.Dim)) {
+		var cells [1 << maxTorusDimension]int
+		var shares [1 << maxTorusDimension]float64
+		free := 0.0
 		for corner := range 1 << g.Dim {
-			cell, share := 0, mass[q]
+			cell, share := 0, 1.0
 			for j, x := range point {
 				lo, _ := g.Domain.Extent(j)
 				at := (g.Domain.Wrap(x)-lo)/g.CellWidth(j) - 0.5
 				index := math.Floor(at) + float64(corner>>j&1)
 				cell, share = cell*side+g.Domain.Fold(int(index), side), share*(1-math.Abs(at-index))
 			}
-			shared[cell] += share
+			if cells[corner], shares[corner] = cell, share; g.Noise.Kind(cell) == discrete.Free {
+				free += share
+			}
+		}
+		// A point beside a wall gives all its mass to the free cells around it.
+		for corner, cell := range cells[:1<<g.Dim] {
+			if free == 0 {
+				shared[cell] += mass[q] * shares[corner]
+			} else if g.Noise.Kind(cell) == discrete.Free {
+				shared[cell] += mass[q] * shares[corner] / free
+			}
 		}
 	}
 	return shared

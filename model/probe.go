@@ -48,7 +48,7 @@ func (b *builder) someStarts(count int) []float64 {
 	return points
 }
 
-// probes are places where a cost must be finite: the starts, and on the torus
+// probes are places where a cost must be finite: the starts, and in a bounded domain
 // anywhere. In space a cost may be undefined where nobody goes. With diffusion
 // there are none, since every cell is tried.
 func (b *builder) probes() []float64 {
@@ -58,7 +58,7 @@ func (b *builder) probes() []float64 {
 	points := b.someStarts(probeCount)
 	if b.domain().Bounded() {
 		perAxis := [maxTorusDimension]int{1000, 40, 10}[b.Dimension-1]
-		points = append(points, lattice(evenly(perAxis), b.Dimension)...)
+		points = append(points, b.intoDomain(lattice(evenly(perAxis), b.Dimension))...)
 	}
 	return points
 }

@@ -12,7 +12,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/points"
 )
 
@@ -27,14 +26,20 @@ type Problem struct {
 	Name, Description string
 	// Dimension is d. Zero means 1.
 	Dimension int
-	// Domain is "torus" (the default) or "space".
+	// Domain is "torus" (the default), "box" or "space".
 	Domain string
+	// Bounds are a box's: {lo, hi} for each axis, or one pair for all. Nil means
+	// the unit box.
+	Bounds [][]float64
 	// Horizon is the final time T. Zero means 1.
 	Horizon float64
 	// Diffusion is ν in dX = v dt + √(2ν) dW, which is σ²/2 for a volatility σ.
 	// Above zero the crowd is a density on a grid, and the formulas of the running
 	// and terminal costs may use m, the density where the agent stands.
 	Diffusion float64
+	// Walls and Exits are formulas of x, which are positive where those are. They
+	// need diffusion. Empty means none.
+	Walls, Exits string
 	// Parameters are named numbers that any formula can use.
 	Parameters map[string]float64
 
@@ -51,7 +56,7 @@ type Problem struct {
 // given points, or at a seeded sample. Set one of the three. The zero value is
 // the uniform density.
 type Initial struct {
-	// Density is M(x) on the torus. It need not integrate to 1.
+	// Density is M(x) on the torus or in a box. It need not integrate to 1.
 	Density     string
 	DensityFunc func(x []float64) float64
 
@@ -98,8 +103,8 @@ type Cost struct {
 // Kernel is K(x, y), what an agent at x pays for a unit of mass at y. Fields
 // that its type does not read are ignored.
 type Kernel struct {
-	// Type is "gaussian", "hat", "formula" (all three on the torus), "rbf" (in
-	// space), "features" or "none". Empty means the type whose fields are set.
+	// Type is "gaussian", "hat", "formula" (all three on the torus or in a box), "rbf"
+	// (in space or a box), "features" or "none". Empty means the type whose fields are set.
 	Type string
 
 	// Sigma is the width of a gaussian, hat or rbf kernel. Zero means 0.2.
@@ -177,6 +182,7 @@ type origin struct {
 // clone is a copy that shares nothing that can be changed.
 func (p Problem) clone() Problem {
 	p = p.fork()
+	p.Bounds = cloneRows(p.Bounds)
 	p.Initial.Points = cloneRows(p.Initial.Points)
 	p.Initial.Mass = slices.Clone(p.Initial.Mass)
 	p.Initial.Centres = cloneRows(p.Initial.Centres)
@@ -210,13 +216,6 @@ func cloneRows(rows [][]float64) [][]float64 {
 func (p *Problem) given(key string) bool {
 	_, ok := p.origin.lines[key]
 	return ok
-}
-
-func (p *Problem) domain() discrete.Domain {
-	if p.Domain == "space" {
-		return discrete.Space()
-	}
-	return discrete.Torus()
 }
 
 func (p *Problem) fromPoints() bool { return p.Initial.Points != nil || p.Initial.PointsFile != "" }

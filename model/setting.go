@@ -42,7 +42,7 @@ func (p Problem) Settings() []Setting {
 		if e.appliesTo(&p) && !e.isGo(&p) {
 			settings = append(settings, p.setting(e))
 		}
-		if e.key != "diffusion" {
+		if e.key != "exits" {
 			continue
 		}
 		for _, name := range p.parameterNames() {

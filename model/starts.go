@@ -40,6 +40,9 @@ func (b *builder) buildStarts() (err *Error) {
 	if starts.Mass == nil {
 		starts.Mass = slices.Repeat([]float64{1}, len(starts.Coordinates)/b.Dimension)
 	}
+	if err := b.checkInside(starts.Coordinates); err != nil {
+		return err
+	}
 	mass := normalise(starts.Mass)
 	if !b.noisy() {
 		b.game.Starts, b.game.Mass = starts.Coordinates, mass
@@ -47,6 +50,9 @@ func (b *builder) buildStarts() (err *Error) {
 	}
 	if !b.fromDensity() {
 		mass = b.shareAmongCells(starts.Coordinates, mass)
+	}
+	if err := b.keepOutOfWalls(mass); err != nil {
+		return err
 	}
 	floats.Scale(1/b.game.CellVolume(), mass)
 	b.game.Noise.Start = mass
@@ -124,11 +130,11 @@ func (b *builder) densityPoints() []float64 {
 	axis := make([]float64, b.Grid.Agents)
 	for i := range axis {
 		axis[i] = float64(i+1) / float64(len(axis)+1)
-		if b.Grid.Placement == "centred" {
+		if b.Grid.Placement == "centred" || b.inBox() {
 			axis[i] = (float64(i) + 0.5) / float64(len(axis))
 		}
 	}
-	return lattice(axis, b.Dimension)
+	return b.intoDomain(lattice(axis, b.Dimension))
 }
 
 func (b *builder) gridStarts() (points.Set, *Error) {
@@ -144,7 +150,7 @@ func (b *builder) gridStarts() (points.Set, *Error) {
 	}
 	// Between the starts the density shows its scale, even if all of them sit on
 	// its zeros, and any sign that a coarse grid would step over.
-	between := scatter(probeCount, b.Dimension)
+	between := b.intoDomain(scatter(probeCount, b.Dimension))
 	others := scalar.Sample(density, b.Dimension, between, 0)
 	scale := slices.Max(mass)
 	for _, m := range others {

@@ -57,13 +57,17 @@ var table = []entry{
 		key: "description", help: "One line about the game.",
 		field: func(p *Problem) field { return label{&p.Description} },
 	}, {
-		key: "dimension", help: "d, the number of axes: up to 3 on the torus.",
+		key: "dimension", help: "d, the number of axes: up to 3 on the torus or in a box.",
 		field:    func(p *Problem) field { return integer[int]{&p.Dimension} },
 		standard: "1", span: span{1, maxDimension, false}, step: stepCount,
 	}, {
-		key: "domain", help: "Where agents move: the unit torus or open space.",
+		key: "domain", help: "Where agents move: the unit torus, a box with reflecting sides, or open space.",
 		field:    func(p *Problem) field { return word{&p.Domain} },
-		standard: "torus", choices: []string{"torus", "space"},
+		standard: "torus", choices: []string{"torus", "space", "box"},
+	}, {
+		key: "bounds", help: "The box: [[lo, hi], ...] for each axis, or one pair for all.",
+		field:    func(p *Problem) field { return rows{&p.Bounds} },
+		standard: "[[0, 1]]", span: span{-mostBound, mostBound, false}, applies: (*Problem).inBox,
 	}, {
 		key: "horizon", help: "T, the final time.",
 		field:    func(p *Problem) field { return number{&p.Horizon} },
@@ -72,10 +76,18 @@ var table = []entry{
 		key: "diffusion", help: "nu, the noise: volatility^2/2. Above 0 the crowd is a density, and costs may use m.",
 		field:    func(p *Problem) field { return number{&p.Diffusion} },
 		standard: "0", span: span{0, 1e12, false}, step: stepAmount, optional: true,
+	}, {
+		key: "walls", help: "A formula of x that is true where walls are; needs diffusion.",
+		field:   func(p *Problem) field { return region{&p.Walls} },
+		applies: (*Problem).noisy,
+	}, {
+		key: "exits", help: "A formula of x that is true where agents leave; needs diffusion.",
+		field:   func(p *Problem) field { return region{&p.Exits} },
+		applies: (*Problem).noisy,
 	},
 
 	{
-		key: "initial.density", help: "M(x), the density of starts on the torus; normalised for you.",
+		key: "initial.density", help: "M(x), the density of starts on the torus or in a box; normalised for you.",
 		field:    func(p *Problem) field { return expression{&p.Initial.Density} },
 		standard: "1", applies: (*Problem).fromDensity,
 		inGo:     func(p *Problem) bool { return p.Initial.DensityFunc != nil },
@@ -208,7 +220,7 @@ var table = []entry{
 		key: "grid.placement", help: "A density's starts: a/(Q+1) as in the paper, or (a-1/2)/Q.",
 		field:    func(p *Problem) field { return word{&p.Grid.Placement} },
 		standard: "paper", choices: []string{"paper", "centred"},
-		applies: func(p *Problem) bool { return p.fromDensity() && p.onPaths() },
+		applies: func(p *Problem) bool { return p.fromDensity() && p.onPaths() && !p.inBox() },
 	},
 
 	{

@@ -23,11 +23,17 @@ func (p *Problem) checkKeys() *Error {
 			}
 		}
 	}
-	if err := p.checkNoise(); err != nil {
-		return err
+	for _, check := range []func() *Error{p.checkBounds, p.checkRoomKeys, p.checkNoise} {
+		if err := check(); err != nil {
+			return err
+		}
 	}
 	if p.domain().Bounded() && p.Dimension > maxTorusDimension {
-		return p.errorf("dimension", `must be from 1 to %d on the torus, not %d; domain = "space" allows more`, maxTorusDimension, p.Dimension)
+		where := "on the torus"
+		if p.inBox() {
+			where = "in a box"
+		}
+		return p.errorf("dimension", `must be from 1 to %d %s, not %d; domain = "space" allows more`, maxTorusDimension, where, p.Dimension)
 	}
 	for _, check := range []func() *Error{p.checkParameters, p.checkInitial, p.checkKernel} {
 		if err := check(); err != nil {
@@ -59,7 +65,7 @@ func (p *Problem) checkParameters() *Error {
 }
 
 func (p *Problem) mentions(name string) bool {
-	formulas := append([]string{p.Initial.Density, p.Cost.Terminal, p.Cost.Running, p.Cost.Kinetic, p.Kernel.Formula}, p.Kernel.Features...)
+	formulas := append([]string{p.Initial.Density, p.Cost.Terminal, p.Cost.Running, p.Cost.Kinetic, p.Kernel.Formula, p.Walls, p.Exits}, p.Kernel.Features...)
 	for _, d := range p.origin.derived {
 		formulas = append(formulas, d.formula)
 	}
@@ -79,7 +85,7 @@ func (p *Problem) checkInitial() *Error {
 	case p.fromSample() && p.fromPoints():
 		return p.errorf("initial.sample", onlyOne, "initial.points")
 	case p.fromDensity() && !p.domain().Bounded():
-		return p.errorf("initial.density", "only the torus takes a density; in space, give initial.points or initial.sample")
+		return p.errorf("initial.density", "only the torus or a box takes a density; in space, give initial.points or initial.sample")
 	case !p.fromSample():
 		return nil
 	case len(in.Spread) > p.Dimension:
@@ -101,10 +107,10 @@ func (p *Problem) checkInitial() *Error {
 func (p *Problem) checkKernelType(kind string) *Error {
 	k := &p.Kernel
 	switch {
-	case kind == "rbf" && p.domain().Bounded():
-		return p.errorf("kernel.type", `rbf needs domain = "space"; on the torus use gaussian`)
+	case kind == "rbf" && p.domain().Periodic():
+		return p.errorf("kernel.type", `rbf needs domain = "space" or "box"; on the torus use gaussian`)
 	case (kind == "gaussian" || kind == "hat" || kind == "formula") && !p.domain().Bounded():
-		return p.errorf("kernel.type", "%s needs the torus; in space use rbf, features or none", kind)
+		return p.errorf("kernel.type", "%s needs the torus or a box; in space use rbf, features or none", kind)
 	case kind == "formula" && k.Formula == "" && k.Func == nil:
 		return p.errorf("kernel.formula", "is missing: kernel type formula needs it")
 	case kind == "features" && k.featureCount() == 0:
@@ -123,8 +129,10 @@ func (p *Problem) checkKernel() *Error {
 		if modes < p.Dimension {
 			return p.errorf("grid.modes", "must be at least the dimension, %d, not %d", p.Dimension, modes)
 		}
-		if k.Type == "hat" && k.Sigma > maxHatWidth {
-			return p.errorf("kernel.sigma", "must be at most %d for a hat, not %s", maxHatWidth, formatNumber(k.Sigma))
+		for j := range p.Dimension {
+			if widest := maxHatWidth * p.domain().Length(j); k.Type == "hat" && k.Sigma > widest {
+				return p.errorf("kernel.sigma", "must be at most %s for a hat, not %s", formatNumber(widest), formatNumber(k.Sigma))
+			}
 		}
 	case "rbf":
 		if modes%2 != 0 {

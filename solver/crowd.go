@@ -110,7 +110,7 @@ func evenly(n, limit int) []int {
 // kernelError is Result.KernelError, over the pairs among some paths at some times.
 func kernelError(g *discrete.Game, c Crowd) float64 {
 	const paths, times = 48, 5
-	if g.Domain.Bounded() || g.Exact == nil {
+	if _, random := g.Basis.(*basis.Waves); !random {
 		return math.NaN()
 	}
 	var wrong, whole float64

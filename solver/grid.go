@@ -93,6 +93,7 @@ const (
 func (r *gridEvaluation) describe(s *Snapshot) {
 	g := r.game
 	s.Costs, s.MeanCost, s.Field, s.Cells = Costs(r.figures.Costs), r.figures.MeanCost, r.figures.Field, g.Noise.Cells
+	s.Exited = r.figures.Exited
 	if r.checked {
 		s.Search = Global
 	}
@@ -136,6 +137,10 @@ func (r *gridEvaluation) conclude(result *Result) (cause, advice string) {
 	if sharpness := r.solver.Sharpness(); sharpness < leastSharpness && r.settled(r.settings.Tol) {
 		result.Warnings = append(slices.Clip(result.Warnings), fmt.Sprintf(
 			"grid.cells = %d is too coarse for this crowd, which changes within one cell; try %d", g.Noise.Cells, 2*g.Noise.Cells))
+	} else if peclet := r.solver.Peclet(); g.Noise.Kinds != nil && peclet > mostPeclet && r.settled(r.settings.Tol) {
+		result.Warnings = append(slices.Clip(result.Warnings), fmt.Sprintf(
+			"grid.cells = %d is too coarse for this crowd's speed among walls: a cell is %.1f times diffusion/speed; try %.0f, or more diffusion",
+			g.Noise.Cells, peclet, math.Ceil(peclet*float64(g.Noise.Cells))))
 	}
 	switch {
 	case result.Status == Diverged && !scalar.Finite(r.figures.Running):

@@ -107,7 +107,7 @@ type GridSolution struct {
 	Axes  [][]float64
 	// These have the shape (times, first axis, …), in row-major order. Density is
 	// m, and Value is u in the field that m makes. Field is what each node charges
-	// in the field to which m is the best response.
+	// in the field to which m is the best response. In a wall, Value is NaN.
 	Density, Value, Field []float64
 }
 
@@ -130,6 +130,8 @@ type Snapshot struct {
 	Costs      Costs
 	// MeanCost is what the average agent pays.
 	MeanCost float64
+	// Exited is the share of the crowd that has left by an exit at the end.
+	Exited float64
 	// Warnings holds the game's warnings, then the solver's.
 	Warnings []string
 	// Sample is the whole crowd or, of a large one, the paths of evenly

@@ -111,4 +111,6 @@ const (
 	// cells miss its integrals by more than about 1e-4.
 	// A crowd in just two cells measures 0.78.
 	leastSharpness = 0.8
+	// mostPeclet is where the steps among walls begin to misprice a drift by some percent.
+	mostPeclet = 1.5
 )

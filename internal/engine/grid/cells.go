@@ -7,6 +7,7 @@ package grid
 
 import (
 	"context"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
@@ -23,13 +24,16 @@ type Array []vec.Row
 
 // cells is the layout of a game's arrays, and the threads that work on them.
 type cells struct {
-	game   *discrete.Game
-	pool   *pool.Pool
-	side   int // cells on an axis
-	count  int // in all
-	rows   int // of one node
-	volume float64
-	free   []vec.Row // 1 where agents can be, and else 0
+	game      *discrete.Game
+	pool      *pool.Pool
+	side      int // cells on an axis
+	count     int // in all
+	rows      int // of one node
+	volume    float64
+	free      []vec.Row // 1 where agents can be, and else 0
+	blocked   []int     // the walls and exits
+	firstFree int
+	exits     bool
 }
 
 func newCells(game *discrete.Game, threads *pool.Pool) *cells {
@@ -37,9 +41,28 @@ func newCells(game *discrete.Game, threads *pool.Pool) *cells {
 	c.rows = RowsOf(c.count)
 	c.free = vec.Rows(c.rows)
 	for cell := range c.count {
-		vec.Flat(c.free)[cell] = 1
+		if kind := game.Noise.Kind(cell); kind == discrete.Free {
+			vec.Flat(c.free)[cell] = 1
+		} else {
+			c.blocked, c.exits = append(c.blocked, cell), c.exits || kind == discrete.Exit
+		}
 	}
+	c.firstFree = slices.Index(vec.Flat(c.free), 1)
 	return c
+}
+
+// fill sets a node's walls and exits to a value.
+func (c *cells) fill(node []vec.Row, value float64) {
+	values := c.numbers(node)
+	for _, cell := range c.blocked {
+		values[cell] = value
+	}
+}
+
+// freeSpan is the span of a node's free cells. It changes the others.
+func (c *cells) freeSpan(node []vec.Row) (least, greatest float64) {
+	c.fill(node, c.numbers(node)[c.firstFree])
+	return span(c.numbers(node))
 }
 
 // RowsOf is the number of rows that hold so many cells.

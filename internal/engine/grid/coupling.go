@@ -27,7 +27,7 @@ func newCoupling(c *cells) *coupling {
 	g := c.game
 	k := &coupling{cells: c, centres: vec.Rows(c.rows * g.Dim), workers: make([]*couplingWorker, c.pool.Size())}
 	for j := range g.Dim {
-		axis, stride := g.CellAxis(j), c.stride(j)
+		axis, stride := g.CellAxis(j), c.game.CellStride(j)
 		for cell := range c.rows * vec.Width {
 			k.centres[cell/vec.Width*g.Dim+j][cell%vec.Width] = axis[min(cell, c.count-1)/stride%c.side]
 		}

@@ -35,7 +35,7 @@ type filter struct {
 
 func newFilter(domain discrete.Domain, side int, deviation float64, dense bool) *filter {
 	const flat = 4 // periods: a wider Gaussian wraps to a constant, to any precision
-	period := side
+	period := domain.Copies() * side
 	f := &filter{domain: domain, side: side, reach: period / 2, deviation: min(deviation, flat*float64(period))}
 	images := 1 + int(math.Sqrt(2*logRounding)*f.deviation)/period
 	terms := make([]float64, 2*images+1)
@@ -85,6 +85,8 @@ func (f *filter) band(logSpan float64) int {
 func (f *filter) near(cells interval, band int) [2]interval {
 	first, end := cells.first-band, cells.end+band
 	switch {
+	case f.domain.HasSides(): // an image is no nearer than its cell
+		return [2]interval{{max(first, 0), min(end, f.side)}}
 	case end-first >= f.side:
 		return [2]interval{{0, f.side}}
 	case first < 0:
@@ -125,8 +127,15 @@ func (l *line) extend(f *filter, src []float64, stride, margin int) {
 			inside[i] = src[i*stride]
 		}
 	}
-	copy(l.extended[f.reach-margin:], inside[f.side-margin:])
-	copy(l.extended[f.reach+f.side:], inside[:margin])
+	before, after := l.extended[f.reach-margin:f.reach], l.extended[f.reach+f.side:][:margin]
+	if f.domain.HasSides() {
+		for k := range margin {
+			before[margin-1-k], after[k] = inside[k], inside[f.side-1-k]
+		}
+	} else {
+		copy(before, inside[f.side-margin:])
+		copy(after, inside)
+	}
 	clear(l.extended[f.reach+f.side+margin:])
 }
 

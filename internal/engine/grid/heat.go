@@ -8,7 +8,7 @@ import (
 )
 
 // heatFlow is G, the heat flow over one step. It is symmetric and keeps values
-// positive. Neither method may write over its source.
+// positive. It may change its source outside the free cells.
 type heatFlow interface {
 	// apply sets dst = G·src. It is exact to rounding in every cell if the
 	// logarithms of a positive src lie within logSpan of each other.
@@ -16,8 +16,9 @@ type heatFlow interface {
 	// applyLog sets dst = log G exp(src), for any span.
 	applyLog(dst, src []vec.Row)
 	// draw moves an agent from a cell, given by its unwrapped index on each axis,
-	// to a cell y with a probability in proportion to G(cell, y)·exp(logWeight(y)).
-	draw(random *rand.Rand, cell []int, logWeight []float64)
+	// to a cell y with a probability in proportion to G(cell, y)·exp(logWeight(y)),
+	// whose sum is exp(logPsi(cell)).
+	draw(random *rand.Rand, cell []int, logPsi, logWeight []float64)
 }
 
 // gaussian is the heat flow without walls: one filter after another.
@@ -44,15 +45,6 @@ func (g *gaussian) line(worker int) *line {
 	return g.lines[worker]
 }
 
-// stride is the distance between neighbours along an axis.
-func (c *cells) stride(axis int) int {
-	stride := 1
-	for range c.game.Dim - 1 - axis {
-		stride *= c.side
-	}
-	return stride
-}
-
 // eachAxis leads from src to dst through one stage for each axis.
 func (g *gaussian) eachAxis(dst, src []vec.Row, stage func(f *filter, stride int, to, from []float64)) {
 	for j, f := range g.axes {
@@ -60,7 +52,7 @@ func (g *gaussian) eachAxis(dst, src []vec.Row, stage func(f *filter, stride int
 		if (len(g.axes)-j)%2 == 0 {
 			to = g.between
 		}
-		stage(f, g.stride(j), g.numbers(to), g.numbers(src))
+		stage(f, g.game.CellStride(j), g.numbers(to), g.numbers(src))
 		src = to
 	}
 }
@@ -97,7 +89,7 @@ func (g *gaussian) applyLog(dst, src []vec.Row) {
 }
 
 // draw is Gibbs sampling, one axis at a time. In one dimension that is exact.
-func (g *gaussian) draw(random *rand.Rand, cell []int, logWeight []float64) {
+func (g *gaussian) draw(random *rand.Rand, cell []int, _, logWeight []float64) {
 	var from [3]int
 	copy(from[:], cell)
 	for range min(len(cell), 2) {
@@ -105,10 +97,13 @@ func (g *gaussian) draw(random *rand.Rand, cell []int, logWeight []float64) {
 			first := 0
 			for other, index := range cell {
 				if other != j {
-					first += g.axes[other].fold(index) * g.stride(other)
+					first += g.axes[other].fold(index) * g.game.CellStride(other)
 				}
 			}
-			cell[j] = from[j] + g.line(0).drawOffset(random, f, logWeight[first:], g.stride(j), f.fold(from[j]))
+			cell[j] = from[j] + g.line(0).drawOffset(random, f, logWeight[first:], g.game.CellStride(j), f.fold(from[j]))
+			if g.game.Domain.HasSides() {
+				cell[j] = f.fold(cell[j])
+			}
 		}
 	}
 }

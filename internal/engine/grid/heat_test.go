@@ -84,7 +84,7 @@ func TestDrawsFollowTheTiltedGaussian(t *testing.T) {
 	var mean, squares [2]float64
 	for range draws {
 		cell := []int{30, 1}
-		heat.draw(random, cell, logWeight)
+		heat.draw(random, cell, nil, logWeight)
 		for j, move := range []float64{float64(cell[0]-30) - slope*deviation*deviation, float64(cell[1] - 1)} {
 			mean[j], squares[j] = mean[j]+move/draws, squares[j]+move*move/draws
 		}

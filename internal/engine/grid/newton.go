@@ -204,7 +204,7 @@ func (s *Solver) lineSearch(ctx context.Context, slope float64) (length, gain fl
 // digits, and then none of its figures would be true.
 func (s *Solver) credible(it *iterate) bool {
 	for i := 1; i <= s.game.Steps; i++ {
-		if mass := s.inner(s.node(it.density, i), s.free); !(math.Abs(mass-1) <= mostRounding) {
+		if mass := s.inner(s.node(it.density, i), s.free) + it.steps[i].exited; !(math.Abs(mass-1) <= mostRounding) {
 			return false
 		}
 	}
@@ -215,6 +215,9 @@ func (s *Solver) credible(it *iterate) bool {
 // drift is the error of (9) that comes of the mass which rounding makes or loses,
 // after work. It is charged the constant by which a differs from f.
 func (s *Solver) drift(ctx context.Context) float64 {
+	if s.exits {
+		return 0
+	}
 	return s.sumNodes(ctx, 1, func(_, i int) float64 {
 		m := s.node(s.now.density, i)
 		return math.Abs(s.inner(s.node(s.dm, i), s.free) * (s.inner(m, s.node(s.now.f, i)) - s.inner(m, s.node(s.now.a, i))))

@@ -31,7 +31,7 @@ func newProjection(c *cells) *projection {
 	}
 	p.slots = make([]int, trig.Size())
 	for j := range g.Dim {
-		p.addFactor(basis.Values(g.Domain.Basis(1, functions), 1, g.CellAxis(j)), functions)
+		p.addFactor(basis.Values(g.Domain.Axis(j).Basis(1, functions), 1, g.CellAxis(j)), functions)
 		for k := range p.slots {
 			p.slots[k] = p.slots[k]*p.analysis[j].rows + trig.Index(k)[j]
 		}

@@ -15,7 +15,8 @@ type response struct {
 	density Array // m
 	logPsi  Array
 	// For a plain step, weight holds k_i·ψ_i and inverse 1/ψ_{i−1}, on one scale
-	// that makes the greatest weight 1. Otherwise weight holds log k_i·ψ_i.
+	// that makes the greatest weight 1. Otherwise weight holds log k_i·ψ_i, and
+	// inverse the probability of not leaving by an exit.
 	weight, inverse Array
 	steps           []transition
 }
@@ -25,6 +26,7 @@ type transition struct {
 	logarithmic bool
 	// The spans of the logarithms that G met, going backward and forward.
 	backward, forward float64
+	exited            float64 // the mass that has left by its end
 }
 
 // responder makes the passes of the Hopf–Cole transform. A pass whose context
@@ -36,13 +38,23 @@ type responder struct {
 	// singular says that a cost feels the logarithm of the least densities.
 	singular bool
 	in, out  []vec.Row // of G
+	absorbed []vec.Row // 1 − G1; nil without exits
 }
 
 func newResponder(c *cells) *responder {
-	return &responder{
-		cells: c, heat: newGaussian(c), epsilon: 2 * c.game.Noise.Diffusion * c.game.Inertia[0],
+	p := &responder{
+		cells: c, epsilon: 2 * c.game.Noise.Diffusion * c.game.Inertia[0],
 		singular: c.game.Noise.Singular, in: vec.Rows(c.rows), out: vec.Rows(c.rows),
 	}
+	if c.blocked == nil {
+		p.heat = newGaussian(c)
+		return p
+	}
+	room := newRoom(c)
+	if p.heat = room; c.exits {
+		p.absorbed = room.absorbed
+	}
+	return p
 }
 
 func (p *responder) newResponse() *response {
@@ -62,6 +74,7 @@ func (p *responder) respond(ctx context.Context, r *response, field Array) float
 	copy(vec.Flat(start), p.game.Noise.Start)
 	for i := 1; i <= last && ctx.Err() == nil; i++ {
 		p.forward(r, field, i)
+		r.steps[i].exited = r.steps[i-1].exited + p.leaving(r, i)
 	}
 	return -p.epsilon * p.inner(start, p.node(r.logPsi, 0))
 }
@@ -76,17 +89,22 @@ func (p *responder) logWeight(dst []vec.Row, r *response, field Array, i int) {
 func (p *responder) backward(r *response, field Array, i int) {
 	weight, inverse, logPsi := p.node(r.weight, i), p.node(r.inverse, i), p.node(r.logPsi, i-1)
 	p.logWeight(p.in, r, field, i)
-	least, greatest := span(p.numbers(p.in))
+	least, greatest := p.freeSpan(p.in)
+	if p.exits { // whose weight is 1
+		greatest = max(greatest, 0)
+	}
 	p.eachRow(func(n int) {
 		vec.Affine(&weight[n], &p.in[n], 1, -greatest)
 		vec.Exp(&weight[n], &weight[n])
 	})
 	p.heat.apply(p.out, weight, greatest-least)
-	smallest, _ := span(p.numbers(p.out))
+	if p.exits {
+		vec.AddRows(p.out, p.absorbed, math.Exp(-greatest))
+	}
+	smallest, _ := p.freeSpan(p.out)
 	if r.steps[i] = (transition{logarithmic: smallest < leastPlain, backward: greatest - least}); r.steps[i].logarithmic {
 		copy(weight, p.in)
-		clear(logPsi)
-		p.heat.applyLog(logPsi, weight)
+		p.backwardLog(r, i)
 		return
 	}
 	p.eachRow(func(n int) {
@@ -101,21 +119,56 @@ func (p *responder) backward(r *response, field Array, i int) {
 	})
 }
 
+// backwardLog completes a step whose weight holds logarithms.
+func (p *responder) backwardLog(r *response, i int) {
+	staying, logPsi := p.node(r.inverse, i), p.node(r.logPsi, i-1)
+	copy(p.in, p.node(r.weight, i))
+	copy(staying, p.free)
+	clear(logPsi)
+	p.heat.applyLog(logPsi, p.in)
+	for cell, absorbed := range vec.Flat(p.absorbed) {
+		if absorbed > 0 {
+			stays := vec.Flat(logPsi)[cell]
+			whole := floats.LogSumExp([]float64{stays, math.Log(absorbed)})
+			vec.Flat(logPsi)[cell], vec.Flat(staying)[cell] = whole, math.Exp(stays-whole)
+		}
+	}
+	p.fill(logPsi, 0)
+}
+
+// leaving is the mass that takes an exit in step i.
+func (p *responder) leaving(r *response, i int) (mass float64) {
+	m, logPsi := p.node(r.density, i-1), p.node(r.logPsi, i-1)
+	for n := range p.absorbed {
+		var chance vec.Row
+		vec.Log(&chance, &p.absorbed[n])
+		vec.Sub(&chance, &chance, &logPsi[n])
+		vec.Exp(&chance, &chance)
+		mass += vec.Dot(&chance, &m[n])
+	}
+	return p.volume * mass
+}
+
 // forward is a step of (4).
 func (p *responder) forward(r *response, field Array, i int) {
 	before, after, weight, inverse := p.node(r.density, i-1), p.node(r.density, i), p.node(r.weight, i), p.node(r.inverse, i)
 	if step := &r.steps[i]; !step.logarithmic {
 		p.eachRow(func(n int) { vec.Mul(&p.in[n], &before[n], &inverse[n]) })
-		least, greatest := span(p.numbers(p.in))
+		least, greatest := p.freeSpan(p.in)
 		step.forward = math.Log(greatest) - math.Log(least)
 		p.heat.apply(p.out, p.in, step.forward)
 		p.eachRow(func(n int) { vec.Mul(&after[n], &p.out[n], &weight[n]) })
 		// Terms that underflowed can matter only to densities this far below.
-		if least, _ = span(p.numbers(after)); !p.singular || !(least < leastPlain*greatest) {
+		if !p.singular {
+			return
+		}
+		copy(p.out, after)
+		if least, _ = p.freeSpan(p.out); !(least < leastPlain*greatest) {
 			return
 		}
 		step.logarithmic = true
 		p.logWeight(weight, r, field, i)
+		p.backwardLog(r, i)
 	}
 	p.carryLog(r, i, after, before)
 }
@@ -177,7 +230,7 @@ func (p *responder) expect(r *response, i int, dst, a, b []vec.Row) {
 		return
 	}
 	p.eachRow(func(n int) { vec.Add(&p.in[n], &a[n], &b[n]) })
-	shift, logPsi := positiveShift(p.numbers(p.in)), p.node(r.logPsi, i-1)
+	shift, logPsi, staying := positiveShift(p.numbers(p.in)), p.node(r.logPsi, i-1), p.node(r.inverse, i)
 	p.eachRow(func(n int) {
 		vec.Affine(&p.in[n], &p.in[n], 1, shift)
 		vec.Log(&p.in[n], &p.in[n])
@@ -187,7 +240,7 @@ func (p *responder) expect(r *response, i int, dst, a, b []vec.Row) {
 	p.eachRow(func(n int) {
 		vec.Sub(&dst[n], &p.out[n], &logPsi[n])
 		vec.Exp(&dst[n], &dst[n])
-		vec.AddScaled(&dst[n], &dst[n], &p.free[n], -shift)
+		vec.AddScaled(&dst[n], &dst[n], &staying[n], -shift)
 	})
 	clear(vec.Flat(dst)[p.count:])
 }

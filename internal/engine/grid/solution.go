@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -22,24 +23,37 @@ func (s *Solver) Field(i int) []float64 {
 	a := s.responder.out
 	copy(a, s.node(s.now.f, i))
 	vec.AddRows(a, s.node(s.residual, i), -1)
+	s.fill(a, 0)
 	return s.numbers(a)
 }
 
-// Value is u at a node, the least cost to go in the field f(m).
+// Value is u at a node, the least cost to go in the field f(m). It is 0 in an
+// exit, and NaN in a wall.
 func (s *Solver) Value(i int) []float64 {
-	g, u := s.game, s.responder.out
+	u := s.responder.out
 	clear(u)
+	s.addValue(u, i)
+	s.fill(u, 0)
+	for _, cell := range s.blocked {
+		if s.game.Noise.Kinds[cell] == discrete.Wall {
+			s.numbers(u)[cell] = math.NaN()
+		}
+	}
+	return s.numbers(u)
+}
+
+func (s *Solver) addValue(u []vec.Row, i int) {
+	g := s.game
 	if i == g.Steps {
 		if cost := s.coupling.worker(0).terminal; cost != nil {
 			cost.add(u, s.node(s.now.density, i), g.Horizon, 1, scalar.Value)
 		}
-		return s.numbers(u)
+		return
 	}
 	vec.AddRows(u, s.node(s.bestLogPsi, i), -s.responder.epsilon)
 	if g.Right < 1 { // the rest of the node's charge belongs to the step before
 		vec.AddRows(u, s.node(s.now.f, i), (1-g.Right)*g.Step()/g.Weight(i))
 	}
-	return s.numbers(u)
 }
 
 // SamplePaths draws paths of the crowd, in the shape (paths, nodes, axes). Their
@@ -53,7 +67,7 @@ func (s *Solver) SamplePaths(count int, seed uint64) []float64 {
 			cell++
 		}
 		for j := range g.Dim {
-			at[q*g.Dim+j] = cell / s.stride(j) % s.side
+			at[q*g.Dim+j] = cell / s.game.CellStride(j) % s.side
 		}
 	}
 	positions, logWeight := make([]float64, count*nodes*g.Dim), s.responder.in
@@ -62,7 +76,7 @@ func (s *Solver) SamplePaths(count int, seed uint64) []float64 {
 		for q := range count {
 			here := at[q*g.Dim:][:g.Dim]
 			if i > 0 {
-				s.responder.heat.draw(random, here, s.numbers(logWeight))
+				s.responder.heat.draw(random, here, s.numbers(s.node(s.now.logPsi, i-1)), s.numbers(logWeight))
 			}
 			for j, index := range here {
 				lo, _ := g.Domain.Extent(j)
@@ -80,14 +94,16 @@ func (s *Solver) Sharpness() float64 {
 	for i := 1; i <= s.game.Steps; i++ {
 		m := s.Density(i)
 		for j := range s.game.Dim {
-			stride, squares := s.stride(j), 0.0
+			stride, squares := s.game.CellStride(j), 0.0
 			for first := 0; first < s.count; first += stride * s.side {
 				slab := func(k int) []float64 { return m[first+s.game.Domain.Fold(k, s.side)*stride:][:stride] }
 				for k := range s.side {
 					before, after := slab(k-1), slab(k+1)
 					for n, here := range slab(k) {
-						difference := before[n] - 2*here + after[n]
-						squares += difference * difference
+						// The density is 0 in a wall, however smooth it is.
+						if difference := before[n] - 2*here + after[n]; s.blocked == nil || min(before[n], here, after[n]) > 0 {
+							squares += difference * difference
+						}
 					}
 				}
 			}
@@ -95,6 +111,16 @@ func (s *Solver) Sharpness() float64 {
 		}
 	}
 	return least
+}
+
+// Peclet is the root mean square, over the crowd, of |v|·dx/ν: by how much the
+// drift outruns the noise within a cell. Among walls the flow's error grows with it.
+func (s *Solver) Peclet() float64 {
+	squares := 0.0
+	for j := range s.game.Dim {
+		squares = max(squares, 2*s.now.kinetic/(s.game.Inertia[0]*s.game.Horizon)*math.Pow(s.game.CellWidth(j)/s.game.Noise.Diffusion, 2))
+	}
+	return math.Sqrt(squares)
 }
 
 // StartFrom sets the field from that of a similar game, which has side cells on

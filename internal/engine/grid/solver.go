@@ -20,7 +20,7 @@ type State struct {
 // Figures describe a state.
 type Figures struct {
 	Costs
-	MeanCost, Exploitability, PrimalResidual, DualResidual float64
+	MeanCost, Exited, Exploitability, PrimalResidual, DualResidual float64
 	// Moments is p and Field is K·p, in the shape (nodes, basis functions).
 	Moments, Field []float64
 }
@@ -77,7 +77,7 @@ func (s *Solver) Evaluate(ctx context.Context) Figures {
 	size := (s.game.Steps + 1) * s.game.Basis.Size()
 	f := Figures{Moments: make([]float64, size), Field: make([]float64, size)}
 	f.Costs = s.coupling.potential(ctx, now.density, f.Moments, f.Field)
-	f.Kinetic = now.kinetic
+	f.Kinetic, f.Exited = now.kinetic, now.steps[s.game.Steps].exited
 	later := now.kinetic + s.dot(ctx, now.density, now.f)
 	f.MeanCost = later + s.inner(s.node(now.density, 0), s.node(now.f, 0))
 	// Rounding can make the best response seem the dearer.
@@ -97,9 +97,12 @@ func (s *Solver) Evaluate(ctx context.Context) Figures {
 }
 
 // centre takes from node i of a field its mean over the crowd. No one responds
-// to a constant, so a is only ever known up to one at each node.
+// to a constant, so a is only ever known up to one at each node, unless there is
+// an exit by which to escape it. Nor does the field in a wall matter.
 func (s *Solver) centre(v []vec.Row, i int) {
-	vec.AddRows(v, s.free, -s.inner(v, s.node(s.now.density, i)))
+	if s.fill(v, 0); !s.exits {
+		vec.AddRows(v, s.free, -s.inner(v, s.node(s.now.density, i)))
+	}
 }
 
 // meanSquare is ⟨m_i + floor, v²⟩.

@@ -11,7 +11,8 @@ import (
 
 // Trig is the paper's orthonormal basis on the torus: the products of
 // 1, √2 sin 2πx, √2 cos 2πx, √2 sin 4πx, … whose indices, from 0, sum to at
-// most modes − dim, in lexicographic order.
+// most modes − dim, in lexicographic order. In a box of side ℓ the factors are
+// 1/√ℓ and √(2/ℓ) cos(πk(x − lo)/ℓ): the even harmonics of a torus twice as long.
 //
 // A derivative of a trigonometric polynomial is another one. So a field, and
 // each of its derivatives, is one ragged table that vec.Contract sums against
@@ -19,6 +20,7 @@ import (
 // for each harmonic of the last.
 type Trig struct {
 	dim       int
+	bounds    [][2]float64 // of a box; nil on the torus
 	indices   [][]int
 	shape     scalar.Shape
 	harmonics int     // rows of one axis: 1, then each sine with its cosine
@@ -42,11 +44,21 @@ type term struct {
 
 // NewTrig needs modes ≥ dim ≥ 1.
 func NewTrig(dim, modes int) *Trig {
+	// Differentiating turns a sine into its cosine, so in a line both cost the same.
+	return newTrig(dim, modes, nil, func(harmonic int) int { return max(0, (harmonic+1)/2*2-1) })
+}
+
+// NewCosines is NewTrig for a box, with the bounds of each axis.
+func NewCosines(bounds [][2]float64, modes int) *Trig {
+	return newTrig(len(bounds), modes, bounds, func(harmonic int) int { return (harmonic + 1) / 2 })
+}
+
+// newTrig takes the least index whose function or derivatives need each harmonic.
+func newTrig(dim, modes int, bounds [][2]float64, leastIndex func(harmonic int) int) *Trig {
 	budget := modes - dim
-	b := &Trig{dim: dim, harmonics: 1 + (budget+1)/2*2}
+	b := &Trig{dim: dim, bounds: bounds, harmonics: len(products(1, budget, leastIndex))}
 	b.indices = products(dim, budget, func(k int) int { return k })
-	// Differentiating turns a sine into its cosine, so here both cost the same.
-	b.lines = products(dim-1, budget, func(k int) int { return max(0, (k+1)/2*2-1) })
+	b.lines = products(dim-1, budget, leastIndex)
 	axes := make([]int, dim)
 	for j := range axes {
 		axes[j] = j
@@ -79,15 +91,18 @@ func products(dim, budget int, cost func(int) int) [][]int {
 
 // differentiate writes a derivative of a function as a factor times a product
 // of plain sines and cosines.
-func differentiate(function, axes []int) (index []int, factor float64) {
+func (b *Trig) differentiate(function, axes []int) (index []int, factor float64) {
 	index, factor = slices.Clone(function), 1
-	for _, k := range index {
+	for j, k := range index {
 		if k > 0 {
 			factor *= math.Sqrt2
 		}
+		if b.bounds != nil {
+			index[j], factor = 2*k, factor*math.Sqrt(2/b.Period(j))
+		}
 	}
 	for _, j := range axes {
-		factor *= 2 * math.Pi * float64((index[j]+1)/2)
+		factor *= 2 * math.Pi * float64((index[j]+1)/2) / b.Period(j)
 		if index[j]%2 == 1 {
 			index[j]++
 		} else if index[j] > 0 {
@@ -104,7 +119,7 @@ func (b *Trig) addTable(axes ...int) {
 	}
 	var lineOf []int
 	for k, function := range b.indices {
-		index, factor := differentiate(function, axes)
+		index, factor := b.differentiate(function, axes)
 		if factor == 0 {
 			continue
 		}
@@ -129,8 +144,24 @@ func (b *Trig) addTable(axes ...int) {
 }
 
 // Index gives function k's factor on each axis: 0 is 1, 2n−1 is √2 sin 2πnx
-// and 2n is √2 cos 2πnx. The result is read-only.
+// and 2n is √2 cos 2πnx, or in a box n is the n-th cosine. The result is read-only.
 func (b *Trig) Index(k int) []int { return b.indices[k] }
+
+// Period is that of the factors on an axis.
+func (b *Trig) Period(axis int) float64 {
+	if b.bounds == nil {
+		return 1
+	}
+	return 2 * (b.bounds[axis][1] - b.bounds[axis][0])
+}
+
+// Waves is the number of waves that a factor has in a period.
+func (b *Trig) Waves(index int) int {
+	if b.bounds == nil {
+		return (index + 1) / 2
+	}
+	return index
+}
 
 // Size implements Basis.
 func (b *Trig) Size() int { return len(b.indices) }
@@ -183,6 +214,7 @@ type trigFrame struct {
 	basis         *Trig
 	axes          [][]vec.Row
 	leading, last []vec.Row
+	phase         vec.Row
 }
 
 func (f *trigFrame) Load(x []vec.Row, _ scalar.Order) {
@@ -190,7 +222,12 @@ func (f *trigFrame) Load(x []vec.Row, _ scalar.Order) {
 		return
 	}
 	for j, rows := range f.axes {
-		vec.Harmonics(rows[1:], &x[j])
+		phase := &x[j]
+		if b := f.basis; b.bounds != nil {
+			phase = &f.phase
+			vec.Affine(phase, &x[j], 1/b.Period(j), -b.bounds[j][0]/b.Period(j))
+		}
+		vec.Harmonics(rows[1:], phase)
 	}
 	if f.basis.dim <= 2 {
 		return

@@ -8,11 +8,55 @@ type Noise struct {
 	Cells     int     // on each axis
 	// Start is M at the cells' centres, first axis slowest. It integrates to 1.
 	Start []float64
+	// Kinds says what each cell is; nil if all are free.
+	Kinds []Cell
 	// Running and Terminal are nil where they are 0.
 	Running, Terminal *LocalCost
 	// Rising says that no cost falls as the density rises, and Singular that one
 	// still changes at the least densities, as log(m) does.
 	Rising, Singular bool
+}
+
+// Cell says what is in a cell.
+type Cell uint8
+
+// No mass is ever in a wall or an exit.
+const (
+	Free Cell = iota
+	Wall
+	Exit
+)
+
+// Kind says what a cell is.
+func (n *Noise) Kind(cell int) Cell {
+	if n.Kinds == nil {
+		return Free
+	}
+	return n.Kinds[cell]
+}
+
+// CellStride is the difference between the numbers of neighbours along an axis.
+func (g *Game) CellStride(axis int) int {
+	stride := 1
+	for range g.Dim - 1 - axis {
+		stride *= g.Noise.Cells
+	}
+	return stride
+}
+
+// Neighbour is the next cell along an axis in the direction 1 or −1, or −1 at a
+// side of a box.
+func (g *Game) Neighbour(cell, axis, direction int) int {
+	stride, side := g.CellStride(axis), g.Noise.Cells
+	index := cell / stride % side
+	next := index + direction
+	if next < 0 || next == side {
+		if g.Domain.HasSides() {
+			return -1
+		}
+		next = g.Domain.Fold(next, side)
+	}
+	return cell + (next-index)*stride
 }
 
 // LocalCost is a function of x, of t and of the density m, which is the input
@@ -33,8 +77,7 @@ func (n *Noise) Congested() bool {
 
 // CellWidth is the side of a cell along an axis.
 func (g *Game) CellWidth(axis int) float64 {
-	lo, hi := g.Domain.Extent(axis)
-	return (hi - lo) / float64(g.Noise.Cells)
+	return g.Domain.Length(axis) / float64(g.Noise.Cells)
 }
 
 // CellVolume is the product of a cell's sides.

@@ -1,4 +1,4 @@
-// Package spectral writes kernels on the torus in the trigonometric basis: the
+// Package spectral writes kernels on a bounded domain in the trigonometric basis: the
 // Gaussian and the hat from their known coefficients, and any other by FFT.
 package spectral
 
@@ -11,12 +11,15 @@ import (
 )
 
 // Profile is an even, periodic function of mass 1. The kernel that it makes is
-// the product over the axes of μ times the profile of x − y.
+// the product over the axes of μ times the profile of x − y, plus in a box
+// that of the distance to y's mirror image.
 type Profile interface {
 	at(z float64) float64
 	coefficient(frequency int) float64
 	// energy is the integral of the square over a period.
 	energy() float64
+	// over is the profile on a torus of another period, scaled to the unit one.
+	over(period float64) Profile
 }
 
 // frequency is that of a one-dimensional basis function, counted from 0.
@@ -24,16 +27,21 @@ func frequency(function int) int { return (function + 1) / 2 }
 
 // Diagonal is the matrix of a profile's kernel, and the relative L² error of
 // the truncation.
-func Diagonal(profile Profile, mu float64, trig *basis.Trig) (*kernel.Matrix, float64) {
+func Diagonal(profile Profile, mu float64, domain discrete.Domain, trig *basis.Trig) (*kernel.Matrix, float64) {
 	values := make([]float64, trig.Size())
-	kept := 0.0
+	kept, energies := 0.0, make([]float64, len(trig.Index(0)))
+	for j := range energies {
+		if energies[j] = profile.over(trig.Period(j)).energy(); domain.HasSides() {
+			energies[j] = (energies[j] + 1) / 2 // the sines' part is gone
+		}
+	}
 	for k := range values {
 		values[k] = 1
 		share := 1.0
-		for _, function := range trig.Index(k) {
-			c := profile.coefficient(frequency(function))
+		for j, function := range trig.Index(k) {
+			c := profile.over(trig.Period(j)).coefficient(trig.Waves(function))
 			values[k] *= mu * c
-			share *= c * c / profile.energy()
+			share *= c * c / energies[j]
 		}
 		kept += share
 	}
@@ -58,7 +66,14 @@ func Exact(profile Profile, mu float64, domain discrete.Domain) func(x, y []floa
 	return func(x, y []float64) float64 {
 		product := 1.0
 		for j := range x {
-			product *= mu * profile.at(domain.Displacement(x[j]-y[j]))
+			if !domain.HasSides() {
+				product *= mu * profile.at(domain.Displacement(x[j]-y[j]))
+				continue
+			}
+			lo, _ := domain.Extent(j)
+			period := 2 * domain.Length(j)
+			at := func(z float64) float64 { return profile.over(period).at(math.Remainder(z/period, 1)) / period }
+			product *= mu * (at(x[j]-y[j]) + at(x[j]+y[j]-2*lo))
 		}
 		return product
 	}
@@ -94,6 +109,8 @@ func (g Gaussian) at(z float64) float64 {
 
 func (g Gaussian) energy() float64 { return (g * math.Sqrt2).at(0) }
 
+func (g Gaussian) over(period float64) Profile { return g / Gaussian(period) }
+
 // Hat is the triangle of half-width σ.
 type Hat float64
 
@@ -105,6 +122,8 @@ func (h Hat) coefficient(n int) float64 {
 	sinc := math.Sin(a) / a
 	return sinc * sinc
 }
+
+func (h Hat) over(period float64) Profile { return h / Hat(period) }
 
 func (h Hat) at(z float64) float64 {
 	width, sum := float64(h), 0.0

@@ -148,3 +148,10 @@ func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, lab
 //
 //go:noescape
 func Tile(c, a, b []float64, strideC, strideA, strideB, terms, add int)
+
+// Stencil sets dst[i] = keep[i]·v[i] + Σ rates[j]·(v[i−strides[j]] + v[i+strides[j]])
+// where 0 < keep[i] ≤ 1, and to 0 where keep[i] is, with v = u[first:]. The
+// caller answers for the sizes.
+//
+//go:noescape
+func Stencil(dst, keep []Row, u []float64, first int, strides []int, rates []float64)

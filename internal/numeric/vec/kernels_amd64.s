@@ -4137,3 +4137,233 @@ avx2_add_eb_done:
 
 portable:
 	JMP ·tileGo+0(SB)
+
+// func Stencil(dst [][64]float64, keep [][64]float64, u []float64, first int, strides []int, rates []float64)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·Stencil(SB), NOSPLIT, $0-128
+	CMPQ   ·level+0(SB), $0x01
+	JEQ    avx2
+	JLT    portable
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   keep_base+24(FP), CX
+	MOVQ   u_base+48(FP), DX
+	MOVQ   first+72(FP), BX
+	LEAQ   (DX)(BX*8), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000001, BX, BX
+	TESTQ  BX, BX
+	JZ     avx512_part_done
+
+avx512_part:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   strides_base+80(FP), SI
+	MOVQ   rates_base+104(FP), DI
+	MOVQ   rates_len+112(FP), R8
+	TESTQ  R8, R8
+	JZ     avx512_axis_done
+
+avx512_axis:
+	VBROADCASTSD (DI), Z8
+	MOVQ         (SI), R9
+	MOVQ         R9, R10
+	NEGQ         R10
+	VMOVUPD      (DX)(R10*8), Z9
+	VADDPD       (DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z0
+	VMOVUPD      64(DX)(R10*8), Z9
+	VADDPD       64(DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z1
+	VMOVUPD      128(DX)(R10*8), Z9
+	VADDPD       128(DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z2
+	VMOVUPD      192(DX)(R10*8), Z9
+	VADDPD       192(DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z3
+	VMOVUPD      256(DX)(R10*8), Z9
+	VADDPD       256(DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z4
+	VMOVUPD      320(DX)(R10*8), Z9
+	VADDPD       320(DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z5
+	VMOVUPD      384(DX)(R10*8), Z9
+	VADDPD       384(DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z6
+	VMOVUPD      448(DX)(R10*8), Z9
+	VADDPD       448(DX)(R9*8), Z9, Z9
+	VFMADD231PD  Z9, Z8, Z7
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x00000008, DI
+	DECQ         R8
+	JNZ          avx512_axis
+
+avx512_axis_done:
+	VMOVUPD     (CX), Z8
+	VFMADD231PD (DX), Z8, Z0
+	VRNDSCALEPD $0x0a, Z8, Z8
+	VMULPD      Z8, Z0, Z0
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     64(CX), Z0
+	VFMADD231PD 64(DX), Z0, Z1
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VMULPD      Z0, Z1, Z1
+	VMOVUPD     Z1, 64(AX)
+	VMOVUPD     128(CX), Z0
+	VFMADD231PD 128(DX), Z0, Z2
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VMULPD      Z0, Z2, Z2
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     192(CX), Z0
+	VFMADD231PD 192(DX), Z0, Z3
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VMULPD      Z0, Z3, Z3
+	VMOVUPD     Z3, 192(AX)
+	VMOVUPD     256(CX), Z0
+	VFMADD231PD 256(DX), Z0, Z4
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VMULPD      Z0, Z4, Z4
+	VMOVUPD     Z4, 256(AX)
+	VMOVUPD     320(CX), Z0
+	VFMADD231PD 320(DX), Z0, Z5
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VMULPD      Z0, Z5, Z5
+	VMOVUPD     Z5, 320(AX)
+	VMOVUPD     384(CX), Z0
+	VFMADD231PD 384(DX), Z0, Z6
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VMULPD      Z0, Z6, Z6
+	VMOVUPD     Z6, 384(AX)
+	VMOVUPD     448(CX), Z0
+	VFMADD231PD 448(DX), Z0, Z7
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VMULPD      Z0, Z7, Z7
+	VMOVUPD     Z7, 448(AX)
+	ADDQ        $0x00000200, AX
+	ADDQ        $0x00000200, CX
+	ADDQ        $0x00000200, DX
+	DECQ        BX
+	JNZ         avx512_part
+
+avx512_part_done:
+	VZEROUPPER
+	RET
+
+avx2:
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   keep_base+24(FP), CX
+	MOVQ   u_base+48(FP), DX
+	MOVQ   first+72(FP), BX
+	LEAQ   (DX)(BX*8), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000002, BX, BX
+	TESTQ  BX, BX
+	JZ     avx2_part_done
+
+avx2_part:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   strides_base+80(FP), SI
+	MOVQ   rates_base+104(FP), DI
+	MOVQ   rates_len+112(FP), R8
+	TESTQ  R8, R8
+	JZ     avx2_axis_done
+
+avx2_axis:
+	VBROADCASTSD (DI), Y8
+	MOVQ         (SI), R9
+	MOVQ         R9, R10
+	NEGQ         R10
+	VMOVUPD      (DX)(R10*8), Y9
+	VADDPD       (DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(DX)(R10*8), Y9
+	VADDPD       32(DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(DX)(R10*8), Y9
+	VADDPD       64(DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      96(DX)(R10*8), Y9
+	VADDPD       96(DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      128(DX)(R10*8), Y9
+	VADDPD       128(DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      160(DX)(R10*8), Y9
+	VADDPD       160(DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VMOVUPD      192(DX)(R10*8), Y9
+	VADDPD       192(DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VMOVUPD      224(DX)(R10*8), Y9
+	VADDPD       224(DX)(R9*8), Y9, Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x00000008, DI
+	DECQ         R8
+	JNZ          avx2_axis
+
+avx2_axis_done:
+	VMOVUPD     (CX), Y8
+	VFMADD231PD (DX), Y8, Y0
+	VROUNDPD    $0x0a, Y8, Y8
+	VMULPD      Y8, Y0, Y0
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     32(CX), Y0
+	VFMADD231PD 32(DX), Y0, Y1
+	VROUNDPD    $0x0a, Y0, Y0
+	VMULPD      Y0, Y1, Y1
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     64(CX), Y0
+	VFMADD231PD 64(DX), Y0, Y2
+	VROUNDPD    $0x0a, Y0, Y0
+	VMULPD      Y0, Y2, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     96(CX), Y0
+	VFMADD231PD 96(DX), Y0, Y3
+	VROUNDPD    $0x0a, Y0, Y0
+	VMULPD      Y0, Y3, Y3
+	VMOVUPD     Y3, 96(AX)
+	VMOVUPD     128(CX), Y0
+	VFMADD231PD 128(DX), Y0, Y4
+	VROUNDPD    $0x0a, Y0, Y0
+	VMULPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 128(AX)
+	VMOVUPD     160(CX), Y0
+	VFMADD231PD 160(DX), Y0, Y5
+	VROUNDPD    $0x0a, Y0, Y0
+	VMULPD      Y0, Y5, Y5
+	VMOVUPD     Y5, 160(AX)
+	VMOVUPD     192(CX), Y0
+	VFMADD231PD 192(DX), Y0, Y6
+	VROUNDPD    $0x0a, Y0, Y0
+	VMULPD      Y0, Y6, Y6
+	VMOVUPD     Y6, 192(AX)
+	VMOVUPD     224(CX), Y0
+	VFMADD231PD 224(DX), Y0, Y7
+	VROUNDPD    $0x0a, Y0, Y0
+	VMULPD      Y0, Y7, Y7
+	VMOVUPD     Y7, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	ADDQ        $0x00000100, DX
+	DECQ        BX
+	JNZ         avx2_part
+
+avx2_part_done:
+	VZEROUPPER
+	RET
+
+portable:
+	JMP ·stencilGo+0(SB)

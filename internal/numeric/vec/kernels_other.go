@@ -38,3 +38,6 @@ func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, lab
 func Tile(c, a, b []float64, strideC, strideA, strideB, terms, add int) {
 	tileGo(c, a, b, strideC, strideA, strideB, terms, add)
 }
+func Stencil(dst, keep []Row, u []float64, first int, strides []int, rates []float64) {
+	stencilGo(dst, keep, u, first, strides, rates)
+}

@@ -228,3 +228,21 @@ func tileGo(c, a, b []float64, strideC, strideA, strideB, terms, add int) {
 		}
 	}
 }
+
+func stencilGo(dst, keep []Row, u []float64, first int, strides []int, rates []float64) {
+	for r := range dst {
+		var sum Row
+		at := first + r*Width
+		for j, rate := range rates {
+			before, after := (*Row)(u[at-strides[j]:]), (*Row)(u[at+strides[j]:])
+			for l := range sum {
+				sum[l] += rate * (before[l] + after[l])
+			}
+		}
+		for l, v := range (*Row)(u[at:]) {
+			if dst[r][l] = 0; keep[r][l] > 0 {
+				dst[r][l] = sum[l] + keep[r][l]*v
+			}
+		}
+	}
+}

@@ -15,7 +15,7 @@ func (o *Owner) snapshotContent(s *solver.Snapshot) content {
 			Figures: stored.Figures(s.Figures), Status: string(s.Status), Message: s.Message, Method: s.Method, Search: string(s.Search),
 			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,
 			Sample: stored.Crowd(s.Sample), Field: s.Field, LastCheck: (*stored.Figures)(s.LastCheck), Value: (*stored.ValueFunction)(s.Value),
-			Cells: s.Cells, MeanCost: s.MeanCost, Density: (*stored.GridFunction)(s.Density),
+			Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited, Density: (*stored.GridFunction)(s.Density),
 			History: stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
 		})
 	})
@@ -37,7 +37,7 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 		Figures: solver.Figures(s.Figures), Status: solver.Status(s.Status), Message: s.Message, Method: s.Method, Search: solver.Search(s.Search),
 		Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: solver.Costs(s.Costs), Warnings: s.Warnings,
 		Sample: solver.Crowd(s.Sample), Field: s.Field, LastCheck: (*solver.Figures)(s.LastCheck), Value: (*solver.ValueFunction)(s.Value),
-		Cells: s.Cells, MeanCost: s.MeanCost, Density: (*solver.GridFunction)(s.Density),
+		Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited, Density: (*solver.GridFunction)(s.Density),
 		History: stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
 	}, nil
 }

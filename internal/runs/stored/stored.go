@@ -66,9 +66,9 @@ type Snapshot struct {
 	History                         []Figures
 
 	// Format 2 added these. Without Cells, the mean cost follows from the rest.
-	Cells    int
-	MeanCost float64
-	Density  *GridFunction
+	Cells            int
+	MeanCost, Exited float64
+	Density          *GridFunction
 }
 
 // GridFunction is solver.GridFunction.

@@ -55,6 +55,9 @@ for the sizes.`, minPlus},
 	{"Tile", "c, a, b []float64, strideC, strideA, strideB, terms, add int", "", `sets the first TileRows × TileColumns entries of the matrix c to those
 of a·b, summed over so many terms. With add = 1 it adds them instead. The
 caller answers for the sizes.`, tile},
+	{"Stencil", "dst, keep []Row, u []float64, first int, strides []int, rates []float64", "", `sets dst[i] = keep[i]·v[i] + Σ rates[j]·(v[i−strides[j]] + v[i+strides[j]])
+where 0 < keep[i] ≤ 1, and to 0 where keep[i] is, with v = u[first:]. The
+caller answers for the sizes.`, stencil},
 }
 
 // levelAVX2 is package vec's constant avx2.

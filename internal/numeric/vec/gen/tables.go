@@ -117,3 +117,36 @@ func minPlus(s isa) {
 		s.storeGroup(choice, choiceRow.Idx(offset, 1))
 	})
 }
+
+func stencil(s isa) {
+	dst, keep, u := base("dst"), base("keep"), base("u")
+	build.LEAQ(u.Idx(build.Load(build.Param("first"), build.GP64()), 8), u.Base)
+	count := build.Load(build.Param("dst").Len(), build.GP64())
+	build.IMUL3Q(operand.U32(rowBytes/(8*s.bytes)), count, count)
+	s.repeat("part", count, func() {
+		sums, strides, rates := s.zeros(8), base("strides"), base("rates")
+		s.repeat("axis", build.Load(build.Param("rates").Len(), build.GP64()), func() {
+			after, before, rate := build.GP64(), build.GP64(), s.broadcast(rates)
+			build.MOVQ(strides, after)
+			build.MOVQ(after, before)
+			build.NEGQ(before)
+			for i := range sums {
+				pair := s.load(u.Idx(before, 8).Offset(i * s.bytes))
+				build.VADDPD(u.Idx(after, 8).Offset(i*s.bytes), pair, pair)
+				build.VFMADD231PD(pair, rate, sums[i])
+			}
+			advance(strides, 8)
+			advance(rates, 8)
+		})
+		for i := range sums {
+			share := s.load(keep.Offset(i * s.bytes))
+			build.VFMADD231PD(u.Offset(i*s.bytes), share, sums[i])
+			s.round(up, share, share)
+			build.VMULPD(share, sums[i], sums[i])
+			build.VMOVUPD(sums[i], dst.Offset(i*s.bytes))
+		}
+		for _, m := range []operand.Mem{dst, keep, u} {
+			advance(m, 8*s.bytes)
+		}
+	})
+}

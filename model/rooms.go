@@ -1,0 +1,206 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
+
+// mostSubsteps bounds the explicit steps of the heat flow among walls, in one
+// step of time.
+const mostSubsteps = 1e6
+
+func (p *Problem) hasRoom() bool { return p.Walls != "" || p.Exits != "" }
+
+// checkRoomKeys refuses walls and exits that no engine can take.
+func (p *Problem) checkRoomKeys() *Error {
+	const advice = "set diffusion above 0, or make the obstacle a large cost.running"
+	switch {
+	case p.noisy():
+	case p.Walls != "":
+		return p.errorf("walls", "need diffusion, as only a density on a grid can be held by them; %s", advice)
+	case p.Exits != "":
+		return p.errorf("exits", "need diffusion, as only a density on a grid can leave by them; set diffusion above 0, or reward the place in cost.terminal")
+	}
+	return nil
+}
+
+// buildRoom says which cells are walls and which are exits.
+func (b *builder) buildRoom() *Error {
+	if !b.hasRoom() {
+		return nil
+	}
+	g, centres := &b.game, b.game.CellCentres()
+	kinds := make([]discrete.Cell, len(centres)/g.Dim)
+	g.Noise.Kinds = kinds
+	for _, region := range []struct {
+		key, source string
+		kind        discrete.Cell
+	}{{"walls", b.Walls, discrete.Wall}, {"exits", b.Exits, discrete.Exit}} {
+		if region.source == "" {
+			continue
+		}
+		f, err := b.compile(region.key, region.source, "", false)
+		if err != nil {
+			return err
+		}
+		values := scalar.Sample(f, g.Dim, centres, 0)
+		if i := slices.IndexFunc(values, math.IsNaN); i >= 0 {
+			return b.errorf(region.key, "is neither true nor false at x = %s, where it is NaN", b.describeRow(centres, i))
+		}
+		for cell, value := range values {
+			if value > 0 && kinds[cell] == discrete.Free {
+				kinds[cell] = region.kind
+			}
+		}
+		if !slices.Contains(kinds, discrete.Free) {
+			return b.errorf(region.key, "leave no free cell: the formula must be positive, or true, only where the %s are", region.key)
+		}
+		if region.kind == discrete.Wall {
+			b.warnOfThinWalls(f, centres)
+		}
+	}
+	if !slices.ContainsFunc(kinds, func(kind discrete.Cell) bool { return kind != discrete.Free }) {
+		g.Noise.Kinds = nil
+		return nil
+	}
+	for j := range g.Dim {
+		if substeps := 6 * b.Diffusion * g.Step() / math.Pow(g.CellWidth(j), 2); substeps > mostSubsteps {
+			return b.errorf("grid.cells", "is too fine for walls or exits at this diffusion: one step would take %.3g steps of the heat flow; use fewer cells", substeps)
+		}
+	}
+	return nil
+}
+
+// warnOfThinWalls looks for walls that lie between the centres of two free
+// neighbours. One that only cuts off a corner is harmless.
+func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) {
+	const budget, fewest, most = 1 << 18, 2, 1024 // samples in all, and between two centres
+	g, kinds := &b.game, b.game.Noise.Kinds
+	samples := min(max(budget/len(centres), fewest), most)
+	cut := make([]bool, len(centres)) // for each cell, its link to the next on each axis
+	var points []float64
+	for j := range g.Dim {
+		for k := range samples {
+			points = append(points[:0], centres...)
+			for cell := range kinds {
+				// The first sample is on the face. The others differ from line to line.
+				_, jitter := math.Modf(float64(cell) * math.Phi)
+				share := (float64(k-1) + jitter) / float64(samples-1)
+				if k == 0 {
+					share = 0.5
+				}
+				points[cell*g.Dim+j] += share * g.CellWidth(j)
+			}
+			for cell, value := range scalar.Sample(walls, g.Dim, points, 0) {
+				cut[cell*g.Dim+j] = cut[cell*g.Dim+j] || value > 0
+			}
+		}
+	}
+	for link, isCut := range cut {
+		if cell, j := link/g.Dim, link%g.Dim; isCut && kinds[cell] == discrete.Free && b.leaks(cut, cell, j) {
+			b.warnf("walls: a wall near x = %s is too thin to hold a cell's centre, so the crowd passes through it; make it at least %.3g thick, or raise grid.cells",
+				b.describeRow(centres, cell), g.CellWidth(j))
+			return
+		}
+	}
+}
+
+// leaks reports whether a wall between a cell and the next on an axis should part
+// them, but does not. A way round it by the cells beside them is a corner, if a
+// wall's cell is beside them too.
+func (b *builder) leaks(cut []bool, cell, axis int) bool {
+	g, kinds := &b.game, b.game.Noise.Kinds
+	next := g.Neighbour(cell, axis, 1)
+	if next < 0 || kinds[next] != discrete.Free {
+		return false
+	}
+	wayRound, nearWall := false, false
+	for j := range g.Dim {
+		for _, side := range []int{-1, 1} {
+			first, second := g.Neighbour(cell, j, side), g.Neighbour(next, j, side)
+			if j == axis || first < 0 {
+				continue
+			}
+			from, to := cell, next // where the links across begin
+			if side < 0 {
+				from, to = first, second
+			}
+			if kinds[first] == discrete.Wall || kinds[second] == discrete.Wall {
+				nearWall = true
+			} else if !cut[first*g.Dim+axis] && !cut[from*g.Dim+j] && !cut[to*g.Dim+j] {
+				wayRound = true
+			}
+		}
+	}
+	return !wayRound || !nearWall
+}
+
+// keepOutOfWalls takes the mass out of walls and exits, and scales the rest to 1.
+func (b *builder) keepOutOfWalls(mass []float64) *Error {
+	// So little is left only where a formula's tail never quite reaches 0.
+	const leastLeft, noticeable = 1e-12, 0.05
+	left, key := floats.Sum(b.whereFree(mass)), "walls"
+	if b.Walls == "" {
+		key = "exits"
+	}
+	switch {
+	case b.game.Noise.Kinds == nil:
+		return nil
+	case left < leastLeft:
+		return b.errorf(key, "cover the whole crowd: no one starts in a free cell; move the starts or the %s", key)
+	case left < 1-noticeable && !b.fromDensity():
+		b.warnf("%.0f%% of the starts' mass is in walls or exits, and is left out", 100*(1-left))
+	}
+	normalise(mass)
+	return nil
+}
+
+// warnOfExits warns of exits that no one can reach.
+func (b *builder) warnOfExits() *Error {
+	if b.Exits == "" {
+		return nil
+	}
+	g, kinds := &b.game, b.game.Noise.Kinds
+	if !slices.Contains(kinds, discrete.Exit) {
+		b.warnf("exits: no one can reach an exit, as none holds the centre of a cell outside the walls; widen it, or raise grid.cells")
+		return nil
+	}
+	var queue []int
+	reached := make([]bool, len(kinds))
+	for cell, m := range g.Noise.Start {
+		if reached[cell] = m > 0; reached[cell] {
+			queue = append(queue, cell)
+		}
+	}
+	for n := 0; n < len(queue); n++ {
+		for j := range 2 * g.Dim {
+			// An exit counts as reached as a whole, and leads nowhere else.
+			next := g.Neighbour(queue[n], j/2, j%2*2-1)
+			if next >= 0 && !reached[next] && (kinds[next] == discrete.Exit || kinds[next] == discrete.Free && kinds[queue[n]] == discrete.Free) {
+				reached[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	for cell, kind := range kinds {
+		if kind == discrete.Exit && !reached[cell] {
+			b.warnf("exits: no one can reach the exit at x = %s, as walls part it from every start", b.describeRow(g.CellCentres(), cell))
+			break
+		}
+	}
+	return nil
+}
+
+// whereFree sets the values of walls and exits to 0, in place.
+func (b *builder) whereFree(values []float64) []float64 {
+	for cell, kind := range b.game.Noise.Kinds {
+		if kind != discrete.Free {
+			values[cell] = 0
+		}
+	}
+	return values
+}
