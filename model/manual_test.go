@@ -31,7 +31,7 @@ func describe(e *entry) string {
 	}
 	kind := "text"
 	switch e.field(&Problem{}).(type) {
-	case expression:
+	case expression, region:
 		kind = "formula"
 	case expressions:
 		kind = "list of formulas"

@@ -53,6 +53,7 @@ func variety(t *testing.T) []model.Problem {
 		{Kernel: model.Kernel{Features: []string{"1", "max(x, 1 - x)"}, Matrix: [][]float64{{1, 0.1}, {0.1, 1}}}},
 		{Dimension: 3, Domain: "space", Initial: model.Initial{Centres: [][]float64{{1}, {0, 1}}}, Kernel: model.Kernel{Mu: 1, Axes: []int{2}}},
 		{Diffusion: 0.02, Cost: model.Cost{Running: "x + log(m)"}, Grid: model.Grid{Cells: 40}},
+		{Dimension: 2, Domain: "box", Bounds: [][]float64{{-1, 0.3}, {2, 3}}, Diffusion: 0.1, Walls: "0.1 - abs(x1)", Exits: "x2 - 2.9", Grid: model.Grid{Cells: 20}},
 	}
 }
 
