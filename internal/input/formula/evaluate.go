@@ -76,6 +76,9 @@ func (m *machine) setTime(t float64) {
 		default:
 			m.numbers[i] = n.op.apply(m.numbers[n.a], m.numbers[n.b], n.s, n.c)
 		}
+		if i >= m.valueUniforms && n.op == opMul && math.IsNaN(m.numbers[i]) && (m.numbers[n.a] == 0 || m.numbers[n.b] == 0) {
+			m.numbers[i] = 0 // as in repair
+		}
 	}
 	for _, b := range m.broadcasts {
 		vec.Fill(&m.rows[b.dst], m.numbers[b.uniform])
@@ -120,7 +123,11 @@ func (m *machine) run(code []instruction) {
 			absCurvatureRow(dst, a, m.smoothing)
 		case opMin, opMax:
 			extremeRow(dst, a, b, in.op, m.smoothing)
-		case opPower, opAtan2:
+		case opRoundable:
+			for l := range dst {
+				dst[l] = indicator(m.smoothing > 0 && scalar.Finite(a[l]))
+			}
+		case opPower, opAtan2, opLess, opLessEqual, opEqual, opIf:
 			for l := range dst {
 				dst[l] = in.op.apply(a[l], b[l], 0, 0)
 			}
@@ -142,8 +149,8 @@ func (m *machine) finiteDerivatives() bool {
 }
 
 // repair computes the derivatives again, with 0·∞ = 0 in the chain rule. That
-// gives sqrt(v1² + v2²)³ its zero gradient at 0, and min(1, 1/x²) too. Lanes
-// that were finite keep their bits.
+// gives sqrt(v1² + v2²)³ its zero gradient at 0, and min(1, 1/x²) too, and
+// drops a branch that is not taken. Lanes that were finite keep their bits.
 func (m *machine) repair() {
 	m.run(m.value)
 	for i, in := range m.derivatives {

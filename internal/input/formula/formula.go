@@ -55,7 +55,14 @@ func Compile(text string, scope Scope) (*Formula, error) {
 	if err != nil {
 		return nil, err
 	}
-	return finish(g, root, scope)
+	exposed := exposeCorners(g, root)
+	f, err := finish(g, exposed, scope)
+	if err != nil && exposed != root {
+		// The limit is on the formula as it is written.
+		g, root, _ = build(text, scope)
+		return finish(g, root, scope)
+	}
+	return f, err
 }
 
 func build(text string, scope Scope) (*graph, id, error) {
@@ -63,12 +70,12 @@ func build(text string, scope Scope) (*graph, id, error) {
 	if err != nil {
 		return nil, zero, err
 	}
-	tree, err := parse(tokens)
+	tree, err := parse(tokens, scope)
 	if err != nil {
 		return nil, zero, err
 	}
 	g := newGraph()
-	root, err := lower(g, tree, tokens, scope)
+	root, err := lower(g, tree, scope)
 	return g, root, err
 }
 

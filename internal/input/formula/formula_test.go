@@ -105,7 +105,7 @@ func TestErrors(t *testing.T) {
 		"1 + sinn(x1)": `unknown function "sinn" at character 5; did you mean "sin"?`,
 		"π×dpeth":      `unknown name "dpeth" at character 3; did you mean "depth"?`,
 		"x3":           `"x3" is beyond the dimension at character 1; the last axis is x2`,
-		"x_1":          `did you mean "x1"`, "X2": `did you mean "x2"`, "PI": `did you mean "pi"`, "x0": "the first axis is x1",
+		"X2":           `did you mean "x2"`, "PI": `did you mean "pi"`, "x0": "the first axis is x1",
 		"x99999999999999999999": "beyond the dimension", "y1": "this formula is in x1, x2, v1, v2, t",
 		"x + 1": "gives a vector", "x[1]": "x1, x2", "norm2(x - [1, 2, 3])": "the dimension is 2", "sum([x])": "inside a vector",
 		"2x1": `no operator between "2" and "x1"`, "2πx1": "write *", "(x1)(x2)": "write *", "pi(x1)": "not a function",
@@ -115,7 +115,7 @@ func TestErrors(t *testing.T) {
 		"()": `unexpected ")"`, "x1 * * 2": `unexpected "*" at character 6`, "x1 // 2": `unexpected "/"`, "0,5": "decimals take a point",
 		"x1/off": "division by zero", "log(0)": `"log" gives a value that is not finite`, "x1 + sqrt(-1)": "not finite",
 		"10^400": "not finite", "1e999": "too large", "nan": "unknown name", "inf": "unknown name",
-		"x1 > 0 ? 1 : 0": "no comparisons", "|x1|": "abs", "x1 % 2": "mod", `"a"`: "unexpected", "true": "unknown name",
+		"x1 > 0 ? 1 : 0": "where(", "|x1|": "abs", "x1 % 2": "mod", `"a"`: "unexpected", "true": "unknown name",
 		"let a = 1; a": "right-hand side", "len([1])": "unknown function", "1..3": "no operator", "0x10": "no operator",
 		"x1\x1b[2J": `unexpected '\x1b'`, "x1 + \xff": "unexpected", "eˣ": "unexpected",
 

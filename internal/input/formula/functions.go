@@ -1,59 +1,102 @@
 package formula
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // function is what a formula can call.
 type function struct {
-	arity int
-	build func(l *lowering, args []operand) operand
+	least, most int // arguments
+	build       func(l *lowering, args []operand) operand
+	// unpadded says that the zeros which pad a short vector would change the result.
+	unpadded bool
 }
 
-const anyArity = 0
+const anyNumber = math.MaxInt
 
 func isFunction(name string) bool {
-	_, ok := functions[name]
+	_, ok := lookUp(name)
 	return ok
 }
 
+// lookUp finds a function by any of its names.
+func lookUp(name string) (function, bool) {
+	module, member := splitModule(name)
+	if module != "" && member == "round" {
+		member = "rint"
+	}
+	f, ok := functions[cmp.Or(synonyms[member], member)]
+	f.unpadded = f.unpadded || module != "" && (member == "min" || member == "max")
+	return f, ok
+}
+
+// synonyms are the names that NumPy, MATLAB and Python's math have for the functions.
+var synonyms = map[string]string{
+	"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2",
+	"arcsinh": "asinh", "arccosh": "acosh", "arctanh": "atanh",
+	"absolute": "abs", "fabs": "abs", "power": "pow",
+	"logical_and": "and", "logical_or": "or", "logical_not": "not", "logical_xor": "xor",
+	"array": "double", "float": "double",
+}
+
 var functions = map[string]function{
-	"sin":   unary(func(g *graph, a id) id { return g.wave(opSin, a) }),
-	"cos":   unary(func(g *graph, a id) id { return g.wave(opCos, a) }),
-	"tan":   unary(func(g *graph, a id) id { return g.div(g.wave(opSin, a), g.wave(opCos, a)) }),
-	"exp":   direct(opExp),
-	"expm1": direct(opExpm1),
-	"log":   direct(opLog),
-	"ln":    direct(opLog),
-	"log1p": direct(opLog1p),
-	"log2":  unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log2E) }),
-	"log10": unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log10E) }),
-	"sqrt":  direct(opSqrt),
-	"cbrt":  direct(opCbrt),
-	"sinh":  direct(opSinh),
-	"cosh":  direct(opCosh),
-	"tanh":  direct(opTanh),
-	"asin":  direct(opAsin),
-	"acos":  direct(opAcos),
-	"atan":  direct(opAtan),
-	"asinh": direct(opAsinh),
-	"acosh": direct(opAcosh),
-	"atanh": direct(opAtanh),
-	"erf":   direct(opErf),
-	"erfc":  direct(opErfc),
-	"abs":   direct(opAbs),
-	"sign":  direct(opSign),
-	"floor": direct(opFloor),
-	"ceil":  direct(opCeil),
-	"round": direct(opRound),
+	"sin":    unary(func(g *graph, a id) id { return g.wave(opSin, a) }),
+	"cos":    unary(func(g *graph, a id) id { return g.wave(opCos, a) }),
+	"tan":    unary(func(g *graph, a id) id { return g.div(g.wave(opSin, a), g.wave(opCos, a)) }),
+	"exp":    direct(opExp),
+	"expm1":  direct(opExpm1),
+	"log":    direct(opLog),
+	"ln":     direct(opLog),
+	"log1p":  direct(opLog1p),
+	"log2":   unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log2E) }),
+	"log10":  unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log10E) }),
+	"sqrt":   direct(opSqrt),
+	"cbrt":   direct(opCbrt),
+	"sinh":   direct(opSinh),
+	"cosh":   direct(opCosh),
+	"tanh":   direct(opTanh),
+	"asin":   direct(opAsin),
+	"acos":   direct(opAcos),
+	"atan":   direct(opAtan),
+	"asinh":  direct(opAsinh),
+	"acosh":  direct(opAcosh),
+	"atanh":  direct(opAtanh),
+	"erf":    direct(opErf),
+	"erfc":   direct(opErfc),
+	"abs":    direct(opAbs),
+	"sign":   direct(opSign),
+	"floor":  direct(opFloor),
+	"ceil":   direct(opCeil),
+	"round":  direct(opRound),
+	"rint":   direct(opRoundEven),
+	"square": unary(func(g *graph, a id) id { return g.raise(a, 2) }),
+	"double": unary(func(_ *graph, a id) id { return a }),
 
 	"pow":   binary((*graph).power),
-	"atan2": binary(func(g *graph, a, b id) id { return g.intern(node{op: opAtan2, a: a, b: b}) }),
+	"atan2": binary(func(g *graph, a, b id) id { return g.binary(opAtan2, a, b) }),
 	"hypot": binary(func(g *graph, a, b id) id { return g.length(g.add(g.mul(a, a), g.mul(b, b))) }),
 	"mod": binary(func(g *graph, a, b id) id {
 		return g.mul(b, g.unary(opFrac, g.intern(node{op: opDiv, a: a, b: b})))
 	}),
 
-	"min": extreme(opMin),
-	"max": extreme(opMax),
+	"min":     extreme(opMin),
+	"max":     extreme(opMax),
+	"minimum": binary(func(g *graph, a, b id) id { return g.pick(opMin, a, b) }),
+	"maximum": binary(func(g *graph, a, b id) id { return g.pick(opMax, a, b) }),
+	"clip":    ternary(func(g *graph, a, lo, hi id) id { return g.pick(opMin, g.pick(opMax, a, lo), hi) }),
+
+	"where":     ternary((*graph).where),
+	"heaviside": {least: 1, most: 2, build: heaviside},
+	"and":       binary((*graph).and),
+	"or":        binary((*graph).or),
+	"not":       unary((*graph).not),
+	"xor":       binary(func(g *graph, a, b id) id { return g.binary(opEqual, g.truth(a), g.not(b)) }),
+
+	"all":  overAxes(func(l *lowering, a operand) id { return l.truth(fold(a, l.and)) }),
+	"any":  overAxes(func(l *lowering, a operand) id { return l.truth(fold(a, l.or)) }),
+	"prod": overAxes(func(l *lowering, a operand) id { return fold(a, l.mul) }),
+	"mean": overAxes(func(l *lowering, a operand) id { return l.scale(fold(a, l.add), 1/float64(len(a))) }),
 
 	"sum":   reduction(1, func(l *lowering, args []operand) id { return fold(args[0], l.add) }),
 	"dot":   reduction(2, func(l *lowering, args []operand) id { return l.dot(args[0], args[1]) }),
@@ -66,35 +109,57 @@ func direct(op op) function {
 }
 
 func unary(f func(g *graph, a id) id) function {
-	return function{1, func(l *lowering, args []operand) operand {
+	return function{least: 1, most: 1, build: func(l *lowering, args []operand) operand {
 		return l.each(args[0], args[0], func(a, _ id) id { return f(l.graph, a) })
 	}}
 }
 
 func binary(f func(g *graph, a, b id) id) function {
-	return function{2, func(l *lowering, args []operand) operand {
+	return function{least: 2, most: 2, build: func(l *lowering, args []operand) operand {
 		return l.each(args[0], args[1], func(a, b id) id { return f(l.graph, a, b) })
 	}}
 }
 
+func ternary(f func(g *graph, a, b, c id) id) function {
+	return function{least: 3, most: 3, build: func(l *lowering, args []operand) operand {
+		result := make(operand, max(len(args[0]), len(args[1]), len(args[2])))
+		for j := range result {
+			result[j] = f(l.graph, args[0].axis(j), args[1].axis(j), args[2].axis(j))
+		}
+		return result
+	}}
+}
+
+func overAxes(f func(l *lowering, a operand) id) function {
+	over := reduction(1, func(l *lowering, args []operand) id { return f(l, args[0]) })
+	over.unpadded = true
+	return over
+}
+
 func reduction(arity int, f func(l *lowering, args []operand) id) function {
-	return function{arity, func(l *lowering, args []operand) operand { return operand{f(l, args)} }}
+	return function{least: arity, most: arity, build: func(l *lowering, args []operand) operand { return operand{f(l, args)} }}
 }
 
 // extreme compares its arguments or, if there is only one, its axes.
 func extreme(op op) function {
-	return function{anyArity, func(l *lowering, args []operand) operand {
-		pick := func(a, b id) id {
-			if a == b {
-				return a
-			}
-			return l.intern(node{op: op, a: a, b: b})
-		}
+	return function{least: 1, most: anyNumber, build: func(l *lowering, args []operand) operand {
+		pick := func(a, b id) id { return l.pick(op, a, b) }
 		if len(args) == 1 {
 			return operand{fold(args[0], pick)}
 		}
 		return l.combine(args, pick)
 	}}
+}
+
+// heaviside is ½ at 0, as in MATLAB, or else its second argument, as in NumPy.
+func heaviside(l *lowering, args []operand) operand {
+	return l.each(args[0], args[len(args)-1], func(z, atZero id) id {
+		step := l.affine(l.unary(opSign, z), 0.5, 0.5)
+		if len(args) == 1 {
+			return step
+		}
+		return l.where(l.binary(opEqual, z, zero), atZero, step)
+	})
 }
 
 func (l *lowering) dot(a, b operand) id { return fold(l.each(a, b, l.mul), l.add) }

@@ -30,6 +30,8 @@ type node struct {
 type traits struct {
 	varying     bool // it depends on an input
 	nonNegative bool
+	condition   bool // it is 1 or 0
+	squares     bool // it is a sum of squares, with no constant
 }
 
 // graph holds each distinct node once. Its methods build nodes, and simplify
@@ -67,7 +69,7 @@ func (g *graph) intern(n node) id {
 
 func (g *graph) infer(n node) traits {
 	if n.op.arity() == 0 {
-		return traits{varying: n.op == opInput, nonNegative: n.op == opConstant && n.c >= 0}
+		return traits{varying: n.op == opInput, nonNegative: n.op == opConstant && n.c >= 0, condition: n.op == opConstant && (n.c == 0 || n.c == 1)}
 	}
 	a, b := g.traits[n.a], g.traits[n.b]
 	t := traits{varying: a.varying || b.varying}
@@ -78,13 +80,30 @@ func (g *graph) infer(n node) traits {
 		t.nonNegative = a.nonNegative || b.nonNegative
 	case opMul, opDiv, opMin, opAdd, opAffine:
 		t.nonNegative = n.op == opMul && n.a == n.b || a.nonNegative && b.nonNegative && n.s >= 0 && n.c >= 0
+	case opIf:
+		t.nonNegative = b.nonNegative
 	}
+	switch n.op {
+	case opLess, opLessEqual, opEqual, opRoundable:
+		t.condition = true
+	case opIf:
+		t.condition = a.condition && b.condition
+	case opMul:
+		t.squares = n.a == n.b
+	case opAdd:
+		t.squares = a.squares && b.squares && n.s > 0
+	case opAffine:
+		t.condition, t.squares = a.condition && n.s == -1 && n.c == 1, a.squares && n.s > 0 && n.c == 0
+	}
+	t.nonNegative = t.nonNegative || t.condition
 	return t
 }
 
 func (g *graph) constant(c float64) id { return g.intern(node{op: opConstant, c: c}) }
 
 func (g *graph) unary(op op, a id) id { return g.intern(node{op: op, a: a}) }
+
+func (g *graph) binary(op op, a, b id) id { return g.intern(node{op: op, a: a, b: b}) }
 
 // factor splits a node into a constant factor and the rest.
 func (g *graph) factor(a id) (float64, id) {
@@ -150,6 +169,12 @@ func (g *graph) mul(a, b id) id {
 	if !moderate(s * t) {
 		s, t, restA, restB = 1, 1, a, b
 	}
+	switch {
+	case g.traits[restA].condition:
+		return g.scale(g.when(restA, restB), s*t)
+	case g.traits[restB].condition:
+		return g.scale(g.when(restB, restA), s*t)
+	}
 	return g.scale(g.intern(node{op: opMul, a: min(restA, restB), b: max(restA, restB)}), s*t)
 }
 
@@ -158,6 +183,19 @@ func (g *graph) div(a, b id) id {
 		return g.scale(a, 1/n.c)
 	}
 	return g.intern(node{op: opDiv, a: a, b: b})
+}
+
+// pick is the minimum or the maximum. That of two conditions has no corner to round.
+func (g *graph) pick(op op, a, b id) id {
+	switch conditions := g.traits[a].condition && g.traits[b].condition; {
+	case a == b:
+		return a
+	case conditions && op == opMin:
+		return g.and(a, b)
+	case conditions:
+		return g.or(a, b)
+	}
+	return g.binary(op, a, b)
 }
 
 // wave is the sine or cosine of a, with a's constant factor taken in.

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/expr-lang/expr/ast"
-
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
@@ -19,17 +17,18 @@ func (o operand) axis(j int) id { return o[min(j, len(o)-1)] }
 // lowering turns a syntax tree into nodes of a graph.
 type lowering struct {
 	*graph
-	scope  Scope
-	tokens []token
+	scope Scope
+	// untaken is set in a branch that a constant condition rules out.
+	untaken bool
 	// respelt holds the parameters by their plain names, once one is missed.
 	respelt map[string]float64
 }
 
-func lower(g *graph, tree ast.Node, tokens []token, scope Scope) (id, error) {
+func lower(g *graph, tree *syntax, scope Scope) (id, error) {
 	if scope.Dim < 1 {
 		return zero, errors.New("a formula needs a dimension of at least 1")
 	}
-	l := lowering{graph: g, scope: scope, tokens: tokens}
+	l := lowering{graph: g, scope: scope}
 	result, err := l.expression(tree)
 	if err != nil {
 		return zero, err
@@ -40,14 +39,12 @@ func lower(g *graph, tree ast.Node, tokens []token, scope Scope) (id, error) {
 	return result[0], nil
 }
 
-func (l *lowering) token(n ast.Node) token { return tokenAt(l.tokens, n.Location()) }
-
-func (l *lowering) expression(n ast.Node) (operand, error) {
+func (l *lowering) expression(n *syntax) (operand, error) {
 	result, err := l.unchecked(n)
 	if err != nil {
 		return nil, err
 	}
-	return result, l.check(result, l.token(n))
+	return result, l.check(result, n.token)
 }
 
 // check refuses a result that is known not to be finite, or is too much work.
@@ -57,40 +54,44 @@ func (l *lowering) check(result operand, t token) error {
 		return errTooLarge
 	}
 	for _, i := range result {
-		if n := l.nodes[i]; !scalar.Finite(n.c) || !scalar.Finite(n.s) {
+		if n := l.nodes[i]; !l.untaken && !(scalar.Finite(n.c) && scalar.Finite(n.s)) {
 			return t.fail(t.quoted()+" gives a value that is not finite", "")
 		}
 	}
 	return nil
 }
 
-func (l *lowering) unchecked(n ast.Node) (operand, error) {
-	t := l.token(n)
-	switch n := n.(type) {
-	case *ast.IntegerNode:
-		return operand{l.constant(t.value)}, nil
-	case *ast.IdentifierNode:
-		return l.name(t)
-	case *ast.UnaryNode:
-		a, err := l.expression(n.Node)
-		if err != nil || t.kind == '+' {
-			return a, err
-		}
-		return l.each(a, a, func(a, _ id) id { return l.scale(a, -1) }), nil
-	case *ast.BinaryNode:
-		if t.kind == '+' || t.kind == '-' {
-			return l.terms(n)
-		}
-		return l.binary(n)
-	case *ast.ArrayNode:
+func (l *lowering) unchecked(n *syntax) (operand, error) {
+	switch n.kind {
+	case kindNumber:
+		return operand{l.constant(n.value)}, nil
+	case kindName:
+		return l.name(n.token)
+	case kindCall:
+		return l.call(n.token, n.operands)
+	case '[':
 		return l.vector(n)
-	case *ast.CallNode:
-		return l.call(t, n.Arguments)
+	case '&', '|', kindAnd, kindOr:
+		return l.connective(n)
+	case kindComparison:
+		return l.comparison(n)
+	case '*', '/', '^':
+		return l.product(n)
 	}
-	return nil, t.fail("unexpected "+t.quoted(), "")
+	if len(n.operands) == 2 {
+		return l.terms(n)
+	}
+	a, err := l.expression(n.operands[0])
+	switch {
+	case err != nil || n.kind == '+':
+		return a, err
+	case n.kind == '-':
+		return l.each(a, a, func(a, _ id) id { return l.scale(a, -1) }), nil
+	}
+	return l.each(a, a, func(a, _ id) id { return l.not(a) }), nil
 }
 
-func (l *lowering) expressions(list []ast.Node) ([]operand, error) {
+func (l *lowering) expressions(list []*syntax) ([]operand, error) {
 	results := make([]operand, len(list))
 	for i, n := range list {
 		var err error
@@ -99,6 +100,14 @@ func (l *lowering) expressions(list []ast.Node) ([]operand, error) {
 		}
 	}
 	return results, nil
+}
+
+// branch lowers what counts only where a condition is not the constant skipped.
+// Ruled out, it need not be finite, as in where(a > 0, 1/a, 0) for a parameter a.
+func (l *lowering) branch(n *syntax, condition operand, skipped id) (operand, error) {
+	defer func(before bool) { l.untaken = before }(l.untaken)
+	l.untaken = l.untaken || !slices.ContainsFunc(condition, func(c id) bool { return l.truth(c) != skipped })
+	return l.expression(n)
 }
 
 // each applies f axis by axis.
@@ -129,19 +138,12 @@ func fold[T any](list []T, f func(a, b T) T) T {
 }
 
 // terms lowers a whole chain of additions and subtractions.
-func (l *lowering) terms(last *ast.BinaryNode) (operand, error) {
-	var chain []ast.Node
-	var rest ast.Node = last
-	for {
-		n, ok := rest.(*ast.BinaryNode)
-		if !ok || n.Operator != "+" && n.Operator != "-" {
-			break
-		}
-		signed := &ast.UnaryNode{Operator: n.Operator, Node: n.Right}
-		signed.SetLocation(n.Location())
-		chain, rest = append(chain, signed), n.Left
+func (l *lowering) terms(n *syntax) (operand, error) {
+	var chain []*syntax
+	for ; (n.kind == '+' || n.kind == '-') && len(n.operands) == 2; n = n.operands[0] {
+		chain = append(chain, &syntax{token: n.token, operands: n.operands[1:]})
 	}
-	chain = append(chain, rest)
+	chain = append(chain, n)
 	slices.Reverse(chain)
 	list, err := l.expressions(chain)
 	if err != nil {
@@ -150,57 +152,119 @@ func (l *lowering) terms(last *ast.BinaryNode) (operand, error) {
 	return l.combine(list, l.add), nil
 }
 
-func (l *lowering) binary(n *ast.BinaryNode) (operand, error) {
-	sides, err := l.expressions([]ast.Node{n.Left, n.Right})
+func (l *lowering) product(n *syntax) (operand, error) {
+	sides, err := l.expressions(n.operands)
 	if err != nil {
 		return nil, err
 	}
 	a, b := sides[0], sides[1]
-	switch t := l.token(n); {
-	case t.kind == '*':
+	switch {
+	case n.kind == '*':
 		return l.each(a, b, l.mul), nil
-	case t.kind == '^':
+	case n.kind == '^':
 		return l.each(a, b, l.power), nil
-	case slices.Contains(b, zero):
-		return nil, t.fail("division by zero", "")
+	case slices.Contains(b, zero) && !l.untaken:
+		return nil, n.fail("division by zero", "")
 	}
 	return l.each(a, b, l.div), nil
 }
 
-// vector pads a list of numbers with zeros.
-func (l *lowering) vector(n *ast.ArrayNode) (operand, error) {
-	if len(n.Nodes) > l.scope.Dim {
-		return nil, l.token(n).fail(fmt.Sprintf("a vector of %d numbers", len(n.Nodes)), fmt.Sprintf("the dimension is %d", l.scope.Dim))
+// comparison lowers a chain, which holds where each of its links does.
+func (l *lowering) comparison(n *syntax) (operand, error) {
+	sides, err := l.expressions(n.operands)
+	if err != nil {
+		return nil, err
 	}
-	entries, err := l.expressions(n.Nodes)
+	links := make([]operand, len(n.links))
+	for i, link := range n.links {
+		links[i] = l.each(sides[i], sides[i+1], func(a, b id) id { return l.compare(link.text, a, b) })
+	}
+	return l.combine(links, l.and), nil
+}
+
+func (l *lowering) connective(n *syntax) (operand, error) {
+	join, decisive := l.and, zero
+	if n.kind == '|' || n.kind == kindOr {
+		join, decisive = l.or, one
+	}
+	a, err := l.expression(n.operands[0])
+	if err != nil {
+		return nil, err
+	}
+	b, err := l.branch(n.operands[1], a, decisive)
+	if err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(slices.Concat(a, b), func(i id) bool { return !l.traits[i].condition }) {
+		return nil, n.fail(n.quoted()+" joins a number that is no condition", "MATLAB gives 1 or 0, and Python a number; compare it, as in a > 0")
+	}
+	return l.each(a, b, join), nil
+}
+
+// vector pads a list of numbers with zeros.
+func (l *lowering) vector(n *syntax) (operand, error) {
+	if len(n.operands) > l.scope.Dim {
+		return nil, n.fail(fmt.Sprintf("a vector of %d numbers", len(n.operands)), fmt.Sprintf("the dimension is %d", l.scope.Dim))
+	}
+	entries, err := l.expressions(n.operands)
 	if err != nil {
 		return nil, err
 	}
 	result := make(operand, l.scope.Dim)
 	for j, entry := range entries {
 		if len(entry) > 1 {
-			return nil, l.token(n.Nodes[j]).fail("a vector inside a vector", "")
+			return nil, n.operands[j].fail("a vector inside a vector", "")
 		}
 		result[j] = entry[0]
 	}
 	return result, nil
 }
 
-func (l *lowering) call(t token, arguments []ast.Node) (operand, error) {
-	f, ok := functions[t.text]
+func (l *lowering) call(t token, arguments []*syntax) (operand, error) {
+	f, ok := lookUp(t.text)
 	if !ok {
 		return nil, l.unknownFunction(t)
 	}
-	if n := len(arguments); n == 0 || f.arity != anyArity && n != f.arity {
-		want := [...]string{anyArity: "arguments", 1: "1 argument", 2: "2 arguments"}[f.arity]
-		return nil, t.fail(fmt.Sprintf("%s takes %s but has %d", t.quoted(), want, n), "")
-	}
-	args, err := l.expressions(arguments)
-	if err != nil {
+	if err := l.checkArguments(t, f, arguments); err != nil {
 		return nil, err
 	}
-	if f.arity == anyArity && len(args) == 1 && l.scope.Dim > 1 && len(args[0]) == 1 {
+	_, member := splitModule(t.text)
+	args := make([]operand, len(arguments))
+	for i, argument := range arguments {
+		var err error
+		if member == "where" && i > 0 {
+			args[i], err = l.branch(argument, args[0], []id{1: zero, 2: one}[i])
+		} else {
+			args[i], err = l.expression(argument)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if f.most == anyNumber && len(args) == 1 && l.scope.Dim > 1 && len(args[0]) == 1 {
 		return nil, t.fail(t.quoted()+" has nothing to compare", "give it several numbers, or a vector")
 	}
 	return f.build(l, args), nil
+}
+
+func (l *lowering) checkArguments(t token, f function, arguments []*syntax) error {
+	module, member := splitModule(t.text)
+	switch n := len(arguments); {
+	case n < f.least || n > f.most:
+		want := fmt.Sprintf("%d arguments", f.least)
+		switch {
+		case f.most == anyNumber:
+			want = "arguments"
+		case f.most == 1:
+			want = "1 argument"
+		case f.most > f.least:
+			want = fmt.Sprintf("%d or %d arguments", f.least, f.most)
+		}
+		return t.fail(fmt.Sprintf("%s takes %s but has %d", t.quoted(), want, n), "")
+	case f.most == anyNumber && module != "" && n > 1:
+		return t.fail(t.quoted()+" has two readings", "MATLAB compares with its second argument, and NumPy takes it for an axis; write np."+member+"imum")
+	case f.unpadded && arguments[0].kind == '[' && len(arguments[0].operands) < l.scope.Dim:
+		return t.fail(t.quoted()+" has a vector shorter than the dimension", "the zeros that pad it would count")
+	}
+	return nil
 }

@@ -46,6 +46,8 @@ func degrees(g *graph, input int32) []degree {
 			d.power = a.power - b.power
 		case n.op == opRaise:
 			d.power = a.power * n.s
+		case n.op == opIf && !a.varies:
+			d.power = b.power
 		case n.op == opSqrt:
 			d.power = a.power / 2
 		case n.op == opAffine && n.c == 0:
@@ -76,7 +78,7 @@ func (a *averager) mean(i id) (mean id, ok bool) {
 		mean, ok = a.scale(i, 1/(d.power+1)), true
 	case n.op == opLog && a.degrees[n.a].homogeneous:
 		mean, ok = a.affine(i, 1, -a.degrees[n.a].power), true
-	case n.op == opAffine, n.op == opAdd, n.op == opMul && !a.degrees[n.a].varies, (n.op == opMul || n.op == opDiv) && !a.degrees[n.b].varies:
+	case n.op == opAffine, n.op == opAdd, (n.op == opMul || n.op == opIf) && !a.degrees[n.a].varies, (n.op == opMul || n.op == opDiv) && !a.degrees[n.b].varies:
 		// The node is linear in its operands that vary.
 		if n.a, ok = a.mean(n.a); ok {
 			n.b, ok = a.mean(n.b)

@@ -17,6 +17,7 @@ func TestMeansOverTheDensityAgreeWithQuadrature(t *testing.T) {
 	for _, text := range []string{
 		"2", "sin(x) + t", "m", "-m", "3 - m", "m^2 - x", "m^7", "m^1.5", "x*m*m/t", "sqrt(2*m)", "1/sqrt(m)", "m^2/m", "m + m", "m - m^3/3",
 		"log(m)", "log(x*m^2)", "log(1/m)", "(1 + x)*(log(m) + 2*m + 1)", "(m + log(m))/(1 + t)", "(2*m)^2.5", "1 - 2*(3 - m^2)",
+		"where(x < 0.5, m^2, log(m))", "where(x > 0.5, m, log(m) + 1)", "(x < 0.5)*m*(t > 0)",
 	} {
 		mean, err := formula.CompileMean(text, crowded)
 		if mean == nil {
@@ -35,7 +36,7 @@ func TestMeansOverTheDensityAgreeWithQuadrature(t *testing.T) {
 
 func TestFormulasWithoutAClosedMean(t *testing.T) {
 	for text, want := range map[string]error{
-		"log(1 + m)": nil, "m*log(m)": nil, "(m + 1)^2": nil, "x/(1 + m)": nil, "m^x": nil, "2^m": nil, "max(m, 1)": nil, "sin(m)": nil, "log(m)^2": nil,
+		"log(1 + m)": nil, "m*log(m)": nil, "(m + 1)^2": nil, "x/(1 + m)": nil, "m^x": nil, "2^m": nil, "max(m, 1)": nil, "sin(m)": nil, "log(m)^2": nil, "(m > 1)*m": nil,
 		"1/m": formula.ErrNotIntegrable, "m + x/m^2": formula.ErrNotIntegrable,
 	} {
 		if mean, err := formula.CompileMean(text, crowded); mean != nil || !errors.Is(err, want) {

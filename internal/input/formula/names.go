@@ -13,11 +13,19 @@ import (
 )
 
 var (
-	variablePattern = regexp.MustCompile(`^([xyv])(\d*)$`)
+	variablePattern  = regexp.MustCompile(`^([xyv])(\d*)$`)
+	subscriptPattern = regexp.MustCompile(`^([xyv])_(\d+)$`)
+	moduleConstants  = map[string]float64{"pi": math.Pi, "e": math.E, "tau": 2 * math.Pi}
 	// The other functions, and d and e, give way to a parameter, so that a
 	// new function never breaks a file.
 	reservedWords = strings.Fields("t pi π sin cos tan exp log sqrt abs tanh min max")
 )
+
+// splitModule parts a prefix such as "np." from a name.
+func splitModule(name string) (module, member string) {
+	end := strings.LastIndexByte(name, '.') + 1
+	return name[:end], name[end:]
+}
 
 // Reserved reports whether a parameter must not have this name.
 func Reserved(name string) bool {
@@ -29,7 +37,14 @@ func (l *lowering) name(t token) (operand, error) {
 		return l.variable(t, parts[1], parts[2])
 	}
 	value, isParameter := l.parameter(t.text)
-	switch {
+	module, member := splitModule(t.text)
+	switch subscript := subscriptPattern.FindStringSubmatch(t.text); {
+	case subscript != nil && !isParameter:
+		return l.variable(t, subscript[1], subscript[2])
+	case module != "" && moduleConstants[member] != 0:
+		value = moduleConstants[member]
+	case module != "" && !isFunction(t.text):
+		return nil, t.fail("unknown name "+t.quoted(), "the constants are "+module+"pi and "+module+"e, and a value must be finite")
 	case t.text == "t" && !l.scope.Time:
 		return nil, t.fail(`"t" is not allowed`, "this formula is in "+l.variables())
 	case t.text == "t":
@@ -147,7 +162,8 @@ func (l *lowering) unknownFunction(t token) error {
 	// The common functions come first, to win ties.
 	choices := slices.DeleteFunc(slices.Clone(reservedWords), func(name string) bool { return !isFunction(name) })
 	choices = append(choices, slices.Sorted(maps.Keys(functions))...)
-	return t.fail("unknown function "+t.quoted(), didYouMean(text.Nearest(t.text, choices)))
+	_, member := splitModule(t.text)
+	return t.fail("unknown function "+t.quoted(), didYouMean(text.Nearest(member, choices)))
 }
 
 func didYouMean(name string) string {

@@ -22,6 +22,10 @@ const (
 	opAtan2
 	opMin
 	opMax
+	opLess
+	opLessEqual
+	opEqual
+	opIf // b where the condition a is 1, and else 0, whatever b is
 
 	// These have one.
 	opAffine // s·a + c
@@ -31,6 +35,7 @@ const (
 	opAbs
 	opAbsDerivative // the derivative of abs, as Args.Smoothing rounds it
 	opAbsCurvature  // the derivative of opAbsDerivative
+	opRoundable     // 1 where Args.Smoothing is set and a is finite, and else 0
 	opFrac
 	opSqrt
 	opExp
@@ -53,18 +58,19 @@ const (
 	opFloor
 	opCeil
 	opRound
+	opRoundEven
 )
 
 // elementary holds the ops that are a function of a alone.
 var elementary = [...]func(float64) float64{
-	opAbs: math.Abs, opAbsDerivative: sign, opAbsCurvature: func(float64) float64 { return 0 },
+	opAbs: math.Abs, opAbsDerivative: sign, opAbsCurvature: nought, opRoundable: nought,
 	opFrac: scalar.Reduce, opSqrt: math.Sqrt, opCbrt: math.Cbrt,
 	opExp: math.Exp, opExpm1: math.Expm1, opLog: math.Log, opLog1p: math.Log1p,
 	opSinh: math.Sinh, opCosh: math.Cosh, opTanh: math.Tanh,
 	opAsin: math.Asin, opAcos: math.Acos, opAtan: math.Atan,
 	opAsinh: math.Asinh, opAcosh: math.Acosh, opAtanh: math.Atanh,
 	opErf: math.Erf, opErfc: math.Erfc,
-	opSign: sign, opFloor: math.Floor, opCeil: math.Ceil, opRound: math.Round,
+	opSign: sign, opFloor: math.Floor, opCeil: math.Ceil, opRound: math.Round, opRoundEven: math.RoundToEven,
 }
 
 func (o op) arity() int {
@@ -78,6 +84,8 @@ func (o op) arity() int {
 }
 
 func (o op) kinked() bool { return o == opAbs || o == opMin || o == opMax }
+
+func (o op) compares() bool { return o == opLess || o == opLessEqual || o == opEqual }
 
 // apply computes one value, with sharp kinks.
 func (o op) apply(a, b, s, c float64) float64 {
@@ -96,6 +104,17 @@ func (o op) apply(a, b, s, c float64) float64 {
 		return min(a, b)
 	case opMax:
 		return max(a, b)
+	case opLess:
+		return indicator(a < b)
+	case opLessEqual:
+		return indicator(a <= b)
+	case opEqual:
+		return indicator(a == b)
+	case opIf:
+		if a == 0 {
+			return 0
+		}
+		return b
 	case opAffine:
 		return float64(s*a) + c
 	case opSin:
@@ -106,6 +125,15 @@ func (o op) apply(a, b, s, c float64) float64 {
 		return math.Pow(a, s)
 	}
 	return elementary[o](a)
+}
+
+func nought(float64) float64 { return 0 }
+
+func indicator(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
 }
 
 func sign(a float64) float64 {

@@ -1,47 +1,172 @@
 package formula
 
 import (
-	"errors"
 	"fmt"
-
-	"github.com/expr-lang/expr/ast"
-	"github.com/expr-lang/expr/conf"
-	"github.com/expr-lang/expr/file"
-	"github.com/expr-lang/expr/parser"
+	"slices"
 )
 
-// parse hands the parser only the kind of each token, followed by a space. So
-// none of its own keywords, comments and integer limits apply to a formula,
-// and half of a place in its tree is an index into tokens.
-func parse(tokens []token) (ast.Node, error) {
+// kindCall is the kind of a function's name, with its arguments as operands.
+const kindCall = 'f'
+
+// syntax is a token with its operands: one for a sign, two for an operator, and
+// any number for a call, a vector or a chain of comparisons.
+type syntax struct {
+	token
+	operands  []*syntax
+	links     []token // the operators of a chain
+	bracketed bool
+}
+
+// How tightly operators bind. The order is MATLAB's, with not where Python has it.
+const (
+	levelOr = iota + 1
+	levelAnd
+	levelNot
+	levelBar
+	levelAmpersand
+	levelComparison
+	levelSum
+	levelProduct
+	levelSign
+	levelPower
+)
+
+// levels holds those of the operators that stand between operands.
+var levels = map[byte]int{
+	kindOr: levelOr, kindAnd: levelAnd, '|': levelBar, '&': levelAmpersand, kindComparison: levelComparison,
+	'+': levelSum, '-': levelSum, '*': levelProduct, '/': levelProduct, '^': levelPower,
+}
+
+// parser climbs precedences. Its tokens end with one of kind 0.
+type parser struct{ rest []token }
+
+func parse(tokens []token, scope Scope) (*syntax, error) {
+	markNegations(tokens, scope)
 	if err := checkNesting(tokens); err != nil {
 		return nil, err
 	}
-	outline := make([]byte, 0, 2*len(tokens))
-	for i, t := range tokens {
-		if i > 0 {
-			if err := checkNeighbours(tokens[i-1], t); err != nil {
-				return nil, err
-			}
+	for i := 1; i < len(tokens); i++ {
+		if err := checkNeighbours(tokens[i-1], tokens[i]); err != nil {
+			return nil, err
 		}
-		outline = append(outline, t.kind, ' ')
 	}
-	if last := tokens[len(tokens)-1]; !endsOperand(last) {
+	if last := tokens[len(tokens)-1]; last.kind == '|' || last.text == "||" {
+		return nil, unexpected(last)
+	} else if !endsOperand(last) {
 		return nil, last.fail("nothing follows "+last.quoted(), "")
 	}
-	tree, err := parser.ParseWithConfig(string(outline), &conf.Config{})
-	if place, ok := errors.AsType[*file.Error](err); ok {
-		t := tokenAt(tokens, place.Location)
-		if t.kind == ',' {
-			return nil, t.fail(`unexpected ","`, "decimals take a point, and a vector takes square brackets")
-		}
-		return nil, t.fail("unexpected "+t.quoted(), "")
+	p := parser{append(tokens, token{})}
+	tree, err := p.expression(levelOr)
+	if err == nil && len(p.rest) > 1 {
+		err = unexpected(p.next())
 	}
-	return tree.Node, err
+	return tree, err
 }
 
-func tokenAt(tokens []token, place file.Location) token {
-	return tokens[min(place.From/2, len(tokens)-1)]
+// markNegations finds each "not" that is Python's operator. After an operator that
+// binds more tightly, it can only be MATLAB's function.
+func markNegations(tokens []token, scope Scope) {
+	for i, t := range tokens {
+		if t.text != "not" {
+			continue
+		}
+		if _, taken := (&lowering{scope: scope}).parameter(t.text); taken {
+			return
+		}
+		tight := i > 0 && (levels[tokens[i-1].kind] > levelNot || tokens[i-1].kind == '~')
+		if !tight || i+1 == len(tokens) || tokens[i+1].kind != '(' {
+			tokens[i].kind = kindNot
+		}
+	}
+}
+
+func (p *parser) next() token {
+	t := p.rest[0]
+	p.rest = p.rest[1:]
+	return t
+}
+
+func unexpected(t token) error {
+	return t.fail("unexpected "+t.quoted(), map[byte]string{
+		',': "decimals take a point, and a vector takes square brackets", '|': "write abs(…) for a size",
+		kindOr: "write norm(…) for a length", kindNot: "write not(…)",
+	}[t.kind])
+}
+
+// expression reads as far as the operators are of the level, or tighter.
+func (p *parser) expression(level int) (*syntax, error) {
+	left, err := p.operand(level)
+	for err == nil && levels[p.rest[0].kind] >= level {
+		t := p.next()
+		inner := levels[t.kind] + 1
+		if t.kind == '^' {
+			inner = levelPower // it groups from the right
+		}
+		var right *syntax
+		if right, err = p.expression(inner); err != nil {
+			break
+		}
+		if t.kind != kindComparison || !left.bare(kindComparison) {
+			left = &syntax{token: t, operands: []*syntax{left}}
+		}
+		left.operands, left.links = append(left.operands, right), append(left.links, t)
+		err = checkReadings(left)
+	}
+	return left, err
+}
+
+// bare reports whether the syntax is of one of the kinds, and has no brackets of its own.
+func (n *syntax) bare(kinds ...byte) bool { return !n.bracketed && slices.Contains(kinds, n.kind) }
+
+func (p *parser) operand(level int) (n *syntax, err error) {
+	n = &syntax{token: p.next()}
+	switch {
+	case n.kind == kindName && p.rest[0].kind == '(':
+		p.next()
+		n.kind = kindCall
+		n.operands, err = p.list(')')
+	case n.kind == kindName, n.kind == kindNumber:
+	case n.kind == '[':
+		n.operands, err = p.list(']')
+	case n.kind == '(':
+		if n, err = p.expression(levelOr); err != nil {
+			return nil, err
+		}
+		if n.bracketed = true; p.rest[0].kind != ')' {
+			return nil, unexpected(p.next())
+		}
+		p.next()
+	case n.kind == '+', n.kind == '-', n.kind == '~':
+		n.operands = make([]*syntax, 1)
+		n.operands[0], err = p.expression(levelSign)
+	case n.kind == kindNot && level <= levelNot:
+		n.operands = make([]*syntax, 1)
+		if n.operands[0], err = p.expression(levelNot); err == nil {
+			err = checkReadings(n)
+		}
+	default:
+		err = unexpected(n.token)
+	}
+	return n, err
+}
+
+// list reads up to a closing bracket, which a comma may precede.
+func (p *parser) list(closing byte) ([]*syntax, error) {
+	var entries []*syntax
+	for p.rest[0].kind != closing {
+		entry, err := p.expression(levelOr)
+		if err != nil {
+			return nil, err
+		}
+		if entries = append(entries, entry); p.rest[0].kind == closing {
+			break
+		}
+		if t := p.next(); t.kind != ',' {
+			return nil, unexpected(t)
+		}
+	}
+	p.next()
+	return entries, nil
 }
 
 func endsOperand(t token) bool {
@@ -55,6 +180,8 @@ func checkNeighbours(before, t token) error {
 	case !endsOperand(before):
 	case t.kind == '[':
 		return t.fail(`unexpected "["`, "axes are written x1, x2, …, and functions take round brackets")
+	case t.text == "if":
+		return t.fail(`unexpected "if"`, whereAdvice)
 	case operand && before.kind == kindName && isFunction(before.text):
 		return needsBrackets(before)
 	case operand, t.kind == '(' && before.kind != kindName:
@@ -88,9 +215,10 @@ func checkNesting(tokens []token) error {
 			}
 			last := open[len(open)-1]
 			open, base, depth = open[:len(open)-1], last.base, last.depth
-		case '^':
+		case '^', '~', kindNot:
 			depth++
-		case '+', '-', '*', '/', ',':
+		case kindName, kindNumber:
+		default:
 			if i > 0 && endsOperand(tokens[i-1]) {
 				depth = base
 			} else {

@@ -13,6 +13,10 @@ func (g *graph) partial(i id, operand int) id {
 		this, other, side = n.b, n.a, -1
 	}
 	switch n.op {
+	case opLess, opLessEqual, opEqual:
+		return zero
+	case opIf:
+		return []id{zero, n.a}[operand]
 	case opAdd:
 		return g.constant([]float64{1, n.s}[operand])
 	case opMul:

@@ -23,8 +23,9 @@ type broadcast struct {
 type program struct {
 	// uniforms are the nodes that depend on no input, renumbered. They are
 	// computed as single numbers, and only when t changes.
-	uniforms   []node
-	broadcasts []broadcast
+	uniforms      []node
+	valueUniforms int // those before the ones that only derivatives need
+	broadcasts    []broadcast
 	// value computes the value, and derivatives goes on from there.
 	value, derivatives []instruction
 	registers          int
@@ -70,6 +71,7 @@ func assemble(g *graph, root id, gradient, hessian []id) *program {
 	}
 	as.emit(root)
 	split := len(as.code)
+	as.valueUniforms = len(as.uniforms)
 	for _, output := range outputs {
 		as.outputs = append(as.outputs, as.emit(output))
 	}

@@ -14,11 +14,24 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
-// A token's kind is one of + - * / ^ ( ) [ ] and the comma, or one of these.
+// A token's kind is one of + - * / ^ ( ) [ ] & | ~ and the comma, or one of these.
 const (
-	kindNumber = '0'
-	kindName   = 'n'
+	kindNumber     = '0'
+	kindName       = 'n'
+	kindComparison = '<'
+	kindAnd        = 'A' // && or and
+	kindOr         = 'O' // || or or
+	kindNot        = 'N' // not, where it is no function
 )
+
+// symbols gives the kind of each operator and bracket.
+var symbols = map[string]byte{
+	"+": '+', "-": '-', "*": '*', ".*": '*', "/": '/', "./": '/', "^": '^', "**": '^', ".^": '^',
+	"(": '(', ")": ')', "[": '[', "]": ']', ",": ',',
+	"&": '&', "|": '|', "~": '~', "!": '~', "&&": kindAnd, "||": kindOr,
+	"<": kindComparison, "<=": kindComparison, "≤": kindComparison, ">": kindComparison, ">=": kindComparison, "≥": kindComparison,
+	"==": kindComparison, "!=": kindComparison, "~=": kindComparison, "≠": kindComparison,
+}
 
 type token struct {
 	kind  byte
@@ -76,15 +89,15 @@ func plain(r rune) rune {
 func raisedLetter(r rune) bool { return unicode.Is(unicode.Lm, r) || r == 'ª' || r == 'º' }
 
 var characterAdvice = map[rune]string{
-	'|': "write abs(…)", '‖': "write norm(…) or norm2(…)", '%': "write mod(a, b)",
+	'‖': "write norm(…) or norm2(…)", '%': "write mod(a, b)", '?': whereAdvice,
 	'{': "use round brackets", '}': "use round brackets", '\\': "write names without it, as in sin(pi*x1)",
-	'<': noComparisons, '>': noComparisons, '≤': noComparisons, '≥': noComparisons, '?': noComparisons,
-	'=': "write only the right-hand side",
+	'=': "write only the right-hand side, and == to compare",
 }
 
-const noComparisons = "there are no comparisons, but there are min, max and sign"
+const whereAdvice = "write where(condition, a, b)"
 
 var (
+	modulePattern   = regexp.MustCompile(`^((np|numpy)(\.linalg)?|math)\.[a-zA-Z]`)
 	numberPattern   = regexp.MustCompile(`^(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?`)
 	fractionPattern = regexp.MustCompile(`^(\d+)⁄(\d+)$`)
 )
@@ -96,7 +109,7 @@ type scanner struct {
 	tokens []token
 }
 
-// scan splits a formula into tokens, and refuses all that is not arithmetic.
+// scan splits a formula into tokens, and refuses any other character.
 func scan(source string) ([]token, error) {
 	if n := utf8.RuneCountInString(source); n > MaxLength {
 		return nil, fmt.Errorf("the formula is too long: %d characters, and the limit is %d", n, MaxLength)
@@ -131,15 +144,16 @@ func inName(r rune) bool {
 
 func (s *scanner) next() error {
 	r, size := utf8.DecodeRuneInString(s.rest)
+	pair := s.rest[:min(2, len(s.rest))]
 	var t token
 	switch {
 	case unicode.IsSpace(r):
 		s.take(' ', size)
 		return nil
-	case strings.HasPrefix(s.rest, "**"):
-		t = s.take('^', 2)
-	case strings.ContainsRune("+-*/^()[],", r):
-		t = s.take(byte(r), 1)
+	case symbols[pair] != 0:
+		t = s.take(symbols[pair], len(pair))
+	case symbols[string(r)] != 0:
+		t = s.take(symbols[string(r)], size)
 	case strings.ContainsRune(superscripts, r):
 		return s.exponent()
 	case r == 'π':
@@ -151,7 +165,7 @@ func (s *scanner) next() error {
 	case numberPattern.MatchString(s.rest):
 		return s.number(s.take(kindNumber, len(numberPattern.FindString(s.rest))))
 	case inName(r):
-		t = s.take(kindName, s.span(inName))
+		t = s.word()
 	default:
 		t = s.take(kindNumber, size)
 		parts := fractionPattern.FindStringSubmatch(norm.NFKC.String(t.text))
@@ -164,6 +178,23 @@ func (s *scanner) next() error {
 	}
 	s.tokens = append(s.tokens, t)
 	return nil
+}
+
+// word reads a name. After an operand, where no name can stand, "and" and "or"
+// are operators, so parameters may have those names.
+func (s *scanner) word() token {
+	module := s.take(kindName, max(0, len(modulePattern.FindString(s.rest))-1))
+	t := s.take(kindName, s.span(inName))
+	t.text, t.at = module.text+t.text, module.at
+	if n := len(s.tokens); n > 0 && endsOperand(s.tokens[n-1]) {
+		switch t.text {
+		case "and":
+			t.kind = kindAnd
+		case "or":
+			t.kind = kindOr
+		}
+	}
+	return t
 }
 
 func (s *scanner) number(t token) error {
@@ -182,7 +213,7 @@ func (s *scanner) number(t token) error {
 // exponent reads a run of superscripts as ^ and a number.
 func (s *scanner) exponent() error {
 	t := s.take(kindNumber, s.span(func(r rune) bool { return strings.ContainsRune(superscripts, r) }))
-	if after := strings.TrimSpace(s.rest); strings.HasPrefix(after, "^") || strings.HasPrefix(after, "**") {
+	if after := strings.TrimSpace(s.rest); strings.HasPrefix(after, "^") || strings.HasPrefix(after, "**") || strings.HasPrefix(after, ".^") {
 		return t.fail("a power of a superscript is ambiguous", "use brackets")
 	}
 	if n := len(s.tokens); n > 0 && s.tokens[n-1].kind == kindName && strings.HasPrefix(s.rest, "(") {
