@@ -21,7 +21,8 @@ func newExportCommand(a *app) *cobra.Command {
 		Use:   "export RUN --format csv|json --out PATH",
 		Short: "Write a run's paths, density, value and history as tables",
 		Long: `Write tidy tables at full precision: paths, density, value, history and summary.
-A game with diffusion has velocity and sample_paths in place of paths.
+A game with diffusion has velocity and sample_paths in place of paths. A box
+adds bounds, and walls or exits add room.
 
 As CSV, PATH is a directory that gets a file for each table; a PATH that ends in
 .csv gets one table: the paths, or with diffusion the density, unless --table

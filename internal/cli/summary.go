@@ -32,6 +32,9 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 	line("objective", run.Figure("%.10g", s.Objective))
 	line("lower bound", run.Figure("%.10g", s.LowerBound))
 	line("mean cost", run.Figure("%.10g", s.MeanCost))
+	if s.Exited > 0 {
+		line("exited", run.Figure("%.10g", s.Exited))
+	}
 	line("primal residual", run.Figure("%.2e", s.PrimalResidual))
 	line("dual residual", run.Figure("%.2e", s.DualResidual))
 	switch {

@@ -69,6 +69,8 @@ func TestRunsHaveTheOldestFormatThatHoldsThem(t *testing.T) {
 		{"parameters.diffusion = 0.1", 1},
 		{"diffusion = 0.1", 2},
 		{"diffusion = \"nu\"\nparameters.nu = 0", 2},
+		{`domain = "box"`, 2},
+		{`cost.terminal = "x < 0.5"`, 2},
 	} {
 		dir := fmt.Sprint("run", i)
 		d.write("game.toml", "dimension = 1\n"+c.problem)

@@ -65,6 +65,7 @@ func (p *responder) newResponse() *response {
 // agent pays for it from the first node on: −ε⟨M, log ψ_0⟩.
 func (p *responder) respond(ctx context.Context, r *response, field Array) float64 {
 	last := p.game.Steps
+	clear(p.out) // G never writes after the last cell, where a field of NaN may have left some
 	clear(p.node(r.logPsi, last))
 	for i := last; i > 0 && ctx.Err() == nil; i-- {
 		p.backward(r, field, i)

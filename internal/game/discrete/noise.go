@@ -35,6 +35,17 @@ func (n *Noise) Kind(cell int) Cell {
 	return n.Kinds[cell]
 }
 
+// Mask is 1 in the cells of a kind, and 0 in the others.
+func (n *Noise) Mask(kind Cell) []float64 {
+	mask := make([]float64, len(n.Start))
+	for cell := range mask {
+		if n.Kind(cell) == kind {
+			mask[cell] = 1
+		}
+	}
+	return mask
+}
+
 // CellStride is the difference between the numbers of neighbours along an axis.
 func (g *Game) CellStride(axis int) int {
 	stride := 1

@@ -11,14 +11,21 @@ import (
 )
 
 // Names lists the tables.
-var Names = []string{"paths", "density", "value", "velocity", "sample_paths", "history", summaryTable}
+var Names = []string{"paths", "density", "value", "velocity", "sample_paths", "room", "bounds", "history", summaryTable}
 
 // tablesOf lists the tables of a run's kind of game, the crowd's own first.
 func tablesOf(s *run.Stored) []string {
+	g, names := discrete.Of(s.Game), []string{"paths", "density", "value"}
 	if s.Grid != nil {
-		return []string{"density", "value", "velocity", "sample_paths", "history", summaryTable}
+		names = []string{"density", "value", "velocity", "sample_paths"}
 	}
-	return []string{"paths", "density", "value", "history", summaryTable}
+	if hasRoom(g) {
+		names = append(names, "room")
+	}
+	if g.Domain.HasSides() {
+		names = append(names, "bounds")
+	}
+	return append(names, "history", summaryTable)
 }
 
 // summaryTable is the one table that holds text.
@@ -30,6 +37,10 @@ func numbers(s *run.Stored, name string) (run.Table, error) {
 	switch {
 	case name == "history":
 		return run.History(s.Snapshot.History), nil
+	case name == "room":
+		return room(g)
+	case name == "bounds":
+		return bounds(g)
 	case s.Grid != nil:
 		return gridTable(s, g, name)
 	case !slices.Contains(tablesOf(s), name):

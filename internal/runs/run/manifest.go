@@ -1,7 +1,6 @@
 package run
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -43,15 +42,6 @@ type manifest struct {
 	// a resumption rewrites the [solver] section.
 	Accepted []string `json:"accepted"`
 	Settings Settings `json:"settings"`
-}
-
-// formatOf is the format of a run with this problem file. Format 1 lacks the key
-// diffusion, which is written where it is above 0, or a formula of any value.
-func formatOf(problem model.File) int {
-	if top, _, _ := bytes.Cut(problem.Data, []byte("\n[")); bytes.Contains(top, []byte("\ndiffusion = ")) {
-		return gridFormat
-	}
-	return pathsFormat
 }
 
 func readManifest(dir string) (manifest, error) {

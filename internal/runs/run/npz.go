@@ -78,6 +78,18 @@ func (w *npzWriter) indices(name string, values []int) {
 	}
 }
 
+// mask writes booleans, which are true where the values are not 0.
+func (w *npzWriter) mask(name string, values []float64, shape ...int) {
+	w.begin(name, "|b1", shape...)
+	truths := make([]byte, len(values))
+	for i, value := range values {
+		if value != 0 {
+			truths[i] = 1
+		}
+	}
+	w.write(truths)
+}
+
 func (w *npzWriter) close() error {
 	if w.err != nil {
 		return w.err

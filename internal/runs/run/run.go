@@ -13,14 +13,6 @@ import (
 	"path/filepath"
 )
 
-// The versions of the directory and its files. A run is written in the oldest
-// that can hold it, so that every release that could read it does.
-const (
-	pathsFormat  = 1
-	gridFormat   = 2
-	newestFormat = gridFormat
-)
-
 // The files of a run. A points file may lie beside them.
 const (
 	manifestFile  = "run.json"

@@ -30,8 +30,16 @@ func solutionContent(game *model.Game, result *solver.Result) content {
 			w.array("moments", result.Moments, nodes, size)
 		}
 		w.array("kernel", g.Kernel.Dense(), size, size)
+		if g.Domain.HasSides() {
+			var bounds []float64
+			for j := range g.Dim {
+				lo, hi := g.Domain.Extent(j)
+				bounds = append(bounds, lo, hi)
+			}
+			w.array("bounds", bounds, g.Dim, 2)
+		}
 		if result.Grid != nil {
-			writeGrid(w, result.Grid, result.Sample)
+			writeGrid(w, g.Noise, result.Grid, result.Sample)
 		} else {
 			writePaths(w, g, result)
 		}

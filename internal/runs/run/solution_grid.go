@@ -10,11 +10,13 @@ import (
 
 // writeGrid writes the members of solution.npz for a game with diffusion. Its
 // sample is not named paths, which scripts take for the whole crowd.
-func writeGrid(w *npzWriter, grid *solver.GridSolution, sample solver.Crowd) {
+func writeGrid(w *npzWriter, noise *discrete.Noise, grid *solver.GridSolution, sample solver.Crowd) {
 	shape := writeAxes(w, "density", len(grid.Times), grid.Axes)
 	w.array("density", grid.Density, shape...)
 	writeValue(w, grid.Times, grid.Axes, grid.Value)
 	w.array("cell_field", grid.Field, shape...)
+	w.mask("walls", noise.Mask(discrete.Wall), shape[1:]...)
+	w.mask("exits", noise.Mask(discrete.Exit), shape[1:]...)
 	if sample.Len() > 0 {
 		w.array("sample_paths", sample.Positions, sample.Len(), len(grid.Times), len(grid.Axes))
 	}

@@ -78,6 +78,7 @@ type Summary struct {
 	Objective      Number        `json:"objective"`
 	LowerBound     Number        `json:"lower_bound"`
 	MeanCost       Number        `json:"mean_cost"`
+	Exited         Number        `json:"exited"`
 	PrimalResidual Number        `json:"primal_residual"`
 	DualResidual   Number        `json:"dual_residual"`
 	Exploitability Number        `json:"exploitability"`
@@ -107,6 +108,7 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		Objective:      Number(s.Objective),
 		LowerBound:     Number(s.LowerBound),
 		MeanCost:       Number(s.MeanCost),
+		Exited:         Number(s.Exited),
 		PrimalResidual: Number(s.PrimalResidual),
 		DualResidual:   Number(s.DualResidual),
 		Exploitability: Number(s.Exploitability),
@@ -132,7 +134,7 @@ func (s Summary) Final() bool {
 var SummaryColumns = []string{
 	"status", "method", "iterations", "seconds", "objective", "lower_bound",
 	"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
-	"agents", "paths", "warnings", "message", "run", "version", "mean_cost", "cells",
+	"agents", "paths", "warnings", "message", "run", "version", "mean_cost", "cells", "exited",
 }
 
 // Row is the summary for a spreadsheet: numbers at full precision,
@@ -159,7 +161,7 @@ func (s Summary) Row() []string {
 		string(s.Status), s.Method, count(s.Iterations), number(s.Seconds), number(s.Objective), number(s.LowerBound),
 		number(s.PrimalResidual), number(s.DualResidual), number(s.Exploitability), string(s.Search), number(s.KernelError),
 		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
-		number(s.MeanCost), gridCells,
+		number(s.MeanCost), gridCells, number(s.Exited),
 	}
 	for i, cell := range cells {
 		cells[i] = text.Cell(cell)

@@ -74,7 +74,7 @@ func sequenceOf(game *model.Game, name string) (l sequence, why string) {
 	switch name {
 	case "agents":
 		l.random = discrete.Of(game).Density == nil
-		if !l.random && problem.Grid.Placement == "paper" {
+		if !l.random && reads(problem, "placement") && problem.Grid.Placement == "paper" {
 			l.offset = 1
 		}
 	case "modes":

@@ -1,0 +1,91 @@
+package run
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
+	"github.com/mfgtop/mfgtop/model"
+)
+
+// The versions of the directory and its files. A run is written in the oldest
+// that can hold it, so that every release that could read it does.
+const (
+	firstFormat  = 1
+	secondFormat = 2
+	newestFormat = secondFormat
+)
+
+// What a problem file of the first format may hold. These lists never change.
+var (
+	// firstTexts are the keys that hold no formula, and firstFormulas those that may.
+	firstTexts    = strings.Fields(`name description initial.points`)
+	firstFormulas = strings.Fields(`dimension horizon
+		initial.density initial.centres initial.spread initial.weights cost.terminal cost.running cost.kinetic
+		kernel.sigma kernel.mu kernel.axes kernel.formula kernel.epsilon kernel.features kernel.matrix
+		grid.steps grid.agents grid.modes solver.tol solver.check solver.seed solver.lambda solver.omega solver.theta`)
+	firstChoices = map[string][]string{
+		"domain":           {"torus", "space"},
+		"initial.sample":   {"normal", "box"},
+		"kernel.type":      {"none", "gaussian", "hat", "formula", "features", "rbf"},
+		"kernel.smoothing": {"none", "fejer"},
+		"grid.rule":        {"right", "left", "trapezoid"},
+		"grid.placement":   {"paper", "centred"},
+		"solver.method":    {"auto", "pdhg"},
+	}
+	firstFunctions = strings.Fields(`sin cos tan exp expm1 log ln log1p log2 log10 sqrt cbrt sinh cosh tanh asin acos atan
+		asinh acosh atanh erf erfc abs sign floor ceil round pow atan2 hypot mod min max sum dot norm2 norm`)
+	firstVariable = regexp.MustCompile(`^([xyv]\d*|t|pi|π|d|e)$`)
+)
+
+var (
+	// A token is a number, a name with the bracket that makes it a call, or one
+	// of the operators that came later.
+	formulaToken = regexp.MustCompile(`(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|([\pL_][\pL\d_]*)\s*(\(?)|([<>=≤≥≠&|~!.])`)
+	// superscript ends a name, which the digit that it folds to would not.
+	superscript = regexp.MustCompile(`[⁰¹²³⁴⁵⁶⁷⁸⁹]`)
+)
+
+// formatOf is the format of a run with this problem file, as model writes it.
+func formatOf(problem model.File) int {
+	entries, err := tomlfile.Parse(problem.Data)
+	if err != nil {
+		return newestFormat
+	}
+	var parameters []string
+	for _, e := range entries {
+		if name, ok := strings.CutPrefix(e.Key, "parameters."); ok {
+			parameters = append(parameters, norm.NFKC.String(name))
+		}
+	}
+	for _, e := range entries {
+		switch {
+		case e.Value.Kind == tomlfile.Table, strings.HasPrefix(e.Key, "parameters."), slices.Contains(firstTexts, e.Key):
+		case slices.Contains(firstChoices[e.Key], e.Value.Text):
+		case slices.Contains(firstFormulas, e.Key) && inFirstGrammar(e.Value, parameters):
+		default:
+			return secondFormat
+		}
+	}
+	return firstFormat
+}
+
+// inFirstGrammar reports whether the valid formulas in a value use only the
+// operators and names of the first format.
+func inFirstGrammar(v tomlfile.Value, parameters []string) bool {
+	if v.Kind != tomlfile.String {
+		return !slices.ContainsFunc(v.Items, func(item tomlfile.Value) bool { return !inFirstGrammar(item, parameters) })
+	}
+	for _, token := range formulaToken.FindAllStringSubmatch(norm.NFKC.String(superscript.ReplaceAllString(v.Text, " ")), -1) {
+		switch name, bracket, operator := token[1], token[2], token[3]; {
+		case operator != "",
+			bracket != "" && !slices.Contains(firstFunctions, name),
+			bracket == "" && name != "" && !firstVariable.MatchString(name) && !slices.Contains(parameters, name):
+			return false
+		}
+	}
+	return true
+}
