@@ -127,15 +127,16 @@ func (b *builder) buildFormula() *Error {
 		return err
 	}
 	// x = y is where kernels are singular, and the pairs include it.
-	pairs := probePairs(d)
+	pairs := b.intoDomain(probePairs(d))
 	values := scalar.Sample(f, 2*d, pairs, 0)
 	if i := firstNotFinite(values); i >= 0 {
 		return b.kernelNotFinite(values[i], pairs[2*d*i:2*d*(i+1)])
 	}
 	b.warnOfSeam(key, f, 2*d, 2*d, 0)
-	trig := b.game.Domain.Basis(d, b.Grid.Modes)
+	domain := b.game.Domain
+	trig := domain.Basis(d, b.Grid.Modes)
 	projection, failure := spectral.Project(f, trig, spectral.Options{
-		Dim: d, Invariant: invariant(f, d, pairs, values), Fejer: k.Smoothing == "fejer", Epsilon: k.Epsilon,
+		Dim: d, Domain: domain, Invariant: domain.Periodic() && invariant(f, d, pairs, values), Fejer: k.Smoothing == "fejer", Epsilon: k.Epsilon,
 	})
 	if at, ok := errors.AsType[*spectral.NotFiniteError](failure); ok {
 		return b.kernelNotFinite(at.Value, at.Inputs)
@@ -160,15 +161,19 @@ func (b *builder) kernelFunction(key string) (scalar.Function, *Error) {
 	if f == nil {
 		return b.compile(key, b.Kernel.Formula, "y", false)
 	}
-	return b.fromGo(scalar.Go{Inputs: 2 * d, Periodic: 2 * d, Value: func(in []float64, _ float64) float64 { return f(in[:d:d], in[d:]) }}), nil
+	g := scalar.Go{Inputs: 2 * d, Value: func(in []float64, _ float64) float64 { return f(in[:d:d], in[d:]) }}
+	if b.game.Domain.Periodic() {
+		g.Periodic = g.Inputs
+	}
+	return b.fromGo(g), nil
 }
 
 func (b *builder) kernelNotFinite(value float64, pair []float64) *Error {
 	return b.errorf("kernel.formula", "is not finite: %v at x = %s, y = %s", value, b.describeRow(pair, 0), b.describeRow(pair, 1))
 }
 
-// probePairs lists pairs x, y at all distances, also short ones and zero, since
-// a narrow kernel shows nothing at the others.
+// probePairs lists pairs x, y in the unit cube at all distances, also short ones and
+// zero, since a narrow kernel shows nothing at the others.
 func probePairs(d int) []float64 {
 	shrink := []float64{1, 1, 1, 1, 1.0 / 4, 1.0 / 16, 1.0 / 256, 0}
 	pairs := scatter(8*probeCount, 2*d)

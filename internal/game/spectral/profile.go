@@ -1,5 +1,5 @@
 // Package spectral writes kernels on a bounded domain in the trigonometric basis: the
-// Gaussian and the hat from their known coefficients, and any other by FFT.
+// Gaussian and the hat from their known coefficients, and any other by quadrature.
 package spectral
 
 import (

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
@@ -35,16 +36,20 @@ type NotFiniteError struct {
 func (e *NotFiniteError) Error() string { return fmt.Sprintf("is %v at %v", e.Value, e.Inputs) }
 
 // TooManyModesError reports a basis that no affordable grid resolves.
-type TooManyModesError struct{ Limit int }
+type TooManyModesError struct {
+	Limit int
+	Kind  string // of the kernels that have this limit
+}
 
 func (e *TooManyModesError) Error() string {
-	return fmt.Sprintf("must be at most %d for a kernel of this dimension that is not a function of x - y", e.Limit)
+	return fmt.Sprintf("must be at most %d for a kernel of this dimension that is %s", e.Limit, e.Kind)
 }
 
 // Options say how a kernel is projected.
 type Options struct {
-	Dim int
-	// Invariant says that the kernel is a function of x − y. That halves the
+	Dim    int
+	Domain discrete.Domain
+	// Invariant says that the kernel is a function of x − y on the torus. That halves the
 	// axes to integrate over, and gives small blocks.
 	Invariant bool
 	Fejer     bool
@@ -67,7 +72,7 @@ type Projection struct {
 func Project(f scalar.Function, trig *basis.Trig, o Options) (Projection, error) {
 	p := projector{Options: o, trig: trig}
 	for k := range trig.Size() {
-		p.top = max(p.top, frequency(slices.Max(trig.Index(k))))
+		p.top = max(p.top, trig.Waves(slices.Max(trig.Index(k))))
 	}
 	levels, err := p.refine(f)
 	if err != nil {
@@ -96,39 +101,88 @@ type projector struct {
 	top  int // the highest frequency on any axis
 }
 
-func (p *projector) width() int { return 2*p.top + 1 }
+// width is the number of functions on each axis, up to the highest frequency.
+func (p *projector) width() int {
+	if p.Domain.HasSides() {
+		return p.top + 1
+	}
+	return 2*p.top + 1
+}
+
+// axes is the number of axes to integrate over.
+func (p *projector) axes() int {
+	if p.Invariant {
+		return p.Dim
+	}
+	return 2 * p.Dim
+}
+
+// affordable is the most points on each axis.
+func (p *projector) affordable() int { return int(math.Pow(maxSamples, 1/float64(p.axes()))) &^ 1 }
 
 func (p *projector) refine(f scalar.Function) ([]expansion, error) {
-	// A function of x − y has its kinks at 0, which is then on the grid. For the
-	// others, midpoints stay clear of a jump where the torus wraps.
-	axes, offset := p.Dim, 0.0
-	if !p.Invariant {
-		axes, offset = 2*p.Dim, 0.5
+	plan := p.periodicRules
+	if p.Domain.HasSides() {
+		plan = p.cosineRules
 	}
-	n, finest := gridSizes[axes][0], gridSizes[axes][1]
-	for n <= p.width() {
-		n *= 2
-	}
-	if affordable := int(math.Pow(maxSamples, 1/float64(axes))) &^ 1; n > affordable {
-		if n = p.width() + 1; n > affordable {
-			return nil, &TooManyModesError{affordable + p.Dim - 2}
-		}
-		n = affordable
-	}
-	if n >= finest && math.Pow(float64(2*n), float64(axes)) <= maxSamples {
-		finest = 2 * n
+	sizes, newRule, err := plan()
+	if err != nil {
+		return nil, err
 	}
 	var levels []expansion
-	for ; ; n *= 2 {
-		e, err := expand(f, 2*p.Dim, axes, n, p.width(), offset)
+	for i, n := range sizes {
+		e, err := expand(f, p.Options, p.axes(), newRule(n))
 		if err != nil {
 			return nil, err
 		}
-		levels = append(levels, e)
-		if n >= finest || len(levels) > 1 && change(levels[len(levels)-2], e) < settled {
-			return levels, nil
+		if levels = append(levels, e); i > 0 && change(levels[i-1], e) < settled {
+			break
 		}
 	}
+	return levels, nil
+}
+
+// periodicRules gives the sizes of the grids on the torus, and the rule of a size.
+func (p *projector) periodicRules() (sizes []int, newRule func(n int) rule, err error) {
+	n, finest := gridSizes[p.axes()][0], gridSizes[p.axes()][1]
+	for n <= p.width() {
+		n *= 2
+	}
+	if p.width() >= p.affordable() {
+		return nil, nil, &TooManyModesError{p.affordable() + p.Dim - 2, "not a function of x - y"}
+	}
+	if n = min(n, p.affordable()); n >= finest && 2*n <= p.affordable() {
+		finest = 2 * n
+	}
+	for sizes = []int{n}; n < finest; n *= 2 {
+		sizes = append(sizes, 2*n)
+	}
+	// A function of x − y has its kinks at 0, which is then on the grid. For the
+	// others, midpoints stay clear of a jump where the torus wraps.
+	offset := 0.5
+	if p.Invariant {
+		offset = 0
+	}
+	return sizes, func(n int) rule { return periodicRule(n, p.width(), offset) }, nil
+}
+
+// cosineRules is periodicRules for a box.
+func (p *projector) cosineRules() (sizes []int, newRule func(n int) rule, err error) {
+	// The cosines alone need π/4 nodes each, and the kernel needs the rest.
+	const nodesPerFunction = 1.5
+	least, finest := int(math.Ceil(nodesPerFunction*float64(p.width()))), gridSizes[p.axes()][1]
+	if least > p.affordable() {
+		return nil, nil, &TooManyModesError{int(float64(p.affordable())/nodesPerFunction) + p.Dim - 1, "a formula in a box"}
+	}
+	for n := gridSizes[p.axes()][0]; n <= finest; n *= 2 {
+		if n >= least {
+			sizes = append(sizes, n)
+		}
+	}
+	if n := max(least, finest); len(sizes) < 2 {
+		sizes = []int{3 * n / 4, n} // the coarser one only measures the error
+	}
+	return sizes, func(n int) rule { return cosineRule(n, p.width()) }, nil
 }
 
 // change is the largest difference in a coefficient, relative to the largest one.
@@ -208,14 +262,18 @@ func (p *projector) entry(e expansion, k, l int) float64 {
 	return factor * e.coefficients[at]
 }
 
-// finish smooths the matrix, adds epsilon and measures what was lost.
+// finish smooths the matrix, scales it to the domain, adds epsilon and measures what was lost.
 func (p *projector) finish(dense []float64, energy float64) Projection {
 	size := p.trig.Size()
 	weights := slices.Repeat([]float64{1}, size)
 	for k := 0; p.Fejer && k < size; k++ {
 		for _, function := range p.trig.Index(k) {
-			weights[k] *= 1 - float64(frequency(function))/float64(p.top+1)
+			weights[k] *= 1 - float64(p.trig.Waves(function))/float64(p.top+1)
 		}
+	}
+	volume := 1.0
+	for axis := range p.Dim {
+		volume *= p.Domain.Length(axis)
 	}
 	var kept, damped float64
 	for k := range size {
@@ -225,6 +283,7 @@ func (p *projector) finish(dense []float64, energy float64) Projection {
 			row[l] *= weights[k] * weights[l]
 			damped += (entry - row[l]) * (entry - row[l])
 		}
+		floats.Scale(volume, row)
 		row[k] += p.Epsilon
 	}
 	return Projection{

@@ -2,25 +2,20 @@ package spectral
 
 import (
 	"math"
-	"math/cmplx"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// grid streams a function's values on a regular grid over its first axes, the
+// grid streams a function's values on a grid over its first axes, the
 // last of them fastest. Any later inputs are 0.
 type grid struct {
 	evaluator scalar.Evaluator
 	in        []vec.Row
-	n         int
-	offset    float64 // of the points within their cells
+	places    [][]float64 // on each axis
 	index     []int
 	values    []float64 // what is left of the latest row
 
-	squares   float64 // the sum over all values
 	largest   float64
 	notFinite *NotFiniteError
 }
@@ -34,15 +29,14 @@ func (g *grid) next() float64 {
 	return value
 }
 
-// evaluateRow relies on the grid's size being a whole number of rows.
+// evaluateRow starts again if the grid ends within the row.
 func (g *grid) evaluateRow() {
-	h := 1 / float64(g.n)
 	for lane := range len(vec.Row{}) {
 		for axis, i := range g.index {
-			g.in[axis][lane] = (float64(i) + g.offset) * h
+			g.in[axis][lane] = g.places[axis][i]
 		}
 		for axis := len(g.index) - 1; axis >= 0; axis-- {
-			if g.index[axis]++; g.index[axis] < g.n {
+			if g.index[axis]++; g.index[axis] < len(g.places[axis]) {
 				break
 			}
 			g.index[axis] = 0
@@ -64,73 +58,69 @@ func (g *grid) evaluateRow() {
 	}
 }
 
-// expansion is a function's coefficients against the products of the first few
-// of 1, √2 sin 2πx, √2 cos 2πx, …, with the last axis fastest.
+// expansion is a function's coefficients against the products of a rule's
+// functions, with the last axis fastest, and the domain scaled to the unit cube.
 type expansion struct {
 	coefficients []float64
 	energy       float64 // the integral of the function's square
 	largest      float64 // its largest magnitude
 }
 
-// transformer takes the FFT along one axis after another. It drops the high
+// transformer applies a rule along one axis after another. It drops the high
 // frequencies as it goes, so the whole grid is never in memory.
 type transformer struct {
 	*grid
-	fft     *fourier.FFT
-	width   int          // functions kept on each axis; odd
-	phases  []complex128 // undo the offset and the length
-	slabs   [][]float64  // for each axis, the n results of the axes after it
-	line    []float64
-	spectra []complex128
+	rule
+	slabs         [][]float64 // for each axis, the results of the axes after it at each node
+	line, results []float64
 }
 
-// expand integrates over the first axes inputs of f, by n points on each.
-func expand(f scalar.Function, inputs, axes, n, width int, offset float64) (expansion, error) {
+// expand integrates a function of x and y over its first axes inputs.
+func expand(f scalar.Function, o Options, axes int, r rule) (expansion, error) {
+	n := len(r.nodes)
 	t := transformer{
-		grid: &grid{evaluator: f.NewEvaluator(), in: vec.Rows(inputs), n: n, offset: offset, index: make([]int, axes)},
-		fft:  fourier.NewFFT(n), width: width, line: make([]float64, n), spectra: make([]complex128, n/2+1),
-	}
-	for k := range frequency(width-1) + 1 {
-		t.phases = append(t.phases, cmplx.Rect(math.Sqrt2/float64(n), -2*math.Pi*float64(k)*offset/float64(n)))
+		grid: &grid{evaluator: f.NewEvaluator(), in: vec.Rows(2 * o.Dim), index: make([]int, axes)},
+		rule: r, line: make([]float64, n), results: make([]float64, r.width),
 	}
 	size := 1
-	for range axes {
+	for axis := range axes {
+		lo, hi := o.Domain.Extent(axis % o.Dim)
+		t.places = append(t.places, make([]float64, n))
+		for i, node := range r.nodes {
+			t.places[axis][i] = lo + node*(hi-lo)
+		}
 		t.slabs = append([][]float64{make([]float64, n*size)}, t.slabs...)
-		size *= width
+		size *= r.width
 	}
 	e := expansion{coefficients: make([]float64, size)}
-	t.transform(e.coefficients, 0)
+	squares := t.transform(e.coefficients, 0)
 	if t.notFinite != nil {
 		return e, t.notFinite
 	}
-	e.energy, e.largest = t.squares/math.Pow(float64(n), float64(axes)), t.largest
+	e.energy, e.largest = squares/math.Pow(float64(n), float64(axes)), t.largest
 	return e, nil
 }
 
-// transform writes the coefficients in the axes from the given one on, and
-// adds to the sum of squares in a tree, which keeps the rounding small.
-func (t *transformer) transform(out []float64, axis int) {
+// transform writes the coefficients in the axes from the given one on. It sums
+// the weighted squares in a tree, which keeps the rounding small.
+func (t *transformer) transform(out []float64, axis int) (squares float64) {
 	slab, inner := t.slabs[axis], len(out)/t.width
-	before := t.squares
-	t.squares = 0
-	for i := range t.n {
+	for i, weight := range t.weights {
 		if axis < len(t.slabs)-1 {
-			t.transform(slab[i*inner:(i+1)*inner], axis+1)
+			squares += weight * t.transform(slab[i*inner:(i+1)*inner], axis+1)
 			continue
 		}
 		slab[i] = t.next()
-		t.squares += slab[i] * slab[i]
+		squares += weight * slab[i] * slab[i]
 	}
-	t.squares += before
 	for column := range inner {
 		for i := range t.line {
 			t.line[i] = slab[i*inner+column]
 		}
-		t.fft.Coefficients(t.spectra, t.line)
-		out[column] = real(t.spectra[0]) / float64(t.n)
-		for k := 1; k < len(t.phases); k++ {
-			c := t.spectra[k] * t.phases[k]
-			out[(2*k-1)*inner+column], out[2*k*inner+column] = -imag(c), real(c)
+		t.integrate(t.results, t.line)
+		for k, c := range t.results {
+			out[k*inner+column] = c
 		}
 	}
+	return squares
 }
