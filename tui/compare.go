@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/charmbracelet/lipgloss"
+
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
@@ -14,9 +16,6 @@ import (
 
 // maxPins is the number of solves that Compare holds.
 const maxPins = 6
-
-// figureRows is the height of the figures under a solve in Compare.
-const figureRows = 4
 
 // A pinList holds the pinned solves, oldest first. It is an array so that
 // scenes can be compared.
@@ -32,7 +31,7 @@ type column struct {
 	frame  raster.Window
 	pinned bool
 	// room is the width of its text.
-	room int
+	textWidth int
 }
 
 // compareView sets the pinned solves side by side, and the present one after
@@ -46,24 +45,26 @@ func (s renderer) compareView() string {
 	shareWindows(columns)
 	width := min(s.width/len(columns), s.width/2)
 	for i := range columns {
-		columns[i].room = width - 2
+		columns[i].textWidth = width - 2
 	}
 	labels := differences(columns, max(2, s.height/12))
 
 	// Each column has its labels, one or two maps, and its figures.
-	room := s.height - len(labels[0]) - figureRows
-	both := room >= twoMapsHeight
-	size := squareIn(width, room, true)
+	exits := slices.ContainsFunc(columns, column.hasExits)
+	height := s.height - len(labels[0]) - lipgloss.Height(columns[0].figures(exits))
+	both := height >= twoMapsHeight
+	room := chart.MapRoom(width-2, height-2, true)
 	if both {
-		size = chart.Square(chart.MapRoom(width-2, (room-1)/2, true))
+		room = chart.MapRoom(width-2, (height-1)/2, true)
 	}
 	scale := chart.Scale{Root: true}
 	for _, c := range columns {
-		scale.Max = max(scale.Max, c.densityScale(c.frame, size).Max)
+		scale.Max = max(scale.Max, c.densityScale(c.frame, chart.Fit(room, c.frame.Aspect())).Max)
 	}
 	blocks := make([]string, len(columns))
 	for i, c := range columns {
 		var maps []string
+		size := chart.Fit(room, c.frame.Aspect())
 		if both || !s.comparePaths {
 			m := c.densityMap(c.frame, scale, c.node(), size)
 			m.Bar = true
@@ -72,7 +73,7 @@ func (s renderer) compareView() string {
 		if both || s.comparePaths {
 			maps = append(maps, s.charts.Map(c.pathsMap(c.frame, c.selection(size, c.discrete().Dim == 1), size), size))
 		}
-		blocks[i] = c.draw(labels[i], stack(maps...), image.Pt(min(share(s.width, len(columns), i), width+1), s.height))
+		blocks[i] = c.draw(labels[i], stack(maps...), c.figures(exits), image.Pt(min(share(s.width, len(columns), i), width+1), s.height))
 	}
 	return beside(blocks...)
 }
@@ -95,7 +96,7 @@ func shareWindows(columns []column) {
 	for i := range columns {
 		w := columns[i].window()
 		for _, other := range columns {
-			if o := other.window(); !w.Periodic && !o.Periodic && o.Axes == w.Axes {
+			if o := other.window(); !w.Bounded() && !o.Bounded() && o.Axes == w.Axes {
 				w = w.Cover(o)
 			}
 		}
@@ -119,7 +120,7 @@ func differences(columns []column, n int) [][]string {
 			name = diffusionSymbol + " ="
 		}
 		for i, c := range columns {
-			labels[i] = append(labels[i], c.line(name, c.theme.Clip(c.theme.Text(text.Clip(values[i], c.room)), c.room-10)))
+			labels[i] = append(labels[i], c.line(name, c.theme.Clip(c.theme.Text(text.Clip(values[i], c.textWidth)), c.textWidth-10)))
 		}
 	}
 	return labels
@@ -139,10 +140,11 @@ func (c column) setting(key string) string {
 }
 
 func (c column) line(name, value string) string {
-	return c.fact(" "+c.theme.Muted.Render(c.theme.Text(name)), value, c.room)
+	return c.fact(" "+c.theme.Muted.Render(c.theme.Text(name)), value, c.textWidth)
 }
 
-func (c column) draw(labels []string, maps string, size image.Point) string {
+// figures go under the maps. They have a line for exits if any column does.
+func (c column) figures(exits bool) string {
 	t, snapshot := c.theme, c.snapshot
 	status := " " + badge(t, string(snapshot.Status))
 	switch {
@@ -155,13 +157,24 @@ func (c column) draw(labels []string, maps string, size image.Point) string {
 		c.line("objective", c.figure(snapshot.Objective, 7)),
 		c.line("mean cost", c.figure(snapshot.MeanCost, 7)),
 		c.line("exploitability", c.checked(func(f solver.Figures) float64 { return f.Exploitability }, 2)))
+	switch {
+	case c.hasExits():
+		return stack(figures, c.line("exited", c.exited()))
+	case exits:
+		return stack(figures, c.line("exited", "-"))
+	}
+	return figures
+}
+
+func (c column) draw(labels []string, maps, figures string, size image.Point) string {
+	t := c.theme
 	p := c.pane(t.Text(c.name), t.Muted.Render("pinned"))
 	if !c.pinned {
 		p = c.pane(t.Text(c.name), t.Muted.Render("now"))
 		p.raised = true
 	}
 	p.caption = c.timeLabel(c.node())
-	height := size.Y - 2 - figureRows - len(labels)
+	height := size.Y - 2 - lipgloss.Height(figures) - len(labels)
 	middle := fit(t, centre(maps, size.X-2, height), size.X-2, height)
-	return p.draw(t, stack(append(labels, middle, figures)...), size.X, size.Y)
+	return c.withRoomLegend(p).draw(t, stack(append(labels, middle, figures)...), size.X, size.Y)
 }

@@ -9,27 +9,49 @@ import (
 )
 
 // densityView is the density as large as it goes. Beside it is its profile in
-// one dimension, and otherwise a strip of moments from start to end.
+// one dimension, and otherwise a strip of moments from start to end. With exits,
+// the share inside is below those, or in their place.
 func (s renderer) densityView() string {
-	left := min(mapPaneWidth(s.height-sliderRows), s.width)
-	if s.discrete().Dim == 1 {
+	left, flat := min(s.mapPaneWidth(s.height-sliderRows), s.width), s.discrete().Dim == 1
+	switch {
+	case flat:
 		left = min(left, s.width/2+s.width/10)
-		return beside(s.densityPane(left, s.height), s.profilePane(s.width-left, s.height))
-	}
-	if s.width-left < narrowestPane {
+	case s.hasExits():
+		left = min(left, s.width-max(narrowestPane, s.width/4))
+	case s.width-left < narrowestPane:
 		return s.densityPane(s.width, s.height)
 	}
-	stills := make([]string, max(2, min(s.height/14, 4)))
-	right := min(s.width-left, mapPaneWidth(s.height/len(stills)+1)+4)
-	left = s.width - right
-	w := s.window()
-	scale := s.densityScale(w, squareIn(left, s.height-sliderRows, true))
-	for i := range stills {
-		node, height := i*s.discrete().Steps/(len(stills)-1), share(s.height, len(stills), i)
-		size := squareIn(right, height, false)
-		stills[i] = s.drawMap(s.pane(s.timeLabel(node), ""), right, height, s.charts.Map(s.densityMap(w, scale, node, size), size))
+	right, top := s.width-left, s.height
+	var panes []string
+	if s.hasExits() {
+		top -= max(s.height/3, profileHeight)
 	}
-	return beside(s.densityPane(left, s.height), stack(stills...))
+	switch {
+	case flat:
+		panes = []string{s.profilePane(right, top)}
+	case s.hasExits() && top < 2*profileHeight:
+		top = 0
+	default:
+		count := max(2, min(top/14, 4))
+		right = min(right, s.mapPaneWidth(top/count+1)+4)
+		panes = s.stills(count, s.mapIn(s.width-right, s.height-sliderRows, true), right, top)
+	}
+	if s.hasExits() {
+		panes = append(panes, s.insidePane(right, s.height-top))
+	}
+	return beside(s.densityPane(s.width-right, s.height), stack(panes...))
+}
+
+// stills are panes that share a height, on the colour scale of a map of some size.
+func (s renderer) stills(count int, scaled image.Point, width, height int) []string {
+	w, stills := s.window(), make([]string, count)
+	scale := s.densityScale(w, scaled)
+	for i := range stills {
+		node, height := i*s.discrete().Steps/(count-1), share(height, count, i)
+		size := s.mapIn(width, height, false)
+		stills[i] = s.drawMap(s.pane(s.timeLabel(node), ""), width, height, s.charts.Map(s.densityMap(w, scale, node, size), size))
+	}
+	return stills
 }
 
 func (s renderer) densityLayer(w raster.Window) layer {
@@ -55,12 +77,12 @@ func (s renderer) densityMap(w raster.Window, scale chart.Scale, node int, size 
 }
 
 func (s renderer) densityPane(width, height int) string {
-	w, size := s.window(), squareIn(width, height-sliderRows, true)
+	w, size := s.window(), s.mapIn(width, height-sliderRows, true)
 	m := s.densityMap(w, s.densityScale(w, size), s.node(), size)
 	m.Bar = true
 	p := s.pane("density", s.timeLabel(s.node()))
-	p.caption = s.mapCaption()
-	return s.drawMap(p, width, height, s.charts.Map(m, size), s.slider(size))
+	p.caption = s.mapCaption(m)
+	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(m, size), s.slider(size))
 }
 
 // profilePane plots a one-dimensional density now and at the start.
@@ -73,5 +95,5 @@ func (s renderer) profilePane(width, height int) string {
 	plot.Y = chart.Axis{Max: s.densityScale(w, image.Pt(n, s.discrete().Steps+1)).Max}
 	p := s.pane("m(x, t)", "")
 	p.caption = "x"
-	return s.drawPlot(p, plot, []string{s.key(now, s.timeLabel(s.node())), s.key(start, "start")}, width, height)
+	return s.drawProfiles(p, plot, []string{s.key(now, s.timeLabel(s.node())), s.key(start, "start")}, width, height)
 }

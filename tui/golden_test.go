@@ -49,6 +49,16 @@ func TestFrames(t *testing.T) {
 		{"noisy-large", noisyPlaneGame, plainLook, 160, 48, keys()},
 		{"noisy-start-3d", noisyCubeGame, plainLook, 80, 24, keys("2", "y", "{")},
 		{"noisy-value-3d", noisyCubeGame, plainLook, 80, 24, keys("5", "x")},
+		{"room-ascii", roomPlaneGame, ascii, 80, 24, keys("2")},
+		{"room-colour", roomPlaneGame, theme.Look{Colors: theme.Colors256}, 80, 24, keys("2")},
+		{"room-large", roomPlaneGame, plainLook, 160, 48, keys()},
+		{"room-start-3d", roomCubeGame, plainLook, 80, 24, keys("2", "y", "{")},
+		{"room-compare", roomPlaneGame, plainLook, 80, 24, func(r *harness) {
+			r.press("+")
+			r.retype("exits", "")
+			r.publish(20, solver.Converged)
+			r.press("6")
+		}},
 		{"noisy-compare", planeGame, plainLook, 80, 24, func(r *harness) {
 			r.press("+")
 			r.choose(diffusionKey)
@@ -73,7 +83,8 @@ func TestFrames(t *testing.T) {
 	for v, tab := range views[:compareView] {
 		name, show := strings.ToLower(tab.name), keys(fmt.Sprint(v+1))
 		frames = append(frames, frame{name + "-1d", lineGame, plainLook, 80, 24, show}, frame{name + "-2d", planeGame, plainLook, 80, 24, show},
-			frame{"noisy-" + name + "-1d", noisyLineGame, plainLook, 80, 24, show}, frame{"noisy-" + name + "-2d", noisyPlaneGame, plainLook, 80, 24, show})
+			frame{"noisy-" + name + "-1d", noisyLineGame, plainLook, 80, 24, show}, frame{"noisy-" + name + "-2d", noisyPlaneGame, plainLook, 80, 24, show},
+			frame{"room-" + name + "-1d", roomLineGame, plainLook, 80, 24, show}, frame{"room-" + name + "-2d", roomPlaneGame, plainLook, 80, 24, show})
 	}
 	for _, f := range frames {
 		t.Run(f.name, func(t *testing.T) {

@@ -70,6 +70,39 @@ cost.running = "m + cos(2*pi*x3)"
 kernel = {type = "gaussian", sigma = 0.2, mu = 0.5}
 grid = {steps = 4, cells = 12, modes = 4}
 `
+	// Each room has a wall that is one cell thick.
+	roomLineGame = `name = "corridor"
+dimension = 1
+domain = "box"
+bounds = [[-2, 2]]
+diffusion = 0.1
+walls = "-1.02 < x < -1"
+exits = "x > 1.9"
+cost.running = "m + x"
+grid = {steps = 10, cells = 200}
+`
+	roomPlaneGame = `name = "hall"
+dimension = 2
+domain = "box"
+bounds = [[-1, 2], [0, 1.5]]
+diffusion = 0.1
+walls = "0.5 < x1 < 0.53 and abs(x2 - 1) > 0.15"
+exits = "x1 > 1.97 and x2 < 0.4"
+initial.density = "x1 < 0"
+cost = {running = "1 + m", terminal = "x2 + where(0.5 < x1 < 0.53 and x2 < 0.85, 1e6, 0)"}
+grid = {steps = 10, cells = 96}
+`
+	roomCubeGame = `name = "tower"
+dimension = 3
+domain = "box"
+bounds = [[0, 1], [0, 1], [0, 5]]
+diffusion = 0.2
+walls = "2 < x3 < 2.5 and x1 > 0.3"
+exits = "x3 > 4.5 and x2 < 0.5"
+initial = {sample = "normal", centres = [[0.5, 0.5, 1]], spread = [0.05]}
+kernel = {type = "gaussian", sigma = 0.2, mu = 0.5}
+grid = {steps = 4, cells = 12, modes = 4}
+`
 )
 
 func allKeys(t *testing.T) keyMap {
@@ -167,6 +200,11 @@ func fakeGrid(g *discrete.Game, s *solver.Snapshot) {
 	const walks = 12
 	m := picture.Unsolved(g, 0).Density
 	m.Times, m.Values = nil, nil
+	kept := 1.0 // the mean density at the end
+	if picture.HasExits(g) {
+		s.Exited = 0.75
+		kept = (1 - s.Exited) / (g.CellVolume() * float64(len(g.Noise.Start)))
+	}
 	u := &solver.ValueFunction{Iteration: s.Iteration, Axes: m.Axes}
 	for node := range g.Steps + 1 {
 		m.Times = append(m.Times, g.Time(node))
@@ -176,7 +214,14 @@ func fakeGrid(g *discrete.Game, s *solver.Snapshot) {
 			for axis, x := range centres[cell*g.Dim:][:g.Dim] {
 				wave += math.Sin(2*math.Pi*x+0.3+float64(axis)) / float64(g.Dim)
 			}
-			m.Values, u.Values = append(m.Values, (1-share)*start+share*(1+0.9*wave)), append(u.Values, 1-0.1*(1+share)*wave)
+			density, value := (1-share)*start+share*kept*(1+0.9*wave), 1-0.1*(1+share)*wave
+			switch g.Noise.Kind(cell) {
+			case discrete.Wall:
+				density, value = 0, math.NaN()
+			case discrete.Exit:
+				density, value = 0, 0
+			}
+			m.Values, u.Values = append(m.Values, density), append(u.Values, value)
 		}
 	}
 	u.Times = m.Times

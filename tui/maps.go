@@ -2,6 +2,7 @@ package tui
 
 import (
 	"image"
+	"math"
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
@@ -13,14 +14,20 @@ import (
 // sliderRows is the height of the time slider under a map.
 const sliderRows = 1
 
-// mapPaneWidth is the width that a square map with a colour bar fills in a pane
-// of some height, and mapPaneHeight the reverse.
-func mapPaneWidth(height int) int { return 2*(height-4) + chart.MapGutter + 3 }
-func mapPaneHeight(width int) int { return (width-chart.MapGutter-2)/2 + 4 }
+// mapPaneWidth is the width that a map with a colour bar fills in a pane of some
+// height, and mapPaneHeight the reverse. A tall map gets the pane of a square one,
+// which its title and its bar need.
+func (s renderer) mapPaneWidth(height int) int {
+	return int(2*max(s.window().Aspect(), 1)*float64(height-4)) + chart.MapGutter + 3
+}
 
-// squareIn is the size of the largest square map inside a pane.
-func squareIn(width, height int, bar bool) image.Point {
-	return chart.Square(chart.MapRoom(width-2, height-2, bar))
+func (s renderer) mapPaneHeight(width int) int {
+	return int(float64(width-chart.MapGutter-2)/(2*s.window().Aspect())) + 4
+}
+
+// mapIn is the size of the largest map inside a pane.
+func (s renderer) mapIn(width, height int, bar bool) image.Point {
+	return chart.Fit(chart.MapRoom(width-2, height-2, bar), s.window().Aspect())
 }
 
 // A windowKey is what a window depends on.
@@ -36,16 +43,16 @@ func (s renderer) window() raster.Window {
 		// The starts alone show little of the costs. Most games play about the origin.
 		const nearby = 10
 		far := max(-w.Min[0], w.Max[0], -w.Min[1], w.Max[1])
-		if s.preview != nil && !w.Periodic && far < nearby*(w.Max[0]-w.Min[0]) {
+		if s.preview != nil && !w.Bounded() && far < nearby*(w.Max[0]-w.Min[0]) {
 			w = w.Cover(raster.Window{Min: [2]float64{-far, -far}, Max: [2]float64{far, far}})
 		}
 		return w
 	})
 }
 
-// emptyMap has the axes of a window. In one dimension time runs up.
+// emptyMap has the axes of a window, and its walls and exits. In one dimension time runs up.
 func (s renderer) emptyMap(w raster.Window) chart.Map {
-	m := chart.Map{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: chart.Axis{Min: w.Min[1], Max: w.Max[1]}}
+	m := chart.Map{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: chart.Axis{Min: w.Min[1], Max: w.Max[1]}, Room: s.room()}
 	if g := s.discrete(); g.Dim == 1 {
 		now := g.Time(s.node())
 		m.Y, m.Cursor = chart.Axis{Max: g.Horizon}, &now
@@ -119,13 +126,14 @@ func (s renderer) withTerrain(m chart.Map, w raster.Window, node int, size image
 }
 
 // mapCaption names a map's axes and what is shaded.
-func (s renderer) mapCaption() string {
-	if congested, _ := picture.Congested(s.discrete()); congested {
+func (s renderer) mapCaption(m chart.Map) string {
+	switch congested, _ := picture.Congested(s.discrete()); {
+	case m.TerrainScale.Min == m.TerrainScale.Max:
+		return s.axisNames()
+	case congested:
 		return s.axisNames() + ", V(mean m) shaded"
-	} else if s.discrete().Running != nil {
-		return s.axisNames() + ", V shaded"
 	}
-	return s.axisNames()
+	return s.axisNames() + ", V shaded"
 }
 
 // slider shows where the chosen time lies, under a map of some size.
@@ -150,13 +158,24 @@ func (s renderer) drawPlot(p pane, plot chart.Plot, legend []string, width, heig
 	return p.draw(s.theme, stack(append(lines, s.charts.Plot(plot, width-2, height-2-len(lines)))...), width, height)
 }
 
-// curve is the first row of an image as a line.
+// drawProfiles is drawPlot for functions of a one-dimensional game, among its walls
+// and exits.
+func (s renderer) drawProfiles(p pane, plot chart.Plot, legend []string, width, height int) string {
+	plot.Room = s.room()
+	return s.drawPlot(s.withRoomLegend(p), plot, legend, width, height)
+}
+
+// curve is the first row of an image as a line, broken where it has no value.
 func curve(m raster.Image) [][]picture.Point {
-	points := make([]picture.Point, m.NX)
-	for i := range points {
-		points[i] = picture.Point{X: m.X[i], Y: m.At(i, 0)}
+	lines := [][]picture.Point{nil}
+	for i, x := range m.X {
+		if last := len(lines) - 1; !math.IsNaN(m.At(i, 0)) {
+			lines[last] = append(lines[last], picture.Point{X: x, Y: m.At(i, 0)})
+		} else if lines[last] != nil {
+			lines = append(lines, nil)
+		}
 	}
-	return [][]picture.Point{points}
+	return lines
 }
 
 // curves is a plot of functions of the window's first axis.

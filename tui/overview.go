@@ -40,13 +40,15 @@ var zooms = [...]struct {
 // overview has the plots on the left and the crowd on the right, with what
 // else fits under it.
 func (s renderer) overview() string {
-	right := min(s.width/2, mapPaneWidth(s.height-sliderRows))
+	right := min(s.width/2, s.mapPaneWidth(s.height-sliderRows))
 	left := s.width - right
-	mapHeight := mapPaneHeight(right) + sliderRows
+	mapHeight := s.mapPaneHeight(right) + sliderRows
 	var crowd string
 	switch rest := s.height - mapHeight; {
 	case rest < costsHeight:
 		crowd = s.densityPane(right, s.height)
+	case s.hasExits() && rest >= profileHeight:
+		crowd = stack(s.densityPane(right, mapHeight), s.insidePane(right, rest))
 	case s.discrete().Dim == 1 && rest >= profileHeight:
 		crowd = stack(s.densityPane(right, mapHeight), s.profilePane(right, rest))
 	default:
@@ -146,6 +148,10 @@ func (s renderer) historyPanes(width, height int) string {
 	t, line := s.theme, s.timeline(width)
 	top := height * 2 / 5
 	objective, bound := s.objectivePlot(line, width-2)
+	if s.hasExits() {
+		bound = stack(bound, s.fact("  "+t.Muted.Render("exited"), s.exited(), width-2))
+	}
+	objectiveHeight := top - 2 - lipgloss.Height(bound)
 	residuals, legend := s.residualPlot(line, width-2)
 	lines := flow(legend, width-2)
 	// Keep the legend to the same rows as its numbers change, so that the plot is still.
@@ -156,7 +162,7 @@ func (s renderer) historyPanes(width, height int) string {
 		lines = append(lines, "")
 	}
 	plotHeight := height - top - 2 - len(lines)
-	objective.Gutter = max(objective.LabelWidth(top-3), residuals.LabelWidth(plotHeight))
+	objective.Gutter = max(objective.LabelWidth(objectiveHeight), residuals.LabelWidth(plotHeight))
 	residuals.Gutter = objective.Gutter
 
 	upper := s.pane("objective", t.Strong.Render(s.figure(s.snapshot.Objective, max(3, min(width-17, 7)))))
@@ -166,7 +172,7 @@ func (s renderer) historyPanes(width, height int) string {
 		lower.caption = "since " + s.past.change
 	}
 	return stack(
-		upper.draw(t, stack(fit(t, s.charts.Plot(objective, width-2, top-3), width-2, top-3), bound), width, top),
+		upper.draw(t, stack(fit(t, s.charts.Plot(objective, width-2, objectiveHeight), width-2, objectiveHeight), bound), width, top),
 		lower.draw(t, stack(append(lines, s.charts.Plot(residuals, width-2, plotHeight))...), width, height-top),
 	)
 }

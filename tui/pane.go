@@ -13,6 +13,8 @@ import (
 type pane struct {
 	title, detail string
 	caption       string
+	// legend comes before the caption, whose clauses give way to it.
+	legend []string
 	// raised draws the border in the accent colour.
 	raised bool
 }
@@ -36,16 +38,29 @@ func (p pane) draw(t *theme.Theme, content string, width, height int) string {
 	if p.detail != "" && lipgloss.Width(p.title+p.detail)+5 <= width {
 		title += " " + p.detail
 	}
-	caption := ""
-	if p.caption != "" {
-		caption = t.Muted.Render(p.caption)
-	}
 	lines := []string{edge(b.TopLeft, title, b.Top, b.TopRight)}
 	side := style.Render(b.Left)
 	for _, line := range fitLines(t, content, width-2, height-2) {
 		lines = append(lines, side+line+side)
 	}
-	return stack(append(lines, edge(b.BottomLeft, caption, b.Bottom, b.BottomRight))...)
+	return stack(append(lines, edge(b.BottomLeft, p.footer(t, width-4), b.Bottom, b.BottomRight))...)
+}
+
+// footer is the legend and the caption.
+func (p pane) footer(t *theme.Theme, width int) string {
+	legend, caption := strings.Join(p.legend, " "), p.caption
+	if legend != "" {
+		for caption != "" && lipgloss.Width(legend+"  "+caption) > width {
+			caption = caption[:max(strings.LastIndex(caption, ", "), 0)]
+		}
+	}
+	switch {
+	case caption == "":
+		return legend
+	case legend != "":
+		legend += "  "
+	}
+	return legend + t.Muted.Render(caption)
 }
 
 // fit clips or pads a block of lines to exactly a size.

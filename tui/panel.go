@@ -9,6 +9,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -30,9 +31,17 @@ func (e *editor) facts(s *solver.Snapshot) [][2]string {
 	g := discrete.Of(e.solve.game)
 	functions := [2]string{"basis functions", count(g.Basis.Size())}
 	if game := e.solve.game; game.Cells() > 0 {
-		return [][2]string{
+		facts := [][2]string{
 			{"cells", e.theme.Text(gridSize(game))}, {e.theme.Text(diffusionSymbol), chart.Number(e.solve.problem.Diffusion, 4)}, functions,
 		}
+		if !picture.HasExits(g) {
+			return facts
+		}
+		exited := "-"
+		if s != nil {
+			exited = chart.Number(s.Exited, exitedDigits)
+		}
+		return append(facts, [2]string{"exited", exited})
 	}
 	paths, search, improvable := "-", "-", "-"
 	if s != nil {

@@ -99,15 +99,15 @@ func (s renderer) flow(w raster.Window, size image.Point) picture.Flow {
 // pathsMap draws the chosen paths in the plane, with the place of each and the
 // flow at the chosen time.
 func (s renderer) pathsMap(w raster.Window, chosen selection, size image.Point) chart.Map {
-	crowd, series := s.snapshot.Sample, s.pathStyles()
+	crowd, solution, series := s.snapshot.Sample, s.solution(), s.pathStyles()
 	project := func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.Y} }
 	if horizon := s.discrete().Horizon; crowd.Dimension == 1 {
 		project = func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.T * horizon} }
 	}
-	places := s.solution().Places(w, s.discrete().Time(s.node()))
+	places := solution.Places(w, s.discrete().Time(s.node()))
 	for kind, paths := range chosen {
 		for _, path := range paths {
-			series[kind].Lines = append(series[kind].Lines, picture.Segments(crowd, w, path, project)...)
+			series[kind].Lines = append(series[kind].Lines, solution.Segments(w, path, project)...)
 			if crowd.Dimension > 1 {
 				series[pathKinds].Lines = append(series[pathKinds].Lines, places[path:path+1])
 			}
@@ -129,30 +129,28 @@ func (s renderer) shadesPaths() bool { return !s.solution().Sampled || len(s.the
 // in the plane, with each of its axes against time beside it.
 func (s renderer) pathsView() string {
 	w, flat := s.window(), s.discrete().Dim == 1
-	left := mapPaneWidth(s.height - sliderRows)
+	left := s.mapPaneWidth(s.height - sliderRows)
 	if flat || s.width-left < narrowestPane {
 		left = s.width
 	}
 	legend := flow(s.pathsLegend(), left-2)
 	size := chart.MapRoom(left-3, s.height-2-sliderRows-len(legend), false)
 	if !flat {
-		size = chart.Square(size)
+		size = chart.Fit(size, w.Aspect())
 	}
 	chosen := s.selection(size, flat)
 	shown := len(chosen[plainPath]) + len(chosen[improvablePath]) + len(chosen[splitPath])
 	p := s.pane("paths", s.timeLabel(s.node()))
 	m := s.pathsMap(w, chosen, size)
-	p.caption = fmt.Sprintf("%s of %s, %s", count(shown), count(s.snapshot.Paths), s.mapCaption())
+	p.caption = fmt.Sprintf("%s of %s, %s", count(shown), count(s.snapshot.Paths), s.mapCaption(m))
 	if s.solution().Sampled {
-		if p.caption = s.axisNames(); s.shadesPaths() {
-			p.caption = s.mapCaption()
-		}
+		p.caption = s.mapCaption(m)
 		if len(m.Flow.Arrows) > 0 && !s.superseded {
 			p.detail += s.theme.Muted.Render(", speed to " + s.figure(m.Flow.Fastest, 2))
 		}
 	}
 	drawing := centre(stack(s.charts.Map(m, size), s.slider(size)), left-2, s.height-2-len(legend))
-	main := p.draw(s.theme, stack(append(legend, drawing)...), left, s.height)
+	main := s.withRoomLegend(p).draw(s.theme, stack(append(legend, drawing)...), left, s.height)
 	if left == s.width {
 		return main
 	}
@@ -185,13 +183,13 @@ func (s renderer) pathsLegend() []string {
 
 // coursePane plots one of the window's axes against time.
 func (s renderer) coursePane(w raster.Window, k, width, height int) string {
-	horizon, series := s.discrete().Horizon, s.pathStyles()
+	horizon, solution, series := s.discrete().Horizon, s.solution(), s.pathStyles()
 	project := func(p picture.Place) picture.Point {
 		return picture.Point{X: p.T * horizon, Y: [2]float64{p.X, p.Y}[k]}
 	}
 	for kind, paths := range s.selection(image.Pt(height*3/2, height), true) {
 		for _, path := range paths {
-			series[kind].Lines = append(series[kind].Lines, picture.Segments(s.snapshot.Sample, w, path, project)...)
+			series[kind].Lines = append(series[kind].Lines, solution.Segments(w, path, project)...)
 		}
 	}
 	plot := chart.Plot{X: chart.Axis{Max: horizon}, Y: chart.Axis{Min: w.Min[k], Max: w.Max[k]}, Series: series}

@@ -36,13 +36,20 @@ func (s renderer) cached(title string, draw func(p pane, width, height int) stri
 	}
 }
 
-// problemView shows the game's data above, and its kernel below.
+// problemView shows the game's data above, and its domain and kernel below.
 func (s renderer) problemView() string {
 	g, top := s.discrete(), s.height*11/20
 	kernelMap := s.cached("kernel K", s.kernelMapPane)
-	below := row(s.width, s.height-top, s.cached("kernel section", s.sectionPane), s.cached("spectrum", s.spectrumPane))
+	lower := []func(width, height int) string{s.cached("kernel section", s.sectionPane), s.cached("spectrum", s.spectrumPane)}
+	if s.roomSettings() != nil {
+		if g.Basis.Size() == 0 {
+			lower = nil
+		}
+		lower = slices.Insert(lower, 0, s.roomPane)
+	}
+	below := row(s.width, s.height-top, lower...)
 	if g.Dim == 1 {
-		right := min(mapPaneWidth(top), s.width/2)
+		right := min(s.mapPaneWidth(top), s.width/2)
 		return stack(beside(s.dataPane(s.width-right, top), kernelMap(right, top)), below)
 	}
 	panes := []func(width, height int) string{s.startPane, s.terminalPane}
@@ -78,20 +85,20 @@ func (s renderer) noKernel(p pane, width, height int) string {
 	return p.draw(s.theme, note(s.theme, remark, width-2, height-2), width, height)
 }
 
-// imagePane draws a function of the plane on a scale of its own.
-func (s renderer) imagePane(p pane, width, height int, w raster.Window, at func(nx, ny int) raster.Image) string {
-	size := squareIn(width, height, true)
+// imagePane draws a function of the plane on a scale of its own, with a room.
+func (s renderer) imagePane(p pane, width, height int, w raster.Window, room picture.Room, at func(nx, ny int) raster.Image) string {
+	size := s.mapIn(width, height, true)
 	m := s.emptyMap(w)
 	if s.discrete().Dim == 1 {
 		m.Y, m.Cursor = m.X, nil
 	}
-	m.Heat, m.Bar = at(s.charts.Pixels(size)), true
+	m.Heat, m.Bar, m.Room, p.legend = at(s.charts.Pixels(size)), true, room, s.charts.RoomKeys(room)
 	m.Scale.Min, m.Scale.Max = chart.Range(m.Heat.Values)
 	return s.drawMap(p, width, height, s.charts.Map(m, size))
 }
 
 func (s renderer) startPane(width, height int) string {
-	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.window(), s.start)
+	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.window(), s.room(), s.start)
 }
 
 func (s renderer) terminalPane(width, height int) string {
@@ -116,9 +123,9 @@ func costTitle(kind, name string, width int) string {
 
 func (s renderer) costPane(p pane, cost scalar.Function, t float64, width, height int) string {
 	if s.discrete().Dim > 2 && p.caption == "" {
-		p.caption = "other axes 0"
+		p.caption = "other axes " + s.otherAxes()
 	}
-	return s.imagePane(p, width, height, s.window(), func(nx, ny int) raster.Image {
+	return s.imagePane(p, width, height, s.window(), s.room(), func(nx, ny int) raster.Image {
 		return picture.Function(s.discrete(), cost, s.window(), t, nx, ny)
 	})
 }
@@ -142,7 +149,7 @@ func (s renderer) dataPane(width, height int) string {
 	if s.preview == nil {
 		add("m(x, T)", s.solution().Density(w, g.Horizon, n, 1), chart.Series{Style: t.Warn, Marker: chart.Lead})
 	}
-	return s.drawPlot(s.pane("start and costs", ""), curves(w, series...), legend, width, height)
+	return s.drawProfiles(s.pane("start and costs", ""), curves(w, series...), legend, width, height)
 }
 
 func (s renderer) kernelMapPane(p pane, width, height int) string {
@@ -150,12 +157,12 @@ func (s renderer) kernelMapPane(p pane, width, height int) string {
 	switch {
 	case g.Dim == 1:
 		w, p.caption = s.window(), "x across, y up"
-	case g.Domain.Bounded():
+	case g.Domain.Periodic():
 		p.caption = "K(x, 0)"
 	default:
 		p.caption = "K(x, centre)"
 	}
-	return s.imagePane(p, width, height, w, func(nx, ny int) raster.Image {
+	return s.imagePane(p, width, height, w, picture.Room{}, func(nx, ny int) raster.Image {
 		if g.Dim == 1 {
 			return picture.KernelSquare(g, w, max(nx, 2))
 		}

@@ -42,7 +42,7 @@ func spoil(s *solver.Snapshot, random *rand.Rand) {
 	for i := range s.History {
 		figures(&s.History[i])
 	}
-	hit(&s.Costs.Kinetic, &s.Costs.Running, &s.Costs.Interaction, &s.Costs.Terminal)
+	hit(&s.Costs.Kinetic, &s.Costs.Running, &s.Costs.Interaction, &s.Costs.Terminal, &s.Exited)
 	lists := [][]float64{s.Sample.Positions, s.Sample.Mass, s.Sample.Regret, s.Field}
 	if s.Value != nil {
 		lists = append(lists, s.Value.Values)
@@ -88,9 +88,9 @@ func checkFrame(frame string, width, height int, look theme.Look) error {
 }
 
 func TestAnyKeysSizesAndNumbers(t *testing.T) {
-	seeds, steps := 12, 130
+	seeds, steps := 15, 130
 	if os.Getenv("MFGTOP_LONG") == "1" {
-		seeds, steps = 48, 400
+		seeds, steps = 60, 400
 	}
 	keys := []string{"backspace", "界", "0.3", "jjl", "2", "3", "4", "5", "6", "tab", "+"}
 	for _, b := range allKeys(t) {
@@ -99,7 +99,8 @@ func TestAnyKeysSizesAndNumbers(t *testing.T) {
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(5, uint64(seed)))
-			plan := planFor(t, []string{lineGame, planeGame, spaceGame, noisyLineGame, noisyPlaneGame, noisyCubeGame}[seed%3+seed/6%2*3])
+			games := []string{lineGame, planeGame, spaceGame, noisyLineGame, noisyPlaneGame, noisyCubeGame, roomLineGame, roomPlaneGame, roomCubeGame}
+			plan := planFor(t, games[seed%3+seed/6%3*3])
 			plan.Base.Name = hostileText
 			look := theme.Look{Glyphs: theme.Glyphs(seed / 2 % 3), Colors: theme.Colors(seed % 4), Light: seed%5 == 1}
 			withHarness(t, &fakeHost{}, plan, look, func(r *harness) {

@@ -140,6 +140,14 @@ func (s renderer) axisNames() string {
 	return s.axisName(0) + s.theme.Right + " " + s.axisName(1) + s.theme.Up
 }
 
+// otherAxes says where a function of more than two axes is cut.
+func (s renderer) otherAxes() string {
+	if s.discrete().Domain.HasSides() {
+		return "mid"
+	}
+	return "0"
+}
+
 func (s renderer) timeLabel(node int) string {
 	g := s.discrete()
 	decimals := max(2, min(int(math.Ceil(-math.Log10(g.Step()))), 9))

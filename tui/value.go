@@ -72,7 +72,7 @@ func (s renderer) fieldPane(width, height int) string {
 	}
 	p.caption = s.axisNames()
 	if g.Dim > 2 {
-		p.caption += ", others 0"
+		p.caption += ", others " + s.otherAxes()
 	}
 	return s.layerPane(p, width, height, layer{"field", func(node, nx, ny int) raster.Image {
 		return picture.Field(g, s.snapshot.Field, s.window(), node, nx, ny)
@@ -80,10 +80,10 @@ func (s renderer) fieldPane(width, height int) string {
 }
 
 func (s renderer) layerPane(p pane, width, height int, l layer) string {
-	w, size := s.window(), squareIn(width, height, true)
+	w, size := s.window(), s.mapIn(width, height, true)
 	m := s.emptyMap(w)
 	m.Heat, m.Scale, m.Bar = s.image(l, s.node(), size), s.scale(l, w, size), true
-	return s.drawMap(p, width, height, s.charts.Map(m, size))
+	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(m, size))
 }
 
 // costsPane draws the four parts of the objective as bars.

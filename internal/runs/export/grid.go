@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -23,21 +24,14 @@ func gridTable(s *run.Stored, g *discrete.Game, name string) (run.Table, error) 
 	return run.Table{}, errors.New("there is no paths table with diffusion: the crowd is the density table, and sample_paths has a few paths drawn from it")
 }
 
-// velocity is the drift −∇u/c, by central differences.
+// velocity is the drift −∇u/c.
 func velocity(grid *solver.GridSolution, g *discrete.Game) run.Table {
 	return run.Table{Columns: gridColumns(g.Dim, axisNames("v", g.Dim)...), Rows: func(yield func([]float64) bool) {
-		side, size := len(grid.Axes[0]), len(grid.Value)/len(grid.Times)
+		cells, size := raster.NewCells(g, len(grid.Axes[0])), len(grid.Value)/len(grid.Times)
 		v := make([][]float64, g.Dim)
 		for node, t := range grid.Times {
-			u, stride := grid.Value[node*size:][:size], size
 			for j := range v {
-				stride /= side
-				v[j] = v[j][:0]
-				for cell := range u {
-					index := cell / stride % side
-					neighbour := func(offset int) float64 { return u[cell+(g.Domain.Fold(index+offset, side)-index)*stride] }
-					v[j] = append(v[j], (neighbour(-1)-neighbour(1))/(2*g.CellWidth(j)*g.Inertia[j]))
-				}
+				v[j] = cells.Velocity(grid.Value[node*size:][:size], j)
 			}
 			if !gridRows(yield, t, grid.Axes, v...) {
 				return

@@ -3,6 +3,7 @@ package raster
 import (
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -20,8 +21,8 @@ const (
 
 // Density is m(·, t) at a node, projected on the window's axes. Each path is a
 // Gaussian whose width follows the agents' spacing, and each cell holds its
-// mean density, so the image integrates to the mass inside the window. In one
-// dimension it has a single row.
+// mean density, so the image integrates to the mass inside the window. The
+// sides of a box reflect the Gaussians. In one dimension there is a single row.
 //
 // The placement α/(Q+1) leaves a gap at 0. So that a uniform crowd looks
 // uniform, an agent there is drawn at the middle of its share, (α−½)/Q, less
@@ -92,9 +93,9 @@ func (w *Window) drawnAt(k int, position, start []float64) float64 {
 // smoother spreads mass along one axis. Its bins are evenly spaced points
 // from one edge of the window to the other.
 type smoother struct {
-	from, size float64
-	periodic   bool
-	bins       [][]share
+	from, size      float64
+	periodic, sides bool
+	bins            [][]share
 }
 
 // share is the part of a bin's mass that goes to one cell.
@@ -104,28 +105,31 @@ type share struct {
 }
 
 func newSmoother(w Window, k, cells int) smoother {
-	s := smoother{from: w.Min[k], size: w.size(k), periodic: w.Periodic}
+	s := smoother{from: w.Min[k], size: w.size(k), periodic: w.Periodic, sides: w.Sides}
 	if cells == 1 {
 		// A single cell takes everything, also where this axis is not used.
 		return smoother{size: math.Inf(1), periodic: true, bins: [][]share{{{0, 1}}, {{0, 1}}}}
 	}
 	n := float64(cells)
 	width := widthPerCell // in cells
-	if wanted := w.width / s.size * n; wanted > width {
+	if wanted := w.width[k] / s.size * n; wanted > width {
 		width = min(wanted, n)
 	}
 	gaps := int(math.Ceil(binsPerWidth * n / width))
 	s.bins = make([][]share, gaps+1)
 	for i := range s.bins {
-		s.bins[i] = gaussianShares(n*float64(i)/float64(gaps), width, cells, s.periodic)
+		s.bins[i] = gaussianShares(n*float64(i)/float64(gaps), width, cells, w)
 	}
 	return s
 }
 
 // gaussianShares integrates a Gaussian over the cells. The shares sum to 1.
-func gaussianShares(centre, width float64, cells int, periodic bool) []share {
+func gaussianShares(centre, width float64, cells int, w Window) []share {
 	first, end := int(math.Floor(centre-reach*width)), int(math.Ceil(centre+reach*width))
-	if !periodic {
+	images := discrete.Torus()
+	if w.Sides {
+		images = discrete.Box([2]float64{0, 1})
+	} else if !w.Periodic {
 		first, end = max(first, 0), min(end, cells)
 	}
 	below := func(edge int) float64 { return math.Erf((float64(edge) - centre) / (width * math.Sqrt2)) }
@@ -134,7 +138,7 @@ func gaussianShares(centre, width float64, cells int, periodic bool) []share {
 	shares := make([]share, 0, end-first)
 	for cell := first; cell < end; cell++ {
 		next := below(cell + 1)
-		shares = append(shares, share{(cell%cells + cells) % cells, (next - previous) / total})
+		shares = append(shares, share{images.Fold(cell, cells), (next - previous) / total})
 		previous = next
 	}
 	return shares
@@ -145,6 +149,8 @@ func (s *smoother) locate(x float64) (bin int, towards float64, inside bool) {
 	u := (x - s.from) / s.size
 	if s.periodic {
 		u -= math.Floor(u)
+	} else if s.sides && math.Abs(u-0.5) < 0.5+roundoff {
+		u = max(0, min(u, 1)) // a path that rests on a side
 	}
 	if !(u >= 0 && u <= 1) {
 		return 0, 0, false

@@ -144,3 +144,26 @@ func BenchmarkDensity(b *testing.B) {
 }
 
 func valueRange(m Image) (lo, hi float64) { return slices.Min(m.Values), slices.Max(m.Values) }
+
+func TestSidesReflect(t *testing.T) {
+	g, crowd := uniform(2, 10, true)
+	g.Domain = discrete.Box([2]float64{-3, 3}, [2]float64{10, 12})
+	for i, share := range crowd.Positions {
+		lo, hi := g.Domain.Extent(i % 2)
+		crowd.Positions[i] = lo + share*(hi-lo)
+	}
+	w := Frame(g, crowd, firstAxes)
+	if w.Min != [2]float64{-3, 10} || w.Cover(w) != w || w.Aspect() != 3 {
+		t.Fatalf("the window is %+v", w)
+	}
+	if m := Density(crowd, w, 0, 90, 50); math.Abs(12*slices.Min(m.Values)-1) > 0.01 || math.Abs(12*slices.Max(m.Values)-1) > 0.01 {
+		t.Errorf("an even crowd on an area of 12 is drawn from %v to %v", slices.Min(m.Values), slices.Max(m.Values))
+	}
+
+	for path := range crowd.Len() {
+		crowd.At(path, 1)[0] = math.Nextafter(3, 4) + 1e-15
+	}
+	if m := Density(crowd, w, 1, 90, 50); math.Abs(integral(m, w, 2)-1) > 1e-12 || m.At(0, 25) != 0 {
+		t.Errorf("a crowd on the right side has mass %v, and density %v on the left", integral(m, w, 2), m.At(0, 25))
+	}
+}

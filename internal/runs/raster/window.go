@@ -15,10 +15,11 @@ type Window struct {
 	// Axes are the 0-based axes that run across and up.
 	Axes     [2]int
 	Min, Max [2]float64
-	Periodic bool
+	// Periodic says that the window is the torus, and Sides that it is a box.
+	Periodic, Sides bool
 
-	// width is the deviation of the Gaussian that each path is drawn as.
-	width float64
+	// width is the deviation, on each axis, of the Gaussian that a path is drawn as.
+	width [2]float64
 	// gapped is Q if the agents start at α/(Q+1), and otherwise 0.
 	gapped int
 }
@@ -45,14 +46,16 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 	if g.Dim == 1 {
 		axes = [2]int{}
 	}
-	w := Window{Axes: axes, Periodic: g.Domain.Periodic()}
+	w := Window{Axes: axes, Periodic: g.Domain.Periodic(), Sides: g.Domain.HasSides()}
 	for k, axis := range axes {
 		w.Min[k], w.Max[k] = g.Domain.Extent(axis)
 	}
 	if g.Noise != nil {
 		// Only a start of points is smoothed: by one step's noise, or else by a cell.
 		noise := math.Sqrt(2 * g.Noise.Diffusion * g.Step())
-		w.width = max(min(noise, w.size(0)/widthsPerWindow), widthPerSpacing*g.CellWidth(axes[0]))
+		for k, axis := range axes {
+			w.width[k] = max(min(noise, w.size(k)/widthsPerWindow), widthPerSpacing*g.CellWidth(axis))
+		}
 		return w
 	}
 	if g.Domain.Bounded() && g.Density != nil {
@@ -70,20 +73,39 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 	if !scalar.Finite(widest) {
 		widest = start
 	}
-	w.width = min(widthPerSpacing*math.Sqrt(start*widest), w.size(0)/widthsPerWindow)
+	width := min(widthPerSpacing*math.Sqrt(start*widest), max(w.size(0), w.size(1))/widthsPerWindow)
+	w.width = [2]float64{width, width}
 	if !g.Domain.Bounded() {
-		w.square(1 + 2*max(leastPadding, paddingWidths*w.width/w.size(0)))
+		w.square(1 + 2*max(leastPadding, paddingWidths*width/w.size(0)))
 	}
 	return w
 }
 
 // Cover returns w grown to hold other too. Its smoothing stays that of w.
+// It is square unless both are bounded domains.
 func (w Window) Cover(other Window) Window {
 	for k := range 2 {
 		w.Min[k], w.Max[k] = min(w.Min[k], other.Min[k]), max(w.Max[k], other.Max[k])
 	}
-	w.square(1)
+	if !w.Bounded() || !other.Bounded() {
+		w.Periodic, w.Sides = false, false
+		w.square(1)
+	}
 	return w
+}
+
+// Bounded reports whether the window is a whole domain, and so does not follow
+// the crowd.
+func (w Window) Bounded() bool { return w.Periodic || w.Sides }
+
+// Aspect is the width over the height at which the window is drawn. It is true to
+// scale, unless that would leave too thin a strip.
+func (w Window) Aspect() float64 {
+	const most = 4
+	if !w.Bounded() {
+		return 1
+	}
+	return max(1.0/most, min(w.size(0)/w.size(1), most))
 }
 
 func (w Window) size(k int) float64 { return w.Max[k] - w.Min[k] }
@@ -118,12 +140,14 @@ func (w *Window) smoothGrid(g *discrete.Game, crowd solver.Crowd) {
 			shown++
 		}
 	}
-	w.width = widthPerSpacing * w.size(0) / perAxis(shown)
-	if shown < len(g.Mass) {
-		w.width *= 2 // a sample of a grid is less even than the grid
+	for k := range w.width {
+		w.width[k] = widthPerSpacing * w.size(k) / perAxis(shown)
+		if shown < len(g.Mass) {
+			w.width[k] *= 2 // a sample of a grid is less even than the grid
+		}
 	}
 	q := math.Round(perAxis(len(g.Mass)))
-	if len(g.Starts) > 0 && math.Abs(g.Starts[0]*(q+1)-1) < roundoff {
+	if w.Periodic && len(g.Starts) > 0 && math.Abs(g.Starts[0]*(q+1)-1) < roundoff {
 		w.gapped = int(q)
 	}
 }

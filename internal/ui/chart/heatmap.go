@@ -28,6 +28,8 @@ type Map struct {
 	// Flow lies under Series.
 	Flow   picture.Flow
 	Series []Series
+	// Room fills the picture, and lies over all of those.
+	Room picture.Room
 	// Cursor is a y value to point at, or nil.
 	Cursor *float64
 }
@@ -77,6 +79,9 @@ const (
 	barRows   = 1
 )
 
+// A smaller picture than this is not drawn.
+const leastColumns, leastRows = 4, 2
+
 // MapRoom is the largest picture, in cells, that leaves room in a size for the
 // labels and, if wanted, a colour bar. It is empty if there is too little.
 func MapRoom(width, height int, bar bool) image.Point {
@@ -84,17 +89,20 @@ func MapRoom(width, height int, bar bool) image.Point {
 	if bar {
 		size.Y -= barRows
 	}
-	if size.X < 4 || size.Y < 2 {
+	if size.X < leastColumns || size.Y < leastRows {
 		return image.Point{}
 	}
 	return size
 }
 
-// Square is the largest picture within room that is square on screen, where a
-// cell is twice as tall as wide.
-func Square(room image.Point) image.Point {
-	rows := min(room.X/2, room.Y)
-	return image.Pt(2*rows, rows)
+// Fit is the largest picture within room whose width on screen is aspect times
+// its height. A cell is twice as tall as wide.
+func Fit(room image.Point, aspect float64) image.Point {
+	if room == (image.Point{}) {
+		return room
+	}
+	rows := max(min(int(float64(room.X)/(2*aspect)), room.Y), leastRows)
+	return image.Pt(max(min(int(math.Round(2*aspect*float64(rows))), room.X), leastColumns), rows)
 }
 
 // Pixels is the resolution at which a picture of so many cells is shown.
@@ -109,9 +117,9 @@ func (d *Drawer) usesRamp() bool {
 	return d.theme.Glyphs == theme.ASCII || d.theme.Colors == theme.NoColor
 }
 
-// Map draws a map whose picture has a size from MapRoom or Square.
+// Map draws a map whose picture has a size from MapRoom or Fit.
 func (d *Drawer) Map(m Map, size image.Point) string {
-	if size.X < 4 || size.Y < 2 {
+	if size.X < leastColumns || size.Y < leastRows {
 		return ""
 	}
 	x, y := m.X.wellScaled(), m.Y.wellScaled()
@@ -132,6 +140,7 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 	for _, s := range m.Series {
 		d.trace(c, area, x, y, s)
 	}
+	d.room(c, area, m.Room, func(ix, iy int) lipgloss.Color { return d.pixel(m, ix, iy, size) })
 	d.labelMap(c, area, x, y, !heated || d.usesRamp())
 	if m.Cursor != nil {
 		row := size.Y - 1 - dotIndex(max(0, min(y.share(*m.Cursor), 1)), size.Y*dotsDown)/dotsDown
@@ -205,14 +214,7 @@ func (d *Drawer) mapCell(m Map, size image.Point, column, row int) canvas.Cell {
 	t := d.theme
 	heated := len(m.Heat.Values) > 0
 	if heated && !d.usesRamp() {
-		lower, upper := d.pixel(m, column, 2*row, size), d.pixel(m, column, 2*row+1, size)
-		switch {
-		case lower == upper:
-			return canvas.NewCellWithStyle(' ', t.Plain.Background(lower))
-		case upper == "":
-			return canvas.NewCellWithStyle(lowerHalf, t.Plain.Foreground(lower))
-		}
-		return canvas.NewCellWithStyle(upperHalf, t.Plain.Foreground(upper).Background(lower))
+		return d.halves(d.pixel(m, column, 2*row, size), d.pixel(m, column, 2*row+1, size))
 	}
 	if level := m.Scale.level(sample(m.Heat, column, row, size.X, size.Y), len(ramp)); level > 0 {
 		return d.rampCell(level)
@@ -224,6 +226,18 @@ func (d *Drawer) mapCell(m Map, size image.Point, column, row int) canvas.Cell {
 		return canvas.NewCellWithStyle(hatch, t.Faint)
 	default:
 		return canvas.NewCellWithStyle(' ', t.Plain.Background(t.Shade[level]))
+	}
+}
+
+// halves is a cell of two pixels. The empty colour is the terminal's background.
+func (d *Drawer) halves(lower, upper lipgloss.Color) canvas.Cell {
+	switch plain := d.theme.Plain; {
+	case lower == upper:
+		return canvas.NewCellWithStyle(' ', plain.Background(lower))
+	case upper == "":
+		return canvas.NewCellWithStyle(lowerHalf, plain.Foreground(lower))
+	default:
+		return canvas.NewCellWithStyle(upperHalf, plain.Foreground(upper).Background(lower))
 	}
 }
 

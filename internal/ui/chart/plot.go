@@ -6,6 +6,9 @@ import (
 
 	"github.com/NimbleMarkets/ntcharts/canvas"
 	"github.com/NimbleMarkets/ntcharts/canvas/runes"
+	"github.com/charmbracelet/lipgloss"
+
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 )
 
 // Plot is a line chart.
@@ -14,6 +17,8 @@ type Plot struct {
 	Series []Series // later ones are drawn over earlier ones
 	// Rules are horizontal lines, and Marks vertical ones.
 	Rules, Marks []Guide
+	// Room is one of one dimension along X, drawn as bands over the series.
+	Room picture.Room
 	// Gutter is the least width of the y labels, to align stacked plots.
 	Gutter int
 	// Bare leaves out the x axis, for a plot stacked on another.
@@ -70,6 +75,7 @@ func (d *Drawer) Plot(p Plot, width, height int) string {
 	for _, s := range p.Series {
 		d.trace(c, area, x, y, s)
 	}
+	d.room(c, area, p.Room, func(int, int) lipgloss.Color { return "" })
 	for _, mark := range p.Marks {
 		d.mark(c, area, x.share(mark.At), mark.Label)
 	}

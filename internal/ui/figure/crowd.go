@@ -58,7 +58,7 @@ func (sub subject) traced() []member {
 func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
 	var lines []sheet.Line
 	for _, m := range sub.traced() {
-		for _, track := range picture.Tracks(sub.Crowd, sub.window, m.path) {
+		for _, track := range sub.solution.Tracks(sub.window, m.path) {
 			line := sheet.Line{Colour: sheet.Blue, Width: 0.9 * m.size}
 			line.Colour.A = 210
 			if sub.solution.Sampled {
@@ -91,14 +91,27 @@ func (sub subject) agents(members []member, t float64, colour color.NRGBA, label
 // The root scale shows where an obstacle begins.
 func (s *Scene) ground(t float64) sheet.Row {
 	row := s.plane()
-	if s.hasRunning() {
+	if !s.all(func(sub subject) bool { return !sub.hasGround() }) {
 		row.Grey = sheet.Axis{Label: s.runningLabel(t), Scale: sheet.Root}
 	}
 	return row
 }
 
-func (sub subject) ground(t float64) sheet.Panel {
+// hasGround reports whether there is a running cost to shade. One that is the same
+// everywhere and always would only turn the whole panel grey.
+func (sub subject) hasGround() bool {
 	if sub.game.Running == nil {
+		return false
+	}
+	if sub.game.Running.Shape().Timed {
+		return true
+	}
+	values := slices.DeleteFunc(sub.running(0, imageCells, imageCells).Values, math.IsNaN)
+	return len(values) > 0 && slices.Min(values) < slices.Max(values)
+}
+
+func (sub subject) ground(t float64) sheet.Panel {
+	if !sub.hasGround() {
 		return sheet.Panel{}
 	}
 	return sheet.Panel{Under: sub.heat(sub.running, t)}
@@ -107,7 +120,7 @@ func (sub subject) ground(t float64) sheet.Panel {
 func (s *Scene) paths() sheet.Row {
 	t := s.moment(0.5)
 	arrows := s.arrows(t)
-	return s.row(s.ground(t), func(sub subject) sheet.Panel {
+	return s.roomRow(s.ground(t), func(sub subject) sheet.Panel {
 		p := sub.ground(t)
 		if s.flat {
 			p.Lines = append(arrows(sub), sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} })...)
@@ -125,7 +138,7 @@ func (s *Scene) paths() sheet.Row {
 func (s *Scene) pathsInTime() sheet.Row {
 	row := s.plane()
 	row.Z, row.Colour = s.timeAxis(), s.timeAxis()
-	return s.row(row, func(sub subject) sheet.Panel {
+	return s.roomRow(row, func(sub subject) sheet.Panel {
 		return sheet.Panel{Lines: sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y, Z: at.T} })}
 	})
 }
@@ -143,7 +156,7 @@ func (s *Scene) densityPlane(t float64) sheet.Row {
 
 // showsGround reports whether a running cost lies under the density. A noisy
 // crowd is everywhere, so that grey would only falsify its colours.
-func (sub subject) showsGround() bool { return sub.game.Running != nil && !sub.solution.Sampled }
+func (sub subject) showsGround() bool { return !sub.solution.Sampled && sub.hasGround() }
 
 func (sub subject) densityPanel(t float64) (p sheet.Panel) {
 	if sub.showsGround() {
@@ -168,7 +181,7 @@ func (s *Scene) density() sheet.Row {
 	if t == anyTime && !s.flat {
 		row.Colour.Label = sheet.Math("m(x, T)")
 	}
-	return s.row(row, func(sub subject) sheet.Panel { return sub.densityPanel(timeOf(sub)) })
+	return s.roomRow(row, func(sub subject) sheet.Panel { return sub.densityPanel(timeOf(sub)) })
 }
 
 // profiles overlays M, m(·, T) and U, in the paper's colours.
@@ -179,7 +192,7 @@ func (s *Scene) profiles() sheet.Row {
 		label = sheet.Math("m(x, T)")
 	}
 	row := sheet.Row{X: s.space(0), Y: sheet.Axis{Label: "density, cost", Zero: true}}
-	return s.row(row, func(sub subject) sheet.Panel {
+	return s.roomRow(row, func(sub subject) sheet.Panel {
 		initial := sub.curve(sub.initial, 0, sheet.Blue)
 		final := sub.curve(sub.density, timeOf(sub), sheet.Green)
 		terminal := sub.curve(sub.terminal, 0, sheet.Orange)

@@ -5,12 +5,13 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 )
 
 const (
-	// arrowsAcross is the side of the lattice of arrows.
+	// arrowsAcross is the side of the lattice of arrows in a square panel.
 	arrowsAcross = 14
 	// longestArrow is the length of the fastest one, in spacings of the lattice.
 	// Lengths go by the root of the speed, which is greatest where no one is.
@@ -21,8 +22,15 @@ const (
 
 var arrowColour = color.NRGBA{R: 40, G: 40, B: 40, A: 255}
 
+// lattice is the number of arrows across and up, as evenly spaced in a panel of any shape.
+func lattice(w raster.Window) (nx, ny int) {
+	stretch := math.Sqrt(w.Aspect())
+	return int(math.Round(arrowsAcross * stretch)), int(math.Round(arrowsAcross / stretch))
+}
+
 func (sub subject) flow(t float64) picture.Flow {
-	return sub.solution.Flow(sub.window, t, arrowsAcross, arrowsAcross)
+	nx, ny := lattice(sub.window)
+	return sub.solution.Flow(sub.window, t, nx, ny)
 }
 
 // arrows returns what draws a run's flow at time t, on a scale that all runs share.
@@ -37,11 +45,12 @@ func (s *Scene) arrows(t float64) func(subject) []sheet.Line {
 	}
 	label += sheet.Plain(", up to " + strconv.FormatFloat(fastest, 'g', 3, 64))
 	plane := s.plane()
-	// An arrow is laid out in shares of the panel, whose axes may differ in their units.
-	across, up := plane.X.Max-plane.X.Min, plane.Y.Max-plane.Y.Min
+	// An arrow is laid out in spacings of the lattice, as the axes may differ in their units.
+	nx, ny := lattice(s.window)
+	across, up := (plane.X.Max-plane.X.Min)/float64(nx), (plane.Y.Max-plane.Y.Min)/float64(ny)
 	return func(sub subject) (lines []sheet.Line) {
 		for _, a := range sub.flow(t).Arrows {
-			length := longestArrow / arrowsAcross * math.Sqrt(a.Speed()/fastest)
+			length := longestArrow * math.Sqrt(a.Speed()/fastest)
 			angle := math.Atan2(a.Velocity.Y/up, a.Velocity.X/across)
 			move := func(from sheet.Point, by, turn float64) sheet.Point {
 				sin, cos := math.Sincos(angle + turn)

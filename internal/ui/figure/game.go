@@ -11,13 +11,13 @@ import (
 const curveWidth = 1.1
 
 func (s *Scene) initial() sheet.Row {
-	row := s.function(sheet.Math("M(x)"), func(sub subject) sampler { return sub.initial })
+	row := s.function(s.roomRow, sheet.Math("M(x)"), func(sub subject) sampler { return sub.initial })
 	row.Y.Zero, row.Colour.Zero, row.Map = true, true, sheet.Amount
 	return row
 }
 
 func (s *Scene) terminal() sheet.Row {
-	return s.function(s.terminalLabel(), func(sub subject) sampler { return sub.terminal })
+	return s.function(s.roomRow, s.terminalLabel(), func(sub subject) sampler { return sub.terminal })
 }
 
 // atMeanDensity ends the label of a cost that depends on the density.
@@ -30,21 +30,26 @@ func (s *Scene) terminalLabel() sheet.Text {
 	return sheet.Math("U(x)") + atMeanDensity
 }
 
-// function shows a function of x alone, as a curve or as an image.
-func (s *Scene) function(label sheet.Text, of func(subject) sampler) sheet.Row {
+// function shows a function of x alone, as a curve or as an image. rowOf is row
+// or roomRow.
+func (s *Scene) function(rowOf func(sheet.Row, func(subject) sheet.Panel) sheet.Row, label sheet.Text, of func(subject) sampler) sheet.Row {
 	if s.flat {
-		return s.row(sheet.Row{X: s.space(0), Y: sheet.Axis{Label: label}}, func(sub subject) sheet.Panel {
+		return rowOf(sheet.Row{X: s.space(0), Y: sheet.Axis{Label: label}}, func(sub subject) sheet.Panel {
 			return sheet.Panel{Lines: []sheet.Line{sub.curve(of(sub), 0, sheet.Blue)}}
 		})
 	}
-	return s.heats(label, 0, of)
+	return rowOf(s.heatPanels(label, 0, of))
 }
 
 // heats shows a function of x and t over the scene's plane.
 func (s *Scene) heats(label sheet.Text, t float64, of func(subject) sampler) sheet.Row {
+	return s.roomRow(s.heatPanels(label, t, of))
+}
+
+func (s *Scene) heatPanels(label sheet.Text, t float64, of func(subject) sampler) (sheet.Row, func(subject) sheet.Panel) {
 	row := s.plane()
 	row.Colour.Label = label
-	return s.row(row, func(sub subject) sheet.Panel { return sheet.Panel{Heat: sub.heat(of(sub), t)} })
+	return row, func(sub subject) sheet.Panel { return sheet.Panel{Heat: sub.heat(of(sub), t)} }
 }
 
 func (s *Scene) running() sheet.Row {
@@ -64,7 +69,7 @@ func (s *Scene) runningLabel(t float64) sheet.Text {
 }
 
 func (s *Scene) kernel() sheet.Row {
-	row := s.function(s.kernelLabel(), func(sub subject) sampler { return sub.kernel })
+	row := s.function(s.row, s.kernelLabel(), func(sub subject) sampler { return sub.kernel })
 	if !s.flat {
 		return row
 	}
@@ -81,7 +86,7 @@ func (s *Scene) kernel() sheet.Row {
 }
 
 func (s *Scene) kernelLabel() sheet.Text {
-	if s.all(func(sub subject) bool { return sub.game.Domain.Bounded() }) {
+	if s.all(func(sub subject) bool { return sub.game.Domain.Periodic() }) {
 		return sheet.Math("K(x, 0)")
 	}
 	return sheet.Math("K(x, y), y") + " at the centre"

@@ -30,6 +30,7 @@ var kinds = []kind{
 	{"profiles", single((*Scene).profiles), func(s *Scene) bool { return s.flat }},
 	{"snapshots", (*Scene).snapshots, func(s *Scene) bool { return !s.flat }},
 	{"value", single((*Scene).value), (*Scene).hasValue},
+	{"inside", single((*Scene).inside), (*Scene).hasExits},
 	{"convergence", (*Scene).convergence, nil},
 }
 
@@ -74,16 +75,21 @@ func (s *Scene) hasValue() bool {
 	})
 }
 
-// overview has the rows of the paper's two comparisons.
+// overview has the rows of the paper's two comparisons and, with exits, the share inside.
 func (s *Scene) overview() sheet.Page {
 	var rows []sheet.Row
 	if s.hasKernel() {
 		rows = append(rows, s.kernel())
 	}
 	if s.flat {
-		return stack(append(rows, s.paths(), s.density(), s.profiles())...)
+		rows = append(rows, s.paths(), s.density(), s.profiles())
+	} else {
+		rows = append(rows, s.pathsInTime(), s.paths(), s.density())
 	}
-	return stack(append(rows, s.pathsInTime(), s.paths(), s.density())...)
+	if s.hasExits() {
+		rows = append(rows, s.inside())
+	}
+	return stack(rows...)
 }
 
 // snapshots has a line of panels for each run, all on one colour scale.
@@ -94,7 +100,7 @@ func (s *Scene) snapshots() sheet.Page {
 		for i := range moments {
 			t := sub.game.Horizon * float64(i) / (moments - 1)
 			p := sub.densityPanel(t)
-			p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.clock(short(t))
+			p.Title, p.Subtitle, p.Regions = sheet.Plain(sub.Title), sub.clock(short(t)), sub.room()
 			row.Panels = append(row.Panels, p)
 		}
 	}
@@ -116,7 +122,7 @@ func (s *Scene) Film() iter.Seq[sheet.Page] {
 		for _, sub := range s.subjects {
 			t := min(s.horizon*float64(i)/(frames-1), sub.game.Horizon)
 			p := sub.filmPanel(t)
-			p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.clock(fixed(t, s.horizon))
+			p.Title, p.Subtitle, p.Regions = sheet.Plain(sub.Title), sub.clock(fixed(t, s.horizon)), sub.room()
 			film.Panels = append(film.Panels, p)
 		}
 	}

@@ -163,7 +163,7 @@ func (s *Scene) plane() sheet.Row {
 	if s.flat {
 		return sheet.Row{X: s.space(0), Y: s.timeAxis()}
 	}
-	return sheet.Row{X: s.space(0), Y: s.space(1)}
+	return sheet.Row{X: s.space(0), Y: s.space(1), Aspect: s.window.Aspect()}
 }
 
 // anyTime stands for the time of a row whose panels each have their own.

@@ -13,27 +13,36 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// Function samples M, U or V at time t, with the other axes at 0. A nil
-// function is 0 everywhere.
+// Function samples M, U or V at time t, with the other axes at 0 or, in a box, at
+// their middles. A nil function is 0. In walls and exits it is NaN.
 func Function(g *discrete.Game, f scalar.Function, w raster.Window, t float64, nx, ny int) raster.Image {
 	if f == nil {
 		return raster.NewImage(w, g.Dim, nx, ny)
 	}
-	return sample(g.Dim, w, nx, ny, func(points []float64) []float64 {
+	return sample(g, w, nx, ny, inFreeCells(g, func(points []float64) []float64 {
 		return scalar.Sample(f, g.Dim, points, t)
-	})
+	}))
 }
 
-// initial samples the formula for M, scaled to a mean of 1.
+// initial samples the formula for M, scaled to mass 1.
 func initial(g *discrete.Game, w raster.Window, nx, ny int) raster.Image {
-	m, mean := Function(g, g.Density, w, 0, nx, ny), 0.0
+	m, mass := Function(g, g.Density, w, 0, nx, ny), 0.0
 	for _, v := range m.Values {
-		mean += v / float64(len(m.Values))
+		mass += v * volume(g) / float64(len(m.Values))
 	}
 	for i := range m.Values {
-		m.Values[i] /= mean
+		m.Values[i] /= mass
 	}
 	return m
+}
+
+// volume is that of a bounded domain.
+func volume(g *discrete.Game) float64 {
+	v := 1.0
+	for j := range g.Dim {
+		v *= g.Domain.Length(j)
+	}
+	return v
 }
 
 // Field samples the interaction a·φ at a node, where field has the shape
@@ -43,15 +52,29 @@ func Field(g *discrete.Game, field []float64, w raster.Window, node, nx, ny int)
 	if size == 0 || node < 0 || len(field) < (node+1)*size {
 		return raster.NewImage(w, g.Dim, nx, ny)
 	}
-	return sample(g.Dim, w, nx, ny, func(points []float64) []float64 {
-		return basis.Sum(g.Basis, g.Dim, field[node*size:][:size], points)
-	})
+	return sample(g, w, nx, ny, inFreeCells(g, series(g, field[node*size:][:size])))
 }
 
-// Anchor is the point y of Kernel: 0 on the torus, and the middle of
-// the window in open space.
+// series is the sum of the basis with some coefficients.
+func series(g *discrete.Game, coefficients []float64) func(points []float64) []float64 {
+	return func(points []float64) []float64 { return basis.Sum(g.Basis, g.Dim, coefficients, points) }
+}
+
+// origin is the point through which a function of many axes is cut: 0, or the
+// centre of a box.
+func origin(g *discrete.Game) []float64 {
+	x := make([]float64, g.Dim)
+	for j := 0; j < g.Dim && g.Domain.HasSides(); j++ {
+		lo, hi := g.Domain.Extent(j)
+		x[j] = (lo + hi) / 2
+	}
+	return x
+}
+
+// Anchor is the point y of Kernel: 0 on the torus, and otherwise the middle of
+// the window.
 func Anchor(g *discrete.Game, w raster.Window) []float64 {
-	y := make([]float64, g.Dim)
+	y := origin(g)
 	if !g.Domain.Bounded() {
 		for k := range min(g.Dim, 2) {
 			y[w.Axes[k]] = (w.Min[k] + w.Max[k]) / 2
@@ -62,7 +85,7 @@ func Anchor(g *discrete.Game, w raster.Window) []float64 {
 
 // Kernel is K(·, y) at the Anchor, as the solver has it.
 func Kernel(g *discrete.Game, w raster.Window, nx, ny int) raster.Image {
-	return Field(g, fieldOf(g, Anchor(g, w)), w, 0, nx, ny)
+	return kernelAt(g, Anchor(g, w), w, nx, ny)
 }
 
 // KernelSection is Kernel, and the same before truncation. The second image
@@ -73,7 +96,7 @@ func KernelSection(g *discrete.Game, w raster.Window, nx, ny int) (truncated, ex
 	if g.Exact == nil {
 		return truncated, raster.Image{}
 	}
-	return truncated, sample(g.Dim, w, nx, ny, func(points []float64) []float64 {
+	return truncated, sample(g, w, nx, ny, func(points []float64) []float64 {
 		values := make([]float64, 0, len(points)/g.Dim)
 		for x := range slices.Chunk(points, g.Dim) {
 			values = append(values, g.Exact(x, y))
@@ -86,25 +109,27 @@ func KernelSection(g *discrete.Game, w raster.Window, nx, ny int) (truncated, ex
 // across and y up.
 func KernelSquare(g *discrete.Game, w raster.Window, n int) raster.Image {
 	ys := w.Centres(0, n)
-	m := raster.OverTime(n-1, func(i int) raster.Image { return Field(g, fieldOf(g, ys[i:i+1]), w, 0, n, 1) })
+	m := raster.OverTime(n-1, func(i int) raster.Image { return kernelAt(g, ys[i:i+1], w, n, 1) })
 	m.Y = ys
 	return m
 }
 
-// fieldOf is the field that a unit mass at y makes.
-func fieldOf(g *discrete.Game, y []float64) []float64 {
+// kernelAt is the field that a unit mass at y makes. A kernel knows of no walls.
+func kernelAt(g *discrete.Game, y []float64, w raster.Window, nx, ny int) raster.Image {
 	field := make([]float64, g.Basis.Size())
-	if len(field) > 0 {
-		g.Kernel.Apply(field, basis.Values(g.Basis, g.Dim, y))
+	if len(field) == 0 {
+		return raster.NewImage(w, g.Dim, nx, ny)
 	}
-	return field
+	g.Kernel.Apply(field, basis.Values(g.Basis, g.Dim, y))
+	return sample(g, w, nx, ny, series(g, field))
 }
 
 // sample evaluates f at the cell centres, in batches of bounded size.
-func sample(dim int, w raster.Window, nx, ny int, f func(points []float64) []float64) raster.Image {
+func sample(g *discrete.Game, w raster.Window, nx, ny int, f func(points []float64) []float64) raster.Image {
+	dim := g.Dim
 	m := raster.NewImage(w, dim, nx, ny)
 	batch := min(max(64, 1<<18/dim), len(m.Values))
-	points := make([]float64, batch*dim)
+	points := slices.Repeat(origin(g), batch)
 	for from := 0; from < len(m.Values); from += batch {
 		n := min(batch, len(m.Values)-from)
 		for i := range n {
@@ -136,6 +161,9 @@ func interpolate(u *solver.ValueFunction, w raster.Window, t float64, nx, ny int
 		}
 		along[k] = make([]bracket, len(centres))
 		for i, x := range centres {
+			if w.Sides {
+				x = max(grid[0], min(x, grid[len(grid)-1]))
+			}
 			along[k][i] = between(grid, x, w.Periodic, stride)
 		}
 	}

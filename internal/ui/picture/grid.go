@@ -1,8 +1,11 @@
 package picture
 
 import (
+	"iter"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/engine/grid"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -19,7 +22,8 @@ type gridCrowd struct {
 	// side is the number of cells on an axis, and count that on all.
 	side, count int
 	// m and u hold count numbers for each time, or are nil.
-	m, u []float64
+	m, u  []float64
+	cells raster.Cells
 }
 
 func newGridCrowd(g *discrete.Game, s *solver.Snapshot, whole *solver.GridSolution) gridCrowd {
@@ -45,6 +49,7 @@ func newGridCrowd(g *discrete.Game, s *solver.Snapshot, whole *solver.GridSoluti
 	if len(c.u) != len(c.m) {
 		c.u = nil
 	}
+	c.cells = raster.NewCells(g, c.side)
 	return c
 }
 
@@ -53,10 +58,7 @@ func (c gridCrowd) stride(axis int) int {
 	return int(math.Pow(float64(c.side), float64(c.game.Dim-1-axis)))
 }
 
-func (c gridCrowd) length(axis int) float64 {
-	lo, hi := c.game.Domain.Extent(axis)
-	return hi - lo
-}
+func (c gridCrowd) cellVolume() float64 { return volume(c.game) / float64(c.count) }
 
 // at is a function at the i-th of the times.
 func (c gridCrowd) at(values []float64, i int) []float64 { return values[i*c.count:][:c.count] }
@@ -71,31 +73,34 @@ func (c gridCrowd) density(w raster.Window, t float64, nx, ny int) raster.Image 
 		return raster.NewImage(w, c.game.Dim, nx, ny)
 	}
 	return c.atTime(t, func(i int) raster.Image {
+		m := c.at(c.m, i)
 		if i == 0 && c.game.Density == nil {
-			return raster.Density(c.occupied(), w, 0, nx, ny)
-		}
-		m := c.image(c.at(c.m, i), nil, w, nx, ny)
-		if axis, found := c.hidden(w); found {
-			for i := range m.Values {
-				m.Values[i] *= c.length(axis)
+			if !hasRoom(c.game) {
+				return raster.Density(c.occupied(), w, 0, nx, ny)
 			}
+			m = c.cells.Spread(m, w)
 		}
-		return m
+		return c.resampled(w, nx, ny, func(first int) float64 { return c.integral(m, w, first) })
 	})
+}
+
+func (c gridCrowd) inside() []Point {
+	shares := make([]Point, len(c.times))
+	for i, t := range c.times {
+		shares[i] = Point{t, floats.Sum(c.at(c.m, i)) * c.cellVolume()}
+	}
+	return shares
 }
 
 // occupied is the start as points, to be smoothed as paths are. Points that each
 // fill one cell would take up the whole colour scale.
 func (c gridCrowd) occupied() solver.Crowd {
-	points, volume := solver.Crowd{Dimension: c.game.Dim}, 1/float64(c.count)
-	for j := range c.game.Dim {
-		volume *= c.length(j)
-	}
+	points := solver.Crowd{Dimension: c.game.Dim}
 	centres := discrete.Lattice(c.axes...)
 	for cell, m := range c.at(c.m, 0) {
 		if m > 0 {
 			points.Positions = append(points.Positions, centres[cell*points.Dimension:][:points.Dimension]...)
-			points.Mass = append(points.Mass, m*volume)
+			points.Mass = append(points.Mass, m*c.cellVolume())
 		}
 	}
 	return points
@@ -127,16 +132,18 @@ func (c gridCrowd) velocity(w raster.Window, k int, t float64, nx, ny int) raste
 	if c.u == nil {
 		return raster.Image{}
 	}
-	g, axis := c.game, w.Axes[k]
-	stride, scale := c.stride(axis), -float64(c.side)/(2*c.length(axis)*g.Inertia[axis])
 	return c.atTime(t, func(i int) raster.Image {
-		u, v := c.at(c.u, i), make([]float64, c.count)
-		for cell := range v {
-			index := cell / stride % c.side
-			next, previous := g.Domain.Fold(index+1, c.side)-index, g.Domain.Fold(index-1, c.side)-index
-			v[cell] = scale * (u[cell+next*stride] - u[cell+previous*stride])
+		v, m := c.cells.Velocity(c.at(c.u, i), w.Axes[k]), c.at(c.m, i)
+		if !hasRoom(c.game) {
+			return c.image(v, m, w, nx, ny)
 		}
-		return c.image(v, c.at(c.m, i), w, nx, ny)
+		// A mean over a wide cell would mix the flows on the two sides of a wall.
+		fine, coarse := c.image(v, m, w, c.side, c.side), raster.NewImage(w, c.game.Dim, nx, ny)
+		for n := range coarse.Values {
+			ix, iy := n/coarse.NY, n%coarse.NY
+			coarse.Values[n] = fine.At((2*ix+1)*fine.NX/(2*coarse.NX), (2*iy+1)*fine.NY/(2*coarse.NY))
+		}
+		return coarse
 	})
 }
 
@@ -172,22 +179,52 @@ func (c gridCrowd) atTime(t float64, at func(i int) raster.Image) raster.Image {
 // image resamples a function on the cells. Over the hidden axis it takes the mean
 // by some weights, which are equal if nil.
 func (c gridCrowd) image(values, weights []float64, w raster.Window, nx, ny int) raster.Image {
+	return c.resampled(w, nx, ny, func(first int) float64 { return c.mean(values, weights, w, first) })
+}
+
+// resampled is the image of a function of the cells that begin each line of sight.
+// Among walls and exits a pixel is the mean over its free part, and NaN if it has none.
+func (c gridCrowd) resampled(w raster.Window, nx, ny int, at func(first int) float64) raster.Image {
+	if !hasRoom(c.game) {
+		return c.means(w, nx, ny, at)
+	}
+	whereFree := func(at func(first int) float64) raster.Image {
+		return c.means(w, nx, ny, func(first int) float64 {
+			for cell := range c.lineOfSight(w, first) {
+				if c.cells.Free(cell) {
+					return at(first)
+				}
+			}
+			return 0
+		})
+	}
+	m := whereFree(at)
+	floats.Div(m.Values, whereFree(func(int) float64 { return 1 }).Values)
+	return m
+}
+
+// means is resampled without regard to walls and exits.
+func (c gridCrowd) means(w raster.Window, nx, ny int, at func(first int) float64) raster.Image {
 	m := raster.NewImage(w, c.game.Dim, nx, ny)
 	if m.NX == 0 {
 		return m
 	}
 	resample := func(line []float64, to int) []float64 { return grid.Resample(c.game.Domain, line, 1, c.side, to) }
+	across, up := c.stride(w.Axes[0]), c.stride(w.Axes[1])
+	line := make([]float64, c.side)
+	row := func(j int) []float64 {
+		for i := range line {
+			line[i] = at(i*across + j*up)
+		}
+		return resample(line, m.NX)
+	}
 	if c.game.Dim == 1 {
-		m.Values = resample(values, m.NX)
+		m.Values = row(0)
 		return m
 	}
-	across, up := c.stride(w.Axes[0]), c.stride(w.Axes[1])
-	line, rows := make([]float64, c.side), make([][]float64, c.side)
+	rows := make([][]float64, c.side)
 	for j := range rows {
-		for i := range line {
-			line[i] = c.mean(values, weights, w, i*across+j*up)
-		}
-		rows[j] = resample(line, m.NX)
+		rows[j] = row(j)
 	}
 	for ix := range m.NX {
 		for j, row := range rows {
@@ -198,20 +235,45 @@ func (c gridCrowd) image(values, weights []float64, w raster.Window, nx, ny int)
 	return m
 }
 
-// mean runs along the hidden axis from its first cell.
+// lineOfSight is the cells along the hidden axis from its first, or that cell
+// alone if no axis is hidden.
+func (c gridCrowd) lineOfSight(w raster.Window, first int) iter.Seq[int] {
+	stride, length := 1, 1
+	if axis, found := c.hidden(w); found {
+		stride, length = c.stride(axis), c.side
+	}
+	return func(yield func(int) bool) {
+		for i := 0; i < length && yield(first+i*stride); i++ {
+		}
+	}
+}
+
+// integral is that of a density along a line of sight.
+func (c gridCrowd) integral(m []float64, w raster.Window, first int) (sum float64) {
+	for cell := range c.lineOfSight(w, first) {
+		sum += m[cell]
+	}
+	if axis, found := c.hidden(w); found {
+		sum *= c.game.Domain.Length(axis) / float64(c.side)
+	}
+	return sum
+}
+
+// mean is that over the free cells of a line of sight.
 func (c gridCrowd) mean(values, weights []float64, w raster.Window, first int) float64 {
 	const leastWeight = 1e-100 // makes the weights equal where no one is
-	axis, found := c.hidden(w)
-	if !found {
+	if _, found := c.hidden(w); !found {
 		return values[first]
 	}
-	stride, sum, total := c.stride(axis), 0.0, 0.0
-	for cell := first; cell < first+c.side*stride; cell += stride {
+	sum, total := 0.0, 0.0
+	for cell := range c.lineOfSight(w, first) {
 		weight := 1.0
 		if weights != nil {
 			weight = weights[cell] + leastWeight
 		}
-		sum, total = sum+weight*values[cell], total+weight
+		if c.cells.Free(cell) {
+			sum, total = sum+weight*values[cell], total+weight
+		}
 	}
 	return sum / total
 }

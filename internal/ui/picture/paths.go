@@ -34,16 +34,21 @@ func (pathCrowd) congestion(raster.Window, float64, int, int) raster.Image { ret
 
 func (pathCrowd) velocity(raster.Window, int, float64, int, int) raster.Image { return raster.Image{} }
 
+func (c pathCrowd) inside() []Point { return []Point{{0, 1}, {c.game.Horizon, 1}} }
+
 // Places lists where in the window each path is at time t. In one dimension Y is 0.
+// An agent that has left by an exit is at NaN.
 func (s Solution) Places(w raster.Window, t float64) []Point {
 	moved := project(s.Paths, w, float64(s.Paths.Steps)*min(t/s.game.Horizon, 1))
 	places := make([]Point, moved.Len())
 	for path := range places {
 		var x [2]float64
-		for k, v := range moved.At(path, 1) {
-			x[k] = s.game.Domain.Wrap(v)
+		copy(x[:], moved.At(path, 1))
+		at := Point{x[0], x[1]}
+		if hasRoom(s.game) {
+			at = s.placeOnWalk(w, path, min(t/s.game.Horizon, 1))
 		}
-		places[path] = Point{x[0], x[1]}
+		places[path] = Point{s.game.Domain.Wrap(at.X), s.game.Domain.Wrap(at.Y)}
 	}
 	return places
 }

@@ -19,8 +19,8 @@ type Point struct{ X, Y float64 }
 type Place struct{ X, Y, T float64 }
 
 // Segments is a path's Tracks as they are projected on a plane.
-func Segments(crowd solver.Crowd, w raster.Window, path int, project func(Place) Point) (segments [][]Point) {
-	for _, track := range Tracks(crowd, w, path) {
+func (s Solution) Segments(w raster.Window, path int, project func(Place) Point) (segments [][]Point) {
+	for _, track := range s.Tracks(w, path) {
 		segment := make([]Point, len(track))
 		for i, p := range track {
 			segment[i] = project(p)
@@ -33,18 +33,34 @@ func Segments(crowd solver.Crowd, w raster.Window, path int, project func(Place)
 // Tracks is a path as polylines in space and time. On the torus each lies in
 // the unit square, and one ends on the edge opposite to where the next
 // begins. Steps that are not finite are left out. In one dimension Y is 0.
-func Tracks(crowd solver.Crowd, w raster.Window, path int) [][]Place {
-	place := func(node int) Place {
+// A sample path keeps out of walls, and ends at an exit.
+func (s Solution) Tracks(w raster.Window, path int) [][]Place {
+	if hasRoom(s.game) {
+		places, _ := s.walk(w, path)
+		return join(places, w)
+	}
+	return join(nodes(s.Paths, w, path), w)
+}
+
+// nodes lists a path's places.
+func nodes(crowd solver.Crowd, w raster.Window, path int) []Place {
+	places := make([]Place, crowd.Steps+1)
+	for node := range places {
 		x := crowd.At(path, node)
 		p := Place{X: x[w.Axes[0]], T: float64(node) / float64(crowd.Steps)}
 		if crowd.Dimension > 1 {
 			p.Y = x[w.Axes[1]]
 		}
-		return p
+		places[node] = p
 	}
-	t := tracer{room: crowd.Steps + 2}
-	for node := range crowd.Steps {
-		a, b := place(node), place(node+1)
+	return places
+}
+
+// join draws straight steps from each place to the next.
+func join(places []Place, w raster.Window) [][]Place {
+	t := tracer{capacity: len(places) + 1}
+	for i := 1; i < len(places); i++ {
+		a, b := places[i-1], places[i]
 		switch length := math.Abs(b.X-a.X) + math.Abs(b.Y-a.Y); {
 		case !scalar.Finite(length), w.Periodic && length > maxWraps:
 			t.open = false
@@ -59,10 +75,10 @@ func Tracks(crowd solver.Crowd, w raster.Window, path int) [][]Place {
 
 // tracer joins pieces of a path for as long as they lie in the same tile.
 type tracer struct {
-	tracks [][]Place
-	room   int
-	tile   Point
-	open   bool
+	tracks   [][]Place
+	capacity int
+	tile     Point
+	open     bool
 }
 
 // wrap adds the step from a to b, split at every whole X and Y.
@@ -100,7 +116,7 @@ func crossing(a, b float64) float64 {
 
 func (t *tracer) add(a, b Place, tile Point) {
 	if !t.open || tile != t.tile {
-		t.tracks = append(t.tracks, append(make([]Place, 0, t.room), Place{a.X - tile.X, a.Y - tile.Y, a.T}))
+		t.tracks = append(t.tracks, append(make([]Place, 0, t.capacity), Place{a.X - tile.X, a.Y - tile.Y, a.T}))
 		t.tile, t.open = tile, true
 	}
 	last := &t.tracks[len(t.tracks)-1]

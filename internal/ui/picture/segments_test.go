@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -22,7 +23,7 @@ func overTime(p Place) Point { return Point{p.X, p.T} }
 func inPlane(p Place) Point  { return Point{p.X, p.Y} }
 
 func TestSegmentsAreCutAtTheEdge(t *testing.T) {
-	got := Segments(onePath(1, 0.25, -0.25, -0.5), torus, 0, overTime)
+	got := segments(onePath(1, 0.25, -0.25, -0.5), torus, 0, overTime)
 	want := [][]Point{{{0.25, 0}, {0, 0.25}}, {{1, 0.25}, {0.75, 0.5}, {0.5, 1}}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -30,7 +31,7 @@ func TestSegmentsAreCutAtTheEdge(t *testing.T) {
 }
 
 func TestSegmentsSkipWhatCannotBeDrawn(t *testing.T) {
-	got := Segments(onePath(1, 0.5, 0.75, math.NaN(), 1e300, 0.5), torus, 0, overTime)
+	got := segments(onePath(1, 0.5, 0.75, math.NaN(), 1e300, 0.5), torus, 0, overTime)
 	if want := [][]Point{{{0.5, 0}, {0.75, 0.25}}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -51,7 +52,7 @@ func TestSegmentsKeepTheirLengthInsideTheSquare(t *testing.T) {
 			}
 		}
 		length := 0.0
-		for _, segment := range Segments(onePath(2, x...), torus, 0, inPlane) {
+		for _, segment := range segments(onePath(2, x...), torus, 0, inPlane) {
 			for i, p := range segment {
 				if min(p.X, p.Y) < -1e-12 || max(p.X, p.Y) > 1+1e-12 {
 					t.Fatalf("%v leaves the square at %v", x, p)
@@ -65,4 +66,8 @@ func TestSegmentsKeepTheirLengthInsideTheSquare(t *testing.T) {
 			t.Fatalf("%v: length %v, want %v", x, length, want)
 		}
 	}
+}
+
+func segments(crowd solver.Crowd, w raster.Window, path int, project func(Place) Point) [][]Point {
+	return Solution{Paths: crowd, game: new(discrete.Game)}.Segments(w, path, project)
 }

@@ -29,6 +29,8 @@ type crowd interface {
 	// velocity is the component along the window's k-th axis. It is empty where
 	// the paths themselves are the flow.
 	velocity(w raster.Window, k int, t float64, nx, ny int) raster.Image
+	// inside is the crowd's mass against time.
+	inside() []Point
 }
 
 // Of is the solution that a snapshot shows.
@@ -59,15 +61,19 @@ func Unsolved(g *discrete.Game, agents int) *solver.Snapshot {
 // Frame is the window in which the crowd is shown on two axes.
 func (s Solution) Frame(axes [2]int) raster.Window { return raster.Frame(s.game, s.Paths, axes) }
 
-// Density is m(·, t), integrated over the axes that are not shown.
+// Density is m(·, t), integrated over the axes that are not shown. Like the
+// solution's other functions, it is NaN in walls and exits.
 func (s Solution) Density(w raster.Window, t float64, nx, ny int) raster.Image {
 	return s.crowd.density(w, t, nx, ny)
 }
 
-// Initial is M scaled to mass 1 or, where M is not a formula over the very axes
-// shown, the density at the start.
+// Inside is the share of the crowd that has not left, as Y, against the time X.
+func (s Solution) Inside() []Point { return s.crowd.inside() }
+
+// Initial is M scaled to mass 1 or, where M is not a formula over all of the very
+// axes shown, the density at the start.
 func (s Solution) Initial(w raster.Window, nx, ny int) raster.Image {
-	if g := s.game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 {
+	if g := s.game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 || hasRoom(g) {
 		return s.Density(w, 0, nx, ny)
 	}
 	return initial(s.game, w, nx, ny)
@@ -115,10 +121,11 @@ const (
 	leastTravel = 1e-5
 )
 
-// Flow is the velocity −∇u/c at time t, as its means over nx by ny cells. Over an
-// axis that is not shown it is the mean weighted by mass. In one dimension the
-// rows are times across the horizon, and the arrows are level. No one moves on
-// from the horizon, so the last step shows the flow at its beginning.
+// Flow is the velocity −∇u/c at time t, as its means over nx by ny cells or, among
+// walls and exits, its values at their centres. Over an axis that is not shown it
+// is the mean weighted by mass. In one dimension the rows are times across the
+// horizon, and the arrows are level. No one moves on from the horizon, so the last
+// step shows the flow at its beginning.
 func (s Solution) Flow(w raster.Window, t float64, nx, ny int) Flow {
 	var arrows []Arrow
 	if g := s.game; g.Dim == 1 {

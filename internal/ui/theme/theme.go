@@ -27,6 +27,8 @@ type Theme struct {
 	// Heat is the colour map from low to high. Terrain shades a cost under a
 	// heatmap, and Shade under lines. All are empty without colour.
 	Heat, Terrain, Shade []lipgloss.Color
+	// Wall and Exit are in none of those. They too are empty without colour.
+	Wall, Exit lipgloss.Color
 
 	Border lipgloss.Border
 	Symbols
@@ -67,6 +69,8 @@ var (
 	warn    = ink{[3]lipgloss.Color{"#e0922a", "172", "3"}, [3]lipgloss.Color{"#a85c00", "130", "3"}}
 	bad     = ink{[3]lipgloss.Color{"#ef5f62", "203", "1"}, [3]lipgloss.Color{"#c01c28", "160", "1"}}
 	special = ink{[3]lipgloss.Color{"#c678dd", "170", "5"}, [3]lipgloss.Color{"#8f35ad", "91", "5"}}
+	wall    = ink{[3]lipgloss.Color{"#d5d8de", "252", "7"}, [3]lipgloss.Color{"#a8957a", "137", "7"}}
+	exit    = ink{[3]lipgloss.Color{"#ff5f87", "204", "9"}, [3]lipgloss.Color{"#f0386b", "197", "9"}}
 )
 
 // New builds the theme of a look.
@@ -90,18 +94,25 @@ func New(look Look) *Theme {
 	t.Good, t.Warn, t.Bad, t.Special = t.style(good), t.style(warn), t.style(bad), t.style(special)
 	t.Selected = t.Accent.Reverse(true).Bold(true)
 	t.Heat, t.Terrain, t.Shade = colorMaps(look)
+	t.Wall, t.Exit = t.color(wall), t.color(exit)
 	return t
 }
 
+func (t *Theme) color(i ink) lipgloss.Color {
+	switch {
+	case t.Colors == NoColor:
+		return ""
+	case t.Light:
+		return i.light[t.Colors]
+	}
+	return i.dark[t.Colors]
+}
+
 func (t *Theme) style(i ink) lipgloss.Style {
-	colors := i.dark
-	if t.Light {
-		colors = i.light
+	if color := t.color(i); color != "" {
+		return t.Plain.Foreground(color)
 	}
-	if t.Colors == NoColor || colors[t.Colors] == "" {
-		return t.Plain
-	}
-	return t.Plain.Foreground(colors[t.Colors])
+	return t.Plain
 }
 
 var spelled = strings.NewReplacer(

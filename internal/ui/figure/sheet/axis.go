@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -26,6 +27,9 @@ type Axis struct {
 	Zero bool
 	// Names, if any, stand at 0, 1, 2… in place of numbers, and fix the range.
 	Names []Text
+
+	// length is that on the page, once its row is fitted; 0 means side.
+	length float64
 }
 
 const (
@@ -115,7 +119,8 @@ func (a Axis) ticks() []tick {
 	case a.Scale == Log && a.Max > decadesRatio*a.Min:
 		return a.decadeTicks()
 	}
-	ticks, low := a.roundTicks(6)
+	const mostGaps, fewestGaps = 6, 3 // on an axis as long as a side, and on a short one
+	ticks, low := a.roundTicks(max(fewestGaps, mostGaps*min(cmp.Or(a.length, side)/side, 1)))
 	if a.Scale == Root && a.Min == 0 {
 		// The first round step takes up nearly half of a root scale.
 		ticks = slices.Insert(ticks, 1, low)
@@ -170,7 +175,7 @@ func (a Axis) roundTicks(gaps float64) (ticks []tick, low tick) {
 			ticks = append(ticks, multiple(level, first+float64(n)))
 			room = max(room, ticks[n].label.width(tickSize)+4)
 		}
-		if room <= side*step/(a.Max-a.Min) || len(ticks) <= 3 {
+		if room <= cmp.Or(a.length, side)*step/(a.Max-a.Min) || len(ticks) <= 3 {
 			return ticks, multiple(level-2, 1)
 		}
 	}

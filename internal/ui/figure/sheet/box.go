@@ -29,6 +29,7 @@ type piece struct {
 // farthest first.
 func (f frame) drawBox(p Panel) {
 	f.drawWalls()
+	f.drawRegions(p.Regions, func(x, y float64) vg.Point { return f.project(x, y, 0) })
 	var pieces []piece
 	for _, line := range p.Lines {
 		pieces = append(pieces, f.pieces(line)...)

@@ -42,6 +42,12 @@ var (
 	Red    = rgb(0xe8202a)
 )
 
+// Colours for regions, which are in no colour map.
+var (
+	Slate = rgb(0x74859a)
+	Cyan  = rgb(0x3fe0f0)
+)
+
 // Series is the colour of the i-th of several lines, and whether it needs
 // dashes to differ from an earlier one.
 func Series(i int) (colour color.NRGBA, dashed bool) {
@@ -97,13 +103,14 @@ func overprint(a, b color.NRGBA) color.NRGBA {
 	return color.NRGBA{times(a.R, b.R), times(a.G, b.G), times(a.B, b.B), 255}
 }
 
-// paint renders a panel's two heats as one square image.
-func (r Row) paint(p Panel, pixels int) image.Image {
-	img := image.NewNRGBA(image.Rect(0, 0, pixels, pixels))
-	for row := range pixels {
-		y := r.Y.Max - (r.Y.Max-r.Y.Min)*(float64(row)+0.5)/float64(pixels)
-		for column := range pixels {
-			x := r.X.Min + (r.X.Max-r.X.Min)*(float64(column)+0.5)/float64(pixels)
+// paint renders a panel's two heats as one image, at so many pixels to a point.
+func (r Row) paint(p Panel, resolution float64) image.Image {
+	columns, rows := int(r.X.length*resolution), int(r.Y.length*resolution)
+	img := image.NewNRGBA(image.Rect(0, 0, columns, rows))
+	for row := range rows {
+		y := r.Y.Max - (r.Y.Max-r.Y.Min)*(float64(row)+0.5)/float64(rows)
+		for column := range columns {
+			x := r.X.Min + (r.X.Max-r.X.Min)*(float64(column)+0.5)/float64(columns)
 			at := picture.Point{X: x, Y: y}
 			img.SetNRGBA(column, row, overprint(r.Map.at(r.Colour.share(p.Heat.at(at))), shade.at(r.Grey.share(p.Under.at(at)))))
 		}
@@ -119,7 +126,11 @@ func (h *Heat) at(p picture.Point) float64 {
 	}
 	i, nextI, s := h.cell((p.X-h.Min.X)/(h.Max.X-h.Min.X), m.NX)
 	j, nextJ, t := h.cell((p.Y-h.Min.Y)/(h.Max.Y-h.Min.Y), m.NY)
-	return (1-s)*((1-t)*m.At(i, j)+t*m.At(i, nextJ)) + s*((1-t)*m.At(nextI, j)+t*m.At(nextI, nextJ))
+	if v := (1-s)*((1-t)*m.At(i, j)+t*m.At(i, nextJ)) + s*((1-t)*m.At(nextI, j)+t*m.At(nextI, nextJ)); !math.IsNaN(v) {
+		return v
+	}
+	// A cell without a value leaves its neighbours whole.
+	return m.At(i+int(math.Round(s)), j+int(math.Round(t)))
 }
 
 // cell finds the two of n cells whose centres lie round a share of the way.

@@ -8,7 +8,7 @@ import (
 // Lengths are in points. Three panels and a colour bar about fill the width
 // of a page.
 const (
-	side      = 140.0 // of a panel
+	side      = 140.0 // of a square panel
 	gap       = 16.0  // between panels
 	border    = 6.0
 	tickSize  = 9.0
@@ -26,16 +26,18 @@ type layout struct {
 	rows          []Row
 	columns       int
 	left          float64 // of the first panel of every row
+	column        float64 // the width in which each panel is centred
 	width, height float64
 }
 
 func (p Page) layout() layout {
-	l := layout{columns: 1}
+	l := layout{columns: 1, column: side}
 	margin := gap / 2
 	for _, row := range p.Rows {
 		row = row.Fitted()
 		l.rows = append(l.rows, row)
 		l.columns = max(l.columns, len(row.Panels))
+		l.column = max(l.column, row.X.length)
 		l.left = max(l.left, border+row.Y.room())
 		bars := 0.0
 		for _, b := range row.bars() {
@@ -53,14 +55,14 @@ func (p Page) layout() layout {
 	l.height = 2 * border
 	for _, row := range l.rows {
 		for panels := range slices.Chunk(row.Panels, l.columns) {
-			l.height += above(panels) + side + below
+			l.height += above(panels) + row.Y.length + below
 		}
 		l.height += lineSkip * float64(len(l.legendLines(row)))
 	}
 	return l
 }
 
-func (l layout) panelLeft(column int) float64 { return l.left + float64(column)*(side+gap) }
+func (l layout) panelLeft(column int) float64 { return l.left + float64(column)*(l.column+gap) }
 
 // above is the room that the titles of a line of panels need.
 func above(panels []Panel) float64 {
@@ -87,20 +89,21 @@ func (a Axis) room() float64 {
 func (l layout) draw(s surface, resolution float64) {
 	top := l.height - border
 	for _, row := range l.rows {
+		inset := (l.column - row.X.length) / 2
 		for panels := range slices.Chunk(row.Panels, l.columns) {
 			headroom := above(panels)
-			bottom := top - headroom - side
+			bottom := top - headroom - row.Y.length
 			for column, p := range panels {
-				f := frame{Row: row, s: s, x: l.panelLeft(column), y: bottom}
-				write(s, p.Title.fit(labelSize, side+gap-4), labelSize, f.x+side/2, top-lineSkip, centre)
-				write(s, p.Subtitle.fit(tickSize, side+gap-4), tickSize, f.x+side/2, top-headroom+6, centre)
+				f := frame{Row: row, s: s, x: l.panelLeft(column) + inset, y: bottom}
+				write(s, p.Title.fit(labelSize, l.column+gap-4), labelSize, f.x+row.X.length/2, top-lineSkip, centre)
+				write(s, p.Subtitle.fit(tickSize, l.column+gap-4), tickSize, f.x+row.X.length/2, top-headroom+6, centre)
 				if row.Z.Label != "" {
 					f.drawBox(p)
 				} else {
 					f.draw(p, column == 0, resolution)
 				}
 			}
-			x := l.panelLeft(len(panels)) - gap
+			x := l.panelLeft(len(panels)) - gap - inset
 			for _, b := range row.bars() {
 				x = b.draw(s, x+barGap, bottom)
 			}
@@ -131,17 +134,17 @@ func (b bar) draw(s surface, x, y float64) float64 {
 			img.SetNRGBA(column, row, b.colours.at(1-float64(row)/(rows-1)))
 		}
 	}
-	area := rectangle(x, y, barWidth, side)
+	area := rectangle(x, y, barWidth, b.axis.length)
 	s.DrawImage(area, img)
 	outline(s, area)
 	x += barWidth
 	for _, t := range b.axis.ticks() {
-		at := y + side*b.axis.share(t.value)
+		at := y + b.axis.length*b.axis.share(t.value)
 		rule(s, ink, point(x, at), point(x+tickMark, at))
 		write(s, t.label, tickSize, x+tickMark+2, at-tickSize/3, left)
 	}
 	x += b.axis.room()
-	writeUp(s, b.axis.Label.fit(labelSize, side), labelSize, x-2, y+side/2)
+	writeUp(s, b.axis.Label.fit(labelSize, side), labelSize, x-2, y+b.axis.length/2)
 	return x
 }
 

@@ -29,12 +29,14 @@ type frame struct {
 }
 
 func (f frame) draw(p Panel, first bool, resolution float64) {
-	area := rectangle(f.x, f.y, side, side)
+	width, height := f.size()
+	area := rectangle(f.x, f.y, width, height)
 	if len(p.Heat.Image.Values)+len(p.Under.Image.Values) > 0 {
-		f.s.DrawImage(area, f.paint(p, int(side*resolution)))
+		f.s.DrawImage(area, f.paint(p, resolution))
 	}
+	f.drawRegions(p.Regions, f.place)
 	// A little slack keeps a line that runs along an edge.
-	clip := draw.Canvas{Rectangle: rectangle(f.x-0.01, f.y-0.01, side+0.02, side+0.02)}
+	clip := draw.Canvas{Rectangle: rectangle(f.x-0.01, f.y-0.01, width+0.02, height+0.02)}
 	for _, line := range p.Lines {
 		for _, run := range f.runs(line) {
 			for _, part := range clip.ClipLinesXY(run) {
@@ -54,22 +56,25 @@ func (f frame) draw(p Panel, first bool, resolution float64) {
 	outline(f.s, area)
 
 	for _, t := range f.X.ticks() {
-		x := f.x + side*f.X.share(t.value)
+		x := f.x + width*f.X.share(t.value)
 		rule(f.s, ink, point(x, f.y), point(x, f.y-tickMark))
 		write(f.s, t.label, tickSize, x, f.y-tickMark-tickSize, centre)
 	}
-	write(f.s, f.X.Label.fit(labelSize, side), labelSize, f.x+side/2, f.y-below+6, centre)
+	write(f.s, f.X.Label.fit(labelSize, side), labelSize, f.x+width/2, f.y-below+6, centre)
 	for _, t := range f.Y.ticks() {
-		y := f.y + side*f.Y.share(t.value)
+		y := f.y + height*f.Y.share(t.value)
 		rule(f.s, ink, point(f.x, y), point(f.x-tickMark, y))
 		if first {
 			write(f.s, t.label, tickSize, f.x-tickMark-2, y-tickSize/3, right)
 		}
 	}
 	if first {
-		writeUp(f.s, f.Y.Label.fit(labelSize, side), labelSize, f.x-f.Y.room()+labelSize-2, f.y+side/2)
+		writeUp(f.s, f.Y.Label.fit(labelSize, side), labelSize, f.x-f.Y.room()+labelSize-2, f.y+height/2)
 	}
 }
+
+// place is the point at shares of the two axes.
+func (f frame) place(x, y float64) vg.Point { return point(f.x+f.X.length*x, f.y+f.Y.length*y) }
 
 // runs places a line's points, and breaks it at those that have no place.
 func (f frame) runs(line Line) [][]vg.Point {
@@ -84,7 +89,7 @@ func (f frame) runs(line Line) [][]vg.Point {
 		if broken {
 			runs, broken = append(runs, nil), false
 		}
-		runs[len(runs)-1] = append(runs[len(runs)-1], point(f.x+side*x, f.y+side*y))
+		runs[len(runs)-1] = append(runs[len(runs)-1], f.place(x, y))
 	}
 	return runs
 }

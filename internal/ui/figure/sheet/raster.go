@@ -90,7 +90,7 @@ func WriteGIF(ctx context.Context, w io.Writer, pages iter.Seq[Page], dpi int) e
 }
 
 // gifPalette holds the Amount map, alone and over grey, and the soft edges of
-// text and lines.
+// text, lines and regions.
 func gifPalette() color.Palette {
 	var colours color.Palette
 	add := func(n int, at func(share float64) color.NRGBA) {
@@ -105,10 +105,12 @@ func gifPalette() color.Palette {
 		}
 	}
 	add(100, Amount.at)
-	add(48, tint(ink))
+	add(40, tint(ink))
 	for _, c := range []color.NRGBA{Blue, Orange, Green} {
 		add(8, tint(c))
 	}
+	add(4, tint(Slate))
+	add(4, tint(Cyan))
 	for _, grey := range []float64{0.12, 0.25, 0.45, 0.7} {
 		add(21, func(share float64) color.NRGBA { return overprint(Amount.at(share*share), shade.at(grey)) })
 	}

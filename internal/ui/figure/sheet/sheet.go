@@ -1,4 +1,4 @@
-// Package sheet lays out rows of square panels that share their scales, and
+// Package sheet lays out rows of panels that share their scales, and
 // writes them as PNG, SVG, PDF or GIF. It knows nothing of games.
 //
 // It draws on gonum/plot's canvases but not through its Plot, which cannot
@@ -26,6 +26,8 @@ type Page struct {
 type Row struct {
 	Panels []Panel
 	X, Y   Axis
+	// Aspect is a flat panel's width over its height; 0 means square.
+	Aspect float64
 	// Z, if it has a label, makes the panels boxes seen from above a corner.
 	// They then show only lines.
 	Z Axis
@@ -37,10 +39,11 @@ type Row struct {
 	Grey Axis
 }
 
-// Panel is one plot. Under, Heat and Lines are drawn in that order.
+// Panel is one plot. Under, Heat, Regions and Lines are drawn in that order.
 type Panel struct {
 	Title, Subtitle Text
 	Under, Heat     Heat
+	Regions         []Region
 	Lines           []Line
 }
 
@@ -95,14 +98,28 @@ func (r Row) Fitted() Row {
 	const margin = 0.05
 	r.X, r.Y = r.X.fitted(x, margin), r.Y.fitted(y, margin)
 	r.Colour, r.Grey = r.Colour.fitted(colour, 0), r.Grey.fitted(grey, 0)
+	r.X.length, r.Y.length = r.size()
+	r.Colour.length, r.Grey.length = r.Y.length, r.Y.length
 	return r
 }
 
-// legend holds the first line with each label.
+// size is that of a panel, whose area is the same at any aspect.
+func (r Row) size() (width, height float64) {
+	if r.Aspect == 0 || r.Z.Label != "" {
+		return side, side
+	}
+	return side * math.Sqrt(r.Aspect), side / math.Sqrt(r.Aspect)
+}
+
+// legend holds the first line or region with each label.
 func (r Row) legend() []Line {
 	var entries []Line
 	for _, p := range r.Panels {
-		for _, line := range p.Lines {
+		lines := slices.Clip(p.Lines)
+		for _, region := range p.Regions {
+			lines = append(lines, Line{Colour: region.Colour, Width: regionKey, Label: region.Label})
+		}
+		for _, line := range lines {
 			if line.Label != "" && !slices.ContainsFunc(entries, func(e Line) bool { return e.Label == line.Label }) {
 				entries = append(entries, line)
 			}

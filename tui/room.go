@@ -1,0 +1,66 @@
+package tui
+
+import (
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+)
+
+// exitedDigits are the significant digits of the share that has left.
+const exitedDigits = 4
+
+// roomKeys are the settings that shape the place in which a game is played.
+var roomKeys = []string{"bounds", "walls", "exits"}
+
+// room is the walls and exits on the chosen axes.
+func (s renderer) room() picture.Room { return picture.RoomOf(s.discrete(), s.window()) }
+
+func (s renderer) hasExits() bool { return picture.HasExits(s.discrete()) }
+
+// exited is the share that has left by the horizon.
+func (s renderer) exited() string { return s.figure(s.snapshot.Exited, exitedDigits) }
+
+// withRoomLegend names the walls and exits in a pane's lower edge.
+func (s renderer) withRoomLegend(p pane) pane {
+	p.legend = s.charts.RoomKeys(s.room())
+	return p
+}
+
+// insidePane plots the share of the crowd that has not left against time.
+func (s renderer) insidePane(width, height int) string {
+	g := s.discrete()
+	p := s.pane("share inside", s.theme.Muted.Render("against t"))
+	p.caption = "exited " + s.exited()
+	return s.drawPlot(p, chart.Plot{
+		X: chart.Axis{Max: g.Horizon}, Y: chart.Axis{Max: 1}, Marks: []chart.Guide{{At: g.Time(s.node())}},
+		Series: []chart.Series{{Lines: [][]picture.Point{s.solution().Inside()}, Style: s.theme.Warn, Marker: chart.Lead}},
+	}, nil, width, height)
+}
+
+// roomSettings lists those of roomKeys that the problem reads and has, as they
+// are written.
+func (s renderer) roomSettings() (lines []string) {
+	const longest = 1000
+	for _, setting := range s.problem.Settings() {
+		if value, _ := s.problem.Get(setting.Key); slices.Contains(roomKeys, setting.Key) && value != "" {
+			lines = append(lines, s.theme.Muted.Render(setting.Key+" = ")+s.theme.Text(text.Clip(value, longest)))
+		}
+	}
+	return lines
+}
+
+func (s renderer) roomPane(width, height int) string {
+	var lines []string
+	for _, setting := range s.roomSettings() {
+		for _, line := range wrap(s.theme.Plain, setting, width-4) {
+			lines = append(lines, " "+line)
+		}
+	}
+	p := pane{title: "domain", detail: s.problem.Domain}
+	if len(lines) > height-2 {
+		p.caption = "more in the panel"
+	}
+	return p.draw(s.theme, stack(lines...), width, height)
+}
