@@ -133,7 +133,7 @@ func (b *builder) probeDensities(cost *discrete.LocalCost, times []float64) {
 		octaves   = 24    // on either side of the mean density
 		rounding  = 1e-12 // of a cost, by which it may seem to fall
 	)
-	noise, places := b.game.Noise, b.intoDomain(scatter(cells, b.Dimension))
+	noise, places := b.game.Noise, b.scatterWhereFree(cells)
 	at := func(m, t float64) []float64 { return b.sampleAt(cost, places, m, t) }
 	for _, cost.Floor = range densityFloors {
 		if firstNotFinite(at(cost.Floor, times[0])) < 0 {

@@ -78,7 +78,7 @@ func (p *Problem) gridNumbers() float64 {
 	case "features", "rbf":
 		numbers += 3 * cells * max(p.basisSize(), vec.TileColumns)
 	}
-	if kernelIs("features", "formula")(p) || p.hasRoom() {
+	if kernelIs("features", "formula")(p) {
 		numbers += array * float64(iterative.GMRESVectors(array/vec.Width))
 	}
 	if p.fromDensity() {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -114,6 +115,16 @@ func (f rows) set(v tomlfile.Value) (err error) {
 	}
 	*f.at, err = readList(v, readNumbers)
 	return err
+}
+
+// intervals is rows of which there must be one.
+type intervals struct{ rows }
+
+func (f intervals) set(v tomlfile.Value) error {
+	if err := f.rows.set(v); err != nil || !f.zero() {
+		return err
+	}
+	return errors.New("is empty; write [[lo, hi], …], or leave it out for the unit box")
 }
 
 // expressions is a list of formulas.

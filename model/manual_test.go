@@ -43,7 +43,7 @@ func describe(e *entry) string {
 		kind = "whole number"
 	case integers:
 		kind = "list of whole numbers"
-	case rows:
+	case rows, intervals:
 		kind = "list of lists of numbers"
 	}
 	if e.span != (span{}) {

@@ -11,15 +11,13 @@ import (
 // out: so many cells for each deviation √(2νh) of one step's noise, within
 // bounds. One is enough for the noise itself, and the rest are for costs that
 // squeeze the crowd. The bounds keep a solve from being rough or slow, and the
-// upper one gives way as far as affordable.
-var cellRules = [maxTorusDimension]struct{ perDeviation, least, most, affordable float64 }{
-	{4, 256, 4096, 32768},
-	{2, 64, 256, 1024},
-	{1.25, 32, 64, 128},
+// upper one gives way as far as affordable. In a room the number is a multiple
+// of round, so that walls at round coordinates end between cells.
+var cellRules = [maxTorusDimension]struct{ perDeviation, least, most, affordable, round float64 }{
+	{4, 256, 4096, 32768, 40},
+	{2, 64, 256, 1024, 40},
+	{1.25, 32, 64, 128, 20},
 }
-
-// driftMargin allows for the longer way that walls make.
-const driftMargin = 1.5
 
 // cellMultiple makes the chosen number fill whole vectors.
 const cellMultiple = 16
@@ -41,15 +39,6 @@ func (p *Problem) longestSide() (longest float64) {
 	return longest
 }
 
-// cellsForDrift is the number at which, among walls, a cell is ν/|v| wide for an
-// agent who crosses the domain within the horizon.
-func (p *Problem) cellsForDrift() float64 {
-	if !p.hasRoom() {
-		return 0
-	}
-	return p.longestSide() * p.longestSide() / (p.Diffusion * p.Horizon)
-}
-
 // cells is grid.cells, or the choice for it. A run's checkpoint is of that size,
 // so a change to this choice needs a migration.
 func (p *Problem) cells() float64 {
@@ -57,8 +46,12 @@ func (p *Problem) cells() float64 {
 		return float64(p.Grid.Cells)
 	}
 	rule, needed := cellRules[min(max(p.Dimension, 1), maxTorusDimension)-1], p.neededCells()
-	wanted := max(min(max(rule.perDeviation*needed, driftMargin*p.cellsForDrift(), rule.least), rule.most), needed, p.cellsForModes())
-	return cellMultiple * math.Ceil(wanted/cellMultiple)
+	wanted, most, multiple := max(rule.perDeviation*needed, rule.least), rule.most, float64(cellMultiple)
+	if p.hasRoom() {
+		wanted, multiple = max(wanted, p.cellsForDrift()), rule.round
+		most = multiple * math.Floor(min(most, p.cellsForUpdates(chosenUpdates))/multiple)
+	}
+	return multiple * math.Ceil(max(min(wanted, most), needed, p.cellsForModes())/multiple)
 }
 
 // cellsForModes is the fewest cells on which the basis functions stay orthogonal.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,11 +11,37 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
-// mostSubsteps bounds the explicit steps of the heat flow among walls, in one
-// step of time.
-const mostSubsteps = 1e6
+// Among walls the heat flow takes explicit steps, each of which updates every cell.
+const (
+	// mostSubsteps bounds them in one step of time.
+	mostSubsteps = 1e6
+	// The cells that are chosen take at most the first number of updates over the
+	// horizon, unless the noise needs more. The second gets a warning.
+	chosenUpdates, slowUpdates = 3e8, 2e9
+)
 
 func (p *Problem) hasRoom() bool { return p.Walls != "" || p.Exits != "" }
+
+// cellsForDrift is the number at which a cell is ν/|v| wide, for an agent who
+// crosses the domain within the horizon by a way that walls make longer.
+func (p *Problem) cellsForDrift() float64 {
+	const detour = 1.5
+	return detour * p.longestSide() * p.longestSide() / (p.Diffusion * p.Horizon)
+}
+
+// substeps is about the number of explicit steps over the horizon, 6νT/dx² for
+// the narrowest side of a cell.
+func (p *Problem) substeps(cells float64) (most float64) {
+	for j := range min(p.Dimension, maxTorusDimension) {
+		most = max(most, 6*p.Diffusion*p.Horizon*math.Pow(cells/p.domain().Length(j), 2))
+	}
+	return most
+}
+
+// cellsForUpdates is the number at which the heat flow takes so many updates.
+func (p *Problem) cellsForUpdates(updates float64) float64 {
+	return math.Pow(updates/p.substeps(1), 1/float64(p.Dimension+2))
+}
 
 // checkRoomKeys refuses walls and exits that no engine can take.
 func (p *Problem) checkRoomKeys() *Error {
@@ -61,24 +88,35 @@ func (b *builder) buildRoom() *Error {
 			return b.errorf(region.key, "leave no free cell: the formula must be positive, or true, only where the %s are", region.key)
 		}
 		if region.kind == discrete.Wall {
-			b.warnOfThinWalls(f, centres)
+			if thin := b.warnOfThinWalls(f, centres); !thin && !slices.Contains(kinds, discrete.Wall) {
+				b.warnf("walls: there are none, as the formula is positive, or true, at no cell's centre")
+			}
 		}
 	}
 	if !slices.ContainsFunc(kinds, func(kind discrete.Cell) bool { return kind != discrete.Free }) {
 		g.Noise.Kinds = nil
 		return nil
 	}
-	for j := range g.Dim {
-		if substeps := 6 * b.Diffusion * g.Step() / math.Pow(g.CellWidth(j), 2); substeps > mostSubsteps {
-			return b.errorf("grid.cells", "is too fine for walls or exits at this diffusion: one step would take %.3g steps of the heat flow; use fewer cells", substeps)
-		}
+	return b.checkSubsteps()
+}
+
+// checkSubsteps warns of a heat flow that is slow, and refuses one that is endless.
+func (b *builder) checkSubsteps() *Error {
+	cells := b.cells()
+	substeps := b.substeps(cells) / float64(b.Grid.Steps)
+	cost := fmt.Sprintf("among walls or exits, each step of time takes %s explicit steps of the heat flow; use fewer cells, less diffusion or a shorter horizon",
+		formatCount(math.Ceil(substeps)))
+	if substeps > mostSubsteps {
+		return b.errorf("grid.cells", "%.0f is too fine: %s", cells, cost)
+	} else if cells > b.cellsForUpdates(slowUpdates) {
+		b.warnf("the solve will be slow on %.0f cells: %s", cells, cost)
 	}
 	return nil
 }
 
 // warnOfThinWalls looks for walls that lie between the centres of two free
 // neighbours. One that only cuts off a corner is harmless.
-func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) {
+func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) (found bool) {
 	const budget, fewest, most = 1 << 18, 2, 1024 // samples in all, and between two centres
 	g, kinds := &b.game, b.game.Noise.Kinds
 	samples := min(max(budget/len(centres), fewest), most)
@@ -105,9 +143,10 @@ func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) {
 		if cell, j := link/g.Dim, link%g.Dim; isCut && kinds[cell] == discrete.Free && b.leaks(cut, cell, j) {
 			b.warnf("walls: a wall near x = %s is too thin to hold a cell's centre, so the crowd passes through it; make it at least %.3g thick, or raise grid.cells",
 				b.describeRow(centres, cell), g.CellWidth(j))
-			return
+			return true
 		}
 	}
+	return false
 }
 
 // leaks reports whether a wall between a cell and the next on an axis should part
@@ -144,13 +183,13 @@ func (b *builder) leaks(cut []bool, cell, axis int) bool {
 func (b *builder) keepOutOfWalls(mass []float64) *Error {
 	// So little is left only where a formula's tail never quite reaches 0.
 	const leastLeft, noticeable = 1e-12, 0.05
-	left, key := floats.Sum(b.whereFree(mass)), "walls"
-	if b.Walls == "" {
+	noise, key := b.game.Noise, "walls"
+	if noise.Kinds == nil {
+		return nil
+	} else if noise.Kinds[floats.MaxIdx(mass)] == discrete.Exit {
 		key = "exits"
 	}
-	switch {
-	case b.game.Noise.Kinds == nil:
-		return nil
+	switch left := floats.Sum(b.whereFree(mass)); {
 	case left < leastLeft:
 		return b.errorf(key, "cover the whole crowd: no one starts in a free cell; move the starts or the %s", key)
 	case left < 1-noticeable && !b.fromDensity():
@@ -203,4 +242,24 @@ func (b *builder) whereFree(values []float64) []float64 {
 		}
 	}
 	return values
+}
+
+// scatterWhereFree spreads points over the domain or, in a room, over the centres
+// of its free cells.
+func (b *builder) scatterWhereFree(count int) []float64 {
+	if !b.noisy() || b.game.Noise.Kinds == nil {
+		return b.intoDomain(scatter(count, b.Dimension))
+	}
+	var free []int
+	for cell, kind := range b.game.Noise.Kinds {
+		if kind == discrete.Free {
+			free = append(free, cell)
+		}
+	}
+	var points []float64
+	centres := b.game.CellCentres()
+	for _, share := range scatter(count, 1) {
+		points = append(points, centres[free[int(share*float64(len(free)))]*b.Dimension:][:b.Dimension]...)
+	}
+	return points
 }

@@ -145,12 +145,18 @@ func (b *builder) gridStarts() (points.Set, *Error) {
 	}
 	starts := b.densityPoints()
 	mass := scalar.Sample(density, b.Dimension, starts, 0)
+	for cell, m := range mass {
+		// In a wall or an exit a density need make no sense.
+		if b.noisy() && b.game.Noise.Kind(cell) != discrete.Free && !(m >= 0 && scalar.Finite(m)) {
+			mass[cell] = 0
+		}
+	}
 	if err := b.checkFinite(key, mass, starts, ""); err != nil {
 		return points.Set{}, err
 	}
 	// Between the starts the density shows its scale, even if all of them sit on
 	// its zeros, and any sign that a coarse grid would step over.
-	between := b.intoDomain(scatter(probeCount, b.Dimension))
+	between := b.scatterWhereFree(probeCount)
 	others := scalar.Sample(density, b.Dimension, between, 0)
 	scale := slices.Max(mass)
 	for _, m := range others {

@@ -66,7 +66,7 @@ var table = []entry{
 		standard: "torus", choices: []string{"torus", "space", "box"},
 	}, {
 		key: "bounds", help: "The box: [[lo, hi], ...] for each axis, or one pair for all.",
-		field:    func(p *Problem) field { return rows{&p.Bounds} },
+		field:    func(p *Problem) field { return intervals{rows{&p.Bounds}} },
 		standard: "[[0, 1]]", span: span{-mostBound, mostBound, false}, applies: (*Problem).inBox,
 	}, {
 		key: "horizon", help: "T, the final time.",

@@ -173,6 +173,8 @@ func (p *Problem) idleKeys() []string {
 		case "grid":
 			if e.key == "grid.cells" {
 				warnings = append(warnings, "grid.cells is ignored: without diffusion the crowd is a set of paths")
+			} else if e.key == "grid.agents" && p.noisy() {
+				warnings = append(warnings, "grid.agents is ignored: with diffusion the crowd is a density on grid.cells")
 			}
 		case "initial":
 			warnings = append(warnings, e.key+" is ignored: the starts are given in another way")

@@ -60,6 +60,8 @@ func TestAcceptNoisyPresets(t *testing.T) {
 		"noisy-paper-2d": {noisyPaper(1), 1.06924626, 1.44868166, 2e-6},
 		"congestion-2d":  {congestion, -0.0167716, 1.15722129, 2e-6},
 		"beach-bar":      {beachBar, -0.265848, 1.734152, 2e-5},
+		"interval":       {intervalGame, 0.0522392, 0.1035588, 5e-6},
+		"target":         {targetGame, -1.4340516, 0.6935594, 2e-5},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

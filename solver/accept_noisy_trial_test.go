@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mfgtop/mfgtop/internal/dev/oracle"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -19,6 +21,7 @@ type (
 	placeTwin      = twin[func(x []float64) float64]
 	timedTwin      = twin[func(x []float64, t float64) float64]
 	congestionTwin = twin[func(x []float64, t, m float64) float64]
+	regionTwin     = twin[func(x []float64) bool]
 	crowdedEndTwin = twin[func(x []float64, m float64) float64]
 )
 
@@ -27,6 +30,8 @@ type noisyTrial struct {
 	dim, steps, cells, modes int
 	nu, horizon, inertia     float64
 	rule                     string
+	bounds                   [][2]float64 // nil on the torus
+	walls, exits             regionTwin
 	initial                  placeTwin // the text is the file's [initial] section
 	points                   [][]float64
 	terminal                 placeTwin
@@ -104,7 +109,11 @@ func (g noisyTrial) fromPoints(points ...[]float64) noisyTrial {
 // problem reads the trial's file, which is logged if the test fails.
 func (g noisyTrial) problem(t *testing.T) model.Problem {
 	t.Helper()
-	file := fmt.Sprintf("dimension = %d\nhorizon = %v\ndiffusion = %v\n[initial]\n%s\n", g.dim, cmp.Or(g.horizon, 1), g.nu, g.initial.text) +
+	file := fmt.Sprintf("walls = %q\nexits = %q\n", g.walls.text, g.exits.text)
+	if g.bounds != nil {
+		file += "domain = \"box\"\nbounds = " + strings.ReplaceAll(fmt.Sprint(g.bounds), " ", ", ") + "\n"
+	}
+	file += fmt.Sprintf("dimension = %d\nhorizon = %v\ndiffusion = %v\n[initial]\n%s\n", g.dim, cmp.Or(g.horizon, 1), g.nu, g.initial.text) +
 		fmt.Sprintf("[cost]\nrunning = \"%s + %s\"\n", cmp.Or(g.running.text, "0"), cmp.Or(g.congestion.text, "0")) +
 		fmt.Sprintf("terminal = \"%s + %s\"\n", cmp.Or(g.terminal.text, "0"), cmp.Or(g.crowdedEnd.text, "0")) +
 		fmt.Sprintf("kinetic = \"%v*norm2(v)/2\"\n[kernel]\n%s\n", cmp.Or(g.inertia, 1), cmp.Or(g.kernel.text, `type = "none"`)) +
@@ -127,6 +136,7 @@ func (g noisyTrial) problem(t *testing.T) model.Problem {
 func (g noisyTrial) oracleGame(cells int) oracle.NoisyGame {
 	game := oracle.NoisyGame{
 		Dim: g.dim, Cells: cells, Steps: g.steps, Horizon: cmp.Or(g.horizon, 1), Diffusion: g.nu, Inertia: g.inertia,
+		Bounds: g.bounds, Walls: g.walls.code, Exits: g.exits.code,
 		Right: trial{rule: g.rule}.oracleGame().Right, Initial: g.initial.code, Kernel: g.kernel.code, Basis: g.basis,
 		Running: g.running.code, Congestion: g.congestion.code, Terminal: g.terminal.code, TerminalCongestion: g.crowdedEnd.code,
 	}
@@ -148,6 +158,7 @@ func (g noisyTrial) audit(t *testing.T, result *solver.Result) oracle.NoisyScore
 	expectWithin(t, "the density's distance from the response to its field", score.Mismatch, 0, 1e-8)
 	expectWithin(t, "kinetic energy", result.Costs.Kinetic, score.Kinetic, within)
 	expectWithin(t, "mean cost", result.MeanCost, score.MeanCost, within)
+	expectWithin(t, "exited", result.Exited, score.Exited, 1e-9)
 	expectWithin(t, "objective", result.Objective, score.Objective, within)
 	expectWithin(t, "exploitability", result.Exploitability, score.Exploitability, within)
 	expectWithin(t, "primal residual", result.PrimalResidual, score.PrimalResidual, 1e-8*(1+score.PrimalResidual))
@@ -156,8 +167,18 @@ func (g noisyTrial) audit(t *testing.T, result *solver.Result) oracle.NoisyScore
 	}
 
 	// u at a node leaves out the share of its charge that ends the step before.
-	for i, got := range slices.Collect(slices.Chunk(result.Grid.Value, len(score.Value[0])))[:g.steps] {
+	for i, got := range slices.Collect(slices.Chunk(slices.Clone(result.Grid.Value), len(score.Value[0])))[:g.steps] {
 		want := floats.AddScaledTo(make([]float64, len(got)), score.Value[i], -game.Right*float64(min(i, 1)), score.Charge[i])
+		for cell, x := range slices.Collect(slices.Chunk(discrete.Lattice(result.Grid.Axes...), g.dim)) {
+			if g.walls.code != nil && g.walls.code(x) {
+				if !math.IsNaN(got[cell]) {
+					t.Fatalf("u is %v in the wall at %v", got[cell], x)
+				}
+				want[cell], got[cell] = 0, 0
+			} else if g.exits.code != nil && g.exits.code(x) {
+				want[cell] = 0
+			}
+		}
 		expectWithin(t, fmt.Sprint("the error of u at node ", i), floats.Distance(got, want, math.Inf(1)), 0, 1e-9*(1+floats.Norm(want, math.Inf(1))))
 	}
 	return score

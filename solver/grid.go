@@ -33,7 +33,11 @@ func newGridEngine(game *discrete.Game, settings model.Solver, threads *pool.Poo
 	if side < 1 || steps < 1 || float64(len(start.Field)) != float64(steps+1)*math.Pow(float64(side), float64(game.Dim)) {
 		return nil, errors.New("solver: the sizes of Options.StartGrid disagree")
 	}
-	e.solver.StartFrom(start.Field, side, steps, start.Times[steps])
+	var lastDensity []float64
+	if len(start.Density) == len(start.Field) {
+		lastDensity = start.Density[steps*len(start.Density)/(steps+1):]
+	}
+	e.solver.StartFrom(start.Field, lastDensity, side, steps, start.Times[steps])
 	return e, nil
 }
 

@@ -29,7 +29,7 @@ func requireSameGrid(t *testing.T, got, want *solver.Result) {
 	t.Helper()
 	requireSameBits(t, got, want)
 	if a, b := got.Grid, want.Grid; got.MeanCost != want.MeanCost ||
-		!slices.Equal(a.Density, b.Density) || !slices.Equal(a.Value, b.Value) || !slices.Equal(a.Field, b.Field) {
+		!slices.Equal(a.Density, b.Density) || !floats.Same(a.Value, b.Value) || !slices.Equal(a.Field, b.Field) {
 		t.Fatal("the solutions differ")
 	}
 }
@@ -57,6 +57,9 @@ func TestOnAGridThreadsAndResumingNeverChangeABit(t *testing.T) {
 		"large":               large.withKernel(trial.withGaussian, 0.2, 1).with(logOfDensity(0.1)),
 		"large, look-ahead":   large.withKernel(trial.withLookAhead, 0.2, 0.1),
 		"large, logarithms":   lopsided(2, 2, 40, 1e-4).withKernel(trial.withGaussian, 0.3, 0.3),
+		"box":                 roomVariety()["box/2D/gaussian"],
+		"room":                large.inBox().withDoor().withExit().with(powerOfDensity(0.2, 1)).withDiffusion(0.002),
+		"room, logarithms":    roomVariety()["steep/1D"],
 		"large, 3D":           lopsided(3, 2, 26, 0.05).with(ofDensity("tanh(m)", math.Tanh)),
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -107,7 +107,8 @@ type GridSolution struct {
 	Axes  [][]float64
 	// These have the shape (times, first axis, …), in row-major order. Density is
 	// m, and Value is u in the field that m makes. Field is what each node charges
-	// in the field to which m is the best response. In a wall, Value is NaN.
+	// in the field to which m is the best response. In a wall Value is NaN, and in
+	// an exit 0. Density and Field are 0 in both.
 	Density, Value, Field []float64
 }
 

@@ -3,6 +3,8 @@ package oracle
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // negligible is how far below the largest term of a sum a logarithm must lie
@@ -16,42 +18,54 @@ type cells struct {
 	dim, count int
 	volume     float64
 	centres    [][]float64
-	// logHeat[j][k] is the logarithm of the share that goes from cell j of an
-	// axis to cell k in one step.
-	logHeat [][]float64
+	// logHeat[axis][j][k] is the logarithm of the share that goes from cell j of
+	// an axis to cell k in one step.
+	logHeat [][][]float64
 }
 
-// torusCells has the heat flow of the given variance on each axis.
-func torusCells(dim, count int, variance float64) cells {
-	c := cells{dim: dim, count: count, volume: math.Pow(float64(count), -float64(dim)), centres: [][]float64{nil}}
-	for range dim {
+// newCells has the heat flow of the given variance on each axis. Without bounds
+// it covers the torus.
+func newCells(dim, count int, bounds [][2]float64, variance float64) cells {
+	c := cells{dim: dim, count: count, volume: 1, centres: [][]float64{nil}}
+	for axis := range dim {
+		lo, length := 0.0, 1.0
+		if bounds != nil {
+			lo, length = bounds[axis][0], bounds[axis][1]-bounds[axis][0]
+		}
 		var longer [][]float64
 		for _, x := range c.centres {
 			for j := range count {
-				longer = append(longer, append(slices.Clone(x), (float64(j)+0.5)/float64(count)))
+				longer = append(longer, append(slices.Clone(x), lo+length*(float64(j)+0.5)/float64(count)))
 			}
 		}
-		c.centres = longer
+		c.centres, c.volume = longer, c.volume*length/float64(count)
+		c.logHeat = append(c.logHeat, axisHeat(count, variance/(length*length), bounds != nil))
 	}
-	reach := 2 + int(math.Sqrt(2*negligible*variance))
-	byOffset := make([]float64, count)
-	for offset := range byOffset {
-		var images []float64
-		for turn := -reach; turn <= reach; turn++ {
-			distance := float64(offset)/float64(count) + float64(turn)
-			images = append(images, -distance*distance/(2*variance))
-		}
-		byOffset[offset] = logSumExp(images)
-	}
-	total := logSumExp(byOffset)
+	return c
+}
+
+// axisHeat sums a Gaussian over the images of each cell of the unit interval:
+// its shifts or, if the ends reflect, its even shifts and their mirror images.
+func axisHeat(count int, variance float64, reflecting bool) (logHeat [][]float64) {
+	reach := 3 + int(math.Sqrt(2*negligible*variance))
 	for j := range count {
 		row := make([]float64, count)
 		for k := range row {
-			row[k] = byOffset[(k-j+count)%count] - total
+			var images []float64
+			for turn := -reach; turn <= reach; turn++ {
+				image := k
+				if reflecting && turn%2 != 0 {
+					image = count - 1 - k
+				}
+				distance := float64(image-j)/float64(count) + float64(turn)
+				images = append(images, -distance*distance/(2*variance))
+			}
+			row[k] = logSumExp(images)
 		}
-		c.logHeat = append(c.logHeat, row)
+		floats.AddConst(-logSumExp(row), row)
+		logHeat = append(logHeat, row)
 	}
-	return c
+	return logHeat
 }
 
 func logSumExp(terms []float64) float64 {
@@ -80,7 +94,7 @@ func (c *cells) heat(logs []float64) []float64 {
 		next := make([]float64, len(logs))
 		for cell := range next {
 			j := cell / stride % c.count
-			for k, share := range c.logHeat[j] {
+			for k, share := range c.logHeat[c.dim-1-axis][j] {
 				terms[k] = share + logs[cell+(k-j)*stride]
 			}
 			next[cell] = logSumExp(terms)

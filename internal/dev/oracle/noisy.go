@@ -12,11 +12,15 @@ import (
 // leastDensity is added to a density, so that log(m) is finite where no one is.
 const leastDensity = 1e-300
 
-// NoisyGame is a discrete game with diffusion, on the torus. Any of its costs
-// may be nil, which means 0.
+// NoisyGame is a discrete game with diffusion. Any of its costs may be nil, which
+// means 0.
 type NoisyGame struct {
 	Dim, Cells, Steps  int
 	Horizon, Diffusion float64
+	// Bounds are those of a box on each axis. Nil means the torus.
+	Bounds [][2]float64
+	// Walls and Exits are asked at the cells' centres. Nil means nowhere.
+	Walls, Exits func(x []float64) bool
 	// Right is as in Game.
 	Right float64
 	// Inertia is c in the kinetic cost c|v|²/2. Zero means 1.
@@ -40,6 +44,8 @@ type NoisyGame struct {
 // NoisyScore holds the figures of a density.
 type NoisyScore struct {
 	Kinetic, MeanCost, Objective, Exploitability float64
+	// Exited is the mass that is missing at the end.
+	Exited float64
 	// PrimalResidual is the L² distance from the density to the best response.
 	PrimalResidual float64
 	// Mismatch is the most mass, at any node, by which the density differs from the
@@ -54,6 +60,7 @@ type NoisyScore struct {
 type noisy struct {
 	NoisyGame
 	cells
+	room       *room // nil without walls and exits
 	h, epsilon float64
 	start      []float64
 }
@@ -63,7 +70,7 @@ type noisy struct {
 func EvaluateDensity(game NoisyGame, density, field []float64) NoisyScore {
 	g := layOut(game)
 	m, a := g.byNode(density), g.byNode(field)
-	var s NoisyScore
+	s := NoisyScore{Exited: 1 - floats.Sum(m[g.Steps])*g.volume}
 
 	response, value := g.respond(a)
 	s.Kinetic = g.mean(g.start, value[0])
@@ -92,12 +99,28 @@ func EvaluateDensity(game NoisyGame, density, field []float64) NoisyScore {
 
 func layOut(game NoisyGame) *noisy {
 	g := &noisy{NoisyGame: game, h: game.Horizon / float64(game.Steps), epsilon: 2 * game.Diffusion * cmp.Or(game.Inertia, 1)}
-	g.cells = torusCells(game.Dim, game.Cells, 2*game.Diffusion*g.h)
-	for _, x := range g.centres {
-		g.start = append(g.start, game.Initial(x))
+	g.cells = newCells(game.Dim, game.Cells, game.Bounds, 2*game.Diffusion*g.h)
+	if game.Walls != nil || game.Exits != nil {
+		g.room = newRoom(game, g.centres)
+	}
+	g.start = make([]float64, len(g.centres))
+	for cell, x := range g.centres {
+		if g.free(cell) {
+			g.start[cell] = game.Initial(x)
+		}
 	}
 	floats.Scale(1/(floats.Sum(g.start)*g.volume), g.start)
 	return g
+}
+
+func (g *noisy) free(cell int) bool { return g.room == nil || g.room.moves[cell] != nil }
+
+// flow returns log G exp(logs), to which an agent who leaves adds exp(atExit).
+func (g *noisy) flow(logs []float64, atExit float64) []float64 {
+	if g.room == nil {
+		return g.heat(logs)
+	}
+	return g.room.heat(logs, atExit)
 }
 
 func (g *noisy) byNode(values []float64) [][]float64 {
@@ -115,7 +138,7 @@ func (g *noisy) respond(field [][]float64) (density, value [][]float64) {
 	for i := g.Steps; i >= 0; i-- {
 		value[i] = floats.AddScaledTo(make([]float64, size), field[i], -g.epsilon, logPsi[i])
 		if i > 0 {
-			logPsi[i-1] = g.heat(floats.ScaleTo(make([]float64, size), -1/g.epsilon, value[i]))
+			logPsi[i-1] = g.flow(floats.ScaleTo(make([]float64, size), -1/g.epsilon, value[i]), 0)
 		}
 	}
 	logEta := make([]float64, size)
@@ -124,11 +147,13 @@ func (g *noisy) respond(field [][]float64) (density, value [][]float64) {
 	}
 	for i := range density {
 		if i > 0 {
-			logEta = g.heat(logEta)
+			logEta = g.flow(logEta, math.Inf(-1))
 			floats.AddScaled(logEta, -1/g.epsilon, field[i])
 		}
 		for cell := range size {
-			density[i] = append(density[i], math.Exp(logPsi[i][cell]+logEta[cell]))
+			if density[i] = append(density[i], 0); g.free(cell) {
+				density[i][cell] = math.Exp(logPsi[i][cell] + logEta[cell])
+			}
 		}
 	}
 	return density, value
@@ -166,6 +191,10 @@ func (g *noisy) interaction(m [][]float64) [][]float64 {
 func (g *noisy) local(node int, m []float64) (charge, potential []float64) {
 	t, w, last := float64(node)*g.h, g.weight(node), node == g.Steps
 	for cell, x := range g.centres {
+		if !g.free(cell) {
+			charge, potential = append(charge, 0), append(potential, 0)
+			continue
+		}
 		fixed := 0.0
 		if g.Running != nil && w > 0 {
 			fixed += w * g.Running(x, t)

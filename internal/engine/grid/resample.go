@@ -33,3 +33,26 @@ func Resample(domain discrete.Domain, values []float64, dim, from, to int) []flo
 	}
 	return values
 }
+
+// nearestKnown gives for each of so many cells the nearest known one, by steps
+// along the axes. If none is known, each gets itself.
+func nearestKnown(dim, side, count int, known func(cell int) bool) []int {
+	var queue []int
+	nearest, reached := make([]int, count), make([]bool, count)
+	for cell := range count {
+		if nearest[cell], reached[cell] = cell, known(cell); reached[cell] {
+			queue = append(queue, cell)
+		}
+	}
+	for n := 0; n < len(queue); n++ {
+		for j, stride := 0, 1; j < dim; j, stride = j+1, stride*side {
+			for _, direction := range [2]int{-1, 1} {
+				index, next := queue[n]/stride%side+direction, queue[n]+direction*stride
+				if 0 <= index && index < side && !reached[next] {
+					nearest[next], reached[next], queue = nearest[queue[n]], true, append(queue, next)
+				}
+			}
+		}
+	}
+	return nearest
+}

@@ -64,7 +64,8 @@ func newRoom(c *cells) *room {
 			}
 		}
 	}
-	substeps := max(1, math.Ceil(max(slices.Max(r.rates)/mostRate, slices.Max(outflow)/mostOutflow)))
+	const rounding = 1e-9 // which must not add a substep to a whole number of them
+	substeps := max(1, math.Ceil(max(slices.Max(r.rates)/mostRate, slices.Max(outflow)/mostOutflow)-rounding))
 	r.substeps = int(substeps)
 	for j := range r.rates {
 		r.rates[j] /= substeps

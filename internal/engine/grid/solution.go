@@ -96,14 +96,12 @@ func (s *Solver) Sharpness() float64 {
 		for j := range s.game.Dim {
 			stride, squares := s.game.CellStride(j), 0.0
 			for first := 0; first < s.count; first += stride * s.side {
-				slab := func(k int) []float64 { return m[first+s.game.Domain.Fold(k, s.side)*stride:][:stride] }
+				slab := func(k int) int { return first + s.game.Domain.Fold(k, s.side)*stride }
 				for k := range s.side {
-					before, after := slab(k-1), slab(k+1)
-					for n, here := range slab(k) {
-						// The density is 0 in a wall, however smooth it is.
-						if difference := before[n] - 2*here + after[n]; s.blocked == nil || min(before[n], here, after[n]) > 0 {
-							squares += difference * difference
-						}
+					before, here, after := slab(k-1), slab(k), slab(k+1)
+					for n := range stride {
+						difference := s.rise(m, here+n, before+n) + s.rise(m, here+n, after+n)
+						squares += difference * difference
 					}
 				}
 			}
@@ -113,21 +111,39 @@ func (s *Solver) Sharpness() float64 {
 	return least
 }
 
+// rise is the change of a density from a cell to its neighbour. A wall mirrors
+// the density, and an exit mirrors its negative.
+func (s *Solver) rise(m []float64, cell, neighbour int) float64 {
+	switch noise := s.game.Noise; {
+	case noise.Kind(cell) != discrete.Free || noise.Kind(neighbour) == discrete.Wall:
+		return 0
+	case noise.Kind(neighbour) == discrete.Exit:
+		return -exitRate * m[cell]
+	}
+	return m[neighbour] - m[cell]
+}
+
 // Peclet is the root mean square, over the crowd, of |v|·dx/ν: by how much the
 // drift outruns the noise within a cell. Among walls the flow's error grows with it.
 func (s *Solver) Peclet() float64 {
-	squares := 0.0
-	for j := range s.game.Dim {
-		squares = max(squares, 2*s.now.kinetic/(s.game.Inertia[0]*s.game.Horizon)*math.Pow(s.game.CellWidth(j)/s.game.Noise.Diffusion, 2))
+	g, width, inside := s.game, 0.0, 0.0 // the mean time before leaving
+	for j := range g.Dim {
+		width = max(width, g.CellWidth(j))
 	}
-	return math.Sqrt(squares)
+	for _, step := range s.now.steps[:g.Steps] {
+		inside += g.Step() * (1 - step.exited)
+	}
+	return math.Sqrt(2*max(s.now.kinetic, 0)/(g.Inertia[0]*inside)) * width / g.Noise.Diffusion
 }
 
 // StartFrom sets the field from that of a similar game, which has side cells on
 // each axis, and so many steps over a horizon. The crowd then begins as it was.
-func (s *Solver) StartFrom(field []float64, side, steps int, horizon float64) {
+// That game's last density, which may be nil, shows where it had walls and exits.
+func (s *Solver) StartFrom(field, lastDensity []float64, side, steps int, horizon float64) {
 	g, count := s.game, len(field)/(steps+1)
 	node := func(i int) []float64 { return field[i*count:][:count] }
+	// Their field of 0 would draw the crowd to any that are free now.
+	nearest := nearestKnown(g.Dim, side, count, func(cell int) bool { return lastDensity == nil || lastDensity[cell] != 0 || node(steps)[cell] != 0 })
 	mixed, ratio := make([]float64, count), g.Step()/(horizon/float64(steps))
 	for i := 1; i <= g.Steps; i++ {
 		// The inner nodes hold running costs, which grow with the step.
@@ -140,6 +156,9 @@ func (s *Solver) StartFrom(field []float64, side, steps int, horizon float64) {
 		if i == g.Steps {
 			floats.Scale(g.Right*(1-1/ratio), mixed)
 			floats.Add(mixed, node(steps))
+		}
+		for cell, known := range nearest {
+			mixed[cell] = mixed[known]
 		}
 		copy(s.numbers(s.node(s.now.a, i)), Resample(g.Domain, mixed, g.Dim, side, s.side))
 	}

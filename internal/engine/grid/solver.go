@@ -77,7 +77,7 @@ func (s *Solver) Evaluate(ctx context.Context) Figures {
 	size := (s.game.Steps + 1) * s.game.Basis.Size()
 	f := Figures{Moments: make([]float64, size), Field: make([]float64, size)}
 	f.Costs = s.coupling.potential(ctx, now.density, f.Moments, f.Field)
-	f.Kinetic, f.Exited = now.kinetic, now.steps[s.game.Steps].exited
+	f.Kinetic, f.Exited = now.kinetic, min(now.steps[s.game.Steps].exited, 1)
 	later := now.kinetic + s.dot(ctx, now.density, now.f)
 	f.MeanCost = later + s.inner(s.node(now.density, 0), s.node(now.f, 0))
 	// Rounding can make the best response seem the dearer.
