@@ -67,7 +67,7 @@ func (s renderer) compareView() string {
 		size := chart.Fit(room, c.frame.Aspect())
 		if both || !s.comparePaths {
 			m := c.densityMap(c.frame, scale, c.node(), size)
-			m.Bar = true
+			m.Bar, m.BarRoom = true, width-2
 			maps = append(maps, s.charts.Map(m, size))
 		}
 		if both || s.comparePaths {

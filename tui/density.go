@@ -79,7 +79,7 @@ func (s renderer) densityMap(w raster.Window, scale chart.Scale, node int, size 
 func (s renderer) densityPane(width, height int) string {
 	w, size := s.window(), s.mapIn(width, height-sliderRows, true)
 	m := s.densityMap(w, s.densityScale(w, size), s.node(), size)
-	m.Bar = true
+	m.Bar, m.BarRoom = true, width-2
 	p := s.pane("density", s.timeLabel(s.node()))
 	p.caption = s.mapCaption(m)
 	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(m, size), s.slider(size))

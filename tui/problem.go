@@ -92,7 +92,8 @@ func (s renderer) imagePane(p pane, width, height int, w raster.Window, room pic
 	if s.discrete().Dim == 1 {
 		m.Y, m.Cursor = m.X, nil
 	}
-	m.Heat, m.Bar, m.Room, p.legend = at(s.charts.Pixels(size)), true, room, s.charts.RoomKeys(room)
+	m.Heat, m.Bar, m.BarRoom = at(s.charts.Pixels(size)), true, width-2
+	m.Room, p.legend = room, s.charts.RoomKeys(room)
 	m.Scale.Min, m.Scale.Max = chart.Range(m.Heat.Values)
 	return s.drawMap(p, width, height, s.charts.Map(m, size))
 }

@@ -82,7 +82,8 @@ func (s renderer) fieldPane(width, height int) string {
 func (s renderer) layerPane(p pane, width, height int, l layer) string {
 	w, size := s.window(), s.mapIn(width, height, true)
 	m := s.emptyMap(w)
-	m.Heat, m.Scale, m.Bar = s.image(l, s.node(), size), s.scale(l, w, size), true
+	m.Heat, m.Scale = s.image(l, s.node(), size), s.scale(l, w, size)
+	m.Bar, m.BarRoom = true, width-2
 	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(m, size))
 }
 

@@ -104,3 +104,11 @@ func TestAnyNumbersAtAnySize(t *testing.T) {
 		}
 	}
 }
+
+func TestATallMapKeepsItsColourBar(t *testing.T) {
+	size := Fit(image.Pt(13, 7), 0.25)
+	drawn := asciiDrawer().Map(Map{Scale: Scale{Max: 0.125}, Bar: true, BarRoom: 17}, size)
+	if size != image.Pt(4, 7) || !strings.Contains(drawn, "@ 0.12") {
+		t.Errorf("at the size %v:\n%s", size, drawn)
+	}
+}

@@ -20,8 +20,9 @@ type Map struct {
 	// Heat is drawn on Scale, unless it is empty.
 	Heat  raster.Image
 	Scale Scale
-	// Bar adds a colour bar.
-	Bar bool
+	// Bar adds a colour bar. Under a narrow picture it may widen the map to BarRoom.
+	Bar     bool
+	BarRoom int
 	// Terrain is a cost, shaded on TerrainScale where there is no heat.
 	Terrain      raster.Image
 	TerrainScale Scale
@@ -125,11 +126,13 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 	x, y := m.X.wellScaled(), m.Y.wellScaled()
 	heated := len(m.Heat.Values) > 0
 	area := image.Rect(MapGutter, 0, MapGutter+size.X, size.Y)
-	height := size.Y + labelRows
+	width, height := area.Max.X, size.Y+labelRows
 	if m.Bar {
-		height += barRows
+		// Under a tall picture the bar runs on to where a square one would end.
+		const enoughForBar = 12 // columns
+		width, height = max(width, min(m.BarRoom, MapGutter+min(2*size.Y, enoughForBar))), height+barRows
 	}
-	c := &d.blank(area.Max.X, height).Canvas
+	c := &d.blank(width, height).Canvas
 
 	for row := range size.Y {
 		for column := range size.X {
