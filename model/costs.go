@@ -60,6 +60,7 @@ func (b *builder) buildCosts() *Error {
 	if b.noisy() {
 		return b.buildLocalCosts()
 	}
+	b.game.Terminal, b.game.Running = b.roundSeams(b.game.Terminal, b.Horizon), b.roundSeams(b.game.Running, b.probeTimes()...)
 	return nil
 }
 

@@ -101,54 +101,6 @@ func (b *builder) checkOfX(key string, f scalar.Function) *Error {
 	return nil
 }
 
-// warnOfSeam warns, and reports true, if f is not periodic in one of its first
-// inputs. A function sees those reduced to [0, 1), so the sign is a jump or a
-// corner where 1 meets 0. A corner counts only if f has none by design.
-func (b *builder) warnOfSeam(key string, f scalar.Function, inputs, periodic int, t float64) bool {
-	const (
-		lines     = 64
-		h         = 1.0 / (1 << 20)
-		jumpShare = 1e-6 // of the function's range
-		bendShare = 1e-2
-	)
-	if !b.domain().Periodic() {
-		return false
-	}
-	points := scatter(probeCount/4, inputs)
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, value := range scalar.Sample(f, inputs, points, t) {
-		low, high = min(low, value), max(high, value)
-	}
-	points = points[:lines*inputs]
-	for axis := range periodic {
-		at := func(x float64) []float64 {
-			moved := slices.Clone(points)
-			for i := range lines {
-				moved[i*inputs+axis] = x
-			}
-			return scalar.Sample(f, inputs, moved, t)
-		}
-		end := math.Nextafter(1, 0)
-		right, right1, right2, left, left1, left2 := at(0), at(h), at(2*h), at(end), at(end-h), at(end-2*h)
-		var jump, bend float64
-		for i := range lines {
-			jump = max(jump, math.Abs(left[i]-right[i]))
-			bend = max(bend, math.Abs(3*(left[i]+right[i])-4*(left1[i]+right1[i])+left2[i]+right2[i])/(2*h))
-		}
-		rounding := 1e-12 * max(math.Abs(low), math.Abs(high), 1e-2)
-		switch name := b.inputName(axis); {
-		case jump > jumpShare*(high-low)+rounding:
-			b.warnf("%s is not periodic: it jumps by %.3g where %s wraps from 1 to 0", key, jump, name)
-		case bend > bendShare*(high-low)+rounding/h && !f.Shape().Kinked:
-			b.warnf("%s is not periodic: its slope jumps by %.3g where %s wraps from 1 to 0", key, bend, name)
-		default:
-			continue
-		}
-		return true
-	}
-	return false
-}
-
 // inputName names an axis of x, or of y after those.
 func (b *builder) inputName(input int) string {
 	name := []string{"x", "y"}[input/b.Dimension]

@@ -11,8 +11,7 @@ import (
 type autoState struct {
 	begun bool
 	// smoothing rounds the kinks of the costs, and shrinks from round to round.
-	// residualBefore is the exact primal residual just before it last shrank.
-	smoothing, residualBefore float64
+	smoothing float64
 	// massDamping is ρ in (4), and leastDamping the least damping of each H there.
 	massDamping, leastDamping float64
 	// gainRatio is what the paths' own Newton steps last stood to gain, over the
@@ -96,11 +95,17 @@ func (m *auto) exact(ctx context.Context, sums *integrals) *pathEvaluation {
 	if sums == nil || m.smoothing > 0 {
 		sums = m.integrate(ctx, m.state.set, 0)
 	}
-	return m.figures(ctx, m.state, sums, m.splitting.field(m.lag, sums.moments))
+	r := m.figures(ctx, m.state, sums, m.splitting.field(m.lag, sums.moments))
+	// Within the smoothing of a kink, the smoothed gradient is a subgradient (14).
+	if m.smoothing > 0 && m.smoothing <= m.settings.Tol {
+		_, residual := m.pathCosts(ctx, m.state.set, r.field, m.smoothing)
+		r.PrimalResidual = min(r.PrimalResidual, residual)
+	}
+	return r
 }
 
 func (m *auto) evaluate(ctx context.Context) evaluation {
-	if m.sums == nil {
+	if m.passes.Focus(m.state.set) || m.sums == nil {
 		m.sums = m.integrate(ctx, m.state.set, m.smoothing)
 	}
 	r := m.exact(ctx, m.sums)
@@ -115,11 +120,8 @@ func (m *auto) evaluate(ctx context.Context) evaluation {
 		r.status = Stationary
 	case m.stalled():
 		r.status = Stalled
-	case !m.roundOver():
-	case !m.settings.SkipCheck:
+	case m.roundOver() && !m.skipsSearch():
 		m.searchRoutes(ctx, r)
-	case m.atKink(0):
-		r.status = Stalled
 	}
 	return r
 }
@@ -134,7 +136,7 @@ func (m *auto) step(ctx context.Context) bool {
 	}
 	next, now := *m.autoState, m.now
 	set, sums := now.set, now.sums
-	if now.checked || m.settings.SkipCheck && m.roundOver() {
+	if now.checked || m.skipsSearch() && m.roundOver() {
 		m.beginRound(&next)
 		set = m.addRoutes(ctx, now)
 		sums = m.reduceSmoothing(ctx, set, &next)

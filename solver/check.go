@@ -28,10 +28,10 @@ const (
 func (c *checker) check(ctx context.Context, r *pathEvaluation, depth depth, keep *search.Keep, smoothing float64) bool {
 	request := search.Request{
 		Set: r.set, Field: r.field, Costs: r.pathCosts, Fine: depth >= fine, Refine: depth == thorough, Keep: keep, Value: c.watched || depth == thorough,
-		Tolerance: r.by.settings.Tol, Seed: uint64(r.by.settings.Seed)<<32 + uint64(r.Iteration),
+		Smoothing: smoothing, Tolerance: r.by.settings.Tol, Seed: uint64(r.by.settings.Seed)<<32 + uint64(r.Iteration),
 	}
 	if keep != nil && depth < thorough {
-		request.Smoothing, request.Accuracy = smoothing, keep.Gain/polishesPerGain
+		request.Accuracy = keep.Gain / polishesPerGain
 	}
 	outcome := c.searcher.Search(ctx, request)
 	if outcome == nil {
@@ -42,7 +42,7 @@ func (c *checker) check(ctx context.Context, r *pathEvaluation, depth depth, kee
 		r.value = &ValueFunction{Iteration: r.Iteration, Times: v.Times, Axes: v.Axes, Values: v.Values}
 	}
 	// A rough search that is local, or smooths kinks, misses too much to give a bound.
-	if r.by.game.Kernel.Semidefinite() && (r.verified || outcome.Global && request.Smoothing == 0) {
+	if r.by.game.Kernel.Semidefinite() && (r.verified || outcome.Global && smoothing == 0) {
 		r.LowerBound = r.Objective - r.Exploitability
 	}
 	return true

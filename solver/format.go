@@ -33,7 +33,6 @@ func (s *state) link(c *stored.Checkpoint, d direction) {
 	link(d, &c.PDHG.Watch, (*stored.Progress)(&s.pdhg.progress))
 	link(d, &c.Auto.Begun, &s.auto.begun)
 	link(d, &c.Auto.Soft, &s.auto.smoothing)
-	link(d, &c.Auto.Blunt, &s.auto.residualBefore)
 	link(d, &c.Auto.Friction, &s.auto.massDamping)
 	link(d, &c.Auto.Caution, &s.auto.leastDamping)
 	link(d, &c.Auto.Gain, &s.auto.gainRatio)

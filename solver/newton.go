@@ -19,6 +19,7 @@ type trial struct {
 	// rise is how much the function that auto minimises has risen, and noise
 	// how much of that could be rounding.
 	rise, noise float64
+	shortfall   float64 // of the predicted decrease, where paths met kinks
 }
 
 func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoothing float64) trial {
@@ -32,13 +33,20 @@ func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoo
 }
 
 // movePaths writes to next the paths after their steps (6) in the field that b leads to.
-func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, next *trajectory.Set) {
+func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, next *trajectory.Set) (shortfall float64) {
 	field, radius := m.dual.fieldChange(b), math.Inf(1)
 	vec.Accumulate(field, 1, now.field)
-	if m.game.Domain.Periodic() {
-		radius = trustRadius
+	if domain := m.game.Domain; domain.Bounded() {
+		radius = 0
+		for j := range m.game.Dim {
+			radius = max(radius, trustRadius*float64(domain.Copies())*domain.Length(j))
+		}
 	}
-	m.passes.Advance(ctx, &m.dual.linear, m.passes.Pack(&m.field, field, scalar.Gradient), radius, next)
+	order := scalar.Gradient
+	if m.passes.Kinked() {
+		order = scalar.Hessian
+	}
+	return m.passes.Advance(ctx, &m.dual.linear, m.passes.Pack(&m.field, field, order), radius, next)
 }
 
 // fullStep writes the minimiser of the model (4) to next, and returns the
@@ -58,8 +66,10 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 	}
 	move := func() trial {
 		d.masses.apply(next.Masses())
-		m.movePaths(ctx, now, d.b, next)
-		return m.try(ctx, now, next, a.smoothing)
+		shortfall := m.movePaths(ctx, now, d.b, next)
+		t := m.try(ctx, now, next, a.smoothing)
+		t.shortfall = shortfall
+		return t
 	}
 	predicted = d.solve(ctx, func(value float64) float64 { return accuracy * value })
 	t = move()
@@ -84,7 +94,7 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 		}
 		t = corrected
 	}
-	return t, predicted
+	return t, predicted - t.shortfall
 }
 
 // newtonStep makes one step with Armijo backtracking, and adapts a's dampings to

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
@@ -47,8 +48,8 @@ func (r *pathEvaluation) conclude(result *Result) (cause, advice string) {
 	case result.Status != Stalled:
 	case !e.game.Kernel.Monotone():
 		cause = indefiniteKernel
-	case e.passes.Kinked():
-		cause = "no more progress: paths rest on a kink of abs, min or max, where the residual cannot vanish"
+	case r.PrimalResidual > math.Sqrt(e.settings.Tol):
+		cause = "no more progress: a cost may jump, or have a corner that is not written with abs, norm, min or max"
 	}
 	if r.Exploitability > e.settings.Tol {
 		advice = fmt.Sprintf("%d of %d agents have a better route", r.outcome.Improvable, len(e.game.Mass))

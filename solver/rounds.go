@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -41,7 +42,7 @@ func (m *auto) target() float64 {
 // lastRound reports whether the next search is likely to be the last, so that
 // the residuals should first come within the tolerance.
 func (m *auto) lastRound() bool {
-	return m.searches > 0 && m.found*min(1, m.found/m.foundBefore) <= lastRoundTols*m.settings.Tol && m.bias() < m.settings.Tol
+	return m.searches > 0 && m.found*min(1, m.found/m.foundBefore) <= lastRoundTols*m.settings.Tol && m.sharp()
 }
 
 // lagResidual is the square of the part of the primal residual that the lag causes.
@@ -58,25 +59,32 @@ func (m *auto) bias() float64 {
 	return math.Abs(own.Kinetic-c.Kinetic) + math.Abs(own.Running-c.Running) + math.Abs(own.Terminal-c.Terminal)
 }
 
+// skipsSearch reports whether a round ends without a search. While the smoothing
+// costs more than the last search found, it is the smoothing that must go.
+func (m *auto) skipsSearch() bool {
+	return m.settings.SkipCheck || m.searches > 0 && !m.sharp() && m.found <= max(m.bias(), m.settings.Tol)
+}
+
+// sharp reports whether the smoothing is too small to stand in the way of a verdict.
+func (m *auto) sharp() bool {
+	return m.smoothing < leastSmoothing || m.smoothing <= m.settings.Tol && m.bias() <= m.settings.Tol/tolPerBias
+}
+
 // searchRoutes ends a round with a check, no deeper than it needs to be.
 func (m *auto) searchRoutes(ctx context.Context, r *pathEvaluation) {
 	tol, depth := m.settings.Tol, coarse
 	keep := &search.Keep{Margin: m.margin(r, m.target()), Gain: max(newRouteGain*m.remaining(), tol*leastRouteGain)}
 	switch {
-	case r.settled(tol) && m.searches > 0 || m.atKink(m.found):
+	case r.settled(tol) && m.searches > 0:
 		depth = thorough
 	case m.fineSearch:
 		depth = fine
 	}
 	if m.checker.check(ctx, r, depth, keep, m.smoothing) && !r.verified && r.settled(tol) && r.Exploitability <= tol {
-		m.checker.check(ctx, r, thorough, keep, 0)
+		m.checker.check(ctx, r, thorough, keep, m.smoothing)
 	}
-	switch {
-	case !r.verified:
-	case r.settled(tol) && r.Exploitability <= tol:
+	if r.verified && r.settled(tol) && r.Exploitability <= tol {
 		r.status = Converged
-	case m.atKink(r.Exploitability):
-		r.status = Stalled
 	}
 }
 
@@ -86,7 +94,7 @@ func (m *auto) beginRound(next *autoState) {
 	next.searches, next.roundSteps, next.roundDecrease = m.searches+1, 0, 0
 	next.found, next.foundBefore = max(now.Exploitability-now.gap.total, tol/negligible), m.found
 	if !now.checked {
-		next.found = m.target()
+		next.found = min(m.target(), cmp.Or(m.found, math.Inf(1)))
 	}
 	slowed := m.searches > 1 && next.found > m.found*slowSearchRatio && next.found < slowSearchTols*tol && m.bias() < tol
 	next.fineSearch = m.fineSearch || next.found < fineSearchTols*tol || slowed
@@ -97,30 +105,15 @@ func (m *auto) beginRound(next *autoState) {
 // gained. It moves the set's paths to match, and returns their integrals.
 func (m *auto) reduceSmoothing(ctx context.Context, set *trajectory.Set, next *autoState) *integrals {
 	now, tol := m.now, m.settings.Tol
-	// A thorough check may have found a route that is better only for its sharp
-	// kinks, and the smoothing may be all that keeps the residual up.
-	matters := m.bias() > max(m.roundDecrease/gainPerBias, 0) || now.verified && m.bias() == 0 || now.residual <= tol && now.PrimalResidual > tol
-	if !matters || m.smoothing < leastSmoothing || m.smoothing <= tol/negligible && m.onKinks() {
+	// A thorough check may have found a route that is better only for its sharp kinks.
+	matters := !m.sharp() && (m.bias() > m.roundDecrease/gainPerBias || !now.checked) || now.verified && now.settled(tol) && m.bias() > 0
+	if !matters || m.smoothing < leastSmoothing {
 		return now.sums
 	}
-	next.smoothing, next.residualBefore = m.smoothing/smoothingRatio, now.PrimalResidual
+	next.smoothing = m.smoothing / smoothingRatio
 	m.passes.Pack(&m.field, now.field, scalar.Hessian).Smoothing = m.smoothing
 	m.passes.Sharpen(ctx, set, &m.field, next.smoothing)
 	return m.integrate(ctx, set, next.smoothing)
-}
-
-// onKinks reports whether paths rest on kinks: the exact residual stays up as
-// the smoothing shrinks, although the smoothed one falls.
-func (m *auto) onKinks() bool {
-	return m.bias() > 0 && m.now.PrimalResidual > max(m.settings.Tol, kinkResidualRatio*m.now.residual, kinkResidualKept*m.residualBefore)
-}
-
-// atKink reports whether paths rest on kinks, so that the residual cannot
-// vanish, and no more than a share tol of the objective is left to gain.
-func (m *auto) atKink(exploitability float64) bool {
-	now, tol := m.now, m.settings.Tol
-	left := max(m.bias(), m.roundDecrease, exploitability)
-	return m.onKinks() && m.smoothing <= negligible*tol && now.DualResidual <= tol && left <= tol*max(1, math.Abs(now.Objective))
 }
 
 // trackProgress counts the step, and notes whether the state before it was progress.

@@ -12,7 +12,7 @@ const (
 	// Stationary: the residuals are, but some agents have a better route,
 	// or that was not checked.
 	Stationary Status = "stationary"
-	// Stalled: the method makes no more progress, as at the kink of a max.
+	// Stalled: the method makes no more progress.
 	Stalled Status = "stalled"
 	// IterationLimit: Options.MaxIterations was reached.
 	IterationLimit Status = "iteration-limit"

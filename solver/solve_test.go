@@ -188,7 +188,7 @@ func TestEndingsAreExplained(t *testing.T) {
 		{"paper-1d-a", []string{"solver.method=pdhg", "solver.omega=5"}, solver.Diverged, "solver.omega"},
 		{"paper-1d-a", []string{"solver.check=false"}, solver.Stationary, "not checked"},
 		{"paper-1d-b", []string{"solver.method=pdhg"}, solver.Stationary, "try method auto"},
-		{"paper-1d-b", []string{"cost.kinetic=v^2/2 + 0.3*abs(v)", "grid.steps=6"}, solver.Stalled, "kink"},
+		{"paper-1d-b", []string{"cost.kinetic=v^2/2 + 0.3*abs(v)", "grid.steps=6"}, solver.Converged, ""},
 		{"paper-1d-b", []string{"cost.kinetic=abs(v)^1.5"}, solver.Converged, ""},
 		{"paper-1d-c", []string{"solver.tol=1e-15"}, solver.Stalled, "no more progress"},
 		{"bottleneck", []string{"dimension=2", "grid.agents=4", "grid.modes=8", "cost.running=0", "cost.terminal=-x1^4"}, solver.Diverged, "without bound"},
@@ -225,7 +225,7 @@ func TestValueFunctionOfAQuadraticCost(t *testing.T) {
 			u := run(t, game, solver.Options{}).Value
 			for n, got := range u.Values {
 				x, left := u.Axes[0][n%len(u.Axes[0])], 1-u.Times[n/len(u.Axes[0])]
-				if want := 3*x*x/(2+6*left) + 0.7*left; !(math.Abs(got-want) < 1e-4) {
+				if want := 3*x*x/(2+6*left) + 0.7*left; !(math.Abs(got-want) < 1e-9) {
 					t.Fatalf("%s, %d steps: u(%v, %v) = %v, want %v", rule, steps, x, 1-left, got, want)
 				}
 			}

@@ -108,6 +108,7 @@ func continued(game *discrete.Game, old *Crowd, splits bool) *trajectory.Set {
 		set.Agent[q], set.Masses()[q] = int32(h.agent), h.share*game.Mass[h.agent]
 	}
 	set.Pad()
+	set.Confine(game.Domain, d)
 	return set
 }
 

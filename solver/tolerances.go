@@ -46,12 +46,11 @@ const (
 
 // The smoothing of kinks.
 const (
-	firstSmoothing    = 0.1   // wide enough for Newton's method to find the kinks
-	leastSmoothing    = 1e-14 // rounding
-	smoothingRatio    = 10    // the most by which Sharpen can follow it
-	gainPerBias       = 20    // it shrinks once a round gains less than this many times its bias
-	kinkResidualRatio = 3     // on a kink the exact residual is this far above the smoothed one,
-	kinkResidualKept  = 0.7   // and keeps this share when the smoothing shrinks
+	firstSmoothing = 0.1   // wide enough for Newton's method to find the kinks
+	leastSmoothing = 1e-14 // rounding
+	smoothingRatio = 10    // the most by which Sharpen can follow it
+	gainPerBias    = 20    // it shrinks once a round gains less than this many times its bias
+	tolPerBias     = 10    // and until its bias is this many times below the tolerance
 )
 
 // The Newton step.

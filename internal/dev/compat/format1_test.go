@@ -35,7 +35,8 @@ var format1Runs = []struct {
 	{"warm-pdhg", 300, 300, 6.000800521767199, 12.547631764463278},
 }
 
-// The gobs of format 1, written out apart from the code that reads them.
+// The gobs of format 1, written out apart from the code that reads them. Auto.Blunt
+// is left out: it told when to give up at a kink, which no solve does any more.
 type (
 	figures1 struct {
 		Iteration                                                                    int
@@ -58,11 +59,11 @@ type (
 			Watch        watch1
 		}
 		Auto struct {
-			Begun, Fine                                                              bool
-			Soft, Blunt, Friction, Caution, Gain, Found, Before, Gained, Last, Least float64
-			Searches, Steps                                                          int
-			Watch                                                                    watch1
-			Lag                                                                      struct {
+			Begun, Fine                                                       bool
+			Soft, Friction, Caution, Gain, Found, Before, Gained, Last, Least float64
+			Searches, Steps                                                   int
+			Watch                                                             watch1
+			Lag                                                               struct {
 				Field          []float64
 				Fields, Misses [][]float64
 				Steps          int
@@ -198,7 +199,12 @@ func TestFormat1ResumesToTheBitsOfItsRelease(t *testing.T) {
 		must(t, err)
 		r, err := solver.Solve(t.Context(), reader.Game, solver.Options{Resume: saved.Checkpoint, MaxIterations: c.limit})
 		must(t, err)
-		if r.Iteration != c.iterations || r.Objective != c.objective || r.PrimalResidual != c.residual {
+		if c.name == "open-space" {
+			// That commit stalled on a kink, a little above the least objective.
+			if r.Status != solver.Converged || r.Objective > c.objective || r.Objective < c.objective-1e-5 {
+				t.Errorf("%s: resumed to %s at %+v", c.name, r.Status, r.Figures)
+			}
+		} else if r.Iteration != c.iterations || r.Objective != c.objective || r.PrimalResidual != c.residual {
 			t.Errorf("%s: resumed to %+v, want %+v", c.name, r.Figures, c)
 		}
 	}

@@ -56,9 +56,10 @@ const (
 	polishMargin = 100 // how much finer than the tolerance, so that its error decides no verdict
 	// Kinks are first smoothed widely, then ever less, as fast as Newton's method can follow.
 	firstSmoothing, smoothingDecay = 1e-2, 20
+	leastSmoothing                 = 1e-14 // rounding
 )
 
 const (
 	samplingSlack = 1.25 // widens a bound that was taken from samples, for what they missed
-	roundoff      = 1e-9 // a smaller relative difference of times is a rounding error
+	roundoff      = 1e-9 // a smaller relative difference is a rounding error
 )

@@ -36,10 +36,12 @@ func (p *program) proposeFirstMoves(s *seeds, probe *probe, start []float64, mos
 	g, last := &p.grid, p.grid.dim-1
 	var corner [2]int // of the window
 	at, lines := 0, 1
-	for j := range g.dim {
-		nearest := int(math.Round((start[j] - g.low[j]) / g.cell[j]))
+	var from [2]float64 // in cells
+	for j, axis := range g.axes {
+		from[j] = (start[axis] - g.low[j]) / g.cell[j]
+		nearest := int(math.Round(from[j]))
 		corner[j], at = nearest-p.reach[j], at+(g.fold(nearest, j)-p.reach[j]+p.second.margin[j])*p.second.stride[j]
-		vec.Fill(&probe.x[j], start[j])
+		vec.Fill(&probe.x[axis], start[axis])
 	}
 	if g.dim == 2 {
 		lines = 2*p.reach[0] + 1
@@ -49,8 +51,8 @@ func (p *program) proposeFirstMoves(s *seeds, probe *probe, start []float64, mos
 	for n := range s.window {
 		var cells [2]vec.Row
 		line, first := n/rows, n%rows*vec.Width
-		vec.Fill(&cells[0], float64(corner[0]+line)-(start[0]-g.low[0])/g.cell[0])
-		vec.Affine(&cells[last], &lanes, 1, float64(corner[last]+first)-(start[last]-g.low[last])/g.cell[last])
+		vec.Fill(&cells[0], float64(corner[0]+line)-from[0])
+		vec.Affine(&cells[last], &lanes, 1, float64(corner[last]+first)-from[last])
 		probe.stepCost(&s.window[n], g, &cells, p.game.Time(p.stages[1].node))
 		vec.Add(&s.window[n], &s.window[n], (*vec.Row)(p.second.values[at+line*p.second.stride[0]+first:]))
 	}
@@ -68,8 +70,8 @@ func (p *program) proposeFirstMoves(s *seeds, probe *probe, start []float64, mos
 	route, node := s.scratch[1], p.stages[1].node
 	for _, o := range firstMoves[:min(len(firstMoves), most)] {
 		for r := range (node + 1) * g.dim {
-			j := r % g.dim
-			route[r] = start[j] + (g.low[j]+float64(o.index[j])*g.cell[j]-start[j])*float64(r/g.dim)/float64(node)
+			i, j := r/g.dim, r%g.dim
+			route[i*len(start)+g.axes[j]] = start[g.axes[j]] + (float64(o.index[j])-from[j])*g.cell[j]*float64(i)/float64(node)
 		}
 		p.trace(route, &detour{from: 1}, 0)
 		s.add(route, sameRouteCells*g.widestCell())
@@ -81,7 +83,7 @@ func (p *program) proposeFirstMoves(s *seeds, probe *probe, start []float64, mos
 // few cells apart, and follows the policy from there. It serves as
 // proposeFirstMoves does, for routes that take several stages to part.
 func (p *program) proposeBetween(s *seeds, one, other []float64, share float64) {
-	d, route, cell := p.grid.dim, s.scratch[1], p.grid.widestCell()
+	d, route, cell := p.game.Dim, s.scratch[1], p.grid.widestCell()
 	from, r := 0, 0
 	for apart := 0.0; from < len(p.stages)-1 && apart < partedCells*cell; {
 		for from++; r < (p.stages[from].node+1)*d; r++ {

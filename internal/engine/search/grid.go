@@ -3,6 +3,7 @@ package search
 import (
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
@@ -16,6 +17,7 @@ type box struct{ low, high [mostAxes]float64 }
 // of vec.Width points, so that it divides into rows.
 type grid struct {
 	dim       int
+	axes      []int // of the game, one for each of its own
 	periodic  bool
 	n, stride [mostAxes]int
 	low, cell [mostAxes]float64
@@ -24,8 +26,9 @@ type grid struct {
 
 // newGrid covers a box with about side points an axis. If it is periodic, the
 // box's upper sides are its lower ones and get no points.
-func newGrid(dim, side int, periodic bool, b box) grid {
-	g := grid{dim: dim, periodic: periodic, size: 1}
+func newGrid(axes []int, side int, periodic bool, b box) grid {
+	dim := len(axes)
+	g := grid{dim: dim, axes: axes, periodic: periodic, size: 1}
 	for j := dim - 1; j >= 0; j-- {
 		g.n[j], g.stride[j] = side, g.size
 		if j == dim-1 {
@@ -55,16 +58,30 @@ var lanes = func() (row vec.Row) {
 	return row
 }()
 
-// positions writes the coordinates of a row of points.
+// positions writes the coordinates of a row of points, on the grid's axes.
 func (g *grid) positions(x []vec.Row, row int) {
-	for j := range g.dim {
+	for j, axis := range g.axes {
 		first := g.low[j] + g.cell[j]*float64(g.index(row*vec.Width, j))
 		if j == g.dim-1 {
-			vec.Affine(&x[j], &lanes, g.cell[j], first)
+			vec.Affine(&x[axis], &lanes, g.cell[j], first)
 		} else {
-			vec.Fill(&x[j], first)
+			vec.Fill(&x[axis], first)
 		}
 	}
+}
+
+// lattice is the fast way to a field on the grid, or nil if there is none.
+func (g *grid) lattice(b basis.Basis) *basis.Lattice {
+	if g.dim != 2 {
+		return nil
+	}
+	first, last := make([]float64, g.n[0]), vec.Rows(g.n[1]/vec.Width)
+	for j, coordinates := range [2][]float64{first, vec.Flat(last)} {
+		for i := range coordinates {
+			coordinates[i] = g.low[j] + g.cell[j]*float64(i)
+		}
+	}
+	return basis.NewLattice(b, first, last)
 }
 
 // fold brings an index along an axis onto the grid: round the torus, or to the

@@ -26,15 +26,15 @@ type move struct {
 
 // stepCost writes the kinetic cost of moving from p.x by a number of cells.
 func (p *probe) stepCost(cost *vec.Row, g *grid, cells *[2]vec.Row, span float64) {
-	d := g.dim
+	d := p.game.Dim
 	vec.Fill(cost, 0)
 	for late, share := range [2]float64{1 - p.game.Right, p.game.Right} {
 		if share == 0 {
 			continue
 		}
-		for j := range d {
-			vec.AddScaled(&p.ends[j], &p.x[j], &cells[j], float64(late)*g.cell[j])
-			vec.Affine(&p.ends[d+j], &cells[j], g.cell[j]/span, 0)
+		for j, axis := range g.axes {
+			vec.AddScaled(&p.ends[axis], &p.x[axis], &cells[j], float64(late)*g.cell[j])
+			vec.Affine(&p.ends[d+axis], &cells[j], g.cell[j]/span, 0)
 		}
 		vec.AddScaled(cost, cost, p.kinetic.Eval(scalar.Args{In: p.ends}).Value, share*span)
 	}

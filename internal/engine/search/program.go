@@ -17,8 +17,9 @@ import (
 // nodes around it.
 type stage struct {
 	node   int
-	weight float64   // of V
-	field  []float64 // packed, with its weight
+	weight float64 // of V
+	// field has its weight in it, and packed is the same for a frame.
+	field, packed []float64
 }
 
 func newStages(e *trajectory.Evaluator, a []float64) []stage {
@@ -51,8 +52,8 @@ func newStages(e *trajectory.Evaluator, a []float64) []stage {
 		}
 	}
 	for k := range stages {
-		stages[k].field = make([]float64, g.Basis.Packed(scalar.Value))
-		g.Basis.Pack(stages[k].field, sums[k], 1, scalar.Value)
+		stages[k].field, stages[k].packed = sums[k], make([]float64, g.Basis.Packed(scalar.Value))
+		g.Basis.Pack(stages[k].packed, sums[k], 1, scalar.Value)
 	}
 	return stages
 }
@@ -73,22 +74,32 @@ func newProbe(g *discrete.Game) *probe {
 	if g.Running != nil {
 		p.running = g.Running.NewEvaluator()
 	}
+	// The axes that no grid has only add a constant to its costs.
+	for j := range p.x {
+		vec.Fill(&p.x[j], g.Starts[j])
+		p.ends[j] = p.x[j]
+	}
 	return p
 }
 
 // addPotential adds what a path pays at p.x in a stage, and U in the last.
 // Where that is not finite it puts a barrier.
 func (p *probe) addPotential(u *vec.Row, s *stage) {
+	if s.weight > 0 {
+		p.frame.Load(p.x, scalar.Value)
+		p.frame.AddValue(u, s.packed)
+	}
+	p.addCosts(u, s)
+}
+
+// addCosts is addPotential without the field.
+func (p *probe) addCosts(u *vec.Row, s *stage) {
 	args := scalar.Args{In: p.x, T: p.game.Time(s.node)}
 	if s.node == p.game.Steps {
 		vec.Add(u, u, p.terminal.Eval(args).Value)
 	}
-	if s.weight > 0 {
-		if p.running != nil {
-			vec.AddScaled(u, u, p.running.Eval(args).Value, s.weight)
-		}
-		p.frame.Load(p.x, scalar.Value)
-		p.frame.AddValue(u, s.field)
+	if s.weight > 0 && p.running != nil {
+		vec.AddScaled(u, u, p.running.Eval(args).Value, s.weight)
 	}
 	if !(vec.Dot(u, u) < barrier) {
 		for lane, v := range u {
@@ -145,6 +156,7 @@ func (p *program) solve(ctx context.Context, record func(k int)) {
 	p.u, p.moves, p.subcells = trajectory.Grow(p.u, g.rows()), nil, min(mostSubcells, math.MaxInt16/float64(g.n[g.dim-1]+1))
 	p.policy = slices.Grow(p.policy[:0], last*g.dim*g.size)[:last*g.dim*g.size]
 	clear(p.u)
+	lattice := g.lattice(p.game.Basis)
 	for k := last; k >= 0 && ctx.Err() == nil; k-- {
 		if k < last {
 			span := p.game.Time(p.stages[k+1].node) - p.game.Time(p.stages[k].node)
@@ -155,11 +167,23 @@ func (p *program) solve(ctx context.Context, record func(k int)) {
 			}
 		}
 		record(k)
-		p.eachRow(ctx, g, func(probe *probe, row int) {
-			g.positions(probe.x, row)
-			probe.addPotential(&p.u[row], &p.stages[k])
-		})
+		p.addStage(ctx, p.u, g, lattice, &p.stages[k])
 	}
+}
+
+// addStage adds a stage's potential on a grid, whose lattice may be nil.
+func (s *Searcher) addStage(ctx context.Context, u []vec.Row, g *grid, lattice *basis.Lattice, stage *stage) {
+	if lattice != nil {
+		lattice.Set(stage.field)
+	}
+	s.eachRow(ctx, g, func(probe *probe, row int) {
+		if g.positions(probe.x, row); lattice == nil {
+			probe.addPotential(&u[row], stage)
+			return
+		}
+		lattice.AddRow(&u[row], row)
+		probe.addCosts(&u[row], stage)
+	})
 }
 
 // variation returns the largest difference of u between neighbours on each
@@ -188,16 +212,6 @@ func (p *program) variation() (steepest [mostAxes]float64, gain float64) {
 		}
 		steepest[j] = slices.Max(most[:])
 	}
-	least, most := valueRange(p.u, 1)
+	least, most := vec.Range(p.u, 1)
 	return steepest, min(most-least, p.budget)
-}
-
-// valueRange is the least and the greatest number in rows 0, stride, 2·stride and so on.
-func valueRange(rows []vec.Row, stride int) (least, most float64) {
-	low, high := rows[0], rows[0]
-	for r := 0; r < len(rows); r += stride {
-		vec.Min(&low, &low, &rows[r])
-		vec.Max(&high, &high, &rows[r])
-	}
-	return slices.Min(low[:]), slices.Max(high[:])
 }

@@ -17,7 +17,7 @@ func (p *program) relaxAxes(ctx context.Context, k int, span float64) {
 	for j := range g.dim {
 		// A move of n cells costs unit·n². It cannot be best if its last cell
 		// costs more than u falls anywhere, or all of it more than can be gained.
-		unit, limit := p.inertia[j]*g.cell[j]*g.cell[j]/(2*span), float64(g.n[j]-1)
+		unit, limit := p.inertia[g.axes[j]]*g.cell[j]*g.cell[j]/(2*span), float64(g.n[j]-1)
 		if g.periodic {
 			limit = float64(g.n[j] / 2)
 		}
@@ -82,7 +82,7 @@ func parabolicMinimum(values []float64, to, stride int, back, ahead float64) (sh
 	}
 	curvature += own
 	shift = 0.5 - (after+ahead-here)/curvature
-	if !(curvature > 0 && shift > 0 && shift <= 0.5) || here >= barrier/2 {
+	if !(curvature > 0 && shift > 0 && shift <= 0.5+roundoff) || here >= barrier/2 {
 		return 0, 0
 	}
 	return side * shift, curvature * shift * shift / 2

@@ -19,6 +19,7 @@ type batch struct {
 	origin     []int
 	costs      []vec.Row
 	order      []int
+	own        trajectory.Set
 }
 
 // effort is how many routes an agent gets beside its own paths and the best of
@@ -36,7 +37,7 @@ func (s *Searcher) effort(fine bool) (e effort) {
 	}
 	const mostNumbers = 1 << 19 // in that many routes
 	share := min(budget, mostNumbers/s.evaluator.Rows()) / len(s.game.Mass)
-	e.pairs, e.branches = min(max(share, s.game.Dim), mostPairs), min(share/routesPerBranch, mostBranches)
+	e.pairs, e.branches = min(max(share, len(s.axes)), mostPairs), min(share/routesPerBranch, mostBranches)
 	if fine {
 		e.branches += fineBranches
 	}
@@ -44,6 +45,14 @@ func (s *Searcher) effort(fine bool) (e effort) {
 		e.scattered = min(max(share, leastScattered), mostScattered)
 	}
 	return e
+}
+
+// settledAxes are those on which a grid is fine enough to need no multi-start.
+func (s *Searcher) settledAxes() []int {
+	if len(s.axes) > 2 {
+		return nil
+	}
+	return s.axes
 }
 
 // respond lowers out.Best to the polished routes' costs, and keeps those asked for.
@@ -75,74 +84,23 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 					}
 				}
 				own := len(seeds.agent) - seeds.first
+				if len(s.axes) < g.Dim {
+					seeds.keepOtherAxes(set, first)
+				}
 				for _, p := range programs {
 					p.propose(seeds, s.probe(worker), start, own, effort)
 				}
-				seeds.scatter(set, first, start, length, effort.scattered)
+				seeds.scatter(set, first, start, length, effort.scattered, s.settledAxes())
 			}
 		}) != nil {
 			return
 		}
-		s.polish(ctx, r, b.seeds[:len(bounds)-1], length)
+		s.gather(ctx, b.seeds[:len(bounds)-1])
+		s.polish(ctx, r, out, length)
 		for first := 0; first < b.candidates.Len() && ctx.Err() == nil; first = b.candidates.End(first) {
 			s.choose(r, out, first, length)
 		}
 	}
-}
-
-// polish gathers the seeds into the batch's candidates and polishes them.
-func (s *Searcher) polish(ctx context.Context, r Request, lists []*seeds, length float64) {
-	b := &s.batch
-	starts := []int{0}
-	b.origin = b.origin[:0]
-	for _, list := range lists {
-		b.origin = append(b.origin, list.origin...)
-		starts = append(starts, len(b.origin))
-	}
-	b.candidates.Resize(r.Set.Rows, len(b.origin))
-	_ = s.evaluator.Pool.Run(ctx, len(lists), func(_, task int) {
-		copy(b.candidates.Agent[starts[task]:], lists[task].agent)
-		for n := range lists[task].agent {
-			b.candidates.Put(starts[task]+n, lists[task].route(n))
-		}
-	})
-	b.candidates.Pad()
-	b.costs = trajectory.Grow(b.costs, b.candidates.Blocks())
-	accuracy := max(r.Accuracy, r.Tolerance/polishMargin)
-	// Newton's method jams at a sharp kink, so it meets them rounded first.
-	for s.field.Smoothing = firstSmoothing; s.evaluator.Kinked() && s.field.Smoothing > max(r.Smoothing, r.Tolerance/polishMargin); {
-		s.evaluator.Polish(ctx, &b.candidates, &s.field, length/stepsPerLength, max(accuracy, s.field.Smoothing/polishMargin), b.costs)
-		b.dropDuplicates(length / routesPerLength)
-		sharper := max(s.field.Smoothing/smoothingDecay, r.Smoothing)
-		s.evaluator.Sharpen(ctx, &b.candidates, &s.field, sharper)
-		s.field.Smoothing = sharper
-	}
-	if r.Smoothing > 0 || !s.evaluator.Kinked() {
-		s.field.Smoothing = r.Smoothing
-	}
-	s.evaluator.Polish(ctx, &b.candidates, &s.field, length/stepsPerLength, accuracy, b.costs)
-}
-
-// dropDuplicates removes each candidate that has come within a distance of an
-// earlier one of its agent.
-func (b *batch) dropDuplicates(distance float64) {
-	set, count, first := &b.candidates, 0, 0
-	for n, agent := range set.Agent {
-		if count > 0 && set.Agent[count-1] != agent {
-			first = count
-		}
-		duplicate := first
-		for duplicate < count && !set.Within(duplicate, set, n, distance) {
-			duplicate++
-		}
-		if duplicate == count {
-			set.Copy(count, set, n)
-			set.Agent[count], b.origin[count] = agent, b.origin[n]
-			count++
-		}
-	}
-	set.Resize(set.Rows, count)
-	set.Pad()
 }
 
 // choose settles the agent whose candidates begin at first.

@@ -1,7 +1,9 @@
 // Package search finds each agent's best response to a field.
 //
 // In up to three dimensions, dynamic programming on a grid compares all routes
-// at once. The grid only has to find the basins: each route that it proposes,
+// at once. In more it does so on the one or two axes on which agents interact, if
+// the costs keep those apart from the rest.
+// The grid only has to find the basins: each route that it proposes,
 // each of the agent's own paths and, above two dimensions, a few scattered
 // routes are then polished off the grid, and compared by their exact costs.
 package search
@@ -22,6 +24,7 @@ import (
 type Searcher struct {
 	evaluator *trajectory.Evaluator
 	game      *discrete.Game
+	axes      []int // that the grids have; nil if there are none
 	probes    []*probe
 	programs  [2]program
 	field     trajectory.Field
@@ -30,7 +33,13 @@ type Searcher struct {
 
 // New returns a searcher that works on the evaluator's threads.
 func New(e *trajectory.Evaluator) *Searcher {
-	return &Searcher{evaluator: e, game: e.Game, probes: make([]*probe, e.Pool.Size())}
+	s := &Searcher{evaluator: e, game: e.Game, probes: make([]*probe, e.Pool.Size())}
+	if e.Game.Dim <= mostAxes {
+		s.axes = []int{0, 1, 2}[:e.Game.Dim]
+	} else if axes := e.JoinedToField(); len(axes) <= 2 && e.Game.Inertia != nil {
+		s.axes = axes
+	}
+	return s
 }
 
 func (s *Searcher) probe(worker int) *probe {
@@ -53,7 +62,8 @@ type Request struct {
 	// Accuracy, if above a hundredth of that, is how well to polish instead.
 	Accuracy float64
 	Seed     uint64
-	// Smoothing, if not zero, is the rounding of kinks under which to polish.
+	// Smoothing is the rounding of kinks under which the set was improved, if any.
+	// With an Accuracy, routes are polished under no less.
 	Smoothing float64
 	// Value asks for the value function.
 	Value bool
@@ -99,7 +109,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 	programs := s.plan(ctx, r, out, crowd, length)
 	for side := s.side(r.Fine); ; side *= 2 {
 		for n, p := range programs {
-			p.grid = newGrid(g.Dim, side, g.Domain.Periodic(), p.box)
+			p.grid = newGrid(s.axes, side, g.Domain.Periodic(), p.box)
 			record := func(int) {}
 			if r.Value && n == 0 && g.Dim <= 2 {
 				recorder := newRecorder(p, crowd)
@@ -134,16 +144,17 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 	return out
 }
 
-// measure returns, on the first axes, a bounded domain or else the box around
+// measure returns, on the grids' axes, a bounded domain or else the box around
 // the paths with a margin. It also returns a length that is typical of the game.
 func (s *Searcher) measure(set *trajectory.Set) (crowd box, length float64) {
 	for j := range s.game.Dim {
 		least, most := s.game.Domain.Extent(j)
 		if !s.game.Domain.Bounded() {
-			least, most = valueRange(set.X[j:], s.game.Dim)
+			least, most = vec.Range(set.X[j:], s.game.Dim)
 		}
-		if length = max(length, most-least); j < mostAxes {
-			crowd.low[j], crowd.high[j] = least, most
+		length = max(length, most-least)
+		if n := slices.Index(s.axes, j); n >= 0 {
+			crowd.low[n], crowd.high[n] = least, most
 		}
 	}
 	if !(length > leastLength) {
@@ -160,7 +171,7 @@ func (s *Searcher) measure(set *trajectory.Set) (crowd box, length float64) {
 // gets a finer grid of its own.
 func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box, length float64) []*program {
 	g := s.game
-	if g.Dim > mostAxes {
+	if s.axes == nil {
 		return nil
 	}
 	stages, boxes, budget := newStages(s.evaluator, r.Field), []box{crowd}, math.Inf(1)
@@ -193,11 +204,11 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 func (s *Searcher) side(fine bool) int {
 	side := side3D
 	switch {
-	case s.game.Dim == 1:
+	case len(s.axes) == 1:
 		side = side1D
-	case s.game.Dim == 2 && s.game.Inertia != nil && s.game.Steps > manySteps:
+	case len(s.axes) == 2 && s.game.Inertia != nil && s.game.Steps > manySteps:
 		side = 2 * side2D
-	case s.game.Dim == 2:
+	case len(s.axes) == 2:
 		side = side2D
 	}
 	if fine {

@@ -59,7 +59,6 @@ func TestBetterWellAcrossARidge(t *testing.T) {
 }
 
 func TestSlightlyBetterWellOutsideTheCrowdsBox(t *testing.T) {
-	t.Skip("known fault: enclose tests its bound only at the radii that it samples, and this well lies between two")
 	home, other := well{k: 200, centre: []float64{0.3}}, well{k: 200, centre: []float64{1}}
 	other.floor = -other.value(home.centre, 1) - 0.01
 	out := newFixture(t, problem("space", lowest(home, other), home.centre), 1).run(t)

@@ -82,10 +82,21 @@ func (s *seeds) copyPath(set *trajectory.Set, q, dim int, length float64) {
 	s.append(route, q)
 }
 
+// keepOtherAxes makes the routes through a grid follow an own path on the axes that it lacks.
+func (s *seeds) keepOtherAxes(set *trajectory.Set, q int) {
+	for _, route := range s.scratch {
+		set.Get(q, route)
+	}
+}
+
 // scatter adds the starts of a multi-start, in turn: another path sheared to
 // begin at this agent's start, a random route, and its own path perturbed hard.
-func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length float64, count int) {
-	route, dim := s.scratch[0], len(start)
+// On the settled axes they all follow its own path.
+func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length float64, count int, settled []int) {
+	route, own, dim := s.scratch[0], s.scratch[1], len(start)
+	if count > 0 {
+		set.Get(q, own)
+	}
 	for n := range count {
 		switch n % 3 {
 		case 0:
@@ -100,8 +111,13 @@ func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length floa
 			}
 			s.perturb(route, dim, length*float64(1+n/3)/2)
 		default:
-			set.Get(q, route)
+			copy(route, own)
 			s.perturb(route, dim, length*s.random.Float64()/2)
+		}
+		for _, axis := range settled {
+			for r := axis; r < len(route); r += dim {
+				route[r] = own[r]
+			}
 		}
 		s.append(route, -1)
 	}

@@ -21,7 +21,7 @@ type kick struct {
 }
 
 // trace follows the policy from where the route is at the detour's first stage,
-// and writes the rest of the route. The detour counts with a sign.
+// and writes the rest of the route on the grid's axes. The detour counts with a sign.
 func (p *program) trace(route []float64, t *detour, sign float64) {
 	g, d, kicks := &p.grid, p.grid.dim, t.kicks[:]
 	var at [mostAxes]float64 // in cells
@@ -33,8 +33,9 @@ func (p *program) trace(route []float64, t *detour, sign float64) {
 		point += (i - index[j]) * g.stride[j]
 		index[j] = i
 	}
-	for j := range d {
-		move(j, (route[p.stages[t.from].node*d+j]-g.low[j])/g.cell[j])
+	dim := p.game.Dim
+	for j, axis := range g.axes {
+		move(j, (route[p.stages[t.from].node*dim+axis]-g.low[j])/g.cell[j])
 	}
 	byAxis, unit := p.inertia != nil, 1/p.subcells
 	for k := t.from; k < len(p.stages)-1; k++ {
@@ -44,17 +45,17 @@ func (p *program) trace(route []float64, t *detour, sign float64) {
 			}
 		}
 		from, to, origin := p.stages[k].node, p.stages[k+1].node, point
-		for j := range d {
+		for j, axis := range g.axes {
 			if byAxis {
 				origin = point
 			}
 			move(j, float64(p.policy[(k*d+j)*g.size+origin])*unit+sign*t.drift[j])
-			route[to*d+j] = g.low[j] + at[j]*g.cell[j]
+			route[to*dim+axis] = g.low[j] + at[j]*g.cell[j]
 		}
 		for i := from + 1; i < to; i++ {
 			late := float64(i-from) / float64(to-from)
-			for j := range d {
-				route[i*d+j] = (1-late)*route[from*d+j] + late*route[to*d+j]
+			for _, j := range g.axes {
+				route[i*dim+j] = (1-late)*route[from*dim+j] + late*route[to*dim+j]
 			}
 		}
 	}
@@ -139,7 +140,7 @@ func (p *program) propose(s *seeds, probe *probe, start []float64, own int, e ef
 // hold nothing new.
 func (p *program) proposePair(s *seeds, middle []float64, t *detour) (forked bool) {
 	one, other, near := s.scratch[1], s.scratch[2], sameRouteCells*p.grid.widestCell()
-	shared := (p.stages[t.from].node + 1) * p.grid.dim
+	shared := (p.stages[t.from].node + 1) * p.game.Dim
 	copy(one, middle[:shared])
 	copy(other, middle[:shared])
 	p.trace(one, t, 1)

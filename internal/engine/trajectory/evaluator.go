@@ -2,7 +2,10 @@ package trajectory
 
 import (
 	"context"
+	"math"
+	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -20,6 +23,8 @@ type Evaluator struct {
 
 	pattern *pattern
 	workers []*worker
+	basis   basis.Basis  // the game's, as it is fastest within the region
+	region  [][2]float64 // see Focus
 
 	// The pass under way.
 	visit          func(w *worker, block int)
@@ -32,7 +37,7 @@ type Evaluator struct {
 
 // NewEvaluator returns an engine that works on the pool's threads.
 func NewEvaluator(game *discrete.Game, threads *pool.Pool) *Evaluator {
-	e := &Evaluator{Game: game, Pool: threads, pattern: newPattern(game), workers: make([]*worker, threads.Size())}
+	e := &Evaluator{Game: game, Pool: threads, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
 	e.runChunk = e.chunk
 	return e
 }
@@ -67,12 +72,47 @@ func (e *Evaluator) Inner(a, b []float64) float64 {
 // Kinked reports whether a cost uses abs, min or max.
 func (e *Evaluator) Kinked() bool { return e.pattern.kinked }
 
+// Focus speeds up the passes near a set's paths, where the basis allows that. It
+// changes results by rounding alone, and in a way that follows from the set. It
+// reports whether it may have, and then packed fields are out of date.
+func (e *Evaluator) Focus(s *Set) bool {
+	if _, waves := e.Game.Basis.(*basis.Waves); !waves {
+		return false
+	}
+	// Bounds are rounded outwards, to leave a margin and to change seldom.
+	const unitsPerWidth = 8
+	var region [][2]float64
+	for _, axis := range e.pattern.field.shape.Inputs {
+		least, most := vec.Range(s.X[axis:], e.Game.Dim)
+		unit := math.Exp2(math.Floor(math.Log2((most - least) / unitsPerWidth)))
+		region = append(region, [2]float64{(math.Floor(least/unit) - 1) * unit, (math.Ceil(most/unit) + 1) * unit})
+	}
+	if slices.Equal(region, e.region) {
+		return false
+	}
+	e.basis, e.region = basis.Within(e.Game.Basis, region), region
+	return true
+}
+
+// JoinedToField lists the axes that the field depends on, and those that a cost
+// joins to them. A path's cost is a function of those plus one of the others.
+func (e *Evaluator) JoinedToField() (axes []int) {
+	p := e.pattern
+	for _, set := range joined(e.Game.Dim, []*placement{&p.terminal, &p.running, &p.kinetic, &p.field}) {
+		if slices.ContainsFunc(set, func(axis int) bool { return slices.Contains(p.field.shape.Inputs, axis) }) {
+			axes = append(axes, set...)
+		}
+	}
+	slices.Sort(axes)
+	return axes
+}
+
 // totals is how many plain numbers a pass can sum beside the moments.
 const totals = 8
 
 // pass visits every block, with sums for moments up to an order.
 func (e *Evaluator) pass(ctx context.Context, blocks int, order scalar.Order, visit func(w *worker, block int)) {
-	e.visit, e.blocks, e.width = visit, blocks, e.Game.Basis.Packed(order)
+	e.visit, e.blocks, e.width = visit, blocks, e.basis.Packed(order)
 	e.size = (totals + (e.Game.Steps+1)*e.width + vec.Width - 1) / vec.Width
 	const mostRows = 1 << 17 // 64 MB
 	// Enough chunks to share among threads, and few enough to add up quickly.
@@ -93,7 +133,7 @@ func (e *Evaluator) pass(ctx context.Context, blocks int, order scalar.Order, vi
 func (e *Evaluator) run(ctx context.Context, blocks, tasks int, task func(worker, task int)) error {
 	const leastWork = 12_000
 	g := e.Game
-	if blocks*(g.Steps+1)*(g.Basis.Packed(scalar.Gradient)+20*g.Dim) >= leastWork {
+	if blocks*(g.Steps+1)*(e.basis.Packed(scalar.Gradient)+20*g.Dim) >= leastWork {
 		return e.Pool.Run(ctx, tasks, task)
 	}
 	for n := range tasks {
@@ -115,6 +155,9 @@ func (e *Evaluator) worker(n int) *worker {
 	if e.workers[n] == nil {
 		e.workers[n] = newWorker(e.Game, e.pattern)
 	}
+	if e.workers[n].basis != e.basis {
+		e.workers[n].use(e.basis)
+	}
 	return e.workers[n]
 }
 
@@ -125,7 +168,7 @@ func (e *Evaluator) total(n int) float64 { return e.sums[0][n] }
 func (e *Evaluator) unpack(p []float64, order scalar.Order) {
 	sums := vec.Flat(e.sums)[totals:]
 	for i := range e.Game.Steps + 1 {
-		e.Game.Basis.Unpack(e.Node(p, i), sums[i*e.width:], order)
+		e.basis.Unpack(e.Node(p, i), sums[i*e.width:], order)
 	}
 }
 
@@ -143,10 +186,10 @@ func (e *Evaluator) Pack(f *Field, a []float64, order scalar.Order) *Field {
 		f.nodes = make([][]float64, g.Steps+1)
 	}
 	for i := range f.nodes {
-		if size := g.Basis.Packed(order); len(f.nodes[i]) < size {
+		if size := e.basis.Packed(order); len(f.nodes[i]) < size {
 			f.nodes[i] = make([]float64, size)
 		}
-		g.Basis.Pack(f.nodes[i], e.Node(a, i), g.Weight(i), order)
+		e.basis.Pack(f.nodes[i], e.Node(a, i), g.Weight(i), order)
 	}
 	return f
 }

@@ -17,6 +17,7 @@ type newton struct {
 	factors   []vec.Row
 	step      []vec.Row // shaped like a block, as is trial
 	trial     []vec.Row
+	active    []vec.Row // in a box, the curvature that holds each coordinate on a side
 }
 
 func (w *worker) prepareNewton() {
@@ -26,7 +27,10 @@ func (w *worker) prepareNewton() {
 	p, nodes := w.pattern, w.game.Steps+1
 	w.curvature, w.work = vec.Rows(nodes*p.size), vec.Rows(max(w.dim, 2))
 	w.concavity, w.step, w.trial = vec.Rows(nodes*w.dim), vec.Rows(nodes*w.dim), vec.Rows(nodes*w.dim)
-	w.targets, w.factors = make([]*vec.Row, len(p.field.entries)), vec.Rows(p.factorRows(w.game.Steps))
+	w.targets, w.factors = make([]*vec.Row, len(p.field.entries)), vec.Rows(p.factorRows(w.game))
+	if w.game.Domain.HasSides() {
+		w.active = vec.Rows(nodes * w.dim)
+	}
 	if !p.quadratic {
 		w.stiffness, w.coupling = vec.Rows(nodes*p.size), vec.Rows(nodes*len(p.links))
 	}
@@ -128,6 +132,9 @@ func (w *worker) eliminate(factors []vec.Row, damping, pivots *vec.Row) {
 			}
 			vec.Affine(&w.temp[0], &w.concavity[i*w.dim+j], 1, sides*stiffness)
 			vec.MulAdd(diagonal, &w.temp[0], damping, diagonal)
+			if w.active != nil {
+				vec.Add(diagonal, diagonal, &w.active[i*w.dim+j])
+			}
 		}
 		for n := range p.groups {
 			if i < g.Steps {

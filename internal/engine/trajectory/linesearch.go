@@ -29,9 +29,9 @@ const (
 // lineSearch writes x + t·w.step to trial, with each moving lane's own t ≤ 1 that
 // meets Armijo's condition, and adapts its damping to that t. It needs x's cost
 // in w.cost, and returns the lanes that could not move.
-func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, decrement, damping *vec.Row, moving uint64) (stuck uint64) {
+func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, decrement, damping *vec.Row, moving uint64) (stuck, cornered uint64) {
 	var t, length, noise vec.Row
-	before := w.cost[parts]
+	before, fieldRise := w.cost[parts], w.cost[interaction]
 	for part := range parts {
 		vec.Abs(&t, &w.cost[part])
 		addScaled(&noise, &t, relativeNoise)
@@ -50,14 +50,30 @@ func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, de
 			t[lane] = min(1, radius/length[lane])
 		}
 	}
-	for trials, retry := 1, true; retry; trials++ {
-		for r := range x {
-			vec.MulAdd(&trial[r], &t, &w.step[r], &x[r])
+	w.move(trial, x, &t)
+	w.evaluate(trial, field, request{})
+	vec.Sub(&fieldRise, &w.cost[interaction], &fieldRise)
+	for lane := 0; lane < vec.Width && w.pattern.kinked; lane++ {
+		predictedDecrease := t[lane] * (1 - t[lane]/2) * decrement[lane]
+		if predictedDecrease > noise[lane] && w.cost[parts][lane] > before[lane]-smoothGain*predictedDecrease+noise[lane] {
+			cornered |= 1 << lane
 		}
-		w.evaluate(trial, field, request{})
+	}
+	if cornered != 0 {
+		w.stopOnKinks(trial, x, field, &t, decrement, &fieldRise, cornered)
+	}
+	reached := t
+	for trials, retry := 1, true; retry; trials++ {
+		if trials > 1 || cornered != 0 {
+			w.move(trial, x, &t)
+			w.evaluate(trial, field, request{})
+		}
 		retry = false
 		for lane, after := range &w.cost[parts] {
 			predictedDecrease := t[lane] * decrement[lane]
+			if cornered>>lane&1 == 1 {
+				predictedDecrease = 0 // it is at its least already
+			}
 			if t[lane] == 0 || after <= before[lane]-armijo*predictedDecrease+noise[lane]+absoluteNoise {
 				continue
 			}
@@ -75,7 +91,7 @@ func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, de
 	for lane := range t {
 		switch {
 		case moving>>lane&1 == 0:
-		case t[lane] < 1:
+		case t[lane] < 1 && (cornered>>lane&1 == 0 || t[lane] < reached[lane]):
 			damping[lane] = min(max(damping[lane], mostRaise*leastDamping)*min(2/t[lane], mostRaise), mostStepDamping)
 		case damping[lane] < leastDamping:
 			damping[lane] = 0
@@ -86,5 +102,13 @@ func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, de
 			stuck |= 1 << lane
 		}
 	}
-	return stuck
+	return stuck, cornered
+}
+
+// move writes x + length·w.step to trial, within the domain.
+func (w *worker) move(trial, x []vec.Row, length *vec.Row) {
+	for r := range x {
+		vec.MulAdd(&trial[r], length, &w.step[r], &x[r])
+	}
+	confine(trial, w.game.Domain, w.dim)
 }

@@ -3,6 +3,9 @@ package trajectory
 import (
 	"context"
 	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
@@ -31,8 +34,7 @@ func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Fie
 		var decrement vec.Row
 		vec.Fill(&l.damping[b], floor)
 		vec.Max(&l.damping[b], &l.damping[b], &s.Damping[b])
-		w.factor(e.factorsOf(l, b), &l.damping[b])
-		w.solve(e.factorsOf(l, b), &decrement)
+		w.direction(s.Block(b), e.factorsOf(l, b), &l.damping[b], &decrement)
 		w.sums[0] += weighted(&s.Mass[b], &decrement) / 2
 		w.addFlux(s.Block(b), &s.Mass[b])
 	})
@@ -74,15 +76,28 @@ func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []
 
 // Advance writes to next, a set of the same size, the positions and dampings
 // after each linearised path's Newton step in a field. No coordinate moves
-// farther than radius, and no path's cost in that field rises.
-func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius float64, next *Set) {
+// farther than radius in a step, and no path's cost in that field rises. A path
+// that stops on a kink goes on along it. Advance returns by how much the kinks
+// lessened what the steps were to gain.
+func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius float64, next *Set) (shortfall float64) {
+	shortfalls := make([]float64, l.set.Blocks())
 	_ = e.Pool.Run(ctx, l.set.Blocks(), func(worker, b int) {
 		w, x := e.worker(worker), l.set.Block(b)
 		var decrement vec.Row
 		w.prepareNewton()
 		w.evaluate(x, field, request{order: scalar.Gradient})
-		w.solve(e.factorsOf(l, b), &decrement)
+		before := w.cost[parts]
+		w.redirect(e.factorsOf(l, b), &decrement)
 		next.Damping[b] = l.damping[b]
-		w.lineSearch(next.Block(b), x, field, radius, &decrement, &next.Damping[b], math.MaxUint64)
+		_, cornered := w.lineSearch(next.Block(b), x, field, radius, &decrement, &next.Damping[b], math.MaxUint64)
+		for n, lanes := 0, cornered; lanes != 0 && n < mostSlides; n++ {
+			_, lanes = w.newtonStep(next.Block(b), field, radius, 0, &next.Damping[b], lanes)
+		}
+		for ; cornered != 0; cornered &= cornered - 1 {
+			lane := bits.TrailingZeros64(cornered)
+			shortfalls[b] += l.set.Mass[b][lane] * max(decrement[lane]/2-(before[lane]-w.cost[parts][lane]), 0)
+		}
 	})
+	return floats.Sum(shortfalls)
 }
+

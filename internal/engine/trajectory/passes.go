@@ -67,6 +67,7 @@ func (e *Evaluator) PathCosts(ctx context.Context, s *Set, field *Field, costs [
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
 		w.evaluate(s.Block(b), field, request{order: scalar.Gradient})
 		costs[b] = w.cost[parts]
+		w.projectGradient(s.Block(b))
 		squares := &w.temp[0]
 		vec.Fill(squares, 0)
 		for r := w.dim; r < len(w.gradient); r++ {

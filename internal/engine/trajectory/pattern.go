@@ -127,13 +127,17 @@ func (p *pattern) link(j, k int) int {
 	return -1
 }
 
-// factorRows is the size of one block's factors.
-func (p *pattern) factorRows(steps int) int {
+// factorRows is the size of one block's factors. In a box they end with the pulls.
+func (p *pattern) factorRows(g *discrete.Game) int {
+	rows := g.Steps * (p.size + len(p.links))
 	if p.quadratic {
-		return steps*p.size + len(p.links)
+		rows = g.Steps*p.size + len(p.links)
 	}
-	return steps * (p.size + len(p.links))
+	if g.Domain.HasSides() {
+		rows += (g.Steps + 1) * g.Dim
+	}
+	return rows
 }
 
 // FactorRows is how many numbers hold the factors of one path's Hessian.
-func (e *Evaluator) FactorRows() int { return e.pattern.factorRows(e.Game.Steps) }
+func (e *Evaluator) FactorRows() int { return e.pattern.factorRows(e.Game) }

@@ -30,7 +30,7 @@ func (e *Evaluator) polish(ctx context.Context, s *Set, field *Field, radius, ac
 		w, x := e.worker(worker), s.Block(b)
 		lanes, n := uint64(math.MaxUint64)>>max(0, (b+1)*vec.Width-s.Len()), made
 		for ; n == made || n < mostSteps && bits.OnesCount64(lanes) > unfinished && ctx.Err() == nil; n++ {
-			lanes = w.newtonStep(x, field, radius*float64(1+n), accuracy, &s.Damping[b], lanes)
+			lanes, _ = w.newtonStep(x, field, radius*float64(1+n), accuracy, &s.Damping[b], lanes)
 		}
 		if field.Smoothing > 0 {
 			w.evaluate(x, exact, request{})
@@ -67,11 +67,10 @@ func (e *Evaluator) polish(ctx context.Context, s *Set, field *Field, radius, ac
 
 // newtonStep makes one Newton step on the moving lanes, and returns those that
 // should make another.
-func (w *worker) newtonStep(x []vec.Row, field *Field, radius, accuracy float64, damping *vec.Row, moving uint64) uint64 {
+func (w *worker) newtonStep(x []vec.Row, field *Field, radius, accuracy float64, damping *vec.Row, moving uint64) (unfinished, cornered uint64) {
 	var decrement vec.Row
 	w.evaluate(x, field, request{order: scalar.Hessian})
-	saddles := w.factor(w.factors, damping)
-	w.solve(w.factors, &decrement)
+	saddles := w.direction(x, w.factors, damping, &decrement)
 	// Near a saddle a step predicts little, however much there is to gain.
 	const saddleFactor = 1e4
 	var done uint64
@@ -83,9 +82,9 @@ func (w *worker) newtonStep(x []vec.Row, field *Field, radius, accuracy float64,
 			done |= 1 << lane
 		}
 	}
-	done |= w.lineSearch(w.trial, x, field, radius, &decrement, damping, moving)
+	stuck, cornered := w.lineSearch(w.trial, x, field, radius, &decrement, damping, moving)
 	copy(x, w.trial)
-	return moving &^ done
+	return moving &^ (done | stuck), cornered &^ stuck
 }
 
 // Sharpen prepares paths that are optimal in a field for a smaller rounding of
@@ -103,6 +102,7 @@ func (e *Evaluator) Sharpen(ctx context.Context, s *Set, field *Field, smoothing
 		w.evaluate(x, wider, request{order: scalar.Gradient, derivativesOnly: true})
 		copy(w.trial, w.gradient)
 		w.evaluate(x, field, request{order: scalar.Hessian, derivativesOnly: true})
+		w.holdSides(x, w.factors)
 		for r := range x {
 			vec.Sub(&w.gradient[r], &w.trial[r], &w.gradient[r])
 		}
@@ -111,6 +111,7 @@ func (e *Evaluator) Sharpen(ctx context.Context, s *Set, field *Field, smoothing
 		for r := range x {
 			vec.AddScaled(&w.trial[r], &x[r], &w.step[r], (smoothing/field.Smoothing-1)/relativeStep)
 		}
+		confine(w.trial, w.game.Domain, w.dim)
 		w.evaluate(w.trial, sharper, request{})
 		for lane, after := range &w.cost[parts] {
 			for r := 0; r < len(x) && after < before[lane]; r++ {

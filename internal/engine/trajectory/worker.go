@@ -19,6 +19,7 @@ const (
 // worker is one goroutine's scratch space, and evaluates one block.
 type worker struct {
 	game    *discrete.Game
+	basis   basis.Basis
 	pattern *pattern
 	dim     int
 
@@ -42,11 +43,6 @@ func newWorker(g *discrete.Game, p *pattern) *worker {
 		game: g, pattern: p, dim: g.Dim,
 		terminal: g.Terminal.NewEvaluator(),
 		cost:     vec.Rows(parts + 1), temp: vec.Rows(2), gradient: vec.Rows((g.Steps + 1) * g.Dim),
-		frames: make([]basis.Frame, 1),
-	}
-	const mostRows = 1 << 14 // 8 MB
-	if (g.Steps+1)*g.Basis.FrameRows() <= mostRows {
-		w.frames = make([]basis.Frame, g.Steps+1)
 	}
 	if g.Running != nil {
 		w.running = g.Running.NewEvaluator()
@@ -55,6 +51,14 @@ func newWorker(g *discrete.Game, p *pattern) *worker {
 		w.kinetic, w.ends = g.Kinetic.NewEvaluator(), vec.Rows(2*g.Dim)
 	}
 	return w
+}
+
+// use makes room for the frames of a basis.
+func (w *worker) use(b basis.Basis) {
+	const mostRows = 1 << 14 // 8 MB
+	if w.basis, w.frames = b, make([]basis.Frame, 1); (w.game.Steps+1)*b.FrameRows() <= mostRows {
+		w.frames = make([]basis.Frame, w.game.Steps+1)
+	}
 }
 
 // node returns the rows of node i in something shaped like a block.
@@ -71,7 +75,7 @@ func (w *worker) load(x []vec.Row, i int, order scalar.Order, keep bool) basis.F
 		slot = i
 	}
 	if w.frames[slot] == nil {
-		w.frames[slot] = w.game.Basis.NewFrame()
+		w.frames[slot] = w.basis.NewFrame()
 	}
 	w.frames[slot].Load(w.node(x, i), order)
 	return w.frames[slot]

@@ -82,6 +82,11 @@ func MulAdd(dst, a, b, c *Row)
 //go:noescape
 func MulSub(dst, a, b, c *Row)
 
+// MulDifference sets dst = a·b − c.
+//
+//go:noescape
+func MulDifference(dst, a, b, c *Row)
+
 // Mix sets dst = sa·a + sb·b + sc·c.
 //
 //go:noescape

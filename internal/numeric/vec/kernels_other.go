@@ -20,6 +20,7 @@ func Affine(dst, a *Row, s, c float64)              { affineGo(dst, a, s, c) }
 func AddScaled(dst, a, b *Row, s float64)           { addScaledGo(dst, a, b, s) }
 func MulAdd(dst, a, b, c *Row)                      { mulAddGo(dst, a, b, c) }
 func MulSub(dst, a, b, c *Row)                      { mulSubGo(dst, a, b, c) }
+func MulDifference(dst, a, b, c *Row)               { mulDifferenceGo(dst, a, b, c) }
 func Mix(dst, a, b, c *Row, sa, sb, sc float64)     { mixGo(dst, a, b, c, sa, sb, sc) }
 func SecondDifference(dst, a, b, c *Row, s float64) { secondDifferenceGo(dst, a, b, c, s) }
 func Descend(x, gradient, rate *Row, theta float64) { descendGo(x, gradient, rate, theta) }

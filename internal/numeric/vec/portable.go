@@ -71,6 +71,12 @@ func mulAddGo(dst, a, b, c *Row) {
 	}
 }
 
+func mulDifferenceGo(dst, a, b, c *Row) {
+	for i := range dst {
+		dst[i] = a[i]*b[i] - c[i]
+	}
+}
+
 func mulSubGo(dst, a, b, c *Row) {
 	for i := range dst {
 		dst[i] = c[i] - a[i]*b[i]

@@ -1,6 +1,9 @@
 package vec
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
 // split views the start of a slice as whole rows, and returns the rest too.
 func split(v []float64) (rows []Row, rest []float64) {
@@ -30,4 +33,14 @@ func Accumulate(dst []float64, scale float64, a []float64) {
 	for i, v := range restA {
 		restDst[i] += scale * v
 	}
+}
+
+// Range is the least and the greatest number in rows 0, stride, 2·stride and so on.
+func Range(rows []Row, stride int) (least, most float64) {
+	low, high := rows[0], rows[0]
+	for r := 0; r < len(rows); r += stride {
+		Min(&low, &low, &rows[r])
+		Max(&high, &high, &rows[r])
+	}
+	return slices.Min(low[:]), slices.Max(high[:])
 }

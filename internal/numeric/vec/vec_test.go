@@ -43,7 +43,7 @@ func TestLanewiseKernelsMatchTheirTwins(t *testing.T) {
 		"Min": {two(Min), two(minGo)}, "Max": {two(Max), two(maxGo)},
 		"Sqrt": {one(Sqrt), one(sqrtGo)}, "Abs": {one(Abs), one(absGo)},
 		"Frac": {one(Frac), one(fracGo)}, "Exp": {one(Exp), one(expGo)}, "Log": {one(Log), one(logGo)},
-		"MulAdd": {MulAdd, mulAddGo}, "MulSub": {MulSub, mulSubGo},
+		"MulAdd": {MulAdd, mulAddGo}, "MulSub": {MulSub, mulSubGo}, "MulDifference": {MulDifference, mulDifferenceGo},
 		"Fill":             {func(d, _, _, _ *Row) { Fill(d, 3) }, func(d, _, _, _ *Row) { fillGo(d, 3) }},
 		"Affine":           {func(d, a, _, _ *Row) { Affine(d, a, 3, 5) }, func(d, a, _, _ *Row) { affineGo(d, a, 3, 5) }},
 		"AddScaled":        {func(d, a, b, _ *Row) { AddScaled(d, a, b, 3) }, func(d, a, b, _ *Row) { addScaledGo(d, a, b, 3) }},

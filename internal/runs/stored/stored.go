@@ -19,12 +19,12 @@ type Checkpoint struct {
 		Watch        Progress
 	}
 	Auto struct {
-		Begun, Fine                          bool
-		Soft, Blunt, Friction, Caution, Gain float64
-		Found, Before, Gained, Last, Least   float64
-		Searches, Steps                      int
-		Watch                                Progress
-		Lag                                  struct {
+		Begun, Fine                        bool
+		Soft, Friction, Caution, Gain      float64
+		Found, Before, Gained, Last, Least float64
+		Searches, Steps                    int
+		Watch                              Progress
+		Lag                                struct {
 			Field          []float64
 			Fields, Misses [][]float64
 			Steps          int

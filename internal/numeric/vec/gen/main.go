@@ -36,6 +36,7 @@ var kernels = []kernel{
 	{"AddScaled", "dst, a, b *Row, s float64", "", "sets dst = a + s·b.", addScaled},
 	{"MulAdd", "dst, a, b, c *Row", "", "sets dst = a·b + c.", fused(build.VFMADD231PD)},
 	{"MulSub", "dst, a, b, c *Row", "", "sets dst = c − a·b.", fused(build.VFNMADD231PD)},
+	{"MulDifference", "dst, a, b, c *Row", "", "sets dst = a·b − c.", fused(build.VFMSUB231PD)},
 	{"Mix", "dst, a, b, c *Row, sa, sb, sc float64", "", "sets dst = sa·a + sb·b + sc·c.", mix},
 	{"SecondDifference", "dst, a, b, c *Row, s float64", "", "sets dst = s·((b − a) − (c − b)).", secondDifference},
 	{"Descend", "x, gradient, rate *Row, theta float64", "", "moves x by −rate·gradient, and sets gradient to x plus theta times that move.", descend},

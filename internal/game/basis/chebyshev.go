@@ -1,0 +1,327 @@
+package basis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+const (
+	// chebyshevTail is the coefficient below which a wave's series ends: rounding.
+	chebyshevTail = 4e-15
+	// mostDegree bounds the work of packing, which grows with its square.
+	mostDegree = 200
+	// termsPerWave is how many terms of a series take as long as one wave, in a
+	// mix of values and derivatives.
+	termsPerWave = 7
+)
+
+// Within returns a basis with the same functions, up to rounding, that is faster
+// within a region: a pair of bounds for each of the axes that b depends on.
+func Within(b Basis, region [][2]float64) Basis {
+	if waves, ok := b.(*Waves); ok {
+		if series := newChebyshev(waves, region); series != nil && series.terms < termsPerWave*len(waves.byWave) {
+			return series
+		}
+	}
+	return b
+}
+
+// chebyshev is Waves on one or two axes. Within a region it sums their Chebyshev
+// series (the Jacobi–Anger expansion), whose terms are few and cheap. The packed
+// layout is that of the waves, which serve outside it, and then a table for each
+// derivative: a line for each degree on the leading axis, an entry for each on the last.
+type chebyshev struct {
+	*Waves
+	axes     [2]seriesAxis // the first is of degree 0 if there is only one
+	lengths  []int
+	terms    int
+	sin, cos []float64 // of each wave at the region's centre
+	orders   [][2]int  // of each table's derivative, on the two axes
+	upTo     [3]int    // tables needed for each order
+}
+
+// seriesAxis holds exp(iω(x − centre)) = Σ i^(n mod 2) series[n] T_n((x − centre)/radius).
+type seriesAxis struct {
+	axis           int
+	centre, radius float64
+	series         [][]float64 // by degree, then by wave
+}
+
+// newChebyshev returns nil if the waves have too many axes, or are too short.
+func newChebyshev(waves *Waves, region [][2]float64) *chebyshev {
+	inputs, count := waves.shape.Inputs, len(waves.byWave)
+	if len(inputs) == 0 || len(inputs) > 2 {
+		return nil
+	}
+	b := &chebyshev{Waves: waves, orders: [][2]int{{}}}
+	b.axes[0].series = [][]float64{slices.Repeat([]float64{1}, count)}
+	phases, skipped := make([]float64, count), 2-len(inputs)
+	for n, axis := range inputs {
+		a := &b.axes[skipped+n]
+		a.axis, a.centre, a.radius = axis, (region[n][0]+region[n][1])/2, (region[n][1]-region[n][0])/2
+		if a.series = expand(waves.byAxis[n], a.radius); a.series == nil {
+			return nil
+		}
+		vec.Accumulate(phases, a.centre, waves.byAxis[n])
+		b.orders = append(b.orders, [2]int{1 - skipped - n, skipped + n})
+	}
+	for _, pair := range waves.shape.Pairs {
+		one, other := b.orders[1+slices.Index(inputs, pair[0])], b.orders[1+slices.Index(inputs, pair[1])]
+		b.orders = append(b.orders, [2]int{one[0] + other[0], one[1] + other[1]})
+	}
+	b.upTo = [3]int{1, 1 + len(inputs), len(b.orders)}
+	for _, phase := range phases {
+		sin, cos := math.Sincos(phase)
+		b.sin, b.cos = append(b.sin, sin), append(b.cos, cos)
+	}
+	// No line is longer than the one before it, so derivatives fit the same table.
+	b.lengths = make([]int, len(b.axes[0].series))
+	for line, length := len(b.lengths)-1, 1; line >= 0; line-- {
+		for length < len(b.axes[1].series) && matters(b.axes[0].series[line], b.axes[1].series[length]) {
+			length++
+		}
+		b.lengths[line], b.terms = length, b.terms+length
+	}
+	return b
+}
+
+// matters reports whether the product of two coefficients is above rounding for any wave.
+func matters(one, other []float64) bool {
+	for k := range one {
+		if math.Abs(one[k]*other[k]) > chebyshevTail {
+			return true
+		}
+	}
+	return false
+}
+
+// expand returns the series of frequencies over a radius, by Gauss–Chebyshev quadrature.
+func expand(frequencies []float64, radius float64) [][]float64 {
+	// The Bessel functions J_n(z) are below rounding from about this order on.
+	z := radius * max(slices.Max(frequencies), -slices.Min(frequencies))
+	order := z + 11*math.Cbrt(z) + 4
+	if !(radius > 0 && order < mostDegree) {
+		return nil
+	}
+	series := make([][]float64, int(order)+1)
+	for n := range series {
+		series[n] = vec.Numbers(len(frequencies))
+	}
+	nodes, samples := len(series)/2+1, [2][]float64{vec.Numbers(len(frequencies)), vec.Numbers(len(frequencies))}
+	for node := range nodes { // the positive half
+		angle := func(n int) float64 { return math.Pi * float64(n*(2*node+1)%(8*nodes)) / float64(4*nodes) }
+		for k, omega := range frequencies {
+			samples[1][k], samples[0][k] = math.Sincos(omega * radius * math.Cos(angle(1)))
+		}
+		for n := range series {
+			vec.Accumulate(series[n], float64(min(n+1, 2))/float64(nodes)*math.Cos(angle(n)), samples[n%2])
+		}
+	}
+	return series
+}
+
+// Packed implements Basis.
+func (b *chebyshev) Packed(order scalar.Order) int { return b.Size() + b.upTo[order]*b.terms }
+
+func (b *chebyshev) table(packed []float64, n int) []float64 {
+	return packed[b.Size()+n*b.terms:][:b.terms]
+}
+
+// Pack implements Basis.
+func (b *chebyshev) Pack(packed, a []float64, scale float64, order scalar.Order) {
+	b.Waves.Pack(packed, a, scale, order)
+	even, odd := vec.Numbers(len(b.sin)), vec.Numbers(len(b.sin))
+	value := b.table(packed, 0)
+	for line, length := range b.lengths {
+		for k, factor := range b.axes[0].series[line] {
+			// The wave and its derivative in the phase, at the centre.
+			wave, slope := packed[2*k]*b.sin[k]+packed[2*k+1]*b.cos[k], packed[2*k]*b.cos[k]-packed[2*k+1]*b.sin[k]
+			if even[k], odd[k] = factor*wave, factor*slope; line%2 == 1 {
+				even[k], odd[k] = factor*slope, -factor*wave
+			}
+		}
+		for n := range length {
+			value[n] = vec.Inner([2][]float64{even, odd}[n%2], b.axes[1].series[n])
+		}
+		value = value[length:]
+	}
+	for n := 1; n < b.upTo[order]; n++ {
+		copy(b.table(packed, n), b.table(packed, 0))
+		b.alongAxes(b.table(packed, n), b.orders[n], differentiate)
+	}
+}
+
+// Unpack implements Basis. It is the transpose of Pack.
+func (b *chebyshev) Unpack(p, sums []float64, order scalar.Order) {
+	b.Waves.Unpack(p, sums, order)
+	value := slices.Clone(b.table(sums, 0))
+	for n := 1; n < b.upTo[order]; n++ {
+		table := slices.Clone(b.table(sums, n))
+		b.alongAxes(table, b.orders[n], differentiateTransposed)
+		vec.Accumulate(value, 1, table)
+	}
+	even, odd := vec.Numbers(len(b.sin)), vec.Numbers(len(b.sin))
+	for line, length := range b.lengths {
+		clear(even)
+		clear(odd)
+		for n, sum := range value[:length] {
+			vec.Accumulate([2][]float64{even, odd}[n%2], sum, b.axes[1].series[n])
+		}
+		for k, factor := range b.axes[0].series[line] {
+			wave, slope := factor*even[k], factor*odd[k]
+			if line%2 == 1 {
+				wave, slope = -slope, wave
+			}
+			p[2*k] += wave*b.sin[k] + slope*b.cos[k]
+			p[2*k+1] += wave*b.cos[k] - slope*b.sin[k]
+		}
+		value = value[length:]
+	}
+}
+
+// alongAxes applies an operation to a table's series along each axis, some times.
+func (b *chebyshev) alongAxes(table []float64, times [2]int, apply func(series []float64, radius float64)) {
+	for range times[1] {
+		rest := table
+		for _, length := range b.lengths {
+			apply(rest[:length], b.axes[1].radius)
+			rest = rest[length:]
+		}
+	}
+	var column [mostDegree + 1]float64
+	for entry := 0; times[0] > 0 && entry < b.lengths[0]; entry++ {
+		count := 0
+		for at := entry; count < len(b.lengths) && entry < b.lengths[count]; count++ {
+			column[count], at = table[at], at+b.lengths[count]
+		}
+		for range times[0] {
+			apply(column[:count], b.axes[0].radius)
+		}
+		for line, at := 0, entry; line < count; line++ {
+			table[at], at = column[line], at+b.lengths[line]
+		}
+	}
+}
+
+// differentiate replaces a Chebyshev series by its derivative.
+func differentiate(series []float64, radius float64) {
+	var here, above float64
+	for n := len(series) - 1; n >= 0; n-- {
+		series[n], here, above = here, above+2*float64(n)*series[n]/radius, here
+	}
+	series[0] /= 2
+}
+
+// differentiateTransposed replaces the sums of w·T_n by those of w·T_n′.
+func differentiateTransposed(sums []float64, radius float64) {
+	var below [2]float64 // the sums over the lower degrees of each parity
+	sums[0] /= 2
+	for n, sum := range sums {
+		sums[n] = 2 * float64(n) * below[1-n%2] / radius
+		below[n%2] += sum
+	}
+}
+
+// FrameRows implements Basis.
+func (b *chebyshev) FrameRows() int { return len(b.axes[0].series) + len(b.axes[1].series) }
+
+// NewFrame implements Basis.
+func (b *chebyshev) NewFrame() Frame {
+	return &chebyshevFrame{basis: b, polynomials: [2][]vec.Row{ones(len(b.axes[0].series)), ones(len(b.axes[1].series))}}
+}
+
+type chebyshevFrame struct {
+	basis       *chebyshev
+	polynomials [2][]vec.Row
+	twice       vec.Row
+	outside     bool  // some point is not in the region
+	waves       Frame // for such points; made on first use
+}
+
+func (f *chebyshevFrame) Load(x []vec.Row, order scalar.Order) {
+	f.outside = false
+	for n, a := range &f.basis.axes {
+		if len(a.series) > 1 {
+			f.outside = !a.load(f.polynomials[n], &x[a.axis], &f.twice) || f.outside
+		}
+	}
+	if f.outside {
+		if f.waves == nil {
+			f.waves = f.basis.Waves.NewFrame()
+		}
+		f.waves.Load(x, order)
+	}
+}
+
+// load writes the polynomials from degree 1 on, and reports whether x is in the region.
+func (a *seriesAxis) load(rows []vec.Row, x, twice *vec.Row) bool {
+	vec.Affine(&rows[1], x, 1, -a.centre)
+	vec.Affine(&rows[1], &rows[1], 1/a.radius, 0)
+	vec.Add(twice, &rows[1], &rows[1])
+	for n := 2; n < len(rows); n++ {
+		vec.MulDifference(&rows[n], twice, &rows[n-1], &rows[n-2])
+	}
+	for _, z := range &rows[1] {
+		if !(z*z <= 1) {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *chebyshevFrame) contract(dst *vec.Row, packed []float64, n int) {
+	vec.Contract(dst, f.basis.table(packed, n), f.basis.lengths, f.polynomials[0], f.polynomials[1])
+}
+
+func (f *chebyshevFrame) project(sums []float64, w *vec.Row, n int) {
+	vec.Project(f.basis.table(sums, n), f.basis.lengths, w, f.polynomials[0], f.polynomials[1])
+}
+
+func (f *chebyshevFrame) AddValue(value *vec.Row, packed []float64) {
+	if f.outside {
+		f.waves.AddValue(value, packed)
+		return
+	}
+	f.contract(value, packed, 0)
+}
+
+func (f *chebyshevFrame) AddGradient(gradient []vec.Row, packed []float64) {
+	if f.outside {
+		f.waves.AddGradient(gradient, packed)
+		return
+	}
+	for n, axis := range f.basis.shape.Inputs {
+		f.contract(&gradient[axis], packed, 1+n)
+	}
+}
+
+func (f *chebyshevFrame) AddHessian(hessian []*vec.Row, packed []float64) {
+	if f.outside {
+		f.waves.AddHessian(hessian, packed)
+		return
+	}
+	for n, row := range hessian {
+		f.contract(row, packed, f.basis.upTo[scalar.Gradient]+n)
+	}
+}
+
+func (f *chebyshevFrame) AddMoments(sums []float64, w *vec.Row) {
+	if f.outside {
+		f.waves.AddMoments(sums, w)
+		return
+	}
+	f.project(sums, w, 0)
+}
+
+func (f *chebyshevFrame) AddFlux(sums []float64, flux []vec.Row) {
+	if f.outside {
+		f.waves.AddFlux(sums, flux)
+		return
+	}
+	for n, axis := range f.basis.shape.Inputs {
+		f.project(sums, &flux[axis], 1+n)
+	}
+}
