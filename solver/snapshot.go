@@ -50,7 +50,8 @@ type Figures struct {
 }
 
 // Costs splits the objective into four parts that sum to it. Interaction is
-// the objective's share: half of what the agents pay for each other.
+// the objective's share: half of what the agents pay for each other, or all of it
+// where the objective is the mean cost.
 type Costs struct {
 	Kinetic, Running, Interaction, Terminal float64
 }
@@ -65,6 +66,8 @@ type Crowd struct {
 	Mass      []float64
 	// Agent is the index of each path's start.
 	Agent []int
+	// Population is the index of each path's population; nil if the game names none.
+	Population []int
 	// Regret is how much more each path costs than its agent's best
 	// response; nil when this state was not checked.
 	Regret []float64
@@ -110,6 +113,21 @@ type GridSolution struct {
 	// in the field to which m is the best response. In a wall Value is NaN, and in
 	// an exit 0. Density and Field are 0 in both.
 	Density, Value, Field []float64
+	// Populations holds the solution of each, if the game names any. With more
+	// than one, the Density above is their sum, and Value and Field are nil.
+	Populations []*GridSolution
+}
+
+// Population is one named crowd's part of a Snapshot, whose fields it shares.
+type Population struct {
+	Name string
+	Mass float64
+	// These are for its own average agent.
+	MeanCost, Exploitability, Exited float64
+	// Density integrates to Mass, less what has left.
+	Density *GridFunction
+	Value   *ValueFunction
+	Field   []float64
 }
 
 // Snapshot is a view of a solve at one iteration. It is immutable, and its
@@ -150,6 +168,10 @@ type Snapshot struct {
 	// Value is from the latest check; nil before it, and for paths above two
 	// dimensions.
 	Value *ValueFunction
+	// Populations is nil if the game names none. With more than one, Density is
+	// their sum, Field and Value are nil, the masses in Sample are shares of the
+	// total, and the figures are means, weighted by mass.
+	Populations []Population
 	// History runs from the first iteration to this one. Older parts are
 	// thinned, but keep each figure's extremes.
 	History []Figures
@@ -162,7 +184,8 @@ type Result struct {
 	Crowd Crowd
 	// Grid is nil without diffusion.
 	Grid *GridSolution
-	// Moments is p, of the shape (Steps+1, basis functions).
+	// Moments is p, of the shape (Steps+1, basis functions), or with several
+	// populations (Steps+1, populations, basis functions).
 	Moments []float64
 	// KernelError is, for random features, their root-mean-square error
 	// between positions of this crowd at equal times, relative to the root

@@ -18,6 +18,13 @@ type Game struct {
 	// right, 0 for left, 1/2 for trapezoid.
 	Right float64
 
+	// Planner asks for the least mean cost, and not for an equilibrium.
+	Planner bool
+	// Populations is nil unless the problem names some. Then Starts and Mass list
+	// the agents of all in turn, and they and Noise.Start weigh each population by
+	// its share. The costs are the first population's, and Density is nil.
+	Populations []Population
+
 	// Noise is nil for a game on paths. With it there are no Starts or Mass, and
 	// Terminal and Running are the costs at the mean density.
 	Noise *Noise

@@ -13,7 +13,8 @@ type Noise struct {
 	// Running and Terminal are nil where they are 0.
 	Running, Terminal *LocalCost
 	// Rising says that no cost falls as the density rises, and Singular that one
-	// still changes at the least densities, as log(m) does.
+	// still changes at the least densities, as log(m) does. Under a planner
+	// Rising says that what the whole crowd pays is convex in the densities.
 	Rising, Singular bool
 }
 
@@ -70,14 +71,17 @@ func (g *Game) Neighbour(cell, axis, direction int) int {
 	return cell + (next-index)*stride
 }
 
-// LocalCost is a function of x, of t and of the density m, which is the input
-// after the axes. Only its derivatives by m are computed.
+// LocalCost is a function of x, of t and of densities, which are the inputs after
+// the axes: the total m, and then each named population's. Only its derivatives
+// by those are computed.
 type LocalCost struct {
 	Function  scalar.Function
-	Congested bool // it depends on m
-	// Floor is added to m, so that the function is finite where no one is.
+	Congested bool // it depends on a density
+	// Floor is added to each density, so that the function is finite where no one
+	// is, and under a planner its first two derivatives too.
 	Floor float64
-	// Mean is its mean over the densities from 0 to m; nil without a closed form.
+	// Mean is its mean over the densities from 0 to m; nil without a closed form,
+	// or if it depends on a population's own density.
 	Mean scalar.Function
 }
 
