@@ -86,6 +86,7 @@ type Crowd struct {
 	Dimension, Steps int
 	Positions, Mass  []float64
 	Agent            []int
+	Population       []int
 	Regret           []float64
 }
 
