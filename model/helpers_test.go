@@ -120,3 +120,24 @@ func warns(game *model.Game, words ...string) bool {
 func containsAll(s string, words ...string) bool {
 	return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(s, word) })
 }
+
+// expectRefusals changes a file by settings, which semicolons part, and expects some words in each error.
+func expectRefusals(t *testing.T, file string, cases map[string][]string) {
+	t.Helper()
+	for settings, words := range cases {
+		if _, err := try(parse(t, file), strings.Split(settings, ";")...); err == nil || !containsAll(err.Error(), words...) {
+			t.Errorf("%s: got %v, want %q", settings, err, words)
+		}
+	}
+}
+
+// expectWarnings is expectRefusals for warnings. No words mean no warning.
+func expectWarnings(t *testing.T, file string, cases map[string][]string) {
+	t.Helper()
+	for settings, words := range cases {
+		game := build(t, parse(t, file), strings.Split(settings, ";")...)
+		if words == nil && len(game.Warnings()) > 0 || words != nil && !warns(game, words...) {
+			t.Errorf("%s: got %q, want %q", settings, game.Warnings(), words)
+		}
+	}
+}

@@ -2,7 +2,6 @@ package model_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -15,7 +14,7 @@ const noisyLine = "dimension = 1\ndiffusion = 0.01"
 // The words are the key, the cause and the way out.
 func TestRefusalsOfGamesWithDiffusion(t *testing.T) {
 	const start = "initial.density=max(0, 0.1 - abs(x - 0.2))"
-	for settings, words := range map[string][]string{
+	expectRefusals(t, noisyLine, map[string][]string{
 		"diffusion=-0.1":                          {"diffusion: ", "from 0"},
 		"domain=space;initial.sample=box":         {"diffusion: ", "bounded domain", "diffusion = 0"},
 		"dimension=4":                             {"diffusion: ", "at most 3 dimensions", "diffusion = 0"},
@@ -39,16 +38,12 @@ func TestRefusalsOfGamesWithDiffusion(t *testing.T) {
 		"dimension=3;grid.cells=2000":             {"grid.cells: ", "memory", "fewer cells"},
 		"dimension=3;grid.cells=4000000000000":    {"grid.cells: ", "memory"},
 		"grid.cells=-1":                           {"grid.cells: ", "at least 0"},
-	} {
-		if _, err := try(parse(t, noisyLine), strings.Split(settings, ";")...); err == nil || !containsAll(err.Error(), words...) {
-			t.Errorf("%s: got %v, want %q", settings, err, words)
-		}
-	}
+	})
 }
 
 // One step's noise is √(2·0.01/20) = 1/31.6.
 func TestWarningsOfGamesWithDiffusion(t *testing.T) {
-	for settings, words := range map[string][]string{
+	expectWarnings(t, noisyLine, map[string][]string{
 		"grid.cells=32": nil,
 		"cost.running=log(m^2) - 1/(m + 1e-3);initial.density=max(0, cos(2*pi*x))": nil,
 		"grid.cells=31":                                    {"grid.cells = 31", "too coarse", "at least 32"},
@@ -56,12 +51,7 @@ func TestWarningsOfGamesWithDiffusion(t *testing.T) {
 		"grid.cells=40;kernel.type=gaussian;grid.modes=50": {"too coarse for grid.modes = 50"},
 		"diffusion=0;grid.cells=40":                        {"grid.cells is ignored"},
 		"diffusion=1e9":                                    {"rounding", "rescale"},
-	} {
-		game := build(t, parse(t, noisyLine), strings.Split(settings, ";")...)
-		if words == nil && len(game.Warnings()) > 0 || words != nil && !warns(game, words...) {
-			t.Errorf("%s: got %q, want %q", settings, game.Warnings(), words)
-		}
-	}
+	})
 }
 
 func TestChosenCellsResolveTheNoiseAndTheKernel(t *testing.T) {

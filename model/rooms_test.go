@@ -2,7 +2,6 @@ package model_test
 
 import (
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -13,7 +12,7 @@ const noisyBox = "dimension = 1\ndomain = \"box\"\ndiffusion = 0.05"
 
 // The words are the key, the cause and the way out.
 func TestRefusalsOfBoxesAndRooms(t *testing.T) {
-	for settings, words := range map[string][]string{
+	expectRefusals(t, noisyBox, map[string][]string{
 		"bounds=[[1, 0]]":                                     {"bounds: ", "reversed"},
 		"dimension=2;bounds=[[0, 1], [2, 2]]":                 {"bounds: ", "pair 2", "empty"},
 		"bounds=[]":                                           {"bounds: ", "empty"},
@@ -37,16 +36,12 @@ func TestRefusalsOfBoxesAndRooms(t *testing.T) {
 		"walls=x < 0.1;initial.density=x - 0.2":               {"initial.density: ", "negative"},
 		"walls=x < 0.1;cost.running=log(x - 0.2)":             {"cost.running: ", "free cell"},
 		"exits=x < 0.1;grid.cells=30000":                      {"grid.cells: ", "too fine", "fewer cells"},
-	} {
-		if _, err := try(parse(t, noisyBox), strings.Split(settings, ";")...); err == nil || !containsAll(err.Error(), words...) {
-			t.Errorf("%s: got %v, want %q", settings, err, words)
-		}
-	}
+	})
 }
 
 func TestWarningsOfRooms(t *testing.T) {
 	const plane = "dimension=2;grid.cells=40;"
-	for settings, words := range map[string][]string{
+	expectWarnings(t, noisyBox, map[string][]string{
 		"walls=x < 0.2;initial.density=sqrt(x - 0.2)":      nil,
 		"walls=x < 0.2;initial.density=x - 0.2":            nil,
 		"exits=x > 0.9;diffusion=1000":                     nil,
@@ -61,12 +56,7 @@ func TestWarningsOfRooms(t *testing.T) {
 		"walls=x < 0.5;initial.sample=box;initial.centres=0.5;initial.spread=0.2": {"% of the starts' mass", "left out"},
 		"exits=x > 0.9;grid.cells=4000":                                           {"slow", "fewer cells"},
 		"grid.agents=30":                                                          {"grid.agents is ignored"},
-	} {
-		game := build(t, parse(t, noisyBox), strings.Split(settings, ";")...)
-		if words == nil && len(game.Warnings()) > 0 || words != nil && !warns(game, words...) {
-			t.Errorf("%s: got %q, want %q", settings, game.Warnings(), words)
-		}
-	}
+	})
 }
 
 // The cells' centres are 1, 3, 5, 7 and 9.

@@ -89,6 +89,8 @@ func outputs(t *testing.T) []string {
 		"sweep paper-1d-c --vary kernel.mu=0.5 --out DIR/study",
 		"solve beach-bar --set grid.steps=2 --set grid.cells=16 --out DIR/noisy",
 		"export DIR/noisy --format csv --out DIR/noisy-tables",
+		"solve evacuation --set grid.steps=2 --set grid.cells=20 --out DIR/room",
+		"export DIR/room --format csv --out DIR/room-tables",
 	} {
 		args := strings.Fields(script)
 		for i := range args {
@@ -113,6 +115,7 @@ func outputs(t *testing.T) []string {
 		"mfgtop/runs/a/history.csv", "study/sweep.csv",
 		"tables/paths.csv", "tables/density.csv", "tables/value.csv", "tables/history.csv", "tables/summary.csv",
 		"noisy-tables/density.csv", "noisy-tables/value.csv", "noisy-tables/velocity.csv", "noisy-tables/sample_paths.csv",
+		"room-tables/room.csv", "room-tables/bounds.csv",
 	} {
 		header, _, _ := strings.Cut(read(name), "\n")
 		for column := range strings.SplitSeq(header, ",") {

@@ -70,7 +70,7 @@ func TestRunsHaveTheOldestFormatThatHoldsThem(t *testing.T) {
 		{"diffusion = 0.1", 2},
 		{"diffusion = \"nu\"\nparameters.nu = 0", 2},
 		{`domain = "box"`, 2},
-		{`cost.terminal = "x < 0.5"`, 2},
+		{`cost.terminal = "x < 2"`, 2},
 	} {
 		dir := fmt.Sprint("run", i)
 		d.write("game.toml", "dimension = 1\n"+c.problem)
@@ -124,9 +124,11 @@ func TestGridDetachAttachStopResumeClean(t *testing.T) {
 
 func TestGridHasTheSameBitsOnAnyThreads(t *testing.T) {
 	for name, solve := range map[string]string{
-		"1D": "beach-bar",
-		"2D": "noisy-paper-2d",
-		"3D": "congestion-2d --set dimension=3 --set grid.cells=20 --set grid.steps=6",
+		"1D":   "beach-bar",
+		"2D":   "noisy-paper-2d",
+		"box":  "target",
+		"room": "evacuation --set grid.cells=40",
+		"3D":   "congestion-2d --set dimension=3 --set grid.cells=20 --set grid.steps=6",
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := newWorkdir(t)
