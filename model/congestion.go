@@ -90,9 +90,11 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 			}
 			return nil, b.checkFinite(key, values, centres, where+"; a cost must be finite in every free cell")
 		}
-	}
-	if cost.Congested {
-		return cost, b.checkEmptyCells(key, cost, centres, times[0])
+		if cost.Congested {
+			if err := b.checkEmptyCells(key, cost, centres, t); err != nil {
+				return nil, err
+			}
+		}
 	}
 	return cost, nil
 }

@@ -82,7 +82,7 @@ func TestSpellings(t *testing.T) {
 }
 
 func TestJumpsAreNotRounded(t *testing.T) {
-	for _, text := range []string{"(x1 > 0.5)*x1", "where(x1 > 0.5, x1 - 0.4999999, 0)", "where(x1 > x2, x1, v1)", "1e-30*(x1 > 0.5)", "0.3 < x1 < 0.6", "sqrt(1 + x1^2)"} {
+	for _, text := range []string{"(x1 > 0.5)*x1", "where(x1 > 0.5, x1 - 0.4999999, 0)", "where(x1 > x2, x1, v1)", "1e-30*(x1 > 0.5)", "0.3 < x1 < 0.6", "sqrt(1 + x1^2)", "x2*(floor(x1) == 0)", "(x1 < 0.5)*x1 + (x1 > 0.5)*(1 - x1)"} {
 		if compile(t, text, plane).Shape().Kinked {
 			t.Errorf("%s is said to have a corner", text)
 		}
@@ -99,6 +99,9 @@ func TestBranchNotTakenIsHarmless(t *testing.T) {
 			sameJet(t, text, "sin(x1*x2)", []float64{0.3, 0.7, 0, 0}, 0)
 			sameJet(t, text, "sin(x1*x2)", []float64{0.3, 0.7, 0, 0}, 0.1)
 		}
+	}
+	for _, text := range []string{"where(abs(v1) > 0, x1*sin(v1)/v1, x1)", "where(norm(v) > 1e-9, x1/norm2(v), x1)", "where(min(v1, 0) < 0, log(-v1), x1)"} {
+		sameJet(t, text, "x1", []float64{0.3, 0.7, 0, 0}, 0.1)
 	}
 	if got := jetAt(compile(t, "where(x1 < 1, log(-x1), 0)", plane), []float64{0.3, 0, 0, 0}, 0, 0.1).value; !math.IsNaN(got) {
 		t.Errorf("the branch taken is %v", got)
@@ -129,6 +132,54 @@ func TestParametersKeepTheNewWords(t *testing.T) {
 	} {
 		if got, ok := compile(t, text, scope).Constant(); !ok || got != want {
 			t.Errorf("%s = %v, want the constant %v", text, got, want)
+		}
+	}
+}
+
+// Rounding moves a value by no more than a multiple of the smoothing, so with a
+// tiny one any formula must keep its value and gradient, however it was rewritten.
+func TestRandomConditionsKeepTheirMeaning(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	pieces := []struct {
+		text string
+		at   func(a, b float64) float64
+	}{
+		{"where(A > B, A - B, 2*(B - A))", func(a, b float64) float64 { return max(a-b, 2*(b-a)) }},
+		{"(A >= 0.4).*(A - 0.4).*B", func(a, b float64) float64 { return max(a-0.4, 0) * b }},
+		{"np.where(A < 0.2, A*B, 0.2*B)", func(a, b float64) float64 { return min(a, 0.2) * b }},
+		{"heaviside(A - 0.3)*B + A", func(a, b float64) float64 { return (1+math.Copysign(1, a-0.3))/2*b + a }},
+		{"where(A > 0.1 and not (B <= 0.5), log(A), B)", func(a, b float64) float64 {
+			if a > 0.1 && b > 0.5 {
+				return math.Log(a)
+			}
+			return b
+		}},
+		{"(-0.3 < A < 0.7)*(0.7 - A)*(A + 0.3) + B", func(a, b float64) float64 { return max(0, (0.7-a)*(a+0.3)) + b }},
+		{"abs(A) - sin(B)", func(a, b float64) float64 { return math.Abs(a) - math.Sin(b) }},
+	}
+	var nest func(depth int) sample
+	nest = func(depth int) sample {
+		if depth == 0 {
+			j := r.IntN(4)
+			return sample{[]string{"x_1", "x2", "v1", "v_2"}[j], func(in []float64) float64 { return in[j] }}
+		}
+		a, b, p := nest(depth-1), nest(r.IntN(depth)), pieces[r.IntN(len(pieces))]
+		return sample{strings.NewReplacer("A", "("+a.text+")", "B", "("+b.text+")").Replace(p.text), func(in []float64) float64 { return p.at(a.at(in), b.at(in)) }}
+	}
+	for range 300 {
+		s := nest(1 + r.IntN(3))
+		f := compile(t, s.text, plane)
+		for _, point := range somePoints()[:6] {
+			for _, smoothing := range []float64{0, 1e-12} {
+				got := jetAt(f, point, 0, smoothing)
+				same := near(got.value, s.at(point), 1e-9)
+				for j := range point {
+					same = same && near(got.gradient[j], difference(s.at, point, j), 1e-6)
+				}
+				if !same {
+					t.Fatalf("%s at %v, smoothing %v: got %v, want the value %v", s.text, point, smoothing, got, s.at(point))
+				}
+			}
 		}
 	}
 }

@@ -8,8 +8,8 @@ import (
 
 // Bounds on the search for corners. Beyond them a formula is left as it is written.
 const (
-	maxThresholds = 8 // in one expression
-	maxCornerWork = maxNodes
+	maxThresholds = 8   // in one expression
+	cornerWork    = 500 // for each node of the formula, up to maxNodes in all
 )
 
 // cancelled is the share of its terms' size below which a sum is taken for 0.
@@ -23,15 +23,38 @@ const cancelled = 0x1p-48
 //
 //	f(u) = p(max(u, c)) + q(min(u, c)) − p(c).
 //
-// This form is used only with smoothing, so exact values are those of the text.
+// This form is used only with smoothing and where it is finite, so exact values are
+// those of the text.
 func exposeCorners(g *graph, root id) id {
-	s := cornerSearch{graph: g, limit: g.work + maxCornerWork, joined: map[id]id{}, crossings: map[id]crossing{}, below: map[id][]threshold{}}
+	s := cornerSearch{graph: g, limit: g.work + min(cornerWork*len(g.nodes), maxNodes), joined: map[id]id{}, crossings: map[id]crossing{}, below: map[id][]threshold{}}
 	root = s.cones(root)
 	if !slices.ContainsFunc(g.nodes, func(n node) bool { return n.op.compares() || n.op == opSign }) {
 		return root
 	}
 	joined := s.join(root)
+	if s.spent() {
+		joined = root
+	}
+	if slices.ContainsFunc(g.nodes, func(n node) bool { return n.op.compares() && (g.traits[n.a].kinked || g.traits[n.b].kinked) }) {
+		// Smoothing moves this comparison's threshold, perhaps to where a branch is undefined.
+		root = g.sharpen(root)
+	}
 	return g.where(g.unary(opRoundable, joined), joined, root)
+}
+
+// sharpen returns the same function as root, with kinks that are never rounded.
+func (g *graph) sharpen(root id) id {
+	made := make([]id, root+1)
+	for i, needed := range g.reach(root)[:root+1] {
+		made[i] = id(i)
+		if n := g.nodes[i]; needed && g.traits[i].kinked {
+			if n.a, n.b = made[n.a], made[n.b]; n.op.kinked() {
+				n.s = sharp
+			}
+			made[i] = g.intern(n)
+		}
+	}
+	return made[root]
 }
 
 // threshold is the place u = c, where u is a node that c does not depend on.
@@ -46,7 +69,8 @@ type crossing struct {
 
 type cornerSearch struct {
 	*graph
-	limit     int // on the graph's work
+	limit     int  // on the graph's work
+	tied      bool // onSide has met another jump in u, which may lie on the threshold
 	joined    map[id]id
 	crossings map[id]crossing
 	below     map[id][]threshold
@@ -105,7 +129,7 @@ func (s *cornerSearch) join(i id) id {
 	result, ok := s.joined[i]
 	if ok {
 		return result
-	} else if !s.traits[i].varying || n.op == opInput || s.spent() {
+	} else if !s.traits[i].varying || s.traits[i].condition || n.op == opInput || s.spent() {
 		return i
 	}
 	result = s.remake(i, s.join(n.a), s.join(n.b))
@@ -123,10 +147,15 @@ func (s *cornerSearch) join(i id) id {
 	return result
 }
 
-// continuous reports whether the two sides of a node meet, and their value there.
+// continuous reports whether the two sides of a node meet its value on a threshold,
+// which counts too, since u may stay at c over a whole region.
 func (s *cornerSearch) continuous(i id, at threshold) (meet id, ok bool) {
-	meet = s.onSide(i, at, 1, at.c, true)
-	return meet, s.collect(node{op: opAdd, a: meet, b: s.onSide(i, at, -1, at.c, true), s: -1}) == zero && !s.spent()
+	s.tied = false
+	meet = s.onSide(i, at, 0, at.c, true)
+	meets := func(side float64) bool {
+		return s.collect(node{op: opAdd, a: meet, b: s.onSide(i, at, side, at.c, true), s: -1}) == zero
+	}
+	return meet, meets(1) && meets(-1) && !s.tied && !s.spent()
 }
 
 // thresholds lists those of the comparisons and signs in a node, or the first few.
@@ -167,10 +196,10 @@ func (s *cornerSearch) crossing(i id) crossing {
 	return c
 }
 
-// onSide is a node as it is above (1) or below (−1) a threshold, with a value for
-// u. If it is to be compared, its sums are collected, so that equal terms cancel.
+// onSide is a node as it is above (1), on (0) or below (−1) a threshold, with a
+// value for u. If it is to be compared, its sums are collected, so that equal terms cancel.
 func (s *cornerSearch) onSide(root id, at threshold, side float64, u id, compared bool) id {
-	made := map[id]id{at.u: u}
+	made, ofU := map[id]id{at.u: u}, map[id]bool{at.u: true}
 	var visit func(i id) id
 	visit = func(i id) id {
 		result, ok := made[i]
@@ -182,12 +211,18 @@ func (s *cornerSearch) onSide(root id, at threshold, side float64, u id, compare
 			return i
 		}
 		if c := s.crossing(i); c.slope != 0 && c.threshold == at {
+			ofU[i] = true
 			return s.constant(n.op.apply(side*c.slope, 0, 0, 0))
 		}
-		n.a, n.b = visit(n.a), visit(n.b)
+		a, b := visit(n.a), visit(n.b)
+		ofU[i], n.a, n.b = ofU[n.a] || ofU[n.b], a, b
 		result = s.remake(i, n.a, n.b)
-		switch {
+		switch left, right, jumps := s.switchOf(n); {
 		case !compared:
+		case jumps && !ofU[i]:
+			result = i // collected, it might round to the other side
+		case jumps:
+			s.tied = s.tied || s.nodes[result].op != opConstant || s.collect(node{op: opAdd, a: left, b: right, s: -1}) == zero
 		case n.op == opAdd, n.op == opAffine:
 			result = s.collect(n)
 		case (n.op == opSin || n.op == opCos) && s.nodes[result].op == opConstant && math.Abs(s.nodes[result].c) < cancelled:

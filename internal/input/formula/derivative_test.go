@@ -2,6 +2,7 @@ package formula_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -199,12 +200,15 @@ func TestTenThousandDimensions(t *testing.T) {
 	}
 }
 
-// FuzzCompile checks that an error is one short harmless line, and that a
-// result depends neither on the order of derivatives nor on the other lanes.
+// FuzzCompile checks that an error is one short harmless line, that a result
+// depends neither on the order of derivatives nor on the other lanes, and that
+// no formula shows from a branch that is not taken.
 func FuzzCompile(f *testing.F) {
 	for _, seed := range []string{
 		"3/2 + (cos(6*pi*x1) + cos(2×π·x₂))/2", "60*max(0, x1² − 5*x2**2, t)", "norm(v - [0, -1e-3])^1.5/dot(x, v)",
-		"sum(mod(x, depth))^-x1", "atan2(½, √(v1))*erf(min(x))", "-(-(1_0.5e+3", "x[1] ? `a` : {b}",
+		"sum(mod(x, depth))^-x1", "atan2(½, √(v1))*erf(min(x))", "-(-(1_0.5e+3", "1+m", "sqrt(norm(v - 1))/dot(x, !x)", "x[1] ? `a` : {b}",
+		"0.3 < x_1 <= 0.6 and not v1 == 0 or t ~= 1", "(x1 > 0) & ~(x2 >= 0) | !(v1 != 0) && t < 1 || off", "np.where(v2 > 0, np.log(v2), x1.^2./x2.*math.pi)",
+		"sum(heaviside(x - 0.3).*(x - 0.3)) + np.heaviside(v2, 1)*arctan2(v1, x2)", "where(abs(v2) > 0, sin(v2)/v2, any(x < 0))", "where(x1 < x2, x1, where(x2 > 0, sqrt(x2), 0))",
 	} {
 		f.Add(seed)
 	}
@@ -221,6 +225,15 @@ func FuzzCompile(f *testing.F) {
 			}
 			return
 		}
+		const untaken = "x1*x2 + where(x1 > 0.5, %s, 0)"
+		if wrapped, err := formula.Compile(fmt.Sprintf(untaken, source), plane); err == nil {
+			got := jetAt(wrapped, point, sampleTime, 0)
+			maps.DeleteFunc(got.hessian, func(_ [2]int, h float64) bool { return h == 0 })
+			if got.value != point[0]*point[1] || !slices.Equal(got.gradient, []float64{point[1], point[0], 0, 0}) || !maps.Equal(got.hessian, map[[2]int]float64{{0, 1}: 1}) {
+				t.Fatalf("in a branch that is not taken it gives %v", got)
+			}
+		}
+		formula.CompileSwitches(source, plane) // which must not panic
 		same := func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 		want, shape := jetAt(compiled, point, sampleTime, 0), compiled.Shape()
 		for order := range scalar.Hessian + 1 {

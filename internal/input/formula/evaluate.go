@@ -116,13 +116,13 @@ func (m *machine) run(code []instruction) {
 		case opRaise:
 			raiseRow(dst, a, in.s)
 		case opAbs:
-			absRow(dst, a, m.smoothing)
+			absRow(dst, a, m.rounding(in))
 		case opAbsDerivative:
-			absDerivativeRow(dst, a, m.smoothing)
+			absDerivativeRow(dst, a, m.rounding(in))
 		case opAbsCurvature:
-			absCurvatureRow(dst, a, m.smoothing)
+			absCurvatureRow(dst, a, m.rounding(in))
 		case opMin, opMax:
-			extremeRow(dst, a, b, in.op, m.smoothing)
+			extremeRow(dst, a, b, in.op, m.rounding(in))
 		case opRoundable:
 			for l := range dst {
 				dst[l] = indicator(m.smoothing > 0 && scalar.Finite(a[l]))
@@ -138,6 +138,14 @@ func (m *machine) run(code []instruction) {
 			}
 		}
 	}
+}
+
+// rounding is the smoothing of a kink.
+func (m *machine) rounding(kink *instruction) float64 {
+	if kink.s == sharp {
+		return 0
+	}
+	return m.smoothing
 }
 
 func (m *machine) finiteDerivatives() bool {

@@ -1,6 +1,10 @@
 package formula
 
-import "math"
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
 
 // Bounds on the memory and the time of one compilation. A short formula can
 // be large, since a vector has a node for each axis.
@@ -30,6 +34,7 @@ type node struct {
 type traits struct {
 	varying     bool // it depends on an input
 	nonNegative bool
+	kinked      bool // it depends on abs, min or max of an input
 	condition   bool // it is 1 or 0
 	squares     bool // it is a sum of squares, with no constant
 }
@@ -73,6 +78,7 @@ func (g *graph) infer(n node) traits {
 	}
 	a, b := g.traits[n.a], g.traits[n.b]
 	t := traits{varying: a.varying || b.varying}
+	t.kinked = a.kinked || b.kinked || t.varying && n.op.kinked()
 	switch n.op {
 	case opAbs, opSqrt, opExp, opCosh, opFrac:
 		t.nonNegative = true
@@ -158,10 +164,10 @@ func (g *graph) add(a, b id) id {
 func (g *graph) sub(a, b id) id { return g.add(a, g.scale(b, -1)) }
 
 func (g *graph) mul(a, b id) id {
-	if n := g.nodes[a]; n.op == opConstant {
+	if n := g.nodes[a]; n.op == opConstant && scalar.Finite(n.c) {
 		return g.scale(b, n.c)
 	}
-	if n := g.nodes[b]; n.op == opConstant {
+	if n := g.nodes[b]; n.op == opConstant && scalar.Finite(n.c) {
 		return g.scale(a, n.c)
 	}
 	s, restA := g.factor(a)

@@ -1,12 +1,16 @@
 package formula
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 // ErrNotIntegrable says that a formula has a pole at m = 0 of order 1 or more.
 var ErrNotIntegrable = errors.New("its integral over m from 0 is infinite")
 
 // CompileMean compiles (1/m)·∫₀^m f(s) ds, where m is the scope's first density.
 // It returns nil unless f is a sum of powers and logarithms of m, with any factors.
+// So it does if f has a pole and a condition, which may never choose the pole.
 func CompileMean(text string, scope Scope) (*Formula, error) {
 	g, root, err := build(text, scope)
 	if err != nil {
@@ -15,7 +19,7 @@ func CompileMean(text string, scope Scope) (*Formula, error) {
 	a := averager{graph: g, degrees: degrees(g, int32(scope.Dim)), means: map[id]id{}}
 	mean, ok := a.mean(root)
 	switch {
-	case !ok:
+	case !ok, a.pole && slices.ContainsFunc(g.nodes, func(n node) bool { return n.op.compares() }):
 		return nil, nil
 	case a.pole:
 		return nil, ErrNotIntegrable

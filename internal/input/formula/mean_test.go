@@ -37,7 +37,8 @@ func TestMeansOverTheDensityAgreeWithQuadrature(t *testing.T) {
 func TestFormulasWithoutAClosedMean(t *testing.T) {
 	for text, want := range map[string]error{
 		"log(1 + m)": nil, "m*log(m)": nil, "(m + 1)^2": nil, "x/(1 + m)": nil, "m^x": nil, "2^m": nil, "max(m, 1)": nil, "sin(m)": nil, "log(m)^2": nil, "(m > 1)*m": nil,
-		"1/m": formula.ErrNotIntegrable, "m + x/m^2": formula.ErrNotIntegrable,
+		"where(x > 2, 1/m, m)": nil,
+		"1/m":                  formula.ErrNotIntegrable, "m + x/m^2": formula.ErrNotIntegrable,
 	} {
 		if mean, err := formula.CompileMean(text, crowded); mean != nil || !errors.Is(err, want) {
 			t.Errorf("%s: got a mean %v, and the error %v", text, mean != nil, err)

@@ -55,7 +55,7 @@ func (l *lowering) name(t token) (operand, error) {
 	case slices.Contains(l.scope.Densities, t.text):
 		return operand{l.intern(node{op: opInput, index: int32(l.scope.Dim + slices.Index(l.scope.Densities, t.text))})}, nil
 	case t.text == "m":
-		return nil, t.fail(`unknown name "m"`, "the density m is known only in cost.running and cost.terminal, and needs diffusion above 0; without diffusion agents mind each other through a kernel")
+		return nil, t.fail(`unknown name "m"`, "the density m is known only in cost.running and cost.terminal, and needs diffusion above 0; without it, use a kernel")
 	case t.text == "d":
 		value = float64(l.scope.Dim)
 	case t.text == "e":

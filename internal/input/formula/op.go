@@ -83,6 +83,9 @@ func (o op) arity() int {
 	return 1
 }
 
+// sharp is the s of a kink, and of its derivative, that Args.Smoothing leaves alone.
+const sharp = 1
+
 func (o op) kinked() bool { return o == opAbs || o == opMin || o == opMax }
 
 func (o op) compares() bool { return o == opLess || o == opLessEqual || o == opEqual }

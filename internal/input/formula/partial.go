@@ -33,7 +33,7 @@ func (g *graph) partial(i id, operand int) id {
 	case opMin:
 		side = -side
 	}
-	return g.affine(g.unary(opAbsDerivative, g.sub(n.a, n.b)), side/2, 0.5)
+	return g.affine(g.intern(node{op: opAbsDerivative, a: g.sub(n.a, n.b), s: n.s}), side/2, 0.5)
 }
 
 // derivative is the derivative of a node with one operand.
@@ -54,9 +54,9 @@ func (g *graph) derivative(i id) id {
 	case opRaise:
 		return g.scale(g.raise(a, n.s-1), n.s)
 	case opAbs:
-		return g.unary(opAbsDerivative, a)
+		return g.intern(node{op: opAbsDerivative, a: a, s: n.s})
 	case opAbsDerivative:
-		return g.unary(opAbsCurvature, a)
+		return g.intern(node{op: opAbsCurvature, a: a, s: n.s})
 	case opSqrt:
 		return g.scale(g.div(one, i), 0.5)
 	case opCbrt:
