@@ -41,7 +41,7 @@ func NewGame(problem Problem) (*Game, error) {
 	}
 	b := builder{Problem: &p, kernelError: math.NaN()}
 	for _, stage := range []func() *Error{
-		p.checkKeys, p.loadPoints, p.checkSize, b.buildGrid, b.buildNoise, b.buildRoom, b.buildStarts, b.warnOfExits, b.buildCosts, b.buildKernel,
+		p.checkKeys, p.loadPoints, p.checkSize, b.buildGrid, b.buildNoise, b.buildRoom, b.buildStarts, b.warnOfExits, b.buildCosts, b.buildKernel, b.warnOfJumps,
 	} {
 		if err := stage(); err != nil {
 			return nil, err

@@ -48,7 +48,7 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	defer threads.Close()
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	s := &solve{options: options, settings: game.Problem().Solver, clock: startClock(options.TimeLimit, cancel)}
+	s := &solve{options: options, settings: game.Problem().Solver, jump: discrete.Of(game).Jump, clock: startClock(options.TimeLimit, cancel)}
 	defer s.clock.stop()
 	var start *Crowd
 	var err error
@@ -71,6 +71,7 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 type solve struct {
 	options  Options
 	settings model.Solver
+	jump     *discrete.Jump
 	engine   engine
 	state    *state
 	clock    *clock
@@ -203,7 +204,7 @@ func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result
 		}
 		if a.settled(s.settings.Tol) && (a.verified || s.settings.SkipCheck) {
 			status = Stationary
-			if a.Exploitability <= s.settings.Tol {
+			if a.Exploitability <= s.settings.Tol && (s.jump == nil || !s.jump.Narrow) {
 				status = Converged
 			}
 		}
@@ -220,7 +221,7 @@ func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result
 	result := &Result{Snapshot: *s.snapshot(e, status), Checkpoint: &Checkpoint{*s.state}}
 	s.engine = nil // its scratch space can go before the solution is copied out
 	cause, advice := e.conclude(result)
-	if result.Message = cmp.Or(cause, s.explain(status)); result.Message != "" && advice != "" {
+	if result.Message = cmp.Or(s.blameJump(status), cause, s.explain(status)); result.Message != "" && advice != "" {
 		result.Message += "; "
 	}
 	result.Message += advice
@@ -237,6 +238,18 @@ func (s *solve) snapshot(e evaluation, status Status) *Snapshot {
 	}
 	e.describe(snapshot)
 	return snapshot
+}
+
+// blameJump explains a status that a jump of the costs accounts for.
+func (s *solve) blameJump(status Status) string {
+	switch {
+	case s.jump == nil:
+	case status == Stationary && s.jump.Narrow:
+		return "the residuals are within the tolerance, but " + s.jump.Where + ", into a well too narrow to search"
+	case status == Stalled:
+		return "no more progress: " + s.jump.Where + ", and no gradient vanishes against a jump (use a steep tanh, or diffusion)"
+	}
+	return ""
 }
 
 // explain says why a solve ended as it did, where the engine knows no better.

@@ -41,12 +41,21 @@ type Game struct {
 	// Inertia is m where L is exactly Σ m_j v_j²/2, and otherwise nil.
 	Inertia []float64
 
+	// Jump is nil unless a cost or a feature of a game on paths was found to jump.
+	Jump *Jump
+
 	// Density is M(x) as the user gave it, not normalised; nil when the
 	// starts are points or a sample.
 	Density scalar.Function
 	// Exact is the kernel before truncation; nil when nothing is truncated.
 	// It is safe for concurrent use.
 	Exact func(x, y []float64) float64
+}
+
+// Jump is a discontinuity, which derivatives do not see.
+type Jump struct {
+	Where  string // as in "cost.terminal jumps by 1 at x = 0.5"
+	Narrow bool   // it bounds a well that the search for best responses may miss
 }
 
 // Step is the length h of a time step.
