@@ -2,7 +2,6 @@ package model
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -14,18 +13,18 @@ func (b *builder) scope(second string, timed bool) formula.Scope {
 	return formula.Scope{Dim: b.Dimension, Second: second, Time: timed, Periodic: b.domain().Periodic(), Parameters: b.Parameters}
 }
 
-// compile reads a formula. In a cost with diffusion, m is the mean density.
+// compile reads a formula. In a cost with diffusion, densities are at their means.
 func (b *builder) compile(key, source, second string, timed bool) (scalar.Function, *Error) {
 	scope := b.scope(second, timed)
 	if b.noisy() && (key == "cost.running" || key == "cost.terminal") {
-		scope.Densities = []string{densityName}
+		scope.Densities = b.densityNames()
 	}
 	f, err := formula.Compile(source, scope)
 	if err != nil {
 		return nil, b.errorf(key, "%v", err)
 	}
-	if scope.Densities != nil && slices.Contains(f.Shape().Inputs, b.Dimension) {
-		return scalar.Fix(f, b.Dimension, b.meanDensity()), nil
+	if scope.Densities != nil && dependsFrom(f, b.Dimension) {
+		return scalar.Fix(f, b.Dimension, b.meanDensities()...), nil
 	}
 	return f, nil
 }

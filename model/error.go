@@ -28,13 +28,14 @@ func (e *Error) Error() string {
 		parts = append(parts, "line "+strconv.Itoa(e.Line))
 	}
 	if e.Key != "" {
-		parts = append(parts, text.Clip(e.Key, 60))
+		parts = append(parts, text.Clip(e.Key, 100))
 	}
 	return text.Clean(strings.Join(append(parts, text.Clip(e.Cause, 400)), ": "))
 }
 
 // errorf blames a key, at its place in the file unless With has replaced it.
 func (p *Problem) errorf(key, format string, args ...any) *Error {
+	key = p.keyFor(key)
 	err := &Error{Key: key, Cause: fmt.Sprintf(format, args...)}
 	if line, given := p.origin.lines[key]; p.origin.file != "" && (line > 0 || !given) {
 		err.File, err.Line = p.origin.file, line

@@ -200,6 +200,8 @@ func (s span) String() string {
 	switch {
 	case s == span{}:
 		return "finite"
+	case s.open && !math.IsInf(s.high, 1):
+		return "above " + formatNumber(s.low) + " and at most " + formatNumber(s.high)
 	case s.open:
 		return "above " + formatNumber(s.low)
 	case math.IsInf(s.high, 1):

@@ -26,6 +26,9 @@ type builder struct {
 	game        discrete.Game
 	warnings    []string
 	kernelError float64
+	// whole builds the game of which this builds a crowd, and has all as members.
+	whole   *builder
+	members []*builder
 }
 
 func (b *builder) warnf(format string, args ...any) {
@@ -41,7 +44,7 @@ func NewGame(problem Problem) (*Game, error) {
 	}
 	b := builder{Problem: &p, kernelError: math.NaN()}
 	for _, stage := range []func() *Error{
-		p.checkKeys, p.loadPoints, p.checkSize, b.buildGrid, b.buildNoise, b.buildRoom, b.buildStarts, b.warnOfExits, b.buildCosts, b.buildKernel, b.warnOfJumps,
+		p.checkKeys, p.loadAllPoints, p.checkSize, b.buildGrid, b.buildNoise, b.buildRoom, b.buildCrowds, b.warnOfExits, b.buildKernel, b.shareKernel, b.warnOfJumps,
 	} {
 		if err := stage(); err != nil {
 			return nil, err
@@ -51,7 +54,7 @@ func NewGame(problem Problem) (*Game, error) {
 }
 
 func (b *builder) buildGrid() *Error {
-	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), Horizon: b.Horizon, Steps: b.Grid.Steps}
+	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), Horizon: b.Horizon, Steps: b.Grid.Steps, Planner: b.planned()}
 	switch b.Grid.Rule {
 	case "right":
 		b.game.Right = 1

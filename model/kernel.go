@@ -32,9 +32,6 @@ func (b *builder) buildKernel() (err *Error) {
 	case "rbf":
 		b.buildRBF()
 	}
-	if err == nil && !b.game.Kernel.Monotone() {
-		b.warnf("the kernel is indefinite (not positive semi-definite): the game may have several equilibria, and has no lower bound")
-	}
 	return err
 }
 

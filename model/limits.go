@@ -22,6 +22,8 @@ const (
 	maxFormulaBasis   = 2048
 	maxFeatures       = 512
 	maxParameters     = 1000
+	maxPopulations    = 16
+	maxPopulationName = 64
 	maxLabel          = 1000
 	maxHatWidth       = 100
 )
@@ -38,8 +40,23 @@ func (p Problem) Memory() int64 {
 // memory splits the estimate into what grows with the agents or cells and what grows
 // with the basis. It counts in floating point, which absurd sizes do not wrap.
 func (p *Problem) memory() (paths, fields float64) {
+	for _, crowd := range p.crowds() {
+		ownPaths, ownFields := crowd.crowdMemory()
+		paths, fields = paths+ownPaths, fields+ownFields
+	}
+	const bytes = 8
+	switch size := p.basisSize(); p.kernelType() {
+	case "formula", "features":
+		fields += 4 * size * size
+	case "rbf":
+		fields += 2 * size * float64(p.Dimension)
+	}
+	return bytes * paths, bytes * fields
+}
+
+// crowdMemory counts the numbers that each crowd adds to both.
+func (p *Problem) crowdMemory() (paths, fields float64) {
 	const (
-		bytes       = 8
 		fieldArrays = 16
 		perAgent    = 8 // masses, indices and costs
 		lanes       = float64(len(vec.Row{}))
@@ -54,14 +71,7 @@ func (p *Problem) memory() (paths, fields float64) {
 	if p.noisy() {
 		paths = p.gridNumbers()
 	}
-	fields = size * (fieldArrays*nodes + lanes)
-	switch p.kernelType() {
-	case "formula", "features":
-		fields += 4 * size * size
-	case "rbf":
-		fields += 2 * size * dim
-	}
-	return bytes * paths, bytes * fields
+	return paths, size * (fieldArrays*nodes + lanes)
 }
 
 // gridNumbers counts what the grid engine holds.
@@ -87,12 +97,17 @@ func (p *Problem) gridNumbers() float64 {
 	return numbers + p.agentCount()*(dim+4)
 }
 
-func (p *Problem) agentCount() float64 {
+func (p *Problem) agentCount() (count float64) {
 	switch {
+	case len(p.Populations) > 0:
+		for _, crowd := range p.crowds() {
+			count += crowd.agentCount()
+		}
+		return count
 	case p.Initial.Points != nil:
 		return float64(len(p.Initial.Points))
-	case p.fromPoints() && p.origin.table != nil:
-		return float64(p.origin.table.Len())
+	case p.fromPoints() && p.pointsFile().Table != nil:
+		return float64(p.pointsFile().Len())
 	case p.fromPoints():
 		return 1
 	case p.fromSample():

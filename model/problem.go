@@ -9,6 +9,7 @@
 package model
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -48,6 +49,8 @@ type Problem struct {
 	Kernel  Kernel
 	Grid    Grid
 	Solver  Solver
+	// Populations are the game's crowds. Nil means one, of mass 1.
+	Populations []Population
 
 	origin origin
 }
@@ -154,6 +157,8 @@ type Grid struct {
 type Solver struct {
 	// Method is "auto" (the default) or "pdhg".
 	Method string
+	// Goal is "equilibrium" (the default) or "planner", for the least mean cost.
+	Goal string
 	// Tol bounds the residuals and the exploitability. Zero means 1e-6.
 	Tol float64
 	// SkipCheck is the file's check = false: no search for best responses.
@@ -174,20 +179,26 @@ type origin struct {
 	derived map[string]derivation
 	// added lists the parameters that With brought in.
 	added []string
-	// table is the content of the points file tableName, found at tablePath.
-	table                *points.Table
-	tableName, tablePath string
+	// tables holds the points files that have been read, by the key that names each.
+	tables map[string]pointsFile
+	// population is set in a problem that is one crowd of another.
+	population *Population
+}
+
+// pointsFile is the content of the file called name, found at path.
+type pointsFile struct {
+	*points.Table
+	name, path string
 }
 
 // clone is a copy that shares nothing that can be changed.
 func (p Problem) clone() Problem {
 	p = p.fork()
 	p.Bounds = cloneRows(p.Bounds)
-	p.Initial.Points = cloneRows(p.Initial.Points)
-	p.Initial.Mass = slices.Clone(p.Initial.Mass)
-	p.Initial.Centres = cloneRows(p.Initial.Centres)
-	p.Initial.Spread = slices.Clone(p.Initial.Spread)
-	p.Initial.Weights = slices.Clone(p.Initial.Weights)
+	p.Initial = p.Initial.clone()
+	for i := range p.Populations {
+		p.Populations[i].Initial = p.Populations[i].Initial.clone()
+	}
 	p.Kernel.Axes = slices.Clone(p.Kernel.Axes)
 	p.Kernel.Features = slices.Clone(p.Kernel.Features)
 	p.Kernel.FeatureFuncs = slices.Clone(p.Kernel.FeatureFuncs)
@@ -195,13 +206,29 @@ func (p Problem) clone() Problem {
 	return p
 }
 
-// fork is a copy with maps of its own. That is enough for this package to
-// change it, since it replaces slices and never writes into them.
+func (in Initial) clone() Initial {
+	in.Points, in.Mass = cloneRows(in.Points), slices.Clone(in.Mass)
+	in.Centres, in.Spread, in.Weights = cloneRows(in.Centres), slices.Clone(in.Spread), slices.Clone(in.Weights)
+	return in
+}
+
+// fork is a copy with maps and populations of its own, in which each has a mass
+// and minds all. That is enough for this package to change it, since it replaces
+// other slices and never writes into them.
 func (p Problem) fork() Problem {
 	p.Parameters = maps.Clone(p.Parameters)
 	p.origin.lines = maps.Clone(p.origin.lines)
 	p.origin.derived = maps.Clone(p.origin.derived)
 	p.origin.added = slices.Clip(p.origin.added)
+	tables := map[string]pointsFile{}
+	maps.Copy(tables, p.origin.tables)
+	p.origin.tables = tables
+	p.Populations = slices.Clone(p.Populations)
+	for i := range p.Populations {
+		own := &p.Populations[i]
+		own.Mass = cmp.Or(own.Mass, 1)
+		own.Minds = slices.Concat(own.Minds, slices.Repeat([]float64{1}, max(len(p.Populations)-len(own.Minds), 0)))
+	}
 	return p
 }
 

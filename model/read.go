@@ -22,8 +22,8 @@ func Load(path string) (Problem, error) {
 		return Problem{}, &Error{File: path, Cause: err.Error()}
 	}
 	p, fault := parse(data, path)
-	if fault == nil && p.Initial.PointsFile != "" {
-		fault = p.readPoints()
+	if fault == nil {
+		fault = p.loadAllPoints()
 	}
 	if fault != nil {
 		return Problem{}, fault
@@ -61,7 +61,11 @@ func parse(data []byte, file string) (Problem, *Error) {
 	if fault != nil {
 		return p, &Error{file, fault.Line, fault.Key, fault.Cause}
 	}
+	if err := p.declarePopulations(entries); err != nil {
+		return p, err
+	}
 	for _, entry := range entries {
+		entry.Key = p.respell(entry.Key)
 		if err := p.readEntry(entry); err != nil {
 			return p, &Error{file, entry.Line, entry.Key, err.Error()}
 		}
@@ -83,12 +87,12 @@ func parse(data []byte, file string) (Problem, *Error) {
 	return p, nil
 }
 
-var sections = []string{"parameters", "initial", "cost", "kernel", "grid", "solver"}
+var sections = []string{"parameters", "initial", "cost", "kernel", "grid", "solver", "populations"}
 
 func (p *Problem) readEntry(entry tomlfile.Entry) error {
 	isSection, isTable := slices.Contains(sections, entry.Key), entry.Value.Kind == tomlfile.Table
 	switch {
-	case isSection && isTable:
+	case isTable && (isSection || p.opensPopulation(entry.Key)):
 		return nil
 	case isSection:
 		return errors.New("is a section: write [" + entry.Key + "] on a line of its own, and its keys below")
@@ -109,12 +113,16 @@ func (p *Problem) readPoints() *Error {
 	if err != nil {
 		return p.errorf(key, "%s: %v", text.Clip(path, 200), err)
 	}
-	p.origin.tableName, p.origin.tablePath = p.Initial.PointsFile, path
-	if p.origin.table, err = points.Parse(data); err != nil {
-		return p.pointsError(err)
+	file := pointsFile{name: p.Initial.PointsFile, path: path}
+	if file.Table, err = points.Parse(data); err != nil {
+		return p.pointsError(path, err)
 	}
+	p.origin.tables[p.keyFor(key)] = file
 	return nil
 }
+
+// pointsFile is the one that was last read for these starts, or zero.
+func (p *Problem) pointsFile() pointsFile { return p.origin.tables[p.keyFor("initial.points")] }
 
 // findPoints looks beside the problem file. A name that was not written in
 // that file may also be meant from the working directory.
@@ -128,7 +136,7 @@ func (p *Problem) findPoints() (string, error) {
 	there, errThere := os.Stat(beside)
 	here, errHere := os.Stat(name)
 	switch {
-	case p.origin.lines["initial.points"] > 0 || errHere != nil:
+	case p.origin.lines[p.keyFor("initial.points")] > 0 || errHere != nil:
 		return beside, nil
 	case errThere == nil && !os.SameFile(here, there):
 		return "", errors.New(excerpt(name) + " is both in this directory and beside the problem file; give its full path")
@@ -136,8 +144,8 @@ func (p *Problem) findPoints() (string, error) {
 	return name, nil
 }
 
-func (p *Problem) pointsError(err error) *Error {
-	fault := &Error{File: p.origin.tablePath, Key: "initial.points", Cause: err.Error()}
+func (p *Problem) pointsError(path string, err error) *Error {
+	fault := &Error{File: path, Key: p.keyFor("initial.points"), Cause: err.Error()}
 	if inTable, ok := errors.AsType[*points.Error](err); ok {
 		fault.Line = inTable.Line
 	}

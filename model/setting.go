@@ -24,7 +24,7 @@ type Setting struct {
 	step stepper
 }
 
-// Keys lists every key of a problem file but those of its parameters.
+// Keys lists every key of a problem file but those of its parameters and populations.
 func Keys() []string {
 	keys := make([]string, len(table))
 	for i, e := range table {
@@ -33,14 +33,14 @@ func Keys() []string {
 	return keys
 }
 
-// Settings lists the keys that this problem reads, its parameters among them,
-// in the order of a problem file. It leaves out those that a Go function sets.
+// Settings lists the keys that this problem reads, its parameters and populations
+// among them, in the order of a problem file. It leaves out those that a Go function sets.
 func (p Problem) Settings() []Setting {
 	var settings []Setting
-	for i := range table {
-		e := &table[i]
+	p = p.fork()
+	for _, e := range p.entries() {
 		if e.appliesTo(&p) && !e.isGo(&p) {
-			settings = append(settings, p.setting(e))
+			settings = append(settings, p.setting(&e))
 		}
 		if e.key != "exits" {
 			continue

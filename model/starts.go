@@ -77,10 +77,20 @@ func firstNotFinite(values []float64) int {
 	return slices.IndexFunc(values, func(x float64) bool { return !scalar.Finite(x) })
 }
 
+// loadAllPoints reads the points files of all crowds.
+func (p *Problem) loadAllPoints() *Error {
+	for _, crowd := range p.crowds() {
+		if err := crowd.loadPoints(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // loadPoints reads the points file unless that has been done.
 func (p *Problem) loadPoints() *Error {
 	in := &p.Initial
-	if in.Points != nil || in.PointsFile == "" || p.origin.table != nil && p.origin.tableName == in.PointsFile {
+	if in.Points != nil || in.PointsFile == "" || p.pointsFile().name == in.PointsFile {
 		return nil
 	}
 	return p.readPoints()
@@ -94,9 +104,9 @@ func (p *Problem) listedStarts() (points.Set, *Error) {
 		if err := p.loadPoints(); err != nil {
 			return set, err
 		}
-		set, err := p.origin.table.Set(p.Dimension)
+		set, err := p.pointsFile().Set(p.Dimension)
 		if err != nil {
-			return set, p.pointsError(err)
+			return set, p.pointsError(p.pointsFile().path, err)
 		}
 		return set, nil
 	}

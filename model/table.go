@@ -11,11 +11,14 @@ type entry struct {
 	key, help string
 	// field finds the key's value in a problem.
 	field func(*Problem) field
+	// inherited finds the value in force, for a population's key that takes the
+	// problem's while its own is zero.
+	inherited func(*Problem) field
 	// standard is the default, as With takes it. Where it depends on the
 	// problem, standardFor gives it and standard describes it.
 	standard    string
 	standardFor func(*Problem) string
-	// optional keys are not written at their default, which is zero. So a problem
+	// optional keys are not written at their default. So a problem
 	// that has no use for them has the bytes, and the hash, that it always had.
 	optional bool
 	// applies says whether a problem reads the key. Nil means always.
@@ -191,10 +194,10 @@ var table = []entry{
 		field:    func(p *Problem) field { return integer[int]{&p.Grid.Agents} },
 		standard: "20, or 256 for a sample", span: counting, step: stepCount,
 		standardFor: func(p *Problem) string {
-			if p.fromSample() {
-				return "256"
+			if slices.ContainsFunc(p.crowds(), func(crowd *Problem) bool { return crowd.fromDensity() && crowd.onPaths() }) {
+				return "20"
 			}
-			return "20"
+			return "256"
 		},
 		applies: func(p *Problem) bool { return p.fromSample() || p.fromDensity() && p.onPaths() },
 	}, {
@@ -228,6 +231,10 @@ var table = []entry{
 		field:    func(p *Problem) field { return word{&p.Solver.Method} },
 		standard: "auto", choices: []string{"auto", "pdhg"},
 	}, {
+		key: "solver.goal", help: "Each agent minds its own cost, or a planner the mean cost of all.",
+		field:    func(p *Problem) field { return word{&p.Solver.Goal} },
+		standard: "equilibrium", choices: []string{"equilibrium", "planner"}, optional: true,
+	}, {
 		key: "solver.tol", help: "The tolerance for both residuals and the exploitability.",
 		field:    func(p *Problem) field { return number{&p.Solver.Tol} },
 		standard: "1e-6", span: positive, step: stepDecade,
@@ -256,9 +263,13 @@ var table = []entry{
 
 const parameterPrefix = "parameters."
 
-func lookup(key string) *entry {
-	if i := slices.IndexFunc(table, func(e entry) bool { return e.key == key }); i >= 0 {
-		return &table[i]
+func (p *Problem) lookup(key string) *entry {
+	entries := table
+	if population, _ := p.splitPopulationKey(key); population >= 0 {
+		entries = p.populationEntries(population)
+	}
+	if i := slices.IndexFunc(entries, func(e entry) bool { return e.key == key }); i >= 0 {
+		return &entries[i]
 	}
 	return nil
 }
@@ -271,7 +282,15 @@ func splitKey(key string) (section, name string) {
 	return "", key
 }
 
-func (e *entry) appliesTo(p *Problem) bool { return e.applies == nil || e.applies(p) }
+// appliesTo reports whether a problem reads the key. With populations, one of them
+// must take it from there.
+func (e *entry) appliesTo(p *Problem) bool {
+	reads := func(p *Problem) bool { return e.applies == nil || e.applies(p) }
+	if len(p.Populations) == 0 || strings.HasPrefix(e.key, populationPrefix) {
+		return reads(p)
+	}
+	return (reads(p) || !ofCrowd(e.key)) && slices.ContainsFunc(p.crowds(), func(crowd *Problem) bool { return reads(crowd) && !crowd.owns(e.key) })
+}
 
 func (e *entry) isGo(p *Problem) bool { return e.inGo != nil && e.inGo(p) }
 

@@ -16,14 +16,17 @@ func (p Problem) Validate() error {
 // checkKeys makes the checks that evaluate no formula and allocate little. The
 // defaults are in place.
 func (p *Problem) checkKeys() *Error {
-	for i := range table {
-		if e := &table[i]; e.appliesTo(p) {
-			if err := e.field(p).check(e); err != nil {
+	if err := p.checkPopulations(); err != nil {
+		return err
+	}
+	for _, e := range p.entries() {
+		if e.appliesTo(p) && (e.inherited == nil || !e.field(p).zero()) {
+			if err := e.field(p).check(&e); err != nil {
 				return p.errorf(e.key, "%v", err)
 			}
 		}
 	}
-	for _, check := range []func() *Error{p.checkBounds, p.checkRoomKeys, p.checkNoise} {
+	for _, check := range []func() *Error{p.checkMethod, p.checkBounds, p.checkRoomKeys, p.checkNoise} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -35,7 +38,7 @@ func (p *Problem) checkKeys() *Error {
 		}
 		return p.errorf("dimension", `must be from 1 to %d %s, not %d; domain = "space" allows more`, maxTorusDimension, where, p.Dimension)
 	}
-	for _, check := range []func() *Error{p.checkParameters, p.checkInitial, p.checkKernel} {
+	for _, check := range []func() *Error{p.checkParameters, p.checkStarts, p.checkKernel} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -65,13 +68,26 @@ func (p *Problem) checkParameters() *Error {
 }
 
 func (p *Problem) mentions(name string) bool {
-	formulas := append([]string{p.Initial.Density, p.Cost.Terminal, p.Cost.Running, p.Cost.Kinetic, p.Kernel.Formula, p.Walls, p.Exits}, p.Kernel.Features...)
+	formulas := append([]string{p.Kernel.Formula, p.Walls, p.Exits}, p.Kernel.Features...)
+	for _, crowd := range append(p.crowds(), p) {
+		formulas = append(formulas, crowd.Initial.Density, crowd.Cost.Terminal, crowd.Cost.Running, crowd.Cost.Kinetic)
+	}
 	for _, d := range p.origin.derived {
 		formulas = append(formulas, d.formula)
 	}
 	return slices.ContainsFunc(formulas, func(source string) bool {
 		return slices.Contains(identifier.FindAllString(source, -1), name)
 	})
+}
+
+func (p *Problem) checkStarts() *Error {
+	for _, crowd := range p.crowds() {
+		filled := crowd.filled()
+		if err := filled.checkInitial(); err != nil {
+			return crowd.blame(err)
+		}
+	}
+	return nil
 }
 
 func (p *Problem) checkInitial() *Error {
@@ -162,8 +178,7 @@ func (p *Problem) checkKernel() *Error {
 // idleKeys warns of keys that were given in vain.
 func (p *Problem) idleKeys() []string {
 	var warnings []string
-	for i := range table {
-		e := &table[i]
+	for _, e := range p.entries() {
 		if !p.given(e.key) || e.appliesTo(p) || e.field(p).zero() || e.field(p).String() == e.standard {
 			continue
 		}
@@ -176,8 +191,14 @@ func (p *Problem) idleKeys() []string {
 			} else if e.key == "grid.agents" && p.noisy() {
 				warnings = append(warnings, "grid.agents is ignored: with diffusion the crowd is a density on grid.cells")
 			}
-		case "initial":
-			warnings = append(warnings, e.key+" is ignored: the starts are given in another way")
+		case "cost":
+			warnings = append(warnings, e.key+" is ignored: every population has its own")
+		case "initial", "populations":
+			if section == "populations" && e.inherited == nil {
+				warnings = append(warnings, e.key+" is ignored: it is a factor on the kernel, and there is none")
+			} else {
+				warnings = append(warnings, e.key+" is ignored: the starts are given in another way")
+			}
 		}
 	}
 	return warnings

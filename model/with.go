@@ -17,10 +17,10 @@ import (
 // Text needs no quotes. It checks the value alone: checks between keys wait
 // for [NewGame], so several changes can come in any order.
 func (p Problem) With(key, value string) (Problem, error) {
-	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
+	key, value = p.respell(strings.TrimSpace(key)), strings.TrimSpace(value)
 	changed := p.fork()
 	v := parseNumber(value)
-	if e := lookup(key); e != nil {
+	if e := p.lookup(key); e != nil {
 		v = e.field(&changed).parse(value)
 		if e.displace != nil {
 			e.displace(&changed)
@@ -36,14 +36,17 @@ func (p Problem) With(key, value string) (Problem, error) {
 	if err := changed.derive(); err != nil && err.Key == key {
 		return p, err
 	}
-	if key == "initial.points" {
-		if err := changed.readPoints(); err != nil {
-			return p, err
+	for _, crowd := range append(changed.crowds(), &changed) {
+		if key == crowd.keyFor("initial.points") {
+			if err := crowd.readPoints(); err != nil {
+				return p, err
+			}
+			break
 		}
 	}
 	// A key that this change has put out of use was no mistake of the user's.
-	for i := range table {
-		if e := &table[i]; e.appliesTo(&p) && !e.appliesTo(&changed) {
+	for _, e := range p.entries() {
+		if e.appliesTo(&p) && !e.appliesTo(&changed) {
 			delete(changed.origin.lines, e.key)
 		}
 	}
@@ -58,11 +61,13 @@ func (p Problem) Get(key string) (string, bool) {
 			return formatNumber(x), true
 		}
 	}
-	e := lookup(key)
+	e := p.lookup(p.respell(key))
 	if e == nil || e.isGo(&p) {
 		return "", false
 	}
-	p, _ = p.settled()
+	if p, _ = p.settled(); e.inherited != nil {
+		return e.inherited(&p).String(), true
+	}
 	return e.field(&p).String(), true
 }
 
@@ -75,9 +80,9 @@ func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
 	if name, ok := strings.CutPrefix(key, parameterPrefix); ok {
 		return p.assignParameter(name, v)
 	}
-	e := lookup(key)
+	e := p.lookup(key)
 	if e == nil {
-		return errors.New("unknown key" + suggestion(p.nearestKey(key)))
+		return p.unknownKey(key)
 	}
 	f := e.field(p)
 	delete(p.origin.derived, key)
@@ -168,8 +173,10 @@ type derivation struct {
 
 // derive brings the numbers that were given as formulas up to date.
 func (p *Problem) derive() (first *Error) {
-	for i := range table {
-		e := &table[i]
+	if len(p.origin.derived) == 0 {
+		return nil
+	}
+	for _, e := range p.entries() {
 		d, ok := p.origin.derived[e.key]
 		if !ok {
 			continue

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
-	"unicode"
 
 	"github.com/mfgtop/mfgtop/internal/input/points"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
@@ -18,7 +17,7 @@ type File struct {
 }
 
 // Files writes the problem out: first the problem file under the given name,
-// then its points file if it has one, named after it. Saved side by side,
+// then its points files if it has any, named after it. Saved side by side,
 // [Load] reads them back as the same game to the bit. The same problem always
 // gives the same bytes. A problem with a Go function cannot be written.
 func (p Problem) Files(name string) ([]File, error) {
@@ -26,19 +25,36 @@ func (p Problem) Files(name string) ([]File, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := p.checkPopulations(); err != nil {
+		return nil, err
+	}
 	files := []File{{Name: name}}
-	if p.fromPoints() {
-		starts, err := p.listedStarts()
-		if err != nil {
+	base := filepath.Base(name)
+	stem := strings.ToValidUTF8(strings.TrimSuffix(base, filepath.Ext(base)), "_") + "-points"
+	writePoints := func(crowd *Problem, in *Initial, name string) *Error {
+		starts, err := crowd.listedStarts()
+		if err == nil {
+			in.Points, in.PointsFile = nil, name
+			files = append(files, File{name, points.Format(starts)})
+		}
+		return err
+	}
+	const key = "initial.points"
+	if p.lookup(key).appliesTo(&p) {
+		if err := writePoints(&p, &p.Initial, stem+".csv"); err != nil {
 			return nil, err
 		}
-		p.Initial.Points = nil
-		base := filepath.Base(name)
-		p.Initial.PointsFile = strings.ToValidUTF8(strings.TrimSuffix(base, filepath.Ext(base)), "_") + "-points.csv"
-		files = append(files, File{p.Initial.PointsFile, points.Format(starts)})
 	}
-	for i := range table {
-		if e := &table[i]; e.appliesTo(&p) && e.isGo(&p) {
+	for i := range p.Populations {
+		// The file has the population's number, since a name may be any text.
+		if crowd := p.crowd(i); crowd.owns(key) {
+			if err := writePoints(crowd, &p.Populations[i].Initial, fmt.Sprintf("%s-%d.csv", stem, i+1)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, e := range p.entries() {
+		if e.appliesTo(&p) && e.isGo(&p) {
 			return nil, p.errorf(e.key, "is a Go function, which a file cannot hold")
 		}
 	}
@@ -52,10 +68,11 @@ func (p *Problem) toml() []byte {
 	for _, s := range p.Settings() {
 		section, name := splitKey(s.Key)
 		value := formatNumber(p.Parameters[name])
-		if e := lookup(s.Key); e != nil {
+		if e := p.lookup(s.Key); e != nil {
 			f := e.field(p)
 			// An empty name is written, or Load would put the file's there.
-			if f.zero() && (e.standard == "" || e.optional && p.origin.derived[e.key].formula == "") && e.key != "name" {
+			unused := e.optional && (f.zero() || f.String() == e.standard) && p.origin.derived[e.key].formula == ""
+			if unused || f.zero() && e.standard == "" && e.key != "name" {
 				continue
 			}
 			value = f.toml()
@@ -63,14 +80,15 @@ func (p *Problem) toml() []byte {
 		if d, ok := p.origin.derived[s.Key]; ok {
 			value = tomlfile.Quote(d.formula)
 		}
+		parts := tomlfile.SplitKey(name)
+		if section+"." == populationPrefix {
+			section, parts = populationPrefix+tomlfile.JoinKey(parts[:1]), parts[1:]
+		}
 		if section != current {
 			current = section
 			fmt.Fprintf(&out, "\n[%s]\n", section)
 		}
-		if strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII }) {
-			name = tomlfile.Quote(name)
-		}
-		fmt.Fprintf(&out, "%s = %s\n", name, value)
+		fmt.Fprintf(&out, "%s = %s\n", tomlfile.JoinKey(parts), value)
 	}
 	return out.Bytes()
 }

@@ -9,8 +9,9 @@ import (
 
 // differentiate adds the derivatives of root to the graph. One backward sweep
 // gives the gradient. Each input then has a forward sweep over the gradient,
-// which visits only what that input can reach.
-func differentiate(g *graph, root id) (shape scalar.Shape, gradient, hessian []id) {
+// which visits only what that input can reach. Of a group of more than maxGroup
+// inputs it gives no mixed derivatives.
+func differentiate(g *graph, root id, maxGroup int) (shape scalar.Shape, gradient, hessian []id) {
 	needed := g.reach(root)
 	var inputs []id
 	for i, n := range g.nodes {
@@ -34,7 +35,7 @@ func differentiate(g *graph, root id) (shape scalar.Shape, gradient, hessian []i
 		gradient = append(gradient, adjoint[input])
 
 		partners := group[input]
-		if len(partners) > scalar.MaxGroup {
+		if len(partners) > maxGroup {
 			partners, shape.Partial = []id{input}, true
 		}
 		forward.start(input)

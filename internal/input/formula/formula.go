@@ -32,7 +32,8 @@ type Scope struct {
 	// Time allows t.
 	Time bool
 	// Densities name the inputs after the axes of x, where there is no Second. A
-	// parameter wins over them. If there are any, derivatives by x are given as 0.
+	// parameter wins over them. If there are any, derivatives by x are given as 0, and
+	// all mixed ones by densities are listed.
 	Densities []string
 	// Periodic reduces x, and y, to [0, 1) first.
 	Periodic bool
@@ -82,7 +83,7 @@ func build(text string, scope Scope) (*graph, id, error) {
 // finish differentiates a node, and assembles its programs.
 func finish(g *graph, root id, scope Scope) (*Formula, error) {
 	f := &Formula{root: g.nodes[root], inertia: inertia(g, root, scope)}
-	shape, gradient, hessian := differentiate(g, root)
+	shape, gradient, hessian := differentiate(g, root, scalar.MaxGroup+len(scope.Densities))
 	if g.full() {
 		return nil, errTooLarge
 	}

@@ -38,6 +38,7 @@ func (l *lowering) name(t token) (operand, error) {
 	}
 	value, isParameter := l.parameter(t.text)
 	module, member := splitModule(t.text)
+	density := slices.IndexFunc(l.scope.Densities, func(name string) bool { return strings.Map(plain, name) == t.text })
 	switch subscript := subscriptPattern.FindStringSubmatch(t.text); {
 	case subscript != nil && !isParameter:
 		return l.variable(t, subscript[1], subscript[2])
@@ -52,8 +53,8 @@ func (l *lowering) name(t token) (operand, error) {
 	case t.text == "pi":
 		value = math.Pi
 	case isParameter:
-	case slices.Contains(l.scope.Densities, t.text):
-		return operand{l.intern(node{op: opInput, index: int32(l.scope.Dim + slices.Index(l.scope.Densities, t.text))})}, nil
+	case density >= 0:
+		return operand{l.intern(node{op: opInput, index: int32(l.scope.Dim + density)})}, nil
 	case t.text == "m":
 		return nil, t.fail(`unknown name "m"`, "the density m is known only in cost.running and cost.terminal, and needs diffusion above 0; without it, use a kernel")
 	case t.text == "d":
@@ -139,6 +140,9 @@ func (l *lowering) variables() string {
 
 func (l *lowering) nameAdvice(name string) string {
 	choices := append(slices.Sorted(maps.Keys(l.scope.Parameters)), "pi")
+	if population, ok := strings.CutPrefix(name, "m_"); ok {
+		return l.densityAdvice(population)
+	}
 	choices = append(choices, l.scope.Densities...)
 	for _, letter := range l.vectors() {
 		choices = append(choices, letter)
@@ -153,6 +157,25 @@ func (l *lowering) nameAdvice(name string) string {
 		return didYouMean(nearest)
 	}
 	return "use " + l.variables() + " or a name from [parameters]"
+}
+
+// densityAdvice is for an unknown name of the form m_NAME.
+func (l *lowering) densityAdvice(population string) string {
+	var names []string
+	for _, name := range slices.Concat(l.scope.Densities, slices.Sorted(maps.Keys(l.scope.Parameters))) {
+		if name, ok := strings.CutPrefix(name, "m_"); ok {
+			names = append(names, name)
+		}
+	}
+	switch nearest := text.Nearest(population, names); {
+	case nearest != "" && strings.IndexFunc(nearest, func(r rune) bool { return !inName(r) }) >= 0:
+		return "only letters, digits and _ can follow m_, so rename the population " + token{text: nearest}.quoted()
+	case nearest != "":
+		return didYouMean("m_" + nearest)
+	case l.scope.Densities == nil:
+		return "a population's density is known only in cost.running and cost.terminal, and needs diffusion above 0"
+	}
+	return "no population has that name; use " + l.variables() + " or a name from [parameters]"
 }
 
 func (l *lowering) unknownFunction(t token) error {

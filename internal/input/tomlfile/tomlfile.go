@@ -123,12 +123,17 @@ func (r *reader) add(entry Entry) *Error {
 }
 
 // maxKey keeps a long section name from being copied for each of its keys.
-const maxKey = 200
+const maxKey = 1000
 
 func (r *reader) key(prefix string, node *unstable.Node) (key string, line int) {
 	var parts []string
 	for part := node.Key(); part.Next(); {
-		parts = append(parts, string(part.Node().Data))
+		name := string(part.Node().Data)
+		// A dot in the first part joins a section and a key, as in "kernel.mu" = 1.
+		if prefix != "" || parts != nil {
+			name = KeyPart(name)
+		}
+		parts = append(parts, name)
 		line = r.lineAt(int(part.Node().Raw.Offset))
 	}
 	return prefix + strings.Join(parts, "."), line

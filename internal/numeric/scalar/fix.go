@@ -6,14 +6,14 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// Fix returns f as a function of its first inputs, with all later ones at one
-// value. It has no derivatives.
-func Fix(f Function, inputs int, value float64) Function { return fixed{f, inputs, value} }
+// Fix returns f as a function of its first inputs, with the later ones at the
+// given values, of which the last repeats. It has no derivatives.
+func Fix(f Function, inputs int, values ...float64) Function { return fixed{f, inputs, values} }
 
 type fixed struct {
 	whole  Function
 	inputs int
-	value  float64
+	values []float64
 }
 
 func (f fixed) Shape() Shape {
@@ -25,8 +25,8 @@ func (f fixed) Shape() Shape {
 
 func (f fixed) NewEvaluator() Evaluator {
 	in := vec.Rows(max(f.inputs, slices.Max(f.whole.Shape().Inputs)+1))
-	for j := range in {
-		vec.Fill(&in[j], f.value)
+	for j := range in[f.inputs:] {
+		vec.Fill(&in[f.inputs+j], f.values[min(j, len(f.values)-1)])
 	}
 	return fixedEvaluator{f.whole.NewEvaluator(), in, f.inputs}
 }

@@ -1,0 +1,217 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+// A cost is probed in some cells at many densities: a test, not a proof.
+const (
+	probedCells  = 256
+	perOctave    = 4
+	octaves      = 24    // on either side of the mean density
+	costRounding = 1e-12 // of a cost, by which it may seem to change
+)
+
+// densityName is what costs call the density where an agent stands.
+const densityName = "m"
+
+// densityOf is what they call one population's.
+func densityOf(population string) string { return densityName + "_" + population }
+
+// densityFloors are tried in turn for discrete.LocalCost.Floor, since a formula
+// such as log(m^2) underflows at the first. A planner needs second derivatives,
+// such as −1/m², and begins at plannerFloor.
+var densityFloors = []float64{1e-300, 1e-150, plannerFloor, 1e-30}
+
+const plannerFloor = 1e-75
+
+// aboveFloor is the factor on a floor at which a cost is compared with its value there.
+const aboveFloor = 1e6
+
+// densityNames lists a cost's inputs after the axes.
+func (b *builder) densityNames() []string {
+	names := []string{densityName}
+	for _, name := range b.whole.populationNames() {
+		names = append(names, densityOf(name))
+	}
+	return names
+}
+
+// meanDensities are those inputs for crowds that are spread evenly.
+func (b *builder) meanDensities() []float64 {
+	means := []float64{b.whole.game.TotalMass() / b.volume()}
+	for _, own := range b.whole.game.Populations {
+		means = append(means, own.Mass/b.volume())
+	}
+	return means
+}
+
+func (b *builder) volume() float64 { return b.game.CellVolume() * float64(len(b.game.Noise.Start)) }
+
+// densities gives each crowd's density, in true mass, at each of some places.
+type densities func(place, crowd int) float64
+
+func nobody(int, int) float64 { return 0 }
+
+// evenCrowds are the crowds spread evenly, times a factor.
+func (b *builder) evenCrowds(factor float64) densities {
+	crowds, volume := b.whole.game.Crowds(), b.whole.members[0].volume()
+	return func(_, crowd int) float64 { return factor * crowds[crowd].Mass / volume }
+}
+
+// but replaces one crowd's density.
+func (m densities) but(crowd int, density float64) densities {
+	return func(place, other int) float64 {
+		if other == crowd {
+			return density
+		}
+		return m(place, other)
+	}
+}
+
+// costInputs lists a cost's inputs at some places, and says how many each has.
+func (b *builder) costInputs(cost *discrete.LocalCost, places []float64, m densities) (count int, inputs []float64) {
+	d, named := b.Dimension, len(b.whole.Populations)
+	count = d + 1 + named
+	inputs = make([]float64, len(places)/d*count)
+	for i := range len(places) / d {
+		point := inputs[i*count:][:count]
+		copy(point, places[i*d:][:d])
+		point[d] = cost.Floor
+		for crowd := range b.whole.members {
+			density := m(i, crowd)
+			if point[d] += density; named > 0 {
+				point[d+1+crowd] = density + cost.Floor
+			}
+		}
+	}
+	return count, inputs
+}
+
+func (b *builder) sampleAt(cost *discrete.LocalCost, places []float64, m densities, t float64) []float64 {
+	count, inputs := b.costInputs(cost, places, m)
+	return scalar.Sample(cost.Function, count, inputs, t)
+}
+
+// findFloor sets the least floor at which a cost is finite where no one is.
+func (b *builder) findFloor(cost *discrete.LocalCost, t float64) {
+	places := b.scatterWhereFree(probedCells)
+	for _, cost.Floor = range densityFloors {
+		finite := firstNotFinite(b.sampleAt(cost, places, nobody, t)) < 0
+		if finite && (!b.planned() || cost.Floor >= plannerFloor && b.hasDerivatives(cost, places, t)) {
+			break
+		}
+	}
+}
+
+// hasDerivatives reports whether a cost's first two derivatives are finite where
+// no one is, at a row of the places.
+func (b *builder) hasDerivatives(cost *discrete.LocalCost, places []float64, t float64) bool {
+	count, inputs := b.costInputs(cost, places[:vec.Width*b.Dimension], nobody)
+	in := vec.Rows(count)
+	for n, x := range inputs {
+		in[n%count][n/count] = x
+	}
+	jet := cost.Function.NewEvaluator().Eval(scalar.Args{In: in, T: t, Order: scalar.Hessian})
+	return !slices.ContainsFunc(slices.Concat(jet.Gradient, jet.Hessian), func(row *vec.Row) bool { return firstNotFinite(row[:]) >= 0 })
+}
+
+// probeSingular marks the crowds whose least densities still change a cost, alone
+// or among the others.
+func (b *builder) probeSingular(cost *discrete.LocalCost, places []float64, t float64) {
+	for _, others := range []densities{nobody, b.evenCrowds(1)} {
+		for crowd, member := range b.whole.members {
+			least := b.sampleAt(cost, places, others.but(crowd, 0), t)
+			for i, value := range b.sampleAt(cost, places, others.but(crowd, aboveFloor*cost.Floor), t) {
+				if math.Abs(value-least[i]) > costRounding*max(1, math.Abs(value)) {
+					member.game.Noise.Singular = true
+				}
+			}
+		}
+	}
+}
+
+// rises reports whether a cost never falls as all crowds grow, nor as one does
+// that it names.
+func (b *builder) rises(cost *discrete.LocalCost, places []float64, t float64) bool {
+	ways := []func(factor float64) densities{b.evenCrowds}
+	for _, input := range cost.Function.Shape().Inputs {
+		if crowd := input - b.Dimension - 1; crowd >= 0 {
+			ways = append(ways, func(factor float64) densities { return b.evenCrowds(1).but(crowd, b.evenCrowds(factor)(0, crowd)) })
+		}
+	}
+	for _, grown := range ways {
+		before := b.sampleAt(cost, places, grown(0), t)
+		for k := -octaves * perOctave; k <= octaves*perOctave; k++ {
+			for i, value := range b.sampleAt(cost, places, grown(math.Exp2(float64(k)/perOctave)), t) {
+				if value < before[i]-costRounding*math.Abs(before[i]) {
+					return false
+				}
+				// A value that is not finite must not hide a fall from before it to after it.
+				if scalar.Finite(value) {
+					before[i] = value
+				}
+			}
+		}
+	}
+	return true
+}
+
+// socialCostIsConvex reports whether Σ m_q V_q(m), and likewise for U, is convex in
+// the densities.
+func (b *builder) socialCostIsConvex() bool {
+	var terminal, running []*discrete.LocalCost
+	times := b.probeTimes()[:1]
+	for _, member := range b.members {
+		noise := member.game.Noise
+		terminal, running = append(terminal, noise.Terminal), append(running, noise.Running)
+		if noise.Running != nil && noise.Running.Congested && noise.Running.Function.Shape().Timed {
+			times = b.probeTimes()
+		}
+	}
+	return b.midpointConvex(terminal, b.Horizon) && !slices.ContainsFunc(times, func(t float64) bool { return !b.midpointConvex(running, t) })
+}
+
+// midpointConvex compares what the crowds pay at the middle of a chord of densities
+// with the mean of what they pay at its ends. Each place has its own chord.
+func (b *builder) midpointConvex(costs []*discrete.LocalCost, t float64) bool {
+	crowds, places := len(costs), b.scatterWhereFree(probedCells)
+	ends := scatter(probedCells, 2*crowds)
+	// Among many crowds a chord along which all change hides what two do to each other.
+	for i := 0; i < probedCells; i += 2 {
+		for crowd := range crowds {
+			if first := i / 2 % crowds; crowd != first && crowd != (first+1+i/2/crowds)%crowds {
+				ends[(2*i+1)*crowds+crowd] = ends[2*i*crowds+crowd]
+			}
+		}
+	}
+	for k := -octaves; k <= octaves; k++ {
+		even := b.evenCrowds(math.Exp2(float64(k)))
+		var bulge, size [probedCells]float64
+		for _, point := range []struct{ along, weight float64 }{{0, 0.5}, {0.5, -1}, {1, 0.5}} {
+			m := func(i, crowd int) float64 {
+				return even(i, crowd) * ((1-point.along)*ends[2*i*crowds+crowd] + point.along*ends[(2*i+1)*crowds+crowd])
+			}
+			for crowd, cost := range costs {
+				if cost == nil || !cost.Congested {
+					continue
+				}
+				for i, value := range b.sampleAt(cost, places, m, t) {
+					bulge[i] += point.weight * m(i, crowd) * value
+					size[i] += m(i, crowd) * max(math.Abs(value), 1e-3)
+				}
+			}
+		}
+		for i := range bulge {
+			if bulge[i] < -costRounding*size[i] {
+				return false
+			}
+		}
+	}
+	return true
+}
