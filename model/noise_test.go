@@ -137,7 +137,7 @@ func TestParametersKeepTheirNames(t *testing.T) {
 	for _, game := range []*model.Game{old, build(t, old.Problem(), "diffusion=0.01")} {
 		g := discrete.Of(game)
 		near(t, "the running cost", scalar.Sample(g.Running, 1, []float64{0, 0.5}, 0), []float64{3.25, -2.75}, 1e-14)
-		if game.Problem().Kernel.Sigma != 0.25 || (g.Noise == nil) != (game == old) || g.Noise != nil && g.Noise.Congested() {
+		if game.Problem().Kernel.Sigma != 0.25 || (g.Noise == nil) != (game == old) || g.Noise != nil && g.Noise.Running != nil && g.Noise.Running.Congested {
 			t.Errorf("sigma %v, noise %+v", game.Problem().Kernel.Sigma, g.Noise)
 		}
 	}

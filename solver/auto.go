@@ -42,7 +42,7 @@ type auto struct {
 	state     *state
 	splitting splitting
 	dual      *dual
-	field     trajectory.Field
+	field     trajectory.Fields
 	sets      []*trajectory.Set // see spare
 	sums      *integrals        // of the current set, if known
 	now       *iterate
@@ -65,7 +65,7 @@ func newAuto(e *evaluator, s *state) *auto {
 	m.dual = newDual(e.passes, m.splitting.convex)
 	if !m.begun {
 		m.begun = true
-		if !e.game.Kernel.Semidefinite() {
+		if !e.coupling.Semidefinite() {
 			m.lag.field = m.splitting.rest(e.integrate(context.Background(), s.set, 0).moments)
 		}
 		if e.passes.Kinked() {

@@ -2,13 +2,15 @@ package solver
 
 import (
 	"context"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 )
 
 // checker searches for the best responses to a crowd of paths.
 type checker struct {
-	searcher *search.Searcher
+	searcher *search.Crowds
+	tol      float64
 	watched  bool // someone may want the value function of every check
 }
 
@@ -28,21 +30,26 @@ const (
 func (c *checker) check(ctx context.Context, r *pathEvaluation, depth depth, keep *search.Keep, smoothing float64) bool {
 	request := search.Request{
 		Set: r.set, Field: r.field, Costs: r.pathCosts, Fine: depth >= fine, Refine: depth == thorough, Keep: keep, Value: c.watched || depth == thorough,
-		Smoothing: smoothing, Tolerance: r.by.settings.Tol, Seed: uint64(r.by.settings.Seed)<<32 + uint64(r.Iteration),
+		Smoothing: smoothing, Tolerance: c.tol, Seed: uint64(r.by.settings.Seed)<<32 + uint64(r.Iteration),
 	}
 	if keep != nil && depth < thorough {
 		request.Accuracy = keep.Gain / polishesPerGain
 	}
-	outcome := c.searcher.Search(ctx, request)
+	outcome, each := c.searcher.Search(ctx, request)
 	if outcome == nil {
 		return false
 	}
-	r.outcome, r.checked, r.verified, r.Exploitability, r.value = outcome, true, depth == thorough, outcome.Exploitability, nil
-	if v := outcome.Value; v != nil {
-		r.value = &ValueFunction{Iteration: r.Iteration, Times: v.Times, Axes: v.Axes, Values: v.Values}
+	r.outcome, r.checked, r.verified, r.Exploitability = outcome, true, depth == thorough, outcome.Exploitability
+	r.values, r.exploitabilities = nil, nil
+	for n, own := range each {
+		r.exploitabilities = append(r.exploitabilities, own.Exploitability/r.by.game.Share(n))
+		if v := own.Value; v != nil {
+			r.values = append(r.values, &ValueFunction{Iteration: r.Iteration, Times: v.Times, Axes: v.Axes, Values: v.Values})
+		}
 	}
+	r.worstExploitability = slices.Max(r.exploitabilities)
 	// A rough search that is local, or smooths kinks, misses too much to give a bound.
-	if r.by.game.Kernel.Semidefinite() && (r.verified || outcome.Global && smoothing == 0) {
+	if r.by.coupling.Semidefinite() && len(each) == 1 && (r.verified || outcome.Global && smoothing == 0) {
 		r.LowerBound = r.Objective - r.Exploitability
 	}
 	return true

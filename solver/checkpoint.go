@@ -37,19 +37,22 @@ type state struct {
 	progress progress // of the grid engine
 }
 
-type shape struct{ dimension, steps, agents, functions, cells int }
+type shape struct{ dimension, steps, agents, functions, cells, populations int }
 
 func shapeOf(g *discrete.Game) shape {
 	if g.Noise != nil {
-		return shape{g.Dim, g.Steps, 0, g.Basis.Size(), g.Noise.Cells}
+		return shape{g.Dim, g.Steps, 0, g.Basis.Size(), g.Noise.Cells, len(g.Populations)}
 	}
-	return shape{g.Dim, g.Steps, len(g.Mass), g.Basis.Size(), 0}
+	return shape{g.Dim, g.Steps, len(g.Mass), g.Basis.Size(), 0, len(g.Populations)}
 }
 
 func (s shape) String() string {
 	crowd := fmt.Sprint(s.agents, " agents")
 	if s.cells > 0 {
 		crowd = fmt.Sprint(s.cells, " cells")
+	}
+	if s.populations > 0 {
+		crowd += fmt.Sprint(", ", s.populations, " populations")
 	}
 	return fmt.Sprintf("dimension %d, %d steps, %s and %d basis functions", s.dimension, s.steps, crowd, s.functions)
 }
@@ -71,7 +74,7 @@ func (c *Checkpoint) Iteration() int { return c.state.iteration }
 // The form is the length of a gob of the small parts as a little-endian uint64,
 // that gob, each path's agent as an int32, and then the positions, masses and
 // dampings as float64, in blocks of 64 paths with the path index innermost. With
-// diffusion the gob is followed by the field, each node padded to a block of 64.
+// diffusion the gob is followed by the field, each population of each node padded to a block of 64.
 func (c *Checkpoint) WriteTo(w io.Writer) (int64, error) {
 	var agents []int32
 	if c.state.set != nil {
@@ -156,10 +159,10 @@ var errImpossible = errors.New("its sizes are impossible")
 
 func (s *state) makeField() error {
 	count := math.Pow(float64(s.cells), float64(s.dimension))
-	if min(s.dimension, s.steps, s.cells) < 1 || (count+vec.Width)*float64(s.steps+1) > mostNumbers {
+	if min(s.dimension, s.steps, s.cells) < 1 || (count+vec.Width)*float64(s.steps+1)*float64(max(s.populations, 1)) > mostNumbers {
 		return errImpossible
 	}
-	s.grid.Field = vec.Rows((s.steps + 1) * grid.RowsOf(int(math.Round(count))))
+	s.grid.Field = vec.Rows((s.steps + 1) * max(s.populations, 1) * grid.RowsOf(int(math.Round(count))))
 	return nil
 }
 
@@ -202,5 +205,5 @@ func firstState(game *discrete.Game, method string, options Options) (*state, *C
 		return &old, nil, nil
 	}
 	s.iteration, s.seconds, s.history = old.iteration, old.seconds, old.history
-	return s, new(crowdOf(old.set, game.Dim, nil, nil)), nil
+	return s, new(crowdOf(old.set, game, nil, nil)), nil
 }

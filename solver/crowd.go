@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -30,7 +31,7 @@ func eachCarried(set *trajectory.Set, visit func(q int)) {
 }
 
 // crowdOf copies out the paths of some agents, ascending, or of all if nil.
-func crowdOf(set *trajectory.Set, dim int, agents []int, regret func(q int) float64) Crowd {
+func crowdOf(set *trajectory.Set, g *discrete.Game, agents []int, regret func(q int) float64) Crowd {
 	var chosen []int
 	all := agents == nil
 	eachCarried(set, func(q int) {
@@ -41,7 +42,7 @@ func crowdOf(set *trajectory.Set, dim int, agents []int, regret func(q int) floa
 			chosen = append(chosen, q)
 		}
 	})
-	rows, masses := set.Rows, set.Masses()
+	rows, masses, dim, first := set.Rows, set.Masses(), g.Dim, g.FirstAgents()
 	c := Crowd{
 		Dimension: dim, Steps: rows/dim - 1, Positions: make([]float64, len(chosen)*rows),
 		Mass: make([]float64, len(chosen)), Agent: make([]int, len(chosen)),
@@ -49,6 +50,10 @@ func crowdOf(set *trajectory.Set, dim int, agents []int, regret func(q int) floa
 	for n, q := range chosen {
 		set.Get(q, c.Positions[n*rows:])
 		c.Mass[n], c.Agent[n] = masses[q], int(set.Agent[q])
+		if g.Populations != nil {
+			after, _ := slices.BinarySearch(first, c.Agent[n]+1)
+			c.Population = append(c.Population, after-1)
+		}
 		if regret != nil {
 			c.Regret = append(c.Regret, regret(q))
 		}
@@ -58,9 +63,9 @@ func crowdOf(set *trajectory.Set, dim int, agents []int, regret func(q int) floa
 
 func (r *pathEvaluation) crowd(agents []int) Crowd {
 	if !r.checked {
-		return crowdOf(r.set, r.by.game.Dim, agents, nil)
+		return crowdOf(r.set, r.by.game, agents, nil)
 	}
-	return crowdOf(r.set, r.by.game.Dim, agents, func(q int) float64 { return r.pathCosts[q] - r.outcome.Best[r.set.Agent[q]] })
+	return crowdOf(r.set, r.by.game, agents, func(q int) float64 { return r.pathCosts[q] - r.outcome.Best[r.set.Agent[q]] })
 }
 
 // sample is the part of the crowd that goes into a snapshot.
@@ -71,15 +76,38 @@ func (r *pathEvaluation) sample() Crowd {
 		return r.crowd(nil)
 	}
 	c := r.crowd(spread(r.by.game, limit))
-	if total := floats.Sum(c.Mass); total > 0 {
-		floats.Scale(1/total, c.Mass)
+	for first, end := 0, 0; first < c.Len(); first = end {
+		for end < c.Len() && c.populationOf(end) == c.populationOf(first) {
+			end++
+		}
+		if total := floats.Sum(c.Mass[first:end]); total > 0 {
+			floats.Scale(r.by.game.Share(c.populationOf(first))/total, c.Mass[first:end])
+		}
 	}
 	return c
 }
 
-// spread chooses at most limit agents, ascending: a coarser grid if the starts
+func (c Crowd) populationOf(path int) int {
+	if c.Population == nil {
+		return 0
+	}
+	return c.Population[path]
+}
+
+// spread chooses at most limit agents, ascending, and as many of each population.
+func spread(g *discrete.Game, limit int) (agents []int) {
+	first := g.FirstAgents()
+	for n, crowd := range g.Crowds() {
+		for _, agent := range spreadWithin(crowd.Game, max(limit/len(g.Crowds()), 1)) {
+			agents = append(agents, first[n]+agent)
+		}
+	}
+	return agents
+}
+
+// spreadWithin is spread for one population. It takes a coarser grid if the starts
 // are a grid, since a stride through its list would give stripes.
-func spread(g *discrete.Game, limit int) []int {
+func spreadWithin(g *discrete.Game, limit int) []int {
 	root := func(n int) float64 { return math.Pow(float64(n), 1/float64(g.Dim)) }
 	side := int(math.Round(root(len(g.Mass))))
 	if g.Density == nil || math.Pow(float64(side), float64(g.Dim)) != float64(len(g.Mass)) {

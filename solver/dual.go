@@ -15,9 +15,9 @@ import (
 // the moments, so it is a small problem in b, which stands for the change of the
 // field (5). It is |b|²/2 plus a convex, piecewise quadratic function, and needs no K⁻¹.
 type dual struct {
-	passes *trajectory.Evaluator
-	root   *kernel.Matrix // √K, or the root of what stands in for K: see splitting
-	linear trajectory.Linear
+	passes *trajectory.Crowds
+	root   *kernel.Coupling // √K, or the root of what stands in for K: see splitting
+	linear trajectory.Linears
 	masses massStep
 
 	gain     float64   // of the paths' own Newton steps
@@ -27,13 +27,13 @@ type dual struct {
 	gradient []float64 // (9)
 	lbfgs    iterative.LBFGS
 
-	field         trajectory.Field
+	field         trajectory.Fields
 	plain, rooted []float64 // scratch
 }
 
-func newDual(e *trajectory.Evaluator, convex *kernel.Matrix) *dual {
+func newDual(e *trajectory.Crowds, convex *kernel.Coupling) *dual {
 	return &dual{
-		passes: e, root: convex.Map(squareRoot), b: e.NewMoments(), first: e.NewMoments(),
+		passes: e, root: convex.Root(), b: e.NewMoments(), first: e.NewMoments(),
 		moved: e.NewMoments(), gradient: e.NewMoments(), plain: e.NewMoments(), rooted: e.NewMoments(),
 	}
 }
@@ -64,7 +64,7 @@ func (d *dual) scaled(dp []float64) []float64 { return d.scale(d.rooted, dp, 0.5
 func (d *dual) fieldChange(b []float64) []float64 { return d.scale(d.rooted, b, -0.5) }
 
 // linearise linearises a set in a field, with at least a damping, and puts b at 0.
-func (d *dual) linearise(ctx context.Context, set *trajectory.Set, field *trajectory.Field, damping float64) {
+func (d *dual) linearise(ctx context.Context, set *trajectory.Set, field trajectory.Fields, damping float64) {
 	d.gain = d.passes.Linearise(ctx, &d.linear, set, field, damping, d.plain)
 	copy(d.first, d.scaled(d.plain))
 	copy(d.moved, d.first)
@@ -99,13 +99,13 @@ func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (p
 // step moves b to the minimum along the next direction, if there is one.
 func (d *dual) step(ctx context.Context) bool {
 	direction := d.lbfgs.Direction(d.gradient)
-	d.passes.Pack(&d.field, d.fieldChange(direction), scalar.Gradient)
-	d.passes.Respond(ctx, &d.linear, &d.field, d.plain)
+	d.passes.Pack(&d.field, d.fieldChange(direction), scalar.Gradient, 0)
+	d.passes.Respond(ctx, &d.linear, d.field, d.plain)
 	response := d.scaled(d.plain)
 	descent, curvature := -vec.Inner(d.gradient, direction), vec.Inner(direction, direction)-vec.Inner(direction, response)
 	length := descent / curvature
 	if d.masses.active() {
-		d.passes.FieldCosts(ctx, d.masses.set, &d.field, d.masses.costChange)
+		d.passes.FieldCosts(ctx, d.masses.set, d.field, d.masses.costChange)
 		length = d.masses.lineSearch(descent, curvature)
 	}
 	if !(length > 0) {

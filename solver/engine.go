@@ -36,10 +36,12 @@ type evaluation interface {
 // assessment is the part of an evaluation that all engines share.
 type assessment struct {
 	Figures
-	status   Status // not empty if the engine can or need go no further
-	checked  bool   // best responses were sought
-	verified bool   // by a check on which a verdict may rest
-	value    *ValueFunction
+	status   Status           // not empty if the engine can or need go no further
+	checked  bool             // best responses were sought
+	verified bool             // by a check on which a verdict may rest
+	values   []*ValueFunction // from a search, for each population
+	// worstExploitability is the greatest of any population, if it was checked.
+	worstExploitability float64
 }
 
 func (a *assessment) assessed() *assessment { return a }
@@ -52,6 +54,11 @@ func (a *assessment) finite() bool {
 // settled reports whether both residuals are within the tolerance.
 func (a *assessment) settled(tol float64) bool {
 	return a.PrimalResidual <= tol && a.DualResidual <= tol
+}
+
+// content reports whether every population's exploitability is within the tolerance.
+func (a *assessment) content(tol float64) bool {
+	return a.Exploitability <= tol && a.worstExploitability <= tol
 }
 
 // progress remembers when an engine last made progress.

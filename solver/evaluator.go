@@ -9,6 +9,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
@@ -17,27 +18,39 @@ import (
 
 // evaluator computes the figures of a set of paths, in one way for auto and pdhg.
 type evaluator struct {
-	game     *discrete.Game
+	game *discrete.Game
+	// The tolerance in the settings is for the crowd as a whole. It is finer than
+	// the problem's, so that each population meets that.
 	settings model.Solver
-	passes   *trajectory.Evaluator
+	coupling *kernel.Coupling
+	passes   *trajectory.Crowds
 	checker  *checker
-	packed   trajectory.Field
+	packed   trajectory.Fields
 }
 
 func newEvaluator(game *discrete.Game, settings model.Solver, threads *pool.Pool, watched bool) *evaluator {
-	passes := trajectory.NewEvaluator(game, threads)
-	return &evaluator{game: game, settings: settings, passes: passes, checker: &checker{search.New(passes), watched}}
+	passes, share := trajectory.NewCrowds(game, threads), 1.0
+	checker := &checker{search.NewCrowds(passes), settings.Tol, watched}
+	for n := range game.Populations {
+		share = max(min(share, game.Share(n)), leastShare)
+	}
+	settings.Tol *= share
+	return &evaluator{game: game, settings: settings, coupling: game.Coupling(), passes: passes, checker: checker}
 }
 
 // integrals are the sums over a set's paths that do not depend on the field.
 type integrals struct {
 	own     trajectory.Costs
-	moments []float64 // p
+	each    []trajectory.Costs // population
+	moments []float64          // p
 }
 
 func (e *evaluator) integrate(ctx context.Context, set *trajectory.Set, smoothing float64) *integrals {
 	sums := &integrals{moments: e.passes.NewMoments()}
-	sums.own = e.passes.Integrate(ctx, set, smoothing, sums.moments)
+	sums.each = e.passes.Integrate(ctx, set, smoothing, sums.moments)
+	for _, c := range sums.each {
+		sums.own = trajectory.Costs{Kinetic: sums.own.Kinetic + c.Kinetic, Running: sums.own.Running + c.Running, Terminal: sums.own.Terminal + c.Terminal}
+	}
 	return sums
 }
 
@@ -53,8 +66,12 @@ func (e *evaluator) apply(matrix func(dst, src []float64), v []float64) []float6
 // figures computes the objective (2) and the residuals of a state, from its
 // exact integrals and the method's own field a. A nil a stands for K·p.
 func (e *evaluator) figures(ctx context.Context, s *state, sums *integrals, a []float64) *pathEvaluation {
-	r := &pathEvaluation{by: e, set: s.set, moments: sums.moments, field: e.apply(e.game.Kernel.Apply, sums.moments)}
-	r.costs = Costs{sums.own.Kinetic, sums.own.Running, e.passes.Inner(r.moments, r.field) / 2, sums.own.Terminal}
+	r := &pathEvaluation{by: e, set: s.set, sums: sums, field: e.apply(e.coupling.Apply, sums.moments)}
+	r.costs = Costs{sums.own.Kinetic, sums.own.Running, e.passes.Inner(sums.moments, r.field) / 2, sums.own.Terminal}
+	// A planner's field counts each meeting twice already.
+	if r.potential = sums.own.Sum() + r.costs.Interaction; !e.game.HasPotential() && !e.game.Planner {
+		r.costs.Interaction *= 2
+	}
 	r.Figures = Figures{
 		Iteration: s.iteration, Objective: sums.own.Sum() + r.costs.Interaction,
 		LowerBound: math.NaN(), Exploitability: math.NaN(),
@@ -70,7 +87,6 @@ func (e *evaluator) figures(ctx context.Context, s *state, sums *integrals, a []
 // pathCosts returns each path's cost (1) in a field, and the primal residual there.
 func (e *evaluator) pathCosts(ctx context.Context, set *trajectory.Set, field []float64, smoothing float64) ([]float64, float64) {
 	costs := vec.Rows(set.Blocks())
-	e.passes.Pack(&e.packed, field, scalar.Gradient).Smoothing = smoothing
-	residual := e.passes.PathCosts(ctx, set, &e.packed, costs)
+	residual := e.passes.PathCosts(ctx, set, e.passes.Pack(&e.packed, field, scalar.Gradient, smoothing), costs)
 	return vec.Flat(costs)[:set.Len()], residual
 }

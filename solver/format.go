@@ -21,6 +21,7 @@ func (s *state) link(c *stored.Checkpoint, d direction) {
 	link(d, &c.Agents, &s.agents)
 	link(d, &c.Functions, &s.functions)
 	link(d, &c.Cells, &s.cells)
+	link(d, &c.Populations, &s.populations)
 	link(d, &c.Grid.Damping, &s.grid.Damping)
 	link(d, &c.Grid.Residual, &s.grid.Residual)
 	link(d, &c.Grid.Progress, (*stored.Progress)(&s.progress))

@@ -47,6 +47,7 @@ func (m *massStep) gather(whole *trajectory.Set, costs []float64, damping float6
 	m.set.Resize(whole.Rows, len(m.members))
 	for n, q := range m.members {
 		m.set.Copy(n, whole, q)
+		m.set.Agent[n] = whole.Agent[q]
 	}
 	m.set.Pad()
 	m.shift, m.costChange = m.set.Masses(), trajectory.Grow(m.costChange, m.set.Blocks())

@@ -33,7 +33,7 @@ func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoo
 }
 
 // movePaths writes to next the paths after their steps (6) in the field that b leads to.
-func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, next *trajectory.Set) (shortfall float64) {
+func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, smoothing float64, next *trajectory.Set) (shortfall float64) {
 	field, radius := m.dual.fieldChange(b), math.Inf(1)
 	vec.Accumulate(field, 1, now.field)
 	if domain := m.game.Domain; domain.Bounded() {
@@ -46,15 +46,14 @@ func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, next *t
 	if m.passes.Kinked() {
 		order = scalar.Hessian
 	}
-	return m.passes.Advance(ctx, &m.dual.linear, m.passes.Pack(&m.field, field, order), radius, next)
+	return m.passes.Advance(ctx, &m.dual.linear, m.passes.Pack(&m.field, field, order, smoothing), radius, next)
 }
 
 // fullStep writes the minimiser of the model (4) to next, and returns the
 // decrease that the model predicts for it.
 func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *trajectory.Set) (t trial, predicted float64) {
 	d, tol := m.dual, m.settings.Tol
-	m.passes.Pack(&m.field, now.field, scalar.Hessian).Smoothing = a.smoothing
-	if d.linearise(ctx, now.set, &m.field, a.leastDamping); now.residual > 0 {
+	if d.linearise(ctx, now.set, m.passes.Pack(&m.field, now.field, scalar.Hessian, a.smoothing), a.leastDamping); now.residual > 0 {
 		a.gainRatio = d.gain / now.residual / now.residual
 	}
 	// Once the masses are good enough they rest, and the paths converge faster.
@@ -66,7 +65,7 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 	}
 	move := func() trial {
 		d.masses.apply(next.Masses())
-		shortfall := m.movePaths(ctx, now, d.b, next)
+		shortfall := m.movePaths(ctx, now, d.b, a.smoothing, next)
 		t := m.try(ctx, now, next, a.smoothing)
 		t.shortfall = shortfall
 		return t
@@ -88,7 +87,7 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 		d.solve(ctx, func(float64) float64 { return max(accuracy*predicted, size/correctionAccuracy) })
 		corrected := move()
 		if !(corrected.rise < t.rise) {
-			m.movePaths(ctx, now, b, next)
+			m.movePaths(ctx, now, b, a.smoothing, next)
 			copy(next.Mass, masses)
 			break
 		}

@@ -13,13 +13,15 @@ import (
 // pathEvaluation is the evaluation of a set of paths.
 type pathEvaluation struct {
 	assessment
-	by        *evaluator
-	set       *trajectory.Set
-	costs     Costs
-	moments   []float64       // p
-	field     []float64       // K·p
-	pathCosts []float64       // in that field
-	outcome   *search.Outcome // of the check, if there was one
+	by               *evaluator
+	set              *trajectory.Set
+	costs            Costs
+	potential        float64 // F (2)
+	sums             *integrals
+	field            []float64       // K·p
+	pathCosts        []float64       // in that field
+	outcome          *search.Outcome // of the check, if there was one
+	exploitabilities []float64       // of each population, by that check
 }
 
 func (r *pathEvaluation) verify(ctx context.Context) bool {
@@ -27,8 +29,22 @@ func (r *pathEvaluation) verify(ctx context.Context) bool {
 }
 
 func (r *pathEvaluation) describe(s *Snapshot) {
-	s.Costs, s.Agents, s.Field, s.Sample = r.costs, len(r.by.game.Mass), r.field, r.sample()
-	s.MeanCost = r.Objective + r.costs.Interaction
+	e, g := r.by, r.by.game
+	s.Costs, s.Agents, s.Sample, s.MeanCost = r.costs, len(g.Mass), r.sample(), r.Objective
+	if g.HasPotential() {
+		s.MeanCost += r.costs.Interaction
+	}
+	parts, paid := make([]Population, len(r.sums.each)), r.field
+	if g.Planner && g.Populations != nil {
+		paid = e.apply(g.Interaction().Apply, r.sums.moments)
+	}
+	for n := range g.Populations {
+		parts[n].MeanCost, parts[n].Exploitability = (r.sums.each[n].Sum()+e.passes.Each[n].Inner(r.sums.moments, paid))/g.Share(n), math.NaN()
+		if r.checked {
+			parts[n].Exploitability = r.exploitabilities[n]
+		}
+	}
+	s.setPopulations(g, parts, r.field)
 	eachCarried(r.set, func(int) { s.Paths++ })
 	if r.checked {
 		s.Search, s.Improvable = Local, r.outcome.Improvable
@@ -40,18 +56,19 @@ func (r *pathEvaluation) describe(s *Snapshot) {
 
 func (r *pathEvaluation) conclude(result *Result) (cause, advice string) {
 	e := r.by
+	tol := e.checker.tol
 	e.checker = nil // its scratch space can go before the crowd is copied out
-	result.Moments, result.Crowd, result.KernelError = r.moments, r.crowd(nil), kernelError(e.game, result.Sample)
+	result.Moments, result.Crowd, result.KernelError = r.sums.moments, r.crowd(nil), kernelError(e.game, result.Sample)
 	switch {
 	case result.Status == Diverged:
 		return r.blame(), ""
 	case result.Status != Stalled:
-	case !e.game.Kernel.Monotone():
+	case !e.coupling.Monotone():
 		cause = indefiniteKernel
 	case r.PrimalResidual > math.Sqrt(e.settings.Tol):
 		cause = "no more progress: a cost may jump, or have a corner that is not written with abs, norm, min or max"
 	}
-	if r.Exploitability > e.settings.Tol {
+	if r.checked && !r.content(tol) {
 		advice = fmt.Sprintf("%d of %d agents have a better route", r.outcome.Improvable, len(e.game.Mass))
 		if e.settings.Method == "pdhg" {
 			advice += "; pdhg cannot change an agent's route or split its mass, so try method auto"

@@ -57,7 +57,7 @@ func newPDHG(e *evaluator, s *state) *pdhg {
 		_ = solved.Solve(shifted, block)
 		return solved
 	})
-	m.descend = e.passes.PDHGStep(s.set, &m.field, e.settings.Omega, e.settings.Theta, m.extrapolated)
+	m.descend = e.passes.Each[0].PDHGStep(s.set, &m.field, e.settings.Omega, e.settings.Theta, m.extrapolated)
 	return m
 }
 
@@ -70,7 +70,7 @@ func (m *pdhg) step(context.Context) bool {
 		}
 		m.resolvent.Apply(a, m.sum)
 	}
-	m.passes.Pack(&m.field, m.a, scalar.Gradient)
+	m.passes.Each[0].Pack(&m.field, m.a, scalar.Gradient)
 	m.descend()
 	return true
 }

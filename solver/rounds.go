@@ -111,8 +111,7 @@ func (m *auto) reduceSmoothing(ctx context.Context, set *trajectory.Set, next *a
 		return now.sums
 	}
 	next.smoothing = m.smoothing / smoothingRatio
-	m.passes.Pack(&m.field, now.field, scalar.Hessian).Smoothing = m.smoothing
-	m.passes.Sharpen(ctx, set, &m.field, next.smoothing)
+	m.passes.Sharpen(ctx, set, m.passes.Pack(&m.field, now.field, scalar.Hessian, m.smoothing), next.smoothing)
 	return m.integrate(ctx, set, next.smoothing)
 }
 
@@ -120,7 +119,7 @@ func (m *auto) reduceSmoothing(ctx context.Context, set *trajectory.Set, next *a
 func (m *auto) trackProgress(next *autoState) {
 	now, tol := m.now, m.settings.Tol
 	next.roundSteps++
-	if next.progress = m.progress.after(now.Iteration, now.worst(), now.Objective, tol/stepsPerTol); m.lag.field != nil {
+	if next.progress = m.progress.after(now.Iteration, now.worst(), now.potential, tol/stepsPerTol); m.lag.field != nil {
 		next.progress.Objective = -math.MaxFloat64 // which is then no measure of progress
 	}
 	if found := max(now.Exploitability, tol*gapShare); now.checked && (m.leastExploitability == 0 || found < progressRatio*m.leastExploitability) {

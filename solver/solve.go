@@ -82,7 +82,7 @@ type solve struct {
 	showing   time.Duration // how long the last snapshot took
 	shown     int           // its iteration
 	lastCheck *Figures
-	value     *ValueFunction
+	values    []*ValueFunction // of that check
 }
 
 func (s *solve) run(ctx context.Context) *Result {
@@ -180,7 +180,9 @@ func (s *solve) record(a *assessment) {
 	a.Seconds = s.seconds()
 	s.state.history = remember(s.state.history, a.Figures)
 	if a.checked {
-		s.lastCheck, s.value = new(a.Figures), cmp.Or(a.value, s.value)
+		if s.lastCheck = new(a.Figures); a.values != nil {
+			s.values = a.values
+		}
 	}
 }
 
@@ -204,7 +206,7 @@ func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result
 		}
 		if a.settled(s.settings.Tol) && (a.verified || s.settings.SkipCheck) {
 			status = Stationary
-			if a.Exploitability <= s.settings.Tol && (s.jump == nil || !s.jump.Narrow) {
+			if a.content(s.settings.Tol) && (s.jump == nil || !s.jump.Narrow) {
 				status = Converged
 			}
 		}
@@ -215,8 +217,8 @@ func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result
 		a.checked, a.Exploitability, a.LowerBound = false, math.NaN(), math.NaN()
 	}
 	s.state.seconds = a.Seconds
-	if s.value != nil && (!a.checked || s.value.Iteration != a.Iteration) {
-		s.value = nil
+	if s.values != nil && (!a.checked || s.values[0].Iteration != a.Iteration) {
+		s.values = nil
 	}
 	result := &Result{Snapshot: *s.snapshot(e, status), Checkpoint: &Checkpoint{*s.state}}
 	s.engine = nil // its scratch space can go before the solution is copied out
@@ -234,9 +236,17 @@ func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result
 func (s *solve) snapshot(e evaluation, status Status) *Snapshot {
 	snapshot := &Snapshot{
 		Figures: e.assessed().Figures, Status: status, Method: s.settings.Method, Warnings: s.warnings,
-		LastCheck: s.lastCheck, Value: s.value, History: slices.Clip(s.state.history),
+		LastCheck: s.lastCheck, History: slices.Clip(s.state.history),
 	}
 	e.describe(snapshot)
+	for n, value := range s.values {
+		if snapshot.Populations != nil {
+			snapshot.Populations[n].Value = value
+		}
+		if len(s.values) == 1 {
+			snapshot.Value = value
+		}
+	}
 	return snapshot
 }
 

@@ -1,10 +1,7 @@
 package solver
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/numeric/iterative"
@@ -15,7 +12,7 @@ import (
 // a rest whose field lags behind as a running cost.
 type splitting struct {
 	*evaluator
-	convex *kernel.Matrix
+	convex *kernel.Coupling
 }
 
 // lagState is the lagging field on its way to the fixed point (12).
@@ -25,38 +22,7 @@ type lagState struct {
 	steps    int // since the last update
 }
 
-func split(e *evaluator) splitting {
-	if e.game.Kernel.Semidefinite() {
-		return splitting{e, e.game.Kernel}
-	}
-	return splitting{e, e.game.Kernel.Map(func(k *mat.Dense) *mat.Dense {
-		var left, right, sum mat.Dense
-		left.Mul(k.T(), k)
-		right.Mul(k, k.T())
-		sum.Add(squareRoot(&left), squareRoot(&right))
-		sum.Add(&sum, k)
-		sum.Add(&sum, k.T())
-		sum.Scale(0.25, &sum)
-		return &sum
-	})}
-}
-
-// squareRoot is the semidefinite root of a matrix that is semidefinite up to rounding.
-func squareRoot(k *mat.Dense) *mat.Dense {
-	size := k.RawMatrix().Rows
-	root := mat.NewDense(size, size, nil)
-	var eigen mat.EigenSym
-	if size == 1 {
-		root.Set(0, 0, math.Sqrt(max(k.At(0, 0), 0)))
-	} else if eigen.Factorize(mat.NewSymDense(size, mat.DenseCopyOf(k).RawMatrix().Data), true) {
-		var half mat.Dense
-		eigen.VectorsTo(&half)
-		values := eigen.Values(nil)
-		half.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(math.Sqrt(max(values[j], 0))) }, &half)
-		root.Mul(&half, half.T())
-	}
-	return root
-}
+func split(e *evaluator) splitting { return splitting{e, e.coupling.Convex()} }
 
 // field is auto's own: the convex part's plus the lagging one, or nil if nothing lags.
 func (s splitting) field(lag lagState, moments []float64) []float64 {
@@ -70,7 +36,7 @@ func (s splitting) field(lag lagState, moments []float64) []float64 {
 
 // rest is the lagging field that these moments call for (12).
 func (s splitting) rest(moments []float64) []float64 {
-	field := s.apply(s.game.Kernel.Apply, moments)
+	field := s.apply(s.coupling.Apply, moments)
 	floats.Sub(field, s.apply(s.convex.Apply, moments))
 	return field
 }
@@ -87,7 +53,7 @@ func (s splitting) updateLag(lag *lagState, now *iterate) bool {
 	residual := s.rest(now.sums.moments)
 	floats.Sub(residual, lag.field)
 	mixing, growth := skewMixing, skewGrowth
-	if s.game.Kernel.Symmetric() {
+	if s.coupling.Symmetric() {
 		mixing, growth = 1, 1
 	}
 	lag.field, lag.steps = lag.anderson.Next(lag.field, residual, mixing, growth), 0

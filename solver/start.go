@@ -19,7 +19,7 @@ const farthestStart = 1e12
 func newPathEngine(e *evaluator, s *state, warm *Crowd) (engine, []string, error) {
 	switch {
 	case s.set != nil:
-	case warm != nil && (warm.Steps < 1 && warm.Len() > 0 || len(warm.Agent) != warm.Len() || len(warm.Positions) != warm.Len()*(warm.Steps+1)*warm.Dimension):
+	case warm != nil && (warm.Steps < 1 && warm.Len() > 0 || len(warm.Agent) != warm.Len() || warm.Population != nil && len(warm.Population) != warm.Len() || len(warm.Positions) != warm.Len()*(warm.Steps+1)*warm.Dimension):
 		return nil, nil, errors.New("solver: the sizes of Options.Start disagree")
 	case warm == nil || warm.Dimension != e.game.Dim || warm.Len() == 0 || slices.ContainsFunc(warm.Positions, func(x float64) bool { return !(math.Abs(x) < farthestStart) }):
 		s.set = standingStill(e.game)
@@ -56,27 +56,34 @@ func standingStill(game *discrete.Game) *trajectory.Set {
 }
 
 // continued carries a crowd over to this game. Each agent makes the moves of
-// the old agent that started nearest, interpolated in time. If it is the same
+// the old agent of its population that started nearest, interpolated in time. If it is the same
 // agent, and the method can split mass, it keeps all that agent's paths.
 func continued(game *discrete.Game, old *Crowd, splits bool) *trajectory.Set {
 	d := game.Dim
-	var groups [][2]int // the paths of each old agent
+	var all, groups [][2]int // the paths of each old agent, and of those in hand
 	for q := range old.Len() {
 		if q == 0 || old.Agent[q] != old.Agent[q-1] {
-			groups = append(groups, [2]int{q, q})
+			all = append(all, [2]int{q, q})
 		}
-		groups[len(groups)-1][1]++
+		all[len(all)-1][1]++
 	}
-	nearest := nearestStart(old, groups)
 	type copied struct {
 		agent, path int
 		share       float64
 	}
 	var copies []copied
+	var nearest func(x []float64) int
+	firstAgents, population := game.FirstAgents(), -1
 	for agent := range game.Mass {
-		start := game.Starts[agent*d:][:d]
-		same := agent < len(groups) && slices.Equal(old.At(groups[agent][0], 0), start)
-		source := agent
+		if agent == firstAgents[population+1] {
+			population++
+			if groups = slices.DeleteFunc(slices.Clone(all), func(g [2]int) bool { return old.populationOf(g[0]) != population }); len(groups) == 0 {
+				groups = all
+			}
+			nearest = nearestStart(old, groups)
+		}
+		start, source := game.Starts[agent*d:][:d], agent-firstAgents[population]
+		same := source < len(groups) && slices.Equal(old.At(groups[source][0], 0), start)
 		if !same {
 			source = nearest(start)
 		}

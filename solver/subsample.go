@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 )
 
@@ -19,17 +17,11 @@ func (m *auto) wantsSubsample() bool {
 // crowd's, and puts every agent on its best response to that field. It reports
 // whether it did.
 func (m *auto) subsampleStart(ctx context.Context) bool {
-	game, settings := *m.game, m.settings
-	game.Starts, game.Mass = nil, nil
-	for _, agent := range spread(m.game, len(m.game.Mass)/subsampleRatio) {
-		game.Starts, game.Mass = append(game.Starts, m.game.Starts[agent*game.Dim:][:game.Dim]...), append(game.Mass, m.game.Mass[agent])
-	}
-	total := floats.Sum(game.Mass)
-	if !(total > 0) {
+	game, settings := m.game.Subset(spread(m.game, len(m.game.Mass)/subsampleRatio)), m.settings
+	if settings.Tol = m.checker.tol; game == nil {
 		return false
 	}
-	floats.Scale(1/total, game.Mass)
-	small := newAuto(newEvaluator(&game, settings, m.passes.Pool, false), &state{set: standingStill(&game)})
+	small := newAuto(newEvaluator(game, settings, m.passes.Pool, false), &state{set: standingStill(game)})
 	samplingError := 0.0
 	for small.evaluate(ctx) != nil && small.now.status == "" && small.state.iteration < mostSubsampleSteps {
 		// Going below the sampling error gains nothing.
@@ -53,9 +45,9 @@ func (m *auto) subsampleStart(ctx context.Context) bool {
 		costs, _ = m.pathCosts(ctx, old, r.field, 0)
 	}
 	margin := m.margin(r, samplingError)
-	found := m.checker.searcher.Search(ctx, search.Request{
+	found, _ := m.checker.searcher.Search(ctx, search.Request{
 		Set: old, Field: r.field, Costs: costs, Tolerance: settings.Tol, Accuracy: samplingError / subsamplePolish, Smoothing: small.smoothing, Seed: uint64(settings.Seed),
-		Keep: &search.Keep{Margin: margin, Gain: math.Inf(-1), Expected: len(m.game.Mass) / 4 * 5},
+		Keep: &search.Keep{Margin: margin, Gain: math.Inf(-1), Expected: len(m.game.Mass) / len(m.game.Crowds()) / 4 * 5},
 	})
 	if found == nil {
 		return false

@@ -8,6 +8,8 @@ const (
 	stepsPerTol        = 30    // a step counts if this many of them would gain the tolerance
 	unboundedObjective = -1e15 // below it, rounding swamps any tolerance
 
+	leastShare = 1e-5 // of a population whose own exploitability is still brought within the tolerance
+
 	autoPatience    = 150 // iterations without progress: several of the longest rounds
 	lagPatience     = 1000
 	mostLagPatience = 3000 // Anderson's method can wander that long and still arrive

@@ -18,8 +18,9 @@ import (
 // would cost more than sharing it saves.
 const leastSharedRows = 256
 
-// Array holds a number for each cell at each node of time. A node is a whole
-// number of rows, with the first axis slowest and zeros after the last cell.
+// Array holds a number for each cell at each node of time. A node has a part for
+// each crowd, which is a whole number of rows, with the first axis slowest and
+// zeros after the last cell. A crowd's density has its share of the total as mass.
 type Array []vec.Row
 
 // cells is the layout of a game's arrays, and the threads that work on them.
@@ -28,7 +29,8 @@ type cells struct {
 	pool      *pool.Pool
 	side      int // cells on an axis
 	count     int // in all
-	rows      int // of one node
+	rows      int // of one part of a node
+	crowds    int
 	volume    float64
 	free      []vec.Row // 1 where agents can be, and else 0
 	blocked   []int     // the walls and exits
@@ -37,7 +39,7 @@ type cells struct {
 }
 
 func newCells(game *discrete.Game, threads *pool.Pool) *cells {
-	c := &cells{game: game, pool: threads, side: game.Noise.Cells, count: len(game.Noise.Start), volume: game.CellVolume()}
+	c := &cells{game: game, pool: threads, side: game.Noise.Cells, count: len(game.Noise.Start), volume: game.CellVolume(), crowds: len(game.Crowds())}
 	c.rows = RowsOf(c.count)
 	c.free = vec.Rows(c.rows)
 	for cell := range c.count {
@@ -51,7 +53,7 @@ func newCells(game *discrete.Game, threads *pool.Pool) *cells {
 	return c
 }
 
-// fill sets a node's walls and exits to a value.
+// fill sets a part's walls and exits to a value.
 func (c *cells) fill(node []vec.Row, value float64) {
 	values := c.numbers(node)
 	for _, cell := range c.blocked {
@@ -59,7 +61,7 @@ func (c *cells) fill(node []vec.Row, value float64) {
 	}
 }
 
-// freeSpan is the span of a node's free cells. It changes the others.
+// freeSpan is the span of a part's free cells. It changes the others.
 func (c *cells) freeSpan(node []vec.Row) (least, greatest float64) {
 	c.fill(node, c.numbers(node)[c.firstFree])
 	return span(c.numbers(node))
@@ -68,11 +70,13 @@ func (c *cells) freeSpan(node []vec.Row) (least, greatest float64) {
 // RowsOf is the number of rows that hold so many cells.
 func RowsOf(count int) int { return (count + vec.Width - 1) / vec.Width }
 
-func (c *cells) newArray() Array { return vec.Rows((c.game.Steps + 1) * c.rows) }
+func (c *cells) newArray() Array { return vec.Rows((c.game.Steps + 1) * c.crowds * c.rows) }
 
-func (c *cells) node(a Array, i int) []vec.Row { return a[i*c.rows : (i+1)*c.rows] }
+func (c *cells) node(a Array, i int) []vec.Row { return a[i*c.crowds*c.rows:][:c.crowds*c.rows] }
 
-// numbers views a node as one number for each cell.
+func (c *cells) part(node []vec.Row, crowd int) []vec.Row { return node[crowd*c.rows:][:c.rows] }
+
+// numbers views a part as one number for each cell.
 func (c *cells) numbers(node []vec.Row) []float64 { return vec.Flat(node)[:c.count] }
 
 // inner is ⟨a, b⟩ of two nodes.
@@ -89,7 +93,7 @@ func (c *cells) share(rows, tasks int, task func(worker, task int)) {
 	}
 }
 
-// eachRow visits the rows of one node.
+// eachRow visits the rows of one part.
 func (c *cells) eachRow(visit func(r int)) {
 	const rowsPerTask = 64
 	c.share(c.rows, (c.rows+rowsPerTask-1)/rowsPerTask, func(_, task int) {
@@ -103,7 +107,7 @@ func (c *cells) eachRow(visit func(r int)) {
 // It skips the rest once the context ends.
 func (c *cells) sumNodes(ctx context.Context, first int, visit func(worker, i int) float64) (sum float64) {
 	terms := make([]float64, c.game.Steps+1-first)
-	c.share(len(terms)*c.rows, len(terms), func(worker, n int) {
+	c.share(len(terms)*c.crowds*c.rows, len(terms), func(worker, n int) {
 		if ctx.Err() == nil {
 			terms[n] = visit(worker, first+n)
 		}
@@ -122,7 +126,7 @@ func (c *cells) dot(ctx context.Context, a, b Array) float64 {
 // combine sets dst = a + s·b.
 func (c *cells) combine(ctx context.Context, dst, a, b Array, s float64) {
 	c.sumNodes(ctx, 0, func(_, i int) float64 {
-		for r := i * c.rows; r < (i+1)*c.rows; r++ {
+		for r := i * c.crowds * c.rows; r < (i+1)*c.crowds*c.rows; r++ {
 			vec.AddScaled(&dst[r], &a[r], &b[r], s)
 		}
 		return 0

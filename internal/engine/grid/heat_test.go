@@ -100,7 +100,7 @@ func TestCovarianceIsTheDerivativeOfTheResponse(t *testing.T) {
 	for _, height := range []float64{1, 3000} {
 		c := torusCells(t, 1, 200, 2)
 		c.game.Steps, c.game.Horizon, c.game.Inertia = 3, 3, []float64{1}
-		p := newResponder(c)
+		p := newResponders(c)[0]
 		a, v, Hv := c.newArray(), c.newArray(), c.newArray()
 		for cell, x := range c.game.CellAxis(0) {
 			c.game.Noise.Start[cell] = 1 + math.Sin(2*math.Pi*x)
@@ -111,7 +111,7 @@ func TestCovarianceIsTheDerivativeOfTheResponse(t *testing.T) {
 		}
 		r := p.newResponse()
 		p.respond(t.Context(), r, a)
-		if r.steps[2].logarithmic != (height > 1) {
+		if r.steps[0][2].logarithmic != (height > 1) {
 			t.Fatalf("height %v: the steps are %v", height, r.steps)
 		}
 		p.covariance(t.Context(), r, Hv, v)

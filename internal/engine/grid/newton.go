@@ -43,8 +43,9 @@ const (
 
 // newton is the memory of a step.
 type newton struct {
-	step, linear, dm, between Array
-	gmres                     iterative.GMRES
+	step, dm, between Array
+	linear            []vec.Row // see coupling.linearise
+	gmres             iterative.GMRES
 }
 
 // Step makes one damped Newton step (8) after Evaluate. If the context ends first,
@@ -53,10 +54,11 @@ func (s *Solver) Step(ctx context.Context, tol float64) bool {
 	if s.step == nil {
 		s.step, s.dm, s.between = s.newArray(), s.newArray(), s.newArray()
 		s.linear = s.between // which the line search needs only after the linear solve
+		if entries := len(s.coupling.entries); entries > s.crowds {
+			s.linear = vec.Rows((s.game.Steps + 1) * entries * s.rows)
+		}
 	}
-	if s.game.Noise.Congested() {
-		s.coupling.linearise(ctx, s.linear, s.now.density)
-	}
+	s.coupling.linearise(ctx, s.linear, s.now.density)
 	next, f, accuracy := *s.state, s.figures, roughest
 	if next.Residual > 0 && next.Damping < 1 {
 		ratio := f.DualResidual / next.Residual
@@ -87,8 +89,8 @@ func (s *Solver) Step(ctx context.Context, tol float64) bool {
 func (s *Solver) direction(ctx context.Context, damping, accuracy float64) float64 {
 	t := s.trial
 	gradient := t.f
-	s.responder.covariance(ctx, s.now.response, gradient, s.residual)
-	if s.game.Kernel.Symmetric() {
+	s.covariance(ctx, gradient, s.residual)
+	if s.coupling.symmetric() {
 		s.conjugateGradients(ctx, damping, accuracy, gradient)
 	} else {
 		s.minimalResiduals(ctx, damping, accuracy)
@@ -145,7 +147,7 @@ func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float
 		if left <= enough || ctx.Err() != nil {
 			return
 		}
-		s.responder.covariance(ctx, s.now.response, product, r)
+		s.covariance(ctx, product, r)
 		next := s.dot(ctx, r, product)
 		if next < unseenShare*accuracy*accuracy*first {
 			return
@@ -169,7 +171,7 @@ func (s *Solver) minimalResiduals(ctx context.Context, damping, accuracy float64
 		for r := range v {
 			vec.Div(&v[r], &src[r], &scale[r])
 		}
-		s.responder.covariance(ctx, s.now.response, Hv, v)
+		s.covariance(ctx, Hv, v)
 		s.jacobian(ctx, dst, v, Hv, damping)
 		for r := range dst {
 			vec.Mul(&dst[r], &dst[r], &scale[r])
@@ -188,7 +190,7 @@ func (s *Solver) lineSearch(ctx context.Context, slope float64) (length, gain fl
 		s.combine(ctx, t.a, now.a, s.step, length)
 		s.respond(ctx, t)
 		decrease := now.kinetic - t.kinetic - s.work(ctx)
-		noise := sumRounding*(math.Abs(now.value)+math.Abs(now.kinetic)+s.responder.epsilon*float64(s.game.Steps)) + s.drift(ctx)
+		noise := sumRounding*(math.Abs(now.value)+math.Abs(now.kinetic)+s.roundingScale()) + s.drift(ctx)
 		if !(decrease >= armijo*length*max(slope, 0)-noise) || !s.credible(t) || s.coupling.pastPole(ctx, t.density) {
 			continue
 		}
@@ -203,12 +205,14 @@ func (s *Solver) lineSearch(ctx context.Context, slope float64) (length, gain fl
 // energy. A field can be so large beside ε that its logarithms have lost their
 // digits, and then none of its figures would be true.
 func (s *Solver) credible(it *iterate) bool {
-	for i := 1; i <= s.game.Steps; i++ {
-		if mass := s.inner(s.node(it.density, i), s.free) + it.steps[i].exited; !(math.Abs(mass-1) <= mostRounding) {
-			return false
+	for _, p := range s.responders {
+		for i := 1; i <= s.game.Steps; i++ {
+			if mass := s.inner(p.node(it.density, i), s.free) + it.steps[p.crowd][i].exited; !(math.Abs(mass/p.mass-1) <= mostRounding) {
+				return false
+			}
 		}
 	}
-	magnitude := math.Abs(s.figures.MeanCost) + s.responder.epsilon*float64(s.game.Steps)
+	magnitude := math.Abs(s.figures.MeanCost) + s.roundingScale()
 	return it.kinetic >= -mostRounding*magnitude
 }
 
@@ -218,16 +222,19 @@ func (s *Solver) drift(ctx context.Context) float64 {
 	if s.exits {
 		return 0
 	}
-	return s.sumNodes(ctx, 1, func(_, i int) float64 {
-		m := s.node(s.now.density, i)
-		return math.Abs(s.inner(s.node(s.dm, i), s.free) * (s.inner(m, s.node(s.now.f, i)) - s.inner(m, s.node(s.now.a, i))))
+	return s.sumNodes(ctx, 1, func(_, i int) (sum float64) {
+		for _, p := range s.responders {
+			m := p.node(s.now.density, i)
+			sum += math.Abs(s.inner(p.node(s.dm, i), s.free)*(s.inner(m, p.node(s.now.f, i))-s.inner(m, p.node(s.now.a, i)))) / p.mass
+		}
+		return sum
 	})
 }
 
 // work is ∫⟨f(m), dm⟩ along the straight way from the crowd to the trial's (9).
 func (s *Solver) work(ctx context.Context) (sum float64) {
 	points := []float64{0.5}
-	if s.game.Noise.Congested() {
+	if s.coupling.entries != nil {
 		points = []float64{0.5 - 0.5/math.Sqrt(3), 0.5 + 0.5/math.Sqrt(3)}
 	}
 	s.combine(ctx, s.dm, s.trial.density, s.now.density, -1)

@@ -21,15 +21,13 @@ const (
 	legendrePoints            = 6
 )
 
-// integral is the integral over space of ∫₀^m V(x, t, s) ds.
-func (c *localCost) integral(m []vec.Row, t float64) (sum float64) {
+// integral is the integral over space of ∫₀^m V(x, t, s) ds, over the total mass.
+// Several densities rise from 0 in proportion.
+func (c *localCost) integral(m channels, t float64) float64 {
 	if c.mean == nil {
 		return c.of.volume * c.quadrature(m, t)
 	}
-	for n := range m {
-		sum += vec.Dot(&m[n], c.whereFree(n, c.mean.Eval(c.at(n, &m[n], t, scalar.Value)).Value))
-	}
-	return c.of.volume * sum
+	return c.weighted(c.mean, m, t)
 }
 
 // piece is the part of one cell's integral for which s/m = τ⁴ has τ in an
@@ -42,15 +40,15 @@ type piece struct {
 
 // quadrature sums the cells' integrals by adaptive Gauss–Legendre quadrature. It
 // returns NaN if the cost has a pole below the density.
-func (c *localCost) quadrature(m []vec.Row, t float64) (sum float64) {
+func (c *localCost) quadrature(m channels, t float64) (sum float64) {
 	var pieces []piece
-	density := c.of.numbers(m)
+	density := c.of.numbers(m.of(c.own))
 	for cell, value := range density {
 		if value > 0 {
 			pieces = append(pieces, piece{cell: cell, width: 1})
 		}
 	}
-	c.estimate(pieces, density, t)
+	c.estimate(pieces, m, t)
 	scale := 0.0
 	for _, p := range pieces {
 		scale += math.Abs(p.estimate) / float64(len(pieces))
@@ -60,7 +58,7 @@ func (c *localCost) quadrature(m []vec.Row, t float64) (sum float64) {
 		for _, p := range pieces {
 			halves = append(halves, piece{p.cell, p.from, p.width / 2, 0}, piece{p.cell, p.from + p.width/2, p.width / 2, 0})
 		}
-		c.estimate(halves, density, t)
+		c.estimate(halves, m, t)
 		// A cost that is rough throughout would double the pieces without end.
 		const mostPiecesPerCell = 16
 		last, open := depth == mostBisections || len(pieces) > mostPiecesPerCell*len(density), halves[:0]
@@ -87,30 +85,35 @@ var legendre = sync.OnceValues(func() (points, weights []float64) {
 })
 
 // estimate applies the rule to each piece.
-func (c *localCost) estimate(pieces []piece, density []float64, t float64) {
-	dim := c.of.game.Dim
+func (c *localCost) estimate(pieces []piece, m channels, t float64) {
+	dim, densities := c.of.game.Dim, make([]vec.Row, len(c.densities))
 	points, weights := legendre()
 	for ; len(pieces) > 0; pieces = pieces[min(len(pieces), vec.Width):] {
-		var from, width, m, tau, jacobian, sum vec.Row
+		var from, width, tau, jacobian, sum vec.Row
 		for lane := range vec.Width {
 			p := pieces[min(lane, len(pieces)-1)]
-			from[lane], width[lane], m[lane] = p.from, p.width, density[p.cell]
+			from[lane], width[lane] = p.from, p.width
 			for j := range dim {
 				c.in[j][lane] = c.of.centres[p.cell/vec.Width*dim+j][p.cell%vec.Width]
+			}
+			for n, d := range c.densities {
+				densities[n][lane] = vec.Flat(m.of(d.channel))[p.cell]
 			}
 		}
 		for k, point := range points {
 			vec.AddScaled(&tau, &from, &width, point)
 			vec.Mul(&jacobian, &tau, &tau)
 			vec.Mul(&jacobian, &jacobian, &tau)
-			vec.Mul(&jacobian, &jacobian, &m)
 			vec.Mul(&tau, &tau, &jacobian)
-			vec.Affine(&c.in[dim], &tau, 1, c.Floor)
+			for n, d := range c.densities {
+				vec.Mul(&c.in[d.input], &tau, &densities[n])
+				vec.Affine(&c.in[d.input], &c.in[d.input], c.of.totalMass, c.Floor)
+			}
 			vec.Mul(&jacobian, &jacobian, c.value.Eval(scalar.Args{In: c.in, T: t}).Value)
 			vec.AddScaled(&sum, &sum, &jacobian, 4*weights[k])
 		}
 		for lane := range min(len(pieces), vec.Width) {
-			pieces[lane].estimate = sum[lane] * width[lane]
+			pieces[lane].estimate = sum[lane] * width[lane] * vec.Flat(m.of(c.own))[pieces[lane].cell]
 		}
 	}
 }

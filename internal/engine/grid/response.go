@@ -18,7 +18,7 @@ type response struct {
 	// that makes the greatest weight 1. Otherwise weight holds log k_i·ψ_i, and
 	// inverse the probability of not leaving by an exit.
 	weight, inverse Array
-	steps           []transition
+	steps           [][]transition // by crowd
 }
 
 // transition says how a step's sums are made.
@@ -29,10 +29,13 @@ type transition struct {
 	exited            float64 // the mass that has left by its end
 }
 
-// responder makes the passes of the Hopf–Cole transform. A pass whose context
+// responder makes one crowd's passes of the Hopf–Cole transform. A pass whose context
 // ends returns early, and its results mean nothing.
 type responder struct {
 	*cells
+	crowd   int
+	mass    float64 // its share
+	start   []float64
 	heat    heatFlow
 	epsilon float64 // 2νc
 	// singular says that a cost feels the logarithm of the least densities.
@@ -41,28 +44,44 @@ type responder struct {
 	absorbed []vec.Row // 1 − G1; nil without exits
 }
 
-func newResponder(c *cells) *responder {
-	p := &responder{
-		cells: c, epsilon: 2 * c.game.Noise.Diffusion * c.game.Inertia[0],
-		singular: c.game.Noise.Singular, in: vec.Rows(c.rows), out: vec.Rows(c.rows),
-	}
+// newResponders returns one for each crowd. They share their scratch space.
+func newResponders(c *cells) (all []*responder) {
+	shared := responder{cells: c, in: vec.Rows(c.rows), out: vec.Rows(c.rows)}
 	if c.blocked == nil {
-		p.heat = newGaussian(c)
-		return p
+		shared.heat = newGaussian(c)
+	} else {
+		room := newRoom(c)
+		if shared.heat = room; c.exits {
+			shared.absorbed = room.absorbed
+		}
 	}
-	room := newRoom(c)
-	if p.heat = room; c.exits {
-		p.absorbed = room.absorbed
+	for n, crowd := range c.game.Crowds() {
+		p := shared
+		p.crowd, p.mass, p.start = n, c.game.Share(n), crowd.Noise.Start
+		p.epsilon, p.singular = 2*crowd.Noise.Diffusion*crowd.Inertia[0], crowd.Noise.Singular
+		all = append(all, &p)
 	}
-	return p
+	return all
 }
 
-func (p *responder) newResponse() *response {
-	return &response{p.newArray(), p.newArray(), p.newArray(), p.newArray(), make([]transition, p.game.Steps+1)}
+// node is the crowd's part of a node.
+func (p *responder) node(a Array, i int) []vec.Row { return p.part(p.cells.node(a, i), p.crowd) }
+
+// dot is the crowd's part of cells.dot.
+func (p *responder) dot(ctx context.Context, a, b Array) float64 {
+	return p.sumNodes(ctx, 1, func(_, i int) float64 { return p.inner(p.node(a, i), p.node(b, i)) })
 }
 
-// respond sets r to the best response to a field, and returns what the average
-// agent pays for it from the first node on: −ε⟨M, log ψ_0⟩.
+func (c *cells) newResponse() *response {
+	r := &response{density: c.newArray(), logPsi: c.newArray(), weight: c.newArray(), inverse: c.newArray()}
+	for range c.crowds {
+		r.steps = append(r.steps, make([]transition, c.game.Steps+1))
+	}
+	return r
+}
+
+// respond sets r to the best response to a field, and returns what the
+// crowd pays for it from the first node on: −ε⟨M, log ψ_0⟩.
 func (p *responder) respond(ctx context.Context, r *response, field Array) float64 {
 	last := p.game.Steps
 	clear(p.out) // G never writes after the last cell, where a field of NaN may have left some
@@ -72,10 +91,10 @@ func (p *responder) respond(ctx context.Context, r *response, field Array) float
 	}
 	start := p.node(r.density, 0)
 	clear(start)
-	copy(vec.Flat(start), p.game.Noise.Start)
+	floats.ScaleTo(p.numbers(start), p.mass, p.start)
 	for i := 1; i <= last && ctx.Err() == nil; i++ {
 		p.forward(r, field, i)
-		r.steps[i].exited = r.steps[i-1].exited + p.leaving(r, i)
+		r.steps[p.crowd][i].exited = r.steps[p.crowd][i-1].exited + p.leaving(r, i)
 	}
 	return -p.epsilon * p.inner(start, p.node(r.logPsi, 0))
 }
@@ -103,7 +122,7 @@ func (p *responder) backward(r *response, field Array, i int) {
 		vec.AddRows(p.out, p.absorbed, math.Exp(-greatest))
 	}
 	smallest, _ := p.freeSpan(p.out)
-	if r.steps[i] = (transition{logarithmic: smallest < leastPlain, backward: greatest - least}); r.steps[i].logarithmic {
+	if r.steps[p.crowd][i] = (transition{logarithmic: smallest < leastPlain, backward: greatest - least}); r.steps[p.crowd][i].logarithmic {
 		copy(weight, p.in)
 		p.backwardLog(r, i)
 		return
@@ -153,7 +172,7 @@ func (p *responder) leaving(r *response, i int) (mass float64) {
 // forward is a step of (4).
 func (p *responder) forward(r *response, field Array, i int) {
 	before, after, weight, inverse := p.node(r.density, i-1), p.node(r.density, i), p.node(r.weight, i), p.node(r.inverse, i)
-	if step := &r.steps[i]; !step.logarithmic {
+	if step := &r.steps[p.crowd][i]; !step.logarithmic {
 		p.eachRow(func(n int) { vec.Mul(&p.in[n], &before[n], &inverse[n]) })
 		least, greatest := p.freeSpan(p.in)
 		step.forward = math.Log(greatest) - math.Log(least)
@@ -220,7 +239,7 @@ func (p *responder) covariance(ctx context.Context, r *response, dst, v Array) {
 // expect sets dst to the expectation of a + b after step i.
 func (p *responder) expect(r *response, i int, dst, a, b []vec.Row) {
 	weight := p.node(r.weight, i)
-	if step := r.steps[i]; !step.logarithmic {
+	if step := r.steps[p.crowd][i]; !step.logarithmic {
 		inverse := p.node(r.inverse, i)
 		p.eachRow(func(n int) {
 			vec.Add(&p.in[n], &a[n], &b[n])
@@ -248,7 +267,7 @@ func (p *responder) expect(r *response, i int, dst, a, b []vec.Row) {
 
 // carry moves a signed measure through step i, in place.
 func (p *responder) carry(r *response, i int, measure []vec.Row) {
-	if step := r.steps[i]; !step.logarithmic {
+	if step := r.steps[p.crowd][i]; !step.logarithmic {
 		weight, inverse := p.node(r.weight, i), p.node(r.inverse, i)
 		p.eachRow(func(n int) { vec.Mul(&p.in[n], &measure[n], &inverse[n]) })
 		p.heat.apply(p.out, p.in, step.forward)

@@ -21,16 +21,20 @@ type State struct {
 type Figures struct {
 	Costs
 	MeanCost, Exited, Exploitability, PrimalResidual, DualResidual float64
-	// Moments is p and Field is K·p, in the shape (nodes, basis functions).
+	// Moments is p and Field is K·p, in the shape (nodes, crowds, basis functions).
 	Moments, Field []float64
+	Crowds         []CrowdFigures
 }
+
+// CrowdFigures are for one crowd's average agent.
+type CrowdFigures struct{ MeanCost, Exited, Exploitability float64 }
 
 // Solver finds the field that its own best response makes: a = f(m(a)).
 type Solver struct {
 	*cells
-	responder *responder
-	coupling  *coupling
-	state     *State
+	responders []*responder
+	coupling   *coupling
+	state      *State
 
 	now, trial *iterate
 	current    bool    // now is of the state's field
@@ -46,24 +50,44 @@ type iterate struct {
 	a, f Array
 	// value is −ε⟨M, log ψ_0⟩, and kinetic that less Σ ⟨m_i, a_i⟩.
 	value, kinetic float64
+	kinetics       []float64 // by crowd
 }
 
 // NewSolver returns a solver that improves a state in place.
 func NewSolver(game *discrete.Game, threads *pool.Pool, state *State) *Solver {
 	c := newCells(game, threads)
-	s := &Solver{cells: c, responder: newResponder(c), coupling: newCoupling(c), state: state, bestLogPsi: c.newArray(), residual: c.newArray()}
+	s := &Solver{cells: c, responders: newResponders(c), coupling: newCoupling(c), state: state, bestLogPsi: c.newArray(), residual: c.newArray()}
 	if state.Field == nil {
 		state.Field = c.newArray()
 	}
-	s.now = &iterate{response: s.responder.newResponse(), a: state.Field, f: c.newArray()}
-	s.trial = &iterate{response: s.responder.newResponse(), a: c.newArray(), f: c.newArray()}
+	s.now = &iterate{response: s.newResponse(), a: state.Field, f: c.newArray()}
+	s.trial = &iterate{response: s.newResponse(), a: c.newArray(), f: c.newArray()}
 	return s
 }
 
 // respond completes an iterate from its field a, but for f.
 func (s *Solver) respond(ctx context.Context, it *iterate) {
-	it.value = s.responder.respond(ctx, it.response, it.a)
-	it.kinetic = it.value - s.dot(ctx, it.density, it.a)
+	it.value, it.kinetic, it.kinetics = 0, 0, it.kinetics[:0]
+	for _, p := range s.responders {
+		value := p.respond(ctx, it.response, it.a)
+		it.kinetics = append(it.kinetics, value-p.dot(ctx, it.density, it.a))
+		it.value, it.kinetic = it.value+value, it.kinetic+it.kinetics[p.crowd]
+	}
+}
+
+// covariance sets dst = H·v (7) for every crowd.
+func (s *Solver) covariance(ctx context.Context, dst, v Array) {
+	for _, p := range s.responders {
+		p.covariance(ctx, s.now.response, dst, v)
+	}
+}
+
+// roundingScale is the size of the terms from which a kinetic energy is summed.
+func (s *Solver) roundingScale() (scale float64) {
+	for _, p := range s.responders {
+		scale += p.mass * p.epsilon * float64(s.game.Steps)
+	}
+	return scale
 }
 
 // Evaluate computes the state's figures (5), (6). They mean nothing if the context has ended.
@@ -74,14 +98,22 @@ func (s *Solver) Evaluate(ctx context.Context) Figures {
 		s.coupling.field(ctx, now.f, now.density)
 		s.current = ctx.Err() == nil
 	}
-	size := (s.game.Steps + 1) * s.game.Basis.Size()
+	size := (s.game.Steps + 1) * s.crowds * s.game.Basis.Size()
 	f := Figures{Moments: make([]float64, size), Field: make([]float64, size)}
-	f.Costs = s.coupling.potential(ctx, now.density, f.Moments, f.Field)
-	f.Kinetic, f.Exited = now.kinetic, min(now.steps[s.game.Steps].exited, 1)
-	later := now.kinetic + s.dot(ctx, now.density, now.f)
-	f.MeanCost = later + s.inner(s.node(now.density, 0), s.node(now.f, 0))
-	// Rounding can make the best response seem the dearer.
-	f.Exploitability = max(later-s.responder.respond(ctx, best, now.f), 0)
+	for n, costs := range s.coupling.costs(ctx, now.density, f.Moments, f.Field) {
+		p := s.responders[n]
+		costs.Kinetic = now.kinetics[n]
+		later := costs.Kinetic + p.dot(ctx, now.density, now.f)
+		paid, exited := costs.Sum(), min(now.steps[n][s.game.Steps].exited, p.mass)
+		if s.game.HasPotential() {
+			paid = later + s.inner(p.node(now.density, 0), p.node(now.f, 0))
+		}
+		// Rounding can make the best response seem the dearer.
+		regret := max(later-p.respond(ctx, best, now.f), 0)
+		f.Costs.add(costs)
+		f.MeanCost, f.Exited, f.Exploitability = f.MeanCost+paid, f.Exited+exited, f.Exploitability+regret
+		f.Crowds = append(f.Crowds, CrowdFigures{paid / p.mass, exited / p.mass, regret / p.mass})
+	}
 	s.bestLogPsi, best.logPsi = best.logPsi, s.bestLogPsi
 
 	s.combine(ctx, best.density, best.density, now.density, -1)
@@ -100,8 +132,11 @@ func (s *Solver) Evaluate(ctx context.Context) Figures {
 // to a constant, so a is only ever known up to one at each node, unless there is
 // an exit by which to escape it. Nor does the field in a wall matter.
 func (s *Solver) centre(v []vec.Row, i int) {
-	if s.fill(v, 0); !s.exits {
-		vec.AddRows(v, s.free, -s.inner(v, s.node(s.now.density, i)))
+	for _, p := range s.responders {
+		own := s.part(v, p.crowd)
+		if s.fill(own, 0); !s.exits {
+			vec.AddRows(own, s.free, -s.inner(own, p.node(s.now.density, i))/p.mass)
+		}
 	}
 }
 

@@ -26,14 +26,19 @@ type Searcher struct {
 	game      *discrete.Game
 	axes      []int // that the grids have; nil if there are none
 	probes    []*probe
-	programs  [2]program
 	field     trajectory.Field
-	batch     batch
+	*scratch
+}
+
+// scratch is the memory that holds nothing from one search to the next.
+type scratch struct {
+	programs [2]program
+	batch    batch
 }
 
 // New returns a searcher that works on the evaluator's threads.
 func New(e *trajectory.Evaluator) *Searcher {
-	s := &Searcher{evaluator: e, game: e.Game, probes: make([]*probe, e.Pool.Size())}
+	s := &Searcher{evaluator: e, game: e.Game, probes: make([]*probe, e.Pool.Size()), scratch: new(scratch)}
 	if e.Game.Dim <= mostAxes {
 		s.axes = []int{0, 1, 2}[:e.Game.Dim]
 	} else if axes := e.JoinedToField(); len(axes) <= 2 && e.Game.Inertia != nil {

@@ -16,15 +16,17 @@ import (
 // pass whose context ends returns early, and its results mean nothing: the
 // caller looks at the context before it keeps them.
 //
-// Moments and fields have the shape (Steps+1, basis size).
+// Moments and fields have the shape (Steps+1, populations, basis size), of which
+// it reads and writes its own population's part.
 type Evaluator struct {
 	Game *discrete.Game
 	Pool *pool.Pool
 
-	pattern *pattern
-	workers []*worker
-	basis   basis.Basis  // the game's, as it is fastest within the region
-	region  [][2]float64 // see Focus
+	crowd, crowds int // its population, and their number
+	pattern       *pattern
+	workers       []*worker
+	basis         basis.Basis  // the game's, as it is fastest within the region
+	region        [][2]float64 // see Focus
 
 	// The pass under way.
 	visit          func(w *worker, block int)
@@ -37,7 +39,7 @@ type Evaluator struct {
 
 // NewEvaluator returns an engine that works on the pool's threads.
 func NewEvaluator(game *discrete.Game, threads *pool.Pool) *Evaluator {
-	e := &Evaluator{Game: game, Pool: threads, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
+	e := &Evaluator{Game: game, Pool: threads, crowds: 1, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
 	e.runChunk = e.chunk
 	return e
 }
@@ -47,13 +49,13 @@ func (e *Evaluator) Rows() int { return (e.Game.Steps + 1) * e.Game.Dim }
 
 // NewMoments returns a zeroed vector of the shape of moments and fields.
 func (e *Evaluator) NewMoments() []float64 {
-	return vec.Numbers((e.Game.Steps + 1) * e.Game.Basis.Size())
+	return vec.Numbers((e.Game.Steps + 1) * e.crowds * e.Game.Basis.Size())
 }
 
 // Node returns node i's part of moments or a field.
 func (e *Evaluator) Node(v []float64, i int) []float64 {
 	size := e.Game.Basis.Size()
-	return v[i*size : (i+1)*size]
+	return v[(i*e.crowds+e.crowd)*size:][:size]
 }
 
 // Inner is Σ weight_i a_i·b_i, over the nodes with the time rule's weights.

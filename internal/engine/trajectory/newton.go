@@ -100,4 +100,3 @@ func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius
 	})
 	return floats.Sum(shortfalls)
 }
-

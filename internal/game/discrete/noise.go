@@ -85,11 +85,6 @@ type LocalCost struct {
 	Mean scalar.Function
 }
 
-// Congested reports whether a cost depends on the density.
-func (n *Noise) Congested() bool {
-	return n.Running != nil && n.Running.Congested || n.Terminal != nil && n.Terminal.Congested
-}
-
 // CellWidth is the side of a cell along an axis.
 func (g *Game) CellWidth(axis int) float64 {
 	return g.Domain.Length(axis) / float64(g.Noise.Cells)

@@ -1,6 +1,8 @@
 package discrete
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 )
 
@@ -60,3 +62,37 @@ func (g *Game) Coupling() *kernel.Coupling {
 // HasPotential reports whether the objective is the potential of the game that
 // was posed. Otherwise it is the mean cost.
 func (g *Game) HasPotential() bool { return !g.Planner && len(g.Populations) <= 1 }
+
+// FirstAgents lists where each population's agents begin, and where the last's end.
+func (g *Game) FirstAgents() []int {
+	first := []int{0}
+	for n, p := range g.Crowds() {
+		first = append(first, first[n]+len(p.Game.Mass))
+	}
+	return first
+}
+
+// Subset is the game of some agents, ascending, in which each population keeps its
+// mass. It is nil if they have none of some population's.
+func (g *Game) Subset(agents []int) *Game {
+	subset, first := *g, g.FirstAgents()
+	subset.Starts, subset.Mass, subset.Populations = nil, nil, nil
+	for n, p := range g.Crowds() {
+		own := *p.Game
+		own.Starts, own.Mass = nil, nil
+		for ; len(agents) > 0 && agents[0] < first[n+1]; agents = agents[1:] {
+			own.Starts, own.Mass = append(own.Starts, g.Starts[agents[0]*g.Dim:][:g.Dim]...), append(own.Mass, g.Mass[agents[0]])
+		}
+		total := floats.Sum(own.Mass)
+		if !(total > 0) {
+			return nil
+		}
+		floats.Scale(1/total, own.Mass)
+		subset.Starts = append(subset.Starts, own.Starts...)
+		subset.Mass = append(subset.Mass, floats.ScaleTo(make([]float64, len(own.Mass)), g.Share(n), own.Mass)...)
+		if p.Game = &own; g.Populations != nil {
+			subset.Populations = append(subset.Populations, p)
+		}
+	}
+	return &subset
+}

@@ -32,8 +32,8 @@ type Checkpoint struct {
 	}
 
 	// Format 2 added these.
-	Cells int
-	Grid  struct {
+	Cells, Populations int
+	Grid               struct {
 		Damping, Residual float64
 		Progress          Progress
 	}

@@ -87,7 +87,7 @@ func (s isa) constant(value float64) vector { return s.bits(math.Float64bits(val
 const (
 	nearest = 8
 	down    = 9
-	up = 10
+	up      = 10
 )
 
 func (s isa) round(mode uint8, from, to vector) {

@@ -1,0 +1,47 @@
+package grid
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
+
+// StartFrom sets a crowd's field from that of a similar game, which has side cells on
+// each axis, and so many steps over a horizon. The crowd then begins as it was.
+// That game's last density, which may be nil, shows where it had walls and exits.
+func (s *Solver) StartFrom(crowd int, field, lastDensity []float64, side, steps int, horizon float64) {
+	g, count := s.game, len(field)/(steps+1)
+	node := func(i int) []float64 { return field[i*count:][:count] }
+	// Their field of 0 would draw the crowd to any that are free now.
+	nearest := nearestKnown(g.Dim, side, count, func(cell int) bool { return lastDensity == nil || lastDensity[cell] != 0 || node(steps)[cell] != 0 })
+	mixed, ratio := make([]float64, count), g.Step()/(horizon/float64(steps))
+	for i := 1; i <= g.Steps; i++ {
+		// The inner nodes hold running costs, which grow with the step.
+		clear(mixed)
+		if steps > 1 {
+			at := min(max(float64(i*steps)/float64(g.Steps), 1), float64(steps-1))
+			floats.AddScaled(mixed, ratio*(1-at+math.Floor(at)), node(int(at)))
+			floats.AddScaled(mixed, ratio*(at-math.Floor(at)), node(int(at)+1))
+		}
+		if i == g.Steps {
+			floats.Scale(g.Right*(1-1/ratio), mixed)
+			floats.Add(mixed, node(steps))
+		}
+		for cell, known := range nearest {
+			mixed[cell] = mixed[known]
+		}
+		copy(s.numbers(s.responders[crowd].node(s.now.a, i)), Resample(g.Domain, mixed, g.Dim, side, s.side))
+	}
+}
+
+// CheckStart drops the fields of StartFrom if a cost is infinite for their crowds,
+// as it is not for those that stay put.
+func (s *Solver) CheckStart(ctx context.Context) {
+	if !scalar.Finite(s.Evaluate(ctx).Exploitability) {
+		clear(s.now.a)
+		s.current = false
+	}
+}
