@@ -86,7 +86,7 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 			}
 			return nil, b.checkFinite(key, values, centres, where+"; a cost must be finite in every free cell")
 		}
-		if cost.Congested {
+		if cost.Congested && b.whole.game.HasPotential() {
 			if err := b.checkEmptyCells(key, cost, centres, t); err != nil {
 				return nil, err
 			}

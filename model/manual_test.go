@@ -30,7 +30,7 @@ func describe(e *entry) string {
 		return "`" + strings.Join(e.choices, "`, `") + "`"
 	}
 	kind := "text"
-	switch e.field(&Problem{}).(type) {
+	switch e.field(new(Problem{Populations: []Population{{}}}.fork())).(type) {
 	case expression, region:
 		kind = "formula"
 	case expressions:
@@ -55,8 +55,13 @@ func describe(e *entry) string {
 func TestTheManualListsTheSettingsTable(t *testing.T) {
 	const begin, end = "<!-- keys -->\n", "<!-- end of keys -->"
 	want := "| key | takes | default | means |\n|---|---|---|---|\n"
-	for i := range table {
-		e := &table[i]
+	named := Problem{Populations: []Population{{Name: "NAME"}}}
+	for _, row := range named.entries() {
+		e := &row
+		if e.inherited != nil {
+			continue
+		}
+		e.key = strings.Replace(e.key, "minds.NAME", "minds.OTHER", 1)
 		standard := e.standard
 		if standard != "" && e.standardFor == nil && e.key != "dimension" {
 			standard = "`" + standard + "`"
@@ -68,6 +73,7 @@ func TestTheManualListsTheSettingsTable(t *testing.T) {
 			want += "| `parameters.NAME` | number | | A constant for any formula, and a setting of its own. |\n"
 		}
 	}
+	want += "| `populations.NAME.initial.*`, `populations.NAME.cost.*` | as above | the file's own | The population's starts and costs. |\n"
 	before, rest, _ := strings.Cut(page(t, "problem-file.md"), begin)
 	got, after, _ := strings.Cut(rest, end)
 	if *update {
@@ -114,7 +120,8 @@ func TestTheManualStatesTheLimits(t *testing.T) {
 		fmt.Sprintf("%d on the torus %d in space", maxTorusDimension, maxDimension),
 	}
 	for row, limit := range map[string]int{
-		"parameters": maxParameters, "`grid.steps`": maxSteps, "`rbf`": maxBasis, "of `formula`": maxFormulaBasis,
+		"parameters": maxParameters, "populations": maxPopulations, "characters of a population's name": maxPopulationName,
+		"`grid.steps`": maxSteps, "`rbf`": maxBasis, "of `formula`": maxFormulaBasis,
 		"`kernel.features`": maxFeatures, "a `hat`": maxHatWidth,
 	} {
 		want = append(want, row+" | "+strconv.Itoa(limit)+" |")

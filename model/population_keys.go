@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -34,13 +33,13 @@ func (p *Problem) entries() []entry {
 func (p *Problem) populationEntries(i int) []entry {
 	prefix := p.Populations[i].prefix()
 	entries := []entry{{
-		key: prefix + "mass", help: "How large the population is.",
+		key: prefix + "mass", help: "How large the population is; its starts are scaled to this.",
 		field:    func(p *Problem) field { return number{&p.Populations[i].Mass} },
 		standard: "1", span: span{0, 1e12, true}, step: stepScale,
 	}}
 	for j, other := range p.Populations {
 		entries = append(entries, entry{
-			key: prefix + "minds." + tomlfile.KeyPart(other.Name), help: "The factor on the kernel with which it feels that population; below 0 it is drawn.",
+			key: prefix + "minds." + tomlfile.KeyPart(other.Name), help: "The factor on the kernel with which it feels the other; below 0 it is drawn to it.",
 			field:    func(p *Problem) field { return number{&p.Populations[i].Minds[j]} },
 			standard: "1", span: span{-1e12, 1e12, false}, step: stepAmount,
 			applies: func(p *Problem) bool { return p.kernelType() != "none" },
@@ -146,6 +145,8 @@ func (p *Problem) opensPopulation(key string) bool {
 	return len(parts) == 1 || len(parts) == 2 && slices.Contains(populationSections, parts[1])
 }
 
+var errNoOwnKey = errors.New("unknown key; a population has mass, minds, initial.* and cost.*, and a name with a dot needs quotes")
+
 // unknownKey says what is wrong with a key that has no row.
 func (p *Problem) unknownKey(key string) error {
 	i, parts := p.splitPopulationKey(key)
@@ -154,21 +155,23 @@ func (p *Problem) unknownKey(key string) error {
 		return errors.New("unknown key" + suggestion(p.nearestKey(key)))
 	case i < 0:
 		return p.unknownPopulation(parts[0])
-	case len(parts) == 3 && parts[1] == "minds":
-		return p.unknownPopulation(parts[2])
+	case len(parts) == 1:
+		return errNoOwnKey
+	case len(parts) > 2 && parts[1] == "minds":
+		return p.unknownPopulation(strings.Join(parts[2:], "."))
 	case len(parts) == 2 && parts[1] == "minds":
 		return errors.New("takes a weight for each name: write minds = { NAME = 0.5 } in a file, or set minds.NAME")
 	}
 	rest, prefix := strings.Join(parts[1:], "."), p.Populations[i].prefix()
-	own := slices.DeleteFunc(append(Keys(), "mass", "minds"), func(key string) bool { return p.lookup(key) != nil && !ofCrowd(key) })
-	nearest := p.nearestKey(rest)
 	if p.lookup(rest) != nil {
 		return fmt.Errorf("all populations share %s; give it outside [populations]", rest)
-	} else if !ofCrowd(nearest) {
-		nearest = cmp.Or(text.Nearest(rest, own), text.Nearest(parts[min(1, len(parts)-1)], own))
+	}
+	nearest := p.nearestKey(rest)
+	if own := text.Nearest(parts[1], []string{"mass", "minds"}); own != "" || !ofCrowd(nearest) {
+		nearest = own
 	}
 	if nearest == "" {
-		return errors.New("unknown key; a population has mass, minds, initial.* and cost.*")
+		return errNoOwnKey
 	}
 	return errors.New("unknown key" + suggestion(prefix+nearest))
 }

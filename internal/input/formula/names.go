@@ -135,7 +135,17 @@ func (l *lowering) variables() string {
 	if l.scope.Time {
 		names = append(names, "t")
 	}
-	return strings.Join(append(names, l.scope.Densities...), ", ")
+	for _, name := range l.scope.Densities {
+		if isName(name) {
+			names = append(names, name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+// isName reports whether the scanner would read all of a word as one name.
+func isName(word string) bool {
+	return !strings.ContainsFunc(word, func(r rune) bool { return !inName(plain(r)) })
 }
 
 func (l *lowering) nameAdvice(name string) string {
@@ -168,7 +178,7 @@ func (l *lowering) densityAdvice(population string) string {
 		}
 	}
 	switch nearest := text.Nearest(population, names); {
-	case nearest != "" && strings.IndexFunc(nearest, func(r rune) bool { return !inName(r) }) >= 0:
+	case nearest != "" && !isName(nearest):
 		return "only letters, digits and _ can follow m_, so rename the population " + token{text: nearest}.quoted()
 	case nearest != "":
 		return didYouMean("m_" + nearest)
