@@ -5,8 +5,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
+	"github.com/mfgtop/mfgtop/solver"
 )
 
 func build(t *testing.T, name string, change func(*model.Problem)) *model.Game {
@@ -42,6 +45,27 @@ func TestTheDimensionAloneRescalesPresetsInSpace(t *testing.T) {
 		if agents := build(t, "bottleneck", rescale).Agents(); agents != 512 {
 			t.Errorf("the bottleneck in %d dimensions has %d agents", dim, agents)
 		}
+	}
+}
+
+func TestCounterflowFormsLanes(t *testing.T) {
+	// overlap is the cosine between the two densities halfway, when the crowds pass.
+	overlap := func(change func(*model.Problem)) float64 {
+		result, err := solver.Solve(t.Context(), build(t, "counterflow", change), solver.Options{})
+		if err != nil || result.Status != solver.Converged {
+			t.Fatal("no equilibrium: ", err)
+		}
+		var halfway [2][]float64
+		for i := range halfway {
+			m := result.Populations[i].Density
+			cells := len(m.Values) / len(m.Times)
+			halfway[i] = m.Values[len(m.Times)/2*cells:][:cells]
+		}
+		return floats.Dot(halfway[0], halfway[1]) / (floats.Norm(halfway[0], 2) * floats.Norm(halfway[1], 2))
+	}
+	lanes, mixed := overlap(func(*model.Problem) {}), overlap(func(p *model.Problem) { p.Parameters["oncoming"] = 0 })
+	if lanes > mixed/3 {
+		t.Errorf("the crowds overlap by %.2f, and by %.2f if they do not mind each other", lanes, mixed)
 	}
 }
 
