@@ -65,7 +65,7 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 	}
 	if cost.Congested {
 		b.findFloor(cost, times[0])
-		places := b.scatterWhereFree(probedCells)
+		places := b.scatterWhereFree(max(probedCells/len(b.whole.members), fewestProbedCells))
 		for _, t := range times {
 			b.probeSingular(cost, places, t)
 			b.game.Noise.Rising = b.game.Noise.Rising && (b.planned() || b.rises(cost, places, t))

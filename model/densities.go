@@ -11,10 +11,11 @@ import (
 
 // A cost is probed in some cells at many densities: a test, not a proof.
 const (
-	probedCells  = 256
-	perOctave    = 4
-	octaves      = 24    // on either side of the mean density
-	costRounding = 1e-12 // of a cost, by which it may seem to change
+	probedCells       = 256
+	fewestProbedCells = 32 // for each of many crowds
+	perOctave         = 4
+	octaves           = 24    // on either side of the mean density
+	costRounding      = 1e-12 // of a cost, by which it may seem to change
 )
 
 // densityName is what costs call the density where an agent stands.
@@ -180,6 +181,7 @@ func (b *builder) socialCostIsConvex() bool {
 // midpointConvex compares what the crowds pay at the middle of a chord of densities
 // with the mean of what they pay at its ends. Each place has its own chord.
 func (b *builder) midpointConvex(costs []*discrete.LocalCost, t float64) bool {
+	const leastCost = 1e-3 // a smaller one may be a rounded difference of terms this large
 	crowds, places := len(costs), b.scatterWhereFree(probedCells)
 	ends := scatter(probedCells, 2*crowds)
 	// Among many crowds a chord along which all change hides what two do to each other.
@@ -197,13 +199,20 @@ func (b *builder) midpointConvex(costs []*discrete.LocalCost, t float64) bool {
 			m := func(i, crowd int) float64 {
 				return even(i, crowd) * ((1-point.along)*ends[2*i*crowds+crowd] + point.along*ends[(2*i+1)*crowds+crowd])
 			}
+			var inputs []float64 // which costs of one floor share
+			count, floor := 0, 0.0
 			for crowd, cost := range costs {
 				if cost == nil || !cost.Congested {
 					continue
 				}
-				for i, value := range b.sampleAt(cost, places, m, t) {
-					bulge[i] += point.weight * m(i, crowd) * value
-					size[i] += m(i, crowd) * max(math.Abs(value), 1e-3)
+				if cost.Floor != floor {
+					floor = cost.Floor
+					count, inputs = b.costInputs(cost, places, m)
+				}
+				for i, value := range scalar.Sample(cost.Function, count, inputs, t) {
+					density := m(i, crowd)
+					bulge[i] += point.weight * density * value
+					size[i] += density * max(math.Abs(value), leastCost)
 				}
 			}
 		}
