@@ -90,7 +90,7 @@ func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (p
 		if n > 0 {
 			d.lbfgs.Update(d.gradient)
 		}
-		if !(gap > enough(value)) || n == mostDualSteps || ctx.Err() != nil || !d.step(ctx) {
+		if !(gap > enough(math.Abs(value))) || n == mostDualSteps || ctx.Err() != nil || !d.step(ctx) {
 			return value - gap
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// coupling makes the crowds' field f(m) (2), (10), and that field's derivative.
+// coupling makes the crowds' field f(m) (2), (11), and that field's derivative.
 //
 // Local costs read densities and make fields on channels: 0 is the total density,
 // whose field every crowd feels, and 1 + p is crowd p's. A lone crowd has only 0.

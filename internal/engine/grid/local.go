@@ -92,7 +92,7 @@ func (c *localCost) timesOwn(n int, m channels, values *vec.Row) *vec.Row {
 }
 
 // addField adds weight times the cost to its crowd's field. A planner also charges
-// everyone for what they add to it (10).
+// everyone for what they add to it (11).
 func (c *localCost) addField(fields, m channels, t, weight float64) {
 	order, own := scalar.Value, fields.of(c.own)
 	if c.of.game.Planner && c.Congested {

@@ -2,7 +2,6 @@ package grid
 
 import (
 	"context"
-	"math"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/iterative"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -24,21 +23,6 @@ const (
 	// as it can in those cells.
 	mostGrowth      = 10
 	mostKrylovSteps = 400 // a guard: a stiff game takes about a hundred
-)
-
-// The line search, and the damping that follows from it.
-const (
-	armijo       = 0.05  // a step must gain this share of what the slope predicts,
-	backtrack    = 3     // or is shortened by this factor,
-	shortestStep = 1e-6  // down to this length
-	sumRounding  = 2e-14 // of the costs' magnitude: a rise that may be rounding
-	mostRounding = 1e-6  // of the mass or the costs: an error that spoils a state
-
-	goodGain    = 0.3 // where an exact Newton step gains a half, this lowers the damping
-	dampingFall = 4
-	noDamping   = 0.02  // less than this only slows the last steps
-	dampingLeap = 100   // the most by which 1 + λ rises
-	mostDamping = 1e100 // which cannot overflow
 )
 
 // newton is the memory of a step.
@@ -64,16 +48,23 @@ func (s *Solver) Step(ctx context.Context, tol float64) bool {
 		ratio := f.DualResidual / next.Residual
 		accuracy = min(roughest, max(forcingFactor*ratio*ratio, finest, finalShare*tol/max(f.PrimalResidual, f.DualResidual)))
 	}
-	length, gain := s.lineSearch(ctx, s.direction(ctx, next.Damping, accuracy))
+	var length float64
+	var good bool
+	if s.coupling.symmetric() {
+		length, good = s.lineSearch(ctx, s.descent(ctx, next.Damping, accuracy))
+	} else {
+		s.minimalResiduals(ctx, next.Damping, accuracy)
+		length, good = s.followModel(ctx)
+	}
 	if ctx.Err() != nil {
 		return false
 	}
 	switch {
 	case length < 1:
 		next.Damping = min((1+next.Damping)*min(1/length, dampingLeap)-1, mostDamping)
-	case gain > goodGain && next.Damping < dampingFall*noDamping:
+	case good && next.Damping < dampingFall*noDamping:
 		next.Damping = 0
-	case gain > goodGain:
+	case good:
 		next.Damping /= dampingFall
 	}
 	if next.Residual = f.DualResidual; length > 0 {
@@ -84,17 +75,12 @@ func (s *Solver) Step(ctx context.Context, tol float64) bool {
 	return true
 }
 
-// direction solves (8) to a relative accuracy, and returns the rate at which
-// the objective falls along the step.
-func (s *Solver) direction(ctx context.Context, damping, accuracy float64) float64 {
-	t := s.trial
-	gradient := t.f
+// descent solves (8) to a relative accuracy for a symmetric f′, and returns the
+// rate at which the objective falls along the step.
+func (s *Solver) descent(ctx context.Context, damping, accuracy float64) float64 {
+	gradient := s.trial.f
 	s.covariance(ctx, gradient, s.residual)
-	if s.coupling.symmetric() {
-		s.conjugateGradients(ctx, damping, accuracy, gradient)
-	} else {
-		s.minimalResiduals(ctx, damping, accuracy)
-	}
+	s.conjugateGradients(ctx, damping, accuracy, gradient)
 	return s.dot(ctx, gradient, s.step)
 }
 
@@ -180,68 +166,4 @@ func (s *Solver) minimalResiduals(ctx context.Context, damping, accuracy float64
 	for r := range scale {
 		vec.Div(&s.step[r], &s.step[r], &scale[r])
 	}
-}
-
-// lineSearch leaves in the trial a share of the step that lowers the objective,
-// and returns that share, or 0, with the decrease over what the slope predicts.
-func (s *Solver) lineSearch(ctx context.Context, slope float64) (length, gain float64) {
-	now, t := s.now, s.trial
-	for length = 1; length > shortestStep && ctx.Err() == nil; length /= backtrack {
-		s.combine(ctx, t.a, now.a, s.step, length)
-		s.respond(ctx, t)
-		decrease := now.kinetic - t.kinetic - s.work(ctx)
-		noise := sumRounding*(math.Abs(now.value)+math.Abs(now.kinetic)+s.roundingScale()) + s.drift(ctx)
-		if !(decrease >= armijo*length*max(slope, 0)-noise) || !s.credible(t) || s.coupling.pastPole(ctx, t.density) {
-			continue
-		}
-		if s.coupling.field(ctx, t.f, t.density); scalar.Finite(s.dot(ctx, t.f, t.density)) {
-			return length, (decrease + noise) / (length*max(slope, 0) + noise)
-		}
-	}
-	return 0, 0
-}
-
-// credible reports whether an iterate keeps its mass and has no negative kinetic
-// energy. A field can be so large beside ε that its logarithms have lost their
-// digits, and then none of its figures would be true.
-func (s *Solver) credible(it *iterate) bool {
-	for _, p := range s.responders {
-		for i := 1; i <= s.game.Steps; i++ {
-			if mass := s.inner(p.node(it.density, i), s.free) + it.steps[p.crowd][i].exited; !(math.Abs(mass/p.mass-1) <= mostRounding) {
-				return false
-			}
-		}
-	}
-	magnitude := math.Abs(s.figures.MeanCost) + s.roundingScale()
-	return it.kinetic >= -mostRounding*magnitude
-}
-
-// drift is the error of (9) that comes of the mass which rounding makes or loses,
-// after work. It is charged the constant by which a differs from f.
-func (s *Solver) drift(ctx context.Context) float64 {
-	if s.exits {
-		return 0
-	}
-	return s.sumNodes(ctx, 1, func(_, i int) (sum float64) {
-		for _, p := range s.responders {
-			m := p.node(s.now.density, i)
-			sum += math.Abs(s.inner(p.node(s.dm, i), s.free)*(s.inner(m, p.node(s.now.f, i))-s.inner(m, p.node(s.now.a, i)))) / p.mass
-		}
-		return sum
-	})
-}
-
-// work is ∫⟨f(m), dm⟩ along the straight way from the crowd to the trial's (9).
-func (s *Solver) work(ctx context.Context) (sum float64) {
-	points := []float64{0.5}
-	if s.coupling.entries != nil {
-		points = []float64{0.5 - 0.5/math.Sqrt(3), 0.5 + 0.5/math.Sqrt(3)}
-	}
-	s.combine(ctx, s.dm, s.trial.density, s.now.density, -1)
-	for _, point := range points {
-		s.combine(ctx, s.between, s.now.density, s.dm, point)
-		s.coupling.field(ctx, s.trial.f, s.between)
-		sum += s.dot(ctx, s.trial.f, s.dm) / float64(len(points))
-	}
-	return sum
 }

@@ -35,6 +35,7 @@ func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Fie
 		vec.Fill(&l.damping[b], floor)
 		vec.Max(&l.damping[b], &l.damping[b], &s.Damping[b])
 		w.direction(s.Block(b), e.factorsOf(l, b), &l.damping[b], &decrement)
+		w.addContactWork(&decrement, e.factorsOf(l, b))
 		w.sums[0] += weighted(&s.Mass[b], &decrement) / 2
 		w.addFlux(s.Block(b), &s.Mass[b])
 	})

@@ -111,6 +111,15 @@ func (w *worker) redirect(factors []vec.Row, decrement *vec.Row) {
 	copy(w.gradient, gradient)
 }
 
+// addContactWork makes decrement twice what the model (13) gains by the step of
+// the last direction. A step that a side cuts short gains more than −g·step/2.
+func (w *worker) addContactWork(decrement *vec.Row, factors []vec.Row) {
+	for r := w.dim; r < len(w.active); r++ {
+		vec.MulAdd(&w.temp[0], &w.active[r], &w.step[r], &w.pulls(factors)[r])
+		vec.MulAdd(decrement, &w.temp[0], &w.step[r], decrement)
+	}
+}
+
 // pulls is the part of the factors that draws active coordinates to their sides.
 func (w *worker) pulls(factors []vec.Row) []vec.Row { return factors[len(factors)-len(w.step):] }
 
