@@ -224,9 +224,33 @@ func (k *coupling) addDerivative(worker, i int, dst, dm, linear []vec.Row) {
 	k.addKernel(w, i, dst, dm)
 }
 
-// symmetric reports whether f′ is known to be.
-func (k *coupling) symmetric() bool {
-	return k.felt.Symmetric() && (k.game.Planner || !slices.ContainsFunc(k.entries, func(e entry) bool { return e.field != e.density }))
+// symmetric reports whether f′ is, given what linearise wrote.
+func (k *coupling) symmetric(linear []vec.Row) bool {
+	if !k.felt.Symmetric() || k.game.Planner || k.entries == nil {
+		return k.felt.Symmetric()
+	}
+	const rounding = 1e-24 // of a square
+	// derivative is that of one crowd's field by another's density.
+	derivative := func(jacobian []vec.Row, n, of, by int) (sum vec.Row) {
+		for slot, e := range k.entries {
+			if e.field == 1+of && (e.density == 0 || e.density == 1+by) {
+				vec.Add(&sum, &sum, &k.part(jacobian, slot)[n])
+			}
+		}
+		return sum
+	}
+	for p := range k.crowds {
+		for q := range p {
+			for n := range k.game.Steps * k.rows {
+				jacobian := k.jacobianAt(linear, 1+n/k.rows)
+				one, other := derivative(jacobian, n%k.rows, p, q), derivative(jacobian, n%k.rows, q, p)
+				if vec.Sub(&other, &other, &one); vec.Dot(&other, &other) > rounding*vec.Dot(&one, &one) {
+					return false
+				}
+			}
+		}
+	}
+	return true
 }
 
 // Costs are the parts of the objective (6).

@@ -50,7 +50,7 @@ func (s *Solver) Step(ctx context.Context, tol float64) bool {
 	}
 	var length float64
 	var good bool
-	if s.coupling.symmetric() {
+	if s.coupling.symmetric(s.linear) {
 		length, good = s.lineSearch(ctx, s.descent(ctx, next.Damping, accuracy))
 	} else {
 		s.minimalResiduals(ctx, next.Damping, accuracy)
