@@ -22,7 +22,8 @@ func newExportCommand(a *app) *cobra.Command {
 		Short: "Write a run's paths, density, value and history as tables",
 		Long: `Write tidy tables at full precision: paths, density, value, history and summary.
 A game with diffusion has velocity and sample_paths in place of paths. A box
-adds bounds, and walls or exits add room.
+adds bounds, and walls or exits add room. With populations, a last column has each
+row's name.
 
 As CSV, PATH is a directory that gets a file for each table; a PATH that ends in
 .csv gets one table: the paths, or with diffusion the density, unless --table

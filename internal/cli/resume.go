@@ -106,7 +106,8 @@ func (f *solveFlags) over(settings run.Settings, cmd *cobra.Command) job.Config 
 }
 
 // changedGameKey is the first key that the flags change and that describes the
-// game rather than how it is solved. The seed draws starts and features.
+// game rather than how it is solved. The seed draws starts and features, and the
+// goal changes the field to which the agents respond.
 func (f *solveFlags) changedGameKey(before, after model.Problem) string {
 	if len(f.sets) == 0 || run.SameProblem(before, after) {
 		return ""
@@ -114,12 +115,12 @@ func (f *solveFlags) changedGameKey(before, after model.Problem) string {
 	for _, change := range f.sets {
 		key, _, _ := strings.Cut(change, "=")
 		key = strings.TrimSpace(key)
-		if strings.HasPrefix(key, "solver.") && key != "solver.seed" || slices.Contains([]string{"name", "description"}, key) {
+		if strings.HasPrefix(key, "solver.") && key != "solver.seed" && key != "solver.goal" || slices.Contains([]string{"name", "description"}, key) {
 			continue
 		}
 		old, _ := before.Get(key)
 		// A points file can have other content under the same name.
-		if now, _ := after.Get(key); now != old || key == "initial.points" {
+		if now, _ := after.Get(key); now != old || strings.HasSuffix(key, "initial.points") {
 			return key
 		}
 	}

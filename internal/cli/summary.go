@@ -45,6 +45,14 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 	default:
 		line("exploitability", fmt.Sprintf("%s (%s search)", run.Figure("%.2e", s.Exploitability), s.Search))
 	}
+	for _, p := range s.Populations {
+		figures := fmt.Sprintf("%s: mass %s, mean cost %s, exploitability %s",
+			p.Name, run.Figure("%.10g", p.Mass), run.Figure("%.10g", p.MeanCost), run.Figure("%.2e", p.Exploitability))
+		if s.Exited > 0 {
+			figures += run.Figure(", exited %.10g", p.Exited)
+		}
+		line("population", figures)
+	}
 	if s.KernelError.Known() {
 		line("kernel error", run.Figure("%.2e", s.KernelError))
 	}

@@ -10,16 +10,16 @@ import (
 )
 
 // gridTable is numbers for a game with diffusion.
-func gridTable(s *run.Stored, g *discrete.Game, name string) (run.Table, error) {
+func gridTable(s *run.Stored, g *discrete.Game, parts []run.Part, name string) (run.Table, error) {
 	switch name {
 	case "density":
-		return function(name, s.Grid.Times, s.Grid.Axes, s.Grid.Density), nil
+		return byPart(g, parts, func(p run.Part) run.Table { return function(name, p.Grid.Times, p.Grid.Axes, p.Grid.Density) }), nil
 	case "value":
-		return function(name, s.Grid.Times, s.Grid.Axes, s.Grid.Value), nil
+		return byPart(g, parts, func(p run.Part) run.Table { return function(name, p.Grid.Times, p.Grid.Axes, p.Grid.Value) }), nil
 	case "velocity":
-		return velocity(s.Grid, g), nil
+		return byPart(g, parts, func(p run.Part) run.Table { return velocity(p.Grid, p.Game) }), nil
 	case "sample_paths":
-		return samplePaths(s.Crowd, g), nil
+		return byPath(samplePaths(s.Crowd, g), g, s.Crowd), nil
 	}
 	return run.Table{}, errors.New("there is no paths table with diffusion: the crowd is the density table, and sample_paths has a few paths drawn from it")
 }

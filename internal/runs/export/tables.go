@@ -8,6 +8,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/solver"
 )
 
 // Names lists the tables.
@@ -34,6 +35,7 @@ const summaryTable = "summary"
 // numbers returns a table other than the summary, or why the run has none.
 func numbers(s *run.Stored, name string) (run.Table, error) {
 	g := discrete.Of(s.Game)
+	parts := run.Parts(g, s.Snapshot, s.Crowd, s.Grid)
 	switch {
 	case name == "history":
 		return run.History(s.Snapshot.History), nil
@@ -42,20 +44,19 @@ func numbers(s *run.Stored, name string) (run.Table, error) {
 	case name == "bounds":
 		return bounds(g)
 	case s.Grid != nil:
-		return gridTable(s, g, name)
+		return gridTable(s, g, parts, name)
 	case !slices.Contains(tablesOf(s), name):
 		return run.Table{}, fmt.Errorf("there is no %s table without diffusion: the paths table has the whole crowd", name)
 	case name == "paths":
-		return paths(s, g), nil
+		return byPath(paths(s, g), g, s.Crowd), nil
 	case g.Dim > 2:
 		return run.Table{}, fmt.Errorf("there is no %s table above two dimensions", name)
 	case name == "density":
-		return density(s, g), nil
-	case s.Snapshot.Value == nil:
+		return byPart(g, parts, func(p run.Part) run.Table { return density(g, s.Crowd, p.PathMass) }), nil
+	case slices.ContainsFunc(parts, func(p run.Part) bool { return p.Value == nil }):
 		return run.Table{}, fmt.Errorf("there is no %s table: best responses were not searched for the run's last state", name)
 	}
-	u := s.Snapshot.Value
-	return function(name, u.Times, u.Axes, u.Values), nil
+	return byPart(g, parts, func(p run.Part) run.Table { return function(name, p.Value.Times, p.Value.Axes, p.Value.Values) }), nil
 }
 
 // axisNames names the components of a vector: x1, x2 and so on.
@@ -82,9 +83,9 @@ func paths(s *run.Stored, g *discrete.Game) run.Table {
 	}}
 }
 
-func density(s *run.Stored, g *discrete.Game) run.Table {
+func density(g *discrete.Game, crowd solver.Crowd, masses []float64) run.Table {
 	return run.Table{Columns: gridColumns(g.Dim, "density"), Rows: func(yield func([]float64) bool) {
-		at := run.DensityGrid(g, s.Crowd)
+		at := run.DensityGrid(g, crowd, masses)
 		for node := range g.Steps + 1 {
 			image := at(node)
 			if !gridRows(yield, g.Time(node), [][]float64{image.X, image.Y}[:g.Dim], image.Values) {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
@@ -16,19 +17,20 @@ type described struct {
 	Name        string `json:"name"`
 	Description string `json:"description"`
 	run.Summary
+	populations []string
 }
 
 func describe(s *run.Stored) described {
 	problem := s.Game.Problem()
-	d := described{problem.Name, problem.Description, s.Summary}
+	d := described{problem.Name, problem.Description, s.Summary, run.PopulationNames(discrete.Of(s.Game))}
 	d.Run = run.Text(s.Dir)
 	return d
 }
 
 func (d described) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll([][]string{
-		append([]string{"name", "description"}, run.SummaryColumns...),
-		append([]string{text.Cell(d.Name), text.Cell(d.Description)}, d.Row()...),
+		append([]string{"name", "description"}, run.SummaryColumns(d.populations)...),
+		append([]string{text.Cell(d.Name), text.Cell(d.Description)}, d.Row(d.populations)...),
 	})
 }
 

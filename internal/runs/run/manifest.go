@@ -33,7 +33,7 @@ type manifest struct {
 	Version string    `json:"version"`
 	Problem string    `json:"problem"`
 	Created time.Time `json:"created"`
-	// Files names the problem file, then its points file if any.
+	// Files names the problem file, then its points files if any.
 	Files []string `json:"files"`
 	// Game is the hash of Files as first written, which checkpoints carry.
 	// It is of bytes and not of computed numbers, so every CPU agrees on it.
@@ -93,7 +93,7 @@ func (m manifest) verify(dir string) error {
 	}
 	edited := filepath.Join(dir, problemFile)
 	if len(m.Files) > 1 {
-		edited += " or its points file"
+		edited += " or a points file beside it"
 	}
 	return Refuse("%s was edited after the run began, so the checkpoint is not for it: undo the edit, or solve the edited file as a new run", edited)
 }

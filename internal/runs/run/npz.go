@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"codeberg.org/sbinet/npyio/npy"
 )
@@ -18,9 +19,11 @@ import (
 // crowd means a copy.
 type npzWriter struct {
 	archive *zip.Writer
-	member  io.Writer
-	buffer  []byte
-	err     error
+	// prefix goes before the name of each array.
+	prefix string
+	member io.Writer
+	buffer []byte
+	err    error
 }
 
 // chunk is how many numbers are converted at a time.
@@ -33,7 +36,7 @@ func (w *npzWriter) begin(name, kind string, shape ...int) {
 	}
 	// A fixed date makes equal results equal files.
 	w.member, w.err = w.archive.CreateHeader(&zip.FileHeader{
-		Name: name + ".npy", Method: zip.Store, Modified: time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC),
+		Name: w.prefix + name + ".npy", Method: zip.Store, Modified: time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC),
 	})
 	var sizes string
 	for _, n := range shape {
@@ -78,6 +81,21 @@ func (w *npzWriter) indices(name string, values []int) {
 	}
 }
 
+// texts writes strings as NumPy holds them: in UTF-32, padded with zeros to the longest.
+func (w *npzWriter) texts(name string, texts []string) {
+	width := 1
+	for _, text := range texts {
+		width = max(width, utf8.RuneCountInString(text))
+	}
+	w.begin(name, fmt.Sprint("<U", width), len(texts))
+	for _, text := range texts {
+		padded := make([]rune, width)
+		copy(padded, []rune(text))
+		w.buffer, _ = binary.Append(w.buffer[:0], binary.LittleEndian, padded) // fails only for other types
+		w.write(w.buffer)
+	}
+}
+
 // mask writes booleans, which are true where the values are not 0.
 func (w *npzWriter) mask(name string, values []float64, shape ...int) {
 	w.begin(name, "|b1", shape...)
@@ -99,6 +117,10 @@ func (w *npzWriter) close() error {
 
 func readFloats(archive *zip.Reader, name string, shape ...int) ([]float64, error) {
 	return readArray(archive, name, "<f8", math.Float64frombits, shape...)
+}
+
+func readIndices(archive *zip.Reader, name string, count int) ([]int, error) {
+	return readArray(archive, name, "<i8", func(bits uint64) int { return int(bits) }, count)
 }
 
 // readArray reads a member of eight-byte numbers, which must have the given

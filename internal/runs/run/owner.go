@@ -229,7 +229,7 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 	if err := os.Remove(o.path(summaryFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return writeError(o.path(summaryFile), err)
 	}
-	// The points file stays as it is, however this version would write it.
+	// The points files stay as they are, however this version would write them.
 	files = files[:1]
 	for _, name := range o.manifest.Files[1:] {
 		data, err := os.ReadFile(o.path(name))

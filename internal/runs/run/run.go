@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 )
 
-// The files of a run. A points file may lie beside them.
+// The files of a run. Points files may lie beside them.
 const (
 	manifestFile  = "run.json"
 	problemFile   = "problem.toml"

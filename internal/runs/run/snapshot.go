@@ -17,6 +17,12 @@ func (o *Owner) snapshotContent(s *solver.Snapshot) content {
 			Sample: stored.Crowd(s.Sample), Field: s.Field, LastCheck: (*stored.Figures)(s.LastCheck), Value: (*stored.ValueFunction)(s.Value),
 			Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited, Density: (*stored.GridFunction)(s.Density),
 			History: stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
+			Populations: stored.Convert(s.Populations, func(p solver.Population) stored.Population {
+				return stored.Population{
+					Name: p.Name, Mass: p.Mass, MeanCost: p.MeanCost, Exploitability: p.Exploitability, Exited: p.Exited,
+					Density: (*stored.GridFunction)(p.Density), Value: (*stored.ValueFunction)(p.Value), Field: p.Field,
+				}
+			}),
 		})
 	})
 }
@@ -30,7 +36,7 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.Cells == 0 {
+	if r.manifest.Format == firstFormat {
 		s.MeanCost = s.Figures.Objective + s.Costs.Interaction
 	}
 	return &solver.Snapshot{
@@ -39,5 +45,11 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 		Sample: solver.Crowd(s.Sample), Field: s.Field, LastCheck: (*solver.Figures)(s.LastCheck), Value: (*solver.ValueFunction)(s.Value),
 		Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited, Density: (*solver.GridFunction)(s.Density),
 		History: stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
+		Populations: stored.Convert(s.Populations, func(p stored.Population) solver.Population {
+			return solver.Population{
+				Name: p.Name, Mass: p.Mass, MeanCost: p.MeanCost, Exploitability: p.Exploitability, Exited: p.Exited,
+				Density: (*solver.GridFunction)(p.Density), Value: (*solver.ValueFunction)(p.Value), Field: p.Field,
+			}
+		}),
 	}, nil
 }

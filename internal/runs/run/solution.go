@@ -14,20 +14,15 @@ import (
 func solutionContent(game *model.Game, result *solver.Result) content {
 	return func(out io.Writer) error {
 		g := discrete.Of(game)
-		nodes, size := g.Steps+1, g.Basis.Size()
-		times := make([]float64, nodes)
+		size, times := g.Basis.Size(), make([]float64, g.Steps+1)
 		for i := range times {
 			times[i] = g.Time(i)
 		}
 
 		w := &npzWriter{archive: zip.NewWriter(out)}
 		w.array("times", times)
-		// A solve that was stopped before it began has no field yet.
-		if len(result.Field) == nodes*size {
-			w.array("field", result.Field, nodes, size)
-		}
-		if len(result.Moments) == nodes*size {
-			w.array("moments", result.Moments, nodes, size)
+		if len(g.Populations) <= 1 {
+			writeCoefficients(w, g, result.Field, result.Moments)
 		}
 		w.array("kernel", g.Kernel.Dense(), size, size)
 		if g.Domain.HasSides() {
@@ -43,8 +38,49 @@ func solutionContent(game *model.Game, result *solver.Result) content {
 		} else {
 			writePaths(w, g, result)
 		}
+		if g.Populations != nil {
+			writePopulations(w, g, result)
+		}
 		return w.close()
 	}
+}
+
+// writeCoefficients writes K·p and p. A solve that was stopped before it began
+// has neither yet.
+func writeCoefficients(w *npzWriter, g *discrete.Game, field, moments []float64) {
+	nodes, size := g.Steps+1, g.Basis.Size()
+	if len(field) == nodes*size {
+		w.array("field", field, nodes, size)
+	}
+	if len(moments) == nodes*size {
+		w.array("moments", moments, nodes, size)
+	}
+}
+
+// populationPrefix begins the names of a population's members. It has the
+// population's index, since an archive's members become files when it is unpacked.
+func populationPrefix(index int) string { return fmt.Sprintf("population_%d_", index) }
+
+func writePopulations(w *npzWriter, g *discrete.Game, result *solver.Result) {
+	w.texts("populations", PopulationNames(g))
+	size, count := g.Basis.Size(), len(g.Populations)
+	for i, part := range Parts(g, &result.Snapshot, result.Crowd, result.Grid) {
+		w.prefix = populationPrefix(i)
+		var field, moments []float64
+		if i < len(result.Populations) {
+			field = result.Populations[i].Field
+		}
+		for from := i * size; from < len(result.Moments); from += count * size {
+			moments = append(moments, result.Moments[from:][:size]...)
+		}
+		writeCoefficients(w, g, field, moments)
+		if part.Grid != nil {
+			writeCells(w, part.Grid)
+		} else {
+			writeSmoothed(w, g, result.Crowd, part)
+		}
+	}
+	w.prefix = ""
 }
 
 func writeValue(w *npzWriter, times []float64, axes [][]float64, values []float64) {

@@ -11,15 +11,27 @@ import (
 // writeGrid writes the members of solution.npz for a game with diffusion. Its
 // sample is not named paths, which scripts take for the whole crowd.
 func writeGrid(w *npzWriter, noise *discrete.Noise, grid *solver.GridSolution, sample solver.Crowd) {
-	shape := writeAxes(w, "density", len(grid.Times), grid.Axes)
-	w.array("density", grid.Density, shape...)
-	writeValue(w, grid.Times, grid.Axes, grid.Value)
-	w.array("cell_field", grid.Field, shape...)
+	shape := writeCells(w, grid)
 	w.mask("walls", noise.Mask(discrete.Wall), shape[1:]...)
 	w.mask("exits", noise.Mask(discrete.Exit), shape[1:]...)
 	if sample.Len() > 0 {
 		w.array("sample_paths", sample.Positions, sample.Len(), len(grid.Times), len(grid.Axes))
 	}
+	if sample.Population != nil {
+		w.indices("sample_population", sample.Population)
+	}
+}
+
+// writeCells writes a solution's functions of time and cell, and returns their
+// shape. Several populations together have only a density.
+func writeCells(w *npzWriter, grid *solver.GridSolution) (shape []int) {
+	shape = writeAxes(w, "density", len(grid.Times), grid.Axes)
+	w.array("density", grid.Density, shape...)
+	if len(grid.Populations) <= 1 {
+		writeValue(w, grid.Times, grid.Axes, grid.Value)
+		w.array("cell_field", grid.Field, shape...)
+	}
+	return shape
 }
 
 // readGrid reads a solution with so many cells on each axis.
@@ -31,11 +43,20 @@ func readGrid(archive *zip.Reader, g *discrete.Game, cells int) (_ *solver.GridS
 		return values
 	}
 	shape := append([]int{g.Steps + 1}, slices.Repeat([]int{cells}, g.Dim)...)
-	grid := &solver.GridSolution{
-		Times: read("times", g.Steps+1), Density: read("density", shape...), Value: read("value", shape...), Field: read("cell_field", shape...),
+	times, axes := read("times", g.Steps+1), make([][]float64, g.Dim)
+	for j := range axes {
+		axes[j] = read(axisName("density", j), cells)
 	}
-	for j := range g.Dim {
-		grid.Axes = append(grid.Axes, read(axisName("density", j), cells))
+	readCells := func(prefix string, populations int) *solver.GridSolution {
+		grid := &solver.GridSolution{Times: times, Axes: axes, Density: read(prefix+"density", shape...)}
+		if populations <= 1 {
+			grid.Value, grid.Field = read(prefix+"value", shape...), read(prefix+"cell_field", shape...)
+		}
+		return grid
+	}
+	grid := readCells("", len(g.Populations))
+	for i := range g.Populations {
+		grid.Populations = append(grid.Populations, readCells(populationPrefix(i), 1))
 	}
 	return grid, err
 }

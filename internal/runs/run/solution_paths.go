@@ -4,15 +4,19 @@ import (
 	"archive/zip"
 	"errors"
 	"io/fs"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// DensityGrid returns the crowd's density at a node, on the grid that both
-// solution.npz and the exported tables use. The game has one or two dimensions.
-func DensityGrid(g *discrete.Game, crowd solver.Crowd) func(node int) raster.Image {
+// DensityGrid returns the density at a node of the crowd's paths with the given
+// masses, on the grid that both solution.npz and the exported tables use. The game
+// has one or two dimensions.
+func DensityGrid(g *discrete.Game, crowd solver.Crowd, masses []float64) func(node int) raster.Image {
 	nx, ny := 64, 64
 	switch {
 	case g.Dim == 1:
@@ -21,6 +25,7 @@ func DensityGrid(g *discrete.Game, crowd solver.Crowd) func(node int) raster.Ima
 		nx, ny = 128, 128
 	}
 	window := raster.Frame(g, crowd, [2]int{0, g.Dim - 1})
+	crowd.Mass = masses
 	return func(node int) raster.Image { return raster.Density(crowd, window, node, nx, ny) }
 }
 
@@ -33,16 +38,23 @@ func writePaths(w *npzWriter, g *discrete.Game, result *solver.Result) {
 	if crowd.Regret != nil {
 		w.array("regret", crowd.Regret)
 	}
-	if g.Dim <= 2 && crowd.Len() > 0 {
-		writeDensity(w, g, crowd)
+	if g.Populations != nil {
+		w.indices("population", crowd.Population)
 	}
-	if u := result.Value; u != nil {
+	writeSmoothed(w, g, crowd, Part{PathMass: floats.ScaleTo(make([]float64, crowd.Len()), g.TotalMass(), crowd.Mass), Value: result.Value})
+}
+
+// writeSmoothed writes what a part of a crowd of paths has on a grid.
+func writeSmoothed(w *npzWriter, g *discrete.Game, crowd solver.Crowd, part Part) {
+	if g.Dim <= 2 && crowd.Len() > 0 {
+		writeDensity(w, g, DensityGrid(g, crowd, part.PathMass))
+	}
+	if u := part.Value; u != nil {
 		writeValue(w, u.Times, u.Axes, u.Values)
 	}
 }
 
-func writeDensity(w *npzWriter, g *discrete.Game, crowd solver.Crowd) {
-	density := DensityGrid(g, crowd)
+func writeDensity(w *npzWriter, g *discrete.Game, density func(node int) raster.Image) {
 	first := density(0)
 	w.begin("density", "<f8", writeAxes(w, "density", g.Steps+1, [][]float64{first.X, first.Y}[:g.Dim])...)
 	w.floats(first.Values)
@@ -60,8 +72,16 @@ func readCrowd(archive *zip.Reader, g *discrete.Game, paths int) (crowd solver.C
 	if crowd.Mass, err = readFloats(archive, "mass", paths); err != nil {
 		return crowd, err
 	}
-	if crowd.Agent, err = readArray(archive, "agent", "<i8", func(bits uint64) int { return int(bits) }, paths); err != nil {
+	if crowd.Agent, err = readIndices(archive, "agent", paths); err != nil {
 		return crowd, err
+	}
+	if g.Populations != nil {
+		if crowd.Population, err = readIndices(archive, "population", paths); err != nil {
+			return crowd, err
+		}
+		if slices.ContainsFunc(crowd.Population, func(i int) bool { return i < 0 || i >= len(g.Populations) }) {
+			return crowd, errors.New("a path is of no population of this game")
+		}
 	}
 	if crowd.Regret, err = readFloats(archive, "regret", paths); !errors.Is(err, fs.ErrNotExist) {
 		return crowd, err

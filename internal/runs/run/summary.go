@@ -11,6 +11,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/runs/stored"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -90,6 +91,17 @@ type Summary struct {
 	Warnings       []string      `json:"warnings"`
 	Run            Text          `json:"run"`
 	Version        string        `json:"version"`
+	// Populations is left out if the game names none.
+	Populations []Population `json:"populations,omitempty"`
+}
+
+// Population holds the figures of one population's average agent.
+type Population struct {
+	Name           string `json:"name"`
+	Mass           Number `json:"mass"`
+	MeanCost       Number `json:"mean_cost"`
+	Exploitability Number `json:"exploitability"`
+	Exited         Number `json:"exited"`
 }
 
 // NewSummary describes the result of a solve that is recorded in dir, or in
@@ -120,6 +132,9 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		Warnings:       append([]string{}, s.Warnings...),
 		Run:            Text(dir),
 		Version:        Version(),
+		Populations: stored.Convert(s.Populations, func(p solver.Population) Population {
+			return Population{p.Name, Number(p.Mass), Number(p.MeanCost), Number(p.Exploitability), Number(p.Exited)}
+		}),
 	}
 }
 
@@ -129,18 +144,27 @@ func (s Summary) Final() bool {
 	return slices.Contains([]solver.Status{solver.Converged, solver.Stationary, solver.Stalled, solver.Diverged}, s.Status)
 }
 
-// SummaryColumns names the summary's fields, in the order of Row. New ones go
-// last, so that no column moves.
-var SummaryColumns = []string{
-	"status", "method", "iterations", "seconds", "objective", "lower_bound",
-	"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
-	"agents", "paths", "warnings", "message", "run", "version", "mean_cost", "cells", "exited",
+// SummaryColumns names the summary's fields for a game with these populations, in
+// the order of Row. New ones go last, so that no column moves.
+func SummaryColumns(populations []string) []string {
+	columns := []string{
+		"status", "method", "iterations", "seconds", "objective", "lower_bound",
+		"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
+		"agents", "paths", "warnings", "message", "run", "version", "mean_cost", "cells", "exited",
+	}
+	for _, name := range populations {
+		// The name comes last, so that no column is a formula, or a varied key.
+		for _, figure := range []string{"mass.", "mean_cost.", "exploitability.", "exited."} {
+			columns = append(columns, text.Cell(figure+name))
+		}
+	}
+	return columns
 }
 
 // Row is the summary for a spreadsheet: numbers at full precision,
 // text that stays text, and nothing for what is not known. A summary without
 // a version is of a run that has not ended, whose zero counts are unknown.
-func (s Summary) Row() []string {
+func (s Summary) Row(populations []string) []string {
 	number := func(x Number) string {
 		if !x.Known() {
 			return ""
@@ -162,6 +186,13 @@ func (s Summary) Row() []string {
 		number(s.PrimalResidual), number(s.DualResidual), number(s.Exploitability), string(s.Search), number(s.KernelError),
 		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
 		number(s.MeanCost), gridCells, number(s.Exited),
+	}
+	for i := range populations {
+		p := Population{"", unknown, unknown, unknown, unknown}
+		if i < len(s.Populations) {
+			p = s.Populations[i]
+		}
+		cells = append(cells, number(p.Mass), number(p.MeanCost), number(p.Exploitability), number(p.Exited))
 	}
 	for i, cell := range cells {
 		cells[i] = text.Cell(cell)

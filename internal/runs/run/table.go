@@ -1,12 +1,17 @@
 package run
 
 import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
 	"fmt"
 	"io"
 	"iter"
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/stored"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -15,6 +20,8 @@ type Table struct {
 	Columns []string
 	// Indices is how many of the leading columns hold whole numbers.
 	Indices int
+	// Labels, if there are any, are what the last column shows: it holds an index of them.
+	Labels []string
 	// Rows reuses its slice.
 	Rows iter.Seq[[]float64]
 }
@@ -22,7 +29,7 @@ type Table struct {
 // History is the table of history.csv.
 func History(history []solver.Figures) Table {
 	columns := []string{"iteration", "seconds", "objective", "lower_bound", "primal_residual", "dual_residual", "exploitability"}
-	return Table{columns, 1, func(yield func([]float64) bool) {
+	return Table{Columns: columns, Indices: 1, Rows: func(yield func([]float64) bool) {
 		var row []float64
 		for _, f := range history {
 			row = append(row[:0], float64(f.Iteration), f.Seconds, f.Objective, f.LowerBound, f.PrimalResidual, f.DualResidual, f.Exploitability)
@@ -34,9 +41,11 @@ func History(history []solver.Figures) Table {
 }
 
 // appendCell appends a row's number in the shortest form that reads back to
-// the same bits, or unknown if it is not finite.
-func (t Table) appendCell(line []byte, column int, x float64, unknown string) []byte {
+// the same bits, or unknown if it is not finite, or the label that it stands for.
+func (t Table) appendCell(line []byte, column int, x float64, unknown string, labels [][]byte) []byte {
 	switch {
+	case labels != nil && column == len(t.Columns)-1:
+		return append(line, labels[int(x)]...)
 	case column < t.Indices:
 		return strconv.AppendInt(line, int64(x), 10)
 	case !Number(x).Known():
@@ -51,10 +60,15 @@ func (t Table) WriteCSV(w io.Writer) error {
 		return err
 	}
 	var line []byte
+	labels := stored.Convert(t.Labels, func(label string) []byte {
+		var cell bytes.Buffer
+		csv.NewWriter(&cell).WriteAll([][]string{{text.Cell(label)}}) // a buffer takes everything
+		return bytes.TrimSuffix(cell.Bytes(), []byte("\n"))
+	})
 	for row := range t.Rows {
 		line = line[:0]
 		for column, x := range row {
-			line = append(t.appendCell(line, column, x, ""), ',')
+			line = append(t.appendCell(line, column, x, "", labels), ',')
 		}
 		line[len(line)-1] = '\n'
 		if _, err := w.Write(line); err != nil {
@@ -70,12 +84,16 @@ func (t Table) WriteJSON(w io.Writer) error {
 		return err
 	}
 	var line []byte
+	labels := stored.Convert(t.Labels, func(label string) []byte {
+		quoted, _ := json.Marshal(label) // every string can be
+		return quoted
+	})
 	opening := "\n    {"
 	for row := range t.Rows {
 		line = append(line[:0], opening...)
 		for column, x := range row {
 			line = append(append(append(line, '"'), t.Columns[column]...), `":`...)
-			line = append(t.appendCell(line, column, x, "null"), ',')
+			line = append(t.appendCell(line, column, x, "null", labels), ',')
 		}
 		line[len(line)-1] = '}'
 		if _, err := w.Write(line); err != nil {

@@ -65,10 +65,20 @@ type Snapshot struct {
 	Value                           *ValueFunction
 	History                         []Figures
 
-	// Format 2 added these. Without Cells, the mean cost follows from the rest.
+	// Format 2 added these. In format 1 the mean cost follows from the rest.
 	Cells            int
 	MeanCost, Exited float64
 	Density          *GridFunction
+	Populations      []Population
+}
+
+// Population is solver.Population.
+type Population struct {
+	Name                                   string
+	Mass, MeanCost, Exploitability, Exited float64
+	Density                                *GridFunction
+	Value                                  *ValueFunction
+	Field                                  []float64
 }
 
 // GridFunction is solver.GridFunction.

@@ -5,19 +5,27 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// moments measures a crowd in the basis and at the nodes of the coarsest game,
-// so that those of all levels can be compared. The crowd's number of steps is
-// a multiple of that game's.
-func moments(coarsest *discrete.Game, solution Solution) []float64 {
+// moments measures each population, as a crowd of mass 1, in the basis and at the
+// nodes of the coarsest game, so that those of all levels can be compared.
+func moments(coarsest *discrete.Game, solution Solution) (p []float64) {
+	for _, part := range run.Parts(coarsest, &solver.Snapshot{}, solution.Crowd, solution.Grid) {
+		if part.Grid != nil {
+			p = append(p, momentsOf(coarsest, len(part.Grid.Times)-1, cellMasses(part.Grid))...)
+		} else {
+			p = append(p, momentsOf(coarsest, solution.Crowd.Steps, crowdMasses(solution.Crowd, part))...)
+		}
+	}
+	return p
+}
+
+// momentsOf measures a crowd whose number of steps is a multiple of the coarsest game's.
+func momentsOf(coarsest *discrete.Game, steps int, at pointMasses) []float64 {
 	const block = 256 // points at a time, which bounds the memory
 	size, measure := testFunctions(coarsest)
-	steps, at := solution.Crowd.Steps, crowdMasses(solution.Crowd)
-	if grid := solution.Grid; grid != nil {
-		steps, at = len(grid.Times)-1, cellMasses(grid)
-	}
 	p := make([]float64, (coarsest.Steps+1)*size)
 	var points []float64
 	for node := range coarsest.Steps + 1 {
@@ -40,16 +48,17 @@ func moments(coarsest *discrete.Game, solution Solution) []float64 {
 // pointMasses gives a crowd at a node as masses, and the place of each.
 type pointMasses func(node int) (masses []float64, place func(int) []float64)
 
-func crowdMasses(crowd solver.Crowd) pointMasses {
+func crowdMasses(crowd solver.Crowd, part run.Part) pointMasses {
+	masses := floats.ScaleTo(make([]float64, crowd.Len()), 1/part.Mass, part.PathMass)
 	return func(node int) ([]float64, func(int) []float64) {
-		return crowd.Mass, func(path int) []float64 { return crowd.At(path, node) }
+		return masses, func(path int) []float64 { return crowd.At(path, node) }
 	}
 }
 
 func cellMasses(grid *solver.GridSolution) pointMasses {
 	dim, centres := len(grid.Axes), discrete.Lattice(grid.Axes...)
 	masses := make([]float64, len(centres)/dim)
-	volume := 1 / floats.Sum(grid.Density[:len(masses)]) // the first density integrates to 1
+	volume := 1 / floats.Sum(grid.Density[:len(masses)]) // scales the first density to a mass of 1
 	return func(node int) ([]float64, func(int) []float64) {
 		floats.ScaleTo(masses, volume, grid.Density[node*len(masses):][:len(masses)])
 		return masses, func(cell int) []float64 { return centres[cell*dim:][:dim] }

@@ -3,6 +3,7 @@ package refine
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
@@ -22,6 +23,14 @@ func (l sequence) at(level int) int { return (l.first+l.offset)<<level - l.offse
 
 func reads(problem model.Problem, size string) bool {
 	return slices.ContainsFunc(problem.Settings(), func(s model.Setting) bool { return s.Key == "grid."+size })
+}
+
+// sampled reports whether any of a problem's starts are drawn at random.
+func sampled(problem model.Problem) bool {
+	return slices.ContainsFunc(problem.Settings(), func(s model.Setting) bool {
+		inUse := len(problem.Populations) == 0 || strings.HasPrefix(s.Key, "populations.")
+		return inUse && strings.HasSuffix(s.Key, "initial.sample")
+	})
 }
 
 // belongs reports whether a study of this kind of game lists a size unasked.
@@ -73,7 +82,7 @@ func sequenceOf(game *model.Game, name string) (l sequence, why string) {
 	l.first, _ = strconv.Atoi(value)
 	switch name {
 	case "agents":
-		l.random = discrete.Of(game).Density == nil
+		l.random = sampled(problem)
 		if !l.random && reads(problem, "placement") && problem.Grid.Placement == "paper" {
 			l.offset = 1
 		}

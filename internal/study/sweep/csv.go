@@ -19,9 +19,9 @@ func (t Table) writeCSV(w io.Writer) error {
 		}
 		out.Write(cells) // out.Error reports a failure
 	}
-	write(t.Keys, run.SummaryColumns)
+	write(t.Keys, run.SummaryColumns(t.Populations))
 	for i := range t.Rows {
-		write(t.Rows[i].Values, t.Rows[i].Summary.Row())
+		write(t.Rows[i].Values, t.Rows[i].Summary.Row(t.Populations))
 	}
 	out.Flush()
 	return out.Error()

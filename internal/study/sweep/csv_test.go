@@ -19,17 +19,18 @@ func TestEverySummaryFieldIsAColumn(t *testing.T) {
 		PrimalResidual: 5, DualResidual: 6, Exploitability: 7, Search: "local", KernelError: 8,
 		Agents: 9, Paths: 10, MeanCost: 11, Cells: 12, Exited: 0.25, Warnings: []string{"w"}, Run: "/r", Version: "v",
 	}
+	columns := run.SummaryColumns(nil)
 	data, _ := json.Marshal(summary)
 	var fields map[string]json.RawMessage
 	if err := json.Unmarshal(data, &fields); err != nil {
 		t.Fatal(err)
 	}
-	if names := slices.Sorted(maps.Keys(fields)); !slices.Equal(names, slices.Sorted(slices.Values(run.SummaryColumns))) {
-		t.Fatalf("the summary has %v, the table %v", names, run.SummaryColumns)
+	if names := slices.Sorted(maps.Keys(fields)); !slices.Equal(names, slices.Sorted(slices.Values(columns))) {
+		t.Fatalf("the summary has %v, the table %v", names, columns)
 	}
-	for i, cell := range summary.Row() {
-		if want := strings.Trim(string(fields[run.SummaryColumns[i]]), `["]`); cell != want {
-			t.Errorf("%s: got %s, want %s", run.SummaryColumns[i], cell, want)
+	for i, cell := range summary.Row(nil) {
+		if want := strings.Trim(string(fields[columns[i]]), `["]`); cell != want {
+			t.Errorf("%s: got %s, want %s", columns[i], cell, want)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -28,6 +29,9 @@ type Plan struct {
 // of the first invalid one.
 func NewPlan(ctx context.Context, base model.Problem, varied []Axis, machine Machine) (*Plan, error) {
 	p := &Plan{base: base, manifest: manifest{Format: format, Problem: base.Name, Axes: varied}}
+	for _, population := range base.Populations {
+		p.Populations = append(p.Populations, population.Name)
+	}
 	if err := p.checkAxes(); err != nil {
 		return nil, err
 	}
@@ -69,7 +73,10 @@ func (p *Plan) checkAxes() error {
 	keys := p.Axes.keys()
 	for i, axis := range p.Axes {
 		key := text.Clip(axis.Key, 60)
-		if slices.Contains(keys[:i], axis.Key) {
+		// A population's name may be written with quotes or without.
+		if slices.ContainsFunc(keys[:i], func(earlier string) bool {
+			return slices.Equal(tomlfile.SplitKey(earlier), tomlfile.SplitKey(axis.Key))
+		}) {
 			return run.Refuse("--vary %s is given twice; list all its values at once", key)
 		}
 		seen := map[string]bool{}
@@ -80,7 +87,7 @@ func (p *Plan) checkAxes() error {
 			}
 			// 0.2 and 0.20 are the same, but two points files may share a name.
 			meant, ok := problem.Get(axis.Key)
-			if !ok || axis.Key == "initial.points" {
+			if !ok || strings.HasSuffix(axis.Key, "initial.points") {
 				meant = value
 			}
 			if seen[meant] {

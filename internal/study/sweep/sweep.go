@@ -80,6 +80,8 @@ type manifest struct {
 	Format  int    `json:"format"`
 	Problem string `json:"problem"`
 	Axes    axes   `json:"axes"`
+	// Populations names those of the problem, which no key can change.
+	Populations []string `json:"populations,omitempty"`
 	// Digest identifies the problems of all the combinations.
 	Digest string `json:"digest"`
 }

@@ -29,6 +29,8 @@ type Table struct {
 	Name string
 	// Keys are the varied keys.
 	Keys []string
+	// Populations names those of every row.
+	Populations []string
 	// Rows has one row for each combination, the last key changing fastest.
 	Rows []Row
 }
@@ -71,7 +73,7 @@ func (s *store) read() (Table, error) {
 			present[strings.TrimSuffix(entry.Name(), ".txt")] = true
 		}
 	}
-	table := Table{Name: filepath.Base(s.dir), Keys: s.Axes.keys(), Rows: make([]Row, s.Axes.size())}
+	table := Table{Name: filepath.Base(s.dir), Keys: s.Axes.keys(), Populations: s.Populations, Rows: make([]Row, s.Axes.size())}
 	for i := range table.Rows {
 		if present[s.runName(i)] {
 			table.Rows[i] = s.readRow(i)
