@@ -198,8 +198,8 @@ func expectWithin(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
-// resultOf solves a problem after settings of the form key=value.
-func resultOf(t *testing.T, problem model.Problem, options solver.Options, settings ...string) *solver.Result {
+// gameWith builds a problem's game after settings of the form key=value.
+func gameWith(t *testing.T, problem model.Problem, settings ...string) *model.Game {
 	t.Helper()
 	for _, setting := range settings {
 		key, value, _ := strings.Cut(setting, "=")
@@ -212,11 +212,12 @@ func resultOf(t *testing.T, problem model.Problem, options solver.Options, setti
 	if err != nil {
 		t.Fatal(err)
 	}
-	result, err := solver.Solve(t.Context(), game, options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
+	return game
+}
+
+func resultOf(t *testing.T, problem model.Problem, options solver.Options, settings ...string) *solver.Result {
+	t.Helper()
+	return run(t, gameWith(t, problem, settings...), options)
 }
 
 // equilibriumOf expects the solve to converge, by its own figures.

@@ -16,21 +16,20 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-func (g noisyTrial) game(t *testing.T) *model.Game {
-	t.Helper()
-	game, err := model.NewGame(g.problem(t))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return game
+func (g noisyTrial) game(t *testing.T) *model.Game { return gameWith(t, g.problem(t)) }
+
+func sameGrid(a, b *solver.GridSolution) bool {
+	return slices.Equal(a.Density, b.Density) && floats.Same(a.Value, b.Value) && slices.Equal(a.Field, b.Field)
 }
 
 func requireSameGrid(t *testing.T, got, want *solver.Result) {
 	t.Helper()
 	requireSameBits(t, got, want)
-	if a, b := got.Grid, want.Grid; got.MeanCost != want.MeanCost ||
-		!slices.Equal(a.Density, b.Density) || !floats.Same(a.Value, b.Value) || !slices.Equal(a.Field, b.Field) {
+	if got.MeanCost != want.MeanCost || !sameGrid(got.Grid, want.Grid) {
 		t.Fatal("the solutions differ")
+	}
+	if !slices.EqualFunc(got.Grid.Populations, want.Grid.Populations, sameGrid) {
+		t.Fatal("the populations' solutions differ")
 	}
 }
 
@@ -64,20 +63,34 @@ func TestOnAGridThreadsAndResumingNeverChangeABit(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			game, limit := g.game(t), 6
-			if g.dim == 1 || longForm {
-				limit = 100
-			}
-			want := run(t, game, solver.Options{Threads: 1, MaxIterations: limit})
-			requireSameGrid(t, run(t, game, solver.Options{Threads: 3, MaxIterations: limit, Monitor: new(solver.Monitor)}), want)
-			got := run(t, game, solver.Options{Threads: 2, MaxIterations: 1})
-			for got.Status == solver.IterationLimit && got.Iteration < limit {
-				got = run(t, game, solver.Options{Threads: 2, MaxIterations: got.Iteration + 1, Resume: throughBytes(t, got.Checkpoint)})
-			}
-			requireSameGrid(t, got, want)
-			requireSameGrid(t, run(t, game, solver.Options{MaxIterations: limit, Resume: got.Checkpoint}), want)
+			requireGridIgnoresThreadsAndResuming(t, g.game(t))
 		})
 	}
+	populations := noisyPopulations()
+	populations["large"] = noisyPair(large.withKernel(trial.withGaussian, 0.2, 1)).crowded()
+	for _, name := range []string{"look-ahead", "room", "large"} {
+		for _, goal := range goals {
+			t.Run("populations/"+name+"/"+goal, func(t *testing.T) {
+				t.Parallel()
+				requireGridIgnoresThreadsAndResuming(t, gameWith(t, populations[name].problem(t), goal))
+			})
+		}
+	}
+}
+
+func requireGridIgnoresThreadsAndResuming(t *testing.T, game *model.Game) {
+	limit := 6
+	if game.Problem().Dimension == 1 || longForm {
+		limit = 100
+	}
+	want := run(t, game, solver.Options{Threads: 1, MaxIterations: limit})
+	requireSameGrid(t, run(t, game, solver.Options{Threads: 3, MaxIterations: limit, Monitor: new(solver.Monitor)}), want)
+	got := run(t, game, solver.Options{Threads: 2, MaxIterations: 1})
+	for got.Status == solver.IterationLimit && got.Iteration < limit {
+		got = run(t, game, solver.Options{Threads: 2, MaxIterations: got.Iteration + 1, Resume: throughBytes(t, got.Checkpoint)})
+	}
+	requireSameGrid(t, got, want)
+	requireSameGrid(t, run(t, game, solver.Options{MaxIterations: limit, Resume: got.Checkpoint}), want)
 }
 
 // A cost written in Go cancels the solve in the midst of whatever calls it.

@@ -63,6 +63,8 @@ var everyMechanism = []struct {
 	{"splitting", "paper-2d-a", 0, []string{"grid.agents=12", "grid.steps=6"}},
 	{"lagging", "look-ahead", 0, []string{"grid.agents=70", "grid.steps=8"}},
 	{"kinks", "bottleneck", 22, []string{"dimension=4", "grid.agents=12", "grid.modes=16", "grid.steps=4"}},
+	{"planner", "look-ahead", 0, []string{planner, "grid.agents=70", "grid.steps=8"}},
+	{"populations", "chase", 40, []string{"diffusion=0", "cost.running=0", "populations.scissors.cost.running=0", "populations.rock.mass=0.5", "grid.agents=70", "grid.steps=5"}},
 	{"subsample start", "paper-1d-b", 0, []string{"grid.agents=8100", "grid.steps=2"}},
 }
 

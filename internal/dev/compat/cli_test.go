@@ -91,6 +91,8 @@ func outputs(t *testing.T) []string {
 		"export DIR/noisy --format csv --out DIR/noisy-tables",
 		"solve evacuation --set grid.steps=2 --set grid.cells=20 --out DIR/room",
 		"export DIR/room --format csv --out DIR/room-tables",
+		"solve chase --json --set grid.steps=2 --out DIR/chase",
+		"export DIR/chase --format csv --out DIR/chase-tables",
 	} {
 		args := strings.Fields(script)
 		for i := range args {
@@ -115,7 +117,7 @@ func outputs(t *testing.T) []string {
 		"mfgtop/runs/a/history.csv", "study/sweep.csv",
 		"tables/paths.csv", "tables/density.csv", "tables/value.csv", "tables/history.csv", "tables/summary.csv",
 		"noisy-tables/density.csv", "noisy-tables/value.csv", "noisy-tables/velocity.csv", "noisy-tables/sample_paths.csv",
-		"room-tables/room.csv", "room-tables/bounds.csv",
+		"room-tables/room.csv", "room-tables/bounds.csv", "chase-tables/density.csv", "chase-tables/summary.csv",
 	} {
 		header, _, _ := strings.Cut(read(name), "\n")
 		for column := range strings.SplitSeq(header, ",") {

@@ -70,6 +70,11 @@ type (
 			}
 		}
 	}
+	value1 struct {
+		Iteration     int
+		Times, Values []float64
+		Axes          [][]float64
+	}
 	snapshot1 struct {
 		Figures                         figures1
 		Status, Message, Method, Search string
@@ -83,12 +88,8 @@ type (
 		}
 		Field     []float64
 		LastCheck *figures1
-		Value     *struct {
-			Iteration     int
-			Times, Values []float64
-			Axes          [][]float64
-		}
-		History []figures1
+		Value     *value1
+		History   []figures1
 	}
 )
 
@@ -114,8 +115,14 @@ func flatten(v reflect.Value, path string, printed map[string]string, set map[st
 	if v = reflect.Indirect(v); !v.IsValid() {
 		return
 	}
+	if v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Struct {
+		for _, element := range v.Seq2() {
+			flatten(element, path, printed, set)
+		}
+		return
+	}
 	if v.Kind() != reflect.Struct {
-		printed[path], set[path] = fmt.Sprint(v), set[path] || !v.IsZero()
+		printed[path], set[path] = printed[path]+fmt.Sprintln(v), set[path] || !v.IsZero()
 		return
 	}
 	for field, value := range v.Fields() {

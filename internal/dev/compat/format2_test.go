@@ -3,6 +3,7 @@ package compat
 import (
 	"math"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,9 +12,11 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// This run was stopped midway. Only the host and the directory in its JSON files
-// were changed.
-var format2Dir = filepath.Join("..", "e2e", "testdata", "format2", "congestion")
+// These runs were stopped midway. Only the host and the directory in their JSON
+// files were changed.
+var format2Runs = []string{"congestion", "populations-grid", "populations-paths"}
+
+func format2Dir(name string) string { return filepath.Join("..", "e2e", "testdata", "format2", name) }
 
 // What format 2 added to the gobs, written out apart from the code that reads them.
 type (
@@ -24,44 +27,62 @@ type (
 			Progress          watch1
 		}
 	}
+	function2 struct {
+		Times, Values []float64
+		Axes          [][]float64
+	}
 	snapshot2 struct {
-		Cells    int
-		MeanCost float64
-		Density  *struct {
-			Times, Values []float64
-			Axes          [][]float64
+		Cells            int
+		MeanCost, Exited float64
+		Density          *function2
+		Sample           struct{ Population []int }
+		Populations      []struct {
+			Name                                   string
+			Mass, MeanCost, Exploitability, Exited float64
+			Density                                *function2
+			Value                                  *value1
+			Field                                  []float64
 		}
 	}
 )
 
 func TestEveryFieldOfFormat2IsReadAndWritten(t *testing.T) {
 	set := map[string]bool{}
-	expectRewritten[checkpoint2, snapshot2](t, format2Dir, set)
+	for _, name := range format2Runs {
+		expectRewritten[checkpoint2, snapshot2](t, format2Dir(name), set)
+		expectRewritten[checkpoint1, snapshot1](t, format2Dir(name), map[string]bool{})
+	}
 	expectAllSet(t, set)
-	expectRewritten[checkpoint1, snapshot1](t, format2Dir, set)
 }
 
 // The stored results are those that the stored checkpoint still stands for.
 func TestFormat2CheckpointKeepsItsMeaning(t *testing.T) {
-	stored, err := run.Load(format2Dir)
-	must(t, err)
-	if len(stored.Warnings) > 0 {
-		t.Fatalf("the results were not read: %q", stored.Warnings)
-	}
-	saved, err := run.ReadCheckpoint(format2Dir)
-	must(t, err)
-	r, err := run.Unpack(stored.Game, solver.Options{Resume: saved.Checkpoint})
-	must(t, err)
-	for name, pair := range map[string][2][]float64{
-		"density": {r.Grid.Density, stored.Grid.Density},
-		"value":   {r.Grid.Value, stored.Grid.Value},
-		"field":   {r.Grid.Field, stored.Grid.Field},
-		"times":   {r.Grid.Times, stored.Grid.Times},
-		"axis":    {r.Grid.Axes[1], stored.Grid.Axes[1]},
-		"figures": {{r.Objective, r.MeanCost}, {float64(stored.Summary.Objective), float64(stored.Summary.MeanCost)}},
-	} {
-		if distance := floats.Distance(pair[0], pair[1], math.Inf(1)); !(distance < 1e-9) {
-			t.Errorf("the %s moved by %g", name, distance)
+	for _, name := range format2Runs {
+		stored, err := run.Load(format2Dir(name))
+		must(t, err)
+		if len(stored.Warnings) > 0 {
+			t.Fatalf("%s: the results were not read: %q", name, stored.Warnings)
+		}
+		saved, err := run.ReadCheckpoint(format2Dir(name))
+		must(t, err)
+		r, err := run.Unpack(stored.Game, solver.Options{Resume: saved.Checkpoint})
+		must(t, err)
+		got := append(numbers(r.Crowd, r.Grid), r.Objective, r.MeanCost)
+		want := append(numbers(stored.Crowd, stored.Grid), float64(stored.Summary.Objective), float64(stored.Summary.MeanCost))
+		if distance := floats.Distance(got, want, math.Inf(1)); !(distance < 1e-9) {
+			t.Errorf("%s: the solution moved by %g", name, distance)
 		}
 	}
+}
+
+// numbers lists all that a solution holds.
+func numbers(crowd solver.Crowd, grid *solver.GridSolution) []float64 {
+	if grid == nil {
+		return slices.Concat(crowd.Positions, crowd.Mass)
+	}
+	all := slices.Concat(grid.Density, grid.Value, grid.Field, grid.Times, slices.Concat(grid.Axes...))
+	for _, own := range grid.Populations {
+		all = append(all, numbers(crowd, own)...)
+	}
+	return all
 }

@@ -69,6 +69,9 @@ func TestRunsHaveTheOldestFormatThatHoldsThem(t *testing.T) {
 		{"parameters.diffusion = 0.1", 1},
 		{"diffusion = 0.1", 2},
 		{"diffusion = \"nu\"\nparameters.nu = 0", 2},
+		{`solver.goal = "equilibrium"`, 1},
+		{`solver.goal = "planner"`, 2},
+		{"[populations.all]", 2},
 		{`domain = "box"`, 2},
 		{`cost.terminal = "x < 2"`, 2},
 	} {
@@ -82,17 +85,23 @@ func TestRunsHaveTheOldestFormatThatHoldsThem(t *testing.T) {
 	}
 }
 
-// The directory in testdata/format2 is never made again.
+// The directories in testdata/format2 are never made again.
 func TestFormat2(t *testing.T) {
-	d := newWorkdir(t)
-	d.check(os.CopyFS(d.path("old"), os.DirFS("testdata/format2/congestion")))
-	d.untouched("old", func() {
-		d.run("attach old", 3, "cells 12")
-		d.run("export old --out tables", 0, "velocity.csv")
-	})
-	resumed, fresh := d.summary("resume old --max-iter 0", 0), d.summary("solve old/problem.toml", 0)
-	if math.Abs(float64(resumed.Objective-fresh.Objective)) > 2e-6 {
-		t.Errorf("resumed to %+v, and afresh %+v", resumed, fresh)
+	for name, c := range map[string]struct{ size, table string }{
+		"congestion": {"cells 12", "velocity.csv"}, "populations-grid": {"cells 12", "velocity.csv"}, "populations-paths": {"agents", "paths.csv"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := newWorkdir(t)
+			d.check(os.CopyFS(d.path("old"), os.DirFS("testdata/format2/"+name)))
+			d.untouched("old", func() {
+				d.run("attach old", 3, c.size)
+				d.run("export old --out tables", 0, c.table)
+			})
+			resumed, fresh := d.summary("resume old --max-iter 0", 0), d.summary("solve old/problem.toml", 0)
+			if math.Abs(float64(resumed.Objective-fresh.Objective)) > 2e-6 {
+				t.Errorf("resumed to %+v, and afresh %+v", resumed, fresh)
+			}
+		})
 	}
 }
 
@@ -124,11 +133,12 @@ func TestGridDetachAttachStopResumeClean(t *testing.T) {
 
 func TestGridHasTheSameBitsOnAnyThreads(t *testing.T) {
 	for name, solve := range map[string]string{
-		"1D":   "beach-bar",
-		"2D":   "noisy-paper-2d",
-		"box":  "target",
-		"room": "evacuation --set grid.cells=40",
-		"3D":   "congestion-2d --set dimension=3 --set grid.cells=20 --set grid.steps=6",
+		"1D":          "beach-bar",
+		"2D":          "noisy-paper-2d",
+		"box":         "target",
+		"room":        "evacuation --set grid.cells=40",
+		"populations": "chase",
+		"3D":          "congestion-2d --set dimension=3 --set grid.cells=20 --set grid.steps=6",
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := newWorkdir(t)
@@ -255,7 +265,7 @@ func TestSweepMixesEngines(t *testing.T) {
 	d.run(mixedSweep+" --out study", 0)
 	d.checkMixedSweep("study")
 	if header := strings.Fields(d.read("study/sweep.csv"))[0]; !strings.Contains(header, ",objective,lower_bound,primal_residual,") ||
-		!strings.HasSuffix(header, ",agents,paths,warnings,message,run,version,mean_cost,cells") {
+		!strings.HasSuffix(header, ",agents,paths,warnings,message,run,version,mean_cost,cells,exited") {
 		t.Errorf("a column has moved: %s", header)
 	}
 }

@@ -68,7 +68,11 @@ type noisy struct {
 // EvaluateDensity scores a density that is the response to a field. Both have
 // the shape (nodes, first axis, …), in row-major order.
 func EvaluateDensity(game NoisyGame, density, field []float64) NoisyScore {
-	g := layOut(game)
+	return layOut(game).evaluate(density, field, nil)
+}
+
+// evaluate adds to the game's costs any charges that are given by node and cell.
+func (g *noisy) evaluate(density, field []float64, charges [][]float64) NoisyScore {
 	m, a := g.byNode(density), g.byNode(field)
 	s := NoisyScore{Exited: 1 - floats.Sum(m[g.Steps])*g.volume}
 
@@ -84,6 +88,10 @@ func EvaluateDensity(game NoisyGame, density, field []float64) NoisyScore {
 		charge, potential := g.local(i, m[i])
 		floats.AddScaled(charge, g.weight(i), interaction)
 		floats.AddScaled(potential, g.weight(i)/2, interaction)
+		if charges != nil {
+			floats.Add(charge, charges[i])
+			floats.Add(potential, charges[i])
+		}
 		s.MeanCost += g.mean(m[i], charge)
 		s.Objective += g.mean(m[i], potential)
 		s.Charge = append(s.Charge, charge)

@@ -67,19 +67,24 @@ type Score struct {
 
 // Evaluate scores a crowd.
 func Evaluate(game Game, crowd []Path) *Score {
+	return evaluate(game, crowd, source{game.Kernel, 1, crowd})
+}
+
+// evaluate scores a crowd in the field that the sources make.
+func evaluate(game Game, crowd []Path, sources ...source) *Score {
 	s := &Score{game: game, crowd: crowd, h: game.Horizon / float64(game.Steps), field: make([][]float64, game.Steps+1)}
 	if game.Kernel != nil {
 		size, _ := game.Kernel.Dims()
 		s.phi = make([]float64, size)
 		for i := range s.field {
-			moments, field := make([]float64, size), mat.NewVecDense(size, nil)
-			for _, path := range crowd {
-				floats.AddScaled(moments, path.Mass, s.basis(path.Nodes[i]))
+			s.field[i] = make([]float64, size)
+			for _, from := range sources {
+				var field mat.VecDense
+				field.MulVec(from.kernel, mat.NewVecDense(size, s.moments(from.crowd, i)))
+				floats.AddScaled(s.field[i], from.factor, field.RawVector().Data)
 			}
-			field.MulVec(game.Kernel, mat.NewVecDense(size, moments))
-			s.field[i] = field.RawVector().Data
 			// The paths' costs below count each meeting twice.
-			s.Objective -= s.weight(i) * floats.Dot(moments, s.field[i]) / 2
+			s.Objective -= s.weight(i) * floats.Dot(s.moments(crowd, i), s.field[i]) / 2
 		}
 	}
 	squares := 0.0
@@ -90,6 +95,14 @@ func Evaluate(game Game, crowd []Path) *Score {
 	s.Objective += s.MeanCost
 	s.PrimalResidual = math.Sqrt(squares / s.h)
 	return s
+}
+
+func (s *Score) moments(crowd []Path, node int) []float64 {
+	moments := make([]float64, len(s.phi))
+	for _, path := range crowd {
+		floats.AddScaled(moments, path.Mass, s.basis(path.Nodes[node]))
+	}
+	return moments
 }
 
 func (s *Score) reduce(x Point) Point {
@@ -163,7 +176,11 @@ func (s *Score) cost(route []Point) float64 {
 	return cost
 }
 
-// squaredGradient uses fourth-order differences.
+// difference is the derivative at 0, to fourth order.
+func difference(step float64, at func(shift float64) float64) float64 {
+	return (8*(at(step)-at(-step)) - (at(2*step) - at(-2*step))) / (12 * step)
+}
+
 func (s *Score) squaredGradient(route []Point) float64 {
 	const step = 0x1p-14
 	sum := 0.0
@@ -178,7 +195,7 @@ func (s *Score) squaredGradient(route []Point) float64 {
 				}
 				return cost
 			}
-			derivative := (8*(at(step)-at(-step)) - (at(2*step) - at(-2*step))) / (12 * step)
+			derivative := difference(step, at)
 			sum += derivative * derivative
 		}
 	}
