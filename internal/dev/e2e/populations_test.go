@@ -157,7 +157,7 @@ func TestPopulationsResumeAnywhereAndStartOtherGames(t *testing.T) {
 
 			// This file has the name of the one that it replaces.
 			d.write("problem-points-1.csv", "0.3\n")
-			for i, change := range []string{"populations.west.mass=0.6", "populations.west.initial.points=problem-points-1.csv", "solver.goal=planner", "grid.steps=4"} {
+			for i, change := range []string{"populations.west.mass=0.6", "populations.west.initial.points=" + d.path("problem-points-1.csv"), "solver.goal=planner", "grid.steps=4"} {
 				d.run("resume moved --set "+change, 2, "changes the game")
 				warm := d.summary(fmt.Sprintf("resume moved --set %s --out warm%d", change, i), 0)
 				cold := d.summary(fmt.Sprintf("solve warm%d/problem.toml", i), 0)
@@ -195,7 +195,7 @@ func TestSweepOfPopulations(t *testing.T) {
 	d := newWorkdir(t)
 	d.writePair()
 	d.run(pairSweep+` --vary populations."west".mass=3`, 2, "twice")
-	d.run(pairSweep+" --vary populations.wets.mass=3", 2, `"west"`)
+	d.run(pairSweep+" --vary populations.wets.mass=3", 2, "did you mean west?")
 	d.run(pairSweep, 0)
 	d.checkPairSweep()
 
