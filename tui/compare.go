@@ -40,8 +40,8 @@ func (s renderer) compareView() string {
 	if s.pins[0].game == nil {
 		return note(s.theme, "Nothing is pinned yet. Press + to pin this solve, then change a setting or pick another problem.", s.width, s.height)
 	}
-	columns := s.columns()
-	columns = columns[max(0, len(columns)-max(s.width/narrowestColumn, 1)):]
+	all := s.columns()
+	columns := all[max(0, len(all)-max(s.width/narrowestColumn, 1)):]
 	shareWindows(columns)
 	width := min(s.width/len(columns), s.width/2)
 	for i := range columns {
@@ -51,7 +51,15 @@ func (s renderer) compareView() string {
 
 	// Each column has its labels, one or two maps, and its figures.
 	exits := slices.ContainsFunc(columns, column.hasExits)
-	height := s.height - len(labels[0]) - lipgloss.Height(columns[0].figures(exits))
+	figures, rows := make([]string, len(columns)), 0
+	for i, c := range columns {
+		figures[i] = stack(append([]string{c.figures(exits)}, c.populations(s.height/5)...)...)
+		if anarchy := c.anarchy(all); anarchy != "" {
+			figures[i] = stack(figures[i], anarchy)
+		}
+		rows = max(rows, lipgloss.Height(figures[i]))
+	}
+	height := s.height - len(labels[0]) - rows
 	both := height >= twoMapsHeight
 	room := chart.MapRoom(width-2, height-2, true)
 	if both {
@@ -71,9 +79,9 @@ func (s renderer) compareView() string {
 			maps = append(maps, s.charts.Map(m, size))
 		}
 		if both || s.comparePaths {
-			maps = append(maps, s.charts.Map(c.pathsMap(c.frame, c.selection(size, c.discrete().Dim == 1), size), size))
+			maps = append(maps, s.charts.Map(c.pathsMap(c.frame, c.selections(size, c.discrete().Dim == 1), size), size))
 		}
-		blocks[i] = c.draw(labels[i], stack(maps...), c.figures(exits), image.Pt(min(share(s.width, len(columns), i), width+1), s.height))
+		blocks[i] = c.draw(labels[i], stack(maps...), fit(s.theme, figures[i], width-2, rows), image.Pt(min(share(s.width, len(columns), i), width+1), s.height))
 	}
 	return beside(blocks...)
 }
@@ -164,6 +172,23 @@ func (c column) figures(exits bool) string {
 		return stack(figures, c.line("exited", "-"))
 	}
 	return figures
+}
+
+// populations has each one's mean cost or, where that takes more than so many
+// lines, their names.
+func (c column) populations(most int) (lines []string) {
+	if !c.whole().Mixed() {
+		return nil
+	}
+	keys := c.populationKeys(c.textWidth / 2)
+	if len(keys) > most {
+		lines = indented(flow(keys, c.textWidth-1))
+		return lines[:min(len(lines), most)]
+	}
+	for i, p := range c.whole().Crowds() {
+		lines = append(lines, c.fact(" "+keys[i], c.theme.Muted.Render("pays ")+c.figure(p.Part.MeanCost, 5), c.textWidth))
+	}
+	return lines
 }
 
 func (c column) draw(labels []string, maps, figures string, size image.Point) string {

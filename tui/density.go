@@ -6,6 +6,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 )
 
 // densityView is the density as large as it goes. Beside it is its profile in
@@ -73,6 +74,7 @@ func (s renderer) densityScale(w raster.Window, size image.Point) chart.Scale {
 func (s renderer) densityMap(w raster.Window, scale chart.Scale, node int, size image.Point) chart.Map {
 	m := s.withTerrain(s.emptyMap(w), w, node, size)
 	m.Heat, m.Scale = s.image(s.densityLayer(w), node, size), scale
+	m.Mix = s.mix(func(c renderer) raster.Image { return c.image(c.densityLayer(w), node, size) })
 	return m
 }
 
@@ -85,15 +87,33 @@ func (s renderer) densityPane(width, height int) string {
 	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(m, size), s.slider(size))
 }
 
-// profilePane plots a one-dimensional density now and at the start.
+// profilePane plots a one-dimensional density now and at the start, or that of each
+// population now.
 func (s renderer) profilePane(width, height int) string {
 	w, n := s.window(), 2*width
 	density := s.densityLayer(w)
+	if s.solution().Mixed() {
+		plot := curves(w, s.populationSeries(func(c picture.Solution) [][]picture.Point {
+			return curve(c.Density(w, s.discrete().Time(s.node()), n, 1))
+		})...)
+		plot.Y = chart.Axis{}
+		for _, c := range s.crowds() {
+			plot.Y.Max = max(plot.Y.Max, c.profileTop(n))
+		}
+		p := s.pane("m(x, t)", s.timeLabel(s.node()))
+		p.caption = "x"
+		return s.drawProfiles(p, plot, nil, width, height)
+	}
 	start := chart.Series{Lines: curve(density.at(0, n, 1)), Style: s.theme.Muted, Marker: '.'}
 	now := chart.Series{Lines: curve(density.at(s.node(), n, 1)), Style: s.theme.Warn, Marker: chart.Lead}
 	plot := curves(w, start, now)
-	plot.Y = chart.Axis{Max: s.densityScale(w, image.Pt(n, s.discrete().Steps+1)).Max}
+	plot.Y = chart.Axis{Max: s.profileTop(n)}
 	p := s.pane("m(x, t)", "")
 	p.caption = "x"
 	return s.drawProfiles(p, plot, []string{s.key(now, s.timeLabel(s.node())), s.key(start, "start")}, width, height)
+}
+
+// profileTop is above a one-dimensional density at all times, on n cells.
+func (s renderer) profileTop(n int) float64 {
+	return s.densityScale(s.window(), image.Pt(n, s.discrete().Steps+1)).Max
 }

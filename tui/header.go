@@ -9,6 +9,7 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/solver"
@@ -68,6 +69,9 @@ func (d *dashboard) header(width int) string {
 		if forecast := solve.forecast(s, d.session.limits); status == string(solver.Solving) && forecast != "" {
 			parts = append(parts, forecast)
 		}
+	}
+	if discrete.Of(solve.game).Planner { // never left out, as it changes what every figure means
+		parts[0] = t.Special.Render("planner") + gap + parts[0]
 	}
 	// The name gives way down to a few letters; then the rate, then the rest.
 	const shortName = 10

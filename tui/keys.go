@@ -121,6 +121,8 @@ func keyTable(d *dashboard) keyMap {
 		bind("c", "cancel the solve", s.cancel, "c").in(inSolve).hinted(2, "cancel").when(running),
 		bind("r", "restart from rest", s.restart, "r").guarded(s.mayChange).in(inSolve).hinted(3, "restart").when(ours),
 		bind("m", "switch method", func() { e.step(e.row("solver.method"), 1) }, "m").guarded(s.mayChange).in(inSolve).hinted(3, "method").when(ours),
+		bind("o", "equilibrium or planner", func() { e.step(e.row(goalKey), 1) }, "o").guarded(s.mayChange).in(inSolve).hinted(5, "goal").
+			when(func() bool { return ours() && v.view == compareView }),
 		bind("d", "detach, leave it running", s.detach, "d").in(inSolve).hinted(2, "detach").when(running),
 		bindPair(upDown, "choose a setting", e.choose, vertical...).in(inSolve).hinted(7, "choose"),
 		bindPair(leftRight, "step it", func(by int) { e.step(e.rows[e.chosen], by) }, horizontal...).
@@ -141,6 +143,8 @@ func keyTable(d *dashboard) keyMap {
 		bindPair("x X", "axis across", func(by int) { v.turnAxis(0, by) }, "X", "x").in(inViews).hinted(4, "axis").
 			when(func() bool { return v.game().Dim > 2 }),
 		bindPair("y Y", "axis up", func(by int) { v.turnAxis(1, by) }, "Y", "y").in(inViews),
+		bind("n", "next population, or all", v.nextPopulation, "n").in(inViews).hinted(7, "population").
+			when(func() bool { return len(v.game().Populations) > 1 }),
 		bind("+", "pin to Compare", v.pinSolve, "+", "=").in(inSolve).hinted(2, "pin"),
 		bind("-", "unpin the last", v.unpin, "-").in(inViews|inSweep).hinted(5, "unpin").when(viewing(compareView)),
 		bind("v", "compare density or paths", func() { v.comparePaths = !v.comparePaths }, "v").in(inViews).hinted(5, "paths").when(viewing(compareView)),

@@ -36,10 +36,10 @@ type windowKey struct {
 	axes     [2]int
 }
 
-// window is the part of space that the subject's crowd takes up.
+// window is the part of space that the subject's whole crowd takes up.
 func (s renderer) window() raster.Window {
 	return s.windows.get(windowKey{s.snapshot, s.plane()}, func() raster.Window {
-		w := s.solution().Frame(s.plane())
+		w := s.whole().Frame(s.plane())
 		// The starts alone show little of the costs. Most games play about the origin.
 		const nearby = 10
 		far := max(-w.Min[0], w.Max[0], -w.Min[1], w.Max[1])
@@ -84,16 +84,16 @@ func (s renderer) image(l layer, node int, size image.Point) raster.Image {
 
 // A scaleKey is what a layer's colour scale depends on: not on the time shown.
 type scaleKey struct {
-	layer    string
-	snapshot *solver.Snapshot
-	window   raster.Window
-	size     image.Point
+	layer, population string
+	snapshot          *solver.Snapshot
+	window            raster.Window
+	size              image.Point
 }
 
 // scale spans a layer over the whole horizon, so that it holds still while time
 // is played. While the solve moves, a few nodes stand for all.
 func (s renderer) scale(l layer, w raster.Window, size image.Point) chart.Scale {
-	return s.scales.get(scaleKey{l.name, s.snapshot, w, size}, func() chart.Scale {
+	return s.scales.get(scaleKey{l.name, s.population, s.snapshot, w, size}, func() chart.Scale {
 		g, intervals := s.discrete(), 20
 		if s.snapshot.Status == solver.Solving || g.Dim > 3 {
 			intervals = 2
@@ -110,15 +110,13 @@ func (s renderer) scale(l layer, w raster.Window, size image.Point) chart.Scale 
 	})
 }
 
-// withTerrain puts the running cost, if there is one, under a map.
+// withTerrain puts the running cost, if there is one that all pay, under a map.
 func (s renderer) withTerrain(m chart.Map, w raster.Window, node int, size image.Point) chart.Map {
 	g := s.discrete()
 	if g.Running == nil {
 		return m
 	}
-	m.Terrain = s.image(layer{at: func(node, nx, ny int) raster.Image {
-		return picture.Function(g, g.Running, w, g.Time(node), nx, ny)
-	}}, node, size)
+	m.Terrain = s.image(s.layerOf("running", w, s.solution().Running), node, size)
 	m.TerrainScale.Min, m.TerrainScale.Max = chart.Range(m.Terrain.Values)
 	// In open space a cost grows without bound, and its foot is what matters.
 	m.TerrainScale.Root = !g.Domain.Bounded()

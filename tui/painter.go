@@ -9,6 +9,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -25,11 +26,12 @@ type painter struct {
 
 // A drawCache holds what is worth keeping from one painting to the next.
 type drawCache struct {
-	drawers  memo[*theme.Theme, *chart.Drawer]
-	windows  memo[windowKey, raster.Window]
-	scales   memo[scaleKey, chart.Scale]
-	spectra  memo[*model.Game, []float64]
-	problems memo[problemPane, string]
+	drawers   memo[*theme.Theme, *chart.Drawer]
+	solutions memo[subject, picture.Solution]
+	windows   memo[windowKey, raster.Window]
+	scales    memo[scaleKey, chart.Scale]
+	spectra   memo[*model.Game, []float64]
+	problems  memo[problemPane, string]
 }
 
 // A painting is a scene and its text.
@@ -99,7 +101,7 @@ func (p *painting) draw(cache *drawCache) {
 	}()
 	s, begun := p.scene, time.Now()
 	charts := cache.drawers.get(s.theme, func() *chart.Drawer { return chart.New(s.theme) })
-	p.body = fit(s.theme, renderer{s, cache, charts}.draw(), s.width, s.height)
+	p.body = fit(s.theme, renderer{scene: s, drawCache: cache, charts: charts}.draw(), s.width, s.height)
 	p.took = time.Since(begun)
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
@@ -63,8 +64,9 @@ func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
 	return chosen
 }
 
-// selection is as many paths as a picture of some size keeps apart.
-func (s renderer) selection(size image.Point, overTime bool) selection {
+// selections are as many paths as a picture of some size keeps apart, from each
+// population shown.
+func (s renderer) selections(size image.Point, overTime bool) (chosen []selection) {
 	n := size.X * size.Y / 7
 	if overTime {
 		n = size.X * 2 / 3
@@ -78,16 +80,39 @@ func (s renderer) selection(size image.Point, overTime bool) selection {
 		const fewestWalks, mostWalks, pathsPerWalk = 2, 8, 10
 		n = max(fewestWalks, min(n/pathsPerWalk, mostWalks))
 	}
-	return choosePaths(s.snapshot.Sample, s.problem.Solver.Tol, n)
+	crowds := s.solution().Crowds()
+	for _, c := range crowds {
+		chosen = append(chosen, choosePaths(c.Paths, s.problem.Solver.Tol, (n+len(crowds)-1)/len(crowds)))
+	}
+	return chosen
 }
 
-func (s renderer) pathStyles() []chart.Series {
+// pathStyles are those of the i-th population shown. Among several, a path is
+// told by its population alone.
+func (s renderer) pathStyles(i int) []chart.Series {
+	if s.solution().Mixed() {
+		return append(slices.Repeat([]chart.Series{s.charts.Population(i)}, pathKinds), chart.Series{Style: s.theme.Plain, Marker: 'o'})
+	}
 	return []chart.Series{
 		plainPath:      {Style: s.theme.Accent},
 		improvablePath: {Style: s.theme.Bad, Marker: 'x'},
 		splitPath:      {Style: s.theme.Special, Marker: '+'},
 		pathKinds:      {Style: s.theme.Warn, Marker: 'o'}, // where they are now
 	}
+}
+
+// traces are the chosen paths as series, under a projection.
+func (s renderer) traces(w raster.Window, chosen []selection, project func(picture.Place) picture.Point) (all []chart.Series) {
+	for i, c := range s.solution().Crowds() {
+		series := s.pathStyles(i)[:pathKinds]
+		for kind, paths := range chosen[i] {
+			for _, path := range paths {
+				series[kind].Lines = append(series[kind].Lines, c.Segments(w, path, project)...)
+			}
+		}
+		all = append(all, series...)
+	}
+	return all
 }
 
 // flow is the arrows for a picture of some size.
@@ -98,18 +123,17 @@ func (s renderer) flow(w raster.Window, size image.Point) picture.Flow {
 
 // pathsMap draws the chosen paths in the plane, with the place of each and the
 // flow at the chosen time.
-func (s renderer) pathsMap(w raster.Window, chosen selection, size image.Point) chart.Map {
-	crowd, solution, series := s.snapshot.Sample, s.solution(), s.pathStyles()
+func (s renderer) pathsMap(w raster.Window, chosen []selection, size image.Point) chart.Map {
+	g, now := s.discrete(), s.pathStyles(0)[pathKinds]
 	project := func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.Y} }
-	if horizon := s.discrete().Horizon; crowd.Dimension == 1 {
-		project = func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.T * horizon} }
+	if g.Dim == 1 {
+		project = func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.T * g.Horizon} }
 	}
-	places := solution.Places(w, s.discrete().Time(s.node()))
-	for kind, paths := range chosen {
-		for _, path := range paths {
-			series[kind].Lines = append(series[kind].Lines, solution.Segments(w, path, project)...)
-			if crowd.Dimension > 1 {
-				series[pathKinds].Lines = append(series[pathKinds].Lines, places[path:path+1])
+	for i, c := range s.solution().Crowds() {
+		places := c.Places(w, g.Time(s.node()))
+		for _, path := range slices.Concat(chosen[i][:]...) {
+			if g.Dim > 1 {
+				now.Lines = append(now.Lines, places[path:path+1])
 			}
 		}
 	}
@@ -117,7 +141,7 @@ func (s renderer) pathsMap(w raster.Window, chosen selection, size image.Point) 
 	if s.shadesPaths() {
 		m = s.withTerrain(m, w, s.node(), size)
 	}
-	m.Series, m.Flow = series, s.flow(w, size)
+	m.Series, m.Flow, m.Mixed = append(s.traces(w, chosen, project), now), s.flow(w, size), s.solution().Mixed()
 	return m
 }
 
@@ -138,8 +162,10 @@ func (s renderer) pathsView() string {
 	if !flat {
 		size = chart.Fit(size, w.Aspect())
 	}
-	chosen := s.selection(size, flat)
-	shown := len(chosen[plainPath]) + len(chosen[improvablePath]) + len(chosen[splitPath])
+	chosen, shown := s.selections(size, flat), 0
+	for _, own := range chosen {
+		shown += len(slices.Concat(own[:]...))
+	}
 	p := s.pane("paths", s.timeLabel(s.node()))
 	m := s.pathsMap(w, chosen, size)
 	p.caption = fmt.Sprintf("%s of %s, %s", count(shown), count(s.snapshot.Paths), s.mapCaption(m))
@@ -159,14 +185,21 @@ func (s renderer) pathsView() string {
 }
 
 func (s renderer) pathsLegend() []string {
-	styles, snapshot := s.pathStyles(), s.snapshot
+	styles, snapshot := s.pathStyles(0), s.snapshot
+	// The counts are of the whole crowd.
+	key, ofAll := s.key, ""
+	if s.solution().Mixed() {
+		key = func(_ chart.Series, name string) string { return s.theme.Muted.Render(name) }
+	} else if s.whole().Mixed() {
+		ofAll = " in all"
+	}
 	better := "not checked"
 	if snapshot.Search != "" {
-		better = s.figure(float64(snapshot.Improvable), 9) + " improvable"
+		better = s.figure(float64(snapshot.Improvable), 9) + " improvable" + ofAll
 	}
 	legend := []string{
-		s.key(styles[splitPath], s.figure(float64(snapshot.Paths-snapshot.Agents), 9)+" split"),
-		s.key(styles[improvablePath], better),
+		key(styles[splitPath], s.figure(float64(snapshot.Paths-snapshot.Agents), 9)+" split"+ofAll),
+		key(styles[improvablePath], better),
 	}
 	if s.solution().Sampled {
 		name := " flow"
@@ -174,6 +207,9 @@ func (s renderer) pathsLegend() []string {
 			name = " last flow"
 		}
 		legend = []string{s.theme.Good.Render(s.theme.Right) + s.theme.Muted.Render(name), s.key(styles[plainPath], "samples")}
+		if s.solution().Mixed() {
+			legend = []string{s.theme.Right + s.theme.Muted.Render(name+" of the densest")}
+		}
 	}
 	if s.discrete().Dim > 1 {
 		legend = append(legend, s.key(styles[pathKinds], "now"))
@@ -183,15 +219,11 @@ func (s renderer) pathsLegend() []string {
 
 // coursePane plots one of the window's axes against time.
 func (s renderer) coursePane(w raster.Window, k, width, height int) string {
-	horizon, solution, series := s.discrete().Horizon, s.solution(), s.pathStyles()
+	horizon := s.discrete().Horizon
 	project := func(p picture.Place) picture.Point {
 		return picture.Point{X: p.T * horizon, Y: [2]float64{p.X, p.Y}[k]}
 	}
-	for kind, paths := range s.selection(image.Pt(height*3/2, height), true) {
-		for _, path := range paths {
-			series[kind].Lines = append(series[kind].Lines, solution.Segments(w, path, project)...)
-		}
-	}
+	series := s.traces(w, s.selections(image.Pt(height*3/2, height), true), project)
 	plot := chart.Plot{X: chart.Axis{Max: horizon}, Y: chart.Axis{Min: w.Min[k], Max: w.Max[k]}, Series: series}
 	return s.drawPlot(s.pane(s.axisName(k)+" against t", ""), plot, nil, width, height)
 }

@@ -3,6 +3,7 @@ package tui
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
@@ -124,13 +125,13 @@ func (s renderer) previewPanes() string {
 		lines = append(lines, "")
 	}
 	lines = append(lines, facts...)
-	for i := range lines {
-		lines[i] = " " + lines[i]
-	}
-	about := pane{title: t.Text(p.entry.name)}.draw(t, stack(lines...), s.width, top)
+	about := pane{title: t.Text(p.entry.name)}.draw(t, stack(indented(lines)...), s.width, top)
 	switch {
 	case s.game == nil:
 		return about
+	case s.solution().Mixed():
+		legend := s.theme.Clip(" "+strings.Join(s.populationKeys(s.width), "  "), s.width)
+		return stack(about, legend, s.startsPane(s.width, s.height-top-1))
 	case s.discrete().Dim == 1:
 		return stack(about, s.dataPane(s.width, s.height-top))
 	case s.discrete().Running != nil && s.width >= widePanesWidth:

@@ -38,6 +38,9 @@ func (s renderer) cached(title string, draw func(p pane, width, height int) stri
 
 // problemView shows the game's data above, and its domain and kernel below.
 func (s renderer) problemView() string {
+	if s.solution().Mixed() {
+		return s.populationsProblem()
+	}
 	g, top := s.discrete(), s.height*11/20
 	kernelMap := s.cached("kernel K", s.kernelMapPane)
 	lower := []func(width, height int) string{s.cached("kernel section", s.sectionPane), s.cached("spectrum", s.spectrumPane)}
@@ -85,21 +88,27 @@ func (s renderer) noKernel(p pane, width, height int) string {
 	return p.draw(s.theme, note(s.theme, remark, width-2, height-2), width, height)
 }
 
-// imagePane draws a function of the plane on a scale of its own, with a room.
-func (s renderer) imagePane(p pane, width, height int, w raster.Window, room picture.Room, at func(nx, ny int) raster.Image) string {
+// imagePane draws a function of the plane on a scale of its own, with a room. If it
+// is a sum over populations, mix gives them.
+func (s renderer) imagePane(p pane, width, height int, w raster.Window, room picture.Room, at func(nx, ny int) raster.Image, mix func(nx, ny int) []raster.Image) string {
 	size := s.mapIn(width, height, true)
 	m := s.emptyMap(w)
 	if s.discrete().Dim == 1 {
 		m.Y, m.Cursor = m.X, nil
 	}
 	m.Heat, m.Bar, m.BarRoom = at(s.charts.Pixels(size)), true, width-2
+	if mix != nil {
+		m.Mix = mix(s.charts.Pixels(size))
+	}
 	m.Room, p.legend = room, s.charts.RoomKeys(room)
 	m.Scale.Min, m.Scale.Max = chart.Range(m.Heat.Values)
 	return s.drawMap(p, width, height, s.charts.Map(m, size))
 }
 
 func (s renderer) startPane(width, height int) string {
-	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.window(), s.room(), s.start)
+	return s.imagePane(pane{title: "start M", caption: s.axisNames()}, width, height, s.window(), s.room(), s.start, func(nx, ny int) []raster.Image {
+		return s.mix(func(c renderer) raster.Image { return c.start(nx, ny) })
+	})
 }
 
 func (s renderer) terminalPane(width, height int) string {
@@ -128,7 +137,7 @@ func (s renderer) costPane(p pane, cost scalar.Function, t float64, width, heigh
 	}
 	return s.imagePane(p, width, height, s.window(), s.room(), func(nx, ny int) raster.Image {
 		return picture.Function(s.discrete(), cost, s.window(), t, nx, ny)
-	})
+	}, nil)
 }
 
 // dataPane overlays M, the costs and, once there is one, the final density of a
@@ -168,7 +177,7 @@ func (s renderer) kernelMapPane(p pane, width, height int) string {
 			return picture.KernelSquare(g, w, max(nx, 2))
 		}
 		return picture.Kernel(g, w, nx, ny)
-	})
+	}, nil)
 }
 
 // kernelWindow has picture.Anchor in its middle.

@@ -19,7 +19,7 @@ func (s renderer) room() picture.Room { return picture.RoomOf(s.discrete(), s.wi
 
 func (s renderer) hasExits() bool { return picture.HasExits(s.discrete()) }
 
-// exited is the share that has left by the horizon.
+// exited is the share of all populations that has left by the horizon.
 func (s renderer) exited() string { return s.figure(s.snapshot.Exited, exitedDigits) }
 
 // withRoomLegend names the walls and exits in a pane's lower edge.
@@ -32,10 +32,14 @@ func (s renderer) withRoomLegend(p pane) pane {
 func (s renderer) insidePane(width, height int) string {
 	g := s.discrete()
 	p := s.pane("share inside", s.theme.Muted.Render("against t"))
-	p.caption = "exited " + s.exited()
+	p.caption = "exited " + s.figure(s.solution().Part.Exited, exitedDigits)
+	series := s.populationSeries(func(c picture.Solution) [][]picture.Point { return [][]picture.Point{c.Inside()} })
+	if len(series) == 1 {
+		series[0].Style, series[0].Marker = s.theme.Warn, chart.Lead
+	}
 	return s.drawPlot(p, chart.Plot{
 		X: chart.Axis{Max: g.Horizon}, Y: chart.Axis{Max: 1}, Marks: []chart.Guide{{At: g.Time(s.node())}},
-		Series: []chart.Series{{Lines: [][]picture.Point{s.solution().Inside()}, Style: s.theme.Warn, Marker: chart.Lead}},
+		Series: series,
 	}, nil, width, height)
 }
 
@@ -54,9 +58,7 @@ func (s renderer) roomSettings() (lines []string) {
 func (s renderer) roomPane(width, height int) string {
 	var lines []string
 	for _, setting := range s.roomSettings() {
-		for _, line := range wrap(s.theme.Plain, setting, width-4) {
-			lines = append(lines, " "+line)
-		}
+		lines = append(lines, indented(wrap(s.theme.Plain, setting, width-4))...)
 	}
 	p := pane{title: "domain", detail: s.problem.Domain}
 	if len(lines) > height-2 {

@@ -61,6 +61,8 @@ type viewOptions struct {
 	zoom int
 	// comparePaths makes a Compare view with room for one row show the paths.
 	comparePaths bool
+	// population is shown alone by the games that have one of this name.
+	population string
 }
 
 // nodeOf is the node nearest to the chosen time, on a grid of some steps.
@@ -95,6 +97,8 @@ type renderer struct {
 	scene
 	*drawCache
 	charts *chart.Drawer
+	// named puts the population's name in the titles of panes.
+	named bool
 }
 
 func (s renderer) draw() string {
@@ -103,13 +107,23 @@ func (s renderer) draw() string {
 		return s.previewPanes()
 	case s.snapshot == nil && s.view != compareView:
 		return note(s.theme, "waiting for the first iteration", s.width, s.height)
+	case s.view == compareView: // whose columns have their own legends
+		return views[s.view].draw(s)
 	}
-	return views[s.view].draw(s)
+	legend := s.populationLegend(s.width, s.height-leastViewHeight)
+	s.height -= len(legend)
+	return stack(append(legend, views[s.view].draw(s))...)
 }
 
-func (s renderer) discrete() *discrete.Game { return discrete.Of(s.game) }
+// whole is the solution of all populations, and solution that of those shown.
+func (s renderer) whole() picture.Solution {
+	return s.solutions.get(s.subject, func() picture.Solution { return picture.Of(discrete.Of(s.game), s.snapshot) })
+}
 
-func (s renderer) solution() picture.Solution { return picture.Of(s.discrete(), s.snapshot) }
+func (s renderer) solution() picture.Solution { return s.whole().Only(s.population) }
+
+// discrete is the game of the populations shown.
+func (s renderer) discrete() *discrete.Game { return s.solution().Game }
 
 func (s renderer) node() int { return s.nodeOf(s.discrete().Steps) }
 
@@ -167,6 +181,9 @@ func (s renderer) figure(v float64, digits int) string {
 func (s renderer) pane(title, detail string) pane {
 	if s.superseded {
 		detail = "(previous)"
+	}
+	if s.named {
+		title = s.theme.Text(s.population) + ": " + title
 	}
 	return pane{title: title, detail: detail}
 }

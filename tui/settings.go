@@ -9,15 +9,17 @@ import (
 )
 
 const (
-	parameterPrefix = "parameters."
-	diffusionKey    = "diffusion"
-	cellsKey        = "grid.cells"
+	parameterPrefix  = "parameters."
+	populationPrefix = "populations."
+	goalKey          = "solver.goal"
+	diffusionKey     = "diffusion"
+	cellsKey         = "grid.cells"
 )
 
 // favourites come first in the panel, after the problem's own parameters.
 var favourites = []string{
 	"kernel.sigma", "kernel.mu", diffusionKey, "grid.steps", "grid.agents", cellsKey, "grid.modes",
-	"solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
+	goalKey, "solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
 }
 
 // settingsOf lists what can be tuned, the most often tuned first.

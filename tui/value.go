@@ -17,8 +17,11 @@ import (
 const costsHeight = 6
 
 // valueView shows what an agent faces: its cost to go, the others' field, and
-// what the crowd's cost is made of.
+// what the crowd's cost is made of. Several populations have a cost to go each.
 func (s renderer) valueView() string {
+	if s.solution().Mixed() {
+		return stack(s.apart(renderer.valuePane, s.width, s.height-costsHeight), s.costsPane(s.width, costsHeight))
+	}
 	panes := []func(width, height int) string{s.valuePane}
 	congested, _ := picture.Congested(s.discrete())
 	if !congested || s.discrete().Basis.Size() > 0 {
@@ -31,7 +34,7 @@ func (s renderer) valueView() string {
 }
 
 func (s renderer) valuePane(width, height int) string {
-	g, u := s.discrete(), s.snapshot.Value
+	g, u := s.discrete(), s.solution().Part.Value
 	p := s.pane("value u", s.timeLabel(s.node()))
 	if u == nil {
 		why := "u comes with the check for better routes, which has not run"
@@ -75,7 +78,7 @@ func (s renderer) fieldPane(width, height int) string {
 		p.caption += ", others " + s.otherAxes()
 	}
 	return s.layerPane(p, width, height, layer{"field", func(node, nx, ny int) raster.Image {
-		return picture.Field(g, s.snapshot.Field, s.window(), node, nx, ny)
+		return picture.Field(g, s.solution().Part.Field, s.window(), node, nx, ny)
 	}})
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,7 +21,7 @@ import (
 )
 
 type plotFlags struct {
-	out                               string
+	out, population                   string
 	formats, figures, titles, against []string
 	axes                              []int
 	time                              float64
@@ -51,6 +52,7 @@ Each figure is written to DIR/NAME.FORMAT, and its path is printed. The format
 gif draws the moving crowd, as DIR/crowd.gif.`,
 		Example: `  mfgtop plot a b c --out figures --format pdf --figure overview
   mfgtop plot a --out figures --format gif
+  mfgtop plot chase --out figures --population rock
   mfgtop plot study --out figures --against kernel.sigma`,
 		Args:              arguments(1, -1, "a RUN"),
 		ValidArgsFunction: completeRuns,
@@ -63,6 +65,7 @@ gif draws the moving crowd, as DIR/crowd.gif.`,
 	flags.StringArrayVar(&f.titles, "title", nil, "a `TITLE` in place of the run's name; once for each run")
 	flags.IntSliceVar(&f.axes, "axes", nil, "project on the two axes `I,J` (default 1,2)")
 	flags.Float64Var(&f.time, "time", 0, "show the density, the value, the flow and the running cost at time `T`")
+	flags.StringVar(&f.population, "population", "", "draw the population of this `NAME` alone, and add it to the files' names")
 	flags.StringSliceVar(&f.against, "against", nil, "draw a sweep against one or two of its `KEYS`")
 	flags.IntVar(&f.dpi, "dpi", 0, fmt.Sprintf("`N` pixels to an inch (default %d, and %d for gif)", stillDPI, filmDPI))
 	cmd.MarkFlagDirname("out")
@@ -80,6 +83,8 @@ func (f *plotFlags) check(cmd *cobra.Command, runs int) error {
 	switch {
 	case f.out == "":
 		return usagef("plot needs --out DIR, the directory for the figures")
+	case f.population == "" && cmd.Flags().Changed("population"):
+		return usagef("--population needs a name; leave it out to draw all populations together")
 	case len(f.formats) == 0:
 		return usagef("--format needs one of png, svg, pdf and gif")
 	case len(f.figures) > 0 && slices.Equal(f.formats, []string{"gif"}):
@@ -123,7 +128,7 @@ func (a *app) plot(cmd *cobra.Command, args []string, f *plotFlags) error {
 		page := sync.OnceValue(fig.Page)
 		for _, format := range plotFormats {
 			if write := pageWriters[format]; write != nil && slices.Contains(f.formats, format) {
-				err := a.writeFigure(ctx, f.out, fig.Name+"."+format, func(w io.Writer) error {
+				err := a.writeFigure(ctx, f.out, f.fileName(fig.Name, format), func(w io.Writer) error {
 					return write(page(), w, cmp.Or(f.dpi, stillDPI))
 				})
 				if err != nil {
@@ -135,9 +140,18 @@ func (a *app) plot(cmd *cobra.Command, args []string, f *plotFlags) error {
 	if !slices.Contains(f.formats, "gif") {
 		return nil
 	}
-	return a.writeFigure(ctx, f.out, "crowd.gif", func(w io.Writer) error {
+	return a.writeFigure(ctx, f.out, f.fileName("crowd", "gif"), func(w io.Writer) error {
 		return sheet.WriteGIF(ctx, w, scene.Film(), cmp.Or(f.dpi, filmDPI))
 	})
+}
+
+// fileName has the population that is drawn alone, escaped as in a URL, so that no
+// name is a path and no two share a file.
+func (f *plotFlags) fileName(figure, format string) string {
+	if f.population != "" {
+		figure += "." + url.QueryEscape(f.population)
+	}
+	return figure + "." + format
 }
 
 func (a *app) writeFigure(ctx context.Context, dir, name string, write func(io.Writer) error) error {
@@ -167,7 +181,7 @@ func (a *app) loadScene(cmd *cobra.Command, args []string, f *plotFlags) (*plots
 		}
 		runs = append(runs, plots.Run{Title: stored.Name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd, Grid: stored.Grid})
 	}
-	view := plots.View{Axes: f.axes}
+	view := plots.View{Axes: f.axes, Population: f.population}
 	if cmd.Flags().Changed("time") {
 		view.Time = &f.time
 	}
@@ -179,8 +193,8 @@ func (f *plotFlags) sweepFigures(cmd *cobra.Command, args []string) ([]plots.Fig
 	switch {
 	case len(args) > 1:
 		return nil, usagef("a sweep is drawn alone; to compare its runs with others, name their directories")
-	case slices.Contains(f.formats, "gif"), f.axes != nil, cmd.Flags().Changed("time"):
-		return nil, usagef("gif, --axes and --time apply to runs; name the directories of the sweep's runs")
+	case slices.Contains(f.formats, "gif"), f.axes != nil, cmd.Flags().Changed("time"), f.population != "":
+		return nil, usagef("gif, --axes, --population and --time apply to runs; name the directories of the sweep's runs")
 	}
 	table, err := sweep.Read(args[0])
 	if err != nil {

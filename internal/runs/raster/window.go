@@ -58,7 +58,7 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 		}
 		return w
 	}
-	if g.Domain.Bounded() && g.Density != nil {
+	if g.Domain.Bounded() && FromFormulas(g) {
 		w.smoothGrid(g, crowd)
 		return w
 	}
@@ -79,6 +79,12 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 		w.square(1 + 2*max(leastPadding, paddingWidths*width/w.size(0)))
 	}
 	return w
+}
+
+// FromFormulas reports whether every population starts from a formula for M, and
+// none from points or a sample.
+func FromFormulas(g *discrete.Game) bool {
+	return !slices.ContainsFunc(g.Crowds(), func(p discrete.Population) bool { return p.Density == nil })
 }
 
 // Cover returns w grown to hold other too. Its smoothing stays that of w.
@@ -131,9 +137,10 @@ func (w *Window) square(scale float64) {
 	}
 }
 
-// smoothGrid sets the smoothing for agents that start on a regular grid.
+// smoothGrid sets the smoothing for agents that start on a regular grid, which is the
+// same for each population.
 func (w *Window) smoothGrid(g *discrete.Game, crowd solver.Crowd) {
-	perAxis := func(n int) float64 { return math.Pow(float64(max(n, 1)), 1/float64(g.Dim)) }
+	perAxis := func(n int) float64 { return math.Pow(max(float64(n)/float64(len(g.Crowds())), 1), 1/float64(g.Dim)) }
 	shown := 0
 	for path := range crowd.Len() {
 		if firstOfAgent(crowd, path) {

@@ -24,8 +24,9 @@ func (d *Drawer) compass() []rune {
 }
 
 // arrows draws a flow on the background that is there. The faster half of the
-// speeds is in colour, and the slower muted.
-func (d *Drawer) arrows(c *canvas.Model, area image.Rectangle, x, y Axis, flow picture.Flow) {
+// speeds is in colour, and the slower muted, unless it is mixed: then each arrow
+// has its population's colour.
+func (d *Drawer) arrows(c *canvas.Model, area image.Rectangle, x, y Axis, flow picture.Flow, mixed bool) {
 	compass := d.compass()
 	for _, a := range flow.Arrows {
 		at := image.Pt(area.Min.X+int(x.share(a.At.X)*float64(area.Dx())), area.Max.Y-1-int(y.share(a.At.Y)*float64(area.Dy())))
@@ -34,7 +35,9 @@ func (d *Drawer) arrows(c *canvas.Model, area image.Rectangle, x, y Axis, flow p
 		}
 		turns := 1 + math.Atan2(a.Velocity.Y, a.Velocity.X)/(2*math.Pi)
 		style := d.theme.Muted
-		if a.Speed() > flow.Fastest/2 {
+		if mixed {
+			style = d.theme.Population(a.Crowd).Style
+		} else if a.Speed() > flow.Fastest/2 {
 			style = d.theme.Good
 		}
 		glyph := compass[int(math.Round(turns*float64(len(compass))))%len(compass)]

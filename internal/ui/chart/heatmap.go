@@ -20,6 +20,11 @@ type Map struct {
 	// Heat is drawn on Scale, unless it is empty.
 	Heat  raster.Image
 	Scale Scale
+	// Mix, if not nil, holds the populations whose sum Heat is, each for a unit of
+	// its mass. They give the heat its colours or letters.
+	Mix []raster.Image
+	// Mixed draws the flow in the populations' colours.
+	Mixed bool
 	// Bar adds a colour bar. Under a narrow picture it may widen the map to BarRoom.
 	Bar     bool
 	BarRoom int
@@ -139,7 +144,7 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 			c.SetCell(area.Min.Add(image.Pt(column, row)), d.mapCell(m, size, column, size.Y-1-row))
 		}
 	}
-	d.arrows(c, area, x, y, m.Flow)
+	d.arrows(c, area, x, y, m.Flow, m.Mixed)
 	for _, s := range m.Series {
 		d.trace(c, area, x, y, s)
 	}
@@ -150,7 +155,7 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 		c.SetStringWithStyle(image.Pt(MapGutter-1, row), d.theme.Pointer, d.theme.Warn)
 	}
 	if m.Bar {
-		d.colorBar(c, height-1, m.Scale)
+		d.colorBar(c, height-1, m.Scale, d.palette(m, 0))
 	}
 	return d.encode(c)
 }
@@ -220,7 +225,7 @@ func (d *Drawer) mapCell(m Map, size image.Point, column, row int) canvas.Cell {
 		return d.halves(d.pixel(m, column, 2*row, size), d.pixel(m, column, 2*row+1, size))
 	}
 	if level := m.Scale.level(sample(m.Heat, column, row, size.X, size.Y), len(ramp)); level > 0 {
-		return d.rampCell(level)
+		return d.palette(m, m.owner(column, row, size.X, size.Y)).cell(level)
 	}
 	switch level := m.terrainLevel(column, row, size.X, size.Y, len(t.Shade)); {
 	case level < 0:
@@ -247,16 +252,17 @@ func (d *Drawer) halves(lower, upper lipgloss.Color) canvas.Cell {
 func (d *Drawer) pixel(m Map, ix, iy int, size image.Point) lipgloss.Color {
 	t := d.theme
 	nx, ny := d.Pixels(size)
-	level := m.Scale.level(sample(m.Heat, ix, iy, nx, ny), len(t.Heat))
+	colors := d.palette(m, m.owner(ix, iy, nx, ny)).colors
+	level := m.Scale.level(sample(m.Heat, ix, iy, nx, ny), len(colors))
 	if level < 0 {
 		return ""
 	}
-	if level <= len(t.Heat)/12 {
+	if level <= len(colors)/12 {
 		if shade := m.terrainLevel(ix, iy, nx, ny, len(t.Terrain)); shade >= 0 {
 			return t.Terrain[shade]
 		}
 	}
-	return t.Heat[level]
+	return colors[level]
 }
 
 // rampCell colours the ramp with the part of the colour map that stands out
@@ -275,7 +281,7 @@ func (d *Drawer) rampCell(level int) canvas.Cell {
 
 // colorBar draws the scale on a row, between its ends' values. The value half
 // way along interrupts it, which shows whether the scale is linear.
-func (d *Drawer) colorBar(c *canvas.Model, row int, s Scale) {
+func (d *Drawer) colorBar(c *canvas.Model, row int, s Scale, p palette) {
 	digits := 2
 	if spread := max(math.Abs(s.Min), math.Abs(s.Max)) / (s.Max - s.Min); spread > 2 && scalar.Finite(spread) {
 		digits = min(3+int(math.Log10(spread)), 6)
@@ -307,9 +313,9 @@ func (d *Drawer) colorBar(c *canvas.Model, row int, s Scale) {
 			at.X += len(middle)
 		}
 		if d.usesRamp() {
-			c.SetCell(at, d.rampCell(dotIndex(float64(i)/float64(cells-1), len(ramp))))
+			c.SetCell(at, p.cell(dotIndex(float64(i)/float64(cells-1), len(ramp))))
 		} else {
-			color := d.theme.Heat[dotIndex(float64(i)/float64(cells-1), len(d.theme.Heat))]
+			color := p.colors[dotIndex(float64(i)/float64(cells-1), len(p.colors))]
 			c.SetRuneWithStyle(at, lowerHalf, d.theme.Plain.Foreground(color))
 		}
 		at.X++

@@ -49,13 +49,17 @@ func shown(crowd solver.Crowd, most int) []member {
 // traced lists the paths that are drawn as lines.
 func (sub subject) traced() []member {
 	if sub.solution.Sampled {
-		return shown(sub.Crowd, maxWalks)
+		return shown(sub.solution.Paths, max(maxWalks/sub.among(), 1))
 	}
-	return shown(sub.Crowd, maxPaths)
+	return shown(sub.solution.Paths, maxPaths/sub.among())
 }
 
 // tracks turns the traced paths into lines.
 func (sub subject) tracks(place func(picture.Place) sheet.Point) []sheet.Line {
+	return sub.overlay(func(c subject) []sheet.Line { return c.ownTracks(place) })
+}
+
+func (sub subject) ownTracks(place func(picture.Place) sheet.Point) []sheet.Line {
 	var lines []sheet.Line
 	for _, m := range sub.traced() {
 		for _, track := range sub.solution.Tracks(sub.window, m.path) {
@@ -129,15 +133,23 @@ func (s *Scene) paths() sheet.Row {
 		p.Lines = slices.Concat(
 			arrows(sub),
 			sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y} }),
-			sub.agents(sub.traced(), 0, sheet.Grey, "start"), sub.agents(sub.traced(), sub.game.Horizon, sheet.Orange, "end"),
 		)
+		start, end := sheet.Grey, sheet.Orange
+		if s.mixed() { // in which orange is a population's
+			start, end = sheet.Silver, arrowColour
+		}
+		for _, c := range sub.crowds() {
+			p.Lines = slices.Concat(p.Lines, c.agents(c.traced(), 0, start, "start"), c.agents(c.traced(), c.game.Horizon, end, "end"))
+		}
 		return p
 	})
 }
 
 func (s *Scene) pathsInTime() sheet.Row {
 	row := s.plane()
-	row.Z, row.Colour = s.timeAxis(), s.timeAxis()
+	if row.Z = s.timeAxis(); !s.mixed() {
+		row.Colour = s.timeAxis()
+	}
 	return s.roomRow(row, func(sub subject) sheet.Panel {
 		return sheet.Panel{Lines: sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.Y, Z: at.T} })}
 	})
@@ -158,11 +170,11 @@ func (s *Scene) densityPlane(t float64) sheet.Row {
 // crowd is everywhere, so that grey would only falsify its colours.
 func (sub subject) showsGround() bool { return !sub.solution.Sampled && sub.hasGround() }
 
-func (sub subject) densityPanel(t float64) (p sheet.Panel) {
+func (sub subject) densityPanel(t float64) sheet.Panel {
+	p := sub.densities(func(c subject) sampler { return c.density }, t)
 	if sub.showsGround() {
-		p = sub.ground(t)
+		p.Under = sub.ground(t).Under
 	}
-	p.Heat = sub.heat(sub.density, t)
 	return p
 }
 
@@ -184,7 +196,8 @@ func (s *Scene) density() sheet.Row {
 	return s.roomRow(row, func(sub subject) sheet.Panel { return sub.densityPanel(timeOf(sub)) })
 }
 
-// profiles overlays M, m(·, T) and U, in the paper's colours.
+// profiles overlays M, m(·, T) and U, in the paper's colours. Of several populations
+// it has M, dashed, and m(·, T).
 func (s *Scene) profiles() sheet.Row {
 	t, timeOf := s.end()
 	label := at("m", t)
@@ -192,7 +205,20 @@ func (s *Scene) profiles() sheet.Row {
 		label = sheet.Math("m(x, T)")
 	}
 	row := sheet.Row{X: s.space(0), Y: sheet.Axis{Label: "density, cost", Zero: true}}
+	if s.all(func(sub subject) bool { return sub.solution.Mixed() }) {
+		row.Y.Label = "density"
+	}
 	return s.roomRow(row, func(sub subject) sheet.Panel {
+		if sub.solution.Mixed() {
+			lines := sub.overlay(func(c subject) []sheet.Line {
+				initial := c.curve(c.initial, 0, sheet.Grey)
+				initial.Dashed, initial.Width = true, curveWidth/2
+				return []sheet.Line{c.curve(c.density, timeOf(c), sheet.Grey), initial}
+			})
+			return sheet.Panel{Lines: append(lines,
+				sheet.Line{Label: label, Colour: sheet.Grey, Width: curveWidth},
+				sheet.Line{Label: sheet.Math("M(x)"), Colour: sheet.Grey, Width: curveWidth / 2, Dashed: true})}
+		}
 		initial := sub.curve(sub.initial, 0, sheet.Blue)
 		final := sub.curve(sub.density, timeOf(sub), sheet.Green)
 		terminal := sub.curve(sub.terminal, 0, sheet.Orange)

@@ -49,7 +49,12 @@ func (s *Scene) arrows(t float64) func(subject) []sheet.Line {
 	nx, ny := lattice(s.window)
 	across, up := (plane.X.Max-plane.X.Min)/float64(nx), (plane.Y.Max-plane.Y.Min)/float64(ny)
 	return func(sub subject) (lines []sheet.Line) {
+		crowds := sub.crowds()
 		for _, a := range sub.flow(t).Arrows {
+			line := sheet.Line{Colour: arrowColour, Width: 0.45}
+			if ink := crowds[a.Crowd].ink; ink != nil {
+				line.Colour = ink.Colour
+			}
 			length := longestArrow * math.Sqrt(a.Speed()/fastest)
 			angle := math.Atan2(a.Velocity.Y/up, a.Velocity.X/across)
 			move := func(from sheet.Point, by, turn float64) sheet.Point {
@@ -62,7 +67,10 @@ func (s *Scene) arrows(t float64) func(subject) []sheet.Line {
 				{move(middle, -0.5, 0), tip},
 				{move(tip, -barbShare, barbAngle), tip, move(tip, -barbShare, -barbAngle)},
 			} {
-				lines = append(lines, sheet.Line{Points: points, Colour: arrowColour, Width: 0.45, Label: label})
+				if line.Points = points; lines == nil { // the legend's entry
+					lines = []sheet.Line{{Colour: arrowColour, Width: line.Width, Label: label}}
+				}
+				lines = append(lines, line)
 			}
 		}
 		return lines

@@ -11,9 +11,15 @@ import (
 const curveWidth = 1.1
 
 func (s *Scene) initial() sheet.Row {
-	row := s.function(s.roomRow, sheet.Math("M(x)"), func(sub subject) sampler { return sub.initial })
-	row.Y.Zero, row.Colour.Zero, row.Map = true, true, sheet.Amount
-	return row
+	label := sheet.Math("M(x)")
+	if s.flat {
+		return s.roomRow(sheet.Row{X: s.space(0), Y: sheet.Axis{Label: label, Zero: true}}, func(sub subject) sheet.Panel {
+			return sheet.Panel{Lines: sub.overlay(func(c subject) []sheet.Line { return []sheet.Line{c.curve(c.initial, 0, sheet.Blue)} })}
+		})
+	}
+	row := s.plane()
+	row.Colour, row.Map = sheet.Axis{Label: label, Zero: true}, sheet.Amount
+	return s.roomRow(row, func(sub subject) sheet.Panel { return sub.densities(func(c subject) sampler { return c.initial }, 0) })
 }
 
 func (s *Scene) terminal() sheet.Row {

@@ -44,10 +44,12 @@ func (s *Scene) hasExits() bool {
 func (s *Scene) inside() sheet.Row {
 	const top = 1.03 // keeps a full room's line off the frame
 	return s.row(sheet.Row{X: s.timeAxis(), Y: sheet.Axis{Label: "share inside", Max: top}}, func(sub subject) sheet.Panel {
-		line := sheet.Line{Colour: sheet.Blue, Width: curveWidth}
-		for _, p := range sub.solution.Inside() {
-			line.Points = append(line.Points, sheet.Point{X: p.X, Y: p.Y})
-		}
-		return sheet.Panel{Lines: []sheet.Line{line}}
+		return sheet.Panel{Lines: sub.overlay(func(c subject) []sheet.Line {
+			line := sheet.Line{Colour: sheet.Blue, Width: curveWidth}
+			for _, p := range c.solution.Inside() {
+				line.Points = append(line.Points, sheet.Point{X: p.X, Y: p.Y})
+			}
+			return []sheet.Line{line}
+		})}
 	})
 }

@@ -19,8 +19,8 @@ type kind struct {
 var kinds = []kind{
 	{"overview", (*Scene).overview, nil},
 	{"initial", single((*Scene).initial), nil},
-	{"terminal", single((*Scene).terminal), nil},
-	{"running", single((*Scene).running), (*Scene).hasRunning},
+	{"terminal", each((*Scene).terminal), nil},
+	{"running", each((*Scene).running), (*Scene).hasRunning},
 	{"kernel", single((*Scene).kernel), (*Scene).hasKernel},
 	{"kernel-xy", single((*Scene).kernelSquare), func(s *Scene) bool { return s.flat && s.hasKernel() }},
 	{"kernel-sections", single((*Scene).kernelSections), func(s *Scene) bool { return s.flat && s.hasKernel() && len(s.subjects) > 1 }},
@@ -29,7 +29,7 @@ var kinds = []kind{
 	{"density", single((*Scene).density), nil},
 	{"profiles", single((*Scene).profiles), func(s *Scene) bool { return s.flat }},
 	{"snapshots", (*Scene).snapshots, func(s *Scene) bool { return !s.flat }},
-	{"value", single((*Scene).value), (*Scene).hasValue},
+	{"value", each((*Scene).value), (*Scene).hasValue},
 	{"inside", single((*Scene).inside), (*Scene).hasExits},
 	{"convergence", (*Scene).convergence, nil},
 }
@@ -60,7 +60,7 @@ func stack(rows ...sheet.Row) sheet.Page {
 }
 
 func (s *Scene) hasRunning() bool {
-	return !s.all(func(sub subject) bool { return sub.game.Running == nil })
+	return !s.apart().all(func(sub subject) bool { return sub.game.Running == nil })
 }
 
 func (s *Scene) hasKernel() bool {
@@ -69,8 +69,8 @@ func (s *Scene) hasKernel() bool {
 
 // hasValue requires u of the very state that is drawn.
 func (s *Scene) hasValue() bool {
-	return s.all(func(sub subject) bool {
-		u := sub.Snapshot.Value
+	return s.apart().all(func(sub subject) bool {
+		u := sub.solution.Part.Value
 		return u != nil && u.Iteration == sub.Snapshot.Iteration
 	})
 }
@@ -100,7 +100,7 @@ func (s *Scene) snapshots() sheet.Page {
 		for i := range moments {
 			t := sub.game.Horizon * float64(i) / (moments - 1)
 			p := sub.densityPanel(t)
-			p.Title, p.Subtitle, p.Regions = sheet.Plain(sub.Title), sub.clock(short(t)), sub.room()
+			p.Title, p.Subtitle, p.Regions = sub.title(), sub.clock(short(t)), sub.room()
 			row.Panels = append(row.Panels, p)
 		}
 	}
@@ -122,7 +122,7 @@ func (s *Scene) Film() iter.Seq[sheet.Page] {
 		for _, sub := range s.subjects {
 			t := min(s.horizon*float64(i)/(frames-1), sub.game.Horizon)
 			p := sub.filmPanel(t)
-			p.Title, p.Subtitle, p.Regions = sheet.Plain(sub.Title), sub.clock(fixed(t, s.horizon)), sub.room()
+			p.Title, p.Subtitle, p.Regions = sub.title(), sub.clock(fixed(t, s.horizon)), sub.room()
 			film.Panels = append(film.Panels, p)
 		}
 	}
@@ -139,12 +139,17 @@ func (s *Scene) Film() iter.Seq[sheet.Page] {
 }
 
 func (sub subject) filmPanel(t float64) sheet.Panel {
-	agents := sub.agents(shown(sub.Crowd, maxPaths), t, sheet.Blue, "")
-	if sub.game.Dim == 1 {
-		return sheet.Panel{Lines: append(agents, sub.curve(sub.density, t, sheet.Green))}
+	var p sheet.Panel
+	if sub.game.Dim > 1 {
+		p = sub.densityPanel(t)
 	}
-	p := sub.densityPanel(t)
-	p.Lines = agents
+	p.Lines = sub.overlay(func(c subject) []sheet.Line {
+		agents := c.agents(shown(c.solution.Paths, maxPaths/c.among()), t, sheet.Blue, "")
+		if c.game.Dim == 1 {
+			return append(agents, c.curve(c.density, t, sheet.Green))
+		}
+		return agents
+	})
 	return p
 }
 

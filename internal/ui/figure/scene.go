@@ -31,6 +31,8 @@ type View struct {
 	Axes []int
 	// Time is the moment shown by the figures that show one.
 	Time *float64
+	// Population, if not empty, is drawn alone.
+	Population string
 }
 
 // Scene is several runs on shared axes.
@@ -45,9 +47,14 @@ type Scene struct {
 
 type subject struct {
 	Run
+	// game and solution are those of the populations that are drawn.
 	game     *discrete.Game
 	solution picture.Solution
 	window   raster.Window
+	// names lists the populations that the scene overlays, so that each has one
+	// colour in all runs. ink has that of one among them, and its label.
+	names []string
+	ink   *sheet.Line
 }
 
 // MaxRuns is the most runs in one figure.
@@ -66,6 +73,7 @@ func NewScene(runs []Run, view View) (*Scene, error) {
 		axes = [2]int{view.Axes[0] - 1, view.Axes[1] - 1}
 	}
 	s := &Scene{flat: discrete.Of(runs[0].Game).Dim == 1, time: view.Time}
+	var names []string
 	for i, run := range runs {
 		g := discrete.Of(run.Game)
 		switch {
@@ -82,9 +90,22 @@ func NewScene(runs []Run, view View) (*Scene, error) {
 			s.window = w
 		}
 		s.window, s.horizon = s.window.Cover(w), max(s.horizon, g.Horizon)
-		s.subjects = append(s.subjects, subject{run, g, solution, w})
+		sub := subject{Run: run, game: g, solution: solution, window: w}
+		if view.Population != "" {
+			if err := sub.checkPopulation(view.Population); err != nil {
+				return nil, err
+			}
+			sub = sub.only(view.Population)
+		}
+		for _, name := range picture.PopulationNames(sub.game) {
+			if sub.solution.Mixed() && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+		s.subjects = append(s.subjects, sub)
 	}
 	for i, sub := range s.subjects {
+		s.subjects[i].names = names
 		if !sub.game.Domain.Bounded() {
 			s.subjects[i].window = sub.window.Cover(s.window)
 		}
@@ -112,7 +133,7 @@ func (s *Scene) moment(share float64) float64 {
 func (s *Scene) row(row sheet.Row, panel func(subject) sheet.Panel) sheet.Row {
 	for _, sub := range s.subjects {
 		p := panel(sub)
-		p.Title, p.Subtitle = sheet.Plain(sub.Title), sub.subtitle()
+		p.Title, p.Subtitle = sub.title(), sub.subtitle()
 		row.Panels = append(row.Panels, p)
 	}
 	return row
@@ -137,9 +158,12 @@ func (sub subject) subtitle() sheet.Text {
 	return sub.withStatus(parts...)
 }
 
-// withStatus joins the parts of a subtitle, and owns up to a solve that did
-// not converge.
+// withStatus joins the parts of a subtitle, and owns up to a planner and to a solve
+// that did not converge.
 func (sub subject) withStatus(parts ...string) sheet.Text {
+	if discrete.Of(sub.Game).Planner {
+		parts = slices.Insert(parts, 0, "planner")
+	}
 	if sub.Snapshot.Status != solver.Converged {
 		parts = append(parts, string(sheet.Plain(string(sub.Snapshot.Status))))
 	}
@@ -220,7 +244,7 @@ func (sub subject) terminal(_ float64, nx, ny int) raster.Image {
 }
 
 func (sub subject) running(t float64, nx, ny int) raster.Image {
-	return picture.Function(sub.game, sub.game.Running, sub.window, t, nx, ny)
+	return sub.solution.Running(sub.window, t, nx, ny)
 }
 
 func (sub subject) value(t float64, nx, ny int) raster.Image {

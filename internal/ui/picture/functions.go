@@ -24,14 +24,14 @@ func Function(g *discrete.Game, f scalar.Function, w raster.Window, t float64, n
 	}))
 }
 
-// initial samples the formula for M, scaled to mass 1.
-func initial(g *discrete.Game, w raster.Window, nx, ny int) raster.Image {
+// initial samples the formula for M, scaled to a total mass.
+func initial(g *discrete.Game, total float64, w raster.Window, nx, ny int) raster.Image {
 	m, mass := Function(g, g.Density, w, 0, nx, ny), 0.0
 	for _, v := range m.Values {
 		mass += v * volume(g) / float64(len(m.Values))
 	}
 	for i := range m.Values {
-		m.Values[i] /= mass
+		m.Values[i] /= mass / total
 	}
 	return m
 }

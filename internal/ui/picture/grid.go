@@ -24,10 +24,36 @@ type gridCrowd struct {
 	// m and u hold count numbers for each time, or are nil.
 	m, u  []float64
 	cells raster.Cells
+	// felt are the densities that a cost reads: the total, then each population's.
+	felt [][]float64
 }
 
-func newGridCrowd(g *discrete.Game, s *solver.Snapshot, whole *solver.GridSolution) gridCrowd {
-	c := gridCrowd{game: g}
+// shareDensities tells the whole crowd and each population, in that order, of
+// the densities of all.
+func shareDensities(solutions []Solution) {
+	felt := make([][]float64, len(solutions))
+	for i, s := range solutions {
+		if c, ok := s.crowd.(*gridCrowd); ok {
+			felt[i], c.felt = c.m, felt
+		}
+	}
+}
+
+// startDensity is the start of a game with diffusion, at some mass. Without it is nil.
+func startDensity(g *discrete.Game, mass float64) *solver.GridFunction {
+	if g.Noise == nil {
+		return nil
+	}
+	m := &solver.GridFunction{Times: []float64{0}, Values: slices.Clone(g.Noise.Start)}
+	floats.Scale(mass, m.Values)
+	for j := range g.Dim {
+		m.Axes = append(m.Axes, g.CellAxis(j))
+	}
+	return m
+}
+
+func newGridCrowd(g *discrete.Game, s solver.Population, whole *solver.GridSolution) *gridCrowd {
+	c := &gridCrowd{game: g}
 	switch {
 	case whole != nil:
 		c.times, c.axes, c.m, c.u = whole.Times, whole.Axes, whole.Density, whole.Value
@@ -39,12 +65,12 @@ func newGridCrowd(g *discrete.Game, s *solver.Snapshot, whole *solver.GridSoluti
 	}
 	// What was read from a damaged file may have any shape.
 	if len(c.axes) != g.Dim || slices.ContainsFunc(c.axes, func(axis []float64) bool { return len(axis) != len(c.axes[0]) }) {
-		return gridCrowd{game: g}
+		return &gridCrowd{game: g}
 	}
 	c.side = len(c.axes[0])
 	c.count = c.side * c.stride(0)
 	if len(c.m) == 0 || len(c.m) != c.count*len(c.times) {
-		return gridCrowd{game: g}
+		return &gridCrowd{game: g}
 	}
 	if len(c.u) != len(c.m) {
 		c.u = nil
@@ -74,7 +100,7 @@ func (c gridCrowd) density(w raster.Window, t float64, nx, ny int) raster.Image 
 	}
 	return c.atTime(t, func(i int) raster.Image {
 		m := c.at(c.m, i)
-		if i == 0 && c.game.Density == nil {
+		if i == 0 && !raster.FromFormulas(c.game) {
 			if !hasRoom(c.game) {
 				return raster.Density(c.occupied(), w, 0, nx, ny)
 			}
@@ -115,16 +141,20 @@ func (c gridCrowd) value(w raster.Window, t float64, nx, ny int) raster.Image {
 
 func (c gridCrowd) congestion(w raster.Window, t float64, nx, ny int) raster.Image {
 	g := c.game
-	if congested, _ := Congested(g); !congested || c.m == nil {
+	if congested, _ := Congested(g); !congested || c.m == nil || slices.ContainsFunc(c.felt, func(m []float64) bool { return len(m) != len(c.m) }) {
 		return raster.Image{}
 	}
 	cost, centres := g.Noise.Running, discrete.Lattice(c.axes...)
 	return c.atTime(t, func(i int) raster.Image {
-		inputs := make([]float64, 0, c.count*(g.Dim+1))
-		for cell, m := range c.at(c.m, i) {
-			inputs = append(append(inputs, centres[cell*g.Dim:][:g.Dim]...), m+cost.Floor)
+		each := g.Dim + len(c.felt)
+		inputs := make([]float64, 0, c.count*each)
+		for cell := range c.count {
+			inputs = append(inputs, centres[cell*g.Dim:][:g.Dim]...)
+			for _, m := range c.felt {
+				inputs = append(inputs, c.at(m, i)[cell]+cost.Floor)
+			}
 		}
-		return c.image(scalar.Sample(cost.Function, g.Dim+1, inputs, c.times[i]), c.marginal(w, i), w, nx, ny)
+		return c.image(scalar.Sample(cost.Function, each, inputs, c.times[i]), c.marginal(w, i), w, nx, ny)
 	})
 }
 

@@ -35,7 +35,7 @@ func (s Solution) Segments(w raster.Window, path int, project func(Place) Point)
 // begins. Steps that are not finite are left out. In one dimension Y is 0.
 // A sample path keeps out of walls, and ends at an exit.
 func (s Solution) Tracks(w raster.Window, path int) [][]Place {
-	if hasRoom(s.game) {
+	if hasRoom(s.Game) {
 		places, _ := s.walk(w, path)
 		return join(places, w)
 	}

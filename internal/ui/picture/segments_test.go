@@ -69,5 +69,5 @@ func TestSegmentsKeepTheirLengthInsideTheSquare(t *testing.T) {
 }
 
 func segments(crowd solver.Crowd, w raster.Window, path int, project func(Place) Point) [][]Point {
-	return Solution{Paths: crowd, game: new(discrete.Game)}.Segments(w, path, project)
+	return Solution{Paths: crowd, Game: new(discrete.Game)}.Segments(w, path, project)
 }

@@ -12,7 +12,7 @@ import (
 // line between two would cut a wall it takes a shortest way round. It ends in the
 // exit that it reaches.
 func (s Solution) walk(w raster.Window, path int) (places []Place, left bool) {
-	g := s.game
+	g := s.Game
 	add := func(index cellIndex, node float64) {
 		p := Place{X: centreOf(g, index, w.Axes[0]), T: node / float64(s.Paths.Steps)}
 		if g.Dim > 1 {

@@ -29,6 +29,8 @@ type Theme struct {
 	Heat, Terrain, Shade []lipgloss.Color
 	// Wall and Exit are in none of those. They too are empty without colour.
 	Wall, Exit lipgloss.Color
+	// populations is never empty.
+	populations []Population
 
 	Border lipgloss.Border
 	Symbols
@@ -95,6 +97,7 @@ func New(look Look) *Theme {
 	t.Selected = t.Accent.Reverse(true).Bold(true)
 	t.Heat, t.Terrain, t.Shade = colorMaps(look)
 	t.Wall, t.Exit = t.color(wall), t.color(exit)
+	t.populations = t.populationLooks()
 	return t
 }
 

@@ -25,8 +25,8 @@ type piece struct {
 	depth  float64
 }
 
-// drawBox draws a panel's lines in three dimensions, coloured by Z, the
-// farthest first.
+// drawBox draws a panel's lines in three dimensions, the farthest first. If the row has
+// a colour bar, they are coloured by Z.
 func (f frame) drawBox(p Panel) {
 	f.drawWalls()
 	f.drawRegions(p.Regions, func(x, y float64) vg.Point { return f.project(x, y, 0) })
@@ -53,7 +53,9 @@ func (f frame) pieces(line Line) []piece {
 		}
 		band := min(int(bands*(from.Z+to.Z)/2), bands-1)
 		if !joined || band != pieces[len(pieces)-1].band {
-			line.Colour = f.Map.at((float64(band) + 0.5) / bands)
+			if f.Colour.Label != "" {
+				line.Colour = f.Map.at((float64(band) + 0.5) / bands)
+			}
 			// The eye is at the front right, above the box.
 			depth := to.Y - 0.54*to.X - 0.4*to.Z
 			pieces = append(pieces, piece{line, band, []vg.Point{f.project(from.X, from.Y, from.Z)}, depth})

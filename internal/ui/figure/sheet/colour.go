@@ -39,6 +39,7 @@ var (
 	Orange = rgb(0xe07b00)
 	Green  = rgb(0x009e73)
 	Grey   = rgb(0x606060)
+	Silver = rgb(0xa8a8a8)
 	Red    = rgb(0xe8202a)
 )
 
@@ -103,7 +104,7 @@ func overprint(a, b color.NRGBA) color.NRGBA {
 	return color.NRGBA{times(a.R, b.R), times(a.G, b.G), times(a.B, b.B), 255}
 }
 
-// paint renders a panel's two heats as one image, at so many pixels to a point.
+// paint renders a panel's heats and tints as one image, at so many pixels to a point.
 func (r Row) paint(p Panel, resolution float64) image.Image {
 	columns, rows := int(r.X.length*resolution), int(r.Y.length*resolution)
 	img := image.NewNRGBA(image.Rect(0, 0, columns, rows))
@@ -112,7 +113,11 @@ func (r Row) paint(p Panel, resolution float64) image.Image {
 		for column := range columns {
 			x := r.X.Min + (r.X.Max-r.X.Min)*(float64(column)+0.5)/float64(columns)
 			at := picture.Point{X: x, Y: y}
-			img.SetNRGBA(column, row, overprint(r.Map.at(r.Colour.share(p.Heat.at(at))), shade.at(r.Grey.share(p.Under.at(at)))))
+			colour := overprint(r.Map.at(r.Colour.share(p.Heat.at(at))), shade.at(r.Grey.share(p.Under.at(at))))
+			for i := range p.Tints {
+				colour = overprint(colour, thinned(p.Tints[i].Colour, r.Colour.share(p.Tints[i].at(at))))
+			}
+			img.SetNRGBA(column, row, colour)
 		}
 	}
 	return img

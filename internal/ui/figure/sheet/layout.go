@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"image"
+	"image/color"
 	"slices"
 )
 
@@ -119,10 +120,12 @@ func (l layout) draw(s surface, resolution float64) {
 type bar struct {
 	axis    Axis
 	colours Map
+	// inks, if there are any, are drawn side by side in place of the map.
+	inks []color.NRGBA
 }
 
 func (r Row) bars() []bar {
-	return slices.DeleteFunc([]bar{{r.Colour, r.Map}, {r.Grey, shade}}, func(b bar) bool { return b.axis.Label == "" })
+	return slices.DeleteFunc([]bar{{r.Colour, r.Map, r.inks()}, {r.Grey, shade, nil}}, func(b bar) bool { return b.axis.Label == "" })
 }
 
 // draw puts the bar's corner at (x, y) and returns where its label ends.
@@ -131,7 +134,10 @@ func (b bar) draw(s surface, x, y float64) float64 {
 	img := image.NewNRGBA(image.Rect(0, 0, rows*barWidth/side, rows))
 	for row := range rows {
 		for column := range img.Rect.Dx() {
-			img.SetNRGBA(column, row, b.colours.at(1-float64(row)/(rows-1)))
+			share := 1 - float64(row)/(rows-1)
+			if img.SetNRGBA(column, row, b.colours.at(share)); b.inks != nil {
+				img.SetNRGBA(column, row, thinned(b.inks[column*len(b.inks)/img.Rect.Dx()], share))
+			}
 		}
 	}
 	area := rectangle(x, y, barWidth, b.axis.length)

@@ -31,7 +31,7 @@ type frame struct {
 func (f frame) draw(p Panel, first bool, resolution float64) {
 	width, height := f.size()
 	area := rectangle(f.x, f.y, width, height)
-	if len(p.Heat.Image.Values)+len(p.Under.Image.Values) > 0 {
+	if len(p.Heat.Image.Values)+len(p.Under.Image.Values)+len(p.Tints) > 0 {
 		f.s.DrawImage(area, f.paint(p, resolution))
 	}
 	f.drawRegions(p.Regions, f.place)

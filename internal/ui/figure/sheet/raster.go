@@ -56,15 +56,18 @@ func (s rasterSurface) Label(l label) {
 }
 
 // WriteGIF plays pages of one size in a loop, and rests on the first and last.
-// Their heats must use the Amount map.
+// Their heats must use the Amount map, or be tints in the inks of the first row.
 func WriteGIF(ctx context.Context, w io.Writer, pages iter.Seq[Page], dpi int) error {
 	const step, rest = 8, 80 // hundredths of a second
 	var film gif.GIF
-	colours := gifPalette()
+	var colours color.Palette
 	nearest := map[color.RGBA]uint8{}
 	for page := range pages {
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		if colours == nil {
+			colours = gifPalette(page)
 		}
 		img := page.raster(dpi)
 		frame := image.NewPaletted(img.Rect, colours)
@@ -90,8 +93,11 @@ func WriteGIF(ctx context.Context, w io.Writer, pages iter.Seq[Page], dpi int) e
 }
 
 // gifPalette holds the Amount map, alone and over grey, and the soft edges of
-// text, lines and regions.
-func gifPalette() color.Palette {
+// text, lines and regions. A page with tints gets a tintPalette.
+func gifPalette(page Page) color.Palette {
+	if len(page.Rows) > 0 && page.Rows[0].inks() != nil {
+		return tintPalette(page.Rows[0].inks())
+	}
 	var colours color.Palette
 	add := func(n int, at func(share float64) color.NRGBA) {
 		for i := range n {
@@ -99,12 +105,12 @@ func gifPalette() color.Palette {
 		}
 	}
 	tint := func(c color.NRGBA) func(float64) color.NRGBA {
-		return func(share float64) color.NRGBA {
-			mix := func(v uint8) uint8 { return uint8(math.Round(255 + share*(float64(v)-255))) }
-			return color.NRGBA{mix(c.R), mix(c.G), mix(c.B), 255}
-		}
+		return func(share float64) color.NRGBA { return thinned(c, share) }
 	}
-	add(100, Amount.at)
+	add(100-2*len(inks[3:]), Amount.at)
+	for _, c := range inks[3:] { // those after Blue, Orange and Green
+		colours = append(colours, c, thinned(c, 0.5))
+	}
 	add(40, tint(ink))
 	for _, c := range []color.NRGBA{Blue, Orange, Green} {
 		add(8, tint(c))

@@ -31,7 +31,7 @@ type Row struct {
 	// Z, if it has a label, makes the panels boxes seen from above a corner.
 	// They then show only lines.
 	Z Axis
-	// Colour is the scale of each panel's Heat, or of Z in a box. It gets a
+	// Colour is the scale of each panel's Heat and Tints, or of Z in a box. It gets a
 	// colour bar if it has a label.
 	Colour Axis
 	Map    Map
@@ -39,10 +39,11 @@ type Row struct {
 	Grey Axis
 }
 
-// Panel is one plot. Under, Heat, Regions and Lines are drawn in that order.
+// Panel is one plot. Under, Heat, Tints, Regions and Lines are drawn in that order.
 type Panel struct {
 	Title, Subtitle Text
 	Under, Heat     Heat
+	Tints           []Tint
 	Regions         []Region
 	Lines           []Line
 }
@@ -89,6 +90,9 @@ func (r Row) Fitted() Row {
 	var x, y, colour, grey []float64
 	for _, p := range r.Panels {
 		colour, grey = r.Colour.extremes(colour, p.Heat.Image.Values), r.Grey.extremes(grey, p.Under.Image.Values)
+		for _, tint := range p.Tints {
+			colour = r.Colour.extremes(colour, tint.Image.Values)
+		}
 		for _, line := range p.Lines {
 			for _, point := range line.Points {
 				x, y = append(x, point.X), append(y, point.Y)
@@ -111,11 +115,15 @@ func (r Row) size() (width, height float64) {
 	return side * math.Sqrt(r.Aspect), side / math.Sqrt(r.Aspect)
 }
 
-// legend holds the first line or region with each label.
+// legend holds the first tint, line or region with each label.
 func (r Row) legend() []Line {
 	var entries []Line
 	for _, p := range r.Panels {
-		lines := slices.Clip(p.Lines)
+		var lines []Line
+		for _, tint := range p.Tints {
+			lines = append(lines, Line{Colour: tint.Colour, Width: regionKey, Label: tint.Label})
+		}
+		lines = append(lines, p.Lines...)
 		for _, region := range p.Regions {
 			lines = append(lines, Line{Colour: region.Colour, Width: regionKey, Label: region.Label})
 		}

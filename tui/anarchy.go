@@ -1,0 +1,52 @@
+package tui
+
+import (
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// anarchy sets a planner's column against the last equilibrium of the same game
+// among some columns: the ratio of their mean costs or, unless both are positive,
+// the difference. It is empty where there is no such pair.
+func (c column) anarchy(columns []column) string {
+	if !discrete.Of(c.game).Planner {
+		return ""
+	}
+	var line string
+	for _, other := range columns {
+		if discrete.Of(other.game).Planner || !sameButForGoal(c.subject, other.subject) {
+			continue
+		}
+		switch selfish, planned := other.snapshot.MeanCost, c.snapshot.MeanCost; {
+		case !c.converged() || !other.converged():
+			if line == "" {
+				line = c.line("no ratio: not converged", "")
+			}
+		case selfish > 0 && planned > 0:
+			line = c.line("price of anarchy", c.theme.Strong.Render(c.figure(selfish/planned, max(3, min(c.textWidth-19, 6)))))
+		default:
+			line = c.line("planner saves", c.theme.Strong.Render(c.figure(selfish-planned, 4)))
+		}
+	}
+	return line
+}
+
+func (c column) converged() bool { return !c.superseded && c.snapshot.Status == solver.Converged }
+
+// sameButForGoal compares two problems' settings, and their starts, which a file
+// of one name may have changed.
+func sameButForGoal(a, b subject) bool {
+	return slices.EqualFunc(settingsOf(*a.problem), settingsOf(*b.problem), func(x, y model.Setting) bool {
+		left, _ := a.problem.Get(x.Key)
+		right, _ := b.problem.Get(y.Key)
+		return x.Key == y.Key && (left == right || x.Key == goalKey)
+	}) && slices.EqualFunc(discrete.Of(a.game).Crowds(), discrete.Of(b.game).Crowds(), func(x, y discrete.Population) bool {
+		if x.Noise != nil && y.Noise != nil {
+			return slices.Equal(x.Noise.Start, y.Noise.Start)
+		}
+		return slices.Equal(x.Starts, y.Starts) && slices.Equal(x.Game.Mass, y.Game.Mass)
+	})
+}

@@ -1,0 +1,83 @@
+package tui
+
+import (
+	"cmp"
+
+	"github.com/charmbracelet/lipgloss"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+)
+
+// populationsProblem is the Problem view of several populations: their starts and
+// what they share above, and below what each pays and whom it minds.
+func (s renderer) populationsProblem() string {
+	g, top := s.discrete(), s.height/2
+	upper := []func(width, height int) string{s.startsPane}
+	if s.roomSettings() != nil {
+		upper = append(upper, s.roomPane)
+	}
+	if g.Basis.Size() == 0 {
+		return stack(row(s.width, top, upper...), s.formulasPane(s.width, s.height-top))
+	}
+	if len(upper) == 1 || s.width >= widePanesWidth {
+		upper = append(upper, s.cached("kernel section", s.sectionPane))
+	}
+	minds := stack(s.minds(s.width/2 - 2)...)
+	right := min(max(lipgloss.Width(minds)+3, narrowestPane), s.width*2/3)
+	return stack(row(s.width, top, upper...), beside(
+		s.formulasPane(s.width-right, s.height-top),
+		pane{title: "minds", caption: "row feels column"}.draw(s.theme, minds, right, s.height-top),
+	))
+}
+
+// startsPane shows where the populations start.
+func (s renderer) startsPane(width, height int) string {
+	if s.discrete().Dim > 1 {
+		return s.startPane(width, height)
+	}
+	w := s.window()
+	series := s.populationSeries(func(c picture.Solution) [][]picture.Point { return curve(c.Initial(w, 2*width, 1)) })
+	return s.drawProfiles(pane{title: "start M"}, curves(w, series...), nil, width, height)
+}
+
+// minds is the factor on the kernel with which each population feels each.
+func (s renderer) minds(width int) []string {
+	const leastName = 4
+	populations := s.discrete().Populations
+	longest := max(width/(len(populations)+1), leastName)
+	rows := [][]string{{""}}
+	for i, key := range s.populationKeys(longest) {
+		rows[0] = append(rows[0], s.theme.Clip(s.theme.Text(populations[i].Name), longest))
+		cells := []string{key}
+		for _, weight := range populations[i].Minds {
+			cells = append(cells, chart.Number(weight, 3))
+		}
+		rows = append(rows, cells)
+	}
+	return indented(s.table(rows, width))
+}
+
+// formulasPane lists each population's costs as they are written.
+func (s renderer) formulasPane(width, height int) string {
+	const longest = 1000
+	t := s.theme
+	var lines []string
+	for i, key := range s.populationKeys(width / 3) {
+		items := []string{key}
+		for _, cost := range [][2]string{{"V", "cost.running"}, {"U", "cost.terminal"}} {
+			own, _ := s.problem.Get(populationPrefix + s.discrete().Populations[i].Name + "." + cost[1])
+			shared, _ := s.problem.Get(cost[1])
+			if formula := cmp.Or(own, shared); formula != "" && formula != "0" {
+				items = append(items, wrap(t.Plain, t.Muted.Render(cost[0]+" = ")+t.Text(text.Clip(formula, longest)), width-4)...)
+			}
+		}
+		lines = append(lines, flow(items, width-4)...)
+	}
+	p := pane{title: "costs", caption: "n draws them"}
+	if len(lines) > height-2 {
+		p.caption = "more in the panel"
+	}
+	return p.draw(t, stack(indented(lines)...), width, height)
+}
