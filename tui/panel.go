@@ -97,7 +97,13 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 		}
 	}
 	value := t.Text(e.shown(row))
-	name := t.Clip(t.Text(settingName(row.Key)), width-3-min(lipgloss.Width(value), 5))
+	name, room := t.Text(settingName(row.Key)), width-3-min(lipgloss.Width(value), 5)
+	if population, own := splitPopulationKey(row.Key); population != "" {
+		const leastName = 3 // to which a population's name gives way
+		own = t.Text(own)
+		name = t.Clip(t.Text(population), max(room-1-lipgloss.Width(own), leastName)) + " " + own
+	}
+	name = t.Clip(name, room)
 	if chosen {
 		return t.Selected.Render(spread(t, t.Pointer+name, value, width-1) + mark)
 	}

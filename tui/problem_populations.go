@@ -1,13 +1,13 @@
 package tui
 
 import (
-	"cmp"
-
 	"github.com/charmbracelet/lipgloss"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/model"
 )
 
 // populationsProblem is the Problem view of several populations: their starts and
@@ -59,18 +59,18 @@ func (s renderer) minds(width int) []string {
 	return indented(s.table(rows, width))
 }
 
-// formulasPane lists each population's costs as they are written.
+// formulasPane lists each population's costs as they are written, but for defaults.
 func (s renderer) formulasPane(width, height int) string {
 	const longest = 1000
 	t := s.theme
 	var lines []string
 	for i, key := range s.populationKeys(width / 3) {
 		items := []string{key}
-		for _, cost := range [][2]string{{"V", "cost.running"}, {"U", "cost.terminal"}} {
-			own, _ := s.problem.Get(populationPrefix + s.discrete().Populations[i].Name + "." + cost[1])
-			shared, _ := s.problem.Get(cost[1])
-			if formula := cmp.Or(own, shared); formula != "" && formula != "0" {
-				items = append(items, wrap(t.Plain, t.Muted.Render(cost[0]+" = ")+t.Text(text.Clip(formula, longest)), width-4)...)
+		prefix := populationPrefix + tomlfile.KeyPart(s.discrete().Populations[i].Name) + "."
+		for _, cost := range []struct{ symbol, key string }{{"V", "cost.running"}, {"U", "cost.terminal"}, {"L", "cost.kinetic"}} {
+			formula, _ := s.problem.Get(prefix + cost.key)
+			if usual, _ := (model.Problem{}).Get(cost.key); formula != usual && formula != "" {
+				items = append(items, wrap(t.Plain, t.Muted.Render(cost.symbol+" = ")+t.Text(text.Clip(formula, longest)), width-4)...)
 			}
 		}
 		lines = append(lines, flow(items, width-4)...)

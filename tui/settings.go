@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -16,10 +17,11 @@ const (
 	cellsKey         = "grid.cells"
 )
 
-// favourites come first in the panel, after the problem's own parameters.
+// favourites come first in the panel, after the problem's own parameters. The
+// prefix stands for the keys of all populations.
 var favourites = []string{
-	"kernel.sigma", "kernel.mu", diffusionKey, "grid.steps", "grid.agents", cellsKey, "grid.modes",
-	goalKey, "solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
+	"kernel.sigma", "kernel.mu", diffusionKey, "grid.steps", "grid.agents", cellsKey, "grid.modes", populationPrefix,
+	"solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
 }
 
 // settingsOf lists what can be tuned, the most often tuned first.
@@ -27,6 +29,9 @@ func settingsOf(p model.Problem) []model.Setting {
 	rank := func(s model.Setting) int {
 		if strings.HasPrefix(s.Key, parameterPrefix) {
 			return -1
+		}
+		if strings.HasPrefix(s.Key, populationPrefix) {
+			s.Key = populationPrefix
 		}
 		if i := slices.Index(favourites, s.Key); i >= 0 {
 			return i
@@ -41,8 +46,25 @@ func settingsOf(p model.Problem) []model.Setting {
 	return settings
 }
 
+// splitPopulationKey gives the population that a key belongs to, if any, and a
+// short name for the rest: its last part, after an arrow if that is one it minds.
+func splitPopulationKey(key string) (population, name string) {
+	rest, ok := strings.CutPrefix(key, populationPrefix)
+	if !ok {
+		return "", ""
+	}
+	parts := tomlfile.SplitKey(rest)
+	if name = parts[len(parts)-1]; len(parts) > 2 && parts[1] == "minds" {
+		name = "→" + name
+	}
+	return parts[0], name
+}
+
 // settingName is a key without its section.
 func settingName(key string) string {
+	if population, name := splitPopulationKey(key); population != "" {
+		return population + " " + name
+	}
 	if key == "kernel.type" {
 		return "kernel"
 	}

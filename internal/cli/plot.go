@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"sync"
 
@@ -145,11 +146,13 @@ func (a *app) plot(cmd *cobra.Command, args []string, f *plotFlags) error {
 	})
 }
 
-// fileName has the population that is drawn alone, escaped as in a URL, so that no
-// name is a path and no two share a file.
+var asciiText = regexp.MustCompile(`[[:ascii:]]+`)
+
+// fileName has the population that is drawn alone, with its ASCII punctuation escaped
+// as in a URL, so that no name is a path and no two share a file.
 func (f *plotFlags) fileName(figure, format string) string {
 	if f.population != "" {
-		figure += "." + url.QueryEscape(f.population)
+		figure += "." + asciiText.ReplaceAllStringFunc(f.population, url.QueryEscape)
 	}
 	return figure + "." + format
 }
