@@ -67,7 +67,7 @@ func (s renderer) formulasPane(width, height int) string {
 	for i, key := range s.populationKeys(width / 3) {
 		items := []string{key}
 		prefix := populationPrefix + tomlfile.KeyPart(s.discrete().Populations[i].Name) + "."
-		for _, cost := range []struct{ symbol, key string }{{"V", "cost.running"}, {"U", "cost.terminal"}, {"L", "cost.kinetic"}} {
+		for _, cost := range costFunctions {
 			formula, _ := s.problem.Get(prefix + cost.key)
 			if usual, _ := (model.Problem{}).Get(cost.key); formula != usual && formula != "" {
 				items = append(items, wrap(t.Plain, t.Muted.Render(cost.symbol+" = ")+t.Text(text.Clip(formula, longest)), width-4)...)

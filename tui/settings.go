@@ -46,8 +46,17 @@ func settingsOf(p model.Problem) []model.Setting {
 	return settings
 }
 
+// A function is one that each population has: its start, or a cost.
+type function struct{ symbol, key string }
+
+var (
+	costFunctions = []function{{"V", "cost.running"}, {"U", "cost.terminal"}, {"L", "cost.kinetic"}}
+	functions     = append([]function{{"M", "initial.density"}}, costFunctions...)
+)
+
 // splitPopulationKey gives the population that a key belongs to, if any, and a
-// short name for the rest: its last part, after an arrow if that is one it minds.
+// short name for the rest: an arrow to one that it minds, a function's symbol, or the
+// last part.
 func splitPopulationKey(key string) (population, name string) {
 	rest, ok := strings.CutPrefix(key, populationPrefix)
 	if !ok {
@@ -56,6 +65,8 @@ func splitPopulationKey(key string) (population, name string) {
 	parts := tomlfile.SplitKey(rest)
 	if name = parts[len(parts)-1]; len(parts) > 2 && parts[1] == "minds" {
 		name = "→" + name
+	} else if i := slices.IndexFunc(functions, func(f function) bool { return strings.HasSuffix(key, "."+f.key) }); i >= 0 {
+		name = functions[i].symbol
 	}
 	return parts[0], name
 }
