@@ -78,13 +78,20 @@ func TestFrames(t *testing.T) {
 			}
 			r.press("p", "/wells.")
 		}},
+		{"crowds-ascii", crowdsRoomGame, ascii, 80, 24, keys("2", "{", "]")},
+		{"crowds-colour", crowdsRoomGame, theme.Look{Colors: theme.Colors256}, 80, 24, keys("2", "{", "]")},
+		{"crowds-smallest", crowdsRoomGame, plainLook, minWidth, minHeight, keys("n")},
+		{"crowds-alone", crowdsRoomGame, plainLook, 80, 24, keys("5", "n", "n")},
+		{"crowds-space", crowdsSpaceGame, plainLook, 80, 24, keys("3")},
+		{"anarchy", crowdsLineGame, plainLook, 80, 24, func(r *harness) { r.plan(1.5, 1.2) }},
 		{"sweep", planeGame, plainLook, 80, 24, func(r *harness) { r.showSweep(); r.press("j") }},
 	}
 	for v, tab := range views[:compareView] {
 		name, show := strings.ToLower(tab.name), keys(fmt.Sprint(v+1))
 		frames = append(frames, frame{name + "-1d", lineGame, plainLook, 80, 24, show}, frame{name + "-2d", planeGame, plainLook, 80, 24, show},
 			frame{"noisy-" + name + "-1d", noisyLineGame, plainLook, 80, 24, show}, frame{"noisy-" + name + "-2d", noisyPlaneGame, plainLook, 80, 24, show},
-			frame{"room-" + name + "-1d", roomLineGame, plainLook, 80, 24, show}, frame{"room-" + name + "-2d", roomPlaneGame, plainLook, 80, 24, show})
+			frame{"room-" + name + "-1d", roomLineGame, plainLook, 80, 24, show}, frame{"room-" + name + "-2d", roomPlaneGame, plainLook, 80, 24, show},
+			frame{"crowds-" + name + "-1d", crowdsLineGame, plainLook, 80, 24, show}, frame{"crowds-" + name + "-2d", crowdsRoomGame, plainLook, 80, 24, show})
 	}
 	for _, f := range frames {
 		t.Run(f.name, func(t *testing.T) {

@@ -3,6 +3,7 @@ package tui
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -11,6 +12,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
@@ -105,6 +107,26 @@ grid = {steps = 4, cells = 12, modes = 4}
 `
 )
 
+// Games of several populations, on paths and on a grid.
+const (
+	crowdsLineGame = `name = "two on a line"
+dimension = 1
+kernel = {type = "gaussian", sigma = 0.2, mu = 0.5}
+grid = {steps = 10, agents = 24, modes = 7}
+populations.hare = {initial.density = "exp(2*cos(2*pi*x - 1.5))", minds.fox = 3, mass = 2}
+populations.fox = {initial.density = "exp(2*cos(2*pi*x - 4.5))", minds.hare = -1, cost.terminal = "cos(2*pi*x)"}
+`
+	crowdsSpaceGame = spaceGame + `populations.north = {}
+populations."<süd> & co" = {initial.centres = [[1, -1]], cost.running = "x3^2"}
+`
+	crowdsRoomGame = roomPlaneGame + `populations.early = {initial.density = "x1 < -0.2", mass = 0.5}
+populations.late = {initial.density = "x1 > 1", cost.running = "m + 2*m_early"}
+`
+	crowdsCubeGame = noisyCubeGame + `populations.a = {}
+populations.b = {initial.centres = [[0.8, 0.2, 0.2]]}
+`
+)
+
 func allKeys(t *testing.T) keyMap {
 	d, err := newDashboard(t.Context(), &fakeHost{}, launch.Plan{}, plainLook)
 	if err != nil {
@@ -155,6 +177,41 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 		}
 		s.History = append(s.History, s.Figures)
 	}
+	if g.Populations != nil {
+		fakePopulations(g, s)
+	} else {
+		fakeCrowd(g, s)
+	}
+	return s
+}
+
+// fakePopulations makes up each population as a crowd of its own, and joins them.
+func fakePopulations(g *discrete.Game, s *solver.Snapshot) {
+	alone, all, agents := *s, &s.Sample, 0
+	s.Field = nil
+	for i, p := range g.Populations {
+		own := alone
+		own.Field = slices.Clone(alone.Field)
+		fakeCrowd(p.Game, &own)
+		for path, mass := range own.Sample.Mass {
+			all.Mass, all.Agent, all.Population = append(all.Mass, mass*g.Share(i)), append(all.Agent, agents+own.Sample.Agent[path]), append(all.Population, i)
+		}
+		all.Positions, all.Regret = append(all.Positions, own.Sample.Positions...), append(all.Regret, own.Sample.Regret...)
+		agents, s.Paths, s.Cells, s.Exited = all.Agent[all.Len()-1]+1, s.Paths+own.Paths, own.Cells, own.Exited
+		if m := own.Density; m != nil {
+			if floats.Scale(p.Mass, m.Values); i == 0 {
+				s.Density = &solver.GridFunction{Times: m.Times, Axes: m.Axes, Values: make([]float64, len(m.Values))}
+			}
+			floats.Add(s.Density.Values, m.Values)
+		}
+		s.Populations = append(s.Populations, solver.Population{
+			Name: p.Name, Mass: p.Mass, MeanCost: 1.25 + float64(i), Exploitability: s.Exploitability, Exited: own.Exited,
+			Density: own.Density, Value: own.Value, Field: own.Field,
+		})
+	}
+}
+
+func fakeCrowd(g *discrete.Game, s *solver.Snapshot) {
 	crowd := &s.Sample
 	add := func(agent int, mass, drift, regret float64) {
 		for node := range g.Steps + 1 {
@@ -192,7 +249,6 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 			s.Value.Values = append(s.Value.Values, 1+math.Sin(float64(i)*1.3))
 		}
 	}
-	return s
 }
 
 // fakeGrid adds a crowd that goes from its start to where u is low, and some walks.

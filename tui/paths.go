@@ -101,18 +101,26 @@ func (s renderer) pathStyles(i int) []chart.Series {
 	}
 }
 
-// traces are the chosen paths as series, under a projection.
+// traces are the chosen paths as series, under a projection. Populations take
+// turns, so that the last does not cover the others.
 func (s renderer) traces(w raster.Window, chosen []selection, project func(picture.Place) picture.Point) (all []chart.Series) {
-	for i, c := range s.solution().Crowds() {
-		series := s.pathStyles(i)[:pathKinds]
-		for kind, paths := range chosen[i] {
-			for _, path := range paths {
-				series[kind].Lines = append(series[kind].Lines, c.Segments(w, path, project)...)
-			}
-		}
-		all = append(all, series...)
+	const mixedTurns = 8
+	crowds, turns := s.solution().Crowds(), 1
+	if len(crowds) > 1 {
+		turns = mixedTurns
 	}
-	return all
+	for turn := range turns {
+		for i, c := range crowds {
+			series := s.pathStyles(i)[:pathKinds]
+			for kind, paths := range chosen[i] {
+				for n := turn; n < len(paths); n += turns {
+					series[kind].Lines = append(series[kind].Lines, c.Segments(w, paths[n], project)...)
+				}
+			}
+			all = append(all, series...)
+		}
+	}
+	return slices.DeleteFunc(all, func(s chart.Series) bool { return s.Lines == nil })
 }
 
 // flow is the arrows for a picture of some size.

@@ -113,11 +113,11 @@ func (r Row) paint(p Panel, resolution float64) image.Image {
 		for column := range columns {
 			x := r.X.Min + (r.X.Max-r.X.Min)*(float64(column)+0.5)/float64(columns)
 			at := picture.Point{X: x, Y: y}
-			colour := overprint(r.Map.at(r.Colour.share(p.Heat.at(at))), shade.at(r.Grey.share(p.Under.at(at))))
-			for i := range p.Tints {
-				colour = overprint(colour, thinned(p.Tints[i].Colour, r.Colour.share(p.Tints[i].at(at))))
+			colour := r.Map.at(r.Colour.share(p.Heat.at(at)))
+			if p.Tints != nil {
+				colour = r.mixture(p.Tints, at)
 			}
-			img.SetNRGBA(column, row, colour)
+			img.SetNRGBA(column, row, overprint(colour, shade.at(r.Grey.share(p.Under.at(at)))))
 		}
 	}
 	return img

@@ -31,7 +31,7 @@ type Row struct {
 	// Z, if it has a label, makes the panels boxes seen from above a corner.
 	// They then show only lines.
 	Z Axis
-	// Colour is the scale of each panel's Heat and Tints, or of Z in a box. It gets a
+	// Colour is the scale of each panel's Heat or Tints, or of Z in a box. It gets a
 	// colour bar if it has a label.
 	Colour Axis
 	Map    Map
@@ -39,7 +39,7 @@ type Row struct {
 	Grey Axis
 }
 
-// Panel is one plot. Under, Heat, Tints, Regions and Lines are drawn in that order.
+// Panel is one plot. Under, Heat or Tints, Regions and Lines are drawn in that order.
 type Panel struct {
 	Title, Subtitle Text
 	Under, Heat     Heat

@@ -4,10 +4,12 @@ import (
 	"image/color"
 	"math"
 	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
 )
 
 // Tint is a heat in one ink, from blank paper to the full colour along its row's
-// Colour axis. A panel's tints are printed over each other.
+// Colour axis.
 type Tint struct {
 	Heat
 	Colour color.NRGBA
@@ -22,13 +24,27 @@ var inks = [...]color.NRGBA{Blue, Orange, Green, rgb(0xcc79a7), rgb(0x56b4e9), r
 // Ink is the colour of the i-th of several tints.
 func Ink(i int) color.NRGBA { return inks[i%len(inks)] }
 
-// thinned is a share of a colour on paper; that of NaN is white.
-func thinned(c color.NRGBA, share float64) color.NRGBA {
-	if !(share > 0) {
-		return paper
+// blend is the colour a share of the way from a to b.
+func blend(a, b color.NRGBA, share float64) color.NRGBA {
+	mix := func(x, y uint8) uint8 { return uint8(math.Round(float64(x) + share*(float64(y)-float64(x)))) }
+	return color.NRGBA{mix(a.R, b.R), mix(a.G, b.G), mix(a.B, b.B), 255}
+}
+
+// thinned is a share of a colour on paper.
+func thinned(c color.NRGBA, share float64) color.NRGBA { return blend(paper, c, share) }
+
+// mixture is as strong as the greatest tint at a point. Its hue is the mean of the
+// inks, weighted by the cubes of their values, so that the greatest stands out.
+func (r Row) mixture(tints []Tint, at picture.Point) color.NRGBA {
+	hue, greatest, total := paper, 0.0, 0.0
+	for i := range tints {
+		v := tints[i].at(at)
+		if weight := math.Pow(v/r.Colour.Max, 3); weight > 0 {
+			total, greatest = total+weight, max(greatest, v)
+			hue = blend(hue, tints[i].Colour, weight/total)
+		}
 	}
-	mix := func(v uint8) uint8 { return uint8(math.Round(255 + min(share, 1)*(float64(v)-255))) }
-	return color.NRGBA{mix(c.R), mix(c.G), mix(c.B), 255}
+	return thinned(hue, min(r.Colour.share(greatest), 1))
 }
 
 // inks lists the colours of a row's tints, once each.
@@ -65,8 +81,8 @@ func tintPalette(inks []color.NRGBA) color.Palette {
 	for j, a := range inks {
 		for _, b := range inks[:j] {
 			for i := range paired * paired {
-				share := func(n int) float64 { return (float64(n) + 0.5) / float64(paired) }
-				colours = append(colours, overprint(thinned(a, share(i/paired)), thinned(b, share(i%paired))))
+				hue := blend(a, b, float64(i/paired+1)/float64(paired+1))
+				colours = append(colours, thinned(hue, float64(i%paired+1)/float64(paired)))
 			}
 		}
 	}
