@@ -182,8 +182,7 @@ func (c column) populations(most int) (lines []string) {
 	}
 	keys := c.populationKeys(c.textWidth / 2)
 	if len(keys) > most {
-		lines = indented(flow(keys, c.textWidth-1))
-		return lines[:min(len(lines), most)]
+		return c.flowKeys(keys, c.textWidth, most)
 	}
 	for i, p := range c.whole().Crowds() {
 		lines = append(lines, c.fact(" "+keys[i], c.theme.Muted.Render("pays ")+c.figure(p.Part.MeanCost, 5), c.textWidth))

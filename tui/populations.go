@@ -12,7 +12,7 @@ import (
 )
 
 // leastViewHeight is the height that the legend of populations leaves to a view.
-const leastViewHeight = 12
+const leastViewHeight = 13
 
 // nextPopulation goes from all populations to each in turn, and back to all.
 func (v *viewer) nextPopulation() {
@@ -92,12 +92,18 @@ func (s renderer) populationKeys(longest int) (keys []string) {
 // populationLegend is a table of the populations' figures, in at most so many lines.
 // With too few it has the one that is shown alone, or else the names.
 func (s renderer) populationLegend(width, most int) []string {
-	const longestName = 16
+	const (
+		shortestName, longestName = 6, 16
+		figuresWidth              = 46 // under the full heads
+	)
 	if !s.whole().Mixed() {
 		return nil
 	}
-	keys := s.populationKeys(max(min(width-46, longestName), 6))
+	keys := s.populationKeys(max(min(width-figuresWidth, longestName), shortestName))
 	rows := [][]string{{"population", "mass", "mean cost", "exploitability"}}
+	if width < figuresWidth+shortestName {
+		rows[0] = []string{"", "mass", "cost", "exploit."}
+	}
 	if s.hasExits() {
 		rows[0] = append(rows[0], "exited")
 	}
@@ -108,10 +114,22 @@ func (s renderer) populationLegend(width, most int) []string {
 		}
 	}
 	if len(rows) == 1 || len(rows) > most {
-		lines := flow(keys, width-1)
-		return indented(lines[:min(len(lines), max(most, 1))])
+		return s.flowKeys(keys, width, most)
 	}
 	return indented(s.table(rows, width-1))
+}
+
+// flowKeys sets populationKeys on one line, or up to so many. The one that is shown
+// alone stays in view.
+func (s renderer) flowKeys(keys []string, width, most int) []string {
+	lines, most := flow(keys, width-3), max(most, 1)
+	if len(lines) > most {
+		alone := slices.Index(picture.PopulationNames(s.whole().Game), s.population)
+		lines = flow(keys[max(alone, 0):], width-3)
+		lines = lines[:min(len(lines), most)]
+		lines[len(lines)-1] += " " + s.theme.Ellipsis
+	}
+	return indented(lines)
 }
 
 // table aligns cells under their heads: the first column left, and the others right.

@@ -75,14 +75,14 @@ func TestNoPriceOfAnarchyBetweenOtherSolves(t *testing.T) {
 func TestOneKeyGoesRoundThePopulations(t *testing.T) {
 	solving(t, crowdsLineGame, func(r *harness) {
 		r.press("2", "{")
-		together := r.screen()
+		_, together, _ := strings.Cut(r.screen(), "\n") // under the clock
 		r.see("a hare", "b fox", "AAA", "BBB", "2.25")
 		r.press("n")
-		r.see("▸ hare", "@@")
+		r.see("▸ hare", "%@#")
 		r.miss("BB")
 		r.press("n")
 		r.see("▸ fox")
-		if r.press("n", "2"); r.screen() != together {
+		if r.press("n", "2"); !strings.HasSuffix(r.screen(), together) {
 			r.Errorf("not back at all populations:\n%s", r.screen())
 		}
 	})

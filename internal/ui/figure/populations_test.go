@@ -89,7 +89,7 @@ func svgText(t *testing.T, p sheet.Page) (text string) {
 }
 
 func TestAnUnknownPopulationIsRefused(t *testing.T) {
-	for want, run := range map[string]Run{`"big"`: solved(t, resting(1, 0.02)), "names none": drifting(t, circle, 0)} {
+	for want, run := range map[string]Run{"did you mean big?": solved(t, resting(1, 0.02)), "names none": drifting(t, circle, 0)} {
 		if _, err := NewScene([]Run{run}, View{Population: "bigg"}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
