@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -17,7 +16,7 @@ func (c column) anarchy(columns []column) string {
 	}
 	var line string
 	for _, other := range columns {
-		if discrete.Of(other.game).Planner || !sameButForGoal(c.subject, other.subject) {
+		if discrete.Of(other.game).Planner || !sameButForGoal(c, other) {
 			continue
 		}
 		switch selfish, planned := other.snapshot.MeanCost, c.snapshot.MeanCost; {
@@ -38,11 +37,9 @@ func (c column) converged() bool { return !c.superseded && c.snapshot.Status == 
 
 // sameButForGoal compares two problems' settings, and their starts, which a file
 // of one name may have changed.
-func sameButForGoal(a, b subject) bool {
-	return slices.EqualFunc(settingsOf(*a.problem), settingsOf(*b.problem), func(x, y model.Setting) bool {
-		left, _ := a.problem.Get(x.Key)
-		right, _ := b.problem.Get(y.Key)
-		return x.Key == y.Key && (left == right || x.Key == goalKey)
+func sameButForGoal(a, b column) bool {
+	return slices.EqualFunc(a.solved(), b.solved(), func(x, y keyValue) bool {
+		return x == y || x.key == goalKey && y.key == goalKey
 	}) && slices.EqualFunc(discrete.Of(a.game).Crowds(), discrete.Of(b.game).Crowds(), func(x, y discrete.Population) bool {
 		if x.Noise != nil && y.Noise != nil {
 			return slices.Equal(x.Noise.Start, y.Noise.Start)

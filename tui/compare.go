@@ -10,7 +10,6 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
-	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -115,16 +114,16 @@ func shareWindows(columns []column) {
 // differences lists for each column the first n settings on which they differ.
 func differences(columns []column, n int) [][]string {
 	labels := make([][]string, len(columns))
-	for _, setting := range settingsOf(*columns[0].problem) {
+	for _, setting := range columns[0].solved() {
 		values := make([]string, len(columns))
 		for i, c := range columns {
-			values[i] = c.setting(setting.Key)
+			values[i] = c.setting(setting.key)
 		}
 		if len(labels[0]) == n || slices.Min(values) == slices.Max(values) {
 			continue
 		}
-		name := settingName(setting.Key)
-		if setting.Key == diffusionKey {
+		name := settingName(setting.key)
+		if setting.key == diffusionKey {
 			name = diffusionSymbol + " ="
 		}
 		for i, c := range columns {
@@ -137,14 +136,28 @@ func differences(columns []column, n int) [][]string {
 // setting is a key's value as it was solved. It is a dash where the engine
 // or the kernel does not read the key.
 func (c column) setting(key string) string {
+	i := slices.IndexFunc(c.solved(), func(s keyValue) bool { return s.key == key })
 	switch {
-	case !slices.ContainsFunc(c.problem.Settings(), func(s model.Setting) bool { return s.Key == key }):
+	case i < 0:
 		return "-"
 	case key == cellsKey:
 		return strconv.Itoa(c.game.Cells())
 	}
-	value, _ := c.problem.Get(key)
-	return value
+	return c.solved()[i].value
+}
+
+// A keyValue is a setting of a problem.
+type keyValue struct{ key, value string }
+
+// solved lists the column's settings, which are many if it has populations.
+func (c column) solved() []keyValue {
+	return c.settings.get(c.problem, func() (all []keyValue) {
+		for _, setting := range settingsOf(*c.problem) {
+			value, _ := c.problem.Get(setting.Key)
+			all = append(all, keyValue{setting.Key, value})
+		}
+		return all
+	})
 }
 
 func (c column) line(name, value string) string {

@@ -28,6 +28,7 @@ type painter struct {
 type drawCache struct {
 	drawers   memo[*theme.Theme, *chart.Drawer]
 	solutions memo[subject, picture.Solution]
+	settings  memo[*model.Problem, []keyValue]
 	windows   memo[windowKey, raster.Window]
 	scales    memo[scaleKey, chart.Scale]
 	spectra   memo[*model.Game, []float64]

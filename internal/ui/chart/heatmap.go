@@ -258,8 +258,12 @@ func (d *Drawer) pixel(m Map, ix, iy int, size image.Point) lipgloss.Color {
 		return ""
 	}
 	if level <= len(colors)/12 {
-		if shade := m.terrainLevel(ix, iy, nx, ny, len(t.Terrain)); shade >= 0 {
-			return t.Terrain[shade]
+		terrain := t.Terrain
+		if m.Mix != nil && t.Colors == theme.TrueColor { // whose violet would pass for a population
+			terrain = t.Shade
+		}
+		if shade := m.terrainLevel(ix, iy, nx, ny, len(terrain)); shade >= 0 {
+			return terrain[shade]
 		}
 	}
 	return colors[level]

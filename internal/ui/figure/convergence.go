@@ -29,6 +29,9 @@ func (s *Scene) convergence() sheet.Page {
 			[]sheet.Line{{Label: "tolerance", Colour: sheet.Grey, Width: 0.6, Dashed: true, Points: []sheet.Point{{Y: tol}, {X: iteration.Max, Y: tol}}}},
 		)}
 	})
+	for i, sub := range s.subjects {
+		objective.Panels[i].Title = sheet.Plain(sub.Title) // these figures are no one population's
+	}
 	return stack(objective, residuals)
 }
 
