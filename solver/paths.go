@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine/hopping"
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -59,6 +61,9 @@ func (r *pathEvaluation) conclude(result *Result) (cause, advice string) {
 	tol := e.checker.tol
 	e.checker = nil // its scratch space can go before the crowd is copied out
 	result.Moments, result.Crowd, result.KernelError = r.sums.moments, r.crowd(nil), kernelError(e.game, result.Sample)
+	if result.Status != Diverged && result.Status != Interrupted {
+		result.noteHops(hopping.Find(e.game, r.set))
+	}
 	switch {
 	case result.Status == Diverged:
 		return r.blame(), ""
@@ -75,6 +80,17 @@ func (r *pathEvaluation) conclude(result *Result) (cause, advice string) {
 		}
 	}
 	return cause, advice
+}
+
+// noteHops adds a finding, if there is one.
+func (s *Snapshot) noteHops(f *hopping.Finding) {
+	if f == nil {
+		return
+	}
+	s.Warnings = append(slices.Clip(s.Warnings), f.Warning())
+	for _, p := range f.Places {
+		s.Hops = append(s.Hops, Hop{Time: p.T, Position: p.X})
+	}
 }
 
 const indefiniteKernel = "no more progress: the kernel is indefinite, so the crowd's answers to itself may circle; a weaker kernel or a shorter horizon is easier"

@@ -130,6 +130,13 @@ type Population struct {
 	Field   []float64
 }
 
+// Hop is a place between two nodes of a path, at which the running cost is well
+// above what the time rule charged.
+type Hop struct {
+	Time     float64
+	Position []float64
+}
+
 // Snapshot is a view of a solve at one iteration. It is immutable, and its
 // size is bounded however large the crowd and however long the solve.
 type Snapshot struct {
@@ -153,6 +160,9 @@ type Snapshot struct {
 	Exited float64
 	// Warnings holds the game's warnings, then the solver's.
 	Warnings []string
+	// Hops are some places where the crowd steps over the running cost, of which a
+	// warning tells. They are sought once a solve on paths has ended.
+	Hops []Hop
 	// Sample is the whole crowd or, of a large one, the paths of evenly
 	// chosen agents with their masses scaled to sum to 1. With diffusion
 	// it is a few paths drawn at random.

@@ -70,6 +70,13 @@ type Snapshot struct {
 	MeanCost, Exited float64
 	Density          *GridFunction
 	Populations      []Population
+	Hops             []Hop
+}
+
+// Hop is solver.Hop.
+type Hop struct {
+	Time     float64
+	Position []float64
 }
 
 // Population is solver.Population.
