@@ -175,21 +175,35 @@ type pickerLine struct {
 	index int
 }
 
-// visible is the part of the list that a height holds.
-func (p *picker) visible(height int) []pickerLine {
-	var lines []pickerLine
-	matches, at := p.matches(), 0
+// visible is the part of the list that a height holds. Presets, files and runs share
+// it evenly and scroll each on its own, so that none hides the others.
+func (p *picker) visible(height int) (lines []pickerLine) {
+	type section struct{ from, length, shown int }
+	var sections []section
+	matches := p.matches()
 	for i, e := range matches {
 		if i == 0 || e.source != matches[i-1].source {
-			lines = append(lines, pickerLine{heading: headings[e.source]})
+			sections = append(sections, section{from: i})
 		}
-		if i == p.chosen {
-			at = len(lines)
-		}
-		lines = append(lines, pickerLine{entry: e, index: i})
+		sections[len(sections)-1].length++
 	}
-	first := firstVisible(at, len(lines), height)
-	return lines[first:min(first+height, len(lines))]
+	for turn, room := 0, min(height-len(sections), len(matches)); room > 0; turn++ {
+		if s := &sections[turn%len(sections)]; s.shown < s.length {
+			s.shown, room = s.shown+1, room-1
+		}
+	}
+	for _, s := range sections {
+		heading := headings[matches[s.from].source]
+		if s.shown < s.length {
+			heading += ", " + count(s.shown) + " of " + count(s.length)
+		}
+		lines = append(lines, pickerLine{heading: heading})
+		first := s.from + firstVisible(p.chosen-s.from, s.length, s.shown)
+		for i := first; i < first+s.shown; i++ {
+			lines = append(lines, pickerLine{entry: matches[i], index: i})
+		}
+	}
+	return lines
 }
 
 func (p *picker) draw(width, height int) string {
