@@ -156,12 +156,14 @@ func (p *Problem) checkPopulations() *Error {
 
 func (p *Problem) planned() bool { return p.Solver.Goal == "planner" }
 
-// checkMethod refuses pdhg for populations and planners.
+// checkMethod refuses pdhg for populations, planners and an accuracy.
 func (p *Problem) checkMethod() *Error {
 	switch {
 	case p.Solver.Method != "pdhg":
 	case len(p.Populations) > 0:
 		return p.errorf("solver.method", "pdhg solves only the paper's games, which have no populations; use auto")
+	case p.Solver.Accuracy > 0:
+		return p.errorf("solver.method", "pdhg's step sizes suit one grid, and solver.accuracy changes that; use auto")
 	case p.planned():
 		return p.errorf("solver.method", `pdhg solves only the paper's games, which have no planner; use auto, or solver.goal = "equilibrium"`)
 	}

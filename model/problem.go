@@ -161,6 +161,9 @@ type Solver struct {
 	Goal string
 	// Tol bounds the residuals and the exploitability. Zero means 1e-6.
 	Tol float64
+	// Accuracy, if not zero, has the solve refine the grid until the objective is
+	// that close to the continuous game's.
+	Accuracy float64
 	// SkipCheck is the file's check = false: no search for best responses.
 	SkipCheck bool
 	// Seed fixes every random draw. Zero means 1.

@@ -239,6 +239,10 @@ var table = []entry{
 		field:    func(p *Problem) field { return number{&p.Solver.Tol} },
 		standard: "1e-6", span: positive, step: stepDecade,
 	}, {
+		key: "solver.accuracy", help: "Refine the grid until the objective is this close to the continuous game's.",
+		field: func(p *Problem) field { return number{&p.Solver.Accuracy} },
+		span:  positive, step: stepDecade, optional: true,
+	}, {
 		key: "solver.lambda", help: "pdhg's step for the field.",
 		field:    func(p *Problem) field { return number{&p.Solver.Lambda} },
 		standard: "1", span: positive, step: stepScale,

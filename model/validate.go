@@ -20,7 +20,8 @@ func (p *Problem) checkKeys() *Error {
 		return err
 	}
 	for _, e := range p.entries() {
-		if e.appliesTo(p) && (e.inherited == nil || !e.field(p).zero()) {
+		unset := e.field(p).zero() && (e.inherited != nil || e.optional && !p.given(e.key))
+		if e.appliesTo(p) && !unset {
 			if err := e.field(p).check(&e); err != nil {
 				return p.errorf(e.key, "%v", err)
 			}

@@ -11,10 +11,12 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/engine/grid"
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
+	"github.com/mfgtop/mfgtop/model"
 )
 
 // Checkpoint is a method's whole state between two iterations.
@@ -35,6 +37,8 @@ type state struct {
 
 	grid     grid.State
 	progress progress // of the grid engine
+
+	accuracyState
 }
 
 type shape struct{ dimension, steps, agents, functions, cells, populations int }
@@ -186,6 +190,21 @@ func (s *state) readAgents(r io.Reader, paths int) error {
 		return errors.New("an agent has no path")
 	}
 	return nil
+}
+
+// resumedGame is the game on the last level of a checkpoint that has levels.
+func resumedGame(game *model.Game, resume *Checkpoint) (*model.Game, error) {
+	if resume == nil || resume.state.levels == nil {
+		return game, nil
+	}
+	if game.Problem().Solver.Accuracy == 0 {
+		return nil, errors.New("solver: the checkpoint is of a solve to an accuracy, so the game needs one too")
+	}
+	problem, err := levels.Resize(game.Problem(), resume.state.levels[len(resume.state.levels)-1].Grid)
+	if err != nil {
+		return nil, err
+	}
+	return model.NewGame(problem)
 }
 
 // firstState returns the state that a solve begins with, and the crowd from

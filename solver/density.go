@@ -119,6 +119,8 @@ func (r *gridEvaluation) solution() *GridSolution {
 	return &whole
 }
 
+func (r *gridEvaluation) warmStart() warmStart { return warmStart{grid: r.solution()} }
+
 func (r *gridEvaluation) conclude(result *Result) (cause, advice string) {
 	g := r.game
 	result.Grid, result.Crowd, result.Moments, result.KernelError = r.solution(), result.Sample, r.figures.Moments, math.NaN()

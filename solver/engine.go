@@ -4,7 +4,10 @@ import (
 	"context"
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/model"
 )
 
 // An engine improves a state. All that it does follows from the state alone,
@@ -20,6 +23,22 @@ type engine interface {
 	step(ctx context.Context) bool
 }
 
+// warmStart is what each engine can begin from. The zero value is a cold start.
+type warmStart struct {
+	crowd *Crowd
+	grid  *GridSolution
+}
+
+// newEngine returns the engine of a game, with its warnings. It takes a state that
+// is not empty as it is.
+func newEngine(game *discrete.Game, settings model.Solver, threads *pool.Pool, s *state, start warmStart, watched bool) (engine, []string, error) {
+	if game.Noise != nil {
+		e, err := newGridEngine(game, settings, threads, s, start.grid)
+		return e, nil, err
+	}
+	return newPathEngine(newEvaluator(game, settings, threads, watched), s, start.crowd)
+}
+
 // An evaluation is what an engine knows of one state.
 type evaluation interface {
 	assessed() *assessment
@@ -28,6 +47,12 @@ type evaluation interface {
 	verify(ctx context.Context) bool
 	// describe adds the crowd and its costs to a snapshot.
 	describe(*Snapshot)
+	// warmStart is the crowd, as a similar game can begin from it.
+	warmStart() warmStart
+	// costDeviation says how much the agents' costs differ.
+	costDeviation() float64
+	// missedCost is the running cost that paths step over, where that matters.
+	missedCost() float64
 	// conclude adds the whole solution to a result. It returns what the engine
 	// can say of the result's status, and of better routes.
 	conclude(*Result) (cause, advice string)
@@ -36,10 +61,11 @@ type evaluation interface {
 // assessment is the part of an evaluation that all engines share.
 type assessment struct {
 	Figures
-	status   Status           // not empty if the engine can or need go no further
-	checked  bool             // best responses were sought
-	verified bool             // by a check on which a verdict may rest
-	values   []*ValueFunction // from a search, for each population
+	status     Status           // not empty if the engine can or need go no further
+	checked    bool             // best responses were sought
+	inaccurate bool             // an accuracy was asked for, and is not known to be met
+	verified   bool             // by a check on which a verdict may rest
+	values     []*ValueFunction // from a search, for each population
 	// worstExploitability is the greatest of any population, if it was checked.
 	worstExploitability float64
 }

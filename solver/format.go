@@ -1,6 +1,9 @@
 package solver
 
-import "github.com/mfgtop/mfgtop/internal/runs/stored"
+import (
+	"github.com/mfgtop/mfgtop/internal/runs/stored"
+	"github.com/mfgtop/mfgtop/model"
+)
 
 // direction says which way link copies.
 type direction bool
@@ -15,6 +18,18 @@ func (s *state) link(c *stored.Checkpoint, d direction) {
 	} else {
 		s.history = stored.Convert(c.History, func(f stored.Figures) Figures { return Figures(f) })
 	}
+	if d == toStored {
+		c.Accuracy.Levels = stored.Convert(s.levels, func(l Level) stored.Level {
+			return stored.Level{Iteration: l.Iteration, Grid: stored.Grid(l.Grid), Objective: l.Objective, DiscretisationError: l.DiscretisationError}
+		})
+	} else {
+		s.levels = stored.Convert(c.Accuracy.Levels, func(l stored.Level) Level {
+			return Level{l.Iteration, model.Grid(l.Grid), l.Objective, l.DiscretisationError}
+		})
+	}
+	link(d, &c.Accuracy.Asked, &s.asked)
+	link(d, &c.Accuracy.Bounds, &s.bounds)
+	link(d, &c.Accuracy.Obstacle, &s.obstacle)
 	link(d, &c.Method, &s.method)
 	link(d, &c.Dimension, &s.dimension)
 	link(d, &c.Steps, &s.steps)

@@ -25,6 +25,8 @@ type Options struct {
 	// checkpoint's paths are a warm start. It takes precedence over Start, and
 	// the solve takes over its memory: use a checkpoint once.
 	Resume *Checkpoint
+	// Memory bounds the bytes to which solver.accuracy may refine a game. Zero means 4 GB.
+	Memory int64
 	// Monitor receives snapshots and can pause the solve. Nil means none.
 	Monitor *Monitor
 	// Saver is offered checkpoints along the way. Nil means none.

@@ -30,6 +30,10 @@ func (r *pathEvaluation) verify(ctx context.Context) bool {
 	return r.by.checker.check(ctx, r, thorough, nil, 0)
 }
 
+func (r *pathEvaluation) warmStart() warmStart {
+	return warmStart{crowd: new(crowdOf(r.set, r.by.game, nil, nil))}
+}
+
 func (r *pathEvaluation) describe(s *Snapshot) {
 	e, g := r.by, r.by.game
 	s.Costs, s.Agents, s.Sample, s.MeanCost = r.costs, len(g.Mass), r.sample(), r.Objective

@@ -1,5 +1,7 @@
 package solver
 
+import "github.com/mfgtop/mfgtop/model"
+
 // Status says how a solve ended, or that it has not.
 type Status string
 
@@ -137,6 +139,16 @@ type Hop struct {
 	Position []float64
 }
 
+// Level is one grid of a solve to an accuracy.
+type Level struct {
+	// Iteration is its first.
+	Iteration int
+	// Grid has 0 for the sizes that have no effect on the game.
+	Grid model.Grid
+	// These are NaN until its error has been estimated. The error is infinite if that failed.
+	Objective, DiscretisationError float64
+}
+
 // Snapshot is a view of a solve at one iteration. It is immutable, and its
 // size is bounded however large the crowd and however long the solve.
 type Snapshot struct {
@@ -182,6 +194,13 @@ type Snapshot struct {
 	// their sum, Field and Value are nil, the masses in Sample are shares of the
 	// total, and the figures are means, weighted by mass.
 	Populations []Population
+	// Refined is the game that this snapshot describes, if solver.accuracy has put
+	// it in place of the given one, and otherwise nil. Levels lists those so far.
+	Refined *model.Game
+	Levels  []Level
+	// DiscretisationError estimates how far at most the objective is from the
+	// continuous game's. It is NaN where it was not estimated.
+	DiscretisationError float64
 	// History runs from the first iteration to this one. Older parts are
 	// thinned, but keep each figure's extremes.
 	History []Figures

@@ -50,15 +50,18 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	defer cancel(nil)
 	s := &solve{options: options, settings: game.Problem().Solver, jump: discrete.Of(game).Jump, clock: startClock(options.TimeLimit, cancel)}
 	defer s.clock.stop()
-	var start *Crowd
-	var err error
-	if s.state, start, err = firstState(discrete.Of(game), s.settings.Method, options); err != nil {
+	game, err := resumedGame(game, options.Resume)
+	if err != nil {
 		return nil, err
 	}
-	if g := discrete.Of(game); g.Noise != nil {
-		s.engine, err = newGridEngine(g, s.settings, threads, s.state, options.StartGrid)
+	start := warmStart{grid: options.StartGrid}
+	if s.state, start.crowd, err = firstState(discrete.Of(game), s.settings.Method, options); err != nil {
+		return nil, err
+	}
+	if s.settings.Accuracy > 0 {
+		s.engine, err = newRefiner(game, threads, s.state, start, options)
 	} else {
-		s.engine, s.warnings, err = newPathEngine(newEvaluator(g, s.settings, threads, options.Monitor != nil), s.state, start)
+		s.engine, s.warnings, err = newEngine(discrete.Of(game), s.settings, threads, s.state, start, options.Monitor != nil)
 	}
 	if err != nil {
 		return nil, err
@@ -204,7 +207,7 @@ func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result
 				status = stopped(ctx)
 			}
 		}
-		if a.settled(s.settings.Tol) && (a.verified || s.settings.SkipCheck) {
+		if a.settled(s.settings.Tol) && !a.inaccurate && (a.verified || s.settings.SkipCheck) {
 			status = Stationary
 			if a.content(s.settings.Tol) && (s.jump == nil || !s.jump.Narrow) {
 				status = Converged
@@ -236,7 +239,7 @@ func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result
 func (s *solve) snapshot(e evaluation, status Status) *Snapshot {
 	snapshot := &Snapshot{
 		Figures: e.assessed().Figures, Status: status, Method: s.settings.Method, Warnings: s.warnings,
-		LastCheck: s.lastCheck, History: slices.Clip(s.state.history),
+		DiscretisationError: math.NaN(), LastCheck: s.lastCheck, History: slices.Clip(s.state.history),
 	}
 	e.describe(snapshot)
 	for n, value := range s.values {

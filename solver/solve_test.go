@@ -66,6 +66,8 @@ var everyMechanism = []struct {
 	{"planner", "look-ahead", 0, []string{planner, "grid.agents=70", "grid.steps=8"}},
 	{"populations", "chase", 40, []string{"diffusion=0", "cost.running=0", "populations.scissors.cost.running=0", "populations.rock.mass=0.5", "grid.agents=70", "grid.steps=5"}},
 	{"subsample start", "paper-1d-b", 0, []string{"grid.agents=8100", "grid.steps=2"}},
+	{"accuracy", "paper-1d-b", 0, []string{"solver.accuracy=3e-3", "grid.agents=16"}},
+	{"accuracy with noise", "interval", 0, []string{"solver.accuracy=1e-5"}},
 }
 
 func TestThreadsAndResumingNeverChangeABit(t *testing.T) {

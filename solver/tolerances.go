@@ -115,3 +115,16 @@ const (
 	// mostPeclet is where the steps among walls begin to misprice a drift by some percent.
 	mostPeclet = 1.5
 )
+
+// Solving to an accuracy.
+const (
+	defaultMemory     = 4e9
+	noisesPerAccuracy = 50    // so that the probes' own errors add little to an estimate
+	leastNoise        = 1e-11 // a finer tolerance may be lost in rounding
+	noisesPerChange   = 30    // a probe is solved this much finer than its difference from the level
+	mostProbeSteps    = 500   // a guard: a probe needs some tens
+	leastBriefSteps   = 10    // the agents are probed with fewer steps than the level has, down to these
+	negligibleNoises  = 8     // an error within so many needs no second probe
+	smallKernelError  = 1e-2  // with no more of the kernel missing, modes that add nothing are the last to try
+	levelPatience     = 4     // levels without progress: a thin feature needs a few to be seen
+)

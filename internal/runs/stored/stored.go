@@ -37,6 +37,25 @@ type Checkpoint struct {
 		Damping, Residual float64
 		Progress          Progress
 	}
+	Accuracy struct {
+		Asked    float64
+		Levels   []Level
+		Bounds   [4]float64 // of steps, agents, cells and modes
+		Obstacle string
+	}
+}
+
+// Level is solver.Level.
+type Level struct {
+	Iteration                      int
+	Grid                           Grid
+	Objective, DiscretisationError float64
+}
+
+// Grid is model.Grid.
+type Grid struct {
+	Steps, Agents, Cells, Modes int
+	Rule, Placement             string
 }
 
 // Progress says when a method last made progress.

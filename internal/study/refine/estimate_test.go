@@ -3,6 +3,8 @@ package refine
 import (
 	"math"
 	"testing"
+
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
 )
 
 func samples(noise float64, values ...float64) []sample {
@@ -21,7 +23,7 @@ func TestPowerLawsAreExtrapolatedExactly(t *testing.T) {
 				continue
 			}
 			e := estimate(samples(0, values...), false)
-			if e.Trend != Converging || math.Abs(float64(e.Order)-order) > 1e-6 || math.Abs(float64(e.Error)/(3*math.Pow(10, -order))-1) > 1e-6 {
+			if e.Trend != levels.Converging || math.Abs(float64(e.Order)-order) > 1e-6 || math.Abs(float64(e.Error)/(3*math.Pow(10, -order))-1) > 1e-6 {
 				t.Errorf("order %v up to %v: %+v", order, n, e)
 			}
 		}
@@ -32,24 +34,24 @@ func TestNoOrderIsClaimedWithoutEvidence(t *testing.T) {
 	for _, c := range []struct {
 		levels  []sample
 		random  bool
-		trend   Trend
+		trend   levels.Trend
 		atLeast float64
 	}{
-		{samples(0, 1, 1, 1), false, Settled, 0},
-		{samples(0.01, 1, 2, 2.01), false, Settled, 1},
-		{samples(0, 1, 2, 4), false, Unsettled, 3},
-		{samples(0, 1, 1, 2), false, Unsettled, 1},
-		{samples(0, 1, 2, 1), true, Sampled, 1},
+		{samples(0, 1, 1, 1), false, levels.Settled, 0},
+		{samples(0.01, 1, 2, 2.01), false, levels.Settled, 1},
+		{samples(0, 1, 2, 4), false, levels.Unsettled, 3},
+		{samples(0, 1, 1, 2), false, levels.Unsettled, 1},
+		{samples(0, 1, 2, 1), true, levels.Sampled, 1},
 	} {
 		if e := estimate(c.levels, c.random); e.Trend != c.trend || e.Order.Known() || !(float64(e.Error) >= c.atLeast) {
 			t.Errorf("%v: %+v", c.levels, e)
 		}
 	}
-	if e := estimate(samples(0, 1, 2), false); e.Trend != Unknown || e.Error.Known() {
+	if e := estimate(samples(0, 1, 2), false); e.Trend != levels.Unknown || e.Error.Known() {
 		t.Errorf("two levels: %+v", e)
 	}
 	// 1, -1/4, 1/16, … tends to 0.
-	if e := estimate(samples(0, 1, -0.25, 0.0625), false); e.Trend != Oscillating || e.Order != 2 || e.Error < 1 || e.Error > 2 {
+	if e := estimate(samples(0, 1, -0.25, 0.0625), false); e.Trend != levels.Oscillating || e.Order != 2 || e.Error < 1 || e.Error > 2 {
 		t.Errorf("alternating: %+v", e)
 	}
 }

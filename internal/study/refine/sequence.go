@@ -1,10 +1,9 @@
 package refine
 
 import (
-	"slices"
 	"strconv"
-	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/model"
@@ -21,17 +20,7 @@ type sequence struct {
 
 func (l sequence) at(level int) int { return (l.first+l.offset)<<level - l.offset }
 
-func reads(problem model.Problem, size string) bool {
-	return slices.ContainsFunc(problem.Settings(), func(s model.Setting) bool { return s.Key == "grid."+size })
-}
-
-// sampled reports whether any of a problem's starts are drawn at random.
-func sampled(problem model.Problem) bool {
-	return slices.ContainsFunc(problem.Settings(), func(s model.Setting) bool {
-		inUse := len(problem.Populations) == 0 || strings.HasPrefix(s.Key, "populations.")
-		return inUse && strings.HasSuffix(s.Key, "initial.sample")
-	})
-}
+func reads(problem model.Problem, size string) bool { return levels.Reads(problem, "grid."+size) }
 
 // belongs reports whether a study of this kind of game lists a size unasked.
 // With diffusion, agents count only where the start is a sample.
@@ -80,14 +69,9 @@ func sequenceOf(game *model.Game, name string) (l sequence, why string) {
 	}
 	value, _ := problem.Get("grid." + name)
 	l.first, _ = strconv.Atoi(value)
-	switch name {
-	case "agents":
-		l.random = sampled(problem)
-		if !l.random && reads(problem, "placement") && problem.Grid.Placement == "paper" {
-			l.offset = 1
-		}
-	case "modes":
-		l.random = problem.Kernel.Type == "rbf"
+	l.random = levels.Size(name).Random(game)
+	if name == "agents" && !l.random && reads(problem, "placement") && problem.Grid.Placement == "paper" {
+		l.offset = 1
 	}
 	return l, ""
 }

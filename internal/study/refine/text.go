@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
@@ -55,7 +56,7 @@ func (r Report) advice() string {
 	var unjudged []string
 	judged := 0
 	for _, size := range r.Sizes {
-		if size.Objective.Trend != Unknown {
+		if size.Objective.Trend != levels.Unknown {
 			judged++
 		} else if len(size.Levels) > 0 {
 			unjudged = append(unjudged, size.Name)
