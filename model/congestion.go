@@ -101,7 +101,7 @@ func (b *builder) checkEmptyCells(key string, cost *discrete.LocalCost, centres 
 	const steady, negligible = 0.999, 1e-12
 	least, more := b.whereFree(b.sampleAt(cost, centres, nobody, t)), b.sampleAt(cost, centres, densities(nobody).but(0, (aboveFloor-1)*cost.Floor), t)
 	for i, value := range least {
-		if size := math.Abs(value); size > steady*aboveFloor*math.Abs(more[i]) && size*cost.Floor > negligible {
+		if size := math.Abs(value); size > steady*aboveFloor*math.Abs(more[i]) && size*cost.Floor*b.game.Units.Volume > negligible*b.leastCostUnit() {
 			return b.errorf(key, "%v, %s", formula.ErrNotIntegrable, poleAdvice)
 		}
 	}

@@ -31,7 +31,7 @@ func (b *builder) compile(key, source, second string, timed bool) (scalar.Functi
 
 // fromGo completes a Go function of x and of what follows it among the inputs.
 func (b *builder) fromGo(g scalar.Go) scalar.Function {
-	g.Inputs = max(g.Inputs, b.Dimension)
+	g.Inputs, g.Units = max(g.Inputs, b.Dimension), b.inputUnits()
 	if b.domain().Periodic() {
 		g.Periodic = max(g.Periodic, b.Dimension)
 	}
@@ -59,24 +59,33 @@ func (b *builder) buildCosts() *Error {
 	if b.noisy() {
 		return b.buildLocalCosts()
 	}
-	b.game.Terminal, b.game.Running = b.roundSeams(b.game.Terminal, b.Horizon), b.roundSeams(b.game.Running, b.probeTimes()...)
+	b.game.Terminal, b.game.Running = b.roundSeams(b.inUnits(b.game.Terminal), b.Horizon), b.roundSeams(b.inUnits(b.game.Running), b.probeTimes()...)
+	b.game.Kinetic = b.inUnits(b.game.Kinetic)
 	return nil
 }
 
-func (b *builder) buildTerminal() (err *Error) {
-	const key = "cost.terminal"
-	if b.game.Terminal, err = b.functionOfX(key, b.Cost.Terminal, b.Cost.TerminalFunc, b.Cost.TerminalGradient); err != nil {
-		return err
-	}
-	return b.checkOfX(key, b.game.Terminal)
+func (b *builder) terminalCost() (scalar.Function, *Error) {
+	return b.functionOfX("cost.terminal", b.Cost.Terminal, b.Cost.TerminalFunc, b.Cost.TerminalGradient)
 }
 
-func (b *builder) buildRunning() (err *Error) {
-	const key = "cost.running"
-	var running scalar.Function
+func (b *builder) buildTerminal() (err *Error) {
+	if b.game.Terminal, err = b.terminalCost(); err != nil {
+		return err
+	}
+	return b.checkOfX("cost.terminal", b.game.Terminal)
+}
+
+func (b *builder) runningCost() (scalar.Function, *Error) {
 	if c := &b.Cost; c.RunningFunc != nil {
-		running = b.fromGo(scalar.Go{Timed: true, Value: c.RunningFunc, Gradient: c.RunningGradient})
-	} else if running, err = b.compile(key, c.Running, "", true); err != nil {
+		return b.fromGo(scalar.Go{Timed: true, Value: c.RunningFunc, Gradient: c.RunningGradient}), nil
+	}
+	return b.compile("cost.running", b.Cost.Running, "", true)
+}
+
+func (b *builder) buildRunning() *Error {
+	const key = "cost.running"
+	running, err := b.runningCost()
+	if err != nil {
 		return err
 	}
 	if f, ok := running.(*formula.Formula); ok {
@@ -98,16 +107,20 @@ func (b *builder) buildRunning() (err *Error) {
 	return nil
 }
 
-func (b *builder) buildKinetic() (err *Error) {
-	const key = kineticKey
+func (b *builder) kineticCost() (scalar.Function, *Error) {
 	c, d := b.Cost, b.Dimension
 	if c.KineticFunc != nil {
 		g := scalar.Go{Inputs: 2 * d, Value: func(in []float64, _ float64) float64 { return c.KineticFunc(in[:d:d], in[d:]) }}
 		if c.KineticGradient != nil {
 			g.Gradient = func(grad, in []float64, _ float64) { c.KineticGradient(grad[:d:d], grad[d:], in[:d:d], in[d:]) }
 		}
-		b.game.Kinetic = b.fromGo(g)
-	} else if b.game.Kinetic, err = b.compile(key, c.Kinetic, "v", false); err != nil {
+		return b.fromGo(g), nil
+	}
+	return b.compile(kineticKey, c.Kinetic, "v", false)
+}
+
+func (b *builder) buildKinetic() (err *Error) {
+	if b.game.Kinetic, err = b.kineticCost(); err != nil {
 		return err
 	}
 	if f, ok := b.game.Kinetic.(*formula.Formula); ok {
@@ -116,6 +129,6 @@ func (b *builder) buildKinetic() (err *Error) {
 	if b.game.Inertia != nil || b.noisy() {
 		return nil
 	}
-	b.warnOfSeam(key, b.game.Kinetic, 2*d, d, 0)
+	b.warnOfSeam(kineticKey, b.game.Kinetic, 2*b.Dimension, b.Dimension, 0)
 	return b.checkKinetic()
 }

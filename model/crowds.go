@@ -27,12 +27,12 @@ func (b *builder) buildCrowds() *Error {
 		}
 	}
 	// A cost is tried at the densities with which all populations start.
-	for _, stage := range []func(*builder) *Error{(*builder).buildStarts, (*builder).buildCosts} {
-		for _, member := range b.members {
-			if err := stage(member); err != nil {
-				return member.blame(err)
-			}
-		}
+	if err := b.eachMember((*builder).buildStarts); err != nil {
+		return err
+	}
+	b.measureUnits()
+	if err := b.eachMember((*builder).buildCosts); err != nil {
+		return err
 	}
 	if b.noisy() && b.planned() {
 		convex := b.socialCostIsConvex()
@@ -43,6 +43,15 @@ func (b *builder) buildCrowds() *Error {
 	if len(b.Populations) > 0 {
 		b.joinCrowds()
 		b.joinWarnings()
+	}
+	return nil
+}
+
+func (b *builder) eachMember(stage func(*builder) *Error) *Error {
+	for _, member := range b.members {
+		if err := stage(member); err != nil {
+			return member.blame(err)
+		}
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ const densityName = "m"
 // densityOf is what they call one population's.
 func densityOf(population string) string { return densityName + "_" + population }
 
-// densityFloors are tried in turn for discrete.LocalCost.Floor, since a formula
+// densityFloors are tried in turn for discrete.LocalCost.Floor, in the game's units, since a formula
 // such as log(m^2) underflows at the first. A planner needs second derivatives,
 // such as −1/m², and begins at plannerFloor.
 var densityFloors = []float64{1e-300, 1e-150, plannerFloor, 1e-30}
@@ -102,9 +102,10 @@ func (b *builder) sampleAt(cost *discrete.LocalCost, places []float64, m densiti
 // findFloor sets the least floor at which a cost is finite where no one is.
 func (b *builder) findFloor(cost *discrete.LocalCost, t float64) {
 	places := b.scatterWhereFree(probedCells)
-	for _, cost.Floor = range densityFloors {
+	for _, floor := range densityFloors {
+		cost.Floor = max(floor/b.game.Units.Volume, densityFloors[0])
 		finite := firstNotFinite(b.sampleAt(cost, places, nobody, t)) < 0
-		if finite && (!b.planned() || cost.Floor >= plannerFloor && b.hasDerivatives(cost, places, t)) {
+		if finite && (!b.planned() || floor >= plannerFloor && b.hasDerivatives(cost, places, t)) {
 			break
 		}
 	}
@@ -122,6 +123,9 @@ func (b *builder) hasDerivatives(cost *discrete.LocalCost, places []float64, t f
 	return !slices.ContainsFunc(slices.Concat(jet.Gradient, jet.Hessian), func(row *vec.Row) bool { return firstNotFinite(row[:]) >= 0 })
 }
 
+// leastCostUnit is the smaller of the units of a terminal and of a running cost.
+func (b *builder) leastCostUnit() float64 { return min(1, 1/b.game.Units.Time) }
+
 // probeSingular marks the crowds whose least densities still change a cost, alone
 // or among the others.
 func (b *builder) probeSingular(cost *discrete.LocalCost, places []float64, t float64) {
@@ -129,7 +133,7 @@ func (b *builder) probeSingular(cost *discrete.LocalCost, places []float64, t fl
 		for crowd, member := range b.whole.members {
 			least := b.sampleAt(cost, places, others.but(crowd, 0), t)
 			for i, value := range b.sampleAt(cost, places, others.but(crowd, aboveFloor*cost.Floor), t) {
-				if math.Abs(value-least[i]) > costRounding*max(1, math.Abs(value)) {
+				if math.Abs(value-least[i]) > costRounding*max(b.leastCostUnit(), math.Abs(value)) {
 					member.game.Noise.Singular = true
 				}
 			}
@@ -212,7 +216,7 @@ func (b *builder) midpointConvex(costs []*discrete.LocalCost, t float64) bool {
 				for i, value := range scalar.Sample(cost.Function, count, inputs, t) {
 					density := m(i, crowd)
 					bulge[i] += point.weight * density * value
-					size[i] += density * max(math.Abs(value), leastCost)
+					size[i] += density * max(math.Abs(value), leastCost*b.leastCostUnit())
 				}
 			}
 		}

@@ -54,7 +54,7 @@ func NewGame(problem Problem) (*Game, error) {
 }
 
 func (b *builder) buildGrid() *Error {
-	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), Horizon: b.Horizon, Steps: b.Grid.Steps, Planner: b.planned()}
+	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), Horizon: b.Horizon, Steps: b.Grid.Steps, Planner: b.planned(), Units: discrete.PlainUnits()}
 	switch b.Grid.Rule {
 	case "right":
 		b.game.Right = 1

@@ -26,13 +26,13 @@ func (b *builder) warnOfJumps() *Error {
 	if b.noisy() {
 		return nil
 	}
-	g, once := &b.game, []float64{0}
-	b.findJump("cost.terminal", b.Cost.Terminal, b.scope("", false), once)
-	b.findJump("cost.running", b.Cost.Running, b.scope("", true), b.probeTimes())
-	b.findJump(kineticKey, b.Cost.Kinetic, b.scope("v", false), once)
+	g, once, time := &b.game, []float64{0}, b.game.Units.Time
+	b.findJump("cost.terminal", b.Cost.Terminal, b.scope("", false), once, 1)
+	b.findJump("cost.running", b.Cost.Running, b.scope("", true), b.probeTimes(), time)
+	b.findJump(kineticKey, b.Cost.Kinetic, b.scope("v", false), once, time)
 	if b.Kernel.Type == "features" {
 		for i, source := range b.Kernel.Features {
-			b.findJump(fmt.Sprintf("kernel.features: feature %d", i+1), source, b.scope("", false), once)
+			b.findJump(fmt.Sprintf("kernel.features: feature %d", i+1), source, b.scope("", false), once, math.Sqrt(time))
 		}
 	}
 	switch {
@@ -46,7 +46,8 @@ func (b *builder) warnOfJumps() *Error {
 }
 
 // findJump notes a formula's jump in the game, which keeps the first narrow one, or else the first.
-func (b *builder) findJump(key, source string, scope formula.Scope, times []float64) {
+// The formula times weight is a cost, or for a feature the root of one.
+func (b *builder) findJump(key, source string, scope formula.Scope, times []float64, weight float64) {
 	switches := formula.CompileSwitches(source, scope)
 	if len(switches) == 0 {
 		return
@@ -62,7 +63,7 @@ func (b *builder) findJump(key, source string, scope formula.Scope, times []floa
 	for _, s := range switches {
 		for _, p.t = range times {
 			p.project(s)
-			size, place, narrow := p.measure()
+			size, place, narrow := p.measure(b.Solver.Tol / weight)
 			if known := b.game.Jump; size > 0 && (known == nil || narrow && !known.Narrow) {
 				b.game.Jump = &discrete.Jump{Where: fmt.Sprintf("%s jumps by %.3g at x = %s", key, size, describePoint(place)), Narrow: narrow}
 			}
@@ -86,14 +87,13 @@ func (b *builder) newJumpProbe(f scalar.Function) *jumpProbe {
 	if b.game.Domain.Bounded() {
 		p.seeds = b.intoDomain(scatter(vec.Width, d))
 	}
-	// Space has no length, so the starts give the scale.
-	spread := max(1, slices.Max(p.seeds)-slices.Min(p.seeds))
+	spread := max(b.game.Units.Length, slices.Max(p.seeds)-slices.Min(p.seeds))
 	for j := range d {
 		p.length = append(p.length, spread)
 		if b.game.Domain.Bounded() {
 			p.length[j] = b.game.Domain.Length(j)
 		}
-		vec.Fill(&p.in[d+j], 1)
+		vec.Fill(&p.in[d+j], b.game.Units.Speed)
 	}
 	return p
 }
@@ -145,9 +145,9 @@ func (p *jumpProbe) at(distance float64) vec.Row {
 	return *p.f.Eval(scalar.Args{In: p.in, T: p.t}).Value
 }
 
-// measure returns the largest jump on the lines, or 0, and its place. It is narrow
+// measure returns the largest jump on the lines above least, or 0, and its place. It is narrow
 // if each jump that was found is one wall of a well with another close by.
-func (p *jumpProbe) measure() (largest float64, place []float64, narrow bool) {
+func (p *jumpProbe) measure(least float64) (largest float64, place []float64, narrow bool) {
 	// Unlike a steep slope, a jump is no larger when it is measured from further away.
 	const further, steady, rounding = 16, 0.9, 1e-12
 	on, before, after := p.at(0), p.at(-besideJump), p.at(besideJump)
@@ -157,7 +157,7 @@ func (p *jumpProbe) measure() (largest float64, place []float64, narrow bool) {
 		bottom[lane] = min(before[lane], on[lane], after[lane])
 		size := max(before[lane], on[lane], after[lane]) - bottom[lane]
 		wider := max(earlier[lane], on[lane], later[lane]) - min(earlier[lane], on[lane], later[lane])
-		if size > max(steady*wider, p.Solver.Tol, rounding*math.Abs(on[lane])) && !p.onSeam(lane, further*besideJump) {
+		if size > max(steady*wider, least, rounding*math.Abs(on[lane])) && !p.onSeam(lane, further*besideJump) {
 			sizes[lane] = size
 		}
 	}

@@ -20,7 +20,7 @@ func (r ray) velocity(s float64) []float64 {
 	return floats.AddScaledTo(make([]float64, len(r.x)), r.through, s, r.direction)
 }
 
-// kineticProbe evaluates L along rays.
+// kineticProbe evaluates L along rays. Its velocities and values are in the game's units.
 type kineticProbe struct {
 	*builder
 	evaluator scalar.Evaluator
@@ -55,7 +55,7 @@ func (k kineticProbe) flattestAxes() []int {
 	for from := 0; from < d; from += lanes {
 		clear(k.in[d:])
 		for j := from; j < min(from+lanes, d); j++ {
-			k.in[d+j][j-from] = speed
+			k.in[d+j][j-from] = speed * k.game.Units.Speed
 		}
 		costs = append(costs, k.evaluator.Eval(scalar.Args{In: k.in}).Value[:]...)
 	}
@@ -100,18 +100,22 @@ func (k kineticProbe) rays() []ray {
 
 // along is L at a row of places on a ray, given by the lane.
 func (k kineticProbe) along(r ray, place func(lane int) float64) (s, values vec.Row) {
+	units := k.game.Units
 	for lane := range s {
 		s[lane] = place(lane)
 	}
 	for j, x := range r.x {
 		vec.Fill(&k.in[j], x)
-		vec.Affine(&k.in[len(r.x)+j], &s, r.direction[j], r.through[j])
+		vec.Affine(&k.in[len(r.x)+j], &s, units.Speed*r.direction[j], units.Speed*r.through[j])
 	}
-	return s, *k.evaluator.Eval(scalar.Args{In: k.in}).Value
+	vec.Affine(&values, k.evaluator.Eval(scalar.Args{In: k.in}).Value, units.Time, 0)
+	return s, values
 }
 
 func (k kineticProbe) fault(what string, r ray, s float64) *Error {
-	return k.errorf(kineticKey, "%s v = %s (x = %s)", what, describePoint(r.velocity(s)), describePoint(r.x))
+	v := r.velocity(s)
+	floats.Scale(k.game.Units.Speed, v)
+	return k.errorf(kineticKey, "%s v = %s (x = %s)", what, describePoint(v), describePoint(r.x))
 }
 
 // bulge is how far the value at a lane lies below the chord of its neighbours,
@@ -188,7 +192,7 @@ func (k kineticProbe) checkCurvature() *Error {
 	velocities := scatter(len(vec.Row{}), d)
 	for i := range velocities {
 		velocities[i] = 4*velocities[i] - 2
-		k.in[i%d][i/d], k.in[d+i%d][i/d] = r.x[i%d], velocities[i]
+		k.in[i%d][i/d], k.in[d+i%d][i/d] = r.x[i%d], k.game.Units.Speed*velocities[i]
 	}
 	jet := k.evaluator.Eval(scalar.Args{In: k.in, Order: scalar.Hessian})
 	curved := false

@@ -78,7 +78,7 @@ var table = []entry{
 	}, {
 		key: "diffusion", help: "nu, the noise: volatility^2/2. Above 0 the crowd is a density, and costs may use m.",
 		field:    func(p *Problem) field { return number{&p.Diffusion} },
-		standard: "0", span: span{0, 1e12, false}, step: stepAmount, optional: true,
+		standard: "0", span: span{0, 1e24, false}, step: stepAmount, optional: true,
 	}, {
 		key: "walls", help: "A formula of x that is true where walls are; needs diffusion.",
 		field:   func(p *Problem) field { return region{&p.Walls} },
@@ -154,7 +154,7 @@ var table = []entry{
 	}, {
 		key: "kernel.mu", help: "The kernel's strength: how much agents mind each other.",
 		field:    func(p *Problem) field { return number{&p.Kernel.Mu} },
-		standard: "1", span: span{0, 1e12, false}, step: stepAmount, applies: kernelIs("gaussian", "hat", "rbf"),
+		standard: "1", span: span{0, 1e24, false}, step: stepAmount, applies: kernelIs("gaussian", "hat", "rbf"),
 	}, {
 		key: "kernel.axes", help: "The axes on which rbf measures distance, from 1; empty for all.",
 		field: func(p *Problem) field { return integers{&p.Kernel.Axes} },

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"math"
 
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 )
@@ -119,10 +120,40 @@ func (m *auto) evaluate(ctx context.Context) evaluation {
 	case m.settings.SkipCheck && r.settled(m.settings.Tol):
 		r.status = Stationary
 	case m.stalled():
-		r.status = Stalled
+		return m.endOnBest(ctx)
 	case m.roundOver() && !m.skipsSearch():
 		m.searchRoutes(ctx, r)
 	}
+	if r.status == "" && ctx.Err() == nil {
+		m.keepIfBest()
+	}
+	return r
+}
+
+// keepIfBest ranks the current state. Between searches, an agent is taken to
+// regret its known routes and what the last search found.
+func (m *auto) keepIfBest() {
+	now, regret := m.now, m.now.gap.total+m.found
+	if now.checked {
+		regret = now.Exploitability
+	} else if m.searches == 0 && !m.settings.SkipCheck {
+		regret = math.MaxFloat64
+	}
+	rank := merit{error: max(now.PrimalResidual, now.DualResidual, regret)}
+	if m.lag.field == nil {
+		rank.objective = now.potential
+	}
+	m.state.keepIfBest(rank, m.settings.Tol/stepsPerTol+objectiveRounding*math.Abs(rank.objective), m.progress)
+}
+
+// endOnBest ends a solve that has stalled.
+func (m *auto) endOnBest(ctx context.Context) evaluation {
+	r := m.now.pathEvaluation
+	if m.keepIfBest(); m.state.returnToBest() {
+		m.passes.Focus(m.state.set)
+		r, m.sums = m.exact(context.WithoutCancel(ctx), nil), nil
+	}
+	r.status = Stalled
 	return r
 }
 

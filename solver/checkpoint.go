@@ -38,6 +38,7 @@ type state struct {
 	grid     grid.State
 	progress progress // of the grid engine
 
+	best best
 	accuracyState
 }
 
@@ -79,12 +80,14 @@ func (c *Checkpoint) Iteration() int { return c.state.iteration }
 // that gob, each path's agent as an int32, and then the positions, masses and
 // dampings as float64, in blocks of 64 paths with the path index innermost. With
 // diffusion the gob is followed by the field, each population of each node padded to a block of 64.
+// If an earlier state was better, it follows in the same form.
 func (c *Checkpoint) WriteTo(w io.Writer) (int64, error) {
 	var agents []int32
 	if c.state.set != nil {
 		agents = c.state.set.Agent
 	}
 	small := stored.Checkpoint{Paths: len(agents)}
+	small.Best.Follows = c.state.storedBest() != nil
 	c.state.link(&small, toStored)
 	var head bytes.Buffer
 	if err := gob.NewEncoder(&head).Encode(small); err != nil {
@@ -108,6 +111,10 @@ func (c *Checkpoint) WriteTo(w io.Writer) (int64, error) {
 			rows, buffer = rows[count:], buffer[:0]
 		}
 	}
+	if kept := c.state.storedBest(); kept != nil {
+		n, err := (&Checkpoint{*kept}).WriteTo(w)
+		return written + n, err
+	}
 	return written, nil
 }
 
@@ -116,7 +123,7 @@ const rowsAtOnce = 512
 // ReadCheckpoint reads what WriteTo wrote, and no more.
 func ReadCheckpoint(r io.Reader) (*Checkpoint, error) {
 	c := new(Checkpoint)
-	if err := c.state.read(r); err != nil {
+	if err := c.state.readWithBest(r); err != nil {
 		return nil, fmt.Errorf("reading a checkpoint: %w", err)
 	}
 	return c, nil
@@ -135,7 +142,9 @@ func (s *state) read(r io.Reader) error {
 	if err := gob.NewDecoder(bytes.NewReader(head)).Decode(&small); err != nil {
 		return err
 	}
-	s.link(&small, fromStored)
+	if s.link(&small, fromStored); small.Best.Follows {
+		s.best.state = new(state)
+	}
 	if s.cells != 0 {
 		err = s.makeField()
 	} else {

@@ -15,10 +15,12 @@ import (
 // the moments, so it is a small problem in b, which stands for the change of the
 // field (5). It is |b|²/2 plus a convex, piecewise quadratic function, and needs no K⁻¹.
 type dual struct {
-	passes *trajectory.Crowds
-	root   *kernel.Coupling // √K, or the root of what stands in for K: see splitting
-	linear trajectory.Linears
-	masses massStep
+	// The paths are linearised by whole, and answer by passes, in the felt harmonics.
+	whole, passes *trajectory.Crowds
+	felt          felt
+	root          *kernel.Coupling // √K, or the root of what stands in for K: see splitting
+	linear        trajectory.Linears
+	masses        massStep
 
 	gain     float64   // of the paths' own Newton steps
 	b        []float64 // the unknown
@@ -27,13 +29,14 @@ type dual struct {
 	gradient []float64 // (9)
 	lbfgs    iterative.LBFGS
 
-	field         trajectory.Fields
-	plain, rooted []float64 // scratch
+	field                          trajectory.Fields
+	plain, rooted, part, direction []float64 // scratch
 }
 
 func newDual(e *trajectory.Crowds, convex *kernel.Coupling) *dual {
+	passes, felt := feltPasses(e)
 	return &dual{
-		passes: e, root: convex.Root(), b: e.NewMoments(), first: e.NewMoments(),
+		whole: e, passes: passes, felt: felt, direction: e.NewMoments(), root: convex.Root(), b: e.NewMoments(), first: e.NewMoments(),
 		moved: e.NewMoments(), gradient: e.NewMoments(), plain: e.NewMoments(), rooted: e.NewMoments(),
 	}
 }
@@ -54,6 +57,7 @@ func (d *dual) scale(dst, v []float64, power float64) []float64 {
 			}
 		}
 	}
+	d.felt.keep(dst)
 	return dst
 }
 
@@ -65,7 +69,7 @@ func (d *dual) fieldChange(b []float64) []float64 { return d.scale(d.rooted, b, 
 
 // linearise linearises a set in a field, with at least a damping, and puts b at 0.
 func (d *dual) linearise(ctx context.Context, set *trajectory.Set, field trajectory.Fields, damping float64) {
-	d.gain = d.passes.Linearise(ctx, &d.linear, set, field, damping, d.plain)
+	d.gain = d.whole.Linearise(ctx, &d.linear, set, field, damping, d.plain)
 	copy(d.first, d.scaled(d.plain))
 	copy(d.moved, d.first)
 	clear(d.b)
@@ -88,7 +92,7 @@ func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (p
 		}
 		gap := vec.Inner(d.gradient, d.gradient) / 2
 		if n > 0 {
-			d.lbfgs.Update(d.gradient)
+			d.lbfgs.Update(d.felt.gather(&d.part, d.gradient))
 		}
 		if !(gap > enough(math.Abs(value))) || n == mostDualSteps || ctx.Err() != nil || !d.step(ctx) {
 			return value - gap
@@ -98,7 +102,7 @@ func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (p
 
 // step moves b to the minimum along the next direction, if there is one.
 func (d *dual) step(ctx context.Context) bool {
-	direction := d.lbfgs.Direction(d.gradient)
+	direction := d.felt.scatter(d.direction, d.lbfgs.Direction(d.felt.gather(&d.part, d.gradient)))
 	d.passes.Pack(&d.field, d.fieldChange(direction), scalar.Gradient, 0)
 	d.passes.Respond(ctx, &d.linear, d.field, d.plain)
 	response := d.scaled(d.plain)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
@@ -79,14 +80,23 @@ func (e *evaluator) figures(ctx context.Context, s *state, sums *integrals, a []
 	r.pathCosts, r.PrimalResidual = e.pathCosts(ctx, s.set, r.field, 0)
 	if a != nil {
 		difference := floats.SubTo(make([]float64, len(a)), a, r.field)
-		r.DualResidual = math.Sqrt(e.passes.Inner(difference, difference))
+		r.DualResidual = math.Sqrt(e.passes.Inner(difference, difference) * e.game.Units.Time / e.basisVolume())
 	}
 	return r
 }
 
-// pathCosts returns each path's cost (1) in a field, and the primal residual there.
+// pathCosts returns each path's cost (1) in a field, and the primal residual there,
+// in the game's units.
 func (e *evaluator) pathCosts(ctx context.Context, set *trajectory.Set, field []float64, smoothing float64) ([]float64, float64) {
 	costs := vec.Rows(set.Blocks())
 	residual := e.passes.PathCosts(ctx, set, e.passes.Pack(&e.packed, field, scalar.Gradient, smoothing), costs)
-	return vec.Flat(costs)[:set.Len()], residual
+	return vec.Flat(costs)[:set.Len()], residual * e.game.Units.Length * math.Sqrt(e.game.Units.Time)
+}
+
+// basisVolume is the unit of 1/φ²: the domain's volume if the basis is orthonormal on it.
+func (e *evaluator) basisVolume() float64 {
+	if _, orthonormal := e.game.Basis.(*basis.Trig); orthonormal {
+		return e.game.Units.Volume
+	}
+	return 1
 }

@@ -78,13 +78,20 @@ func (e *gridEngine) evaluate(ctx context.Context) evaluation {
 	a, tol := r.assessed(), e.settings.Tol
 	// Taking in the same iteration again, after a resumption, changes nothing.
 	e.state.progress = e.state.progress.after(a.Iteration, max(a.PrimalResidual, a.DualResidual), a.Objective, tol/stepsPerTol)
+	if rank := (merit{error: max(a.PrimalResidual, a.DualResidual, a.worstExploitability)}); a.finite() {
+		e.state.keepIfBest(rank, 0, e.state.progress)
+	}
 	switch {
 	case !a.finite():
 		a.status = Diverged
 	case a.settled(tol) && (!a.checked || a.content(tol)):
 		a.status = Stationary // which the harness raises to Converged
 	case a.Iteration-e.state.progress.Since > gridPatience:
-		a.status = Stalled
+		if e.state.returnToBest() {
+			e.solver.FieldChanged()
+			r = e.measure(context.WithoutCancel(ctx))
+		}
+		r.assessed().status = Stalled
 	}
 	return r
 }

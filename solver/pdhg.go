@@ -103,12 +103,18 @@ func (m *pdhg) evaluate(ctx context.Context) evaluation {
 		m.scale = 1 + math.Abs(r.Objective)
 	}
 	m.progress = m.progress.after(iteration, max(r.PrimalResidual, r.DualResidual), r.Objective, 0)
+	if r.finite() {
+		m.state.keepIfBest(merit{error: max(r.PrimalResidual, r.DualResidual)}, 0, m.progress)
+	}
 	switch {
 	case !r.finite() || math.Abs(r.Objective) > pdhgBlowUp*m.scale:
 		r.status = Diverged
 	case r.settled(m.settings.Tol):
 		r.status = Stationary
 	case iteration-m.progress.Since > max(pdhgPatience, m.progress.Since):
+		if m.state.returnToBest() {
+			r = m.exact(context.WithoutCancel(ctx))
+		}
 		r.status = Stalled
 	case !m.settings.SkipCheck && iteration-m.began >= firstCheck && time.Since(m.checked) > max(leastCheckInterval, workPerReport*m.checking):
 		began := time.Now()

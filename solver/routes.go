@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
@@ -84,7 +86,7 @@ func (m *auto) margin(r *pathEvaluation, left float64) float64 {
 }
 
 // addRoutes returns the set with a search's routes added, and without the empty
-// paths that are far from the best. An agent without mass takes its best route.
+// paths that are far from the best, but for each agent's cheapest. An agent without mass takes its best route.
 func (m *auto) addRoutes(ctx context.Context, now *iterate) *trajectory.Set {
 	old, out, costs := now.set, now.outcome, now.pathEvaluation.pathCosts
 	if out == nil {
@@ -96,10 +98,13 @@ func (m *auto) addRoutes(ctx context.Context, now *iterate) *trajectory.Set {
 	for first := 0; first < old.Len(); first = old.End(first) {
 		agent, begin := old.Agent[first], len(entries)
 		empty = empty[:0]
+		// The search may return no route for a basin that a path covers, so the
+		// cheapest stays, however far it still is from the best.
+		cheapest := first + floats.MinIdx(costs[first:old.End(first)])
 		for q, end := first, old.End(first); q < end; q++ {
 			if masses[q] > 0 || end == first+1 {
 				entries = append(entries, entry{agent, int32(q), masses[q]})
-			} else if costs[q] <= out.Best[agent]+margin {
+			} else if q == cheapest || costs[q] <= out.Best[agent]+margin {
 				empty = append(empty, q)
 			}
 		}
@@ -112,7 +117,7 @@ func (m *auto) addRoutes(ctx context.Context, now *iterate) *trajectory.Set {
 			entries = append(entries, entry{agent, ^int32(route), 0})
 		}
 		if m.game.Mass[agent] == 0 {
-			if fresh < len(entries) && out.Cost[^entries[fresh].source] < costs[first] {
+			if fresh < len(entries) && out.Cost[^entries[fresh].source] < costs[cheapest] {
 				entries[begin] = entries[fresh]
 			}
 			entries = entries[:begin+1]
@@ -130,7 +135,7 @@ func (m *auto) mergePaths(set *trajectory.Set) *trajectory.Set {
 		end := set.End(first)
 		for q := first + 1; q < end; q++ {
 			for p := first; p < q; p++ {
-				if !set.Within(p, set, q, mergeDistance) || gone[p] {
+				if !set.Within(p, set, q, mergeDistance*m.game.Units.Length) || gone[p] {
 					continue
 				}
 				if masses[q] > 0 {

@@ -11,7 +11,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// farthestStart is the magnitude beyond which a position is from a solve that diverged.
+// farthestStart is the number of the game's lengths beyond which a position is from a solve that diverged.
 const farthestStart = 1e12
 
 // newPathEngine returns auto or pdhg with its warnings. A state without paths
@@ -21,7 +21,7 @@ func newPathEngine(e *evaluator, s *state, warm *Crowd) (engine, []string, error
 	case s.set != nil:
 	case warm != nil && (warm.Steps < 1 && warm.Len() > 0 || len(warm.Agent) != warm.Len() || warm.Population != nil && len(warm.Population) != warm.Len() || len(warm.Positions) != warm.Len()*(warm.Steps+1)*warm.Dimension):
 		return nil, nil, errors.New("solver: the sizes of Options.Start disagree")
-	case warm == nil || warm.Dimension != e.game.Dim || warm.Len() == 0 || slices.ContainsFunc(warm.Positions, func(x float64) bool { return !(math.Abs(x) < farthestStart) }):
+	case warm == nil || warm.Dimension != e.game.Dim || warm.Len() == 0 || slices.ContainsFunc(warm.Positions, func(x float64) bool { return !(math.Abs(x) < farthestStart*e.game.Units.Length) }):
 		s.set = standingStill(e.game)
 	default:
 		s.set, s.warm = continued(e.game, warm, s.method != "pdhg"), true

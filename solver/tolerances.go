@@ -15,6 +15,10 @@ const (
 	mostLagPatience = 3000 // Anderson's method can wander that long and still arrive
 	nearBest        = 2    // an error within this factor of the least is one to end on
 
+	// The best state is kept from the first, or with more than largeState numbers (8 MB)
+	// from when so many iterations have made no progress.
+	largeState, idleBeforeKeeping = 1 << 20, 5
+
 	pdhgPatience = 200_000 // its residuals fall by a tenth in tens of thousands of iterations
 	pdhgBlowUp   = 1e12    // times the first objective, which no stable iteration reaches
 )
@@ -39,14 +43,14 @@ const (
 	newRouteGain    = 3    // a route is new if it saves this many times what Newton steps still would,
 	leastRouteGain  = 0.25 // and this share of the tolerance
 	polishesPerGain = 100  // routes are polished this much finer than that saving
-	mergeDistance   = 1e-4 // paths this close are in one basin, and differ in cost by its square
+	mergeDistance   = 1e-4 // of the game's length: paths this close are in one basin, and differ in cost by its square
 
 	// An agent keeps a massless route for each that carries mass, and up to
 	// mostSpareRoutes more while a crowd has fewer agents than spareRoutes.
 	spareRoutes, mostSpareRoutes = 512, 3
 )
 
-// The smoothing of kinks.
+// The smoothing of kinks, in the units of each one's argument: see formula.ScaledTo.
 const (
 	firstSmoothing = 0.1   // wide enough for Newton's method to find the kinks
 	leastSmoothing = 1e-14 // rounding
@@ -62,6 +66,10 @@ const (
 	lineAccuracy, mostLineSteps     = 1e-3, 40   // of the dual's line search, which L-BFGS needs nearly exact
 	massRestTols                    = 5          // masses rest once they could gain this many times less than the tolerance
 	trustRadius                     = 0.25       // of a period: no step may skip a well of the lowest harmonics
+
+	// The dual leaves out the harmonics in which the kernel is below unfeltShare of its
+	// largest entry, if that halves a basis of at least fewestToDrop functions.
+	unfeltShare, fewestToDrop = 1e-6, 64
 
 	// A second-order correction is tried while the model's error is between
 	// 1/leastCorrection and mostCorrection times the predicted decrease: worth the

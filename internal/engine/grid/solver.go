@@ -65,6 +65,9 @@ func NewSolver(game *discrete.Game, threads *pool.Pool, state *State) *Solver {
 	return s
 }
 
+// FieldChanged says that the state's field was overwritten.
+func (s *Solver) FieldChanged() { s.current = false }
+
 // respond completes an iterate from its field a, but for f.
 func (s *Solver) respond(ctx context.Context, it *iterate) {
 	it.value, it.kinetic, it.kinetics = 0, 0, it.kinetics[:0]
@@ -90,9 +93,10 @@ func (s *Solver) roundingScale() (scale float64) {
 	return scale
 }
 
-// Evaluate computes the state's figures (5), (6). They mean nothing if the context has ended.
+// Evaluate computes the state's figures (5), (6), with the residuals in the game's
+// units. They mean nothing if the context has ended.
 func (s *Solver) Evaluate(ctx context.Context) Figures {
-	now, best, h := s.now, s.trial.response, s.game.Step()
+	now, best, h := s.now, s.trial.response, s.game.Step()/s.game.Units.Time
 	if !s.current {
 		s.respond(ctx, now)
 		s.coupling.field(ctx, now.f, now.density)
@@ -117,7 +121,7 @@ func (s *Solver) Evaluate(ctx context.Context) Figures {
 	s.bestLogPsi, best.logPsi = best.logPsi, s.bestLogPsi
 
 	s.combine(ctx, best.density, best.density, now.density, -1)
-	f.PrimalResidual = math.Sqrt(h * s.dot(ctx, best.density, best.density))
+	f.PrimalResidual = math.Sqrt(h * s.game.Units.Volume * s.dot(ctx, best.density, best.density))
 	s.combine(ctx, s.residual, now.f, now.a, -1)
 	clear(s.node(s.residual, 0))
 	f.DualResidual = math.Sqrt(s.sumNodes(ctx, 1, func(_, i int) float64 {

@@ -25,7 +25,7 @@ const (
 
 // Open space.
 const (
-	leastLength     = 1e-6 // a smaller crowd is a point, and says nothing of the game's scale
+	leastLength     = 1e-6 // of the game's unit: a smaller crowd is a point, and gives no scale
 	crowdMargin     = 0.25 // around the crowd, as a share of its length
 	secondGridRatio = 1.5  // a box this much wider than the crowd resolves it too coarsely
 	valueBudget     = 4    // times the agents' kinetic budget: twice their speed

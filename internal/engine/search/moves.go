@@ -174,7 +174,7 @@ func (s *Searcher) equivalentInertia(speed float64) []float64 {
 		}
 		cost := scalar.Sample(s.game.Kinetic, 2*d, points, 0)
 		if inertia[j] = (cost[0] - 2*cost[1] + cost[2]) / (speed * speed); !(inertia[j] > 0 && inertia[j] < barrier) {
-			inertia[j] = 1
+			inertia[j] = s.game.Units.Inertia()
 		}
 	}
 	return inertia

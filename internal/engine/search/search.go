@@ -162,8 +162,8 @@ func (s *Searcher) measure(set *trajectory.Set) (crowd box, length float64) {
 			crowd.low[n], crowd.high[n] = least, most
 		}
 	}
-	if !(length > leastLength) {
-		length = 1
+	if unit := s.game.Units.Length; !(length > leastLength*unit) {
+		length = unit
 	}
 	if !s.game.Domain.Bounded() {
 		crowd = crowd.grown(crowdMargin * length)

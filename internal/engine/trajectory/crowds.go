@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -37,6 +38,16 @@ func NewCrowds(game *discrete.Game, threads *pool.Pool) *Crowds {
 		c.Each = append(c.Each, e)
 	}
 	return c
+}
+
+// InBasis returns passes that evaluate the game's basis by a stand-in of the same
+// size. They can answer for what c has linearised.
+func (c *Crowds) InBasis(b basis.Basis) *Crowds {
+	other := NewCrowds(c.Game, c.Pool)
+	for _, e := range other.Each {
+		e.basis = b
+	}
+	return other
 }
 
 // Parts is a set cut into one for each population, whose agents count from 0.

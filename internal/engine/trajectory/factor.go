@@ -128,6 +128,7 @@ func (w *worker) eliminate(factors []vec.Row, damping, pivots *vec.Row) {
 				vec.Affine(diagonal, diagonal, 1, sides*stiffness)
 				vec.Affine(&link[p.link(j, j)], damping, -stiffness, -stiffness)
 			} else {
+				stiffness *= g.Units.Inertia()
 				addScaled(&link[p.link(j, j)], damping, -stiffness)
 			}
 			vec.Affine(&w.temp[0], &w.concavity[i*w.dim+j], 1, sides*stiffness)

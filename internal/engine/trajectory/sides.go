@@ -41,7 +41,7 @@ func confine(x []vec.Row, domain discrete.Domain, dim int) {
 // holding is the curvature that keeps an active coordinate on its side.
 func (w *worker) holding(axis int) float64 {
 	if w.game.Inertia == nil {
-		return activeStiffness / w.game.Step()
+		return activeStiffness * w.game.Units.Inertia() / w.game.Step()
 	}
 	return activeStiffness * w.game.Inertia[axis] / w.game.Step()
 }
@@ -98,8 +98,8 @@ func (w *worker) redirect(factors []vec.Row, decrement *vec.Row) {
 		return
 	}
 	// An infinite slope, as of sqrt(x) at 0, only says that the side is active.
-	const steepest = 1e12
-	gradient := w.trial
+	const steepestSlope = 1e12
+	gradient, steepest := w.trial, steepestSlope/w.game.Units.Length
 	confine(w.gradient, discrete.Box([2]float64{-steepest, steepest}), 1)
 	copy(gradient, w.gradient)
 	vec.AddRows(w.gradient, w.pulls(factors), 1)

@@ -75,6 +75,34 @@ func newTrig(dim, modes int, bounds [][2]float64, leastIndex func(harmonic int) 
 	return b
 }
 
+// Lower returns the basis with as few modes as hold some of its functions, and
+// lists all that those hold. It numbers the functions as before, and takes the
+// others for 0.
+func (b *Trig) Lower(needed []int) (lower *Trig, functions []int) {
+	modes := b.dim
+	for _, k := range needed {
+		sum := b.dim
+		for _, index := range b.indices[k] {
+			sum += index
+		}
+		modes = max(modes, sum)
+	}
+	if lower = NewTrig(b.dim, modes); b.bounds != nil {
+		lower = NewCosines(b.bounds, modes)
+	}
+	for _, index := range lower.indices {
+		k, _ := slices.BinarySearchFunc(b.indices, index, slices.Compare)
+		functions = append(functions, k)
+	}
+	for _, t := range lower.tables {
+		for n := range t.terms {
+			t.terms[n].function = functions[t.terms[n].function]
+		}
+	}
+	lower.indices = b.indices
+	return lower, functions
+}
+
 // products lists the index tuples whose costs sum to at most budget.
 func products(dim, budget int, cost func(int) int) [][]int {
 	if dim == 0 {

@@ -17,6 +17,7 @@ type Game struct {
 	// Right is the weight of a step's later end in the time rule: 1 for
 	// right, 0 for left, 1/2 for trapezoid.
 	Right float64
+	Units Units
 
 	// Planner asks for the least mean cost, and not for an equilibrium.
 	Planner bool

@@ -90,6 +90,27 @@ func FromDense(n int, rowMajor []float64) *Matrix {
 // Size is the number of rows.
 func (m *Matrix) Size() int { return len(m.diagonal) }
 
+// RowsAbove lists the indices whose row or column has an entry above a share of the largest.
+func (m *Matrix) RowsAbove(share float64) (rows []int) {
+	sizes, largest := make([]float64, m.Size()), 0.0
+	for i, k := range m.diagonal {
+		sizes[i] = math.Abs(k)
+		largest = max(largest, sizes[i])
+	}
+	for _, b := range m.blocks {
+		for n, k := range b.values {
+			i, j, size := b.index[n/len(b.index)], b.index[n%len(b.index)], math.Abs(k)
+			sizes[i], sizes[j], largest = max(sizes[i], size), max(sizes[j], size), max(largest, size)
+		}
+	}
+	for i, size := range sizes {
+		if size > share*largest {
+			rows = append(rows, i)
+		}
+	}
+	return rows
+}
+
 // Apply sets dst to K·src without allocating. The two must not overlap.
 func (m *Matrix) Apply(dst, src []float64) {
 	dst, src = dst[:len(m.diagonal)], src[:len(m.diagonal)]

@@ -145,7 +145,7 @@ func (m *machine) rounding(kink *instruction) float64 {
 	if kink.s == sharp {
 		return 0
 	}
-	return m.smoothing
+	return m.smoothing * kink.scale
 }
 
 func (m *machine) finiteDerivatives() bool {
@@ -179,7 +179,7 @@ func (m *machine) repair() {
 		for l, h := range row {
 			switch {
 			case math.IsInf(h, 0):
-				h = math.Copysign(steepest, h)
+				h = math.Copysign(steepest*m.curvatures[k], h)
 			case math.IsNaN(h) && scalar.Finite(m.results[0][l]):
 				h = 0
 			}

@@ -9,6 +9,7 @@ type place int32
 // which writes the cosine to b. No destination is also a source.
 type instruction struct {
 	s, c      float64
+	scale     float64 // of a kink's argument: see ScaledTo
 	dst, a, b place
 	op        op
 }
@@ -34,6 +35,8 @@ type program struct {
 	gradients int
 	// singular says that a derivative can be infinite where the value is not.
 	singular bool
+	// curvatures are the scales of the second derivatives: see ScaledTo.
+	curvatures []float64
 }
 
 // assembler orders the nodes depth first, which keeps few rows alive at once,
@@ -53,7 +56,7 @@ func assemble(g *graph, root id, gradient, hessian []id) *program {
 	outputs := slices.Concat([]id{root}, gradient, hessian)
 	as := assembler{
 		graph:   g,
-		program: program{uniforms: []node{g.nodes[zero]}, gradients: len(gradient)},
+		program: program{uniforms: []node{g.nodes[zero]}, gradients: len(gradient), curvatures: slices.Repeat([]float64{1}, len(hessian))},
 		uses:    make([]int32, len(g.nodes)),
 		placed:  make([]bool, len(g.nodes)),
 		places:  make([]place, len(g.nodes)),
@@ -93,7 +96,7 @@ func (as *assembler) emit(i id) place {
 	case n.op == opSin || n.op == opCos:
 		as.emitWave(n)
 	default:
-		in := instruction{op: n.op, s: n.s, c: n.c, a: as.emit(n.a)}
+		in := instruction{op: n.op, s: n.s, c: n.c, scale: 1, a: as.emit(n.a)}
 		in.b = in.a
 		if n.op.arity() == 2 {
 			in.b = as.emit(n.b)

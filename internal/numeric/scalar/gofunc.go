@@ -13,6 +13,8 @@ type Go struct {
 	Inputs int
 	// Periodic is how many leading inputs are reduced to [0, 1) first.
 	Periodic int
+	// Units are the scales of the inputs, for differences. Nil means 1.
+	Units []float64
 	// Timed says that the function depends on t.
 	Timed bool
 	Value func(in []float64, t float64) float64
@@ -113,10 +115,14 @@ func (e *goEvaluator) value() float64 { return e.Value(e.arguments(), e.t) }
 // against rounding for features down to about a hundredth of a unit.
 func (e *goEvaluator) step(i int) float64 {
 	const spacing, growsFrom = 0x1p-13, 16
-	if i < e.Periodic {
-		return spacing
+	unit := 1.0
+	if e.Units != nil {
+		unit = e.Units[i]
 	}
-	return spacing * max(1, math.Abs(e.point[i])/growsFrom)
+	if i < e.Periodic {
+		return spacing * unit
+	}
+	return spacing * max(unit, math.Abs(e.point[i])/growsFrom)
 }
 
 // shifted is the value after moving inputs i and j.

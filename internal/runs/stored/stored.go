@@ -37,6 +37,10 @@ type Checkpoint struct {
 		Damping, Residual float64
 		Progress          Progress
 	}
+	Best struct {
+		Kept, Follows    bool
+		Objective, Error float64
+	}
 	Accuracy struct {
 		Asked    float64
 		Levels   []Level
