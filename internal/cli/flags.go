@@ -27,6 +27,7 @@ const (
 type solveFlags struct {
 	sets                       []string
 	method, tol, out           string
+	accuracy                   positive
 	maxIter, threads           int
 	timeLimit, checkpointEvery time.Duration
 }
@@ -38,6 +39,7 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.sets, "set", nil, "change the problem by `KEY=VALUE`, as in kernel.sigma=0.2; repeatable")
 	flags.Var((*word)(&f.method), "method", "the `METHOD`: auto or pdhg")
 	flags.Var((*word)(&f.tol), "tol", "the `TOLERANCE` for the residuals and the exploitability")
+	flags.Var(&f.accuracy, "accuracy", "refine the grid until the objective is within `E` of the continuous game's")
 	flags.Var(count{&f.maxIter, maxIterations}, "max-iter", "end at iteration `N`, counted from the run's beginning; 0 is no limit")
 	flags.Var((*duration)(&f.timeLimit), "time-limit", "end after this `DURATION`: 90, 30s, 1h30m, 2d; 0 is no limit")
 	flags.Var(count{&f.threads, maxThreads}, "threads", "use `N` threads; 0 is one for each available core")
@@ -46,7 +48,7 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 
 	cmd.RegisterFlagCompletionFunc("set", completeSettings)
 	cmd.RegisterFlagCompletionFunc("method", completeWords("auto", "pdhg"))
-	for _, name := range []string{"tol", "max-iter", "time-limit", "threads", "checkpoint-every"} {
+	for _, name := range []string{"tol", "accuracy", "max-iter", "time-limit", "threads", "checkpoint-every"} {
 		cmd.RegisterFlagCompletionFunc(name, cobra.NoFileCompletions)
 	}
 	cmd.MarkFlagDirname("out")
@@ -60,6 +62,9 @@ func (f *solveFlags) changes() []string {
 	}
 	if f.tol != "" {
 		changes = append(changes, "solver.tol="+f.tol)
+	}
+	if f.accuracy != "" {
+		changes = append(changes, "solver.accuracy="+string(f.accuracy))
 	}
 	return changes
 }
@@ -134,6 +139,20 @@ func (w *word) Set(s string) error {
 		return errors.New("must not be empty")
 	}
 	*w = word(s)
+	return nil
+}
+
+// positive is a flag for a finite number above 0, kept as it was written.
+type positive string
+
+func (p *positive) String() string { return string(*p) }
+func (p *positive) Type() string   { return "float" }
+
+func (p *positive) Set(s string) error {
+	if x, err := strconv.ParseFloat(s, 64); err != nil || !(x > 0) || math.IsInf(x, 1) {
+		return errors.New("must be a positive number, such as 1e-3")
+	}
+	*p = positive(s)
 	return nil
 }
 

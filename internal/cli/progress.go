@@ -24,6 +24,8 @@ type progress struct {
 	began, nextRow, nextNotice time.Time
 	rows                       int
 	last                       solver.Figures
+	levels                     []solver.Level
+	announced                  int // of the levels
 	dir, notice                string
 	warned                     map[string]bool
 }
@@ -77,6 +79,7 @@ func (p *progress) update() bool {
 		return !over
 	}
 	p.warnOnce(latest.Warnings)
+	p.levels = latest.Levels
 	if !p.quiet && (over || now.After(p.nextRow)) {
 		if p.rows == 0 && len(latest.History) > 0 && latest.History[0].Iteration < latest.Iteration {
 			p.row(latest.History[0])
@@ -98,9 +101,24 @@ func (p *progress) row(f solver.Figures) {
 	if p.rows == 0 {
 		fmt.Fprintf(p.stderr, "%8s %13s %13s %9s %9s %14s %8s\n", "iter", "objective", "lower bound", "primal", "dual", "exploitability", "time")
 	}
+	p.announce(f.Iteration)
 	fmt.Fprintf(p.stderr, "%8d %13s %13s %9s %9s %14s %8s\n", f.Iteration, run.Figure("%#.7g", f.Objective), run.Figure("%#.7g", f.LowerBound),
 		run.Figure("%.2e", f.PrimalResidual), run.Figure("%.2e", f.DualResidual), run.Figure("%.2e", f.Exploitability), seconds(f.Seconds))
 	p.rows, p.last = p.rows+1, f
+}
+
+// announce tells of the levels that have begun by an iteration, each with the error
+// that called for it.
+func (p *progress) announce(iteration int) {
+	for ; p.announced < len(p.levels) && p.levels[p.announced].Iteration <= iteration; p.announced++ {
+		level, cause := p.levels[p.announced], ""
+		if p.announced > 0 {
+			if before := p.levels[p.announced-1].DiscretisationError; run.Number(before).Known() {
+				cause = fmt.Sprintf(", after an error of %.1e", before)
+			}
+		}
+		fmt.Fprintf(p.stderr, "level %d from iteration %d%s: %s\n", p.announced+1, level.Iteration, cause, text.Clean(describeGrid(level.Grid)))
+	}
 }
 
 func (p *progress) warnOnce(warnings []string) {

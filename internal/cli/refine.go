@@ -55,6 +55,7 @@ Unless a tolerance is given here, the solves use one of at most 1e-8.`,
 	flags.IntVar(&f.levels, "levels", minLevels, "solve at `N` values of each size, from 3 to 8")
 	flags.BoolVar(&f.json, "json", false, "print the report as one JSON object")
 	flags.Lookup("out").Usage = "keep the runs and " + refineReportFile + " in `DIR`, and reuse those that are there"
+	flags.MarkHidden("accuracy") // it is only there to be refused
 	cmd.RegisterFlagCompletionFunc("only", completeWords(refine.Sizes...))
 	return cmd
 }
@@ -83,6 +84,9 @@ func (f *refineFlags) check() error {
 func (f *refineFlags) tightGame(arg string) (game *model.Game, tol float64, err error) {
 	if game, err = f.game(arg); err != nil {
 		return nil, 0, err
+	}
+	if game.Problem().Solver.Accuracy > 0 {
+		return nil, 0, usagef("refine studies the problem's own sizes, which an accuracy would replace: use 'mfgtop solve --accuracy E', or turn it off with --set solver.accuracy=off")
 	}
 	tol = game.Problem().Solver.Tol
 	setsTol := func(set string) bool { return strings.HasPrefix(strings.TrimSpace(set), "solver.tol") }

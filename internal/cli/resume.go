@@ -28,6 +28,7 @@ With --out, the run stays as it is and a new one continues it. Only then can
 --set change the game, which starts from the old run's solution.`,
 		Example: `  mfgtop resume result --max-iter 200000
   mfgtop resume result --method auto --detach
+  mfgtop resume result --accuracy 1e-4
   mfgtop resume result --set grid.agents=80 --out finer`,
 		Args:              arguments(1, 1, "a RUN: a directory, or a name from 'mfgtop runs'"),
 		ValidArgsFunction: completeRuns,
@@ -111,6 +112,9 @@ func (f *solveFlags) over(settings run.Settings, cmd *cobra.Command) job.Config 
 func (f *solveFlags) changedGameKey(before, after model.Problem) string {
 	if len(f.sets) == 0 || run.SameProblem(before, after) {
 		return ""
+	}
+	if before.Solver.Accuracy > 0 && after.Solver.Accuracy == 0 { // back to the problem's own grid
+		return "solver.accuracy"
 	}
 	for _, change := range f.sets {
 		key, _, _ := strings.Cut(change, "=")

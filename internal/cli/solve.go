@@ -23,6 +23,7 @@ The solve is recorded, and can then be watched, stopped and resumed, if it has
 --out or --detach, or once it has lasted ten seconds.`,
 		Example: `  mfgtop solve paper-2d-a --json
   mfgtop solve paper-1d-a --set kernel.mu=2 --out crowded
+  mfgtop solve paper-1d-b --accuracy 1e-3
   mfgtop solve large-2d --detach`,
 		Args:              arguments(1, 1, "a PROBLEM: a preset's name or a TOML file"),
 		ValidArgsFunction: completeProblems,

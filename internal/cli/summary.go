@@ -6,8 +6,10 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/model"
 )
 
 func (a *app) printSummary(s run.Summary, asJSON bool) error {
@@ -56,6 +58,14 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 	if s.KernelError.Known() {
 		line("kernel error", run.Figure("%.2e", s.KernelError))
 	}
+	if s.DiscretisationError.Known() {
+		line("discretisation", run.Figure("%.2e (estimated error of the objective)", s.DiscretisationError))
+	} else {
+		line("discretisation", "error not estimated")
+	}
+	if s.Steps > 0 {
+		line("grid", describeGrid(s.Grid()))
+	}
 	if s.Cells > 0 {
 		line("cells", fmt.Sprint(s.Cells, " on each axis"))
 	} else {
@@ -70,6 +80,15 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 	}
 	_, err := fmt.Fprint(a.stdout, out.String())
 	return err
+}
+
+// describeGrid gives the values of the keys of [grid] that have an effect.
+func describeGrid(grid model.Grid) string {
+	description := levels.Describe(grid) + ", rule " + grid.Rule
+	if grid.Placement != "" {
+		description += ", placement " + grid.Placement
+	}
+	return description
 }
 
 // sameOutput reports whether stdout and stderr go to one place.

@@ -79,7 +79,7 @@ func warmCheckpoint(from string, game *model.Game) (run.Saved, error) {
 	if start == nil {
 		return run.Saved{}, nil
 	}
-	result, err := run.Unpack(game, start.apply(solver.Options{}))
+	result, err := run.Unpack(game, start.apply(solver.Options{Memory: machine.FreeMemory()}))
 	if err != nil {
 		return run.Saved{}, err
 	}

@@ -8,6 +8,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -18,6 +19,7 @@ const RecordAfter = 10 * time.Second
 
 // Job is a solve, in this process or in another. No method blocks.
 type Job interface {
+	// Game is the one that was given; see run.Described.
 	Game() *model.Game
 	// Latest is nil before the first snapshot. The pointer changes with news.
 	Latest() *solver.Snapshot
@@ -52,6 +54,9 @@ type Config struct {
 	TimeLimit              time.Duration
 	// Cores stands in for a Threads of zero, and is not recorded with the run.
 	Cores int
+	// Memory bounds the bytes to which an accuracy refines a game. Zero means what is
+	// free when the solve begins. It is not recorded with the run.
+	Memory int64
 	// CheckpointEvery is the interval between checkpoints. Zero means half a
 	// minute, or more where writing one would otherwise slow the solve.
 	CheckpointEvery time.Duration
@@ -72,7 +77,10 @@ func (c Config) settings() run.Settings {
 }
 
 func (c Config) options() solver.Options {
-	options := solver.Options{Threads: cmp.Or(c.Threads, c.Cores), MaxIterations: c.MaxIterations}
+	options := solver.Options{Threads: cmp.Or(c.Threads, c.Cores), MaxIterations: c.MaxIterations, Memory: c.Memory}
+	if c.Memory == 0 {
+		options.Memory = machine.FreeMemory()
+	}
 	if c.TimeLimit > 0 {
 		options.TimeLimit = max(c.TimeLimit-c.TimeUsed, time.Nanosecond)
 	}

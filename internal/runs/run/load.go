@@ -12,10 +12,12 @@ import (
 
 // Reader reads a run without owning it, and changes nothing.
 type Reader struct {
-	Dir  string
+	Dir string
+	// Game is the one that was given; see Described.
 	Game *model.Game
 
 	manifest manifest
+	refined  *model.Game // of the last snapshot
 }
 
 // NewReader builds a run's game. It refuses a problem file that was edited.
@@ -38,7 +40,8 @@ func NewReader(dir string) (*Reader, error) {
 // Stored is a run's state with its whole solution.
 type Stored struct {
 	Name, Dir string
-	Game      *model.Game
+	// Game is the one that the state describes.
+	Game *model.Game
 	// Snapshot describes the same iteration as Crowd and Grid.
 	Snapshot *solver.Snapshot
 	// Crowd is, with diffusion, a few paths drawn at random.
@@ -56,7 +59,7 @@ func Load(dir string) (*Stored, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored := &Stored{Name: nameOf(dir), Dir: dir, Game: r.Game}
+	stored := &Stored{Name: nameOf(dir), Dir: dir}
 	reason := "has not ended"
 	if Exists(filepath.Join(dir, summaryFile)) {
 		err := r.loadResults(stored)
@@ -81,7 +84,7 @@ func Load(dir string) (*Stored, error) {
 		result.Status, result.Message = solver.Solving, ""
 	}
 	stored.Snapshot, stored.Crowd, stored.Grid = &result.Snapshot, result.Crowd, result.Grid
-	stored.Summary = NewSummary(r.Game, result, dir)
+	stored.Game, stored.Summary = Described(r.Game, stored.Snapshot), NewSummary(r.Game, result, dir)
 	stored.Warnings = append(saved.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
 	return stored, nil
 }
@@ -96,6 +99,7 @@ func (r *Reader) loadResults(stored *Stored) (err error) {
 	if stored.Snapshot.Iteration != stored.Summary.Iterations {
 		return errors.New("the snapshot and the summary are of different iterations")
 	}
+	stored.Game = Described(r.Game, stored.Snapshot)
 	stored.Summary.Complete(stored.Snapshot)
 	if err := stored.readSolution(filepath.Join(r.Dir, solutionFile)); err != nil {
 		return fmt.Errorf("%s: %w", solutionFile, err)

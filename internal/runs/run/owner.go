@@ -238,10 +238,13 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 		}
 		files = append(files, model.File{Name: name, Data: data})
 	}
-	hash := hashFiles(files)
+	hash, format := hashFiles(files), max(o.manifest.Format, formatOf(files[0]))
 	if !slices.Equal(o.manifest.Accepted, []string{hash}) {
+		if format > o.manifest.Format {
+			os.Remove(o.path(snapshotFile)) // which would be read as one of the new format
+		}
 		// The manifest accepts both files first, so a kill in between is harmless.
-		if err := o.updateManifest(append(slices.Clone(o.manifest.Accepted), hash), settings); err != nil {
+		if err := o.updateManifest(format, append(slices.Clone(o.manifest.Accepted), hash), settings); err != nil {
 			return err
 		}
 		if err := WriteBytes(o.path(problemFile), files[0].Data); err != nil {
@@ -249,20 +252,20 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 		}
 		syncDir(o.dir)
 	}
-	return o.updateManifest([]string{hash}, settings)
+	return o.updateManifest(format, []string{hash}, settings)
 }
 
-func (o *Owner) updateManifest(accepted []string, settings Settings) error {
-	if slices.Equal(accepted, o.manifest.Accepted) && settings == o.manifest.Settings {
+func (o *Owner) updateManifest(format int, accepted []string, settings Settings) error {
+	if format == o.manifest.Format && slices.Equal(accepted, o.manifest.Accepted) && settings == o.manifest.Settings {
 		return nil
 	}
 	m := o.manifest
-	m.Accepted, m.Settings = accepted, settings
+	m.Format, m.Accepted, m.Settings = format, accepted, settings
 	if err := WriteFile(o.path(manifestFile), JSON(m)); err != nil {
 		return err
 	}
 	syncDir(o.dir)
-	o.manifest.Accepted, o.manifest.Settings = accepted, settings
+	o.manifest.Format, o.manifest.Accepted, o.manifest.Settings = format, accepted, settings
 	return nil
 }
 

@@ -29,7 +29,9 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 			}
 			return o.Save(result.Checkpoint)
 		},
-		func() error { return WriteFile(o.path(solutionFile), solutionContent(game, result)) },
+		func() error {
+			return WriteFile(o.path(solutionFile), solutionContent(Described(game, &result.Snapshot), result))
+		},
 		func() error { return WriteFile(o.path(snapshotFile), o.snapshotContent(&result.Snapshot)) },
 		func() error { return WriteFile(o.path(historyFile), History(result.History).WriteCSV) },
 	}

@@ -16,8 +16,9 @@ func (o *Owner) snapshotContent(s *solver.Snapshot) content {
 			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,
 			Sample: stored.Crowd(s.Sample), Field: s.Field, LastCheck: (*stored.Figures)(s.LastCheck), Value: (*stored.ValueFunction)(s.Value),
 			Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited, Density: (*stored.GridFunction)(s.Density),
-			Hops:    stored.Convert(s.Hops, func(h solver.Hop) stored.Hop { return stored.Hop(h) }),
-			History: stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
+			Refinement: refinementOf(s),
+			Hops:       stored.Convert(s.Hops, func(h solver.Hop) stored.Hop { return stored.Hop(h) }),
+			History:    stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
 			Populations: stored.Convert(s.Populations, func(p solver.Population) stored.Population {
 				return stored.Population{
 					Name: p.Name, Mass: p.Mass, MeanCost: p.MeanCost, Exploitability: p.Exploitability, Exited: p.Exited,
@@ -40,7 +41,7 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 	if r.manifest.Format == firstFormat {
 		s.MeanCost = s.Figures.Objective + s.Costs.Interaction
 	}
-	return &solver.Snapshot{
+	snapshot := &solver.Snapshot{
 		Figures: solver.Figures(s.Figures), Status: solver.Status(s.Status), Message: s.Message, Method: s.Method, Search: solver.Search(s.Search),
 		Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: solver.Costs(s.Costs), Warnings: s.Warnings,
 		Sample: solver.Crowd(s.Sample), Field: s.Field, LastCheck: (*solver.Figures)(s.LastCheck), Value: (*solver.ValueFunction)(s.Value),
@@ -53,5 +54,9 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 				Density: (*solver.GridFunction)(p.Density), Value: (*solver.ValueFunction)(p.Value), Field: p.Field,
 			}
 		}),
-	}, nil
+	}
+	if err := r.refine(snapshot, s.Refinement); err != nil {
+		return nil, err
+	}
+	return snapshot, nil
 }

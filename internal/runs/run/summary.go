@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
@@ -88,9 +89,18 @@ type Summary struct {
 	Agents         int           `json:"agents"`
 	Paths          int           `json:"paths"`
 	Cells          Count         `json:"cells"`
-	Warnings       []string      `json:"warnings"`
-	Run            Text          `json:"run"`
-	Version        string        `json:"version"`
+	// With Cells, these are the [grid] that the solve ended on. Those that have no
+	// effect on the game are zero.
+	Steps      Count `json:"steps"`
+	GridAgents Count `json:"grid_agents"`
+	Modes      Count `json:"modes"`
+	Rule       Text  `json:"rule"`
+	Placement  Text  `json:"placement"`
+
+	DiscretisationError Number   `json:"discretisation_error"`
+	Warnings            []string `json:"warnings"`
+	Run                 Text     `json:"run"`
+	Version             string   `json:"version"`
 	// Populations is left out if the game names none.
 	Populations []Population `json:"populations,omitempty"`
 }
@@ -107,7 +117,8 @@ type Population struct {
 // NewSummary describes the result of a solve that is recorded in dir, or in
 // no directory if that is empty.
 func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
-	kernelError := Number(s.KernelError)
+	game = Described(game, &s.Snapshot)
+	grid, kernelError := levels.GridOf(game), Number(s.KernelError)
 	if !kernelError.Known() {
 		kernelError = Number(game.KernelError())
 	}
@@ -129,12 +140,26 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		Agents:         s.Agents,
 		Paths:          s.Paths,
 		Cells:          Count(s.Cells),
-		Warnings:       append([]string{}, s.Warnings...),
-		Run:            Text(dir),
-		Version:        Version(),
+		Steps:          Count(grid.Steps),
+		GridAgents:     Count(grid.Agents),
+		Modes:          Count(grid.Modes),
+		Rule:           Text(grid.Rule),
+		Placement:      Text(grid.Placement),
+
+		DiscretisationError: Number(s.DiscretisationError),
+		Warnings:            append([]string{}, s.Warnings...),
+		Run:                 Text(dir),
+		Version:             Version(),
 		Populations: stored.Convert(s.Populations, func(p solver.Population) Population {
 			return Population{p.Name, Number(p.Mass), Number(p.MeanCost), Number(p.Exploitability), Number(p.Exited)}
 		}),
+	}
+}
+
+// Grid is the one that the solve ended on. An earlier release left it out.
+func (s Summary) Grid() model.Grid {
+	return model.Grid{
+		Steps: int(s.Steps), Agents: int(s.GridAgents), Cells: int(s.Cells), Modes: int(s.Modes), Rule: string(s.Rule), Placement: string(s.Placement),
 	}
 }
 
@@ -151,6 +176,7 @@ func SummaryColumns(populations []string) []string {
 		"status", "method", "iterations", "seconds", "objective", "lower_bound",
 		"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
 		"agents", "paths", "warnings", "message", "run", "version", "mean_cost", "cells", "exited",
+		"discretisation_error", "steps", "grid_agents", "modes", "rule", "placement",
 	}
 	for _, name := range populations {
 		// The name comes last, so that no column is a formula, or a varied key.
@@ -177,15 +203,18 @@ func (s Summary) Row(populations []string) []string {
 		}
 		return strconv.Itoa(n)
 	}
-	var gridCells string
-	if s.Cells > 0 {
-		gridCells = count(int(s.Cells))
+	size := func(n Count) string {
+		if n == 0 {
+			return ""
+		}
+		return count(int(n))
 	}
 	cells := []string{
 		string(s.Status), s.Method, count(s.Iterations), number(s.Seconds), number(s.Objective), number(s.LowerBound),
 		number(s.PrimalResidual), number(s.DualResidual), number(s.Exploitability), string(s.Search), number(s.KernelError),
 		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
-		number(s.MeanCost), gridCells, number(s.Exited),
+		number(s.MeanCost), size(s.Cells), number(s.Exited),
+		number(s.DiscretisationError), size(s.Steps), size(s.GridAgents), size(s.Modes), string(s.Rule), string(s.Placement),
 	}
 	for i := range populations {
 		p := Population{"", unknown, unknown, unknown, unknown}
@@ -211,7 +240,7 @@ func (s *Summary) Complete(snapshot *solver.Snapshot) {
 // ReadSummary reads a run's summary.json. A run has none while it is being
 // solved, or after its solver was killed: the error is then fs.ErrNotExist.
 func ReadSummary(dir string) (Summary, error) {
-	s := Summary{MeanCost: unknown} // which the first release did not write
+	s := Summary{MeanCost: unknown, DiscretisationError: unknown} // which earlier releases did not write
 	err := readJSON(filepath.Join(dir, summaryFile), &s)
 	return s, err
 }

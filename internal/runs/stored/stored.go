@@ -94,6 +94,13 @@ type Snapshot struct {
 	Density          *GridFunction
 	Populations      []Population
 	Hops             []Hop
+	Refinement       *Refinement // nil without an accuracy
+}
+
+// Refinement is what a snapshot of a solve to an accuracy adds.
+type Refinement struct {
+	Levels              []Level
+	DiscretisationError float64
 }
 
 // Hop is solver.Hop.

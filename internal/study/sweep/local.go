@@ -58,8 +58,10 @@ func (p *Plan) Solve(ctx context.Context, dir string, limits job.Config, machine
 		needs[i] = p.needs[index]
 	}
 	// Overlapping solves would spill onto cores that are not the sweep's, if
-	// there are any, and their waiting would count against a time limit.
-	machine.overlap = machine.Jobs == 0 && limits.TimeLimit == 0 && machine.withDefaults().Threads >= runtime.NumCPU()
+	// there are any, their waiting would count against a time limit, and an
+	// accuracy would find no portion of the memory left for them.
+	machine.overlap = machine.Jobs == 0 && limits.TimeLimit == 0 && !p.refines() && machine.withDefaults().Threads >= runtime.NumCPU()
+	limits.Memory = machine.portion(len(missing))
 	// The buffer lets solves go on while the terminal or the disk holds us up.
 	rows := make(chan Row, 1024)
 	go func() {
@@ -76,6 +78,12 @@ func (p *Plan) Solve(ctx context.Context, dir string, limits job.Config, machine
 		return table, err
 	}
 	return table, context.Canceled
+}
+
+// refines reports whether the solves have an accuracy.
+func (p *Plan) refines() bool {
+	problem, err := p.problem(0)
+	return err == nil && problem.Solver.Accuracy > 0
 }
 
 // collect puts rows into the table as they come, and keeps sweep.csv close to it.
@@ -113,6 +121,7 @@ func (s *store) solve(ctx context.Context, index int, load func(index int) (mode
 		return s.fail(index, err.Error())
 	}
 	limits.Threads = threads
+	limits.Memory = max(limits.Memory, game.Problem().Memory()) // for which it has waited
 	// A run whose solver was killed on another node counts as busy until it
 	// has been silent for long enough.
 	for deadline := time.Now().Add(2 * run.Silence); ; {

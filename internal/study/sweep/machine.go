@@ -37,6 +37,12 @@ func (m Machine) withDefaults() Machine {
 	return m
 }
 
+// portion is the memory to which each of so many solves may refine its game.
+func (m Machine) portion(solves int) int64 {
+	m = m.withDefaults()
+	return max(m.Memory/int64(max(min(solves, m.Jobs, m.Threads), 1)), 1)
+}
+
 // share calls work for each of the needs, which are in bytes, in order and as
 // many at a time as fit. Whole solves use cores better than one solve's threads
 // do, so a call gets more than one thread only when cores would stand idle.

@@ -125,7 +125,7 @@ func unknown(status, message string) run.Summary {
 	return run.Summary{
 		Status: solver.Status(status), Message: run.Text(message),
 		Seconds: nan, Objective: nan, LowerBound: nan, PrimalResidual: nan,
-		DualResidual: nan, Exploitability: nan, KernelError: nan, MeanCost: nan, Exited: nan,
+		DualResidual: nan, Exploitability: nan, KernelError: nan, MeanCost: nan, Exited: nan, DiscretisationError: nan,
 	}
 }
 

@@ -47,6 +47,7 @@ func Task(ctx context.Context, dir string, stride int, limits job.Config, given 
 	if given.Memory > 0 {
 		node.Memory = min(node.Memory, given.Memory/5*4) // the rest is for the collector
 	}
+	limits.Memory = node.portion(len(missing))
 	type ending struct {
 		row     Row
 		threads int

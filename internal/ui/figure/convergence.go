@@ -2,8 +2,10 @@ package figure
 
 import (
 	"image/color"
+	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -31,8 +33,27 @@ func (s *Scene) convergence() sheet.Page {
 	})
 	for i, sub := range s.subjects {
 		objective.Panels[i].Title = sheet.Plain(sub.Title) // these figures are no one population's
+		markLevels(&objective.Panels[i], sub.Snapshot.Levels, "new level")
+		markLevels(&residuals.Panels[i], sub.Snapshot.Levels, "")
 	}
 	return stack(objective, residuals)
+}
+
+// markLevels draws a line where each level after the first begins, as high as the
+// panel's curves and behind them.
+func markLevels(panel *sheet.Panel, levels []solver.Level, label sheet.Text) {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, line := range panel.Lines {
+		for _, p := range line.Points {
+			if scalar.Finite(p.Y) {
+				low, high = min(low, p.Y), max(high, p.Y)
+			}
+		}
+	}
+	for n := 1; n < len(levels) && low <= high; n++ {
+		x := float64(levels[n].Iteration)
+		panel.Lines = slices.Insert(panel.Lines, 0, sheet.Line{Label: label, Colour: sheet.Grey, Width: 0.4, Points: []sheet.Point{{X: x, Y: low}, {X: x, Y: high}}})
+	}
 }
 
 // series joins the iterations at which a figure was computed and fits the scale.

@@ -1,0 +1,50 @@
+package run
+
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
+	"github.com/mfgtop/mfgtop/internal/runs/stored"
+	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// Described is the game that a snapshot of a solve of the given one is about: a
+// finer one, if the solve has an accuracy. The snapshot may be nil.
+func Described(given *model.Game, s *solver.Snapshot) *model.Game {
+	if s == nil || s.Refined == nil {
+		return given
+	}
+	return s.Refined
+}
+
+func refinementOf(s *solver.Snapshot) *stored.Refinement {
+	if s.Levels == nil {
+		return nil
+	}
+	return &stored.Refinement{DiscretisationError: s.DiscretisationError, Levels: stored.Convert(s.Levels, func(l solver.Level) stored.Level {
+		return stored.Level{Iteration: l.Iteration, Grid: stored.Grid(l.Grid), Objective: l.Objective, DiscretisationError: l.DiscretisationError}
+	})}
+}
+
+// refine gives a snapshot its stored levels, and the game of the last. Snapshots of
+// one level share their game.
+func (r *Reader) refine(s *solver.Snapshot, from *stored.Refinement) error {
+	if s.DiscretisationError = math.NaN(); from == nil || len(from.Levels) == 0 {
+		return nil
+	}
+	s.Levels = stored.Convert(from.Levels, func(l stored.Level) solver.Level {
+		return solver.Level{Iteration: l.Iteration, Grid: model.Grid(l.Grid), Objective: l.Objective, DiscretisationError: l.DiscretisationError}
+	})
+	if grid := s.Levels[len(s.Levels)-1].Grid; r.refined == nil || levels.GridOf(r.refined) != grid {
+		problem, err := levels.Resize(r.Game.Problem(), grid)
+		if err != nil {
+			return err
+		}
+		if r.refined, err = model.NewGame(problem); err != nil {
+			return err
+		}
+	}
+	s.Refined, s.DiscretisationError = r.refined, from.DiscretisationError
+	return nil
+}
