@@ -21,6 +21,8 @@ type entry struct {
 	// optional keys are not written at their default. So a problem
 	// that has no use for them has the bytes, and the hash, that it always had.
 	optional bool
+	// switched numbers have no default, and the value "off" takes them away again.
+	switched bool
 	// applies says whether a problem reads the key. Nil means always.
 	applies func(*Problem) bool
 	// inGo says whether a Go function takes the key's place.
@@ -239,9 +241,9 @@ var table = []entry{
 		field:    func(p *Problem) field { return number{&p.Solver.Tol} },
 		standard: "1e-6", span: positive, step: stepDecade,
 	}, {
-		key: "solver.accuracy", help: "Refine the grid until the objective is this close to the continuous game's.",
+		key: "solver.accuracy", help: "Refine the grid until the objective is this close to the continuous game's, or off.",
 		field: func(p *Problem) field { return number{&p.Solver.Accuracy} },
-		span:  positive, step: stepDecade, optional: true,
+		span:  positive, step: stepDecade, optional: true, switched: true,
 	}, {
 		key: "solver.lambda", help: "pdhg's step for the field.",
 		field:    func(p *Problem) field { return number{&p.Solver.Lambda} },

@@ -68,8 +68,14 @@ func (p Problem) Get(key string) (string, bool) {
 	if p, _ = p.settled(); e.inherited != nil {
 		return e.inherited(&p).String(), true
 	}
+	if e.switched && e.field(&p).zero() {
+		return off, true
+	}
 	return e.field(&p).String(), true
 }
+
+// off is the value of a switched key that is not in use.
+const off = "off"
 
 // assign sets one key. The caller owns p's maps, and calls derive afterwards.
 func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
@@ -86,7 +92,11 @@ func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
 	}
 	f := e.field(p)
 	delete(p.origin.derived, key)
-	if n, ok := f.(number); ok && v.Kind == tomlfile.String {
+	if n, ok := f.(number); ok && e.switched && v.Kind == tomlfile.String && v.Text == off {
+		*n.at = 0
+		delete(p.origin.lines, key)
+		return nil
+	} else if ok && v.Kind == tomlfile.String {
 		p.origin.derived[key] = derivation{v.Text, *n.at}
 		return nil
 	}

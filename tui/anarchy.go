@@ -40,7 +40,7 @@ func (c column) converged() bool { return !c.superseded && c.snapshot.Status == 
 func sameButForGoal(a, b column) bool {
 	return slices.EqualFunc(a.solved(), b.solved(), func(x, y keyValue) bool {
 		return x == y || x.key == goalKey && y.key == goalKey
-	}) && slices.EqualFunc(discrete.Of(a.game).Crowds(), discrete.Of(b.game).Crowds(), func(x, y discrete.Population) bool {
+	}) && slices.EqualFunc(discrete.Of(a.given).Crowds(), discrete.Of(b.given).Crowds(), func(x, y discrete.Population) bool {
 		if x.Noise != nil && y.Noise != nil {
 			return slices.Equal(x.Noise.Start, y.Noise.Start)
 		}

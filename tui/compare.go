@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"image"
 	"slices"
 	"strconv"
@@ -143,7 +144,7 @@ func (c column) setting(key string) string {
 	case key == cellsKey:
 		return strconv.Itoa(c.game.Cells())
 	}
-	return c.solved()[i].value
+	return cmp.Or(refinedValue(c.snapshot, key), c.solved()[i].value)
 }
 
 // A keyValue is a setting of a problem.

@@ -153,7 +153,7 @@ func (d *dashboard) current() *solver.Snapshot {
 	if d.session.solve == nil || d.session.pending {
 		return nil
 	}
-	if p := d.painter.shownFor(d.scene()); p != nil && d.screen == solveScreen && !p.scene.superseded && p.scene.game == d.session.solve.game {
+	if p := d.painter.shownFor(d.scene()); p != nil && d.screen == solveScreen && !p.scene.superseded && p.scene.given == d.session.solve.given {
 		return p.scene.snapshot
 	}
 	return d.session.solve.snapshot

@@ -83,6 +83,8 @@ func (e *editor) step(row settingRow, direction int) {
 	switch next := row.Step(row.value, direction); {
 	case next != row.value:
 		e.complain(e.set(row, next))
+	case row.Key == accuracyKey && row.value == noAccuracy:
+		e.nextAccuracy()
 	case row.Numeric:
 		e.say(settingName(row.Key) + " has no further step this way. e types a value.")
 	default:

@@ -60,10 +60,16 @@ func (d *dashboard) header(width int) string {
 	if solve.game.Cells() > 0 {
 		engine, noise = cellsLabel(solve.game), t.Muted.Render(t.Text(diffusionLabel(solve.problem.Diffusion)))
 	}
+	if refined(s) {
+		engine = sizesLabel(s)
+	}
 	parts := []string{t.Muted.Render(t.Text(engine)), badge(t, status)}
 	if s != nil {
 		parts = append(parts, t.Muted.Render("iter ")+count(s.Iteration), duration(s.Seconds+solve.unreported()))
-		if speed := rate(s); !math.IsNaN(speed) {
+		if refined(s) { // whose iterations take ever longer, so that a rate says little
+			fact := errorFact(s)
+			parts = slices.Insert(parts, 2, t.Muted.Render(fact[0]+" ")+fact[1])
+		} else if speed := rate(s); !math.IsNaN(speed) {
 			parts = append(parts, t.Muted.Render(rateLabel(speed)))
 		}
 		if forecast := solve.forecast(s, d.session.limits); status == string(solver.Solving) && forecast != "" {
@@ -98,7 +104,7 @@ func (s *solve) forecast(snapshot *solver.Snapshot, limits job.Config) string {
 			limit = min(limit, float64(limits.MaxIterations-snapshot.Iteration)/speed)
 		}
 	}
-	if left := timeLeft(snapshot, s.problem.Solver.Tol); left < limit {
+	if left := timeLeft(snapshot, s.problem.Solver.Tol); left < limit && !refined(snapshot) {
 		return "~" + roughly(left) + " left"
 	}
 	if scalar.Finite(limit) {

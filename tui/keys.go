@@ -123,6 +123,7 @@ func keyTable(d *dashboard) keyMap {
 		bind("m", "switch method", func() { e.step(e.row("solver.method"), 1) }, "m").guarded(s.mayChange).in(inSolve).hinted(3, "method").when(ours),
 		bind("o", "equilibrium or planner", func() { e.step(e.row(goalKey), 1) }, "o").guarded(s.mayChange).in(inSolve).hinted(5, "goal").
 			when(func() bool { return ours() && v.view == compareView }),
+		bind("A", "accuracy: on, tighter, off", e.nextAccuracy, "A").guarded(s.mayChange).in(inSolve).hinted(3, "accuracy").when(ours),
 		bind("d", "detach, leave it running", s.detach, "d").in(inSolve).hinted(2, "detach").when(running),
 		bindPair(upDown, "choose a setting", e.choose, vertical...).in(inSolve).hinted(7, "choose"),
 		bindPair(leftRight, "step it", func(by int) { e.step(e.rows[e.chosen], by) }, horizontal...).

@@ -75,7 +75,7 @@ type earlierSolve struct {
 func (s renderer) timeline(width int) timeline {
 	const fewest = 4 // iterations on the axis
 	history, last := s.snapshot.History, float64(s.snapshot.Iteration)
-	line := timeline{axis: chart.Axis{Max: max(last, fewest), Kind: chart.Counts}, current: history}
+	line := timeline{axis: chart.Axis{Max: max(last, fewest), Kind: chart.Counts}, marks: levelMarks(s.snapshot), current: history}
 	if s.zoom > 0 {
 		line.axis.Min = max(0, last-max(last*zooms[s.zoom].share, fewest))
 		first := sort.Search(len(history), func(i int) bool { return float64(history[i].Iteration) >= line.axis.Min })
@@ -85,7 +85,7 @@ func (s renderer) timeline(width int) timeline {
 	length := line.axis.Max / 3
 	for p := s.past.upTo(1 + width/40); p != nil; p = p.earlier {
 		mark := chart.Guide{At: line.axis.Min}
-		if len(line.marks) == 0 {
+		if len(line.earlier) == 0 {
 			mark.Label = p.change
 		}
 		line.marks = append(line.marks, mark)
@@ -168,7 +168,7 @@ func (s renderer) historyPanes(width, height int) string {
 	upper := s.pane("objective", t.Strong.Render(s.figure(s.snapshot.Objective, max(3, min(width-17, 7)))))
 	upper.caption = s.meanCost(width)
 	lower := s.pane("residuals", t.Muted.Render("(log)"))
-	if lower.caption = zooms[s.zoom].label; len(line.marks) > 0 {
+	if lower.caption = zooms[s.zoom].label; len(line.earlier) > 0 {
 		lower.caption = "since " + s.past.change
 	}
 	return stack(

@@ -15,7 +15,7 @@ import (
 
 // sidebar is the parameter panel and, where there is room, facts of the solve.
 func (e *editor) sidebar(snapshot *solver.Snapshot, width, height int) string {
-	facts := e.facts(snapshot)
+	facts := append(levelFacts(snapshot), e.facts(snapshot)...)
 	rest := len(facts) + 2
 	if height-rest < len(e.rows)+2 {
 		return e.panel(width, height)
@@ -28,9 +28,10 @@ func (e *editor) sidebar(snapshot *solver.Snapshot, width, height int) string {
 }
 
 func (e *editor) facts(s *solver.Snapshot) [][2]string {
-	g := discrete.Of(e.solve.game)
+	game := e.solve.at(s).game
+	g := discrete.Of(game)
 	functions := [2]string{"basis functions", count(g.Basis.Size())}
-	if game := e.solve.game; game.Cells() > 0 {
+	if game.Cells() > 0 {
 		facts := [][2]string{
 			{"cells", e.theme.Text(gridSize(game))}, {e.theme.Text(diffusionSymbol), chart.Number(e.solve.problem.Diffusion, 4)}, functions,
 		}
@@ -111,10 +112,16 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 }
 
 // shown is a row's brief value or, for cells that are left to be chosen, the choice
-// once it is made.
+// once it is made. An arrow leads to the value that an accuracy has put in its place.
 func (e *editor) shown(row settingRow) string {
-	if row.Key == cellsKey && e.draft.Grid.Cells == 0 && !e.pending && e.refusal == nil {
+	switch now := refinedValue(e.solve.snapshot, row.Key); {
+	case e.pending || e.refusal != nil:
+	case row.Key == cellsKey && e.draft.Grid.Cells == 0:
 		return "auto " + strconv.Itoa(e.solve.game.Cells())
+	case now != "" && now != row.value && row.Numeric:
+		return brief(row) + "→" + now
+	case now != "" && now != row.value:
+		return "→" + now
 	}
 	return brief(row)
 }

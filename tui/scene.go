@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
@@ -41,14 +42,21 @@ var views = [...]struct {
 // A subject is a solve at one moment.
 type subject struct {
 	name     string
-	game     *model.Game
-	problem  *model.Problem // the game's, which is costly to ask for
+	given    *model.Game
+	problem  *model.Problem // the given game's, which is costly to ask for
+	game     *model.Game    // what the snapshot describes, which an accuracy makes finer
 	snapshot *solver.Snapshot
 }
 
 func subjectOf(name string, game *model.Game, snapshot *solver.Snapshot) subject {
 	problem := game.Problem()
-	return subject{cmp.Or(name, "problem"), game, &problem, snapshot}
+	return subject{name: cmp.Or(name, "problem"), given: game, problem: &problem}.at(snapshot)
+}
+
+// at is the same solve at another moment.
+func (s subject) at(snapshot *solver.Snapshot) subject {
+	s.game, s.snapshot = run.Described(s.given, snapshot), snapshot
+	return s
 }
 
 // viewOptions are how the user has chosen to look at any subject.
@@ -88,7 +96,7 @@ type scene struct {
 // has the same layout and is of the same solve.
 func (s scene) standsFor(want scene) bool {
 	return s.theme == want.theme && s.width == want.width && s.height == want.height && s.view == want.view &&
-		s.game == want.game && s.past == want.past && s.superseded == want.superseded &&
+		s.given == want.given && s.past == want.past && s.superseded == want.superseded &&
 		(s.preview == nil) == (want.preview == nil)
 }
 

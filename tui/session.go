@@ -111,7 +111,7 @@ func (s *session) resolve(next subject, change string) error {
 	old := s.solve
 	old.refresh()
 	warm := change != "" && (old.snapshot == nil || old.snapshot.Status != solver.Diverged)
-	j, err := s.host.Start(next.game, warm)
+	j, err := s.host.Start(next.given, warm)
 	if err != nil {
 		return err
 	}
@@ -170,9 +170,7 @@ func (s *session) cancel() {
 
 func (s *session) restart() {
 	s.safely(func() {
-		next := s.solve.subject
-		next.snapshot = nil
-		s.complain(s.resolve(next, ""))
+		s.complain(s.resolve(s.solve.at(nil), ""))
 	})
 }
 

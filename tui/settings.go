@@ -21,7 +21,7 @@ const (
 // prefix stands for the keys of all populations.
 var favourites = []string{
 	"kernel.sigma", "kernel.mu", diffusionKey, "grid.steps", "grid.agents", cellsKey, "grid.modes", populationPrefix,
-	"solver.method", "solver.tol", "solver.lambda", "solver.omega", "solver.theta",
+	"solver.method", "solver.tol", accuracyKey, "solver.lambda", "solver.omega", "solver.theta",
 }
 
 // settingsOf lists what can be tuned, the most often tuned first.

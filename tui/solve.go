@@ -38,7 +38,7 @@ func (s *solve) refresh() bool {
 	} else if !s.state.Paused {
 		s.waited += time.Since(s.seen)
 	}
-	s.state, s.snapshot, s.seen = state, snapshot, time.Now()
+	s.state, s.subject, s.seen = state, s.at(snapshot), time.Now()
 	if snapshot != nil || state.Finished {
 		s.outgoing, s.outgoingPast = subject{}, nil
 	}

@@ -128,7 +128,7 @@ func (v *viewer) pinRun(dir string) {
 		if err != nil {
 			return func() { v.complain(err) }
 		}
-		pin := subjectOf(filepath.Base(dir), stored.Game, stored.Snapshot)
+		pin := subjectOf(filepath.Base(dir), stored.Given, stored.Snapshot)
 		return func() { v.pin(pin) }
 	})
 }

@@ -40,8 +40,8 @@ func NewReader(dir string) (*Reader, error) {
 // Stored is a run's state with its whole solution.
 type Stored struct {
 	Name, Dir string
-	// Game is the one that the state describes.
-	Game *model.Game
+	// Game is the one that the state describes, which an accuracy makes finer than Given.
+	Given, Game *model.Game
 	// Snapshot describes the same iteration as Crowd and Grid.
 	Snapshot *solver.Snapshot
 	// Crowd is, with diffusion, a few paths drawn at random.
@@ -59,7 +59,7 @@ func Load(dir string) (*Stored, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored := &Stored{Name: nameOf(dir), Dir: dir}
+	stored := &Stored{Name: nameOf(dir), Dir: dir, Given: r.Game}
 	reason := "has not ended"
 	if Exists(filepath.Join(dir, summaryFile)) {
 		err := r.loadResults(stored)

@@ -15,6 +15,7 @@ import (
 
 func TestEverySummaryFieldIsAColumn(t *testing.T) {
 	summary := run.Summary{
+		Steps: 52, GridAgents: 14, Modes: 15, Rule: "trapezoid", Placement: "centred", DiscretisationError: 2.5e-4,
 		Status: "stalled", Message: "m", Method: "auto", Iterations: 1, Seconds: 2, Objective: 0.1 + 1e-16, LowerBound: -4,
 		PrimalResidual: 5, DualResidual: 6, Exploitability: 7, Search: "local", KernelError: 8,
 		Agents: 9, Paths: 10, MeanCost: 11, Cells: 12, Exited: 0.25, Warnings: []string{"w"}, Run: "/r", Version: "v",

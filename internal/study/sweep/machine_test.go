@@ -10,6 +10,17 @@ import (
 	"testing"
 )
 
+func TestSolvesAtOnceShareTheMemory(t *testing.T) {
+	for _, c := range []struct {
+		threads, jobs, solves int
+		want                  int64
+	}{{4, 0, 100, 300}, {4, 0, 2, 600}, {4, 1, 100, 1200}, {2, 8, 100, 600}, {4, 0, 0, 1200}} {
+		if got := (Machine{Threads: c.threads, Jobs: c.jobs, Memory: 1200}).portion(c.solves); got != c.want {
+			t.Errorf("%+v: got %d", c, got)
+		}
+	}
+}
+
 func TestShareStaysWithinTheMachine(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 200 {

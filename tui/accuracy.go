@@ -1,0 +1,96 @@
+package tui
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+const (
+	accuracyKey = "solver.accuracy"
+	noAccuracy  = "off"
+	errorDigits = 2
+)
+
+// accuracies are those that the key goes through, before it turns the accuracy off.
+var accuracies = [...]float64{1e-3, 1e-4, 1e-5}
+
+// nextAccuracy asks for the first accuracy that is tighter than the draft's, or for none.
+func (e *editor) nextAccuracy() {
+	now, next := e.draft.Solver.Accuracy, noAccuracy
+	if i := slices.IndexFunc(accuracies[:], func(a float64) bool { return now == 0 || a < now }); i >= 0 {
+		next = strconv.FormatFloat(accuracies[i], 'g', -1, 64)
+	}
+	e.complain(e.set(e.row(accuracyKey), next))
+}
+
+// refined reports whether a snapshot, which may be nil, is of a solve to an accuracy.
+func refined(s *solver.Snapshot) bool { return s != nil && len(s.Levels) > 0 }
+
+// sizesLabel gives the present level's sizes by their symbols.
+func sizesLabel(s *solver.Snapshot) string {
+	grid := s.Levels[len(s.Levels)-1].Grid
+	sizes := []string{fmt.Sprint("N=", grid.Steps)}
+	if grid.Agents > 0 {
+		sizes = append(sizes, fmt.Sprint("Q=", grid.Agents))
+	}
+	if grid.Cells > 0 {
+		sizes = append(sizes, fmt.Sprint("n=", grid.Cells))
+	}
+	if grid.Modes > 0 {
+		sizes = append(sizes, fmt.Sprint("r=", grid.Modes))
+	}
+	return strings.Join(sizes, " ")
+}
+
+// refinedValue is what an accuracy has put in place of a key's value, or empty.
+func refinedValue(s *solver.Snapshot, key string) string {
+	if !refined(s) {
+		return ""
+	}
+	grid := s.Levels[len(s.Levels)-1].Grid
+	for _, size := range levels.All {
+		if value := *size.In(&grid); size.Key() == key && value > 0 {
+			return strconv.Itoa(value)
+		}
+	}
+	switch key {
+	case "grid.rule":
+		return grid.Rule
+	case "grid.placement":
+		return grid.Placement
+	}
+	return ""
+}
+
+// errorFact is the estimated error of the present level or, marked as such, of the
+// one before.
+func errorFact(s *solver.Snapshot) [2]string {
+	if n := len(s.Levels); n > 1 && math.IsNaN(s.Levels[n-1].DiscretisationError) && scalar.Finite(s.Levels[n-2].DiscretisationError) {
+		return [2]string{"error was", chart.Number(s.Levels[n-2].DiscretisationError, errorDigits)}
+	}
+	return [2]string{"error", chart.Number(s.DiscretisationError, errorDigits)}
+}
+
+// levelFacts go in the solve pane.
+func levelFacts(s *solver.Snapshot) [][2]string {
+	if !refined(s) {
+		return nil
+	}
+	return [][2]string{errorFact(s), {"level", count(len(s.Levels))}, {"steps", count(s.Levels[len(s.Levels)-1].Grid.Steps)}}
+}
+
+// levelMarks stand where each level after the first begins.
+func levelMarks(s *solver.Snapshot) (marks []chart.Guide) {
+	for n := 1; n < len(s.Levels); n++ {
+		marks = append(marks, chart.Guide{At: float64(s.Levels[n].Iteration), Label: fmt.Sprint("L", n+1)})
+	}
+	return marks
+}
