@@ -53,7 +53,7 @@ func TestARoomIsStoredExportedAndStudied(t *testing.T) {
 	printed("export out --table room --format json --out -", `{"x1":0.75,"x2":2.125,"wall":0,"exit":1}`)
 
 	d.run("sweep room.toml --vary parameters.gap=2.5,2.75 --out study", 0)
-	if rows := strings.Split(d.read("study/sweep.csv"), "\n"); !strings.HasSuffix(rows[0], ",exited") || !strings.HasSuffix(rows[1], fmt.Sprint(",", s.Exited)) {
+	if rows := sweepRows(t, d.path("study")); rows[0]["exited"] != fmt.Sprint(s.Exited) {
 		t.Errorf("the sweep has %q, and the solve exited = %v", rows, s.Exited)
 	}
 	printed("refine room.toml --set grid.cells=16", "converging")
