@@ -47,3 +47,11 @@ func TestSmoothGamesRaiseNoDoubt(t *testing.T) {
 		}
 	}
 }
+
+// The terminal cost has more wells than the finest grid has points.
+func TestAWeakerCheckSaysSo(t *testing.T) {
+	game := preset(t, "paper-1d-a", "cost.terminal=sin(2*pi*10007*x)", "kernel.type=none", "grid.agents=5", "grid.steps=2")
+	if r := run(t, game, solver.Options{MaxIterations: 5}); !r.SearchLimited || r.Search != solver.Global || !warnsOf(r, "weaker") {
+		t.Errorf("a %s search, with the warnings %q", r.Search, r.Warnings)
+	}
+}

@@ -53,7 +53,7 @@ func (r *pathEvaluation) describe(s *Snapshot) {
 	s.setPopulations(g, parts, r.field)
 	eachCarried(r.set, func(int) { s.Paths++ })
 	if r.checked {
-		s.Search, s.Improvable = Local, r.outcome.Improvable
+		s.Search, s.Improvable, s.SearchLimited = Local, r.outcome.Improvable, r.outcome.Limited
 		if r.outcome.Global {
 			s.Search = Global
 		}
@@ -65,6 +65,9 @@ func (r *pathEvaluation) conclude(result *Result) (cause, advice string) {
 	tol := e.checker.tol
 	e.checker = nil // its scratch space can go before the crowd is copied out
 	result.Moments, result.Crowd, result.KernelError = r.sums.moments, r.crowd(nil), kernelError(e.game, result.Sample)
+	if result.SearchLimited {
+		result.Warnings = append(slices.Clip(result.Warnings), weakerCheck)
+	}
 	if result.Status != Diverged && result.Status != Interrupted {
 		result.noteHops(hopping.Find(e.game, r.set))
 	}
@@ -96,6 +99,8 @@ func (s *Snapshot) noteHops(f *hopping.Finding) {
 		s.Hops = append(s.Hops, Hop{Time: p.T, Position: p.X})
 	}
 }
+
+const weakerCheck = "the check is weaker than usual: the finest grid that its limits on memory and time allow does not agree with the exact costs, so it may have missed a better route; smoother costs or a larger solver.tol need a less fine one"
 
 const indefiniteKernel = "no more progress: the kernel is indefinite, so the crowd's answers to itself may circle; a weaker kernel or a shorter horizon is easier"
 

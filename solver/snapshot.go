@@ -159,6 +159,9 @@ type Snapshot struct {
 	Method  string
 	// Search is empty when Exploitability is NaN.
 	Search Search
+	// SearchLimited says that the search's finest grid, which memory and time
+	// limit, did not agree with the exact costs. It may have missed a better route.
+	SearchLimited bool
 	// Agents and Paths count the whole crowd. With diffusion they are 0, and
 	// Cells is the number of cells on each axis.
 	Agents, Paths, Cells int

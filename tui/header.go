@@ -79,6 +79,9 @@ func (d *dashboard) header(width int) string {
 	if discrete.Of(solve.game).Planner { // never left out, as it changes what every figure means
 		parts[0] = t.Special.Render("planner") + gap + parts[0]
 	}
+	if s != nil && s.SearchLimited { // beside the status, which it qualifies
+		parts[1] += gap + t.Warn.Render("weak check")
+	}
 	// The name gives way down to a few letters; then the rate, then the rest.
 	const shortName = 10
 	name := t.Text(solve.name)

@@ -50,9 +50,9 @@ func (s renderer) window() raster.Window {
 	})
 }
 
-// emptyMap has the axes of a window, and its walls and exits. In one dimension time runs up.
+// emptyMap has the axes of a window, and its walls, exits and hops. In one dimension time runs up.
 func (s renderer) emptyMap(w raster.Window) chart.Map {
-	m := chart.Map{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: chart.Axis{Min: w.Min[1], Max: w.Max[1]}, Room: s.room()}
+	m := chart.Map{X: chart.Axis{Min: w.Min[0], Max: w.Max[0]}, Y: chart.Axis{Min: w.Min[1], Max: w.Max[1]}, Room: s.room(), Hops: s.solution().Hops(w)}
 	if g := s.discrete(); g.Dim == 1 {
 		now := g.Time(s.node())
 		m.Y, m.Cursor = chart.Axis{Max: g.Horizon}, &now
@@ -160,7 +160,8 @@ func (s renderer) drawPlot(p pane, plot chart.Plot, legend []string, width, heig
 // and exits.
 func (s renderer) drawProfiles(p pane, plot chart.Plot, legend []string, width, height int) string {
 	plot.Room = s.room()
-	return s.drawPlot(s.withRoomLegend(p), plot, legend, width, height)
+	p.legend = s.charts.RoomKeys(plot.Room)
+	return s.drawPlot(p, plot, legend, width, height)
 }
 
 // curve is the first row of an image as a line, broken where it has no value.

@@ -22,9 +22,12 @@ func (s renderer) hasExits() bool { return picture.HasExits(s.discrete()) }
 // exited is the share of all populations that has left by the horizon.
 func (s renderer) exited() string { return s.figure(s.snapshot.Exited, exitedDigits) }
 
-// withRoomLegend names the walls and exits in a pane's lower edge.
+// withRoomLegend names a map's walls, exits and hops in a pane's lower edge.
 func (s renderer) withRoomLegend(p pane) pane {
 	p.legend = s.charts.RoomKeys(s.room())
+	if len(s.snapshot.Hops) > 0 {
+		p.legend = append(p.legend, s.charts.HopKey())
+	}
 	return p
 }
 

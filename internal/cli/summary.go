@@ -44,6 +44,8 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 		line("exploitability", "not checked")
 	case s.Cells > 0:
 		line("exploitability", run.Figure("%.2e", s.Exploitability)+" (exact)")
+	case s.SearchLimited:
+		line("exploitability", fmt.Sprintf("%s (%s search, on too coarse a grid)", run.Figure("%.2e", s.Exploitability), s.Search))
 	default:
 		line("exploitability", fmt.Sprintf("%s (%s search)", run.Figure("%.2e", s.Exploitability), s.Search))
 	}

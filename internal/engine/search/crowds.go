@@ -39,6 +39,7 @@ func (c *Crowds) Search(ctx context.Context, r Request) (whole *Outcome, each []
 			return out, each
 		}
 		whole.Exploitability, whole.Improvable, whole.Global = whole.Exploitability+out.Exploitability, whole.Improvable+out.Improvable, whole.Global && out.Global
+		whole.Limited = whole.Limited || out.Limited
 		whole.Best, whole.Routes, whole.Cost = append(whole.Best, out.Best...), append(whole.Routes, out.Routes...), append(whole.Cost, out.Cost...)
 		for _, agent := range out.Agent {
 			whole.Agent = append(whole.Agent, agent+int32(agents[n]))

@@ -92,6 +92,7 @@ type Outcome struct {
 	Exploitability float64
 	Improvable     int  // agents whose regret exceeds the tolerance
 	Global         bool // every route was compared on a grid
+	Limited        bool // Refine met the limits of size before a grid resolved the game
 	Best           []float64
 	Value          *Value // nil above two dimensions
 	// Routes holds the kept routes end to end, by agent and then by cost.
@@ -130,7 +131,10 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 		if ctx.Err() != nil {
 			return nil
 		}
-		if !r.Refine || g.Dim > 2 || !s.affords(2*side, len(programs[0].stages)) || s.resolves(programs[len(programs)-1], r, out) {
+		if !r.Refine || g.Dim > 2 || s.resolves(programs[len(programs)-1], r, out) {
+			break
+		}
+		if out.Limited = !s.affords(2*side, len(programs[0].stages)); out.Limited {
 			break
 		}
 	}

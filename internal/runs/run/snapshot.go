@@ -16,9 +16,10 @@ func (o *Owner) snapshotContent(s *solver.Snapshot) content {
 			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,
 			Sample: stored.Crowd(s.Sample), Field: s.Field, LastCheck: (*stored.Figures)(s.LastCheck), Value: (*stored.ValueFunction)(s.Value),
 			Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited, Density: (*stored.GridFunction)(s.Density),
-			Refinement: refinementOf(s),
-			Hops:       stored.Convert(s.Hops, func(h solver.Hop) stored.Hop { return stored.Hop(h) }),
-			History:    stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
+			Refinement:    refinementOf(s),
+			SearchLimited: s.SearchLimited,
+			Hops:          stored.Convert(s.Hops, func(h solver.Hop) stored.Hop { return stored.Hop(h) }),
+			History:       stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
 			Populations: stored.Convert(s.Populations, func(p solver.Population) stored.Population {
 				return stored.Population{
 					Name: p.Name, Mass: p.Mass, MeanCost: p.MeanCost, Exploitability: p.Exploitability, Exited: p.Exited,
@@ -46,8 +47,9 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 		Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: solver.Costs(s.Costs), Warnings: s.Warnings,
 		Sample: solver.Crowd(s.Sample), Field: s.Field, LastCheck: (*solver.Figures)(s.LastCheck), Value: (*solver.ValueFunction)(s.Value),
 		Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited, Density: (*solver.GridFunction)(s.Density),
-		Hops:    stored.Convert(s.Hops, func(h stored.Hop) solver.Hop { return solver.Hop(h) }),
-		History: stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
+		SearchLimited: s.SearchLimited,
+		Hops:          stored.Convert(s.Hops, func(h stored.Hop) solver.Hop { return solver.Hop(h) }),
+		History:       stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
 		Populations: stored.Convert(s.Populations, func(p stored.Population) solver.Population {
 			return solver.Population{
 				Name: p.Name, Mass: p.Mass, MeanCost: p.MeanCost, Exploitability: p.Exploitability, Exited: p.Exited,

@@ -85,6 +85,7 @@ type Summary struct {
 	DualResidual   Number        `json:"dual_residual"`
 	Exploitability Number        `json:"exploitability"`
 	Search         Text          `json:"search"`
+	SearchLimited  bool          `json:"search_limited"`
 	KernelError    Number        `json:"kernel_error"`
 	Agents         int           `json:"agents"`
 	Paths          int           `json:"paths"`
@@ -136,6 +137,7 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		DualResidual:   Number(s.DualResidual),
 		Exploitability: Number(s.Exploitability),
 		Search:         Text(s.Search),
+		SearchLimited:  s.SearchLimited,
 		KernelError:    kernelError,
 		Agents:         s.Agents,
 		Paths:          s.Paths,

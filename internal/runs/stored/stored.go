@@ -94,6 +94,7 @@ type Snapshot struct {
 	Density          *GridFunction
 	Populations      []Population
 	Hops             []Hop
+	SearchLimited    bool
 	Refinement       *Refinement // nil without an accuracy
 }
 

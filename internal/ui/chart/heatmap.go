@@ -36,6 +36,8 @@ type Map struct {
 	Series []Series
 	// Room fills the picture, and lies over all of those.
 	Room picture.Room
+	// Hops are marked on top.
+	Hops []picture.Point
 	// Cursor is a y value to point at, or nil.
 	Cursor *float64
 }
@@ -149,6 +151,7 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 		d.trace(c, area, x, y, s)
 	}
 	d.room(c, area, m.Room, func(ix, iy int) lipgloss.Color { return d.pixel(m, ix, iy, size) })
+	d.hops(c, area, x, y, m.Hops)
 	d.labelMap(c, area, x, y, !heated || d.usesRamp())
 	if m.Cursor != nil {
 		row := size.Y - 1 - dotIndex(max(0, min(y.share(*m.Cursor), 1)), size.Y*dotsDown)/dotsDown

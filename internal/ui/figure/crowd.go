@@ -91,6 +91,14 @@ func (sub subject) agents(members []member, t float64, colour color.NRGBA, label
 	return dots
 }
 
+// hops marks where paths step over the running cost.
+func (sub subject) hops() (crosses []sheet.Line) {
+	for _, at := range sub.solution.Hops(sub.window) {
+		crosses = append(crosses, sheet.Line{Points: []sheet.Point{{X: at.X, Y: at.Y}}, Colour: sheet.Red, Label: "hops", Marker: sheet.Cross, Radius: 2})
+	}
+	return crosses
+}
+
 // ground is the scene's plane with a scale for the running cost at time t.
 // The root scale shows where an obstacle begins.
 func (s *Scene) ground(t float64) sheet.Row {
@@ -127,7 +135,7 @@ func (s *Scene) paths() sheet.Row {
 	return s.roomRow(s.ground(t), func(sub subject) sheet.Panel {
 		p := sub.ground(t)
 		if s.flat {
-			p.Lines = append(arrows(sub), sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} })...)
+			p.Lines = slices.Concat(arrows(sub), sub.tracks(func(at picture.Place) sheet.Point { return sheet.Point{X: at.X, Y: at.T} }), sub.hops())
 			return p
 		}
 		p.Lines = slices.Concat(
@@ -141,6 +149,7 @@ func (s *Scene) paths() sheet.Row {
 		for _, c := range sub.crowds() {
 			p.Lines = slices.Concat(p.Lines, c.agents(c.traced(), 0, start, "start"), c.agents(c.traced(), c.game.Horizon, end, "end"))
 		}
+		p.Lines = append(p.Lines, sub.hops()...)
 		return p
 	})
 }

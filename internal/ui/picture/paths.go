@@ -62,6 +62,19 @@ func (s Solution) Places(w raster.Window, t float64) []Point {
 	return places
 }
 
+// Hops lists where paths step over a running cost, as points of a map: in one
+// dimension Y is the time.
+func (s Solution) Hops(w raster.Window) (points []Point) {
+	for _, hop := range s.hops {
+		p := Point{hop.Position[w.Axes[0]], hop.Time}
+		if s.Game.Dim > 1 {
+			p.Y = hop.Position[w.Axes[1]]
+		}
+		points = append(points, p)
+	}
+	return points
+}
+
 // project is the crowd on the window's axes, with two nodes: its starts, and
 // where it is at a node that need not be whole.
 func project(from solver.Crowd, w raster.Window, node float64) solver.Crowd {

@@ -23,6 +23,7 @@ type Solution struct {
 
 	crowd       crowd
 	populations []Solution
+	hops        []solver.Hop // of the whole crowd
 }
 
 // crowd is an engine's side of a Solution. Each method samples a function of
@@ -54,6 +55,10 @@ func OfWhole(g *discrete.Game, s *solver.Snapshot, paths solver.Crowd, whole *so
 		}
 		part.Name, part.Mass = p.Name, p.Mass
 		all.populations = append(all.populations, newSolution(p.Game, part, pathsOf(paths, i), own))
+	}
+	all.hops = s.Hops
+	for i := range all.populations {
+		all.populations[i].hops = s.Hops
 	}
 	shareDensities(append([]Solution{all}, all.populations...))
 	return all
