@@ -20,6 +20,53 @@ func parseList(typed string) tomlfile.Value {
 	return parseNumber(typed)
 }
 
+// parseNumbers takes numbers and formulas, with or without their quotes: one, a
+// list, or a list of lists.
+func parseNumbers(typed string) tomlfile.Value {
+	if list := parseList(typed); list.Kind == tomlfile.List {
+		return list
+	}
+	parseRow := func(item string) tomlfile.Value {
+		if inside, ok := unbracketed(item); ok {
+			return splitList(inside, parseNumber)
+		}
+		return parseNumber(item)
+	}
+	list := splitList(typed, parseRow)
+	if inside, ok := unbracketed(typed); ok && len(list.Items) == 1 {
+		return splitList(inside, parseRow)
+	} else if len(list.Items) == 1 {
+		return list.Items[0]
+	}
+	return list
+}
+
+func unbracketed(typed string) (inside string, ok bool) {
+	if strings.HasPrefix(typed, "[") && strings.HasSuffix(typed, "]") {
+		return typed[1 : len(typed)-1], true
+	}
+	return typed, false
+}
+
+// splitList parses the items between the commas outside any brackets, as of
+// formulas whose quotes the shell has eaten.
+func splitList(typed string, parse func(string) tomlfile.Value) tomlfile.Value {
+	list := tomlfile.Value{Kind: tomlfile.List}
+	depth, from := 0, 0
+	for i, r := range typed + "," {
+		switch {
+		case r == '(' || r == '[':
+			depth++
+		case r == ')' || r == ']':
+			depth--
+		case r == ',' && depth == 0 || i == len(typed):
+			list.Items = append(list.Items, parse(strings.TrimSpace(typed[from:i])))
+			from = i + 1
+		}
+	}
+	return list
+}
+
 // readList reads each item of a list. A single item needs no brackets, and an
 // empty list is nil.
 func readList[T any](v tomlfile.Value, read func(tomlfile.Value) (T, error)) ([]T, error) {
@@ -51,7 +98,7 @@ func formatNumbers(list []float64) string             { return formatList(list, 
 
 type numbers struct{ at *[]float64 }
 
-func (f numbers) parse(typed string) tomlfile.Value { return parseList(typed) }
+func (f numbers) parse(typed string) tomlfile.Value { return parseNumbers(typed) }
 func (f numbers) zero() bool                        { return len(*f.at) == 0 }
 func (f numbers) toml() string                      { return f.String() }
 func (f numbers) check(e *entry) error              { return e.span.check(*f.at...) }
@@ -93,7 +140,7 @@ func (f integers) set(v tomlfile.Value) (err error) {
 // rows is a list of lists of numbers. A flat list is a single row.
 type rows struct{ at *[][]float64 }
 
-func (f rows) parse(typed string) tomlfile.Value { return parseList(typed) }
+func (f rows) parse(typed string) tomlfile.Value { return parseNumbers(typed) }
 func (f rows) zero() bool                        { return len(*f.at) == 0 }
 func (f rows) String() string                    { return formatList(*f.at, formatNumbers) }
 func (f rows) check(e *entry) error              { return e.span.check(slices.Concat(*f.at...)...) }
@@ -135,30 +182,12 @@ func (f expressions) String() string     { return formatList(*f.at, tomlfile.Quo
 func (f expressions) toml() string       { return f.String() }
 func (f expressions) check(*entry) error { return nil }
 
-// parse also takes formulas whose quotes the shell has eaten, and splits them
-// at the commas outside any brackets.
 func (f expressions) parse(typed string) tomlfile.Value {
-	list := parseList(typed)
-	if list.Kind == tomlfile.List {
+	if list := parseList(typed); list.Kind == tomlfile.List {
 		return list
 	}
-	if strings.HasPrefix(typed, "[") && strings.HasSuffix(typed, "]") {
-		typed = typed[1 : len(typed)-1]
-	}
-	list = tomlfile.Value{Kind: tomlfile.List}
-	depth, from := 0, 0
-	for i, r := range typed + "," {
-		switch {
-		case r == '(' || r == '[':
-			depth++
-		case r == ')' || r == ']':
-			depth--
-		case r == ',' && depth == 0 || i == len(typed):
-			list.Items = append(list.Items, parseString(strings.TrimSpace(typed[from:i])))
-			from = i + 1
-		}
-	}
-	return list
+	inside, _ := unbracketed(typed)
+	return splitList(inside, parseString)
 }
 
 func (f expressions) set(v tomlfile.Value) (err error) {

@@ -178,7 +178,7 @@ type origin struct {
 	file string
 	// lines holds the keys that were given, with line 0 for those from With.
 	lines map[string]int
-	// derived holds the numbers that were given as formulas.
+	// derived holds the numbers and lists that were given with formulas.
 	derived map[string]derivation
 	// added lists the parameters that With brought in.
 	added []string

@@ -74,7 +74,7 @@ func (p *Problem) mentions(name string) bool {
 		formulas = append(formulas, crowd.Initial.Density, crowd.Cost.Terminal, crowd.Cost.Running, crowd.Cost.Kinetic)
 	}
 	for _, d := range p.origin.derived {
-		formulas = append(formulas, d.formula)
+		formulas = append(formulas, formulasIn(d.source)...)
 	}
 	return slices.ContainsFunc(formulas, func(source string) bool {
 		return slices.Contains(identifier.FindAllString(source, -1), name)

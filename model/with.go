@@ -96,8 +96,8 @@ func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
 		*n.at = 0
 		delete(p.origin.lines, key)
 		return nil
-	} else if ok && v.Kind == tomlfile.String {
-		p.origin.derived[key] = derivation{v.Text, *n.at}
+	} else if takesFormulas(f) && len(formulasIn(v)) > 0 {
+		p.origin.derived[key] = derivation{v, f.String()}
 		return nil
 	}
 	if err := f.set(v); err != nil {
@@ -172,41 +172,6 @@ func (p *Problem) nearestKey(key string) string {
 var symbols = map[string]string{
 	"n": "steps", "q": "agents", "r": "modes", "t": "horizon", "d": "dimension", "dim": "dimension",
 	"σ": "sigma", "μ": "mu", "λ": "lambda", "ω": "omega", "θ": "theta", "tolerance": "tol",
-}
-
-// derivation is a number given as a formula in d and the parameters. A field
-// that no longer holds value was set in Go since, and the formula is void.
-type derivation struct {
-	formula string
-	value   float64
-}
-
-// derive brings the numbers that were given as formulas up to date.
-func (p *Problem) derive() (first *Error) {
-	if len(p.origin.derived) == 0 {
-		return nil
-	}
-	for _, e := range p.entries() {
-		d, ok := p.origin.derived[e.key]
-		if !ok {
-			continue
-		}
-		f := e.field(p).(number)
-		if *f.at != d.value {
-			delete(p.origin.derived, e.key)
-			continue
-		}
-		x, err := constant(d.formula, formula.Scope{Dim: max(1, min(p.Dimension, maxDimension)), Parameters: p.Parameters})
-		if err == nil {
-			err = e.span.check(x)
-		}
-		if err == nil {
-			*f.at, p.origin.derived[e.key] = x, derivation{d.formula, x}
-		} else if first == nil {
-			first = p.errorf(e.key, "%v", err)
-		}
-	}
-	return first
 }
 
 func constant(source string, scope formula.Scope) (float64, error) {

@@ -68,17 +68,16 @@ func (p *Problem) toml() []byte {
 	for _, s := range p.Settings() {
 		section, name := splitKey(s.Key)
 		value := formatNumber(p.Parameters[name])
-		if e := p.lookup(s.Key); e != nil {
+		if d, ok := p.origin.derived[s.Key]; ok {
+			value = formatSource(d.source)
+		} else if e := p.lookup(s.Key); e != nil {
 			f := e.field(p)
 			// An empty name is written, or Load would put the file's there.
-			unused := e.optional && (f.zero() || f.String() == e.standard) && p.origin.derived[e.key].formula == ""
+			unused := e.optional && (f.zero() || f.String() == e.standard)
 			if unused || f.zero() && e.standard == "" && e.key != "name" {
 				continue
 			}
 			value = f.toml()
-		}
-		if d, ok := p.origin.derived[s.Key]; ok {
-			value = tomlfile.Quote(d.formula)
 		}
 		parts := tomlfile.SplitKey(name)
 		if section+"." == populationPrefix {

@@ -21,11 +21,12 @@ const (
 
 // What a problem file of the first format may hold. These lists never change.
 var (
-	// firstTexts are the keys that hold no formula, and firstFormulas those that may.
+	// firstTexts and firstLists are the keys that hold no formula, and firstFormulas those that may.
 	firstTexts    = strings.Fields(`name description initial.points`)
+	firstLists    = strings.Fields(`initial.centres initial.spread initial.weights kernel.matrix`)
 	firstFormulas = strings.Fields(`dimension horizon
-		initial.density initial.centres initial.spread initial.weights cost.terminal cost.running cost.kinetic
-		kernel.sigma kernel.mu kernel.axes kernel.formula kernel.epsilon kernel.features kernel.matrix
+		initial.density cost.terminal cost.running cost.kinetic
+		kernel.sigma kernel.mu kernel.axes kernel.formula kernel.epsilon kernel.features
 		grid.steps grid.agents grid.modes solver.tol solver.check solver.seed solver.lambda solver.omega solver.theta`)
 	firstChoices = map[string][]string{
 		"domain":           {"torus", "space"},
@@ -65,12 +66,17 @@ func formatOf(problem model.File) int {
 		switch {
 		case e.Value.Kind == tomlfile.Table, strings.HasPrefix(e.Key, "parameters."), slices.Contains(firstTexts, e.Key):
 		case slices.Contains(firstChoices[e.Key], e.Value.Text):
+		case slices.Contains(firstLists, e.Key) && !hasText(e.Value):
 		case slices.Contains(firstFormulas, e.Key) && inFirstGrammar(e.Value, parameters):
 		default:
 			return secondFormat
 		}
 	}
 	return firstFormat
+}
+
+func hasText(v tomlfile.Value) bool {
+	return v.Kind == tomlfile.String || slices.ContainsFunc(v.Items, hasText)
 }
 
 // inFirstGrammar reports whether the valid formulas in a value use only the
