@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -38,6 +39,17 @@ func TestHoppingIsReported(t *testing.T) {
 	}
 }
 
+func TestTheAdvisedStepsEndTheHopping(t *testing.T) {
+	var steps int
+	_, advice, _ := strings.Cut(run(t, wallOnALine(t, 20), solver.Options{}).Warnings[0], "grid.steps to about")
+	if _, err := fmt.Sscan(strings.Split(advice, ",")[0], &steps); err != nil {
+		t.Fatal(err)
+	}
+	if r := run(t, wallOnALine(t, steps), solver.Options{}); r.Hops != nil {
+		t.Errorf("with %d steps: %q", steps, r.Warnings)
+	}
+}
+
 func TestSmoothGamesRaiseNoDoubt(t *testing.T) {
 	for _, name := range []string{"paper-1d-a", "paper-1d-b", "paper-1d-c", "paper-2d-a", "moving-obstacle"} {
 		for _, rule := range []string{"left", "right", "trapezoid"} {
@@ -48,10 +60,15 @@ func TestSmoothGamesRaiseNoDoubt(t *testing.T) {
 	}
 }
 
-// The terminal cost has more wells than the finest grid has points.
+// The agent starts in a well that lies between the points of every grid.
 func TestAWeakerCheckSaysSo(t *testing.T) {
-	game := preset(t, "paper-1d-a", "cost.terminal=sin(2*pi*10007*x)", "kernel.type=none", "grid.agents=5", "grid.steps=2")
-	if r := run(t, game, solver.Options{MaxIterations: 5}); !r.SearchLimited || r.Search != solver.Global || !warnsOf(r, "weaker") {
+	game, err := model.NewGame(model.Problem{
+		Initial: model.Initial{Points: [][]float64{{0.3}}}, Cost: model.Cost{Terminal: "-exp(-((x - 0.3)/1e-6)^2)"},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := run(t, game, solver.Options{}); !r.SearchLimited || r.Search != solver.Global || !warnsOf(r, "weaker") {
 		t.Errorf("a %s search, with the warnings %q", r.Search, r.Warnings)
 	}
 }
