@@ -3,6 +3,7 @@ package solver_test
 import (
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -40,6 +41,9 @@ func TestHoppingIsReported(t *testing.T) {
 }
 
 func TestTheAdvisedStepsEndTheHopping(t *testing.T) {
+	if os.Getenv("MFGTOP_LONG") == "" {
+		t.Skip("hundreds of steps take a minute; set MFGTOP_LONG=1")
+	}
 	var steps int
 	_, advice, _ := strings.Cut(run(t, wallOnALine(t, 20), solver.Options{}).Warnings[0], "grid.steps to about")
 	if _, err := fmt.Sscan(strings.Split(advice, ",")[0], &steps); err != nil {
