@@ -184,8 +184,8 @@ func (q *quadrature) stepsAgainst(m measure) float64 {
 	var shares vec.Row
 	vec.Fill(&shares, b.at)
 	before, after := q.ends(t, t)
-	// A wall that sweeps over an agent does not lie between the ends of its step.
-	strides := q.along(&shares, t)[0]-max(before[0], after[0]) > b.height/2 && scalar.Finite(b.height)
+	// A wall that sweeps over an agent covers both ends of its step at once.
+	strides := q.along(&shares, t)[0]-min(before[0], after[0]) > b.height/2 && scalar.Finite(b.height)
 	speedUp := float64(nodesInWall)
 	for strides && speedUp < mostSpeedUp && q.effort(speedUp)[0] < strideCost*b.height {
 		speedUp *= growth
