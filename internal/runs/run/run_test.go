@@ -292,3 +292,16 @@ func TestNamesNeedNoQuoting(t *testing.T) {
 		}
 	}
 }
+
+func TestHopsAndAWeakCheckAreStored(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "run")
+	owner := must(Create(dir, smallProblem(), Settings{}))
+	defer owner.Close()
+	game, result := solveTo(t, 1)
+	result.Hops, result.SearchLimited = []solver.Hop{{Time: 0.5, Position: []float64{0.25}}}, true
+	check(owner.Finish(game, result))
+	got := must(Load(dir))
+	if s := got.Snapshot; len(s.Hops) != 1 || s.Hops[0].Time != 0.5 || s.Hops[0].Position[0] != 0.25 || !s.SearchLimited || !got.Summary.SearchLimited {
+		t.Errorf("the hops %v, in a run with the summary %+v", s.Hops, got.Summary)
+	}
+}
