@@ -186,7 +186,7 @@ func (d workdir) checkPairSweep() {
 			d.Errorf("the row is %v", row)
 		}
 	}
-	if len(rows) != 8 || !strings.Contains(d.read("study/sweep.csv"), ",cells,exited,discretisation_error,steps,grid_agents,modes,rule,placement,mass.west,") {
+	if len(rows) != 8 || !strings.Contains(d.read("study/sweep.csv"), ",cells,exited,discretisation_error,steps,grid_agents,modes,rule,placement,search_limited,mass.west,") {
 		d.Error(d.read("study/sweep.csv"))
 	}
 }

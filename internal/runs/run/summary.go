@@ -178,7 +178,7 @@ func SummaryColumns(populations []string) []string {
 		"status", "method", "iterations", "seconds", "objective", "lower_bound",
 		"primal_residual", "dual_residual", "exploitability", "search", "kernel_error",
 		"agents", "paths", "warnings", "message", "run", "version", "mean_cost", "cells", "exited",
-		"discretisation_error", "steps", "grid_agents", "modes", "rule", "placement",
+		"discretisation_error", "steps", "grid_agents", "modes", "rule", "placement", "search_limited",
 	}
 	for _, name := range populations {
 		// The name comes last, so that no column is a formula, or a varied key.
@@ -205,6 +205,10 @@ func (s Summary) Row(populations []string) []string {
 		}
 		return strconv.Itoa(n)
 	}
+	var limited string
+	if s.Version != "" {
+		limited = strconv.FormatBool(s.SearchLimited)
+	}
 	size := func(n Count) string {
 		if n == 0 {
 			return ""
@@ -217,6 +221,7 @@ func (s Summary) Row(populations []string) []string {
 		count(s.Agents), count(s.Paths), strings.Join(s.Warnings, "; "), string(s.Message), string(s.Run), s.Version,
 		number(s.MeanCost), size(s.Cells), number(s.Exited),
 		number(s.DiscretisationError), size(s.Steps), size(s.GridAgents), size(s.Modes), string(s.Rule), string(s.Placement),
+		limited,
 	}
 	for i := range populations {
 		p := Population{"", unknown, unknown, unknown, unknown}
