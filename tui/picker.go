@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/ui/gallery"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
 )
@@ -28,6 +29,8 @@ type entry struct {
 	name   string
 	// about is more text for the filter to find.
 	about string
+	// card is that of a preset.
+	card gallery.Card
 	// dir and status are those of a run.
 	dir, status string
 }
@@ -59,9 +62,9 @@ type picker struct {
 
 func presetEntries() []entry {
 	var entries []entry
-	for _, name := range presets.Names() {
-		problem, _ := presets.Load(name)
-		entries = append(entries, entry{source: fromPreset, name: name, about: problem.Description})
+	for _, card := range gallery.Cards() {
+		problem, _ := presets.Load(card.Name)
+		entries = append(entries, entry{source: fromPreset, name: card.Name, about: problem.Description + " " + card.Kind, card: card})
 	}
 	return entries
 }
@@ -168,7 +171,8 @@ func (p *picker) prepare(e entry) (base model.Problem, game *model.Game, err err
 	return base, game, err
 }
 
-// A pickerLine is a heading, or the entry at an index of the matches.
+// A pickerLine is a heading, or the entry at an index of the matches. The heading of
+// a kind of preset has the first entry of that kind.
 type pickerLine struct {
 	heading string
 	entry
@@ -178,30 +182,36 @@ type pickerLine struct {
 // visible is the part of the list that a height holds. Presets, files and runs share
 // it evenly and scroll each on its own, so that none hides the others.
 func (p *picker) visible(height int) (lines []pickerLine) {
-	type section struct{ from, length, shown int }
+	type section struct {
+		lines                  []pickerLine
+		entries, chosen, shown int
+	}
 	var sections []section
-	matches := p.matches()
+	matches, total := p.matches(), 0
 	for i, e := range matches {
 		if i == 0 || e.source != matches[i-1].source {
-			sections = append(sections, section{from: i})
+			sections = append(sections, section{})
 		}
-		sections[len(sections)-1].length++
+		s := &sections[len(sections)-1]
+		if e.source == fromPreset && (i == 0 || e.card.Kind != matches[i-1].card.Kind) {
+			s.lines, total = append(s.lines, pickerLine{heading: e.card.Kind, entry: e}), total+1
+		}
+		if i <= p.chosen {
+			s.chosen = len(s.lines)
+		}
+		s.lines, s.entries, total = append(s.lines, pickerLine{entry: e, index: i}), s.entries+1, total+1
 	}
-	for turn, room := 0, min(height-len(sections), len(matches)); room > 0; turn++ {
-		if s := &sections[turn%len(sections)]; s.shown < s.length {
+	for turn, room := 0, min(height-len(sections), total); room > 0; turn++ {
+		if s := &sections[turn%len(sections)]; s.shown < len(s.lines) {
 			s.shown, room = s.shown+1, room-1
 		}
 	}
 	for _, s := range sections {
-		heading := headings[matches[s.from].source]
-		if s.shown < s.length {
-			heading += ", " + count(s.shown) + " of " + count(s.length)
+		heading, shown := headings[s.lines[0].source], s.lines[firstVisible(s.chosen, len(s.lines), s.shown):][:s.shown]
+		if entries := slices.DeleteFunc(slices.Clone(shown), func(l pickerLine) bool { return l.heading != "" }); len(entries) < s.entries {
+			heading += ", " + count(len(entries)) + " of " + count(s.entries)
 		}
-		lines = append(lines, pickerLine{heading: heading})
-		first := s.from + firstVisible(p.chosen-s.from, s.length, s.shown)
-		for i := first; i < first+s.shown; i++ {
-			lines = append(lines, pickerLine{entry: matches[i], index: i})
-		}
+		lines = append(append(lines, pickerLine{heading: heading}), shown...)
 	}
 	return lines
 }
@@ -215,6 +225,8 @@ func (p *picker) draw(width, height int) string {
 			name = t.Clip(name, width-6-min(len(status), width/2-3))
 		}
 		switch {
+		case line.heading != "" && line.card.Kind != "":
+			lines = append(lines, " "+t.Accent.Render(t.Text(line.heading)))
 		case line.heading != "":
 			lines = append(lines, " "+t.Muted.Render(line.heading))
 		case line.index == p.chosen:

@@ -9,7 +9,9 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/gallery"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -102,14 +104,25 @@ func (p *preview) readProblem() error {
 	return nil
 }
 
+// cardLines say what to look for in a preset, what to try, and where it is from.
+func cardLines(t *theme.Theme, card gallery.Card, width int) (lines []string) {
+	for _, field := range [][2]string{{"Look for", card.LookFor}, {"Try", strings.ReplaceAll(card.Try, "`", "")}, {"Source", card.Source}} {
+		if field[1] != "" {
+			lines = append(lines, wrap(t.Plain, t.Accent.Render(field[0]+":")+" "+t.Text(field[1]), width)...)
+		}
+	}
+	return lines
+}
+
 // previewPanes has the description above, and the start and the costs below.
 func (s renderer) previewPanes() string {
-	const textRows = 7
+	const textRows, leastPicture = 7, 9
 	t, p, width := s.theme, s.preview, s.width-4
 	var lines, facts []string
 	if p.about != "" {
 		lines = wrap(t.Plain, t.Text(text.Clip(p.about, 1000)), width)
 	}
+	lines = append(lines, cardLines(t, p.entry.card, width)...)
 	if p.err != nil {
 		lines = append(lines, wrap(t.Bad, t.Text(p.err.Error()), width)...)
 	}
@@ -117,17 +130,17 @@ func (s renderer) previewPanes() string {
 		facts = append(facts, t.Muted.Render(t.Text(fact)))
 	}
 	facts = flow(facts, width)
-	top := s.height
-	if s.game != nil {
-		top = min(textRows+2, s.height/2)
-		lines = fitLines(t, stack(lines...), width, top-2-len(facts))
+	// The facts give way to the picture, and the picture to the words.
+	top := min(max(textRows, len(lines)+len(facts))+2, s.height-leastPicture)
+	if s.game != nil && len(lines)+2 <= top {
+		lines = fitLines(t, stack(lines...), width, max(len(lines), top-2-len(facts)))
 	} else {
-		lines = append(lines, "")
+		lines, top = append(lines, ""), s.height
 	}
 	lines = append(lines, facts...)
 	about := pane{title: t.Text(p.entry.name)}.draw(t, stack(indented(lines)...), s.width, top)
 	switch {
-	case s.game == nil:
+	case top == s.height:
 		return about
 	case s.solution().Mixed():
 		legend := s.theme.Clip(" "+strings.Join(s.populationKeys(s.width), "  "), s.width)
