@@ -1,4 +1,4 @@
-// Mfgtop solves first-order nonlocal mean-field games, and shows the solve in
+// Mfgtop solves mean-field games, and shows the solve in
 // a terminal dashboard. Run "mfgtop --help" for its commands.
 package main
 

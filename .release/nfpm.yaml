@@ -8,7 +8,7 @@ priority: optional
 maintainer: The mfgtop project
 description: |-
   terminal dashboard and solver for mean-field games
-  mfgtop solves first-order nonlocal mean-field games, checks that the result
+  mfgtop solves mean-field games, checks that the result
   is an equilibrium, and shows the solve live in a terminal.
 contents:
   - src: mfgtop

@@ -36,7 +36,7 @@ func newRootCommand(a *app) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "mfgtop [PROBLEM]",
 		Short: "Solve mean-field games, and watch them converge",
-		Long: `mfgtop solves first-order nonlocal mean-field games, and shows the solve live.
+		Long: `mfgtop solves mean-field games, and shows the solve live.
 
 PROBLEM is a preset's name or a TOML file. Without one the dashboard offers a
 choice. Without a terminal, "mfgtop PROBLEM" acts as "mfgtop solve PROBLEM".
