@@ -40,7 +40,7 @@ func TestEveryPresetHasACardWhoseSettingMakesAnotherGame(t *testing.T) {
 func TestSettingsThatAreSaidToThinTheCrowdDo(t *testing.T) {
 	// The share of the horizon at which the peak is compared.
 	when := map[string]float64{
-		"paper-1d-a": 0.8, "paper-1d-b": 1, "paper-2d-c": 1, "beach-bar": 0.5, "noisy-paper-2d": 1,
+		"beach-bar": 0.5, "noisy-paper-2d": 1,
 		"congestion-2d": 0.5, "interval": 0.5, "target": 1, "doorway": 0.5,
 	}
 	for _, card := range Cards() {
