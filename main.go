@@ -1,5 +1,5 @@
-// Mfgtop solves mean-field games, and shows the solve in
-// a terminal dashboard. Run "mfgtop --help" for its commands.
+// Mfgtop solves mean-field games, and shows the solve in a terminal dashboard.
+// Run "mfgtop --help" for its commands.
 package main
 
 import (

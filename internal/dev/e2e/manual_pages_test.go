@@ -13,6 +13,8 @@ import (
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/extension"
 	"github.com/yuin/goldmark/text"
+
+	"github.com/mfgtop/mfgtop/internal/ui/gallery"
 )
 
 const clone = "../../.."
@@ -151,5 +153,24 @@ func TestThePagesThatTheCodeCitesExist(t *testing.T) {
 	})
 	if err != nil {
 		t.Fatal(err)
+	}
+}
+
+func TestTheGallerySaysWhatThePresetsSay(t *testing.T) {
+	source := workdir{t, clone}.read("docs/gallery.md")
+	shown := 0
+	for _, card := range gallery.Cards() {
+		if !strings.Contains(source, "(gallery/"+card.Name+"/") {
+			continue
+		}
+		shown++
+		for _, want := range []string{card.LookFor, card.Try} {
+			if !strings.Contains(source, want) {
+				t.Errorf("docs/gallery.md does not say of %s: %s", card.Name, want)
+			}
+		}
+	}
+	if pictures := strings.Count(source, "!["); shown != pictures {
+		t.Errorf("%d of %d pictures are of presets", shown, pictures)
 	}
 }

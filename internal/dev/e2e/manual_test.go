@@ -20,7 +20,8 @@ import (
 // slurm_test.go submit to one.
 var standIns = strings.NewReplacer(
 	"solve large-2d", "solve paper-1d-a",
-	"--wait", "--print-script",
+	"--slurm", "--slurm --print-script",
+	" --wait", "",
 )
 
 // elsewhere are the commands that need a clone, a server or root. They are not
