@@ -75,6 +75,11 @@ func (a *app) watchPlainly(cmd *cobra.Command, dir string, asJSON bool) error {
 	if sweep.Is(dir) {
 		return a.followSweep(ctx, dir, asJSON)
 	}
+	return a.followRun(ctx, dir, asJSON)
+}
+
+// followRun prints a run's progress, and its summary when it has ended.
+func (a *app) followRun(ctx context.Context, dir string, asJSON bool) error {
 	host := job.NewHost(job.Config{})
 	defer host.Close()
 	j, err := host.Attach(dir)
@@ -91,6 +96,9 @@ func (a *app) watchPlainly(cmd *cobra.Command, dir string, asJSON bool) error {
 	}
 	summary, err := run.ReadSummary(dir)
 	if err != nil {
+		if info, err := run.Inspect(dir); err == nil && (info.Live() || info.HasResults) {
+			return a.followRun(ctx, dir, asJSON) // it was resumed meanwhile
+		}
 		return fmt.Errorf("%s has no solver and no result; 'mfgtop resume' continues it (%w)", dir, err)
 	}
 	summary.Complete(j.Latest())

@@ -7,7 +7,6 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -46,11 +45,10 @@ func (a *app) stop(cmd *cobra.Command, arg string) error {
 	if err != nil {
 		return err
 	}
-	_, unsaved := run.ReadSummary(dir)
 	switch {
 	case !asked:
 		fmt.Fprintf(a.stdout, "%s is not running: its status is %s.\n", name, text.Clean(info.Status))
-	case unsaved != nil:
+	case !info.HasResults:
 		return fmt.Errorf("%s has stopped, but its solver did not write its results; 'mfgtop resume' continues from its last checkpoint", name)
 	case info.Status == string(solver.Interrupted):
 		fmt.Fprintf(a.stdout, "Stopped at iteration %d. To go on: mfgtop resume %s\n", info.Iteration, shellWord(arg))

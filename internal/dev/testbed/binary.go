@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -48,6 +50,11 @@ func Binary(t testing.TB) string {
 
 // Main runs a package's tests and then removes the binary. Call it from TestMain.
 func Main(m *testing.M) {
+	// Under nohup, children would inherit an ignored SIGHUP. One that is caught
+	// here has its default action there.
+	if signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
+	}
 	m.Run()
 	if binaryDir != "" {
 		os.RemoveAll(binaryDir)
@@ -88,6 +95,11 @@ func Run(t testing.TB, dir string, args ...string) Result {
 // Start starts a command, and returns a function that waits for its end.
 func Start(t testing.TB, cmd *exec.Cmd) (wait func() Result) {
 	t.Helper()
+	return startWith(t, cmd, cmd.Start)
+}
+
+func startWith(t testing.TB, cmd *exec.Cmd, start func() error) (wait func() Result) {
+	t.Helper()
 	var stdout, stderr bytes.Buffer
 	if cmd.Stdout == nil {
 		cmd.Stdout = &stdout
@@ -95,7 +107,7 @@ func Start(t testing.TB, cmd *exec.Cmd) (wait func() Result) {
 	if cmd.Stderr == nil {
 		cmd.Stderr = &stderr
 	}
-	if err := cmd.Start(); err != nil {
+	if err := start(); err != nil {
 		t.Fatal(err)
 	}
 	return func() Result {

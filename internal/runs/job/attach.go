@@ -34,7 +34,7 @@ func (h *Host) Attach(dir string) (Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &attached{reader: reader, done: make(chan struct{})}
+	a := &attached{reader: reader, done: make(chan struct{}), state: State{Attached: true, Dir: reader.Dir}}
 	if a.poll() {
 		return a, nil
 	}
@@ -84,8 +84,9 @@ func (a *attached) watch(ctx context.Context) {
 func (a *attached) poll() bool {
 	state, latest := State{Attached: true, Dir: a.reader.Dir}, a.Latest()
 	info, err := run.Inspect(a.reader.Dir)
-	// Hosts can share a name and not their locks, so the heartbeat has the last word.
-	if info.Status == run.Died && time.Since(info.Modified).Abs() < missedBeats/2 {
+	// Hosts can share a name and not their locks, and a run may be on its way to
+	// another process, so the heartbeat has the last word.
+	if err == nil && info.Idle() && !info.HasResults && run.Stirs(a.reader.Dir) {
 		info.Status = string(solver.Solving)
 	}
 	switch {
@@ -94,6 +95,9 @@ func (a *attached) poll() bool {
 	case info.Idle():
 		state.Finished, state.Died = true, info.Status == run.Died
 		latest, state.Notice = a.last(info)
+		if now, err := run.Inspect(a.reader.Dir); err == nil && (!now.Idle() || !now.Modified.Equal(info.Modified)) {
+			return false // it was resumed meanwhile
+		}
 	default:
 		state.Paused = info.Status == run.Paused
 		state.Notice, state.Died = a.watchdog.observe(info, time.Now())

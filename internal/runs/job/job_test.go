@@ -264,8 +264,8 @@ func TestWatchdogTellsSlowFromDead(t *testing.T) {
 		now := time.Unix(1e9, 0)
 		info := run.Info{Status: string(solver.Solving), Host: "node7", Modified: now.Add(c.skew)}
 		for range 60 {
-			if notice, dead = v.observe(info, now); dead && !c.dead {
-				t.Fatalf("%s: taken for dead", c.name)
+			if notice, dead = v.observe(info, now); dead && !c.dead || notice != "" && c.notice == "" {
+				t.Fatalf("%s: %s", c.name, notice)
 			}
 			if now = now.Add(time.Second); c.beats {
 				info.Modified = now.Add(c.skew)

@@ -20,28 +20,23 @@ const (
 type watchdog struct {
 	last            run.Info
 	heard, advanced time.Time // by this host's clock
-	sawBeat         bool
 }
 
 // observe takes a look at a run that is not known to be idle.
 func (w *watchdog) observe(info run.Info, now time.Time) (notice string, dead bool) {
 	first := w.heard.IsZero()
 	if first || !info.Modified.Equal(w.last.Modified) {
-		w.heard, w.sawBeat = now, !first
+		w.heard = now
 	}
 	if first || info.Iteration != w.last.Iteration || info.Status == run.Paused {
 		w.advanced = now
 	}
 	w.last = info
 
-	watched := now.Sub(w.heard)
-	silence := watched
-	if !w.sawBeat {
-		silence = max(watched, now.Sub(info.Modified))
-	}
+	silence := now.Sub(w.heard)
 	switch {
-	case silence > run.Silence && watched > missedBeats:
-		return fmt.Sprintf("no sign of life from the solver on %s for %s: it is dead, frozen or cut off", info.Host, silence.Round(time.Second)), true
+	case info.Status == run.Silent || silence > run.Silence:
+		return fmt.Sprintf("no sign of life from the solver on %s: it is dead, frozen or cut off", info.Host), true
 	case silence > missedBeats:
 		return fmt.Sprintf("nothing heard from the solver on %s for %s", info.Host, silence.Round(time.Second)), false
 	case info.Trouble != "":
@@ -53,7 +48,12 @@ func (w *watchdog) observe(info run.Info, now time.Time) (notice string, dead bo
 }
 
 // unseen reports whether a run that cannot be read has been so for too long.
-func (w *watchdog) unseen(now time.Time) bool { return now.Sub(w.heard) > run.Silence }
+func (w *watchdog) unseen(now time.Time) bool {
+	if w.heard.IsZero() {
+		w.heard = now
+	}
+	return now.Sub(w.heard) > run.Silence
+}
 
 // Halt asks a run's solver to stop, and waits until it has let go of the run.
 // It reports whether there was a solver to ask.

@@ -52,16 +52,11 @@ func (m manifest) readCheckpoint(dir string) (Saved, error) {
 
 // refuseNewer looks at the headers alone, which is quick however large the run.
 func refuseNewer(dir string) error {
-	f, err := os.Open(filepath.Join(dir, currentFile))
-	if err != nil {
-		return nil // readCheckpoint will tell
-	}
-	defer f.Close()
-	_, err = readHeader(f, checkpointMagic)
+	_, err := withFile(filepath.Join(dir, currentFile), func(f source) (header, error) { return readHeader(f, checkpointMagic) })
 	if refusal, ok := errors.AsType[*Refusal](err); ok {
 		return refusal
 	}
-	return nil
+	return nil // readCheckpoint will tell of any other error
 }
 
 // ReadCheckpoint returns the newest whole state of a run, without owning it.
@@ -98,7 +93,7 @@ func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err e
 				file.Cleanup()
 			}
 		}()
-		if err := file.Sync(); err != nil {
+		if err := syncFile(file.File); err != nil {
 			return writeError(current, err)
 		}
 		if err := o.Check(); err != nil {

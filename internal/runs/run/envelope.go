@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"os"
 )
 
 // Checkpoints and snapshots lie in the same envelope: a header, the payload,
@@ -43,7 +42,7 @@ func (m manifest) seal(magic string, payload content) content {
 	}
 }
 
-func readHeader(f *os.File, magic string) (header, error) {
+func readHeader(f source, magic string) (header, error) {
 	var h header
 	err := binary.Read(f, binary.LittleEndian, &h)
 	switch {
@@ -58,13 +57,15 @@ func readHeader(f *os.File, magic string) (header, error) {
 }
 
 // unseal hands a file's payload to read. The checksum is verified in a pass
-// of its own, so that read never allocates for a corrupt length.
+// of its own, so that read never allocates for a corrupt length. It is
+// called anew if the file is replaced meanwhile.
 func unseal(path, magic, game string, read func(io.Reader) error) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
+	_, err := withFile(path, func(f source) (struct{}, error) { return struct{}{}, unsealFile(f, magic, game, read) })
+	return err
+}
+
+func unsealFile(f source, magic, game string, read func(io.Reader) error) error {
+	path := f.Name()
 	h, err := readHeader(f, magic)
 	if err != nil {
 		return err

@@ -10,9 +10,19 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 
 	"github.com/google/renameio/v2"
 )
+
+// The permissions of new files, before the umask.
+const (
+	filePermissions    = 0o666
+	programPermissions = 0o777
+)
+
+// errKernelUnsupported is Linux's internal ENOTSUPP, which network file systems let out.
+const errKernelUnsupported = syscall.Errno(524)
 
 // content writes what a file is to hold.
 type content = func(io.Writer) error
@@ -20,12 +30,34 @@ type content = func(io.Writer) error
 // WriteFile replaces a file atomically and syncs it. After an error the old
 // file is as it was.
 func WriteFile(path string, write func(io.Writer) error) error {
-	file, err := stage(path, write)
+	return replace(path, filePermissions, write)
+}
+
+// WriteProgram is WriteBytes for an executable. It needs no chmod, which some
+// file systems refuse.
+func WriteProgram(path string, data []byte) error {
+	return replace(path, programPermissions, raw(data))
+}
+
+func replace(path string, permissions fs.FileMode, write content) error {
+	file, err := stageWith(path, permissions, write)
 	if err != nil {
 		return err
 	}
-	defer file.Cleanup()
-	return writeError(path, file.CloseAtomicallyReplace())
+	if err := syncFile(file.File); err != nil {
+		file.Cleanup()
+		return writeError(path, err)
+	}
+	return place(file, path)
+}
+
+// syncFile syncs a file, on the file systems that can. Any other error may mean lost data.
+func syncFile(f *os.File) error {
+	err := f.Sync()
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) || errors.Is(err, errKernelUnsupported) {
+		return nil
+	}
+	return err
 }
 
 // writeUnsynced is WriteFile for a file that will be replaced again within
@@ -51,7 +83,11 @@ func place(file *renameio.PendingFile, path string) (err error) {
 
 // stage writes a temporary file beside path.
 func stage(path string, write content) (*renameio.PendingFile, error) {
-	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(0o666))
+	return stageWith(path, filePermissions, write)
+}
+
+func stageWith(path string, permissions fs.FileMode, write content) (*renameio.PendingFile, error) {
+	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(permissions))
 	if err != nil {
 		return nil, writeError(path, err)
 	}
@@ -94,11 +130,13 @@ func syncDir(dir string) {
 }
 
 // WriteBytes is WriteFile for content that is at hand.
-func WriteBytes(path string, data []byte) error {
-	return WriteFile(path, func(w io.Writer) error {
+func WriteBytes(path string, data []byte) error { return WriteFile(path, raw(data)) }
+
+func raw(data []byte) content {
+	return func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
-	})
+	}
 }
 
 // WriteJSON writes a value as indented JSON and a newline.
@@ -115,13 +153,11 @@ func JSON(value any) func(io.Writer) error {
 }
 
 func readJSON(path string, value any) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	if err := json.NewDecoder(io.LimitReader(f, 16<<20)).Decode(value); err != nil {
-		return fmt.Errorf("%s is damaged: %w", path, err)
-	}
-	return nil
+	_, err := withFile(path, func(f source) (none struct{}, _ error) {
+		if err := json.NewDecoder(io.LimitReader(f, 16<<20)).Decode(value); err != nil {
+			return none, fmt.Errorf("%s is damaged: %w", path, err)
+		}
+		return none, nil
+	})
+	return err
 }

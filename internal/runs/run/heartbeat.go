@@ -46,17 +46,23 @@ func readHeartbeat(dir string) heartbeat {
 	if readJSON(path, &p) != nil {
 		return heartbeat{}
 	}
-	// Opening the file has refreshed the attributes that NFS caches.
-	if info, err := os.Stat(path); err == nil {
+	if info, err := freshStat(path); err == nil {
 		p.heard = info.ModTime()
 	}
 	return p
 }
 
+// claimed reports whether an owner has yet to let go of the run.
+func (p heartbeat) claimed() bool { return p.Token != "" && !p.Released }
+
+// running reports whether an owner on this host may still be there, for file
+// systems without locks.
+func (p heartbeat) running() bool { return p.claimed() && p.PID > 0 && !gone(p.PID) }
+
 // elsewhere reports whether the run was last held on another host and never
 // released. A free lock then proves nothing: on some cluster file systems
 // each host has its own locks.
-func (p heartbeat) elsewhere() bool { return p.Token != "" && !p.Released && p.Host != hostname() }
+func (p heartbeat) elsewhere() bool { return p.claimed() && p.Host != hostname() }
 
 func hostname() string {
 	name, _ := os.Hostname()

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"time"
@@ -43,6 +44,8 @@ type Info struct {
 	Trouble string `json:"-"`
 	// Published is when the snapshot was last replaced.
 	Published time.Time `json:"-"`
+	// HasResults is set if the status is that of a summary.
+	HasResults bool `json:"-"`
 	// Linked is set by List for a run that lies outside the default place.
 	Linked bool `json:"-"`
 }
@@ -53,8 +56,13 @@ func (i Info) Live() bool { return i.Status == string(solver.Solving) || i.Statu
 // Idle reports whether it is known that no solver holds the run.
 func (i Info) Idle() bool { return !i.Live() && i.Status != Silent && i.Status != Unreadable }
 
-// Inspect reads a run's small files. It is cheap enough to poll.
+// Inspect reads a run's small files. It is cheap enough to poll, but the first
+// look at a solver that seems silent takes up to three seconds.
 func Inspect(dir string) (Info, error) {
+	return reread(func() (Info, error) { return inspect(dir) })
+}
+
+func inspect(dir string) (Info, error) {
 	m, err := readManifest(dir)
 	if err != nil {
 		return Info{}, err
@@ -62,27 +70,37 @@ func Inspect(dir string) (Info, error) {
 	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: unknown, MeanCost: unknown, Created: m.Created, Modified: m.Created}
 	// The order matters. A solver writes the summary, then its last heartbeat, and
 	// then unlocks; and listing the directory drops what NFS has cached of it.
-	lock := probeLock(dir)
-	entries, _ := os.ReadDir(dir)
+	BeginWatch(dir)
+	lock := probeLock(filepath.Join(dir, lockFile))
 	p := readHeartbeat(dir)
+	entries, _ := ReadDir(dir)
 	if p.Token != "" {
 		info.Iteration, info.Objective, info.Modified, info.Host, info.PID = p.Iteration, p.Objective, p.heard, p.Host, p.PID
 		info.MeanCost, info.Cells = p.MeanCost, p.Cells
 	}
 	summary, err := ReadSummary(dir)
-	claimed := p.Token != "" && !p.Released
-	held := lock == lockHeld || p.elsewhere() || lock == lockUnknown && p.running() ||
-		claimed && probeLock(dir) == lockHeld // a solver may have come since the first look
+	if transient(err) {
+		return Info{}, err
+	}
+	// A solver may have come since the first look at the lock, and even gone again.
+	held := lock == lockHeld || p.elsewhere() || lock == lockUnknown && p.running() || err != nil && Locked(filepath.Join(dir, lockFile))
+	quiet := held && p.claimed() && silent(filepath.Join(dir, heartbeatFile), watchToReport)
+	if !held || quiet {
+		if now := readHeartbeat(dir); now.Token != p.Token || now.Released != p.Released {
+			return Info{}, fmt.Errorf("%s %w", dir, errChanged)
+		}
+	}
 	switch {
-	case held && claimed && time.Since(p.heard) > Silence:
+	case quiet:
 		info.Status = Silent
-	case held && claimed && p.Paused:
+	case held && p.claimed() && p.Paused:
 		info.Status = Paused
 	case held:
 		info.Status, info.Trouble = string(solver.Solving), p.Trouble
 	case err == nil:
 		info.Status, info.Iteration, info.Objective = string(summary.Status), summary.Iterations, summary.Objective
 		info.MeanCost, info.Cells = summary.MeanCost, summary.Cells
+		info.HasResults = true
 	case p.Released:
 		info.Status = string(solver.Interrupted)
 	default:

@@ -22,6 +22,10 @@ type Reader struct {
 
 // NewReader builds a run's game. It refuses a problem file that was edited.
 func NewReader(dir string) (*Reader, error) {
+	return steady(dir, func() (*Reader, error) { return newReader(dir) })
+}
+
+func newReader(dir string) (*Reader, error) {
 	m, err := readManifest(dir)
 	if err != nil {
 		return nil, err
@@ -55,7 +59,11 @@ type Stored struct {
 
 // Load reads a run's results or, if it has none, its latest checkpoint.
 func Load(dir string) (*Stored, error) {
-	r, err := NewReader(dir)
+	return steady(dir, func() (*Stored, error) { return load(dir) })
+}
+
+func load(dir string) (*Stored, error) {
+	r, err := newReader(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -65,6 +73,8 @@ func Load(dir string) (*Stored, error) {
 		err := r.loadResults(stored)
 		if err == nil {
 			return stored, nil
+		} else if transient(err) {
+			return nil, err
 		}
 		reason = fmt.Sprintf("has results that cannot be read (%v)", err)
 	}

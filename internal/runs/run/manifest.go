@@ -80,7 +80,7 @@ func hashFiles(files []model.File) string {
 func (m manifest) verify(dir string) error {
 	var files []model.File
 	for _, name := range m.Files {
-		data, err := os.ReadFile(filepath.Join(dir, name))
+		data, err := ReadBytes(filepath.Join(dir, name))
 		if errors.Is(err, fs.ErrNotExist) {
 			return Refuse("%s has lost its %s", dir, name)
 		} else if err != nil {
@@ -126,11 +126,13 @@ func (m manifest) removeStaged(dir string) {
 // ReadProblem returns a run's problem and settings. It refuses a problem file
 // that was edited.
 func ReadProblem(dir string) (model.Problem, Settings, error) {
-	m, err := readManifest(dir)
-	if err != nil {
-		return model.Problem{}, Settings{}, err
-	}
-	problem, err := m.loadProblem(dir)
+	var m manifest
+	problem, err := steady(dir, func() (_ model.Problem, err error) {
+		if m, err = readManifest(dir); err != nil {
+			return model.Problem{}, err
+		}
+		return m.loadProblem(dir)
+	})
 	return problem, m.Settings, err
 }
 

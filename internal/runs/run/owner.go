@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/gofrs/flock"
+	"golang.org/x/sys/unix"
 
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -27,7 +27,7 @@ var (
 type Owner struct {
 	dir            string
 	manifest       manifest
-	lock           *flock.Flock
+	lock           *Lock
 	currentDamaged bool
 
 	token, predecessor string
@@ -58,10 +58,13 @@ func checkVacant(dir string, problemFiles []string) error {
 	// A lock without a manifest is what remains of a creation that was cut short.
 	var remains []string
 	if Exists(filepath.Join(dir, lockFile)) {
-		remains = append([]string{lockFile, manifestFile}, problemFiles...)
+		remains = append([]string{manifestFile}, problemFiles...)
 	}
 	for _, e := range entries {
 		name := e.Name()
+		if OfLock(name, lockFile) {
+			continue
+		}
 		if name == manifestFile || !slices.ContainsFunc(remains, func(own string) bool { return name == own || isStaged(name, own) }) {
 			return Refuse("%s is not empty (it holds %s): a run needs a new or empty directory", dir, name)
 		}
@@ -99,7 +102,7 @@ func Create(dir string, problem model.Problem, settings Settings) (*Owner, error
 		return nil, err
 	}
 	if err := m.create(dir, files); err != nil {
-		lock.Close()
+		lock.Unlock()
 		return nil, err
 	}
 	return own(dir, m, lock), nil
@@ -140,13 +143,13 @@ func Open(dir string) (*Owner, error) {
 		err = refuseNewer(dir)
 	}
 	if err != nil {
-		lock.Close()
+		lock.Unlock()
 		return nil, err
 	}
 	return own(dir, m, lock), nil
 }
 
-func own(dir string, m manifest, lock *flock.Flock) *Owner {
+func own(dir string, m manifest, lock *Lock) *Owner {
 	before := readHeartbeat(dir)
 	o := &Owner{
 		dir: dir, manifest: m, lock: lock, token: rand.Text(), predecessor: before.Token,
@@ -187,8 +190,7 @@ func (o *Owner) writeHeartbeat(released bool) {
 	o.mu.Unlock()
 	if writeUnsynced(o.path(heartbeatFile), JSON(p)) != nil && !released {
 		// A full disk still takes a new time stamp.
-		now := time.Now()
-		os.Chtimes(o.path(heartbeatFile), now, now)
+		unix.Utimes(o.path(heartbeatFile), nil)
 	}
 }
 
@@ -232,7 +234,7 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 	// The points files stay as they are, however this version would write them.
 	files = files[:1]
 	for _, name := range o.manifest.Files[1:] {
-		data, err := os.ReadFile(o.path(name))
+		data, err := ReadBytes(o.path(name))
 		if err != nil {
 			return err
 		}
@@ -276,7 +278,7 @@ func (o *Owner) Close() {
 	if o.Check() == nil {
 		os.Remove(o.path(stopFile))
 	}
-	o.lock.Close()
+	o.lock.Unlock()
 }
 
 func (o *Owner) path(name string) string { return filepath.Join(o.dir, name) }

@@ -118,7 +118,12 @@ func Names(place string) []string {
 func List(place string) []Info {
 	var runs []Info
 	seen := map[string]bool{}
-	for _, name := range Names(place) {
+	names := Names(place)
+	for _, name := range names {
+		dir, _ := follow(filepath.Join(place, name))
+		BeginWatch(dir)
+	}
+	for _, name := range names {
 		dir, linked := follow(filepath.Join(place, name))
 		if seen[dir] {
 			continue

@@ -23,7 +23,7 @@ func Remove(dir string) (gone bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	defer lock.Close()
+	defer lock.Unlock()
 	m.removeStaged(dir)
 	edited := m.verify(dir) != nil
 	for _, name := range m.ownFiles() {
@@ -34,7 +34,7 @@ func Remove(dir string) (gone bool, err error) {
 			return false, err
 		}
 	}
-	lock.Close() // NFS keeps a deleted file in its directory while it is open
+	lock.Unlock() // NFS keeps a deleted file in its directory while it is open
 	return os.Remove(dir) == nil, nil
 }
 

@@ -54,6 +54,6 @@ func RequestStop(dir string) error {
 
 // Exists reports whether anything is at path, even a dangling link.
 func Exists(path string) bool {
-	_, err := os.Lstat(path)
+	_, err := reread(func() (os.FileInfo, error) { return os.Lstat(path) })
 	return err == nil
 }

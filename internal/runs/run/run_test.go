@@ -236,6 +236,9 @@ func TestSolverOnAnotherHost(t *testing.T) {
 			t.Errorf("a solver whose clock is behind is still alive: %v", err)
 		}
 
+		time.Sleep(2 * beat)
+		must(Inspect(dir)) // which sees the last beat
+		time.Sleep(Silence + beat)
 		if status := must(Inspect(dir)).Status; status != Silent {
 			t.Errorf("an old heartbeat gives status %s", status)
 		}
@@ -250,6 +253,7 @@ func TestOwnerThatWasTakenOverWritesNothing(t *testing.T) {
 		owner := must(Open(dir))
 		beatElsewhere(dir, 0)
 		before := contents(dir)
+		delete(before, filepath.Base(owner.lock.claim.path))
 		errSave, errFinish := owner.Save(result.Checkpoint), owner.Finish(game, result)
 		owner.Close()
 		if !errors.Is(errSave, ErrTakenOver) || !errors.Is(errFinish, ErrTakenOver) || !maps.Equal(before, contents(dir)) {

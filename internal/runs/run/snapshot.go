@@ -34,6 +34,7 @@ func (o *Owner) snapshotContent(s *solver.Snapshot) content {
 func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 	var s stored.Snapshot
 	err := unseal(filepath.Join(r.Dir, snapshotFile), snapshotMagic, r.manifest.Game, func(payload io.Reader) error {
+		s = stored.Snapshot{} // gob leaves alone the fields that are zero in the file
 		return gob.NewDecoder(payload).Decode(&s)
 	})
 	if err != nil {

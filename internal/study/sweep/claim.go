@@ -30,16 +30,18 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 	}
 	s = &store{dir: dir, manifest: p.manifest}
 
-	// The wait is for a process that is just ending. Any other error is from a
-	// file system without locks, where each run still guards itself.
+	// The wait is for a process that is just ending.
 	lock := run.NewLock(s.path(lockFile))
-	waiting, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
-	if held, _ := lock.TryLockContext(waiting, lockPoll); ctx.Err() != nil {
-		lock.Unlock()
-		return nil, nil, ctx.Err()
-	} else if !held && waiting.Err() != nil {
-		return nil, nil, fmt.Errorf("%s is being swept by another process; watch it with mfgtop attach, or end it with mfgtop stop", dir)
+	for deadline := time.Now().Add(time.Second); ; {
+		if held, err := lock.TryLock(); held {
+			break
+		} else if err != nil {
+			return nil, nil, err
+		} else if time.Now().After(deadline) {
+			return nil, nil, fmt.Errorf("%s is being swept by another process; watch it with mfgtop attach, or end it with mfgtop stop", dir)
+		} else if !job.Sleep(ctx, lockPoll) {
+			return nil, nil, ctx.Err()
+		}
 	}
 
 	if Is(dir) {
@@ -51,7 +53,7 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 		lock.Unlock()
 		return nil, nil, err
 	}
-	return s, func() { lock.Unlock() }, nil
+	return s, lock.Unlock, nil
 }
 
 // fits reports why dir cannot hold this plan.
@@ -69,7 +71,7 @@ func (p *Plan) fits(dir string) error {
 		return nil
 	}
 	// These two are what a kill in the first moment leaves.
-	return run.CheckOut(dir, func(name string) bool { return name == lockFile || strings.HasPrefix(name, "."+manifestFile) })
+	return run.CheckOut(dir, func(name string) bool { return run.OfLock(name, lockFile) || strings.HasPrefix(name, "."+manifestFile) })
 }
 
 // String writes the axes as they were given, cut short if they are long.

@@ -50,7 +50,7 @@ func (s *store) refreshTable() error {
 		return err
 	}
 	for run.Exists(stale) {
-		// A file system without locks gives an error. Writing is still atomic there.
+		// Writing is atomic, so it goes ahead if the lock cannot be made.
 		if held, err := lock.TryLock(); err == nil && !held {
 			return nil
 		}

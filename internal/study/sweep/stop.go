@@ -9,8 +9,6 @@ import (
 	"os"
 	"time"
 
-	"github.com/gofrs/flock"
-
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -80,10 +78,7 @@ func Watch(dir string) func(context.Context) bool {
 	var asked time.Time
 	queued := false
 	return func(ctx context.Context) bool {
-		lock := flock.New(s.path(lockFile), flock.SetFlag(os.O_RDONLY))
-		free, err := lock.TryRLock()
-		lock.Unlock()
-		if err == nil && !free {
+		if run.Locked(s.path(lockFile)) {
 			return true
 		}
 		if time.Since(asked) > queuePoll {
@@ -97,7 +92,7 @@ func Watch(dir string) func(context.Context) bool {
 // job reads what Submit recorded.
 func (s *store) job() (job queued, err error) {
 	path := s.path(slurmDir, jobFile)
-	data, err := os.ReadFile(path)
+	data, err := run.ReadBytes(path)
 	if err == nil && (json.Unmarshal(data, &job) != nil || job.Name == "" || job.Stride < 1) {
 		err = fmt.Errorf("%s is damaged; remove it once squeue shows that the job has ended", path)
 	}

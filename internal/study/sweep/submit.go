@@ -139,10 +139,7 @@ func (s *store) lasting(program string) (string, error) {
 		return "", err
 	}
 	path := s.path(slurmDir, "mfgtop")
-	if err := run.WriteBytes(path, data); err != nil {
-		return "", err
-	}
-	return path, os.Chmod(path, 0o755)
+	return path, run.WriteProgram(path, data)
 }
 
 // stagedDir holds a combination's problem file until a task has solved it.

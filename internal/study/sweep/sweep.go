@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strconv"
 
@@ -102,7 +101,7 @@ func open(dir string) (*store, error) {
 	}
 	s := &store{dir: dir}
 	path := s.path(manifestFile)
-	data, err := os.ReadFile(path)
+	data, err := run.ReadBytes(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, run.Refuse("%s is not a sweep: it has no %s", dir, manifestFile)
 	} else if err != nil {

@@ -65,7 +65,7 @@ func Read(dir string) (Table, error) {
 func (s *store) read() (Table, error) {
 	present := map[string]bool{}
 	for _, dir := range []string{s.dir, s.path(failuresDir)} {
-		entries, err := os.ReadDir(dir)
+		entries, err := run.ReadDir(dir)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return Table{}, err
 		}
@@ -74,12 +74,19 @@ func (s *store) read() (Table, error) {
 		}
 	}
 	table := Table{Name: filepath.Base(s.dir), Keys: s.Axes.keys(), Populations: s.Populations, Rows: make([]Row, s.Axes.size())}
+	var open []int // the runs that may have a solver
 	for i := range table.Rows {
-		if present[s.runName(i)] {
-			table.Rows[i] = s.readRow(i)
-		} else {
+		if !present[s.runName(i)] {
 			table.Rows[i] = s.row(i, unknown(Pending, ""))
+		} else if summary, err := run.ReadSummary(s.runDir(i)); err == nil && summary.Final() {
+			table.Rows[i] = s.row(i, summary)
+		} else {
+			run.BeginWatch(s.runDir(i))
+			open = append(open, i)
 		}
+	}
+	for _, i := range open {
+		table.Rows[i] = s.readRow(i)
 	}
 	return table, nil
 }
@@ -97,11 +104,13 @@ func (s *store) readRow(index int) Row {
 			summary.Iterations, summary.Objective = info.Iteration, info.Objective
 			summary.MeanCost, summary.Cells = info.MeanCost, info.Cells
 			return s.row(index, summary)
+		} else if err == nil && info.HasResults {
+			return s.readRow(index) // it has just ended
 		} else if err == nil {
 			summary = unknown(string(solver.Interrupted), "the solver left no summary")
 		}
 	}
-	if reason, err := os.ReadFile(s.failurePath(index)); err == nil {
+	if reason, err := run.ReadBytes(s.failurePath(index)); err == nil {
 		summary = unknown(Failed, strings.TrimSpace(string(reason)))
 	}
 	return s.row(index, summary)
