@@ -2,10 +2,14 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"slices"
 	"strconv"
+	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -136,6 +140,7 @@ func (a *app) waitForSlurm(ctx context.Context, dir string, job slurm.Job) error
 // newSweepTaskCommand is what a sweep's batch script runs.
 func newSweepTaskCommand(a *app) *cobra.Command {
 	var stride int
+	var lead time.Duration
 	var limits job.Config
 	cmd := &cobra.Command{
 		Use:    sweep.TaskCommand + " DIR",
@@ -152,12 +157,22 @@ func newSweepTaskCommand(a *app) *cobra.Command {
 			tuneCollector()
 			ctx, stop := interruptible(cmd)
 			defer stop()
+			if lead > 0 { // the other usual choices for sbatch's --signal
+				ctx, stop = signal.NotifyContext(ctx, syscall.SIGUSR1, syscall.SIGUSR2)
+				defer stop()
+			}
 			failed := false
-			err = sweep.Task(ctx, args[0], stride, limits, given, func(keys []string, row sweep.Row, threads int) {
+			requeued, err := sweep.Task(ctx, args[0], stride, limits, given, lead, func(keys []string, row sweep.Row, threads int) {
 				failed = failed || row.Status == sweep.Failed
 				fmt.Fprintf(a.stdout, "%s  (iterations %d, threads %d)\n", describeRow(keys, row), row.Iterations, threads)
 			})
-			if err == nil && failed {
+			switch {
+			case requeued:
+				fmt.Fprintln(a.stdout, "The time limit is near, so the task is requeued.")
+			case errors.Is(err, sweep.ErrNotRequeued):
+				a.warn(err.Error())
+				return exitCode(exitInterrupted)
+			case err == nil && failed:
 				return exitCode(exitFailure)
 			}
 			return err
@@ -165,6 +180,7 @@ func newSweepTaskCommand(a *app) *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.IntVar(&stride, "stride", 1, "the distance between the task's rows")
+	flags.DurationVar(&lead, "requeue-within", 0, "requeue the task if it is signalled this near its time limit")
 	flags.IntVar(&limits.MaxIterations, "max-iter", 0, "as for sweep")
 	flags.DurationVar(&limits.TimeLimit, "time-limit", 0, "as for sweep")
 	flags.DurationVar(&limits.CheckpointEvery, "checkpoint-every", 0, "as for sweep")

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -150,11 +151,11 @@ func TestSlurmTaskIsRequeued(t *testing.T) {
 	finishEndlessSweep(t, dir, out, "0.5")
 }
 
-func TestSlurmTaskThatIsWarnedEarlyHasNotFailed(t *testing.T) {
+func TestSlurmTaskThatIsSignalledFarFromItsLimitStops(t *testing.T) {
 	needSlurm(t)
 	dir := t.TempDir()
 	out := filepath.Join(dir, "study")
-	id := submitSweep(t, dir, endlessSweep(out, "0.5")...)
+	id := submitSweep(t, dir, append(endlessSweep(out, "0.5"), "--time", "60", "--sbatch=--signal=B:TERM@300")...)
 	follower := testbed.Command(t, dir, append(endlessSweep(out, "0.5"), "--slurm", "--wait")...)
 	said, _ := follower.StdoutPipe()
 	wait := testbed.Start(t, follower)
@@ -258,5 +259,86 @@ func TestSweepWithoutSbatch(t *testing.T) {
 	}
 	if result := without(); result.Code != 0 {
 		t.Errorf("locally: %+v", result)
+	}
+}
+
+// warnedSweep is always within the lead of its time limit, so Slurm signals it
+// at each look at the limits, which is twice a minute.
+func warnedSweep(out string) []string {
+	return append(endlessSweep(out, "0.5"), "--time", "5", "--sbatch=--signal=B:TERM@300")
+}
+
+func TestSlurmTaskRequeuesItselfUntilItIsCancelled(t *testing.T) {
+	needSlurm(t)
+	dir := t.TempDir()
+	out := filepath.Join(dir, "study")
+	run := filepath.Join(out, "run-0001")
+	id := submitSweep(t, dir, warnedSweep(out)...)
+	for round := range 2 {
+		testbed.Eventually(t, "the signal", func() bool { return strings.Count(taskLog(out, id, 0), "is requeued") > round })
+		// Slurm holds a requeued task back for a while.
+		testbed.Eventually(t, "the next attempt", func() bool { return len(sweepFiles(out, "summary.json")) == 0 })
+	}
+	start := historyStart(t, run)
+	slurmSays(t, "scancel", id)
+	awaitSlurm(t, id)
+	state := slurmSays(t, "squeue", "--noheader", "--states=all", "--format=%T", "--jobs="+id)
+	if log := taskLog(out, id, 0); state != "CANCELLED\n" || historyStart(t, run) != start {
+		t.Errorf("the task is %s; the log:\n%s", state, log)
+	}
+	finishEndlessSweep(t, dir, out, "0.5")
+}
+
+func TestSlurmSweepOutlastsItsTimeLimit(t *testing.T) {
+	if !testbed.Long() {
+		t.Skip("takes over a minute: set MFGTOP_LONG=1")
+	}
+	needSlurm(t)
+	dir := t.TempDir()
+	out := filepath.Join(dir, "study")
+	id := submitSweep(t, dir, append(warnedSweep(out), "--time-limit", "35s")...)
+	awaitSlurm(t, id)
+	if status, log := sweepColumn(t, out, "status"), taskLog(out, id, 0); status[0] != "time-limit" || !strings.Contains(log, "is requeued") {
+		t.Errorf("%v; the log:\n%s", status, log)
+	}
+}
+
+// forget makes the sweep's job one that the controller does not know, as after MinJobAge.
+func forget(t *testing.T, out, id string) {
+	t.Helper()
+	path := filepath.Join(out, "slurm", "job.json")
+	record, err := os.ReadFile(path)
+	if err == nil {
+		err = os.WriteFile(path, []byte(strings.Replace(string(record), `"id": "`+id, `"id": "99999`+id, 1)), 0o666)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestSlurmTaskThatLeftTheQueueShowsWheneverOneLooks(t *testing.T) {
+	needSlurm(t)
+	for _, c := range []struct {
+		signal          syscall.Signal
+		forgotten       bool
+		status, message string
+	}{
+		{syscall.SIGKILL, false, "failed", "FAILED"},
+		{syscall.SIGKILL, true, "failed", "left the queue"},
+		{syscall.SIGTERM, true, "interrupted", ""},
+	} {
+		d := workdir{T: t, dir: t.TempDir()}
+		out := d.path("study")
+		id := submitSweep(t, d.dir, endlessSweep(out, "0.5")...)
+		d.awaitFile("study/run-0001/checkpoint")
+		d.check(syscall.Kill(d.info("study/run-0001").PID, c.signal))
+		awaitSlurm(t, id)
+		if c.forgotten {
+			forget(t, out, id)
+		}
+		shown, row := d.run("attach study", 3), sweepRows(t, out)[0]
+		if !strings.Contains(shown.Stdout, c.status) || row["status"] != c.status || !strings.Contains(row["message"], c.message) {
+			t.Errorf("%+v: attach shows %s and the table has %v", c, shown.Stdout, row)
+		}
 	}
 }

@@ -22,11 +22,26 @@ import (
 // ErrMissing means that one of Slurm's commands is not installed.
 var ErrMissing = errors.New("not found on the PATH; is this one of the cluster's login nodes?")
 
+// Installed reports whether this machine can ask for a queue.
+func Installed() bool {
+	_, err := exec.LookPath("squeue")
+	return err == nil
+}
+
+// ErrTimeout means that one of Slurm's commands was given up on. It may still have taken effect.
+var ErrTimeout = errors.New("no answer from Slurm's controller")
+
+// callLimit bounds every command. It is six times the default MessageTimeout,
+// which leaves Slurm room for its own retries.
+var callLimit = time.Minute
+
 // call runs one of Slurm's commands. If that fails, the error holds what the
 // command said.
 func call(ctx context.Context, name string, args ...string) (string, error) {
 	var stdout, stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, name, args...)
+	limited, cancel := context.WithTimeout(ctx, callLimit)
+	defer cancel()
+	cmd := exec.CommandContext(limited, name, args...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	cmd.Env = slices.DeleteFunc(os.Environ(), interferes)
 	cmd.WaitDelay = time.Second
@@ -36,6 +51,8 @@ func call(ctx context.Context, name string, args ...string) (string, error) {
 		return stdout.String(), nil
 	case ctx.Err() != nil:
 		return "", ctx.Err()
+	case limited.Err() != nil:
+		return "", fmt.Errorf("%s: %w in %s", name, ErrTimeout, callLimit)
 	case errors.Is(err, exec.ErrNotFound):
 		return "", fmt.Errorf("%s: %w", name, ErrMissing)
 	}
@@ -73,7 +90,18 @@ func MaxTasks(ctx context.Context, options []string) int {
 	return arrayLimit(config)
 }
 
+// Origin names the user and the cluster whose queue squeue shows here, or is
+// empty if scontrol does not say.
+func Origin(ctx context.Context) string {
+	config, _ := call(ctx, "scontrol", "show", "config")
+	if m := clusterName.FindStringSubmatch(config); m != nil {
+		return fmt.Sprintf("%d@%s", os.Getuid(), m[1])
+	}
+	return ""
+}
+
 var (
+	clusterName   = regexp.MustCompile(`(?m)^ClusterName\s*=\s*(\S+)`)
 	maxArraySize  = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d+)`)
 	maxArrayTasks = regexp.MustCompile(`(?m)^SchedulerParameters\s*=.*\bmax_array_tasks=(\d+)`)
 )
@@ -92,9 +120,10 @@ func arrayLimit(config string) int {
 
 // Allocation is what Slurm gave the task that this process runs in.
 type Allocation struct {
-	Task   int   // the index in the array
-	CPUs   int   // at least 1
-	Memory int64 // bytes; 0 if the cluster does not allocate memory
+	Job    string // the array's id
+	Task   int    // the index in the array
+	CPUs   int    // at least 1
+	Memory int64  // bytes; 0 if the cluster does not allocate memory
 }
 
 // Allocated reads the allocation from a task's environment.
@@ -111,5 +140,5 @@ func Allocated(getenv func(string) string) (Allocation, error) {
 	// SLURM_CPUS_PER_TASK may be left over from the job that submitted.
 	cpus := cmp.Or(number("SLURM_CPUS_ON_NODE"), number("SLURM_CPUS_PER_TASK"), 1)
 	mebibytes := cmp.Or(number("SLURM_MEM_PER_NODE"), cpus*number("SLURM_MEM_PER_CPU"))
-	return Allocation{Task: task, CPUs: cpus, Memory: int64(mebibytes) << 20}, nil
+	return Allocation{Job: getenv("SLURM_ARRAY_JOB_ID"), Task: task, CPUs: cpus, Memory: int64(mebibytes) << 20}, nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 var awkward = []string{"it's a $cluster", "100%j", `"q" #x`, `back\slash`, "two\nlines", "$(echo) `echo`; *", "é", ""}
@@ -111,5 +112,40 @@ func TestMissingCommand(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	if _, err := (Array{}).Submit(t.Context(), "job.sh"); !errors.Is(err, ErrMissing) || !strings.Contains(err.Error(), "sbatch") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestEveryCommandGivesUpOnAHungController(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{"sbatch", "squeue", "scancel", "scontrol"} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte("#!/bin/sh\nexec sleep 3600\n"), 0o777); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
+	defer func(limit time.Duration) { callLimit = limit }(callLimit)
+	callLimit = 20 * time.Millisecond
+	_, submit := Array{}.Submit(t.Context(), "job.sh")
+	_, look := Job{}.Queue(t.Context())
+	for _, err := range []error{submit, look, Job{}.Cancel(t.Context(), Queue{{Job: "1", State: Running}}), Allocation{}.Requeue(t.Context())} {
+		if !errors.Is(err, ErrTimeout) {
+			t.Errorf("got %v", err)
+		}
+	}
+	if tasks, origin := MaxTasks(t.Context(), nil), Origin(t.Context()); tasks != defaultArraySize || origin != "" {
+		t.Errorf("%d tasks on %q", tasks, origin)
+	}
+}
+
+func TestTimes(t *testing.T) {
+	for option, want := range map[string]time.Duration{"--qos=a": 0, "--signal=B:USR1": time.Minute, "--signal=B:TERM@300": 5 * time.Minute} {
+		if got := Lead([]string{option}); got != want {
+			t.Errorf("%s: a lead of %s", option, got)
+		}
+	}
+	for text, seconds := range map[string]time.Duration{"4:05": 245, "1:00:01": 3601, "2-00:00:00": 172800, "INVALID": 0, "UNLIMITED": -1, "NOT_SET": -1} {
+		if got, limited := parseTimeLeft(text); limited != (seconds >= 0) || limited && got != seconds*time.Second {
+			t.Errorf("%s: %s, %v", text, got, limited)
+		}
 	}
 }

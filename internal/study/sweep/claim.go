@@ -2,9 +2,7 @@ package sweep
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -118,8 +116,14 @@ func (s *store) begin(ctx context.Context, limits job.Config) (table Table, miss
 		}
 	}
 
-	if err := os.Remove(s.path(stopFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return table, nil, err
+	earlier := []string{s.path(stopFile)}
+	if job.ID != "" && slurm.Installed() { // so the array has ended, and answers for no row any more
+		earlier = append(earlier, s.path(slurmDir, jobFile), s.path(slurmDir, stoppedDir))
+	}
+	for _, path := range earlier {
+		if err := os.RemoveAll(path); err != nil {
+			return table, nil, err
+		}
 	}
 	entries, _ := os.ReadDir(s.dir)
 	for _, entry := range entries {

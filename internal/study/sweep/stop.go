@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -59,6 +60,11 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 		if err := job.Cancel(ctx, queue); err != nil {
 			return true, err
 		}
+		for _, task := range queue {
+			if !task.State.Ended() && task.Index >= 0 {
+				s.markStopped(task.Index)
+			}
+		}
 		if _, err := job.Wait(ctx, func(slurm.Queue) {}); err != nil {
 			return true, err
 		}
@@ -66,8 +72,12 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 		os.Remove(s.path(stopFile))
 		stopped = true
 	}
-	table, err := s.rebuildTable()
-	return stopped || table.Count(Solving) > 0, err
+	lock.Unlock() // or the rows would pass for those of a local sweep
+	table, err := s.look()
+	if err != nil {
+		return stopped, err
+	}
+	return stopped || table.Count(Solving) > 0, s.writeTable(table)
 }
 
 // Watch returns a function that reports whether the sweep in dir is being
@@ -109,10 +119,10 @@ func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
 		return slurm.Job{}, nil, err
 	}
 	queue, err := job.Queue(ctx)
-	// A job without an id was most likely never accepted.
-	if err != nil && job.ID != "" && !errors.Is(err, slurm.ErrMissing) {
+	// A job without an id was most likely never accepted, unless the controller hangs.
+	if errors.Is(err, slurm.ErrTimeout) || err != nil && job.ID != "" && !errors.Is(err, slurm.ErrMissing) {
 		return job.Job, nil, fmt.Errorf("cannot tell whether Slurm job %s has ended (if it has, remove %s): %w",
-			text.Clip(job.ID, 20), s.path(slurmDir, jobFile), err)
+			text.Clip(cmp.Or(job.ID, job.Name), 20), s.path(slurmDir, jobFile), err)
 	}
 	return job.Job, queue, nil
 }

@@ -76,10 +76,11 @@ func (p *Plan) Submit(ctx context.Context, dir string, limits job.Config, cluste
 	if err := run.WriteBytes(script, []byte(done.Script)); err != nil {
 		return Submission{}, err
 	}
+	origin := slurm.Origin(ctx)
 	// Our own name finds the job even if we never learn its id. A name that
 	// the user chose may be another job's too.
 	if done.Job.Name == array.Name {
-		if err := run.WriteFile(record, run.JSON(queued{done.Job, stride})); err != nil {
+		if err := run.WriteFile(record, run.JSON(queued{done.Job, stride, origin})); err != nil {
 			return Submission{}, err
 		}
 	}
@@ -89,7 +90,7 @@ func (p *Plan) Submit(ctx context.Context, dir string, limits job.Config, cluste
 	if done.Job, err = array.Submit(ctx, script); err != nil {
 		return Submission{}, err
 	}
-	return done, run.WriteFile(record, run.JSON(queued{done.Job, stride}))
+	return done, run.WriteFile(record, run.JSON(queued{done.Job, stride, origin}))
 }
 
 // queued is what jobFile holds.
@@ -97,6 +98,8 @@ type queued struct {
 	slurm.Job
 	// Stride is the distance between the rows of one task.
 	Stride int `json:"stride"`
+	// Origin is slurm.Origin where the job was submitted. The first release did not write it.
+	Origin string `json:"origin,omitempty"`
 }
 
 // array describes the job. Row i belongs to task i mod stride, so the command
@@ -120,6 +123,9 @@ func (s *store) array(missing []int, stride int, limits job.Config, cluster Clus
 	}
 	if limits.CheckpointEvery > 0 {
 		command = append(command, "--checkpoint-every="+limits.CheckpointEvery.String())
+	}
+	if lead := slurm.Lead(cluster.Options); lead > 0 {
+		command = append(command, "--requeue-within="+lead.String())
 	}
 	return slurm.Array{
 		Name:  fmt.Sprintf("mfgtop-%.4x", sha256.Sum256([]byte(s.dir))),
@@ -181,22 +187,9 @@ func Follow(ctx context.Context, dir string, report func(Table, slurm.Queue)) (T
 	if err != nil {
 		return Table{}, nil, err
 	}
-	table, err := s.read()
+	table, _, err := s.settle(newAnswer(ctx, job, queue), "")
 	if err != nil {
 		return Table{}, nil, err
-	}
-	// A task that was killed, or never got to run mfgtop, could not say so itself.
-	for _, task := range queue {
-		if !task.State.Failed() || task.Stopped() || task.Index < 0 || job.ID == "" {
-			continue
-		}
-		for i := task.Index; i < len(table.Rows); i += job.Stride {
-			if table.Rows[i].unfinished() {
-				name := fmt.Sprintf("%s_%d", task.Job, task.Index)
-				table.Rows[i] = s.fail(i, fmt.Sprintf("Slurm task %s ended as %s (%s); its output is in %s",
-					name, task.State, cmp.Or(task.Reason, "no reason given"), s.path(slurmDir, name+".log")))
-			}
-		}
 	}
 	return table, queue, s.writeTable(table)
 }

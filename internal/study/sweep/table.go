@@ -53,13 +53,14 @@ type Row struct {
 }
 
 // Read reads a sweep as it is now. It costs one small file for each run that
-// has begun.
+// has begun. While rows wait for a Slurm array, it also asks for the queue, at
+// most twice a minute, and records the failure of those whose task is lost.
 func Read(dir string) (Table, error) {
 	s, err := open(dir)
 	if err != nil {
 		return Table{}, err
 	}
-	return s.read()
+	return s.look()
 }
 
 func (s *store) read() (Table, error) {

@@ -1,7 +1,10 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -9,30 +12,73 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
 )
 
 // TaskCommand is the hidden command of mfgtop by which a batch script calls Task.
 const TaskCommand = "sweep-task"
 
 // Task solves what is missing of one array task's rows, within its allocation.
-// It reports each row as it ends, and ends as Plan.Solve does.
-func Task(ctx context.Context, dir string, stride int, limits job.Config, given slurm.Allocation, report func(keys []string, row Row, threads int)) error {
+// It reports each row as it ends, and ends as Plan.Solve does. If ctx ends within
+// lead of the task's time limit, the task is requeued.
+func Task(ctx context.Context, dir string, stride int, limits job.Config, given slurm.Allocation, lead time.Duration, report func(keys []string, row Row, threads int)) (requeued bool, err error) {
 	s, err := open(dir)
 	if err != nil {
-		return err
+		return false, err
 	}
+	os.Remove(s.stoppedPath(given.Task))
+	advanced, err := s.solveShare(ctx, stride, limits, given, report)
+	if errors.Is(err, context.Canceled) {
+		if lead > 0 && !run.Exists(s.path(stopFile)) {
+			var failure error
+			if requeued, failure = s.requeue(context.WithoutCancel(ctx), given, lead, advanced); failure != nil {
+				err = fmt.Errorf("%w: %w", ErrNotRequeued, failure)
+			}
+		}
+		if !requeued {
+			s.markStopped(given.Task)
+		}
+	}
+	if requeued {
+		return true, err
+	}
+	return false, cmp.Or(s.refreshTable(), err)
+}
+
+// ErrNotRequeued marks the error of a task that stopped in good order, and
+// could not be put back in the queue.
+var ErrNotRequeued = errors.New("the task is not requeued")
+
+// requeue puts a task that is out of time back in the queue. One that got
+// nowhere would only do so again, for ever.
+func (s *store) requeue(ctx context.Context, given slurm.Allocation, lead time.Duration, advanced bool) (bool, error) {
+	if late, err := given.OutOfTime(ctx, lead); !late {
+		return false, err
+	}
+	if !advanced {
+		return false, errors.New("it did not complete one iteration; give it more --time")
+	}
+	s.refreshTable() // now, since Slurm kills a requeued task; a later attempt reports a lasting fault
+	err := given.Requeue(ctx)
+	return err == nil, err
+}
+
+// solveShare solves a task's rows, and reports whether any of them got further.
+func (s *store) solveShare(ctx context.Context, stride int, limits job.Config, given slurm.Allocation, report func(keys []string, row Row, threads int)) (advanced bool, err error) {
 	ctx, cancel := s.untilStopped(ctx, taskStopPoll)
 	defer cancel()
 
 	// What was begun before comes last, in case it is what killed the task.
 	var missing, begun []int
+	before := map[int]Row{}
 	for index := given.Task; index < s.Axes.size(); index += stride {
 		if row := s.readRow(index); row.Status == Pending {
 			missing = append(missing, index)
 		} else if !row.reached(limits) {
-			begun = append(begun, index)
+			begun, before[index] = append(begun, index), row
 		}
 	}
 	missing = append(missing, begun...)
@@ -56,6 +102,11 @@ func Task(ctx context.Context, dir string, stride int, limits job.Config, given 
 	go func() {
 		defer close(endings)
 		node.share(ctx, needs, func(i, threads int) {
+			limits := limits
+			// Or a time limit longer than the task's would never be reached.
+			if row := before[missing[i]]; row.Summary.Status == solver.Interrupted && row.Seconds > 0 {
+				limits.TimeUsed = time.Duration(row.Seconds * float64(time.Second))
+			}
 			endings <- ending{s.solve(ctx, missing[i], s.stagedProblem, limits, threads), threads}
 		})
 	}()
@@ -65,6 +116,7 @@ func Task(ctx context.Context, dir string, stride int, limits job.Config, given 
 		if !e.row.unfinished() {
 			left--
 		}
+		advanced = advanced || !e.row.unfinished() || e.row.Iterations > before[e.row.Index].Iterations
 		if e.row.Summary.Final() {
 			os.RemoveAll(s.stagedDir(e.row.Index))
 		}
@@ -73,10 +125,10 @@ func Task(ctx context.Context, dir string, stride int, limits job.Config, given 
 			refreshed = time.Now()
 		}
 	}
-	if err := s.refreshTable(); err != nil || left == 0 {
-		return err
+	if left > 0 {
+		return advanced, context.Canceled
 	}
-	return context.Canceled
+	return advanced, nil
 }
 
 func (s *store) stagedProblem(index int) (model.Problem, error) {
