@@ -257,7 +257,7 @@ func (f unless) toml() string       { return f.String() }
 func (f unless) check(*entry) error { return nil }
 
 func (f unless) parse(typed string) tomlfile.Value {
-	if on, err := strconv.ParseBool(typed); err == nil {
+	if on, err := strconv.ParseBool(strings.ToLower(typed)); err == nil {
 		return tomlfile.Value{Kind: tomlfile.Bool, Text: strconv.FormatBool(on)}
 	}
 	return parseString(typed)

@@ -92,13 +92,16 @@ func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
 	}
 	f := e.field(p)
 	delete(p.origin.derived, key)
-	if n, ok := f.(number); ok && e.switched && v.Kind == tomlfile.String && v.Text == off {
+	if n, ok := f.(number); ok && e.switched && v.Kind == tomlfile.String && strings.EqualFold(v.Text, off) {
 		*n.at = 0
 		delete(p.origin.lines, key)
 		return nil
 	} else if takesFormulas(f) && len(formulasIn(v)) > 0 {
 		p.origin.derived[key] = derivation{v, f.String()}
 		return nil
+	}
+	if i := slices.IndexFunc(e.choices, func(choice string) bool { return strings.EqualFold(choice, strings.TrimSpace(v.Text)) }); i >= 0 {
+		v.Text = e.choices[i]
 	}
 	if err := f.set(v); err != nil {
 		return err

@@ -43,6 +43,11 @@ type parser struct {
 
 // Parse reads a file's content. Its errors are of type *Error.
 func Parse(data []byte) (*Table, error) {
+	if isArray(data) {
+		return parseArray(data)
+	} else if err := refuseContainer(data); err != nil {
+		return nil, err
+	}
 	data, err := text.Decode(data)
 	if err != nil {
 		return nil, &Error{Cause: err.Error()}
@@ -220,7 +225,7 @@ func (p *parser) row(l line) error {
 		} else if place < 0 {
 			continue
 		}
-		x, ok := number(cell)
+		x, grouping, ok := number(cell)
 		switch {
 		case cell == "":
 			return errorf(l.number, "the number in column %d is missing", i+1)
@@ -233,7 +238,7 @@ func (p *parser) row(l line) error {
 		case isWhole(cell):
 			p.whole++
 		}
-		p.marks.see(cell, l.number)
+		p.marks.see(sighting{cell, l.number}, grouping, from+place)
 		t.values[from+place] = x
 	}
 	return nil
@@ -251,5 +256,5 @@ func (p *parser) finish(top []line) error {
 			return errorf(first.number, "ambiguous: %s could be a point, or number the columns as pandas does; %s", excerpt(first.text), addHeader)
 		}
 	}
-	return p.marks.check(p.separator)
+	return p.marks.settle(t.values, p.separator)
 }

@@ -39,6 +39,7 @@ type Table struct {
 
 	headerLine int // 0 without a header
 	hasMass    bool
+	array      bool // it is from a .npy file, whose lines are all 0
 	// wholeByCommas says that commas separate the cells, and all are whole numbers.
 	wholeByCommas bool
 }
@@ -79,6 +80,11 @@ func (t *Table) fits(dim int) error {
 	case t.headerLine > 0 && axes > dim:
 		return errorf(t.headerLine, "column x%d is beyond the dimension, %d", dim+1, dim)
 	case t.headerLine > 0 || t.width == dim:
+		return nil
+	case t.array && t.width != dim+1:
+		return errorf(0, "the array has %d rows and %d columns, but dimension %d needs a row for each point and %d columns, or %d with a mass",
+			t.Len(), t.width, dim, dim, dim+1)
+	case t.array:
 		return nil
 	case t.wholeByCommas && t.width == 2*dim:
 		return errorf(first, "ambiguous: the commas could be decimal commas or separate columns; %s", addHeader)

@@ -92,6 +92,28 @@ func TestOneColumn(t *testing.T) {
 	}
 }
 
+func TestThousandsSeparators(t *testing.T) {
+	for _, rows := range []string{
+		"x1,x2\n\"2,500.5\",\"-1,234,567\"\n\"1,005\",0.125",
+		"\"2,500.5\",\"-1,234,567\"\n\"1,005\",0.125",
+		"x1\tx2\n2,500.5\t-1,234,567\n1,005\t0.125",
+		"x1;x2\n2.500,5;-1.234.567\n1.005;0,125",
+		"2 500,5;-1 234 567\n1 005;0,125",
+		"x1;x2\n2\u202f500,5;-1\u00a0234\u00a0567\n1\u00a0005;0,125",
+		"x1,x2\n2'500.5,-1’234’567\n1'005,0.125",
+	} {
+		if set, err := read(rows, 2); err != nil || !slices.Equal(set.Coordinates, []float64{2500.5, -1234567, 1005, 0.125}) {
+			t.Errorf("%q: %v, %v", rows, set, err)
+		}
+	}
+	// These spaces separate columns.
+	for rows, want := range map[string][]float64{"1 200\n3 400": {1, 200, 3, 400}, "1,5 100,5\n2,5 200,5": {1.5, 100.5, 2.5, 200.5}} {
+		if set, err := read(rows, 2); err != nil || !slices.Equal(set.Coordinates, want) {
+			t.Errorf("%q: %v, %v", rows, set, err)
+		}
+	}
+}
+
 func TestAMassWithoutAHeaderIsMarked(t *testing.T) {
 	for content, want := range map[string]bool{clean: false, forms["savetxt"]: true, "0.1 0.2\n0.3 0.4": false} {
 		if set, err := read(content, 2); err != nil || set.Assumed != want {
@@ -141,6 +163,12 @@ var refusals = []struct {
 	{"0,1\n0.1,0.2\n0.3,0.4\n0.5,0.6\n", 2, 1, "ambiguous"},
 	{"x1;x2\n0,5;0.5\n", 2, 2, "ambiguous"},
 	{"x1\tmass\n1\t1,500\n", 1, 2, "ambiguous"},
+	{"x1;x2\n2,500.5;0,5\n", 2, 2, "ambiguous"},
+	{"x1;x2\n2,500.5;2.500,5\n", 2, 2, "ambiguous"},
+	{"x1;x2\n0.5;1,500\n", 2, 2, "ambiguous"},
+	{"x1;x2\n25,00.5;1\n", 2, 2, "not a number"},
+	{"x1;x2\n2,500,5;1\n", 2, 2, "not a number"},
+	{"x1,x2\n2,500.5,1\n", 2, 2, "3 cells"},
 	{"0.1,0.2\nx1,x2\n0.3,0.4\n", 2, 1, "ambiguous"},
 }
 
@@ -206,6 +234,9 @@ func FuzzParse(f *testing.F) {
 	}
 	for _, c := range refusals {
 		f.Add(c.content, uint8(c.dim-1))
+	}
+	for _, content := range arrays(f) {
+		f.Add(content, uint8(1))
 	}
 	f.Fuzz(func(t *testing.T, content string, axes uint8) {
 		dim := 1 + int(axes%4)

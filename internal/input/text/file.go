@@ -55,8 +55,8 @@ func withoutPath(err error) error {
 }
 
 // Decode returns the text as UTF-8 with "\n" for every line end and without
-// a byte-order mark. Bytes that are not UTF-8 are read as Windows-1252, which
-// includes Latin-1. The result may share memory with data.
+// a byte-order mark. Bytes that are not UTF-8 are read as cp932 if they look
+// Japanese, and else as Windows-1252, which includes Latin-1. The result may share memory with data.
 func Decode(data []byte) ([]byte, error) {
 	if wide := wideEncoding(data); wide != nil {
 		var err error
@@ -100,6 +100,9 @@ func wideEncoding(data []byte) encoding.Encoding {
 // fromCodePage keeps what is UTF-8 already, as in a file that two editors have
 // touched.
 func fromCodePage(data []byte) []byte {
+	if decoded, ok := fromCP932(data); ok {
+		return decoded
+	}
 	decoded := make([]byte, 0, len(data)+len(data)/8)
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)

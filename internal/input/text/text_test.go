@@ -59,3 +59,16 @@ func TestBytes(t *testing.T) {
 		}
 	}
 }
+
+func TestCodePages(t *testing.T) {
+	expect(t, func(s string) string { decoded, _ := text.Decode([]byte(s)); return string(decoded) }, map[string]string{
+		"\"\x8cQ\x8fO\x82\xcc\x95\\\"": `"群衆の表"`,
+		"# \x93\xfa\x96{":              "# 日本",
+		"\"\x95\\\"":                   `"表"`,
+		"D\xe9parts":                   "Départs",
+		"Gr\xf6\xdfe":                  "Größe",
+		"l\x92\xe9tat \x93x":           "l’état “x",
+		"\x93\xe9t\xe9\x94 \x96 5":     "“été” – 5",
+		"群衆の D\xe9parts":               "群衆の Départs",
+	})
+}

@@ -1,0 +1,164 @@
+package points
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+)
+
+// The format is that of numpy.lib.format: the magic, a version, the length of a
+// header, which is a Python dictionary, and the numbers.
+const npyMagic = "\x93NUMPY"
+
+var (
+	npyType   = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
+	npyOrder  = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	npyShape  = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
+	npyNumber = regexp.MustCompile(`^(?:[<>](?:f[248]|[iu][1248])|\|[iu]1)$`)
+)
+
+const saveArray = "save an array of floats with numpy.save"
+
+// refuseContainer names the binary files that are taken for an array's.
+func refuseContainer(data []byte) error {
+	switch {
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		return errorf(0, "this is not a text file but a zip archive, such as .npz or .xlsx; save it as CSV, or %s", saveArray)
+	case len(data) > 1 && data[0] == 0x80 && data[1] >= 2 && data[1] <= 5:
+		return errorf(0, "this is a pickled Python object, which is never read; %s", saveArray)
+	}
+	return nil
+}
+
+// isArray also holds for a file that ends within the magic.
+func isArray(data []byte) bool {
+	return len(data) > 1 && strings.HasPrefix(npyMagic, string(data[:min(len(data), len(npyMagic))]))
+}
+
+// arrayHeader describes a matrix. A vector is one column.
+type arrayHeader struct {
+	kind          string // as in "<f8"
+	fortran       bool
+	rows, columns int
+}
+
+// splitArray returns a file's header and what follows it.
+func splitArray(data []byte) (header string, body []byte, err error) {
+	const versionAt, lengthAt = len(npyMagic), len(npyMagic) + 2
+	cutOff := errorf(0, "the .npy file is cut off within its header")
+	if len(data) < lengthAt+4 {
+		return "", nil, cutOff
+	}
+	length, rest := uint64(binary.LittleEndian.Uint32(data[lengthAt:])), data[lengthAt+4:]
+	switch version := data[versionAt]; version {
+	case 1:
+		length, rest = uint64(binary.LittleEndian.Uint16(data[lengthAt:])), data[lengthAt+2:]
+	case 2, 3:
+	default:
+		return "", nil, errorf(0, "the .npy file has version %d, and only 1 to 3 are known", version)
+	}
+	if length > uint64(len(rest)) {
+		return "", nil, cutOff
+	}
+	return string(rest[:length]), rest[length:], nil
+}
+
+func readArrayHeader(header string) (h arrayHeader, err error) {
+	kind, order, shape := npyType.FindStringSubmatch(header), npyOrder.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+	switch {
+	case kind == nil || order == nil || shape == nil:
+		return h, errorf(0, "the header of the .npy file is damaged")
+	case kind[1] == "":
+		return h, errorf(0, "the array has named fields; %s", saveArray)
+	case strings.Contains(kind[1], "O"):
+		return h, errorf(0, "the array holds pickled Python objects, which are never read; %s", saveArray)
+	case !npyNumber.MatchString(kind[1]):
+		return h, errorf(0, "the array's type is %s, not integers or floats of up to 64 bits; %s", excerpt(kind[1]), saveArray)
+	}
+	sizes := strings.Fields(strings.NewReplacer(",", " ", "L", "").Replace(shape[1]))
+	if len(sizes) != 1 && len(sizes) != 2 {
+		return h, errorf(0, "the array has %d axes, but needs a row for each point and a column for each coordinate", len(sizes))
+	}
+	h = arrayHeader{kind[1], order[1] == "True", 0, 1}
+	for i, size := range sizes {
+		n, err := strconv.ParseInt(size, 10, 32)
+		if err != nil {
+			return h, errorf(0, "the array's size %s is too large", excerpt(size))
+		}
+		*[]*int{&h.rows, &h.columns}[i] = int(n)
+	}
+	return h, nil
+}
+
+// parseArray reads a .npy file as a table without a header.
+func parseArray(data []byte) (*Table, error) {
+	header, body, err := splitArray(data)
+	if err != nil {
+		return nil, err
+	}
+	h, err := readArrayHeader(header)
+	if err != nil {
+		return nil, err
+	}
+	count, size := h.rows*h.columns, int(h.kind[2]-'0')
+	switch {
+	case count == 0:
+		return nil, errorf(0, "the array holds no points")
+	case len(body)/size < count:
+		return nil, errorf(0, "the .npy file is cut off: it holds %d of its %d numbers", len(body)/size, count)
+	case len(body) > count*size:
+		return nil, errorf(0, "%d bytes follow the array; save one array in a file", len(body)-count*size)
+	}
+	t := &Table{width: h.columns, values: make([]float64, count), lines: make([]int32, h.rows), array: true}
+	for i := range t.values {
+		row, column, at := i/h.columns, i%h.columns, i
+		if h.fortran {
+			at = column*h.rows + row
+		}
+		if t.values[i] = decodeNumber(h.kind, body[at*size:][:size]); !scalar.Finite(t.values[i]) {
+			return nil, errorf(0, "the array's element [%d, %d] is %v, not a finite number", row, column, t.values[i])
+		}
+	}
+	return t, nil
+}
+
+func decodeNumber(kind string, data []byte) float64 {
+	var bits uint64
+	for i, b := range data {
+		if kind[0] == '>' {
+			i = len(data) - 1 - i
+		}
+		bits |= uint64(b) << (8 * i)
+	}
+	switch spare := 64 - 8*len(data); {
+	case kind[1] == 'u':
+		return float64(bits)
+	case kind[1] == 'i':
+		return float64(int64(bits<<spare) >> spare)
+	case len(data) == 8:
+		return math.Float64frombits(bits)
+	case len(data) == 4:
+		return float64(math.Float32frombits(uint32(bits)))
+	}
+	return fromBinary16(bits)
+}
+
+// fromBinary16 decodes IEEE 754 half precision.
+func fromBinary16(bits uint64) float64 {
+	const fractionBits, bias, special = 10, 15, 31
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>fractionBits&special), float64(bits&(1<<fractionBits-1))
+	switch {
+	case exponent == special && fraction != 0:
+		return math.NaN()
+	case exponent == special:
+		return math.Inf(int(sign))
+	case exponent > 0:
+		fraction += 1 << fractionBits
+	}
+	return sign * math.Ldexp(fraction, max(exponent, 1)-bias-fractionBits)
+}
