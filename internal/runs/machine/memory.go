@@ -15,7 +15,7 @@ import (
 
 // Fits refuses a problem that would not fit even if nothing else ran here.
 func Fits(problem model.Problem) error {
-	const anywhere = 256 << 20 // not worth a look at the machine
+	const anywhere = 32 << 20 // not worth a look at the machine
 	need := problem.Memory()
 	if need < anywhere {
 		return nil
@@ -29,15 +29,16 @@ func Fits(problem model.Problem) error {
 			size = "cells"
 		}
 		return &model.Error{Key: "grid." + size, Cause: fmt.Sprintf(
-			"the solve would need %s of memory, and this process can have %s; use fewer %s, steps or modes", text.Bytes(need), text.Bytes(have), size)}
+			"the solve would need %s of memory, and this process can have %s, within the limits of the machine, the job and ulimit; use fewer %s, steps or modes", text.Bytes(need), text.Bytes(have), size)}
 	}
 	return nil
 }
 
 // linuxMemory is the memory that a process can still take, and what it could
 // if it were alone, swap included: each the least that the machine and the
-// control groups around it allow. root is the root of the file system.
-func linuxMemory(root fs.FS) (free, total int64) {
+// control groups around it and its own limits allow. root is the root of the file
+// system, and heap what the Go heap has mapped.
+func linuxMemory(root fs.FS, heap int64) (free, total int64) {
 	read := func(name ...string) string {
 		data, _ := fs.ReadFile(root, path.Join(name...))
 		return string(data)
@@ -50,6 +51,9 @@ func linuxMemory(root fs.FS) (free, total int64) {
 	if kibibytes, ok := numberAfter(meminfo, "MemTotal:"); ok {
 		total = kibibytes << 10
 	}
+	swap, _ := numberAfter(meminfo, "SwapTotal:")
+	swap <<= 10
+	withSwap := int64(math.MaxInt64)
 	for line := range strings.Lines(read("proc/self/cgroup")) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
 		if len(fields) != 3 {
@@ -69,13 +73,38 @@ func linuxMemory(root fs.FS) (free, total int64) {
 				usage, _ := numberAfter(read(mount, group, "memory.stat"), used)
 				free, total = min(free, limit-usage), min(total, limit)
 			}
+			// Version 2 limits the swap, and version 1 its sum with the memory.
+			if limit, ok := numberAfter(read(mount, group, "memory.swap.max"), ""); ok {
+				swap = min(swap, limit)
+			}
+			if limit, ok := numberAfter(read(mount, group, "memory.memsw.limit_in_bytes"), ""); ok {
+				withSwap = min(withSwap, limit)
+			}
 			if group == "/" {
 				break
 			}
 		}
 	}
-	swap, _ := numberAfter(meminfo, "SwapTotal:")
-	return max(free, 1), total + swap<<10
+	status := read("proc/self/status")
+	room := heapRoom(read("proc/self/limits"), status, heap)
+	inUse, _ := numberAfter(status, "RssAnon:")
+	return max(min(free, room-inUse<<10), 1), max(min(total+swap, withSwap, room), 1)
+}
+
+// heapRoom is the size to which ulimit -v and -d let the heap grow. Both count what
+// is mapped, used or not, and the Go runtime reserves over 1 GB of addresses.
+func heapRoom(limits, status string, heap int64) int64 {
+	room := int64(math.MaxInt64)
+	for _, kind := range []struct {
+		limit, mapped string
+		growth        int64 // the heap's least step
+	}{{"Max address space", "VmSize:", 64 << 20}, {"Max data size", "VmData:", 4 << 20}} {
+		if limit, ok := numberAfter(limits, kind.limit); ok {
+			mapped, _ := numberAfter(status, kind.mapped)
+			room = min(room, limit-max(mapped<<10-heap, 0)-kind.growth)
+		}
+	}
+	return room
 }
 
 // numberAfter finds the line that begins with prefix, and reads its number.

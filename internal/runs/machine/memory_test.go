@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -25,12 +26,28 @@ func TestLinuxMemory(t *testing.T) {
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "3000\n",
 			"sys/fs/cgroup/memory/memory.stat":           "rss 1\ntotal_rss 500\n",
 		}, 2500, 4024},
+		"version 2, with little swap": {map[string]string{
+			"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "5000\n",
+			"sys/fs/cgroup/a/b/memory.swap.max": "max\n", "sys/fs/cgroup/a/memory.swap.max": "10\n",
+		}, 5000, 5010},
+		"version 1, without swap": {map[string]string{
+			"proc/self/cgroup": "4:memory:/x\n", "sys/fs/cgroup/memory/x/memory.limit_in_bytes": "3000\n",
+			"sys/fs/cgroup/memory/x/memory.memsw.limit_in_bytes": "3000\n",
+		}, 3000, 3000},
+		"ulimit -v": {map[string]string{
+			"proc/self/limits": fmt.Sprintln("Max data size  unlimited  unlimited  bytes\nMax address space ", 64<<20+16<<10, " unlimited  bytes"),
+			"proc/self/status": "VmSize:\t  11 kB\nRssAnon:\t 1 kB\n",
+		}, 5 << 10, 6 << 10},
+		"ulimit -d": {map[string]string{
+			"proc/self/limits": fmt.Sprintln("Max data size ", 4<<20+7<<10, " unlimited  bytes"),
+			"proc/self/status": "VmSize:\t  11 kB\nVmData:\t 3 kB\n",
+		}, 5 << 10, 5 << 10},
 	} {
 		root := fstest.MapFS{"proc/meminfo": {Data: []byte("MemTotal:  99 kB\nMemAvailable:      8 kB\nSwapTotal: 1 kB\n")}}
 		for path, content := range c.files {
 			root[path] = &fstest.MapFile{Data: []byte(content)}
 		}
-		if free, total := linuxMemory(root); free != c.free || total != c.total {
+		if free, total := linuxMemory(root, 1024); free != c.free || total != c.total {
 			t.Errorf("%s: got %d of %d, want %d of %d", name, free, total, c.free, c.total)
 		}
 	}
