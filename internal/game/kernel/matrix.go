@@ -146,6 +146,27 @@ func (m *Matrix) Dense() []float64 {
 	return dense
 }
 
+// Row writes row i to dst.
+func (m *Matrix) Row(dst []float64, i int) {
+	clear(dst)
+	dst[i] = m.diagonal[i]
+	for _, b := range m.blocks {
+		if row, found := slices.BinarySearch(b.index, i); found {
+			for column, j := range b.index {
+				dst[j] = b.values[row*len(b.index)+column]
+			}
+		}
+	}
+}
+
+// AsDiagonal is a copy of the diagonal, or nil if there are other entries.
+func (m *Matrix) AsDiagonal() []float64 {
+	if len(m.blocks) > 0 {
+		return nil
+	}
+	return slices.Clone(m.diagonal)
+}
+
 // Map is the matrix of the same structure with f applied to each block. The
 // function is handed a copy, which it may change and return.
 func (m *Matrix) Map(f func(block *mat.Dense) *mat.Dense) *Matrix {

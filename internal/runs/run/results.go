@@ -22,13 +22,12 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	if err := o.Check(); err != nil {
 		return err
 	}
+	// All else follows from the checkpoint, so it is safe before anything can go wrong.
+	var first error
+	if result.Checkpoint != nil {
+		first = o.Save(result.Checkpoint)
+	}
 	steps := []func() error{
-		func() error {
-			if result.Checkpoint == nil {
-				return nil
-			}
-			return o.Save(result.Checkpoint)
-		},
 		func() error {
 			return WriteFile(o.path(solutionFile), solutionContent(Described(game, &result.Snapshot), result))
 		},
@@ -42,7 +41,6 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	}
 	group.Wait()
 	// A disk with no room for all at once may have it for one at a time.
-	var first error
 	for i, step := range steps {
 		if failed[i] {
 			first = cmp.Or(first, step())

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -14,7 +15,7 @@ import (
 func solutionContent(game *model.Game, result *solver.Result) content {
 	return func(out io.Writer) error {
 		g := discrete.Of(game)
-		size, times := g.Basis.Size(), make([]float64, g.Steps+1)
+		times := make([]float64, g.Steps+1)
 		for i := range times {
 			times[i] = g.Time(i)
 		}
@@ -24,7 +25,7 @@ func solutionContent(game *model.Game, result *solver.Result) content {
 		if len(g.Populations) <= 1 {
 			writeCoefficients(w, g, result.Field, result.Moments)
 		}
-		w.array("kernel", g.Kernel.Dense(), size, size)
+		writeKernel(w, g.Kernel)
 		if g.Domain.HasSides() {
 			var bounds []float64
 			for j := range g.Dim {
@@ -42,6 +43,24 @@ func solutionContent(game *model.Game, result *solver.Result) content {
 			writePopulations(w, g, result)
 		}
 		return w.close()
+	}
+}
+
+// mostDenseRows is the size up to which a diagonal kernel is written whole, in
+// 134 MB. The limits keep every other kernel below it.
+const mostDenseRows = 4096
+
+func writeKernel(w *npzWriter, k *kernel.Matrix) {
+	size := k.Size()
+	if diagonal := k.AsDiagonal(); diagonal != nil && size > mostDenseRows {
+		w.array("kernel_diagonal", diagonal)
+		return
+	}
+	w.begin("kernel", "<f8", size, size)
+	row := make([]float64, size)
+	for i := range size {
+		k.Row(row, i)
+		w.floats(row)
 	}
 }
 
