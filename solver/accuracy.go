@@ -106,7 +106,7 @@ func (r *refiner) problemAt(grid model.Grid) (model.Problem, error) {
 // begin makes a game the present level, from an iteration on.
 func (r *refiner) begin(game *model.Game, start warmStart, iteration int) (err error) {
 	s, g := r.state, discrete.Of(game)
-	*s = state{method: s.method, shape: shapeOf(g), iteration: s.iteration, seconds: s.seconds, history: s.history, accuracyState: s.accuracyState}
+	*s = state{method: s.method, shape: shapeOf(g), game: g.Fingerprint(), iteration: s.iteration, seconds: s.seconds, history: s.history, accuracyState: s.accuracyState}
 	s.levels = append(slices.Clip(s.levels), Level{iteration, levels.GridOf(game), math.NaN(), math.NaN()})
 	r.game, r.engine = game, nil
 	r.engine, _, err = newEngine(g, r.settings(), r.threads, s, start, r.watched)

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"encoding/gob"
 	"errors"
@@ -9,6 +10,8 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/engine/grid"
 	"github.com/mfgtop/mfgtop/internal/engine/levels"
@@ -26,12 +29,13 @@ type Checkpoint struct{ state state }
 type state struct {
 	method string
 	shape
+	game      discrete.Fingerprint // nil in a checkpoint that was written without one
 	iteration int
 	seconds   float64
 	history   []Figures
 
 	set  *trajectory.Set
-	warm bool // the solve began from given paths
+	warm bool // the solve began from given paths, or has a given field that is yet to be tried
 	pdhg pdhgState
 	auto autoState
 
@@ -219,7 +223,7 @@ func resumedGame(game *model.Game, resume *Checkpoint) (*model.Game, error) {
 // firstState returns the state that a solve begins with, and the crowd from
 // which to start it if it is new.
 func firstState(game *discrete.Game, method string, options Options) (*state, *Crowd, error) {
-	s := &state{method: method, shape: shapeOf(game)}
+	s := &state{method: method, shape: shapeOf(game), game: game.Fingerprint()}
 	if options.Resume == nil {
 		return s, options.Start, nil
 	}
@@ -229,9 +233,37 @@ func firstState(game *discrete.Game, method string, options Options) (*state, *C
 		return nil, nil, errors.New("solver: the checkpoint is empty")
 	case old.shape != s.shape:
 		return nil, nil, fmt.Errorf("solver: the checkpoint has %v, but the game has %v", old.shape, s.shape)
-	case old.method == method:
+	}
+	if part := cmp.Or(old.game.Difference(s.game), old.startsDifference(game)); part != "" {
+		return nil, nil, fmt.Errorf("solver: the checkpoint is of another game, which differs in its %s; to begin from a similar game, use Options.Start or StartGrid", part)
+	}
+	if old.game = s.game; old.method == method {
 		return &old, nil, nil
 	}
 	s.iteration, s.seconds, s.history = old.iteration, old.seconds, old.history
 	return s, new(crowdOf(old.set, game, nil, nil)), nil
+}
+
+// startsDifference names what the paths begin with and the game does not, or is
+// empty. The engines take all else from the game, so a checkpoint without a
+// fingerprint that passes leads to the game's own solution.
+func (s *state) startsDifference(game *discrete.Game) string {
+	if s.set == nil {
+		return ""
+	}
+	const startRounding, massRounding = 1e-11, 1e-9
+	masses := make([]float64, len(game.Mass))
+	for q, agent := range s.set.Agent {
+		masses[agent] += s.set.Masses()[q]
+		block := s.set.Block(q / vec.Width)
+		for j, start := range game.Starts[int(agent)*game.Dim:][:game.Dim] {
+			if math.Abs(block[j][q%vec.Width]-start) > startRounding*(math.Abs(start)+game.Units.Length) {
+				return "starts"
+			}
+		}
+	}
+	if s.game == nil && floats.Distance(masses, game.Mass, 1) > massRounding {
+		return "masses"
+	}
+	return ""
 }

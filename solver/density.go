@@ -22,10 +22,11 @@ type gridEvaluation struct {
 func (r *gridEvaluation) verify(context.Context) bool { return true }
 
 // A snapshot holds at most so many numbers of a function, at so many times, and
-// so many positions of sample paths.
+// so many positions of sample paths, drawn in so many moves.
 const (
 	mostShownNumbers, mostShownTimes = 1 << 19, 129
 	mostSamplePaths, mostSampleNodes = 96, 1 << 12
+	mostSampleMoves                  = 1 << 22
 )
 
 func (r *gridEvaluation) describe(s *Snapshot) {
@@ -70,7 +71,7 @@ func sumOf(arrays [][]float64) []float64 {
 // samplePaths draws as many paths from each population.
 func (r *gridEvaluation) samplePaths() Crowd {
 	g, crowds := r.game, len(r.figures.Crowds)
-	count := max(min(mostSampleNodes/g.Steps, mostSamplePaths)/crowds, 1)
+	count := max(min(mostSampleNodes/g.Steps, mostSampleMoves/r.solver.MovesPerPath(), mostSamplePaths)/crowds, 1)
 	c := Crowd{Dimension: g.Dim, Steps: g.Steps, Agent: evenly(crowds*count, crowds*count)}
 	for n := range crowds {
 		c.Positions = append(c.Positions, r.solver.SamplePaths(n, count, uint64(r.settings.Seed))...)
@@ -92,6 +93,9 @@ func (r *gridEvaluation) sample(at func(crowd, node int) []float64, crowd, nodes
 	for n := range nodes {
 		i := n * g.Steps / (nodes - 1)
 		node := grid.Resample(g.Domain, at(crowd, i), g.Dim, g.Noise.Cells, side)
+		if r.cutShort {
+			node = slices.Repeat([]float64{math.NaN()}, len(node))
+		}
 		times, values = append(times, g.Time(i)), append(slices.Grow(values, (nodes-n)*len(node)), node...)
 	}
 	return times, axes, values
@@ -133,6 +137,8 @@ func (r *gridEvaluation) conclude(result *Result) (cause, advice string) {
 			g.Noise.Cells, peclet, math.Ceil(peclet*float64(g.Noise.Cells))))
 	}
 	switch {
+	case r.cutShort:
+		cause = "stopped before this state's figures were computed"
 	case result.Status == Diverged && !scalar.Finite(r.figures.Running):
 		cause = "cost.running is not finite at the crowd's density"
 	case result.Status == Diverged && !scalar.Finite(r.figures.Terminal):

@@ -65,6 +65,7 @@ type assessment struct {
 	checked    bool             // best responses were sought
 	inaccurate bool             // an accuracy was asked for, and is not known to be met
 	verified   bool             // by a check on which a verdict may rest
+	cutShort   bool             // the context ended first, and no figure is known
 	values     []*ValueFunction // from a search, for each population
 	// worstExploitability is the greatest of any population, if it was checked.
 	worstExploitability float64

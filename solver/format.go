@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -26,6 +27,11 @@ func (s *state) link(c *stored.Checkpoint, d direction) {
 		s.levels = stored.Convert(c.Accuracy.Levels, func(l stored.Level) Level {
 			return Level{l.Iteration, model.Grid(l.Grid), l.Objective, l.DiscretisationError}
 		})
+	}
+	if d == toStored {
+		c.Game = stored.Convert(s.game, func(t discrete.Trait) stored.Trait { return stored.Trait(t) })
+	} else {
+		s.game = stored.Convert(c.Game, func(t stored.Trait) discrete.Trait { return discrete.Trait(t) })
 	}
 	link(d, &c.Accuracy.Asked, &s.asked)
 	link(d, &c.Accuracy.Bounds, &s.bounds)

@@ -10,6 +10,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -47,12 +48,22 @@ func newGridEngine(game *discrete.Game, settings model.Solver, threads *pool.Poo
 		}
 		e.solver.StartFrom(crowd, start.Field, lastDensity, side, steps, start.Times[steps])
 	}
-	e.solver.CheckStart(context.Background())
+	s.warm = true
 	return e, nil
 }
 
 func (e *gridEngine) measure(ctx context.Context) evaluation {
 	f := e.solver.Evaluate(ctx)
+	// A cost may be infinite for the crowd of a given field, as it is not for one that stays put.
+	if e.state.warm && ctx.Err() == nil {
+		if e.state.warm = false; !scalar.Finite(f.Exploitability) {
+			e.solver.DropStart()
+			f = e.solver.Evaluate(ctx)
+		}
+	}
+	if ctx.Err() != nil {
+		return e.unmeasured()
+	}
 	r := &gridEvaluation{gridEngine: e, figures: f}
 	r.Figures = Figures{
 		Iteration: e.state.iteration, Objective: f.Sum(), LowerBound: math.NaN(),
@@ -67,6 +78,19 @@ func (e *gridEngine) measure(ctx context.Context) evaluation {
 			r.LowerBound = r.Objective - r.Exploitability
 		}
 	}
+	return r
+}
+
+// unmeasured is the evaluation that was cut short: all in it is NaN.
+func (e *gridEngine) unmeasured() evaluation {
+	g, nan := e.game, math.NaN()
+	coefficients := slices.Repeat([]float64{nan}, (g.Steps+1)*len(g.Crowds())*g.Basis.Size())
+	r := &gridEvaluation{gridEngine: e, figures: grid.Figures{
+		Costs: grid.Costs{Kinetic: nan, Running: nan, Interaction: nan, Terminal: nan}, MeanCost: nan, Exited: nan, Moments: coefficients, Field: coefficients,
+		Crowds: slices.Repeat([]grid.CrowdFigures{{MeanCost: nan, Exited: nan, Exploitability: nan}}, len(g.Crowds())),
+	}}
+	r.Figures = Figures{Iteration: e.state.iteration, Objective: nan, LowerBound: nan, PrimalResidual: nan, DualResidual: nan, Exploitability: nan}
+	r.cutShort = true
 	return r
 }
 

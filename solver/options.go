@@ -21,7 +21,8 @@ type Options struct {
 	// which may have other steps and cells. Each kind of game ignores the other's.
 	StartGrid *GridSolution
 	// Resume continues a solve of the same game, to the same bits as if it
-	// had never stopped. The tolerance may differ; with another method, the
+	// had never stopped. One of another game is an error. The tolerance and the
+	// accuracy may differ; with another method, the
 	// checkpoint's paths are a warm start. It takes precedence over Start, and
 	// the solve takes over its memory: use a checkpoint once.
 	Resume *Checkpoint

@@ -32,11 +32,17 @@ const (
 	watchedInterval, unwatchedInterval = 50 * time.Millisecond, time.Second
 	// workPerReport is how many times longer a solve works than it reports.
 	workPerReport = 40
+	// gridGrace is how long a solve on a grid may take, once stopped, to measure its state.
+	gridGrace = 3 * time.Second
 )
 
 // Solve runs until the game is solved, a limit is reached or the context ends.
 // Each of those is a Result with its Status. The error is for options that
 // cannot be used, such as the checkpoint of another game.
+//
+// A stopped solve with diffusion that cannot measure its state within a few
+// seconds has NaN for all figures and functions, and a sound Checkpoint. Only a
+// context that had ended before the call waits for the measurement.
 func Solve(ctx context.Context, game *model.Game, options Options) (*Result, error) {
 	if game == nil {
 		return nil, errors.New("solver: no game")
@@ -46,9 +52,10 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	}
 	threads := pool.New(min(cmp.Or(options.Threads, runtime.GOMAXPROCS(0)), mostThreads))
 	defer threads.Close()
+	hurried := discrete.Of(game).Noise != nil && ctx.Err() == nil
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	s := &solve{options: options, settings: game.Problem().Solver, jump: discrete.Of(game).Jump, clock: startClock(options.TimeLimit, cancel)}
+	s := &solve{options: options, settings: game.Problem().Solver, jump: discrete.Of(game).Jump, hurried: hurried, clock: startClock(options.TimeLimit, cancel)}
 	defer s.clock.stop()
 	game, err := resumedGame(game, options.Resume)
 	if err != nil {
@@ -80,6 +87,7 @@ type solve struct {
 	clock    *clock
 	earlier  float64 // seconds before this call
 	warnings []string
+	hurried  bool // the last measurement has only gridGrace
 
 	published time.Time
 	showing   time.Duration // how long the last snapshot took
@@ -181,7 +189,9 @@ func (s *solve) save() {
 // record stamps an assessment and adds it to the history.
 func (s *solve) record(a *assessment) {
 	a.Seconds = s.seconds()
-	s.state.history = remember(s.state.history, a.Figures)
+	if !a.cutShort || len(s.state.history) == 0 {
+		s.state.history = remember(s.state.history, a.Figures)
+	}
 	if a.checked {
 		if s.lastCheck = new(a.Figures); a.values != nil {
 			s.values = a.values
@@ -189,16 +199,28 @@ func (s *solve) record(a *assessment) {
 	}
 }
 
+// measureLast measures the state on which a solve ends, even if it was stopped.
+func (s *solve) measureLast(ctx context.Context) evaluation {
+	if s.hurried && ctx.Err() != nil {
+		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), gridGrace)
+		defer cancel()
+		return s.engine.measure(grace)
+	}
+	return s.engine.measure(context.WithoutCancel(ctx))
+}
+
 // finish describes the final state. Unless the solve was stopped, that state
 // is verified, which has the last word on the status.
 func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result {
 	if e == nil {
-		e = s.engine.measure(context.WithoutCancel(ctx))
+		e = s.measureLast(ctx)
 	}
 	a := e.assessed()
-	if status == Diverged || !a.finite() {
+	switch {
+	case a.cutShort:
+	case status == Diverged || !a.finite():
 		status = Diverged
-	} else {
+	default:
 		if !s.settings.SkipCheck && !a.verified && ctx.Err() == nil {
 			if s.options.Monitor != nil {
 				s.show(ctx, e)

@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 
@@ -10,6 +11,10 @@ import (
 // heatFlow is G, the heat flow over one step. It is symmetric and keeps values
 // positive. It may change its source outside the free cells.
 type heatFlow interface {
+	// begin comes before each pass. Once its context ends, results mean nothing.
+	begin(ctx context.Context)
+	// substeps is the number of moves in which a step is drawn.
+	substeps() int
 	// apply sets dst = G·src. It is exact to rounding in every cell if the
 	// logarithms of a positive src lie within logSpan of each other.
 	apply(dst, src []vec.Row, logSpan float64)
@@ -37,6 +42,10 @@ func newGaussian(c *cells) *gaussian {
 	}
 	return g
 }
+
+func (g *gaussian) begin(context.Context) {}
+
+func (g *gaussian) substeps() int { return 1 }
 
 func (g *gaussian) line(worker int) *line {
 	if g.lines[worker] == nil {

@@ -84,6 +84,7 @@ func (c *cells) newResponse() *response {
 // crowd pays for it from the first node on: −ε⟨M, log ψ_0⟩.
 func (p *responder) respond(ctx context.Context, r *response, field Array) float64 {
 	last := p.game.Steps
+	p.heat.begin(ctx)
 	clear(p.out) // G never writes after the last cell, where a field of NaN may have left some
 	clear(p.node(r.logPsi, last))
 	for i := last; i > 0 && ctx.Err() == nil; i-- {
@@ -213,6 +214,7 @@ func (p *responder) carryLog(r *response, i int, dst, src []vec.Row) {
 // in a cell and the sum of v along the path.
 func (p *responder) covariance(ctx context.Context, r *response, dst, v Array) {
 	last := p.game.Steps
+	p.heat.begin(ctx)
 	// Backward, dst holds the expected sum of v over the later nodes.
 	clear(p.node(dst, last))
 	for i := last; i > 0 && ctx.Err() == nil; i-- {

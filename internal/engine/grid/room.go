@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -25,7 +26,7 @@ const (
 // ever crossed. It works on a copy of the cells with a halo around them.
 type room struct {
 	*cells
-	substeps int
+	moves    int       // the substeps of a step
 	rates    []float64 // to a neighbour on each axis
 	strides  []int
 	first    int       // where the rows begin, after a margin
@@ -33,11 +34,13 @@ type room struct {
 	images   [][2]int  // on the torus, each place in the halo and the one it repeats
 	copies   [2][]vec.Row
 	absorbed []vec.Row // 1 − G1
+	leaving  []vec.Row // the share that exits take in a step; nil once absorbed is known
+	pass     context.Context
 }
 
 func newRoom(c *cells) *room {
 	g := c.game
-	r := &room{cells: c, strides: make([]int, g.Dim), absorbed: vec.Rows(c.rows)}
+	r := &room{cells: c, strides: make([]int, g.Dim), absorbed: vec.Rows(c.rows), pass: context.Background()}
 	size := 1
 	for j := g.Dim - 1; j >= 0; j-- {
 		r.strides[j], size = size, (size*(c.side+2)+lineMultiple-1)/lineMultiple*lineMultiple
@@ -66,7 +69,7 @@ func newRoom(c *cells) *room {
 	}
 	const rounding = 1e-9 // which must not add a substep to a whole number of them
 	substeps := max(1, math.Ceil(max(slices.Max(r.rates)/mostRate, slices.Max(outflow)/mostOutflow)-rounding))
-	r.substeps = int(substeps)
+	r.moves = int(substeps)
 	for j := range r.rates {
 		r.rates[j] /= substeps
 	}
@@ -75,16 +78,36 @@ func newRoom(c *cells) *room {
 			outflow[place] = 1 - outflow[place]/substeps
 		}
 	}
-	// Summing what leaves keeps the small shares, which 1 − G1 would round to noise.
-	if slices.Contains(g.Noise.Kinds, discrete.Exit) {
-		for range r.substeps {
-			r.substep(r.plain)
-			vec.AddRows(r.inside(0), leaving, 1/substeps)
-		}
-		r.unload(r.absorbed)
+	if c.exits {
+		r.leaving = leaving
 	}
 	return r
 }
+
+func (r *room) begin(ctx context.Context) {
+	if r.pass = ctx; r.leaving == nil {
+		return
+	}
+	// Summing what leaves keeps the small shares, which 1 − G1 would round to noise.
+	clear(r.copies[0])
+	clear(r.copies[1])
+	for n := 0; n < r.moves && r.goesOn(n); n++ {
+		r.substep(r.plain)
+		vec.AddRows(r.inside(0), r.leaving, 1/float64(r.moves))
+	}
+	if ctx.Err() == nil {
+		r.unload(r.absorbed)
+		r.leaving = nil
+	}
+}
+
+// goesOn looks at the pass's context before some of the substeps.
+func (r *room) goesOn(substep int) bool {
+	const betweenLooks = 64
+	return (substep+1)%betweenLooks != 0 || r.pass.Err() == nil
+}
+
+func (r *room) substeps() int { return r.moves }
 
 // place is where a cell is among the rows.
 func (r *room) place(cell int) (place int) {
@@ -167,7 +190,7 @@ func (r *room) logarithmic(first, end int) {
 
 func (r *room) flow(dst, src []vec.Row, outside float64, rule func(first, end int)) {
 	r.load(src, outside)
-	for range r.substeps {
+	for n := 0; n < r.moves && r.goesOn(n); n++ {
 		r.substep(rule)
 	}
 	r.unload(dst)
@@ -184,8 +207,8 @@ func (r *room) draw(random *rand.Rand, cell []int, logPsi, logWeight []float64) 
 	for j, index := range cell {
 		here += g.Domain.Fold(index, r.side) * g.CellStride(j)
 	}
-	for k := 1; k <= r.substeps && g.Noise.Kinds[here] == discrete.Free; k++ {
-		late := float64(k) / float64(r.substeps)
+	for k := 1; k <= r.moves && g.Noise.Kinds[here] == discrete.Free; k++ {
+		late := float64(k) / float64(r.moves)
 		at := func(cell int) float64 { return logPsi[cell] + late*(logWeight[cell]-logPsi[cell]) }
 		var chances [2 * 3]float64
 		total := vec.Flat(r.keep)[r.place(here)]

@@ -56,6 +56,9 @@ func (s *Solver) addValue(u []vec.Row, p *responder, i int) {
 	}
 }
 
+// MovesPerPath is the number of random moves in each path of SamplePaths.
+func (s *Solver) MovesPerPath() int { return s.game.Steps * s.responders[0].heat.substeps() }
+
 // SamplePaths draws paths of a crowd, in the shape (paths, nodes, axes). Their
 // starts are stratified, and on the torus they are unwrapped.
 func (s *Solver) SamplePaths(crowd, count int, seed uint64) []float64 {

@@ -1,12 +1,9 @@
 package grid
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // StartFrom sets a crowd's field from that of a similar game, which has side cells on
@@ -37,11 +34,8 @@ func (s *Solver) StartFrom(crowd int, field, lastDensity []float64, side, steps 
 	}
 }
 
-// CheckStart drops the fields of StartFrom if a cost is infinite for their crowds,
-// as it is not for those that stay put.
-func (s *Solver) CheckStart(ctx context.Context) {
-	if !scalar.Finite(s.Evaluate(ctx).Exploitability) {
-		clear(s.now.a)
-		s.current = false
-	}
+// DropStart undoes StartFrom.
+func (s *Solver) DropStart() {
+	clear(s.now.a)
+	s.current = false
 }

@@ -1,6 +1,10 @@
 package job
 
-import "github.com/mfgtop/mfgtop/solver"
+import (
+	"math"
+
+	"github.com/mfgtop/mfgtop/solver"
+)
 
 // warmStart is what a solve leaves for the next to begin from: its paths, or
 // its solution on a grid. Nil is a cold start.
@@ -14,6 +18,7 @@ type warmStart struct {
 func warmStartFrom(status solver.Status, crowd solver.Crowd, grid *solver.GridSolution) *warmStart {
 	switch {
 	case status == solver.Diverged:
+	case grid != nil && math.IsNaN(grid.Density[0]): // it was stopped before it was computed
 	case grid != nil:
 		return &warmStart{grid: grid}
 	case crowd.Len() > 0:

@@ -31,6 +31,9 @@ type Checkpoint struct {
 		}
 	}
 
+	// Game may be absent in any format, and a reader may pass over it.
+	Game []Trait
+
 	// Format 2 added these.
 	Cells, Populations int
 	Grid               struct {
@@ -47,6 +50,13 @@ type Checkpoint struct {
 		Bounds   [4]float64 // of steps, agents, cells and modes
 		Obstacle string
 	}
+}
+
+// Trait is discrete.Trait.
+type Trait struct {
+	Name  string
+	Sums  []float64
+	Scale float64
 }
 
 // Level is solver.Level.

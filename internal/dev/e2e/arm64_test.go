@@ -1,0 +1,69 @@
+package e2e
+
+import (
+	"math"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/mfgtop/mfgtop/internal/dev/testbed"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+)
+
+// shrunk makes each preset with diffusion, and two without, cheap enough to emulate.
+var shrunk = map[string]string{
+	"beach-bar":       "grid.cells=48 grid.steps=6",
+	"noisy-paper-2d":  "grid.cells=16 grid.steps=4",
+	"congestion-2d":   "grid.cells=12 grid.steps=4",
+	"interval":        "grid.cells=32 grid.steps=6",
+	"target":          "grid.cells=16 grid.steps=4",
+	"doorway":         "grid.cells=20 grid.steps=4",
+	"evacuation":      "grid.cells=20 grid.steps=4",
+	"chase":           "grid.cells=32 grid.steps=4",
+	"counterflow":     "grid.cells=16 grid.steps=4",
+	"paper-1d-c":      "grid.steps=4 solver.check=false",
+	"eight-gaussians": "dimension=2 grid.agents=8 grid.modes=8 grid.steps=3 kernel.mu=0.1 solver.check=false",
+}
+
+func TestOtherProcessorsAgreeAndResume(t *testing.T) {
+	qemu, err := exec.LookPath("qemu-aarch64")
+	if err != nil || runtime.GOOS != "linux" || runtime.GOARCH != "amd64" {
+		t.Skip("needs qemu-aarch64 on amd64 Linux")
+	}
+	d := newWorkdir(t)
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", "-o", d.path("arm64"), "github.com/mfgtop/mfgtop")
+	build.Env = append(os.Environ(), "GOARCH=arm64", "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	for name, settings := range shrunk {
+		t.Run(name, func(t *testing.T) {
+			d := workdir{t, d.dir}
+			summary := func(program []string, line string) run.Summary {
+				cmd := exec.CommandContext(t.Context(), program[0], append(program[1:], strings.Fields(line+" --json")...)...)
+				cmd.Dir, cmd.Env = d.dir, testbed.Env(d.dir)
+				cmd.Stderr = t.Output()
+				out, _ := cmd.Output() // the summary has the status
+				return d.parse(string(out))
+			}
+			amd64, arm64 := []string{testbed.Binary(t)}, []string{qemu, d.path("arm64")}
+			solve := "solve --quiet " + name
+			if !testbed.Long() || strings.Contains(settings, "check=false") {
+				solve += " --set " + strings.ReplaceAll(settings, " ", " --set ")
+			}
+			want := summary(amd64, solve)
+			d.run(solve+" --max-iter 1 --out "+name, 3)
+			for how, got := range map[string]run.Summary{
+				"solved on arm64":      summary(arm64, solve),
+				"resumed on arm64":     summary(arm64, "resume --quiet --max-iter 0 --out "+name+"-arm64 "+name),
+				"resumed without SIMD": summary([]string{"env", "MFGTOP_SIMD=portable", amd64[0]}, "resume --quiet --max-iter 0 "+name),
+			} {
+				if distance := math.Abs(float64(got.Objective-want.Objective)) + math.Abs(float64(got.MeanCost-want.MeanCost)); got.Status != want.Status || !(distance < 4e-6) {
+					t.Errorf("%s: %s at %v and %v, want %s at %v and %v", how, got.Status, got.Objective, got.MeanCost, want.Status, want.Objective, want.MeanCost)
+				}
+			}
+		})
+	}
+}
