@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
@@ -100,7 +102,9 @@ func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
 		p.origin.derived[key] = derivation{v, f.String()}
 		return nil
 	}
-	if i := slices.IndexFunc(e.choices, func(choice string) bool { return strings.EqualFold(choice, strings.TrimSpace(v.Text)) }); i >= 0 {
+	if i := slices.IndexFunc(e.choices, func(choice string) bool {
+		return strings.EqualFold(choice, strings.TrimSpace(width.Fold.String(v.Text)))
+	}); i >= 0 {
 		v.Text = e.choices[i]
 	}
 	if err := f.set(v); err != nil {

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"archive/zip"
+	"math"
 	"os/exec"
 	"runtime"
 	"strings"
@@ -48,12 +49,23 @@ func TestALargeKernelIsStoredAsItsDiagonal(t *testing.T) {
 	d.expect(d.under("-d 1000000", "export run --out tables"), 0)
 }
 
+func TestARunThatIsStoppedWithinItsFirstEvaluationHasNoFigures(t *testing.T) {
+	d := newWorkdir(t)
+	const room = "evacuation --set diffusion=500 --set grid.cells=100 --set grid.steps=50 --threads 1"
+	for _, line := range []string{"solve " + room + " --out run", "resume run"} {
+		s := d.summary(line+" --time-limit 0.1", 3)
+		if s.Status != "time-limit" || !math.IsNaN(float64(s.Objective)) || !d.has("run/checkpoint") {
+			t.Errorf("%s: %s at %v", line, s.Status, s.Objective)
+		}
+	}
+}
+
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	d := newWorkdir(t)
 	const array = "{'descr': '|u1', 'fortran_order': False, 'shape': (2,), }\n"
 	d.write("starts.npy", "\x93NUMPY\x01\x00"+string(rune(len(array)))+"\x00"+array+"\x01\x02")
 	d.write("game.toml", "description = \"\x8cQ\x8fO\x82\xcc\x95\\\"\ndimension = 1\ndomain = 'SPACE'\ninitial.points = 'starts.npy'\ncost.terminal = 'x^2'\n")
-	d.run("solve game.toml --set grid.rule=Left --method PDHG --max-iter 1 --out run", 3)
+	d.run("solve game.toml --set grid.rule=Ｌeft --method PDHG --max-iter 1 --out run", 3)
 	d.write("starts.npy", "")
 	// An agent from y pays y²/3.
 	if got := float64(d.summary("resume run --method Auto --max-iter 0", 0).Objective); !(max(got-5.0/6, 5.0/6-got) < 1e-6) {

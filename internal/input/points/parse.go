@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
@@ -52,7 +54,7 @@ func Parse(data []byte) (*Table, error) {
 	if err != nil {
 		return nil, &Error{Cause: err.Error()}
 	}
-	content := string(data)
+	content := width.Fold.String(string(data))
 	lines := func(yield func(line) bool) {
 		number := 0
 		for text := range strings.SplitSeq(content, "\n") {

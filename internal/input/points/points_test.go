@@ -59,6 +59,7 @@ var forms = map[string]string{
 	"empty rows":                 "\nx1,x2,mass\n\n0.25,-0.5,1\n,,\n  \n0.75,0.125,3\n\n\n",
 	"empty columns":              ",,x1,,x2,mass,,\n,,0.25,,-0.5,1,,\n,,0.75,,0.125,3,,\n",
 	"comments":                   "# made by hand\nx1,x2,mass\n# x first\n0.25,-0.5,1 # left\n0.75,0.125,3\n",
+	"full width":                 "ｘ１，ｘ２，mass\n０．２５，－０．５，１\n0.75,0.125,3\n",
 	"typographic minus":          "x1,x2,mass\n0.25,−0.5,1\n+.75,1.25E-01,3.\n",
 	"savetxt":                    "2.500000000000000000e-01 -5.000000000000000000e-01 1.000000000000000000e+00\n7.5e-01 1.25e-01 3.0e+00\n",
 	"savetxt with a header":      "# mass,x1,x2\n1.0e+00 2.5e-01 -5.0e-01\n3.0e+00 7.5e-01 1.25e-01\n",

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 
 	"github.com/mfgtop/mfgtop/model"
@@ -71,12 +72,16 @@ func load(dir string) (*Stored, error) {
 	reason := "has not ended"
 	if Exists(filepath.Join(dir, summaryFile)) {
 		err := r.loadResults(stored)
-		if err == nil {
-			return stored, nil
-		} else if transient(err) {
+		switch {
+		case err != nil && transient(err):
 			return nil, err
+		case err != nil:
+			reason = fmt.Sprintf("has results that cannot be read (%v)", err)
+		case math.IsNaN(stored.Snapshot.Objective) && stored.Snapshot.Status != solver.Diverged:
+			reason = "was stopped before its figures were computed"
+		default:
+			return stored, nil
 		}
-		reason = fmt.Sprintf("has results that cannot be read (%v)", err)
 	}
 
 	saved, err := r.manifest.readCheckpoint(dir)
