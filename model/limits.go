@@ -9,8 +9,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// The limits that docs/limits.md states. They are the same on every machine, so
-// that a login node accepts what a compute node can solve.
+// The limits that docs/problem-file.md states. They are the same on every machine,
+// so that a login node accepts what a compute node can solve.
 const (
 	maxProblemFile    = 8e6
 	maxPointsFile     = 1e9

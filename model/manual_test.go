@@ -112,7 +112,7 @@ func TestTheManualsProblemsAreValid(t *testing.T) {
 }
 
 func TestTheManualStatesTheLimits(t *testing.T) {
-	limits := strings.NewReplacer(",", "", ".0 ", " ").Replace(page(t, "limits.md"))
+	limits := strings.NewReplacer(",", "", ".0 ", " ").Replace(page(t, "problem-file.md"))
 	size := func(n int64) string { return strings.Replace(text.Bytes(n), ".0 ", " ", 1) }
 	want := []string{
 		"problem file | " + size(maxProblemFile), "points file | " + size(maxPointsFile), "agents and cells | " + size(maxMemory),
@@ -134,7 +134,7 @@ func TestTheManualStatesTheLimits(t *testing.T) {
 	}
 	for _, row := range want {
 		if !strings.Contains(limits, row) {
-			t.Errorf("docs/limits.md lacks %q", row)
+			t.Errorf("docs/problem-file.md lacks %q", row)
 		}
 	}
 }
