@@ -30,14 +30,15 @@ type dashboard struct {
 	keys   keyMap
 	frame  string
 
-	dialogs *dialogs
-	session *session
-	editor  *editor
-	viewer  *viewer
-	picker  *picker
-	table   *sweepTable
-	pacer   *pacer
-	painter *painter
+	dialogs  *dialogs
+	session  *session
+	editor   *editor
+	follower *follower
+	viewer   *viewer
+	picker   *picker
+	table    *sweepTable
+	pacer    *pacer
+	painter  *painter
 }
 
 // newDashboard sets up the first screen, before the terminal is touched.
@@ -47,13 +48,14 @@ func newDashboard(ctx context.Context, h host, plan launch.Plan, look theme.Look
 	d.painter = &painter{common: c, pacer: d.pacer}
 	d.session = &session{common: c, dialogs: d.dialogs, host: h, limits: plan.Limits, opened: d.enter}
 	d.editor = &editor{session: d.session}
+	d.follower = &follower{editor: d.editor}
 	d.viewer = &viewer{session: d.session, viewOptions: viewOptions{time: 1, axes: [2]int{0, 1}}}
 	d.picker = &picker{session: d.session, adjust: plan.Adjust, leave: func() { d.screen = solveScreen }}
 	d.keys = keyTable(d)
 
 	switch {
 	case plan.Game != nil:
-		return d, d.session.begin(plan.Name, plan.Base, plan.Game)
+		return d, d.session.begin(plan.Name, plan.Source, plan.Base, plan.Game)
 	case plan.Watch != "" && sweep.Is(plan.Watch):
 		d.screen = sweepScreen
 		return d, d.table.open(plan.Watch)

@@ -59,7 +59,7 @@ func (d *dialogs) boxLines(width int) []string {
 func (d *dialogs) drawBox(width, height int) string {
 	lines := d.boxLines(width)
 	p := pane{title: d.box.title, raised: true}
-	size := min(lipgloss.Width(stack(lines...))+4, width)
+	size := min(max(lipgloss.Width(stack(lines...))+4, lipgloss.Width(p.title)+6), width)
 	if hidden := len(lines) - (height - 2); hidden > 0 {
 		lines, p.caption = lines[min(d.box.scroll, hidden):][:height-2], d.theme.Up+d.theme.Down+" scroll"
 	}

@@ -167,10 +167,13 @@ func (e *editor) build() {
 		return
 	}
 	e.busy = true
-	draft, edits, from := e.draft, e.edits, e.solve.subject
+	draft, edits, from, differ := e.draft, e.edits, e.solve.subject, difference
+	if e.source.File != "" {
+		differ = differenceOnDisk
+	}
 	e.inBackground(func() outcome {
 		var next subject
-		change := difference(*from.problem, draft)
+		change := differ(*from.problem, draft)
 		var err error
 		if change != "" {
 			var game *model.Game

@@ -133,6 +133,8 @@ func (d *dashboard) messages(width int) []string {
 	case d.flash.bad:
 		text = d.flash.text
 	case s == nil || d.screen != solveScreen:
+	case d.follower.notes() != nil:
+		text = strings.Join(d.follower.notes(), "; ")
 	case d.editor.refusal != nil:
 		text = "Not applied (u undoes it): " + d.editor.refusal.Error()
 	case s.state.Notice != "":

@@ -121,7 +121,7 @@ func keyTable(d *dashboard) keyMap {
 		bind("c", "cancel the solve", s.cancel, "c").in(inSolve).hinted(2, "cancel").when(running),
 		bind("r", "restart from rest", s.restart, "r").guarded(s.mayChange).in(inSolve).hinted(3, "restart").when(ours),
 		bind("m", "switch method", func() { e.step(e.row("solver.method"), 1) }, "m").guarded(s.mayChange).in(inSolve).hinted(3, "method").when(ours),
-		bind("o", "equilibrium or planner", func() { e.step(e.row(goalKey), 1) }, "o").guarded(s.mayChange).in(inSolve).hinted(5, "goal").
+		bind("P", "equilibrium or planner", func() { e.step(e.row(goalKey), 1) }, "P").guarded(s.mayChange).in(inSolve).hinted(5, "goal").
 			when(func() bool { return ours() && v.view == compareView }),
 		bind("A", "accuracy: on, tighter, off", e.nextAccuracy, "A").guarded(s.mayChange).in(inSolve).hinted(3, "accuracy").when(ours),
 		bind("d", "detach, leave it running", s.detach, "d").in(inSolve).hinted(2, "detach").when(running),
@@ -133,7 +133,9 @@ func keyTable(d *dashboard) keyMap {
 		bind("0", "reset the setting", e.reset, "0").guarded(s.mayChange).in(inSolve),
 		bind("R", "reset all settings", e.resetAll, "R").guarded(s.mayChange).in(inSolve),
 		bind("s", "save as a problem file", e.askToSave, "s").in(inSolve).hinted(1, "save"),
-		bind("w", "warnings and messages", e.showNotes, "w").in(inSolve),
+		bind("E", "edit the problem file", d.follower.editFile, "E").guarded(s.mayChange).in(inSolve).hinted(5, "edit").when(ours),
+		bind("o", "write a figure or data", d.askForFigure, "o").in(inViews).hinted(5, "figure"),
+		bind("w", "warnings and messages", func() { e.showNotes(d.follower.notes()) }, "w").in(inSolve),
 
 		bindEach("1-"+digits[len(views)-1], "go to a view", d.showView, digits...).in(inSolve),
 		bindPair("tab", "next view", func(by int) { d.showView((int(v.view) + by + len(views)) % len(views)) }, "shift+tab", "tab").in(inSolve),
@@ -212,6 +214,9 @@ func (d *dashboard) typed(msg tea.KeyMsg) {
 
 func (d *dashboard) pressed(msg tea.KeyMsg) {
 	d.flash = message{}
+	if d.screen == solveScreen {
+		defer d.follower.dismiss(len(d.follower.dropped))
+	}
 	if box := d.dialogs.box; box != nil {
 		if i := slices.IndexFunc(box.choices, func(b binding) bool { return key.Matches(msg, b.Binding) }); i >= 0 {
 			d.dialogs.box = nil

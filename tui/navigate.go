@@ -14,6 +14,7 @@ import (
 // enter shows a solve that the session has just opened.
 func (d *dashboard) enter(base model.Problem) {
 	d.editor.load(base, *d.session.solve.problem)
+	d.follower.begin()
 	if d.screen = solveScreen; d.viewer.view == compareView && d.table.dir != "" {
 		d.viewer.view = overview
 	}

@@ -151,9 +151,9 @@ func (e *editor) explanation(withValue bool) string {
 }
 
 // showNotes shows in full all that the solve has to say.
-func (e *editor) showNotes() {
+func (e *editor) showNotes(ofFile []string) {
 	s := e.solve
-	notes := []string{s.problem.Description, s.state.Notice}
+	notes := append([]string{s.problem.Description, s.state.Notice}, ofFile...)
 	if e.refusal != nil {
 		notes = append(notes, "Not applied: "+e.refusal.Error())
 	}

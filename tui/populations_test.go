@@ -22,7 +22,7 @@ func (r *harness) end(meanCost float64, status solver.Status) {
 // plan pins a solve, and compares it with that of the other goal.
 func (r *harness) plan(pinned, next float64) {
 	r.end(pinned, solver.Converged)
-	r.press("+", "o")
+	r.press("+", "P")
 	r.end(next, solver.Converged)
 	r.press("6")
 }
@@ -64,7 +64,7 @@ func TestNoPriceOfAnarchyBetweenOtherSolves(t *testing.T) {
 	for _, statuses := range [][2]solver.Status{{solver.Solving, solver.Converged}, {solver.Converged, solver.Stationary}} {
 		solving(t, lineGame, func(r *harness) {
 			r.end(1.5, statuses[0])
-			r.press("+", "o", "6")
+			r.press("+", "P", "6")
 			r.end(1.2, statuses[1])
 			r.see("no ratio: not converged")
 			r.miss("anarchy")

@@ -9,7 +9,6 @@ import (
 	"os/signal"
 	"strconv"
 	"syscall"
-	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/term"
@@ -17,12 +16,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
 )
 
-// stallLimit is how long a terminal that takes no output may hold up an end
-// that the user did not ask for.
-const stallLimit = 2 * time.Second
-
 // runProgram runs the dashboard on a terminal, and restores that however it ends.
-func runProgram(ctx context.Context, d *dashboard, options Options, report func(stalled bool)) error {
+func runProgram(ctx context.Context, d *dashboard, options Options, plan launch.Plan) error {
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
 	fail := func(err error) {
@@ -32,27 +27,14 @@ func runProgram(ctx context.Context, d *dashboard, options Options, report func(
 		end(err)
 	}
 
-	input := options.Input
+	screen, input := &terminal{ctx: ctx, options: options, fail: fail, loan: cmp.Or(plan.Loan, new(launch.Loan))}, options.Input
 	if f, ok := input.(*os.File); ok && term.IsTerminal(f.Fd()) {
-		cooked, err := term.MakeRaw(f.Fd())
-		if err != nil {
-			return err
-		}
-		defer term.Restore(f.Fd(), cooked)
-		input = keyboard{f, fail}
+		screen.tty, input = f, newKeyboard(f, fail)
 	}
-	screen := openDisplay(options.Output, options.Mouse, fail)
-	defer func() {
-		screen.close()
-		select {
-		case <-screen.done:
-		case <-ctx.Done():
-			select {
-			case <-screen.done:
-			case <-time.After(stallLimit):
-			}
-		}
-	}()
+	if err := screen.take(); err != nil {
+		return err
+	}
+	defer screen.release()
 
 	resized := make(chan os.Signal, 1)
 	signal.Notify(resized, syscall.SIGWINCH)
@@ -60,7 +42,7 @@ func runProgram(ctx context.Context, d *dashboard, options Options, report func(
 	size := windowSize(options.Output)
 	d.width, d.height = size.Width, size.Height
 
-	program := tea.NewProgram(&displayed{dashboard: d, display: screen, report: report},
+	program := tea.NewProgram(&displayed{dashboard: d, terminal: screen, report: plan.Stalled},
 		tea.WithInput(input), tea.WithOutput(options.Output), tea.WithoutRenderer(), tea.WithoutSignalHandler())
 	go func() {
 		for {
@@ -80,10 +62,10 @@ func runProgram(ctx context.Context, d *dashboard, options Options, report func(
 // displayed is a dashboard whose frames go to a display.
 type displayed struct {
 	*dashboard
-	display *display
-	redraws int
-	stalled bool // as report was last told
-	report  func(stalled bool)
+	terminal *terminal
+	redraws  int
+	stalled  bool // as report was last told
+	report   func(stalled bool)
 }
 
 func (m *displayed) Init() tea.Cmd {
@@ -92,6 +74,12 @@ func (m *displayed) Init() tea.Cmd {
 }
 
 func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	if m.terminal.display == nil { // it could not be taken back, and the program is ending
+		return m, nil
+	}
+	if h, ok := msg.(handover); ok {
+		return m, tea.Exec(borrower{m.terminal, h.program}, func(err error) tea.Msg { return outcome(func() { h.ended(err) }) })
+	}
 	defer m.show()
 	// A window that was resized and is back at its size has lost text too.
 	if _, resized := msg.(tea.WindowSizeMsg); resized || msg == tea.ClearScreen() {
@@ -99,7 +87,7 @@ func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	}
 	// Frames that no one can see would only take time from the solver.
 	_, ticked := msg.(tick)
-	behind := m.display.behind()
+	behind := m.terminal.display.behind()
 	if ticked && behind {
 		m.pacer.rest(quietInterval / restPerWork)
 	}
@@ -111,7 +99,9 @@ func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	return m, cmd
 }
 
-func (m *displayed) show() { m.display.show(windowFrame{m.View(), m.width, m.height, m.redraws}) }
+func (m *displayed) show() {
+	m.terminal.display.show(windowFrame{m.View(), m.width, m.height, m.redraws})
+}
 
 // windowSize is that of a terminal, or a likely one if it reports none.
 func windowSize(output io.Writer) tea.WindowSizeMsg {
@@ -127,20 +117,4 @@ func windowSize(output io.Writer) tea.WindowSizeMsg {
 		return otherwise
 	}
 	return tea.WindowSizeMsg{Width: from("COLUMNS", 80), Height: from("LINES", 24)}
-}
-
-// A keyboard notices that its terminal has hung up. No signal need tell of
-// that, and Bubble Tea takes the end of input for a user who types nothing.
-type keyboard struct {
-	*os.File
-	fail func(error)
-}
-
-func (k keyboard) Read(p []byte) (int, error) {
-	n, err := k.File.Read(p)
-	if err != nil {
-		k.fail(err)
-		return n, io.EOF
-	}
-	return n, nil
 }

@@ -15,49 +15,77 @@ import (
 
 var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]+`)
 
+// stemOf makes a problem's name the start of a file's.
+func stemOf(name string) string {
+	return strings.TrimLeft(unsafeInName.ReplaceAllString(strings.TrimSuffix(filepath.Base(name), ".toml"), "-"), "-")
+}
+
+// typedPath is the file that a user means, with an ending if it has none.
+func typedPath(path, ending string) (string, error) {
+	if path = strings.TrimSpace(path); path == "" || strings.HasSuffix(path, "/") {
+		return "", errors.New("the file needs a name")
+	}
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
+		path = filepath.Join(home, path[2:])
+	}
+	if filepath.Ext(path) == "" {
+		path += ending
+	}
+	return path, nil
+}
+
 // askToSave writes the problem that is being solved to a file of the user's choice.
 func (e *editor) askToSave() {
 	problem := *e.solve.problem
 	if e.pending {
 		problem = e.draft
 	}
-	stem := unsafeInName.ReplaceAllString(strings.TrimSuffix(filepath.Base(e.solve.name), ".toml"), "-")
-	name := "my-" + strings.TrimPrefix(stem, "my-") + ".toml"
-	e.dialogs.ask(name, prompt{label: "save as ", replace: true, submit: func(path string) error {
-		if path = strings.TrimSpace(path); path == "" {
-			return errors.New("the file needs a name")
+	e.askToWrite("save as ", problem.Files, func(path string) { e.say("Saved " + path + ".") })
+}
+
+// problemFiles gives a problem file of some name, and then its points.
+type problemFiles func(name string) ([]model.File, error)
+
+func (e *editor) askToWrite(label string, files problemFiles, written func(path string)) {
+	name := "my-" + strings.TrimPrefix(stemOf(e.solve.name), "my-") + ".toml"
+	e.dialogs.ask(name, prompt{label: label, replace: true, submit: func(typed string) error {
+		path, err := typedPath(typed, ".toml")
+		if err == nil {
+			e.write(func(replace bool) (string, error) { return writeProblem(files, path, replace) }, func() { written(path) }, false)
 		}
-		if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
-			path = filepath.Join(home, path[2:])
-		}
-		if filepath.Ext(path) == "" {
-			path += ".toml"
-		}
-		e.save(problem, path, false)
-		return nil
+		return err
 	}})
 }
 
-func (e *editor) save(problem model.Problem, path string, replace bool) {
-	e.inBackground(func() outcome {
-		taken, err := writeProblem(problem, path, replace)
+// A writing makes files. Unless it may replace files, it writes nothing and names
+// the first that is in the way.
+type writing func(replace bool) (taken string, err error)
+
+// write does a writing in the background, and asks before it replaces a file.
+func (s *session) write(do writing, written func(), replace bool) {
+	s.writings++
+	s.inBackground(func() outcome {
+		taken, err := do(replace)
 		return func() {
+			s.writings--
 			switch {
 			case err != nil:
-				e.complain(fmt.Errorf("not saved: %w", err))
+				s.leaving = false
+				s.complain(fmt.Errorf("not saved: %w", err))
 			case taken != "":
-				e.dialogs.confirm("Replace the file?", taken+" exists.", "replace it", func() { e.save(problem, path, true) })
+				s.leaving, s.flash = false, message{}
+				s.dialogs.confirm("Replace the file?", taken+" exists.", "replace it", func() { s.write(do, written, true) })
+			case s.leaving && s.writings == 0:
+				s.leave()
 			default:
-				e.say("Saved " + path + ".")
+				written()
 			}
 		}
 	})
 }
 
-// writeProblem writes a problem file and its points. Unless it may replace
-// files, it writes nothing and names the first that is in the way.
-func writeProblem(problem model.Problem, path string, replace bool) (taken string, err error) {
-	files, err := problem.Files(filepath.Base(path))
+func writeProblem(named problemFiles, path string, replace bool) (taken string, err error) {
+	files, err := named(filepath.Base(path))
 	if err != nil {
 		return "", err
 	}

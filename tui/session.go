@@ -10,6 +10,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -40,6 +41,12 @@ type session struct {
 	// pending says that a change of the settings is neither solved nor refused
 	// yet, and opening that another problem or run is being read.
 	pending, opening bool
+	// source is where the solve's problem comes from.
+	source launch.Source
+	// writings counts the files that are being written, and leaving says that the
+	// dashboard quits after the last.
+	writings int
+	leaving  bool
 }
 
 func (s *session) follow(next *solve) {
@@ -51,10 +58,11 @@ func (s *session) follow(next *solve) {
 }
 
 // begin solves a problem that has nothing to do with the one before.
-func (s *session) begin(name string, base model.Problem, game *model.Game) error {
+func (s *session) begin(name string, source launch.Source, base model.Problem, game *model.Game) error {
 	j, err := s.host.Start(game, false)
 	if err == nil {
 		s.follow(&solve{subject: subjectOf(cmp.Or(base.Name, name), game, nil), job: j})
+		s.source = source
 		s.opened(base)
 	}
 	return err
@@ -66,6 +74,7 @@ func (s *session) watch(j job.Job) {
 		s.solve.job.Stop()
 	}
 	s.follow(&solve{subject: subjectOf(filepath.Base(j.State().Dir), j.Game(), nil), job: j})
+	s.source = launch.Source{}
 	s.opened(*s.solve.problem)
 }
 
@@ -75,10 +84,11 @@ func (s *session) open(name string, build func() (base model.Problem, game *mode
 		s.opening = true
 		s.say("Preparing " + name + ".")
 		s.inBackground(func() outcome {
+			source := launch.SourceOf(name)
 			base, game, err := build()
 			return func() {
 				if s.opening, s.flash = false, (message{}); err == nil {
-					err = s.begin(name, base, game)
+					err = s.begin(name, source, base, game)
 				}
 				s.complain(err)
 			}
@@ -178,7 +188,7 @@ func (s *session) restart() {
 func (s *session) detach() {
 	switch solve := s.solve; {
 	case solve.state.Attached:
-		s.start(tea.Quit)
+		s.leave()
 	case solve.over():
 		s.say("There is no running solve to detach from.")
 	default:
@@ -187,7 +197,7 @@ func (s *session) detach() {
 			_, err := s.host.Detach(solve.job)
 			return func() {
 				if solve.ending = ""; err == nil {
-					s.start(tea.Quit)
+					s.leave()
 				}
 				s.complain(err)
 			}
@@ -195,15 +205,26 @@ func (s *session) detach() {
 	}
 }
 
+// leave quits once the files are written, or at once if it is asked twice.
+func (s *session) leave() {
+	if s.writings == 0 || s.leaving {
+		s.start(tea.Quit)
+		return
+	}
+	s.leaving = true
+	s.say("Quitting once the file is written. q quits without it.")
+}
+
 // quit leaves, but first offers to detach from a solve that has run for long.
 func (s *session) quit() {
-	leave := func() { s.start(tea.Quit) }
 	switch solve := s.solve; {
+	case s.leaving:
+		s.leave()
 	case s.detaching(): // which quits
 	case solve == nil || solve.state.Attached || solve.over() || solve.elapsed() <= worthKeeping:
-		leave()
+		s.leave()
 	default:
-		choices := []binding{bind("s", "stop and keep it", leave, "s", "q", "ctrl+c")}
+		choices := []binding{bind("s", "stop and keep it", s.leave, "s", "q", "ctrl+c")}
 		if s.limits.RunsDir == "" && solve.job.State().Dir == "" {
 			choices[0].SetHelp("s", "stop and lose it")
 		}

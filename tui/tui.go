@@ -49,7 +49,7 @@ type launchHandle = launch.Handle
 
 // Run shows the dashboard until the user quits, which returns nil, or until ctx
 // ends, which returns its error. Either way the terminal is restored and the
-// solve is stopped. Run records nothing on disk and catches no fatal signal: to
+// solve is stopped. Run records no solve on disk and catches no fatal signal: to
 // survive one, pass a context from [os/signal.NotifyContext].
 func Run(ctx context.Context, options Options) (err error) {
 	plan := launch.Of(&options.launchHandle)
@@ -82,5 +82,5 @@ func Run(ctx context.Context, options Options) (err error) {
 	if err != nil {
 		return err
 	}
-	return runProgram(ctx, d, options, plan.Stalled)
+	return runProgram(ctx, d, options, plan)
 }

@@ -89,6 +89,7 @@ func addDashboard(root *cobra.Command, a *app) {
 // planToSolve builds the game before the screen is taken, so that bad input is
 // an ordinary error.
 func planToSolve(plan *launch.Plan, flags *solveFlags, arg string) (err error) {
+	plan.Source = launch.SourceOf(arg)
 	if plan.Base, err = new(solveFlags).problem(arg); err != nil {
 		return err
 	}
@@ -119,8 +120,8 @@ func (a *app) runDashboard(cmd *cobra.Command, plan launch.Plan, look *lookFlags
 	plan.Stalled(false)
 	tuneCollector() // also after attach, whose picker can start a solve
 
-	return a.withHost(cmd, plan.Limits, func(ctx context.Context, host *job.Host) error {
-		plan.Host, plan.Colors = host, colorDepths[string(look.color)]
+	return a.withHost(cmd, plan.Limits, func(ctx context.Context, host *job.Host, loan *launch.Loan) error {
+		plan.Host, plan.Loan, plan.Colors = host, loan, colorDepths[string(look.color)]
 		options := look.options
 		options.Input, options.Output = a.stdin, a.stdout
 		ctx, release := holdFatalSignals(ctx)

@@ -29,18 +29,12 @@ type plotFlags struct {
 	dpi                               int
 }
 
-var (
-	plotFormats = []string{"png", "svg", "pdf", "gif"}
-	pageWriters = map[string]func(sheet.Page, io.Writer, int) error{
-		"png": sheet.Page.WritePNG, "svg": sheet.Page.WriteSVG, "pdf": sheet.Page.WritePDF,
-	}
-)
+var plotFormats = []string{"png", "svg", "pdf", "gif"}
 
 // Resolutions, in dots per inch.
 const (
-	stillDPI, filmDPI = 300, 150
-	minDPI, maxDPI    = 50, 1200
-	maxFilmDPI        = 300 // a film is held in memory whole
+	minDPI, maxDPI = 50, 1200
+	maxFilmDPI     = 300 // a film is held in memory whole
 )
 
 func newPlotCommand(a *app) *cobra.Command {
@@ -68,7 +62,7 @@ gif draws the moving crowd, as DIR/crowd.gif.`,
 	flags.Float64Var(&f.time, "time", 0, "show the density, the value, the flow and the running cost at time `T`")
 	flags.StringVar(&f.population, "population", "", "draw the population of this `NAME` alone, and add it to the files' names")
 	flags.StringSliceVar(&f.against, "against", nil, "draw a sweep against one or two of its `KEYS`")
-	flags.IntVar(&f.dpi, "dpi", 0, fmt.Sprintf("`N` pixels to an inch (default %d, and %d for gif)", stillDPI, filmDPI))
+	flags.IntVar(&f.dpi, "dpi", 0, fmt.Sprintf("`N` pixels to an inch (default %d, and %d for gif)", plots.StillDPI, plots.FilmDPI))
 	cmd.MarkFlagDirname("out")
 	cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(plotFormats, cobra.ShellCompDirectiveNoFileComp))
 	cmd.RegisterFlagCompletionFunc("figure", cobra.FixedCompletions(plots.Names(), cobra.ShellCompDirectiveNoFileComp))
@@ -128,9 +122,9 @@ func (a *app) plot(cmd *cobra.Command, args []string, f *plotFlags) error {
 	for _, fig := range figures {
 		page := sync.OnceValue(fig.Page)
 		for _, format := range plotFormats {
-			if write := pageWriters[format]; write != nil && slices.Contains(f.formats, format) {
+			if write := plots.PageWriters[format]; write != nil && slices.Contains(f.formats, format) {
 				err := a.writeFigure(ctx, f.out, f.fileName(fig.Name, format), func(w io.Writer) error {
-					return write(page(), w, cmp.Or(f.dpi, stillDPI))
+					return write(page(), w, cmp.Or(f.dpi, plots.StillDPI))
 				})
 				if err != nil {
 					return err
@@ -142,7 +136,7 @@ func (a *app) plot(cmd *cobra.Command, args []string, f *plotFlags) error {
 		return nil
 	}
 	return a.writeFigure(ctx, f.out, f.fileName("crowd", "gif"), func(w io.Writer) error {
-		return sheet.WriteGIF(ctx, w, scene.Film(), cmp.Or(f.dpi, filmDPI))
+		return sheet.WriteGIF(ctx, w, scene.Film(), cmp.Or(f.dpi, plots.FilmDPI))
 	})
 }
 

@@ -4,6 +4,7 @@ package figure
 
 import (
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -16,6 +17,14 @@ type Figure struct {
 	// Name is the file's name, without its extension.
 	Name string
 	Page func() sheet.Page
+}
+
+// The usual resolutions, in dots per inch.
+const StillDPI, FilmDPI = 300, 150
+
+// PageWriters write a page at a resolution, by the ending of its file.
+var PageWriters = map[string]func(sheet.Page, io.Writer, int) error{
+	"png": sheet.Page.WritePNG, "svg": sheet.Page.WriteSVG, "pdf": sheet.Page.WritePDF,
 }
 
 // columns is the most panels side by side in a figure of one row.

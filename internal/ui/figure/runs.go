@@ -45,6 +45,29 @@ func (s *Scene) Figures() []Figure {
 	return figures
 }
 
+// Together is one page of those of the named figures that the scene has, if any.
+func (s *Scene) Together(names []string) (page sheet.Page, ok bool) {
+	figures := s.Figures()
+	for _, name := range names {
+		if i := slices.IndexFunc(figures, func(f Figure) bool { return f.Name == name }); i >= 0 {
+			part := figures[i].Page()
+			page.Rows, page.Columns = append(page.Rows, part.Rows...), max(page.Columns, part.Columns)
+		}
+	}
+	if page.Rows == nil {
+		return page, false
+	}
+	// One run's title stands once.
+	if first := page.Rows[0].Panels; len(first) == 1 {
+		for _, row := range page.Rows[1:] {
+			if p := row.Panels; len(p) == 1 && p[0].Title == first[0].Title && p[0].Subtitle == first[0].Subtitle {
+				p[0].Title, p[0].Subtitle = "", ""
+			}
+		}
+	}
+	return page, true
+}
+
 func single(row func(*Scene) sheet.Row) func(*Scene) sheet.Page {
 	return func(s *Scene) sheet.Page { return sheet.Page{Rows: []sheet.Row{row(s)}, Columns: columns} }
 }

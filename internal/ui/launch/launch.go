@@ -23,6 +23,8 @@ type Plan struct {
 	Game *model.Game
 	Base model.Problem
 	Name string
+	// Source is where Base comes from.
+	Source Source
 	// Watch is the directory of a run or a sweep.
 	Watch string
 	// Adjust applies the command line's settings to a problem that is picked.
@@ -33,6 +35,8 @@ type Plan struct {
 	// Stalled, if not nil, is told when the terminal stops taking frames, and
 	// when it takes them again.
 	Stalled func(bool)
+	// Loan, if not nil, is told when an editor has the terminal.
+	Loan *Loan
 }
 
 // ErrHungUp is what the dashboard returns when its terminal has gone.

@@ -5,6 +5,7 @@ package theme
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -48,12 +49,23 @@ func Detect(getenv func(string) string) Look {
 func detectGlyphs(getenv func(string) string) Glyphs {
 	locale := strings.ToLower(cmp.Or(getenv("LC_ALL"), getenv("LC_CTYPE"), getenv("LANG")))
 	switch term := getenv("TERM"); {
-	case !strings.Contains(locale, "utf-8") && !strings.Contains(locale, "utf8"), isVT(term):
+	case !strings.Contains(locale, "utf-8") && !strings.Contains(locale, "utf8"), isVT(term), ambiguousAreWide(getenv, locale):
 		return ASCII
 	case term == "linux": // the console's fonts have no braille
 		return Blocks
 	}
 	return Braille
+}
+
+// ambiguousAreWide reports that the characters of ambiguous width (Unicode's UAX #11)
+// may take two cells. Borders, half blocks, arrows and Greek are among them. The
+// variable is the one by which the libraries that measure text go.
+func ambiguousAreWide(getenv func(string) string, locale string) bool {
+	if wide, err := strconv.ParseBool(getenv("RUNEWIDTH_EASTASIAN")); err == nil {
+		return wide
+	}
+	language, _, _ := strings.Cut(strings.ReplaceAll(locale, ".", "_"), "_")
+	return slices.Contains([]string{"ja", "ko", "zh"}, language) && !strings.HasSuffix(locale, "@cjk_narrow")
 }
 
 func detectColors(getenv func(string) string) Colors {

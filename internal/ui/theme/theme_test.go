@@ -20,6 +20,11 @@ func TestDetect(t *testing.T) {
 		"TERM=linux LANG=C.UTF-8":                                  {Blocks, Colors16, false},
 		"TERM=vt100 LANG=C.UTF-8":                                  {ASCII, NoColor, false},
 		"TERM=vte-256color COLORFGBG=0;default;15":                 {ASCII, Colors256, true},
+		"TERM=xterm LANG=ja_JP.UTF-8":                              {ASCII, Colors16, false},
+		"TERM=xterm LC_CTYPE=zh_TW.utf8 LANG=C.UTF-8":              {ASCII, Colors16, false},
+		"TERM=xterm LANG=ko_KR.UTF-8 RUNEWIDTH_EASTASIAN=0":        {Braille, Colors16, false},
+		"TERM=xterm LANG=kok_IN.UTF-8":                             {Braille, Colors16, false},
+		"TERM=xterm LANG=C.UTF-8 RUNEWIDTH_EASTASIAN=1":            {ASCII, Colors16, false},
 		"TERM=rxvt COLORFGBG=15;0":                                 {ASCII, Colors16, false},
 	} {
 		variables := map[string]string{}

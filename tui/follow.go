@@ -1,0 +1,226 @@
+package tui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/input/watch"
+	"github.com/mfgtop/mfgtop/internal/runs/machine"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/ui/launch"
+	"github.com/mfgtop/mfgtop/model"
+)
+
+// A follower keeps the editor up with the problem's file.
+type follower struct {
+	*editor
+	// watching ends when the session turns to another source.
+	watching context.Context
+	stop     context.CancelFunc
+	// broken is why the file as it stands is not the one being solved.
+	broken error
+	// dropped lists the panel's changes that saves have undone since the last key.
+	dropped []string
+	// beginnings counts the sources so far.
+	beginnings int
+}
+
+// begin follows the session's source, in place of any before.
+func (f *follower) begin() {
+	if f.stop != nil {
+		f.stop()
+	}
+	*f = follower{editor: f.editor, beginnings: f.beginnings + 1}
+	if f.source.File != "" {
+		f.watching, f.stop = context.WithCancel(f.ctx)
+		f.await()
+	}
+}
+
+// await looks at the files in the background, and sends no message until they change.
+func (f *follower) await() {
+	ctx, seen := f.watching, f.source.Seen
+	f.inBackground(func() outcome {
+		if !watch.Await(ctx, seen) {
+			return func() {}
+		}
+		return func() { f.reread(ctx) }
+	})
+}
+
+// occupied reports that the user is amid something that a new problem would upset.
+func (f *follower) occupied() bool {
+	box := f.dialogs.box
+	return f.pending || f.opening || f.detaching() || f.dialogs.prompt != nil || box != nil && box.choices != nil
+}
+
+func (f *follower) reread(ctx context.Context) {
+	if ctx.Err() != nil {
+		return
+	}
+	if f.occupied() {
+		f.after(watch.Interval, nil, outcome(func() { f.reread(ctx) }))
+		return
+	}
+	path, base, draft, solving, edits := f.source.File, f.base, f.draft, f.solve.subject, f.edits
+	f.inBackground(func() outcome {
+		source := launch.FileSource(path)
+		saved, err := revise(path, base, draft, solving)
+		return func() {
+			if ctx.Err() != nil || edits != f.edits || f.occupied() {
+				f.reread(ctx)
+				return
+			}
+			if f.source, f.broken = source, err; err == nil {
+				f.offer(saved)
+			}
+			f.await()
+		}
+	})
+}
+
+// offer takes a revision, but asks first if that would lose much work.
+func (f *follower) offer(r revision) {
+	if r.change == "" {
+		f.take(r)
+		return
+	}
+	f.broken = fmt.Errorf("%s has changed, and is not being solved: save it again for that", f.source.File)
+	f.safely(func() { f.take(r) })
+}
+
+func (f *follower) take(r revision) {
+	news := "Read " + filepath.Base(f.source.File)
+	if f.broken, f.flash = nil, (message{}); r.change != "" {
+		if err := f.resolve(r.next, asciiTheme.Text(r.change)); err != nil {
+			f.broken = inFile(f.source.File, err)
+			return
+		}
+	}
+	if r.change != "" || r.dropped != nil {
+		f.remember()
+	}
+	f.base, f.refusal, f.edits, f.dropped = r.base, nil, f.edits+1, append(f.dropped, r.dropped...)
+	f.show(r.draft)
+	if r.kept != nil {
+		news += ", and kept your " + strings.Join(r.kept, ", ")
+	}
+	f.say(strings.TrimSpace(news + ". " + f.flash.text))
+}
+
+// dismiss forgets the dropped changes that the user has seen.
+func (f *follower) dismiss(seen int) { f.dropped = f.dropped[min(seen, len(f.dropped)):] }
+
+// notes are what the user has to know of the file.
+func (f *follower) notes() (notes []string) {
+	if f.broken != nil {
+		notes = append(notes, f.broken.Error())
+	}
+	if len(f.dropped) > 0 {
+		notes = append(notes, "The file overrides (u goes back) your "+strings.Join(f.dropped, ", ")+".")
+	}
+	return notes
+}
+
+// A revision is a file that was saved, with the panel's changes on top.
+type revision struct {
+	base, draft model.Problem
+	// change names what differs from the present solve, and next is the draft's
+	// game. If nothing does, both are zero.
+	change string
+	next   subject
+	// kept and dropped are the panel's changes, as text.
+	kept, dropped []string
+}
+
+// revise reads a file that was base when the panel made draft of it. A setting that
+// both have changed is the file's. If the rest do not fit the file, it stands alone.
+func revise(path string, base, draft model.Problem, solving subject) (r revision, err error) {
+	if r.base, err = model.Load(path); err != nil {
+		return r, err
+	}
+	r.draft = r.base
+	for _, c := range changesFrom(base, draft) {
+		before, _ := base.Get(c.key)
+		saved, _ := r.base.Get(c.key)
+		if saved == c.value {
+			continue
+		}
+		if next, err := r.draft.With(c.key, c.value); err == nil && saved == before {
+			r.draft, r.kept = next, append(r.kept, c.String())
+		} else {
+			r.dropped = append(r.dropped, c.String())
+		}
+	}
+	if err = r.build(solving); err != nil && r.kept != nil {
+		r.draft, r.kept, r.dropped = r.base, nil, append(r.dropped, r.kept...)
+		err = r.build(solving)
+	}
+	return r, inFile(path, err)
+}
+
+func (r *revision) build(solving subject) error {
+	if r.change = differenceOnDisk(*solving.problem, r.draft); r.change == "" {
+		return nil
+	}
+	if err := machine.Fits(r.draft); err != nil {
+		return err
+	}
+	game, err := model.NewGame(r.draft)
+	if err == nil {
+		r.next = subjectOf(cmp.Or(r.base.Name, solving.name), game, nil)
+	}
+	return err
+}
+
+// inFile makes an error name a file, if it names none.
+func inFile(path string, err error) error {
+	if fault, ok := errors.AsType[*model.Error](err); err == nil || ok && fault.File != "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// differenceOnDisk is difference for problems from files, which may also differ
+// in what no setting shows, such as their points.
+func differenceOnDisk(from, to model.Problem) string {
+	change := difference(from, to)
+	if change == "" && !run.SameProblem(from, to) {
+		return "file"
+	}
+	return change
+}
+
+// An assignment gives a setting a value.
+type assignment struct{ key, value string }
+
+func (a assignment) String() string { return settingName(a.key) + " = " + a.value }
+
+// changesFrom lists the assignments that make draft of base. A value that only
+// follows from another, through a parameter or by inheritance, needs none.
+func changesFrom(base, draft model.Problem) (changes []assignment) {
+	rank := func(s model.Setting) int {
+		switch {
+		case strings.HasPrefix(s.Key, parameterPrefix):
+			return -1
+		case strings.HasPrefix(s.Key, populationPrefix):
+			return 1
+		}
+		return 0
+	}
+	settings := draft.Settings()
+	slices.SortStableFunc(settings, func(a, b model.Setting) int { return cmp.Compare(rank(a), rank(b)) })
+	for _, setting := range settings {
+		before, _ := base.Get(setting.Key)
+		if after, _ := draft.Get(setting.Key); after != before {
+			changes = append(changes, assignment{setting.Key, after})
+			base, _ = base.With(setting.Key, after)
+		}
+	}
+	return changes
+}

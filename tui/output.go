@@ -1,0 +1,186 @@
+package tui
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/export"
+	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/ui/figure"
+	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
+	"github.com/mfgtop/mfgtop/solver"
+)
+
+// onPaper says which of plot's figures make up each view, as far as a game has
+// them, and which of export's tables holds its data. Without one, that is the crowd.
+var onPaper = [len(views)]struct {
+	figures []string
+	table   string
+}{
+	overview:    {[]string{"density", "convergence"}, "history"},
+	densityView: {[]string{"density", "profiles", "inside"}, "density"},
+	pathsView:   {[]string{"paths", "paths-time"}, ""},
+	problemView: {[]string{"initial", "terminal", "running", "kernel"}, ""},
+	valueView:   {[]string{"value"}, "value"},
+	compareView: {[]string{"density"}, ""},
+}
+
+var outputFormats = []string{"png", "svg", "pdf", "gif", "csv", "json"}
+
+// An output is a view as it was when the user asked for its figure.
+type output struct {
+	viewOptions
+	subjects []subject
+	// job, if not nil, may have the whole solution of one of them.
+	job job.Job
+}
+
+// askForFigure writes the present view to a file of the user's choice.
+func (d *dashboard) askForFigure() {
+	shown := d.scene()
+	if p := d.painter.shownFor(shown); p != nil {
+		shown.subject = p.scene.subject
+	}
+	o := output{viewOptions: d.viewer.viewOptions}
+	if o.view == compareView {
+		o.subjects = d.viewer.pins.all()
+	}
+	if shown.snapshot != nil && !slices.Contains(o.subjects, shown.subject) {
+		o.subjects, o.job = append(o.subjects, shown.subject), d.session.solve.job
+	}
+	if len(o.subjects) == 0 {
+		d.complain(errors.New("there is nothing to draw yet"))
+		return
+	}
+	name := strings.TrimPrefix(stemOf(o.last().name)+"-"+strings.ToLower(views[o.view].name)+".png", "-")
+	d.dialogs.ask(name, prompt{label: "write (" + strings.Join(outputFormats, " ") + ") ", replace: true, submit: func(typed string) error {
+		path, err := typedPath(typed, ".png")
+		if err != nil {
+			return err
+		}
+		if filepath.Base(path) == filepath.Ext(path) { // an ending alone
+			path = filepath.Join(filepath.Dir(path), strings.TrimSuffix(name, ".png")+filepath.Ext(path))
+		}
+		if !slices.Contains(outputFormats, formatOf(path)) {
+			return fmt.Errorf("the name must end in one of .%s", strings.Join(outputFormats, ", ."))
+		}
+		d.say("Writing " + path + ".")
+		d.session.write(func(replace bool) (string, error) { return o.write(d.ctx, path, replace) }, func() { d.say("Wrote " + path + ".") }, false)
+		return nil
+	}})
+}
+
+func formatOf(path string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+}
+
+func (o output) last() subject { return o.subjects[len(o.subjects)-1] }
+
+// write is a writing.
+func (o output) write(ctx context.Context, path string, replace bool) (taken string, err error) {
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return "", err
+	}
+	if _, err := os.Lstat(path); err == nil && !replace {
+		return path, nil
+	}
+	// A figure that fails is not worth the solve.
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("internal error: %v", r)
+		}
+	}()
+	format := formatOf(path)
+	if format == "csv" || format == "json" {
+		return "", o.writeData(path, format == "json")
+	}
+	// In memory first, so that quitting meanwhile leaves no part of a file.
+	var drawn bytes.Buffer
+	if err := o.draw(ctx, &drawn, format); err != nil {
+		return "", err
+	}
+	return "", run.WriteBytes(path, drawn.Bytes())
+}
+
+// stored is the most that there is of a subject, and whether that is all of it.
+func (o output) stored(s subject) (stored *run.Stored, whole bool) {
+	if o.job != nil {
+		if stored := job.Whole(o.job, s.snapshot); stored != nil {
+			stored.Name = s.name
+			return stored, true
+		}
+	}
+	sample := s.snapshot.Sample
+	summary := run.NewSummary(s.given, &solver.Result{Snapshot: *s.snapshot, KernelError: math.NaN()}, "")
+	stored = &run.Stored{Name: s.name, Given: s.given, Game: s.game, Snapshot: s.snapshot, Crowd: sample, Summary: summary}
+	return stored, s.snapshot.Density == nil && sample.Len() == s.snapshot.Paths
+}
+
+func (o output) writeData(path string, json bool) error {
+	if len(o.subjects) > 1 {
+		return errors.New("a table holds one solve: write it from another view")
+	}
+	request := export.Request{JSON: json, Path: path}
+	if !json {
+		request.Table = onPaper[o.view].table
+	}
+	stored, whole := o.stored(o.last())
+	if !whole && request.Table != "history" {
+		return errors.New("only a sample of this solution is at hand: its data can be written once the solve has ended")
+	}
+	files, _, err := export.Plan(stored, request)
+	for _, file := range files {
+		err = errors.Join(err, file.Write())
+	}
+	return err
+}
+
+func (o output) draw(ctx context.Context, to *bytes.Buffer, format string) error {
+	var runs []figure.Run
+	for _, s := range o.subjects {
+		stored, _ := o.stored(s)
+		runs = append(runs, figure.Run{Title: s.name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd, Grid: stored.Grid})
+	}
+	scene, err := figure.NewScene(runs, o.figureView())
+	if err != nil {
+		return err
+	}
+	if format == "gif" {
+		return sheet.WriteGIF(ctx, to, scene.Film(), figure.FilmDPI)
+	}
+	names := onPaper[o.view].figures
+	if o.view == compareView && o.comparePaths {
+		names = []string{"paths"}
+	}
+	page, ok := scene.Together(names)
+	if !ok {
+		return fmt.Errorf("this iteration has no %s to draw", names[0])
+	}
+	return figure.PageWriters[format](page, to, figure.StillDPI)
+}
+
+// figureView is the time, the axes and the population that are shown, as far as
+// all the subjects have them.
+func (o output) figureView() figure.View {
+	view := figure.View{Axes: []int{o.axes[0] + 1, o.axes[1] + 1}, Time: new(math.Inf(1)), Population: o.population}
+	for _, s := range o.subjects {
+		g := discrete.Of(s.game)
+		*view.Time = min(*view.Time, g.Time(o.nodeOf(g.Steps)), g.Horizon)
+		if max(o.axes[0], o.axes[1]) >= g.Dim {
+			view.Axes = nil
+		}
+		if !slices.Contains(run.PopulationNames(g), o.population) {
+			view.Population = ""
+		}
+	}
+	return view
+}
