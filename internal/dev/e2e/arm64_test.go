@@ -27,6 +27,9 @@ var shrunk = map[string]string{
 	"eight-gaussians": "dimension=2 grid.agents=8 grid.modes=8 grid.steps=3 kernel.mu=0.1 solver.check=false",
 }
 
+// meanCosts are reference figures, to 2e-5, of the presets that are cheap at full size.
+var meanCosts = map[string]float64{"beach-bar": 1.734152, "interval": 0.1035588, "chase": 0.9408266}
+
 func TestOtherProcessorsAgreeAndResume(t *testing.T) {
 	qemu, err := exec.LookPath("qemu-aarch64")
 	if err != nil || runtime.GOOS != "linux" || runtime.GOARCH != "amd64" {
@@ -50,6 +53,11 @@ func TestOtherProcessorsAgreeAndResume(t *testing.T) {
 			}
 			amd64, arm64 := []string{testbed.Binary(t)}, []string{qemu, d.path("arm64")}
 			solve := "solve --quiet " + name
+			if want, ok := meanCosts[name]; ok {
+				if got := summary(arm64, solve); got.Status != "converged" || !(math.Abs(float64(got.MeanCost)-want) < 2e-5) {
+					t.Errorf("on arm64: %s at the mean cost %v, want %v", got.Status, got.MeanCost, want)
+				}
+			}
 			if !testbed.Long() || strings.Contains(settings, "check=false") {
 				solve += " --set " + strings.ReplaceAll(settings, " ", " --set ")
 			}
