@@ -114,6 +114,30 @@ func (s isa) total(v vector) reg.Register {
 	return v.AsX()
 }
 
+// fourTotals sums the lanes of each of four vectors, which it overwrites, into
+// the four lanes of its result.
+func (s isa) fourTotals(v []vector) reg.Register {
+	other := s.vector()
+	for n := 0; n < len(v); n += 2 {
+		build.VUNPCKHPD(v[n+1], v[n], other)
+		build.VUNPCKLPD(v[n+1], v[n], v[n])
+		build.VADDPD(other, v[n], v[n])
+		if s.bytes == 64 {
+			build.VEXTRACTF64X4(operand.U8(1), v[n], other.AsY())
+			build.VADDPD(other.AsY(), v[n].AsY(), v[n].AsY())
+		}
+	}
+	if s.bytes == 64 {
+		build.VSHUFF64X2(operand.U8(3), v[2].AsY(), v[0].AsY(), other.AsY())
+		build.VSHUFF64X2(operand.U8(0), v[2].AsY(), v[0].AsY(), v[0].AsY())
+	} else {
+		build.VPERM2F128(operand.U8(0x31), v[2], v[0], other)
+		build.VPERM2F128(operand.U8(0x20), v[2], v[0], v[0])
+	}
+	build.VADDPD(other.AsY(), v[0].AsY(), v[0].AsY())
+	return v[0].AsY()
+}
+
 // horner sums the Go array called series, of n coefficients, at each x.
 func (s isa) horner(series string, n int, x []vector) []vector {
 	term := func(k int) operand.Mem { return operand.NewDataAddr(operand.Symbol{Name: "·" + series}, 8*k) }

@@ -1,32 +1,44 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// ragged emits the two loops over a ragged table, for the lanes from offset
-// on. For each line that is not empty it emits line, with the row of a; line
-// calls entries to emit the loop over that line's entries and rows of b.
-func (s isa) ragged(offset reg.Register, line func(a operand.Mem, entries func(body func(entry, b operand.Mem)))) {
+// chains is how many sums keep the multiply-add units busy.
+const chains = 8
+
+// entries emits a loop over a line's entries and rows of b, so many at a time.
+type entries func(atOnce int, body func(entry, b operand.Mem))
+
+// ragged emits the loop over the lines of a ragged table, for the lanes from offset
+// on. For each line that is not empty it emits line, with the row of a. The last
+// loop over entries that line emits must take one at a time.
+func (s isa) ragged(offset reg.Register, line func(a operand.Mem, loop entries)) {
 	table, lengths, a, first := base("table"), base("lengths"), base("a"), base("b")
 	build.ADDQ(offset, a.Base)
 	build.ADDQ(offset, first.Base)
 	s.repeat("line", build.Load(build.Param("lengths").Len(), build.GP64()), func() {
-		count := build.GP64()
+		count, b := build.GP64(), operand.Mem{Base: build.GP64()}
 		build.MOVQ(lengths, count)
 		build.TESTQ(count, count)
 		build.JZ(operand.LabelRef(s.label("empty")))
-		line(a, func(body func(entry, b operand.Mem)) {
-			b := operand.Mem{Base: build.GP64()}
-			build.MOVQ(first.Base, b.Base)
-			build.Label(s.label("entry"))
+		build.MOVQ(first.Base, b.Base)
+		line(a, func(atOnce int, body func(entry, b operand.Mem)) {
+			label := s.label(fmt.Sprint("entries", atOnce))
+			build.CMPQ(count, operand.U8(atOnce))
+			build.JB(operand.LabelRef(label + "_done"))
+			build.Label(label)
 			body(table, b)
-			advance(table, 8)
-			advance(b, rowBytes)
-			build.DECQ(count)
-			build.JNZ(operand.LabelRef(s.label("entry")))
+			advance(table, 8*atOnce)
+			advance(b, rowBytes*atOnce)
+			build.SUBQ(operand.U8(atOnce), count)
+			build.CMPQ(count, operand.U8(atOnce))
+			build.JAE(operand.LabelRef(label))
+			build.Label(label + "_done")
 		})
 		build.Label(s.label("empty"))
 		advance(lengths, 8)
@@ -34,50 +46,68 @@ func (s isa) ragged(offset reg.Register, line func(a operand.Mem, entries func(b
 	})
 }
 
+// contract keeps the outer sums in registers if there are enough, and else in dst.
 func contract(s isa) {
-	dst, n := pointer("dst"), 2*s.group
-	s.across(n, func(offset reg.Register) {
-		sums := s.zeros(n)
-		s.ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
-			inner := s.zeros(n)
-			entries(func(entry, b operand.Mem) {
+	dst, roomy := pointer("dst"), s.group*2 >= chains
+	s.across(chains, func(offset reg.Register) {
+		var sums []vector
+		to := func(i int) operand.Mem { return dst.Idx(offset, 1).Offset(i * s.bytes) }
+		if roomy {
+			sums = s.zeros(chains)
+		}
+		s.ragged(offset, func(a operand.Mem, loop entries) {
+			inner := s.zeros(chains)
+			loop(1, func(entry, b operand.Mem) {
 				c := s.broadcast(entry)
 				for i := range inner {
 					build.VFMADD231PD(b.Offset(i*s.bytes), c, inner[i])
 				}
 			})
 			for i := range inner {
-				build.VFMADD231PD(a.Offset(i*s.bytes), inner[i], sums[i])
+				if roomy {
+					build.VFMADD231PD(a.Offset(i*s.bytes), inner[i], sums[i])
+				} else {
+					build.VFMADD132PD(a.Offset(i*s.bytes), s.load(to(i)), inner[i])
+					build.VMOVUPD(inner[i], to(i))
+				}
 			}
 		})
 		for i := range sums {
-			build.VADDPD(dst.Idx(offset, 1).Offset(i*s.bytes), sums[i], sums[i])
+			build.VADDPD(to(i), sums[i], sums[i])
+			build.VMOVUPD(sums[i], to(i))
 		}
-		s.storeGroup(sums, dst.Idx(offset, 1))
 	})
 }
 
 func project(s isa) {
-	const n = 8
 	w := pointer("w")
-	s.across(n, func(offset reg.Register) {
-		s.ragged(offset, func(a operand.Mem, entries func(func(entry, b operand.Mem))) {
-			weighted := make([]vector, n)
+	s.across(chains, func(offset reg.Register) {
+		s.ragged(offset, func(a operand.Mem, loop entries) {
+			weighted := make([]vector, chains)
 			for i := range weighted {
 				weighted[i] = s.load(w.Idx(offset, 1).Offset(i * s.bytes))
 				build.VMULPD(a.Offset(i*s.bytes), weighted[i], weighted[i])
 			}
-			entries(func(entry, b operand.Mem) {
-				sums := s.vectors(2)
+			products := func(b operand.Mem, rows int) []vector {
+				sums := s.vectors(rows)
 				for i := range weighted {
-					if i < len(sums) {
-						build.VMULPD(b.Offset(i*s.bytes), weighted[i], sums[i])
-					} else {
-						build.VFMADD231PD(b.Offset(i*s.bytes), weighted[i], sums[i%2])
+					for n, sum := range sums {
+						if from := b.Offset(n*rowBytes + i*s.bytes); i == 0 {
+							build.VMULPD(from, weighted[i], sum)
+						} else {
+							build.VFMADD231PD(from, weighted[i], sum)
+						}
 					}
 				}
-				build.VADDPD(sums[1], sums[0], sums[0])
-				total := s.total(sums[0])
+				return sums
+			}
+			loop(4, func(entry, b operand.Mem) {
+				totals := s.fourTotals(products(b, 4))
+				build.VADDPD(entry, totals, totals)
+				build.VMOVUPD(totals, entry)
+			})
+			loop(1, func(entry, b operand.Mem) {
+				total := s.total(products(b, 1)[0])
 				build.VADDSD(entry, total, total)
 				build.VMOVSD(total, entry)
 			})
