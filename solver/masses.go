@@ -23,18 +23,23 @@ type massStep struct {
 func (m *massStep) active() bool { return len(m.members) > 0 }
 
 // gather collects the agents that have a choice, or none if the masses are to rest.
-func (m *massStep) gather(whole *trajectory.Set, costs []float64, damping float64, wanted bool) {
+// An empty route is no choice if it costs more than a margin above the best.
+func (m *massStep) gather(whole *trajectory.Set, costs []float64, damping, margin float64, wanted bool) {
 	m.members, m.bounds, m.before, m.costs = m.members[:0], append(m.bounds[:0], 0), m.before[:0], m.costs[:0]
 	m.damping = damping
 	masses := whole.Masses()
 	for first := 0; wanted && first < whole.Len(); {
 		end := whole.End(first)
-		if end-first > 1 {
-			best := slices.Min(costs[first:end])
-			for q := first; q < end; q++ {
+		best, begin := slices.Min(costs[first:end]), len(m.members)
+		for q := first; q < end && end-first > 1; q++ {
+			if masses[q] > 0 || costs[q]-best <= margin {
 				m.members, m.before, m.costs = append(m.members, q), append(m.before, masses[q]), append(m.costs, costs[q]-best)
 			}
+		}
+		if len(m.members) > begin+1 {
 			m.bounds = append(m.bounds, len(m.members))
+		} else {
+			m.members, m.before, m.costs = m.members[:begin], m.before[:begin], m.costs[:begin]
 		}
 		first = end
 	}

@@ -58,7 +58,7 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 	}
 	// Once the masses are good enough they rest, and the paths converge faster.
 	a.massDamping = max(a.massDamping, now.gap.typical/gapPerDamping, massDampingFloor*tol)
-	d.masses.gather(now.set, now.pathCosts, a.massDamping, max(now.gap.total, d.gain) > tol/massRestTols)
+	d.masses.gather(now.set, now.pathCosts, a.massDamping, choiceShare*m.margin(now.pathEvaluation, now.gap.total+d.gain), max(now.gap.total, d.gain) > tol/massRestTols)
 	accuracy := dualAccuracy
 	if !d.masses.active() && d.gain < tol {
 		accuracy = finalDualAccuracy

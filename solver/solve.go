@@ -264,6 +264,9 @@ func (s *solve) snapshot(e evaluation, status Status) *Snapshot {
 		DiscretisationError: math.NaN(), LastCheck: s.lastCheck, History: slices.Clip(s.state.history),
 	}
 	e.describe(snapshot)
+	if n := len(snapshot.Levels); n > 0 && s.lastCheck != nil && s.lastCheck.Iteration < snapshot.Levels[n-1].Iteration {
+		snapshot.LastCheck, s.values = nil, nil // which were of the level before
+	}
 	for n, value := range s.values {
 		if snapshot.Populations != nil {
 			snapshot.Populations[n].Value = value

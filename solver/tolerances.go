@@ -61,11 +61,12 @@ const (
 
 // The Newton step.
 const (
-	dualAccuracy, finalDualAccuracy = 1e-2, 1e-4 // the gap (9) over the dual's value; the last steps must be sharp
-	mostDualSteps                   = 1000       // a guard: a stiff dual takes some hundreds
-	lineAccuracy, mostLineSteps     = 1e-3, 40   // of the dual's line search, which L-BFGS needs nearly exact
-	massRestTols                    = 5          // masses rest once they could gain this many times less than the tolerance
-	trustRadius                     = 0.25       // of a period: no step may skip a well of the lowest harmonics
+	dualAccuracy, finalDualAccuracy = 0.1, 1e-3 // the gap (9) over the dual's value; the last steps must be sharp
+	mostDualSteps                   = 1000      // a guard: a stiff dual takes some hundreds
+	lineAccuracy, mostLineSteps     = 1e-3, 40  // of the dual's line search, which L-BFGS needs nearly exact
+	choiceShare                     = 0.15      // of the margin for keeping a route: one step changes costs by no more
+	massRestTols                    = 5         // masses rest once they could gain this many times less than the tolerance
+	trustRadius                     = 0.25      // of a period: no step may skip a well of the lowest harmonics
 
 	// The dual leaves out the harmonics in which the kernel is below unfeltShare of its
 	// largest entry, if that halves a basis of at least fewestToDrop functions.
@@ -110,6 +111,7 @@ const (
 	largeCrowd         = 8000 // agents, above which a subsample saves time
 	subsampleRatio     = 16   // its iterations then cost less than one search of the whole
 	mostSubsampleSteps = 200  // a guard: it needs a few tens
+	subsampleErrors    = 4    // it ends this many sampling errors from its equilibrium, as a round gains far more
 	subsamplePolish    = 10   // routes are polished this much finer than the sampling error
 )
 

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/gob"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -193,7 +194,7 @@ func TestEveryFieldOfFormat1IsReadAndWritten(t *testing.T) {
 	expectAllSet(t, set)
 }
 
-func TestFormat1ResumesToTheBitsOfItsRelease(t *testing.T) {
+func TestFormat1ResumesToTheFiguresOfItsRelease(t *testing.T) {
 	if runtime.GOARCH != "amd64" || !cpu.X86.HasFMA {
 		t.Skip("other processors round differently")
 	}
@@ -206,13 +207,11 @@ func TestFormat1ResumesToTheBitsOfItsRelease(t *testing.T) {
 		must(t, err)
 		r, err := solver.Solve(t.Context(), reader.Game, solver.Options{Resume: saved.Checkpoint, MaxIterations: c.limit})
 		must(t, err)
-		if c.name == "open-space" {
-			// That commit stalled on a kink, a little above the least objective.
-			if r.Status != solver.Converged || r.Objective > c.objective || r.Objective < c.objective-1e-5 {
-				t.Errorf("%s: resumed to %s at %+v", c.name, r.Status, r.Figures)
-			}
-		} else if r.Iteration != c.iterations || r.Objective != c.objective || r.PrimalResidual != c.residual {
-			t.Errorf("%s: resumed to %+v, want %+v", c.name, r.Figures, c)
+		// Method auto has another way to the same equilibrium. In open space that commit
+		// stalled on a kink, a little above it.
+		same := r.Iteration == c.iterations && r.Objective == c.objective && r.PrimalResidual == c.residual
+		if !same && (r.Method == "pdhg" || r.Status != solver.Converged || math.Abs(r.Objective-c.objective) > 1e-6*max(1, c.objective)) {
+			t.Errorf("%s: resumed to %s at %+v, want %+v", c.name, r.Status, r.Figures, c)
 		}
 	}
 }

@@ -56,6 +56,7 @@ const (
 	polishMargin = 100 // how much finer than the tolerance, so that its error decides no verdict
 	// Kinks are first smoothed widely, then ever less, as fast as Newton's method can follow.
 	firstSmoothing, smoothingDecay = 1e-2, 20
+	fineSmoothing                  = 1e-3  // a fine grid tells apart routes that a wider one would merge
 	leastSmoothing                 = 1e-14 // rounding
 )
 

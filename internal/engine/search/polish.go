@@ -38,8 +38,12 @@ func (s *Searcher) polish(ctx context.Context, r Request, out *Outcome, length f
 		s.evaluator.Polish(ctx, &b.candidates, &s.field, length/stepsPerLength, accuracy, b.costs)
 		return
 	}
+	from := firstSmoothing
+	if r.Fine {
+		from = fineSmoothing
+	}
 	first, last := b.candidates.Agent[0], b.candidates.Agent[b.candidates.Len()-1]
-	s.sharpen(ctx, r, &b.candidates, b.costs, firstSmoothing, length, func(before []float64) []float64 {
+	s.sharpen(ctx, r, &b.candidates, b.costs, from, length, func(before []float64) []float64 {
 		return s.prune(r, out, before, length/routesPerLength)
 	})
 	s.addOwnPaths(ctx, r, first, last, length)

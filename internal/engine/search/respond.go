@@ -60,6 +60,10 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 	const batchNumbers, agentsPerTask = 1 << 19, 16
 	b, g, set := &s.batch, s.game, r.Set
 	effort := s.effort(r.Fine)
+	// Where a grid has the routes that matter, only a verdict needs the multi-start.
+	if r.Accuracy > 0 && s.settledAxes() != nil {
+		effort.scattered = 0
+	}
 	mostTasks := max(8, batchNumbers/(set.Rows*agentsPerTask*(1+effort.scattered)))
 	for next := 0; next < set.Len() && ctx.Err() == nil; {
 		bounds := []int{next}

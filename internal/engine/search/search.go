@@ -213,6 +213,8 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 func (s *Searcher) side(fine bool) int {
 	side := side3D
 	switch {
+	case len(s.axes) == 2 && s.evaluator.Kinked(): // whose polishing costs far more than a grid
+		side = 2 * side2D
 	case len(s.axes) == 1:
 		side = side1D
 	case len(s.axes) == 2 && s.game.Inertia != nil && s.game.Steps > manySteps:

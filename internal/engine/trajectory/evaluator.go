@@ -28,6 +28,8 @@ type Evaluator struct {
 	basis         basis.Basis  // the game's, as it is fastest within the region
 	region        [][2]float64 // see Focus
 
+	chosen Set // scratch
+
 	// The pass under way.
 	visit          func(w *worker, block int)
 	runChunk       func(worker, chunk int)
@@ -82,7 +84,7 @@ func (e *Evaluator) Focus(s *Set) bool {
 		return false
 	}
 	// Bounds are rounded outwards, to leave a margin and to change seldom.
-	const unitsPerWidth = 8
+	const unitsPerWidth = 16
 	var region [][2]float64
 	for _, axis := range e.pattern.field.shape.Inputs {
 		least, most := vec.Range(s.X[axis:], e.Game.Dim)

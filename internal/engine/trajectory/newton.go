@@ -17,6 +17,9 @@ type Linear struct {
 	set     *Set
 	factors []vec.Row
 	damping []vec.Row
+	// carrying is the paths with mass, which alone move the moments, if they are few.
+	carrying *Linear
+	compact  bool
 }
 
 func (e *Evaluator) factorsOf(l *Linear, b int) []vec.Row {
@@ -40,6 +43,15 @@ func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Fie
 		w.addFlux(s.Block(b), &s.Mass[b])
 	})
 	e.unpack(dp, scalar.Gradient)
+	chosen := s.fewWithMass()
+	if l.compact = chosen != nil; l.compact {
+		if l.carrying == nil {
+			l.carrying = &Linear{set: new(Set)}
+		}
+		e.choose(ctx, l.carrying.set, s, chosen)
+		l.carrying.factors = Grow(l.carrying.factors, l.carrying.set.Blocks()*e.FactorRows())
+		e.gatherLanes(ctx, l.carrying.factors, l.factors, chosen, e.FactorRows())
+	}
 	return e.total(0)
 }
 
@@ -60,6 +72,9 @@ func (w *worker) addFlux(x []vec.Row, mass *vec.Row) {
 // Respond writes to dp how the moments change when the linearised paths
 // answer a change of the field.
 func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []float64) {
+	if l.compact {
+		l = l.carrying
+	}
 	e.pass(ctx, l.set.Blocks(), scalar.Gradient, func(w *worker, b int) {
 		x := l.set.Block(b)
 		w.prepareNewton()

@@ -53,6 +53,11 @@ func (w *worker) addMoments(x []vec.Row, mass *vec.Row) {
 
 // Moments writes Σ mass·φ(x) to p, with the set's masses.
 func (e *Evaluator) Moments(ctx context.Context, s *Set, p []float64) {
+	const leastSize = 16 // of a basis that takes longer than gathering the paths
+	if chosen := s.fewWithMass(); chosen != nil && e.Game.Basis.Size() >= leastSize*e.Game.Dim {
+		e.choose(ctx, &e.chosen, s, chosen)
+		s = &e.chosen
+	}
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
 		if s.Mass[b] != (vec.Row{}) {
 			w.addMoments(s.Block(b), &s.Mass[b])

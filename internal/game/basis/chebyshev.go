@@ -106,11 +106,8 @@ func expand(frequencies []float64, radius float64) [][]float64 {
 	if !(radius > 0 && order < mostDegree) {
 		return nil
 	}
-	series := make([][]float64, int(order)+1)
-	for n := range series {
-		series[n] = vec.Numbers(len(frequencies))
-	}
-	nodes, samples := len(series)/2+1, [2][]float64{vec.Numbers(len(frequencies)), vec.Numbers(len(frequencies))}
+	series := newLists(int(order)+1, len(frequencies))
+	nodes, samples := len(series)/2+1, newLists(2, len(frequencies))
 	for node := range nodes { // the positive half
 		angle := func(n int) float64 { return math.Pi * float64(n*(2*node+1)%(8*nodes)) / float64(4*nodes) }
 		for k, omega := range frequencies {
@@ -133,18 +130,19 @@ func (b *chebyshev) table(packed []float64, n int) []float64 {
 // Pack implements Basis.
 func (b *chebyshev) Pack(packed, a []float64, scale float64, order scalar.Order) {
 	b.Waves.Pack(packed, a, scale, order)
-	even, odd := vec.Numbers(len(b.sin)), vec.Numbers(len(b.sin))
-	value := b.table(packed, 0)
+	// The waves' derivatives in the phase at the centre, of the orders 0, 1 and 2.
+	count, value := len(b.sin), b.table(packed, 0)
+	derivatives, scaled := newLists(3, count), newLists(2, count)
+	for k := range count {
+		wave := packed[2*k]*b.sin[k] + packed[2*k+1]*b.cos[k]
+		derivatives[0][k], derivatives[1][k], derivatives[2][k] = wave, packed[2*k]*b.cos[k]-packed[2*k+1]*b.sin[k], -wave
+	}
 	for line, length := range b.lengths {
-		for k, factor := range b.axes[0].series[line] {
-			// The wave and its derivative in the phase, at the centre.
-			wave, slope := packed[2*k]*b.sin[k]+packed[2*k+1]*b.cos[k], packed[2*k]*b.cos[k]-packed[2*k+1]*b.sin[k]
-			if even[k], odd[k] = factor*wave, factor*slope; line%2 == 1 {
-				even[k], odd[k] = factor*slope, -factor*wave
-			}
+		for parity := range scaled {
+			vec.Product(scaled[parity], b.axes[0].series[line], derivatives[line%2+parity])
 		}
 		for n := range length {
-			value[n] = vec.Inner([2][]float64{even, odd}[n%2], b.axes[1].series[n])
+			value[n] = vec.Inner(scaled[n%2], b.axes[1].series[n])
 		}
 		value = value[length:]
 	}
@@ -163,23 +161,32 @@ func (b *chebyshev) Unpack(p, sums []float64, order scalar.Order) {
 		b.alongAxes(table, b.orders[n], differentiateTransposed)
 		vec.Accumulate(value, 1, table)
 	}
-	even, odd := vec.Numbers(len(b.sin)), vec.Numbers(len(b.sin))
+	count := len(b.sin)
+	derivatives, scaled := newLists(3, count), vec.Numbers(count)
 	for line, length := range b.lengths {
-		clear(even)
-		clear(odd)
-		for n, sum := range value[:length] {
-			vec.Accumulate([2][]float64{even, odd}[n%2], sum, b.axes[1].series[n])
-		}
-		for k, factor := range b.axes[0].series[line] {
-			wave, slope := factor*even[k], factor*odd[k]
-			if line%2 == 1 {
-				wave, slope = -slope, wave
+		for parity := range 2 {
+			clear(scaled)
+			for n := parity; n < length; n += 2 {
+				vec.Accumulate(scaled, value[n], b.axes[1].series[n])
 			}
-			p[2*k] += wave*b.sin[k] + slope*b.cos[k]
-			p[2*k+1] += wave*b.cos[k] - slope*b.sin[k]
+			vec.Product(scaled, scaled, b.axes[0].series[line])
+			vec.Accumulate(derivatives[line%2+parity], 1, scaled)
 		}
 		value = value[length:]
 	}
+	for k := range count {
+		wave, slope := derivatives[0][k]-derivatives[2][k], derivatives[1][k]
+		p[2*k] += wave*b.sin[k] + slope*b.cos[k]
+		p[2*k+1] += wave*b.cos[k] - slope*b.sin[k]
+	}
+}
+
+func newLists(count, length int) [][]float64 {
+	lists := make([][]float64, count)
+	for n := range lists {
+		lists[n] = vec.Numbers(length)
+	}
+	return lists
 }
 
 // alongAxes applies an operation to a table's series along each axis, some times.

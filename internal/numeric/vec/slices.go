@@ -44,3 +44,14 @@ func Range(rows []Row, stride int) (least, most float64) {
 	}
 	return slices.Min(low[:]), slices.Max(high[:])
 }
+
+// Product sets dst to the product of the starts of a and b, entry by entry.
+func Product(dst, a, b []float64) {
+	rows, rest := split(dst)
+	for r := range rows {
+		Mul(&rows[r], (*Row)(a[r*Width:]), (*Row)(b[r*Width:]))
+	}
+	for i := len(dst) - len(rest); i < len(dst); i++ {
+		dst[i] = a[i] * b[i]
+	}
+}
