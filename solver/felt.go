@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
@@ -15,23 +16,29 @@ import (
 // the field, the gradients and the figures keep every mode.
 type felt []int
 
-// feltPasses returns passes over the harmonics that the kernel feels.
+// feltPasses returns passes over the harmonics that the kernel feels, which are no
+// more exact than the dual needs.
 func feltPasses(passes *trajectory.Crowds) (*trajectory.Crowds, felt) {
 	trig, ok := passes.Game.Basis.(*basis.Trig)
-	if !ok || trig.Size() < fewestToDrop {
-		return passes, nil
-	}
-	lower, functions := trig.Lower(passes.Game.Kernel.RowsAbove(unfeltShare))
-	if 2*len(functions) > trig.Size() {
+	if !ok {
 		return passes, nil
 	}
 	var places felt
-	for part := range (passes.Game.Steps + 1) * len(passes.Each) {
-		for _, k := range functions {
-			places = append(places, part*trig.Size()+k)
+	if lower, functions := trig.Lower(passes.Game.Kernel.RowsAbove(unfeltShare)); trig.Size() >= fewestToDrop && 2*len(functions) <= trig.Size() {
+		for part := range (passes.Game.Steps + 1) * len(passes.Each) {
+			for _, k := range functions {
+				places = append(places, part*trig.Size()+k)
+			}
 		}
+		trig = lower
 	}
-	return passes.InBasis(lower), places
+	weights := passes.Game.Kernel.Sizes()
+	for k, size := range weights {
+		weights[k] = math.Sqrt(size)
+	}
+	rough := passes.InBasis(trig)
+	rough.Approximate(weights)
+	return rough, places
 }
 
 // gather returns the felt part of v, in the memory of scratch.

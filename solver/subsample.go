@@ -25,7 +25,7 @@ func (m *auto) subsampleStart(ctx context.Context) bool {
 	samplingError := 0.0
 	for small.evaluate(ctx) != nil && small.now.status == "" && small.state.iteration < mostSubsampleSteps {
 		// Going below the sampling error gains nothing.
-		if samplingError = small.now.costs.Kinetic / float64(len(game.Mass)); small.now.Exploitability <= subsampleErrors*samplingError || !small.step(ctx) {
+		if samplingError = small.now.costs.Kinetic / float64(len(game.Mass)); small.now.Exploitability <= samplingError || !small.step(ctx) {
 			break
 		}
 		small.state.iteration++
@@ -65,6 +65,6 @@ func (m *auto) subsampleStart(ctx context.Context) bool {
 	}
 	m.state.set, m.sums = m.assemble(ctx, old, found.Routes, entries), nil
 	m.smoothing, m.lag.field, m.gainRatio = small.smoothing, small.lag.field, small.gainRatio
-	m.searches, m.found, m.foundBefore, m.massDamping = 1, samplingError, small.found, margin
+	m.searches, m.found, m.foundBefore, m.massDamping = 1, samplingError, samplingError, margin
 	return true
 }

@@ -111,7 +111,6 @@ const (
 	largeCrowd         = 8000 // agents, above which a subsample saves time
 	subsampleRatio     = 16   // its iterations then cost less than one search of the whole
 	mostSubsampleSteps = 200  // a guard: it needs a few tens
-	subsampleErrors    = 4    // it ends this many sampling errors from its equilibrium, as a round gains far more
 	subsamplePolish    = 10   // routes are polished this much finer than the sampling error
 )
 

@@ -182,7 +182,7 @@ func difference(step float64, at func(shift float64) float64) float64 {
 }
 
 func (s *Score) squaredGradient(route []Point) float64 {
-	const step = 0x1p-14
+	const step = 0x1p-17 // short enough for a cost such as |v|³, whose third derivative jumps
 	sum := 0.0
 	for i := 1; i < len(route); i++ {
 		for axis := range s.game.Dim {

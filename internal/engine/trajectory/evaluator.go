@@ -28,7 +28,8 @@ type Evaluator struct {
 	basis         basis.Basis  // the game's, as it is fastest within the region
 	region        [][2]float64 // see Focus
 
-	chosen Set // scratch
+	chosen  Set      // scratch
+	splined *splined // see Crowds.Approximate
 
 	// The pass under way.
 	visit          func(w *worker, block int)

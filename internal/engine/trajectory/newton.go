@@ -75,6 +75,10 @@ func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []
 	if l.compact {
 		l = l.carrying
 	}
+	if e.splined.serves(l.set) {
+		e.splined.respond(ctx, l, change, dp)
+		return
+	}
 	e.pass(ctx, l.set.Blocks(), scalar.Gradient, func(w *worker, b int) {
 		x := l.set.Block(b)
 		w.prepareNewton()

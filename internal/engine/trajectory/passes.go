@@ -58,6 +58,10 @@ func (e *Evaluator) Moments(ctx context.Context, s *Set, p []float64) {
 		e.choose(ctx, &e.chosen, s, chosen)
 		s = &e.chosen
 	}
+	if e.splined.serves(s) {
+		e.splined.moments(ctx, s, p)
+		return
+	}
 	e.pass(ctx, s.Blocks(), scalar.Value, func(w *worker, b int) {
 		if s.Mass[b] != (vec.Row{}) {
 			w.addMoments(s.Block(b), &s.Mass[b])
@@ -85,6 +89,10 @@ func (e *Evaluator) PathCosts(ctx context.Context, s *Set, field *Field, costs [
 
 // FieldCosts writes what each path pays to a field, and nothing else of its cost.
 func (e *Evaluator) FieldCosts(ctx context.Context, s *Set, field *Field, costs []vec.Row) {
+	if e.splined.serves(s) {
+		e.splined.fieldCosts(ctx, s, field, costs)
+		return
+	}
 	_ = e.run(ctx, s.Blocks(), s.Blocks(), func(worker, b int) {
 		vec.Fill(&costs[b], 0)
 		for i := 1; i <= e.Game.Steps; i++ {

@@ -23,8 +23,9 @@ type worker struct {
 	pattern *pattern
 	dim     int
 
-	sums  []float64 // of the current chunk
-	width int
+	sums   []float64 // of the current chunk
+	width  int
+	packed []float64 // the sums of one node
 
 	frames []basis.Frame // one for each node if they fit the cache, else one
 	loaded bool          // the frames hold the block that was last evaluated

@@ -90,19 +90,25 @@ func FromDense(n int, rowMajor []float64) *Matrix {
 // Size is the number of rows.
 func (m *Matrix) Size() int { return len(m.diagonal) }
 
-// RowsAbove lists the indices whose row or column has an entry above a share of the largest.
-func (m *Matrix) RowsAbove(share float64) (rows []int) {
-	sizes, largest := make([]float64, m.Size()), 0.0
+// Sizes lists the largest magnitude in the row and the column of each index.
+func (m *Matrix) Sizes() []float64 {
+	sizes := make([]float64, m.Size())
 	for i, k := range m.diagonal {
 		sizes[i] = math.Abs(k)
-		largest = max(largest, sizes[i])
 	}
 	for _, b := range m.blocks {
 		for n, k := range b.values {
 			i, j, size := b.index[n/len(b.index)], b.index[n%len(b.index)], math.Abs(k)
-			sizes[i], sizes[j], largest = max(sizes[i], size), max(sizes[j], size), max(largest, size)
+			sizes[i], sizes[j] = max(sizes[i], size), max(sizes[j], size)
 		}
 	}
+	return sizes
+}
+
+// RowsAbove lists the indices whose size is above a share of the largest.
+func (m *Matrix) RowsAbove(share float64) (rows []int) {
+	sizes := m.Sizes()
+	largest := floats.Norm(sizes, math.Inf(1))
 	for i, size := range sizes {
 		if size > share*largest {
 			rows = append(rows, i)

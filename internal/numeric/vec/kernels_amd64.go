@@ -154,6 +154,18 @@ func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, lab
 //go:noescape
 func Tile(c, a, b []float64, strideC, strideA, strideB, terms, add int)
 
+// Interpolate sets a and b to two cubic B-splines at (x, y), each taken within [0, limit].
+// The table has side coefficients of each in turn, in every line. A coordinate
+// uses the four from its floor on, which the caller must provide.
+//
+//go:noescape
+func Interpolate(a, b, x, y *Row, table []float64, side int, limit float64)
+
+// Spread is the transpose of Interpolate: it adds a and b to the table.
+//
+//go:noescape
+func Spread(a, b, x, y *Row, table []float64, side int, limit float64)
+
 // Stencil sets dst[i] = keep[i]·v[i] + Σ rates[j]·(v[i−strides[j]] + v[i+strides[j]])
 // where 0 < keep[i] ≤ 1, and to 0 where keep[i] is, with v = u[first:]. The
 // caller answers for the sizes.

@@ -4402,6 +4402,324 @@ avx2_add_eb_done:
 portable:
 	JMP ·tileGo+0(SB)
 
+// func Interpolate(a *[64]float64, b *[64]float64, x *[64]float64, y *[64]float64, table []float64, side int, limit float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·Interpolate(SB), NOSPLIT, $0-72
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
+	JLT          portable
+	MOVQ         a+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         y+24(FP), BX
+	MOVQ         table_base+32(FP), SI
+	MOVQ         side+56(FP), DI
+	SHLQ         $0x03, DI
+	LEAQ         (DI)(DI*1), R8
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD limit+64(FP), Y1
+	VMOVUPD      ·splineSeries+0(SB), Y2
+	VMOVUPD      ·splineSeries+32(SB), Y3
+	VMOVUPD      ·splineSeries+64(SB), Y4
+	VMOVUPD      ·splineSeries+96(SB), Y5
+	XORQ         R9, R9
+
+avx512_point:
+	VBROADCASTSD (DX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y7
+	VCVTTSD2SIQ  X6, R10
+	VSUBPD       Y7, Y6, Y6
+	VMOVAPD      Y5, Y7
+	VFMADD213PD  Y4, Y6, Y7
+	VFMADD213PD  Y3, Y6, Y7
+	VFMADD213PD  Y2, Y6, Y7
+	VBROADCASTSD (BX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y8
+	VCVTTSD2SIQ  X6, R11
+	VSUBPD       Y8, Y6, Y6
+	VMOVAPD      Y5, Y8
+	VFMADD213PD  Y4, Y6, Y8
+	VFMADD213PD  Y3, Y6, Y8
+	VFMADD213PD  Y2, Y6, Y8
+	IMULQ        R8, R10
+	ADDQ         SI, R10
+	LEAQ         (R10)(R11*8), R10
+	LEAQ         (R10)(R8*1), R11
+	LEAQ         (R11)(R8*1), R12
+	LEAQ         (R12)(R8*1), R13
+	VPERMPD      $0x00, Y7, Y9
+	VMULPD       (R10), Y9, Y6
+	VMULPD       (R10)(DI*1), Y9, Y9
+	VPERMPD      $0x55, Y7, Y10
+	VFMADD231PD  (R11), Y10, Y6
+	VFMADD231PD  (R11)(DI*1), Y10, Y9
+	VPERMPD      $0xaa, Y7, Y10
+	VFMADD231PD  (R12), Y10, Y6
+	VFMADD231PD  (R12)(DI*1), Y10, Y9
+	VPERMPD      $0xff, Y7, Y7
+	VFMADD231PD  (R13), Y7, Y6
+	VFMADD231PD  (R13)(DI*1), Y7, Y9
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y9, Y9
+	VHADDPD      Y9, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPD       X9, X6, X6
+	VMOVLPD      X6, (AX)(R9*1)
+	VMOVHPD      X6, (CX)(R9*1)
+	ADDQ         $0x08, R9
+	CMPQ         R9, $0x00000200
+	JB           avx512_point
+	VZEROUPPER
+	RET
+
+avx2:
+	MOVQ         a+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         y+24(FP), BX
+	MOVQ         table_base+32(FP), SI
+	MOVQ         side+56(FP), DI
+	SHLQ         $0x03, DI
+	LEAQ         (DI)(DI*1), R8
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD limit+64(FP), Y1
+	VMOVUPD      ·splineSeries+0(SB), Y2
+	VMOVUPD      ·splineSeries+32(SB), Y3
+	VMOVUPD      ·splineSeries+64(SB), Y4
+	VMOVUPD      ·splineSeries+96(SB), Y5
+	XORQ         R9, R9
+
+avx2_point:
+	VBROADCASTSD (DX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y7
+	VCVTTSD2SIQ  X6, R10
+	VSUBPD       Y7, Y6, Y6
+	VMOVAPD      Y5, Y7
+	VFMADD213PD  Y4, Y6, Y7
+	VFMADD213PD  Y3, Y6, Y7
+	VFMADD213PD  Y2, Y6, Y7
+	VBROADCASTSD (BX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y8
+	VCVTTSD2SIQ  X6, R11
+	VSUBPD       Y8, Y6, Y6
+	VMOVAPD      Y5, Y8
+	VFMADD213PD  Y4, Y6, Y8
+	VFMADD213PD  Y3, Y6, Y8
+	VFMADD213PD  Y2, Y6, Y8
+	IMULQ        R8, R10
+	ADDQ         SI, R10
+	LEAQ         (R10)(R11*8), R10
+	LEAQ         (R10)(R8*1), R11
+	LEAQ         (R11)(R8*1), R12
+	LEAQ         (R12)(R8*1), R13
+	VPERMPD      $0x00, Y7, Y9
+	VMULPD       (R10), Y9, Y6
+	VMULPD       (R10)(DI*1), Y9, Y9
+	VPERMPD      $0x55, Y7, Y10
+	VFMADD231PD  (R11), Y10, Y6
+	VFMADD231PD  (R11)(DI*1), Y10, Y9
+	VPERMPD      $0xaa, Y7, Y10
+	VFMADD231PD  (R12), Y10, Y6
+	VFMADD231PD  (R12)(DI*1), Y10, Y9
+	VPERMPD      $0xff, Y7, Y7
+	VFMADD231PD  (R13), Y7, Y6
+	VFMADD231PD  (R13)(DI*1), Y7, Y9
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y9, Y9
+	VHADDPD      Y9, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPD       X9, X6, X6
+	VMOVLPD      X6, (AX)(R9*1)
+	VMOVHPD      X6, (CX)(R9*1)
+	ADDQ         $0x08, R9
+	CMPQ         R9, $0x00000200
+	JB           avx2_point
+	VZEROUPPER
+	RET
+
+portable:
+	JMP ·interpolateGo+0(SB)
+
+// func Spread(a *[64]float64, b *[64]float64, x *[64]float64, y *[64]float64, table []float64, side int, limit float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·Spread(SB), NOSPLIT, $0-72
+	CMPQ         ·level+0(SB), $0x01
+	JEQ          avx2
+	JLT          portable
+	MOVQ         a+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         y+24(FP), BX
+	MOVQ         table_base+32(FP), SI
+	MOVQ         side+56(FP), DI
+	SHLQ         $0x03, DI
+	LEAQ         (DI)(DI*1), R8
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD limit+64(FP), Y1
+	VMOVUPD      ·splineSeries+0(SB), Y2
+	VMOVUPD      ·splineSeries+32(SB), Y3
+	VMOVUPD      ·splineSeries+64(SB), Y4
+	VMOVUPD      ·splineSeries+96(SB), Y5
+	XORQ         R9, R9
+
+avx512_point:
+	VBROADCASTSD (DX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y7
+	VCVTTSD2SIQ  X6, R10
+	VSUBPD       Y7, Y6, Y6
+	VMOVAPD      Y5, Y7
+	VFMADD213PD  Y4, Y6, Y7
+	VFMADD213PD  Y3, Y6, Y7
+	VFMADD213PD  Y2, Y6, Y7
+	VBROADCASTSD (BX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y8
+	VCVTTSD2SIQ  X6, R11
+	VSUBPD       Y8, Y6, Y6
+	VMOVAPD      Y5, Y8
+	VFMADD213PD  Y4, Y6, Y8
+	VFMADD213PD  Y3, Y6, Y8
+	VFMADD213PD  Y2, Y6, Y8
+	IMULQ        R8, R10
+	ADDQ         SI, R10
+	LEAQ         (R10)(R11*8), R10
+	LEAQ         (R10)(R8*1), R11
+	LEAQ         (R11)(R8*1), R12
+	LEAQ         (R12)(R8*1), R13
+	VBROADCASTSD (AX)(R9*1), Y6
+	VMULPD       Y8, Y6, Y6
+	VBROADCASTSD (CX)(R9*1), Y9
+	VMULPD       Y8, Y9, Y9
+	VPERMPD      $0x00, Y7, Y8
+	VMOVUPD      (R10), Y10
+	VFMADD231PD  Y6, Y8, Y10
+	VMOVUPD      Y10, (R10)
+	VMOVUPD      (R10)(DI*1), Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      Y10, (R10)(DI*1)
+	VPERMPD      $0x55, Y7, Y8
+	VMOVUPD      (R11), Y10
+	VFMADD231PD  Y6, Y8, Y10
+	VMOVUPD      Y10, (R11)
+	VMOVUPD      (R11)(DI*1), Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      Y10, (R11)(DI*1)
+	VPERMPD      $0xaa, Y7, Y8
+	VMOVUPD      (R12), Y10
+	VFMADD231PD  Y6, Y8, Y10
+	VMOVUPD      Y10, (R12)
+	VMOVUPD      (R12)(DI*1), Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      Y10, (R12)(DI*1)
+	VPERMPD      $0xff, Y7, Y7
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VMOVUPD      Y8, (R13)
+	VMOVUPD      (R13)(DI*1), Y6
+	VFMADD231PD  Y9, Y7, Y6
+	VMOVUPD      Y6, (R13)(DI*1)
+	ADDQ         $0x08, R9
+	CMPQ         R9, $0x00000200
+	JB           avx512_point
+	VZEROUPPER
+	RET
+
+avx2:
+	MOVQ         a+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         x+16(FP), DX
+	MOVQ         y+24(FP), BX
+	MOVQ         table_base+32(FP), SI
+	MOVQ         side+56(FP), DI
+	SHLQ         $0x03, DI
+	LEAQ         (DI)(DI*1), R8
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD limit+64(FP), Y1
+	VMOVUPD      ·splineSeries+0(SB), Y2
+	VMOVUPD      ·splineSeries+32(SB), Y3
+	VMOVUPD      ·splineSeries+64(SB), Y4
+	VMOVUPD      ·splineSeries+96(SB), Y5
+	XORQ         R9, R9
+
+avx2_point:
+	VBROADCASTSD (DX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y7
+	VCVTTSD2SIQ  X6, R10
+	VSUBPD       Y7, Y6, Y6
+	VMOVAPD      Y5, Y7
+	VFMADD213PD  Y4, Y6, Y7
+	VFMADD213PD  Y3, Y6, Y7
+	VFMADD213PD  Y2, Y6, Y7
+	VBROADCASTSD (BX)(R9*1), Y6
+	VMAXPD       Y0, Y6, Y6
+	VMINPD       Y1, Y6, Y6
+	VROUNDPD     $0x09, Y6, Y8
+	VCVTTSD2SIQ  X6, R11
+	VSUBPD       Y8, Y6, Y6
+	VMOVAPD      Y5, Y8
+	VFMADD213PD  Y4, Y6, Y8
+	VFMADD213PD  Y3, Y6, Y8
+	VFMADD213PD  Y2, Y6, Y8
+	IMULQ        R8, R10
+	ADDQ         SI, R10
+	LEAQ         (R10)(R11*8), R10
+	LEAQ         (R10)(R8*1), R11
+	LEAQ         (R11)(R8*1), R12
+	LEAQ         (R12)(R8*1), R13
+	VBROADCASTSD (AX)(R9*1), Y6
+	VMULPD       Y8, Y6, Y6
+	VBROADCASTSD (CX)(R9*1), Y9
+	VMULPD       Y8, Y9, Y9
+	VPERMPD      $0x00, Y7, Y8
+	VMOVUPD      (R10), Y10
+	VFMADD231PD  Y6, Y8, Y10
+	VMOVUPD      Y10, (R10)
+	VMOVUPD      (R10)(DI*1), Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      Y10, (R10)(DI*1)
+	VPERMPD      $0x55, Y7, Y8
+	VMOVUPD      (R11), Y10
+	VFMADD231PD  Y6, Y8, Y10
+	VMOVUPD      Y10, (R11)
+	VMOVUPD      (R11)(DI*1), Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      Y10, (R11)(DI*1)
+	VPERMPD      $0xaa, Y7, Y8
+	VMOVUPD      (R12), Y10
+	VFMADD231PD  Y6, Y8, Y10
+	VMOVUPD      Y10, (R12)
+	VMOVUPD      (R12)(DI*1), Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      Y10, (R12)(DI*1)
+	VPERMPD      $0xff, Y7, Y7
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VMOVUPD      Y8, (R13)
+	VMOVUPD      (R13)(DI*1), Y6
+	VFMADD231PD  Y9, Y7, Y6
+	VMOVUPD      Y6, (R13)(DI*1)
+	ADDQ         $0x08, R9
+	CMPQ         R9, $0x00000200
+	JB           avx2_point
+	VZEROUPPER
+	RET
+
+portable:
+	JMP ·spreadGo+0(SB)
+
 // func Stencil(dst [][64]float64, keep [][64]float64, u []float64, first int, strides []int, rates []float64)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·Stencil(SB), NOSPLIT, $0-128

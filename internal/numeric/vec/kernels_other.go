@@ -39,6 +39,12 @@ func MinPlus(best, choice *Row, u []float64, offsets []int, costs []float64, lab
 func Tile(c, a, b []float64, strideC, strideA, strideB, terms, add int) {
 	tileGo(c, a, b, strideC, strideA, strideB, terms, add)
 }
+func Interpolate(a, b, x, y *Row, table []float64, side int, limit float64) {
+	interpolateGo(a, b, x, y, table, side, limit)
+}
+func Spread(a, b, x, y *Row, table []float64, side int, limit float64) {
+	spreadGo(a, b, x, y, table, side, limit)
+}
 func Stencil(dst, keep []Row, u []float64, first int, strides []int, rates []float64) {
 	stencilGo(dst, keep, u, first, strides, rates)
 }

@@ -56,6 +56,10 @@ for the sizes.`, minPlus},
 	{"Tile", "c, a, b []float64, strideC, strideA, strideB, terms, add int", "", `sets the first TileRows × TileColumns entries of the matrix c to those
 of a·b, summed over so many terms. With add = 1 it adds them instead. The
 caller answers for the sizes.`, tile},
+	{"Interpolate", "a, b, x, y *Row, table []float64, side int, limit float64", "", `sets a and b to two cubic B-splines at (x, y), each taken within [0, limit].
+The table has side coefficients of each in turn, in every line. A coordinate
+uses the four from its floor on, which the caller must provide.`, interpolate},
+	{"Spread", "a, b, x, y *Row, table []float64, side int, limit float64", "", "is the transpose of Interpolate: it adds a and b to the table.", spread},
 	{"Stencil", "dst, keep []Row, u []float64, first int, strides []int, rates []float64", "", `sets dst[i] = keep[i]·v[i] + Σ rates[j]·(v[i−strides[j]] + v[i+strides[j]])
 where 0 < keep[i] ≤ 1, and to 0 where keep[i] is, with v = u[first:]. The
 caller answers for the sizes.`, stencil},
