@@ -2,7 +2,7 @@
 // its file:
 //
 //	# Kind: Populations
-//	# Look for: Two lanes at half time.
+//	# Look for: Lanes at half time.
 //	# Try: `parameters.oncoming = 0` lets the crowds walk through each other.
 //	# Source: A published one, if there is any. An indented line
 //	#   continues the one before.
