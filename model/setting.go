@@ -13,6 +13,8 @@ import (
 // Setting describes a key, for a program that lets its user change it.
 type Setting struct {
 	Key string
+	// Value is what [Problem.Get] gives for the key.
+	Value string
 	// Help explains the key in one line.
 	Help string
 	// Choices lists the values of a key that has only a few; otherwise nil.
@@ -38,16 +40,19 @@ func Keys() []string {
 func (p Problem) Settings() []Setting {
 	var settings []Setting
 	p = p.fork()
+	settled, _ := p.settled()
 	for _, e := range p.entries() {
 		if e.appliesTo(&p) && !e.isGo(&p) {
-			settings = append(settings, p.setting(&e))
+			setting := p.setting(&e)
+			setting.Value = e.valueIn(&settled)
+			settings = append(settings, setting)
 		}
 		if e.key != "exits" {
 			continue
 		}
 		for _, name := range p.parameterNames() {
 			settings = append(settings, Setting{
-				Key: parameterPrefix + name, Help: "A number that the formulas use as " + name + ".",
+				Key: parameterPrefix + name, Value: formatNumber(p.Parameters[name]), Help: "A number that the formulas use as " + name + ".",
 				Numeric: true, step: stepAmount,
 			})
 		}

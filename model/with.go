@@ -67,13 +67,19 @@ func (p Problem) Get(key string) (string, bool) {
 	if e == nil || e.isGo(&p) {
 		return "", false
 	}
-	if p, _ = p.settled(); e.inherited != nil {
-		return e.inherited(&p).String(), true
+	p, _ = p.settled()
+	return e.valueIn(&p), true
+}
+
+// valueIn is the key's value in a settled problem.
+func (e *entry) valueIn(p *Problem) string {
+	switch {
+	case e.inherited != nil:
+		return e.inherited(p).String()
+	case e.switched && e.field(p).zero():
+		return off
 	}
-	if e.switched && e.field(&p).zero() {
-		return off, true
-	}
-	return e.field(&p).String(), true
+	return e.field(p).String()
 }
 
 // off is the value of a switched key that is not in use.
