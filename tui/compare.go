@@ -154,7 +154,7 @@ type keyValue struct{ key, value string }
 func (c column) solved() []keyValue {
 	return c.settings.get(c.problem, func() (all []keyValue) {
 		for _, setting := range settingsOf(*c.problem) {
-			value, _ := c.problem.Get(setting.Key)
+			value := setting.Value
 			all = append(all, keyValue{setting.Key, value})
 		}
 		return all

@@ -84,7 +84,7 @@ func (s renderer) densityPane(width, height int) string {
 	m.Bar, m.BarRoom = true, width-2
 	p := s.pane("density", s.timeLabel(s.node()))
 	p.caption = s.mapCaption(m)
-	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(m, size), s.slider(size))
+	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(s.withProbe(m), size), s.slider(size))
 }
 
 // profilePane plots a one-dimensional density now and at the start, or that of each

@@ -22,9 +22,10 @@ type editor struct {
 	*session
 	// base is the preset or the file, and draft has the user's changes.
 	base, draft model.Problem
-	rows        []settingRow
-	chosen      int
-	undo        []model.Problem
+	// rows are in the panel. idleRows are not, but keys of their own may change them.
+	rows, idleRows []settingRow
+	chosen         int
+	undo           []model.Problem
 
 	// edits counts the changes of the draft, to tell a game that is out of date.
 	edits int
@@ -61,22 +62,27 @@ func (e *editor) show(draft model.Problem) {
 	if len(e.rows) > 0 {
 		key = e.rows[e.chosen].Key
 	}
-	e.draft, e.rows, e.chosen = draft, nil, 0
-	for i, setting := range settingsOf(draft) {
-		row := settingRow{Setting: setting}
-		row.value, _ = draft.Get(setting.Key)
-		row.original, _ = e.base.Get(setting.Key)
-		e.rows = append(e.rows, row)
-		if setting.Key == key {
-			e.chosen = i
+	e.draft, e.rows, e.idleRows = draft, nil, nil
+	original := valuesOf(e.base)
+	for _, setting := range settingsOf(draft) {
+		// A change stays in view, even if it has no effect.
+		if row := (settingRow{setting, setting.Value, original(setting.Key)}); row.value == row.original && idle(draft, row.Key) {
+			e.idleRows = append(e.idleRows, row)
+		} else {
+			e.rows = append(e.rows, row)
 		}
 	}
+	if i := slices.IndexFunc(e.rows, func(row settingRow) bool { return row.Key == key }); i >= 0 {
+		e.chosen = i
+	}
+	e.chosen = min(e.chosen, len(e.rows)-1)
 }
 
 func (e *editor) choose(by int) { e.chosen = (e.chosen + by + len(e.rows)) % len(e.rows) }
 
 func (e *editor) row(key string) settingRow {
-	return e.rows[slices.IndexFunc(e.rows, func(row settingRow) bool { return row.Key == key })]
+	rows := slices.Concat(e.rows, e.idleRows)
+	return rows[slices.IndexFunc(rows, func(row settingRow) bool { return row.Key == key })]
 }
 
 func (e *editor) step(row settingRow, direction int) {

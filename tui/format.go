@@ -89,9 +89,12 @@ const diffusionSymbol = "ν = σ²/2"
 
 func diffusionLabel(nu float64) string { return diffusionSymbol + " = " + chart.Number(nu, 4) }
 
+// powers are the exponents for the dimensions of a bounded domain.
+var powers = [...]string{1: "", 2: "²", 3: "³"}
+
 // gridSize is the number of cells on each axis, to the power of the dimension.
 func gridSize(game *model.Game) string {
-	return count(game.Cells()) + [...]string{1: "", 2: "²", 3: "³"}[discrete.Of(game).Dim]
+	return count(game.Cells()) + powers[discrete.Of(game).Dim]
 }
 
 func cellsLabel(game *model.Game) string { return gridSize(game) + " cells" }

@@ -83,6 +83,8 @@ func TestFrames(t *testing.T) {
 		{"crowds-smallest", crowdsRoomGame, plainLook, minWidth, minHeight, keys("n")},
 		{"crowds-alone", crowdsRoomGame, plainLook, 80, 24, keys("5", "n", "n")},
 		{"crowds-space", crowdsSpaceGame, plainLook, 80, 24, keys("3")},
+		{"probe", noisyPlaneGame, plainLook, 80, 24, keys("2", "H", "H", "K")},
+		{"problem-pictures", planeGame, plainLook, 80, 24, keys("4", "f")},
 		{"anarchy", crowdsLineGame, plainLook, 80, 24, func(r *harness) { r.plan(1.5, 1.2) }},
 		{"sweep", planeGame, plainLook, 80, 24, func(r *harness) { r.showSweep(); r.press("j") }},
 	}

@@ -120,7 +120,7 @@ func keyTable(d *dashboard) keyMap {
 		bind("space", "", nil).in(inSolve).hinted(8, "go on").when(func() bool { return ours() && running() && s.solve.state.Paused }),
 		bind("c", "cancel the solve", s.cancel, "c").in(inSolve).hinted(2, "cancel").when(running),
 		bind("r", "restart from rest", s.restart, "r").guarded(s.mayChange).in(inSolve).hinted(3, "restart").when(ours),
-		bind("m", "switch method", func() { e.step(e.row("solver.method"), 1) }, "m").guarded(s.mayChange).in(inSolve).hinted(3, "method").when(ours),
+		bind("m", "switch method", func() { e.step(e.row(methodKey), 1) }, "m").guarded(s.mayChange).in(inSolve).hinted(3, "method").when(ours),
 		bind("P", "equilibrium or planner", func() { e.step(e.row(goalKey), 1) }, "P").guarded(s.mayChange).in(inSolve).hinted(5, "goal").
 			when(func() bool { return ours() && v.view == compareView }),
 		bind("A", "accuracy: on, tighter, off", e.nextAccuracy, "A").guarded(s.mayChange).in(inSolve).hinted(3, "accuracy").when(ours),
@@ -148,6 +148,9 @@ func keyTable(d *dashboard) keyMap {
 		bindPair("y Y", "axis up", func(by int) { v.turnAxis(1, by) }, "Y", "y").in(inViews),
 		bind("n", "next population, or all", v.nextPopulation, "n").in(inViews).hinted(7, "population").
 			when(func() bool { return len(v.game().Populations) > 1 }),
+		bindEach("i HJKL", "probe: on, off; move it", v.useProbe, probeKeys...).in(inSolve).hinted(6, "probe").
+			when(func() bool { return v.view.probed() && v.view != overview }),
+		bind("f", "equations on and off", v.toggleEquations, "f").in(inSolve).hinted(7, "equations").when(viewing(problemView)),
 		bind("+", "pin to Compare", v.pinSolve, "+", "=").in(inSolve).hinted(2, "pin"),
 		bind("-", "unpin the last", v.unpin, "-").in(inViews|inSweep).hinted(5, "unpin").when(viewing(compareView)),
 		bind("v", "compare density or paths", func() { v.comparePaths = !v.comparePaths }, "v").in(inViews).hinted(5, "paths").when(viewing(compareView)),

@@ -82,8 +82,8 @@ func (d *dashboard) pointed(msg tea.MouseMsg) {
 		}
 	case here == inSolve && at.In(list):
 		e := d.editor
-		if i := firstVisible(e.chosen, len(e.rows), list.Dy()) + at.Y - list.Min.Y; i < len(e.rows) {
-			e.choose(i - e.chosen)
+		if lines, i := e.visible(list.Dy()), at.Y-list.Min.Y; i < len(lines) {
+			e.choose(lines[i].index - e.chosen)
 		}
 	case here == inPicker && at.In(list):
 		if lines, i := d.picker.visible(list.Dy()), at.Y-list.Min.Y; i < len(lines) && lines[i].heading == "" {

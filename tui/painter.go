@@ -31,6 +31,7 @@ type drawCache struct {
 	settings  memo[*model.Problem, []keyValue]
 	windows   memo[windowKey, raster.Window]
 	scales    memo[scaleKey, chart.Scale]
+	courses   memo[courseKey, probedAgent]
 	spectra   memo[*model.Game, []float64]
 	problems  memo[problemPane, string]
 }

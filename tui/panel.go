@@ -17,7 +17,7 @@ import (
 func (e *editor) sidebar(snapshot *solver.Snapshot, width, height int) string {
 	facts := append(levelFacts(snapshot), e.facts(snapshot)...)
 	rest := len(facts) + 2
-	if height-rest < len(e.rows)+2 {
+	if height-rest < len(e.panelLines())+2 {
 		return e.panel(width, height)
 	}
 	var lines []string
@@ -57,18 +57,44 @@ func (e *editor) facts(s *solver.Snapshot) [][2]string {
 	}
 }
 
+// A panelLine is a heading, or the row at an index.
+type panelLine struct {
+	heading string
+	index   int
+}
+
+func (e *editor) panelLines() (lines []panelLine) {
+	last := -1
+	for i, row := range e.rows {
+		if group, _ := placeOf(row.Key); group != last {
+			lines, last = append(lines, panelLine{groups[group].heading, i}), group
+		}
+		lines = append(lines, panelLine{index: i})
+	}
+	return lines
+}
+
+// visible is the part of the panel that a height holds.
+func (e *editor) visible(height int) []panelLine {
+	lines := e.panelLines()
+	lines = lines[firstVisible(slices.Index(lines, panelLine{index: e.chosen}), len(lines), height):]
+	return lines[:min(len(lines), height)]
+}
+
 func (e *editor) panel(width, height int) string {
 	t := e.theme
-	first := firstVisible(e.chosen, len(e.rows), height-2)
-	last := min(first+height-2, len(e.rows))
 	var lines []string
-	changed := 0
-	for i, row := range e.rows {
+	last, changed := 0, 0
+	for _, line := range e.visible(height - 2) {
+		if line.heading != "" {
+			lines = append(lines, t.Accent.Render(line.heading)+" "+t.Faint.Render(strings.Repeat(t.Track, max(0, width-4-len(line.heading)))))
+		} else {
+			lines, last = append(lines, e.settingLine(e.rows[line.index], line.index == e.chosen, width-2)), line.index+1
+		}
+	}
+	for _, row := range e.rows {
 		if row.value != row.original {
 			changed++
-		}
-		if i >= first && i < last {
-			lines = append(lines, e.settingLine(row, i == e.chosen, width-2))
 		}
 	}
 	p := pane{title: "parameters"}

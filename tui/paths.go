@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"math"
@@ -69,7 +70,7 @@ func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
 func (s renderer) selections(size image.Point, overTime bool) (chosen []selection) {
 	n := size.X * size.Y / 7
 	if overTime {
-		n = size.X * 2 / 3
+		n = size.X * 2 / 5
 	}
 	if s.theme.Glyphs != theme.Braille {
 		n /= 3
@@ -82,9 +83,50 @@ func (s renderer) selections(size image.Point, overTime bool) (chosen []selectio
 	}
 	crowds := s.solution().Crowds()
 	for _, c := range crowds {
-		chosen = append(chosen, choosePaths(c.Paths, s.problem.Solver.Tol, (n+len(crowds)-1)/len(crowds)))
+		own := choosePaths(c.Paths, s.problem.Solver.Tol, (n+len(crowds)-1)/len(crowds))
+		if !overTime && !c.Sampled {
+			own = thin(c, own, s.window(), size, len(crowds))
+		}
+		chosen = append(chosen, own)
 	}
 	return chosen
+}
+
+// thin keeps the agents whose paths can be told apart in a plane of some size, which
+// so many populations share. Those that are marked come first, but leave room.
+func thin(c picture.Solution, all selection, w raster.Window, size image.Point, populations int) (kept selection) {
+	const blockColumns, blockRows = 3, 1.5 // of the room that a path takes
+	const mostCover, coverPerMark = 0.6, 0.08
+	sieve := picture.NewSieve(w, image.Pt(size.X/blockColumns, int(float64(size.Y)/blockRows)))
+	for kind := pathKinds - 1; kind >= 0; kind-- {
+		most := mostCover / float64(populations)
+		if kind != plainPath {
+			most = sieve.Cover() + coverPerMark/float64(populations)
+		}
+		var agents [][]int
+		for i, path := range all[kind] {
+			if i == 0 || c.Paths.Agent[path] != c.Paths.Agent[all[kind][i-1]] {
+				agents = append(agents, nil)
+			}
+			agents[len(agents)-1] = append(agents[len(agents)-1], path)
+		}
+		// In their own order, the first part of the crowd would take all the room.
+		turn := func(paths []int) float64 { return math.Mod(float64(c.Paths.Agent[paths[0]])*math.Phi, 1) }
+		slices.SortFunc(agents, func(a, b []int) int { return cmp.Compare(turn(a), turn(b)) })
+		for _, paths := range agents {
+			if sieve.Cover() >= most {
+				break
+			}
+			var tracks [][]picture.Place
+			for _, path := range paths {
+				tracks = append(tracks, c.Tracks(w, path)...)
+			}
+			if sieve.Admit(tracks) {
+				kept[kind] = append(kept[kind], paths...)
+			}
+		}
+	}
+	return kept
 }
 
 // pathStyles are those of the i-th population shown. Among several, a path is
@@ -129,27 +171,39 @@ func (s renderer) flow(w raster.Window, size image.Point) picture.Flow {
 	return s.solution().Flow(w, s.discrete().Time(s.node()), nx, ny)
 }
 
+// onMap is where a map has a place. In one dimension time runs up.
+func (s renderer) onMap(p picture.Place) picture.Point {
+	if g := s.discrete(); g.Dim == 1 {
+		return picture.Point{X: p.X, Y: p.T * g.Horizon}
+	}
+	return picture.Point{X: p.X, Y: p.Y}
+}
+
 // pathsMap draws the chosen paths in the plane, with the place of each and the
 // flow at the chosen time.
 func (s renderer) pathsMap(w raster.Window, chosen []selection, size image.Point) chart.Map {
 	g, now := s.discrete(), s.pathStyles(0)[pathKinds]
-	project := func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.Y} }
-	if g.Dim == 1 {
-		project = func(p picture.Place) picture.Point { return picture.Point{X: p.X, Y: p.T * g.Horizon} }
-	}
+	const shortestHeaded = 3 // columns
+	m := s.emptyMap(w)
 	for i, c := range s.solution().Crowds() {
 		places := c.Places(w, g.Time(s.node()))
 		for _, path := range slices.Concat(chosen[i][:]...) {
 			if g.Dim > 1 {
 				now.Lines = append(now.Lines, places[path:path+1])
 			}
+			if g.Dim == 1 || c.Sampled {
+				continue
+			}
+			if head, ok := picture.Heading(c.Tracks(w, path), shortestHeaded*(w.Max[0]-w.Min[0])/float64(size.X)); ok {
+				head.Crowd = i
+				m.Heads = append(m.Heads, head)
+			}
 		}
 	}
-	m := s.emptyMap(w)
 	if s.shadesPaths() {
 		m = s.withTerrain(m, w, s.node(), size)
 	}
-	m.Series, m.Flow, m.Mixed = append(s.traces(w, chosen, project), now), s.flow(w, size), s.solution().Mixed()
+	m.Series, m.Flow, m.Mixed = append(s.traces(w, chosen, s.onMap), now), s.flow(w, size), s.solution().Mixed()
 	return m
 }
 
@@ -183,7 +237,7 @@ func (s renderer) pathsView() string {
 			p.detail += s.theme.Muted.Render(", speed to " + s.figure(m.Flow.Fastest, 2))
 		}
 	}
-	drawing := centre(stack(s.charts.Map(m, size), s.slider(size)), left-2, s.height-2-len(legend))
+	drawing := centre(stack(s.charts.Map(s.withProbe(m), size), s.slider(size)), left-2, s.height-2-len(legend))
 	main := s.withRoomLegend(p).draw(s.theme, stack(append(legend, drawing)...), left, s.height)
 	if left == s.width {
 		return main

@@ -76,7 +76,7 @@ func TestOneKeyGoesRoundThePopulations(t *testing.T) {
 	solving(t, crowdsLineGame, func(r *harness) {
 		r.press("2", "{")
 		_, together, _ := strings.Cut(r.screen(), "\n") // under the clock
-		r.see("a hare", "b fox", "AAA", "BBB", "2.25")
+		r.see("a hare", "b fox", "AAA", "BB", "2.25")
 		r.press("n")
 		r.see("▸ hare", "%@#")
 		r.miss("BB")

@@ -86,7 +86,7 @@ func (p *preview) readProblem() error {
 	}
 	for _, setting := range settingsOf(problem) {
 		if slices.Contains(previewed, setting.Key) {
-			p.facts = append(p.facts, settingName(setting.Key)+" "+brief(settingRow{Setting: setting, value: get(setting.Key)}))
+			p.facts = append(p.facts, settingName(setting.Key)+" "+brief(settingRow{Setting: setting, value: setting.Value}))
 		}
 	}
 	if memory := problem.Memory(); memory > previewMemory {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/charmbracelet/lipgloss"
+
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
@@ -36,33 +38,63 @@ func (s renderer) cached(title string, draw func(p pane, width, height int) stri
 	}
 }
 
-// problemView shows the game's data above, and its domain and kernel below.
+// problemView has the equations, and under them as many rows of pictures as fit.
 func (s renderer) problemView() string {
+	const leastText, leastPictures, leastRows = 4, 7, 20 // the heights of a row, and of both
+	first, second, leastRow := s.dataRow, s.kernelRow, leastPictures
 	if s.solution().Mixed() {
-		return s.populationsProblem()
+		first, second, leastRow = s.formulasRow, s.startsRow, leastText
 	}
-	g, top := s.discrete(), s.height*11/20
-	kernelMap := s.cached("kernel K", s.kernelMapPane)
-	lower := []func(width, height int) string{s.cached("kernel section", s.sectionPane), s.cached("spectrum", s.spectrumPane)}
-	if s.roomSettings() != nil {
-		if g.Basis.Size() == 0 {
-			lower = nil
-		}
-		lower = slices.Insert(lower, 0, s.roomPane)
+	var blocks []string
+	height := s.height
+	if !s.noEquations {
+		blocks = []string{s.equationsPane(s.width, height)}
+		height -= lipgloss.Height(blocks[0])
 	}
-	below := row(s.width, s.height-top, lower...)
+	switch top := height * 11 / 20; {
+	case height <= 0:
+	case !s.noEquations && height < leastRow:
+		blocks = append(blocks, fit(s.theme, note(s.theme, "f shows the pictures", s.width, height), s.width, height))
+	case !s.noEquations && (height < leastRows || s.discrete().Basis.Size() == 0 && !s.solution().Mixed()):
+		blocks = append(blocks, first(height))
+	case s.solution().Mixed():
+		blocks = append(blocks, second(height/2), first(height-height/2))
+	default:
+		blocks = append(blocks, first(top), second(height-top))
+	}
+	return stack(blocks...)
+}
+
+// dataRow shows the start, the costs and, with room for it, the kernel.
+func (s renderer) dataRow(height int) string {
+	g, kernelMap := s.discrete(), s.cached("kernel K", s.kernelMapPane)
 	if g.Dim == 1 {
-		right := min(s.mapPaneWidth(top), s.width/2)
-		return stack(beside(s.dataPane(s.width-right, top), kernelMap(right, top)), below)
+		if g.Basis.Size() == 0 {
+			return s.dataPane(s.width, height)
+		}
+		right := min(max(s.mapPaneWidth(height), narrowestPane), s.width/2)
+		return beside(s.dataPane(s.width-right, height), kernelMap(right, height))
 	}
 	panes := []func(width, height int) string{s.startPane, s.terminalPane}
 	if g.Running != nil {
 		panes = append(panes, s.runningPane)
 	}
-	if len(panes) < 3 || s.width >= widePanesWidth {
+	if g.Basis.Size() > 0 && (len(panes) < 3 || s.width >= widePanesWidth) {
 		panes = append(panes, kernelMap)
 	}
-	return stack(row(s.width, top, panes...), below)
+	return row(s.width, height, panes...)
+}
+
+// kernelRow shows the domain and the kernel.
+func (s renderer) kernelRow(height int) string {
+	panes := []func(width, height int) string{s.cached("kernel section", s.sectionPane), s.cached("spectrum", s.spectrumPane)}
+	if s.noEquations && s.roomSettings() != nil {
+		if s.discrete().Basis.Size() == 0 {
+			panes = nil
+		}
+		panes = slices.Insert(panes, 0, s.roomPane)
+	}
+	return row(s.width, height, panes...)
 }
 
 func (s renderer) start(nx, ny int) raster.Image { return s.solution().Initial(s.window(), nx, ny) }

@@ -10,26 +10,26 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 )
 
-// populationsProblem is the Problem view of several populations: their starts and
-// what they share above, and below what each pays and whom it minds.
-func (s renderer) populationsProblem() string {
-	g, top := s.discrete(), s.height/2
-	upper := []func(width, height int) string{s.startsPane}
-	if s.roomSettings() != nil {
-		upper = append(upper, s.roomPane)
+// startsRow shows where several populations start, and what they share.
+func (s renderer) startsRow(height int) string {
+	panes := []func(width, height int) string{s.startsPane}
+	if s.noEquations && s.roomSettings() != nil {
+		panes = append(panes, s.roomPane)
 	}
-	if g.Basis.Size() == 0 {
-		return stack(row(s.width, top, upper...), s.formulasPane(s.width, s.height-top))
+	if s.discrete().Basis.Size() > 0 && (len(panes) == 1 || s.width >= widePanesWidth) {
+		panes = append(panes, s.cached("kernel section", s.sectionPane))
 	}
-	if len(upper) == 1 || s.width >= widePanesWidth {
-		upper = append(upper, s.cached("kernel section", s.sectionPane))
+	return row(s.width, height, panes...)
+}
+
+// formulasRow shows what each population pays, and whom it minds.
+func (s renderer) formulasRow(height int) string {
+	if s.discrete().Basis.Size() == 0 {
+		return s.formulasPane(s.width, height)
 	}
 	minds := stack(s.minds(s.width/2 - 2)...)
 	right := min(max(lipgloss.Width(minds)+3, narrowestPane), s.width*2/3)
-	return stack(row(s.width, top, upper...), beside(
-		s.formulasPane(s.width-right, s.height-top),
-		pane{title: "minds", caption: "row feels column"}.draw(s.theme, minds, right, s.height-top),
-	))
+	return beside(s.formulasPane(s.width-right, height), pane{title: "minds", caption: "row feels column"}.draw(s.theme, minds, right, height))
 }
 
 // startsPane shows where the populations start.
@@ -62,13 +62,13 @@ func (s renderer) minds(width int) []string {
 // formulasPane lists each population's costs as they are written, but for defaults.
 func (s renderer) formulasPane(width, height int) string {
 	const longest = 1000
-	t := s.theme
+	t, get := s.theme, valuesOf(*s.problem)
 	var lines []string
 	for i, key := range s.populationKeys(width / 3) {
 		items := []string{key}
 		prefix := populationPrefix + tomlfile.KeyPart(s.discrete().Populations[i].Name) + "."
 		for _, cost := range costFunctions {
-			formula, _ := s.problem.Get(prefix + cost.key)
+			formula := get(prefix + cost.key)
 			if usual, _ := (model.Problem{}).Get(cost.key); formula != usual && formula != "" {
 				items = append(items, wrap(t.Plain, t.Muted.Render(cost.symbol+" = ")+t.Text(text.Clip(formula, longest)), width-4)...)
 			}

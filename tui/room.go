@@ -51,7 +51,7 @@ func (s renderer) insidePane(width, height int) string {
 func (s renderer) roomSettings() (lines []string) {
 	const longest = 1000
 	for _, setting := range s.problem.Settings() {
-		if value, _ := s.problem.Get(setting.Key); slices.Contains(roomKeys, setting.Key) && value != "" {
+		if value := setting.Value; slices.Contains(roomKeys, setting.Key) && value != "" {
 			lines = append(lines, s.theme.Muted.Render(setting.Key+" = ")+s.theme.Text(text.Clip(value, longest)))
 		}
 	}

@@ -50,6 +50,8 @@ func TestTheRoomIsEditedInThePanel(t *testing.T) {
 		r.publish(5, solver.Converged)
 		r.miss("exited")
 		r.press("4")
+		r.see("on the sides of [-2, 3]", "walls: -1.02 < x < -1")
+		r.press("f")
 		r.see("bounds = [[-2, 3]]", "walls = -1.02 < x < -1")
 	})
 }

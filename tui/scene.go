@@ -71,6 +71,9 @@ type viewOptions struct {
 	comparePaths bool
 	// population is shown alone by the games that have one of this name.
 	population string
+	probe      probe
+	// noEquations leaves the whole Problem view to the pictures.
+	noEquations bool
 }
 
 // nodeOf is the node nearest to the chosen time, on a grid of some steps.
@@ -119,6 +122,7 @@ func (s renderer) draw() string {
 		return views[s.view].draw(s)
 	}
 	legend := s.populationLegend(s.width, s.height-leastViewHeight)
+	legend = append(legend, s.probeLines(s.width, s.height-leastViewHeight-len(legend))...)
 	s.height -= len(legend)
 	return stack(append(legend, views[s.view].draw(s))...)
 }

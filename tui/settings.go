@@ -13,37 +13,78 @@ const (
 	parameterPrefix  = "parameters."
 	populationPrefix = "populations."
 	goalKey          = "solver.goal"
+	methodKey        = "solver.method"
 	diffusionKey     = "diffusion"
 	cellsKey         = "grid.cells"
 )
 
-// favourites come first in the panel, after the problem's own parameters. The
-// prefix stands for the keys of all populations.
-var favourites = []string{
-	"kernel.sigma", "kernel.mu", diffusionKey, "grid.steps", "grid.agents", cellsKey, "grid.modes", populationPrefix,
-	"solver.method", "solver.tol", accuracyKey, "solver.lambda", "solver.omega", "solver.theta",
+// A group is the settings under one heading of the panel. A key that ends in a dot
+// stands for the rest of its section.
+type group struct {
+	heading string
+	keys    []string
 }
 
-// settingsOf lists what can be tuned, the most often tuned first.
-func settingsOf(p model.Problem) []model.Setting {
-	rank := func(s model.Setting) int {
-		if strings.HasPrefix(s.Key, parameterPrefix) {
-			return -1
+// groups are in the panel's order: the most often tuned first.
+var groups = []group{
+	{"game", []string{parameterPrefix, "kernel.sigma", "kernel.mu", diffusionKey, "horizon"}},
+	{"costs", []string{"cost.running", "cost.", "kernel."}},
+	{"populations", []string{populationPrefix}},
+	{"grid", []string{"grid."}},
+	{"solver", []string{methodKey, goalKey, "solver.tol", accuracyKey, "solver."}},
+	{"start", []string{"initial."}},
+	{"space", []string{"walls", "exits", "domain", "bounds", "dimension"}},
+}
+
+// placeOf is a key's group, and its rank in that.
+func placeOf(key string) (group, rank int) {
+	section, _, _ := strings.Cut(key, ".")
+	for _, name := range []string{key, section + "."} {
+		for i, g := range groups {
+			if rank := slices.Index(g.keys, name); rank >= 0 {
+				return i, rank
+			}
 		}
-		if strings.HasPrefix(s.Key, populationPrefix) {
-			s.Key = populationPrefix
-		}
-		if i := slices.Index(favourites, s.Key); i >= 0 {
-			return i
-		}
-		if strings.Contains(s.Key, ".") {
-			return len(favourites)
-		}
-		return len(favourites) + 1
 	}
+	return len(groups) - 1, len(groups[len(groups)-1].keys)
+}
+
+// settingsOf lists what can be tuned, in the order of the groups.
+func settingsOf(p model.Problem) []model.Setting {
 	settings := slices.DeleteFunc(p.Settings(), func(s model.Setting) bool { return s.Key == "name" || s.Key == "description" })
-	slices.SortStableFunc(settings, func(a, b model.Setting) int { return cmp.Compare(rank(a), rank(b)) })
+	slices.SortStableFunc(settings, func(a, b model.Setting) int {
+		groupA, rankA := placeOf(a.Key)
+		groupB, rankB := placeOf(b.Key)
+		return cmp.Or(groupA-groupB, rankA-rankB)
+	})
 	return settings
+}
+
+// idle reports whether a key that a problem accepts can have no effect on its solve.
+func idle(p model.Problem, key string) bool {
+	pdhg := p.Solver.Method == "pdhg"
+	switch key {
+	case "solver.lambda", "solver.omega", "solver.theta":
+		return !pdhg
+	case methodKey: // a density has only one
+		return !pdhg && p.Diffusion > 0
+	}
+	return false
+}
+
+// valuesOf is a problem's Get for many keys, which settles the problem only once.
+func valuesOf(p model.Problem) func(key string) string {
+	settings := map[string]model.Setting{}
+	for _, setting := range p.Settings() {
+		settings[setting.Key] = setting
+	}
+	return func(key string) string {
+		if setting, ok := settings[key]; ok {
+			return setting.Value
+		}
+		value, _ := p.Get(key)
+		return value
+	}
 }
 
 // A function is one that each population has: its start, or a cost.
@@ -86,10 +127,10 @@ func settingName(key string) string {
 // is short. It is empty if the problems are the same.
 func difference(from, to model.Problem) string {
 	const longest = 8
+	before := valuesOf(from)
 	for _, setting := range settingsOf(to) {
-		before, _ := from.Get(setting.Key)
-		switch after, _ := to.Get(setting.Key); {
-		case after == before:
+		switch after := setting.Value; {
+		case after == before(setting.Key):
 		case len(after) > longest:
 			return settingName(setting.Key)
 		default:

@@ -87,7 +87,7 @@ func (s renderer) layerPane(p pane, width, height int, l layer) string {
 	m := s.emptyMap(w)
 	m.Heat, m.Scale = s.image(l, s.node(), size), s.scale(l, w, size)
 	m.Bar, m.BarRoom = true, width-2
-	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(m, size))
+	return s.drawMap(s.withRoomLegend(p), width, height, s.charts.Map(s.withProbe(m), size))
 }
 
 // costsPane draws the four parts of the objective as bars.

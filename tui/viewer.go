@@ -68,6 +68,11 @@ func (v *viewer) togglePlay() {
 	}
 }
 
+// toggleEquations shows the equations or, if they are on the screen, hides them.
+func (v *viewer) toggleEquations() {
+	v.view, v.noEquations = problemView, v.view == problemView && !v.noEquations
+}
+
 // turnAxis shows the next or the previous axis across (0) or up (1).
 func (v *viewer) turnAxis(k, direction int) {
 	dim, axes := v.game().Dim, v.axes

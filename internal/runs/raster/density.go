@@ -22,7 +22,8 @@ const (
 // Density is m(·, t) at a node, projected on the window's axes. Each path is a
 // Gaussian whose width follows the agents' spacing, and each cell holds its
 // mean density, so the image integrates to the mass inside the window. The
-// sides of a box reflect the Gaussians. In one dimension there is a single row.
+// sides of a box reflect the Gaussians. In one dimension there is a single row,
+// and agents from a grid who have drifted apart are spread over the room between them.
 //
 // The placement α/(Q+1) leaves a gap at 0. So that a uniform crowd looks
 // uniform, an agent there is drawn at the middle of its share, (α−½)/Q, less
@@ -41,11 +42,10 @@ func smooth(m Image, crowd solver.Crowd, w Window, node int, across, up smoother
 	node = max(0, min(node, crowd.Steps))
 	stride := len(up.bins)
 	binned := make([]float64, len(across.bins)*stride)
-	for path, mass := range crowd.Mass {
-		x, start := crowd.At(path, node), crowd.At(path, 0)
-		i, s, okX := across.locate(w.drawnAt(0, x, start))
-		j, t, okY := up.locate(w.drawnAt(1, x, start))
-		if okX && okY && scalar.Finite(mass) {
+	for _, p := range w.particles(crowd, node) {
+		i, s, okX := across.locate(p.x)
+		j, t, okY := up.locate(p.y)
+		if mass := p.mass; okX && okY && scalar.Finite(mass) {
 			at := i*stride + j
 			binned[at] += mass * (1 - s) * (1 - t)
 			binned[at+1] += mass * (1 - s) * t

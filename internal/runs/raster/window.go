@@ -22,6 +22,8 @@ type Window struct {
 	width [2]float64
 	// gapped is Q if the agents start at α/(Q+1), and otherwise 0.
 	gapped int
+	// line says that the agents start on a grid in one dimension.
+	line bool
 }
 
 const (
@@ -141,6 +143,7 @@ func (w *Window) square(scale float64) {
 // same for each population.
 func (w *Window) smoothGrid(g *discrete.Game, crowd solver.Crowd) {
 	perAxis := func(n int) float64 { return math.Pow(max(float64(n)/float64(len(g.Crowds())), 1), 1/float64(g.Dim)) }
+	w.line = g.Dim == 1
 	shown := 0
 	for path := range crowd.Len() {
 		if firstOfAgent(crowd, path) {

@@ -34,10 +34,14 @@ type Map struct {
 	// Flow lies under Series.
 	Flow   picture.Flow
 	Series []Series
+	// Heads show the direction of Series, and lie over them.
+	Heads []picture.Arrow
 	// Room fills the picture, and lies over all of those.
 	Room picture.Room
 	// Hops are marked on top.
 	Hops []picture.Point
+	// Probe is too, unless it is nil.
+	Probe *Probe
 	// Cursor is a y value to point at, or nil.
 	Cursor *float64
 }
@@ -150,8 +154,10 @@ func (d *Drawer) Map(m Map, size image.Point) string {
 	for _, s := range m.Series {
 		d.trace(c, area, x, y, s)
 	}
+	d.arrows(c, area, x, y, picture.Flow{Arrows: m.Heads}, m.Mixed)
 	d.room(c, area, m.Room, func(ix, iy int) lipgloss.Color { return d.pixel(m, ix, iy, size) })
 	d.hops(c, area, x, y, m.Hops)
+	d.probe(c, area, x, y, m.Probe)
 	d.labelMap(c, area, x, y, !heated || d.usesRamp())
 	if m.Cursor != nil {
 		row := size.Y - 1 - dotIndex(max(0, min(y.share(*m.Cursor), 1)), size.Y*dotsDown)/dotsDown
@@ -289,6 +295,10 @@ func (d *Drawer) rampCell(level int) canvas.Cell {
 // colorBar draws the scale on a row, between its ends' values. The value half
 // way along interrupts it, which shows whether the scale is linear.
 func (d *Drawer) colorBar(c *canvas.Model, row int, s Scale, p palette) {
+	if s.Min == s.Max {
+		c.SetStringWithStyle(image.Pt(0, row), Number(s.Min, 4)+" everywhere", d.theme.Muted)
+		return
+	}
 	digits := 2
 	if spread := max(math.Abs(s.Min), math.Abs(s.Max)) / (s.Max - s.Min); spread > 2 && scalar.Finite(spread) {
 		digits = min(3+int(math.Log10(spread)), 6)

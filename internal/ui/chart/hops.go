@@ -19,12 +19,16 @@ func (d *Drawer) HopKey() string {
 	return d.hopStyle().Render(string(hopLetter)) + " " + d.theme.Muted.Render("hops")
 }
 
-// hops marks points with a letter that has its cell to itself, to show on any heat.
 func (d *Drawer) hops(c *canvas.Model, area image.Rectangle, x, y Axis, points []picture.Point) {
 	for _, p := range points {
-		if across, up := x.share(p.X), y.share(p.Y); across >= 0 && across <= 1 && up >= 0 && up <= 1 {
-			column, row := dotIndex(across, area.Dx()*dotsAcross)/dotsAcross, dotIndex(up, area.Dy()*dotsDown)/dotsDown
-			c.SetRuneWithStyle(image.Pt(area.Min.X+column, area.Max.Y-1-row), hopLetter, d.hopStyle())
-		}
+		mark(c, area, x, y, p, hopLetter, d.hopStyle())
+	}
+}
+
+// mark puts a letter at a point. It has its cell to itself, to show on any heat.
+func mark(c *canvas.Model, area image.Rectangle, x, y Axis, p picture.Point, letter rune, style lipgloss.Style) {
+	if across, up := x.share(p.X), y.share(p.Y); across >= 0 && across <= 1 && up >= 0 && up <= 1 {
+		column, row := dotIndex(across, area.Dx()*dotsAcross)/dotsAcross, dotIndex(up, area.Dy()*dotsDown)/dotsDown
+		c.SetRuneWithStyle(image.Pt(area.Min.X+column, area.Max.Y-1-row), letter, style)
 	}
 }

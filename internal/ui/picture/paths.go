@@ -80,7 +80,7 @@ func (s Solution) Hops(w raster.Window) (points []Point) {
 func project(from solver.Crowd, w raster.Window, node float64) solver.Crowd {
 	when := bracket{int(node), min(int(node)+1, from.Steps), node - math.Floor(node)}
 	axes := w.Axes[:min(from.Dimension, 2)]
-	to := solver.Crowd{Dimension: len(axes), Steps: 1, Mass: from.Mass, Agent: from.Agent}
+	to := solver.Crowd{Dimension: len(axes), Steps: 1, Mass: from.Mass, Agent: from.Agent, Population: from.Population}
 	to.Positions = make([]float64, 2*len(axes)*from.Len())
 	for path := range from.Len() {
 		for k, axis := range axes {

@@ -19,8 +19,13 @@ type Point struct{ X, Y float64 }
 type Place struct{ X, Y, T float64 }
 
 // Segments is a path's Tracks as they are projected on a plane.
-func (s Solution) Segments(w raster.Window, path int, project func(Place) Point) (segments [][]Point) {
-	for _, track := range s.Tracks(w, path) {
+func (s Solution) Segments(w raster.Window, path int, project func(Place) Point) [][]Point {
+	return Project(s.Tracks(w, path), project)
+}
+
+// Project puts tracks on a plane.
+func Project(tracks [][]Place, project func(Place) Point) (segments [][]Point) {
+	for _, track := range tracks {
 		segment := make([]Point, len(track))
 		for i, p := range track {
 			segment[i] = project(p)

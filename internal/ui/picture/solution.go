@@ -37,6 +37,12 @@ type crowd interface {
 	velocity(w raster.Window, k int, t float64, nx, ny int) raster.Image
 	// inside is the crowd's mass against time.
 	inside() []Point
+	// resolution is the number of cells on an axis at which it is read at a point.
+	resolution() int
+	// drift is the velocity at any point, or NaN.
+	drift(w raster.Window, t float64) func(Point) Point
+	// course is the way from a start, unwrapped.
+	course(w raster.Window, from Point) []Place
 }
 
 // Of is the solution that a snapshot shows.

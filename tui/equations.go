@@ -1,0 +1,378 @@
+package tui
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/charmbracelet/lipgloss"
+	"github.com/charmbracelet/x/cellbuf"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
+	"github.com/mfgtop/mfgtop/model"
+)
+
+// A system writes out the equations that a solve is of.
+type system struct {
+	theme    *theme.Theme
+	problem  *model.Problem
+	settings []model.Setting
+	// whole is the game of all populations, and own that of those shown.
+	whole, own *discrete.Game
+	// population is the one shown alone, if any. With several shown, the system
+	// is that of the i-th.
+	population *discrete.Population
+	several    bool
+	// u and m are the names of the unknowns.
+	u, m string
+}
+
+func (s renderer) system() system {
+	y := system{theme: s.theme, problem: s.problem, settings: s.problem.Settings(), whole: s.whole().Game, own: s.discrete(), u: "u", m: "m"}
+	populations := y.whole.Populations
+	if y.several = s.solution().Mixed(); y.several {
+		y.u, y.m = "u_i", "m_i"
+	} else if len(populations) > 0 {
+		y.population = &populations[max(0, slices.Index(picture.PopulationNames(y.whole), s.population))]
+		y.own = y.population.Game
+		if len(populations) > 1 {
+			y.m = "m_" + y.population.Name
+		}
+	}
+	return y
+}
+
+// equationsPane is as high as the system, up to a limit.
+func (s renderer) equationsPane(width, most int) string {
+	return s.problems.get(problemPane{title: "equations " + s.population, theme: s.theme, game: s.game, width: width, height: most}, func() string {
+		y := s.system()
+		var lines []string
+		for _, statement := range y.statements() {
+			lines = append(lines, hanging(statement, width-3)...)
+		}
+		p := pane{title: "equations", caption: "f hides them"}
+		if y.planned() {
+			p.detail = s.theme.Muted.Render("of the planner's optimum")
+		}
+		if len(lines) > most-2 {
+			p.caption = "more in the panel; " + p.caption
+		}
+		return p.draw(s.theme, stack(indented(lines)...), width, min(len(lines)+2, most))
+	})
+}
+
+// hanging breaks a styled line at its spaces, and indents all but the first part.
+func hanging(line string, width int) []string {
+	if lipgloss.Width(line) <= width {
+		return []string{line}
+	}
+	return strings.Split(strings.ReplaceAll(cellbuf.Wrap(line, width-2, ""), "\n", "\n  "), "\n")
+}
+
+func (y system) statements() []string {
+	all := []string{y.hamiltonJacobi(), y.fokkerPlanck(), y.terminal(), y.initial()}
+	all = slices.Concat(all, y.definitions(), []string{y.kernel(), y.parameters(), y.boundary()}, y.room())
+	return slices.DeleteFunc(all, func(statement string) bool { return statement == "" })
+}
+
+var operators = strings.NewReplacer("∂", "d", "Δ", "Lap ", "∇", "grad ", "∫", "int ", "Σ", "sum")
+
+// math is notation in the theme's glyphs.
+func (y system) math(notation string) string {
+	if y.theme.Glyphs == theme.ASCII {
+		notation = operators.Replace(notation)
+	}
+	// Text would trim the spaces at the ends.
+	inner := strings.TrimSpace(notation)
+	return strings.Replace(notation, inner, y.theme.Text(inner), 1)
+}
+
+// term marks what the user wrote.
+func (y system) term(written string) string {
+	const longest = 400
+	return y.theme.Special.Render(y.theme.Text(text.Clip(strings.Join(strings.Fields(written), " "), longest)))
+}
+
+// mostDigits are those to which the equations round a number.
+const mostDigits = 6
+
+// value is that of a setting which the problem reads, or else empty.
+func (y system) value(key string) string {
+	if i := slices.IndexFunc(y.settings, func(s model.Setting) bool { return s.Key == key }); i >= 0 {
+		if v, err := strconv.ParseFloat(y.settings[i].Value, 64); err == nil && len(y.settings[i].Value) > mostDigits+2 {
+			return chart.Number(v, mostDigits)
+		}
+		return y.settings[i].Value
+	}
+	return ""
+}
+
+// ownValue is value for a key that a population can have for itself.
+func (y system) ownValue(key string) string {
+	if y.population != nil {
+		key = populationPrefix + tomlfile.KeyPart(y.population.Name) + "." + key
+	}
+	return y.value(key)
+}
+
+// formula is a function as it is written, or its symbol if each population has its own.
+func (y system) formula(symbol, key string) string {
+	if y.several {
+		return symbol + "_i"
+	}
+	return y.term(cmp.Or(y.ownValue(key), symbol+" (in Go)"))
+}
+
+func (y system) planned() bool { return y.value(goalKey) == "planner" }
+
+// inertia is c if L = c|v|²/2 for all who are shown, and otherwise 0.
+func (y system) inertia() float64 {
+	all := y.own.Inertia
+	if y.several {
+		all = nil
+		for _, p := range y.whole.Populations {
+			if p.Game.Inertia == nil {
+				return 0
+			}
+			all = append(all, p.Game.Inertia...)
+		}
+	}
+	if len(all) == 0 || slices.Min(all) != slices.Max(all) {
+		return 0
+	}
+	return all[0]
+}
+
+func (y system) hamiltonian() string {
+	if y.several {
+		return "H_i"
+	}
+	return "H"
+}
+
+func (y system) diffusion(of string) string {
+	if y.whole.Noise == nil {
+		return ""
+	}
+	return y.math(" − ") + y.term(y.value(diffusionKey)) + y.math(" Δ"+of)
+}
+
+// over divides by a number.
+func over(divisor float64) string {
+	if divisor == 1 {
+		return ""
+	}
+	return "/" + chart.Number(divisor, mostDigits)
+}
+
+func (y system) hamiltonJacobi() string {
+	h := y.hamiltonian() + "(x, ∇" + y.u + ")"
+	if c := y.inertia(); c > 0 {
+		h = "|∇" + y.u + "|²" + over(2*c)
+	}
+	var costs []string
+	if !y.several && y.ownValue("cost.running") != "0" || y.several && slices.ContainsFunc(y.whole.Populations, func(p discrete.Population) bool { return p.Game.Running != nil }) {
+		costs = append(costs, y.formula("V", "cost.running"))
+	}
+	if running, _ := y.marginal(); running {
+		costs = append(costs, y.externality("V"))
+	}
+	if y.whole.Basis.Size() > 0 {
+		costs = append(costs, y.interaction())
+	}
+	return y.math("−∂"+y.u+"/∂t") + y.diffusion(y.u) + y.math(" + "+h+" = ") + cmp.Or(strings.Join(costs, " + "), "0")
+}
+
+// marginal reports for which costs a planner charges an agent what it costs the others.
+func (y system) marginal() (running, terminal bool) {
+	for _, p := range y.whole.Crowds() {
+		inRunning, inTerminal := picture.Congested(p.Game)
+		running, terminal = running || inRunning, terminal || inTerminal
+	}
+	return running && y.planned(), terminal && y.planned()
+}
+
+func (y system) externality(cost string) string {
+	if len(y.whole.Populations) > 1 {
+		return y.math("Σ_j m_j ∂" + cost + "_j/∂" + y.m)
+	}
+	return y.math("m ∂" + cost + "/∂m")
+}
+
+func (y system) interaction() string {
+	populations := y.whole.Populations
+	switch {
+	case y.several && y.planned():
+		return y.math("Σ_j ∫(minds_ij K(x,y) + minds_ji K(y,x)) m_j(y,t) dy")
+	case y.several:
+		return y.math("Σ_j minds_ij ∫K(x,y) m_j(y,t) dy")
+	case y.population != nil:
+		own := slices.Index(picture.PopulationNames(y.whole), y.population.Name)
+		felt := y.math("∫K(x,y) (") + y.blend(func(j int) float64 { return y.population.Minds[j] }) + ") dy"
+		if y.planned() {
+			felt += y.math(" + ∫K(y,x) (") + y.blend(func(j int) float64 { return populations[j].Minds[max(own, 0)] }) + ") dy"
+		}
+		return felt
+	case y.planned():
+		return y.math("∫(K(x,y) + K(y,x)) m(y,t) dy")
+	}
+	return y.math("∫K(x,y) m(y,t) dy")
+}
+
+// blend is a weighted sum of the populations' densities.
+func (y system) blend(weight func(population int) float64) string {
+	var terms []string
+	for j, p := range y.whole.Populations {
+		sign, factor := "+ ", chart.Number(math.Abs(weight(j)), mostDigits)+" "
+		if weight(j) < 0 {
+			sign = "− "
+		}
+		if factor == "1 " {
+			factor = ""
+		}
+		if weight(j) != 0 {
+			terms = append(terms, sign+factor+"m_"+p.Name)
+		}
+	}
+	return y.term(cmp.Or(strings.TrimPrefix(strings.Join(terms, " "), "+ "), "0"))
+}
+
+func (y system) fokkerPlanck() string {
+	drift := "∂" + y.hamiltonian() + "/∂p(x, ∇" + y.u + ")"
+	if c := y.inertia(); c > 0 {
+		drift = "∇" + y.u + over(c)
+	}
+	return y.math("∂"+y.m+"/∂t") + y.diffusion(y.m) + y.math(" − div("+y.m+" "+drift+") = 0")
+}
+
+func (y system) terminal() string {
+	line := y.u + "(x," + y.term(y.value("horizon")) + ") = " + y.formula("U", "cost.terminal")
+	if _, terminal := y.marginal(); terminal {
+		line += " + " + y.externality("U")
+	}
+	return line
+}
+
+func (y system) initial() string {
+	start, mass := y.formula("M", "initial.density"), "1"
+	switch sample, points := y.ownValue("initial.sample"), y.ownValue("initial.points"); {
+	case y.several:
+		return y.m + "(x,0) = " + start + "; n shows each one's own terms"
+	case sample != "":
+		start = "a " + sample + " sample of spread " + y.term(y.ownValue("initial.spread")) + " about " + y.centres()
+	case points != "":
+		start = "the points of " + y.term(points)
+	}
+	if y.population != nil {
+		mass = y.term(y.ownValue("mass"))
+	}
+	return y.math(y.m) + "(x,0) = " + start + ", scaled to mass " + mass
+}
+
+func (y system) centres() string {
+	const mostListed = 2
+	centres := y.ownValue("initial.centres")
+	if n := strings.Count(centres, "[") - 1; n > mostListed {
+		return counted(n, "centre")
+	}
+	return y.term(centres)
+}
+
+// definitions are those of the symbols that the equations leave open.
+func (y system) definitions() (lines []string) {
+	if y.inertia() == 0 {
+		lines = append(lines, y.math(y.hamiltonian()+"(x,p) = max over v of −p·v − (")+y.formula("L", "cost.kinetic")+")")
+	}
+	if running, terminal := y.marginal(); (running || terminal) && !y.several {
+		lines = append(lines, "V and U are the running and terminal costs")
+	}
+	if running, terminal := picture.Congested(y.own); (running || terminal) && len(y.whole.Populations) > 1 {
+		lines = append(lines, y.math("m = Σ_j m_j"))
+	}
+	return lines
+}
+
+func (y system) kernel() string {
+	if y.whole.Basis.Size() == 0 {
+		return ""
+	}
+	term := func(key string) string { return y.term(y.value("kernel." + key)) }
+	var k string
+	switch kind := y.value("kernel.type"); kind {
+	case "gaussian", "hat":
+		if k = "hat of half-width " + term("sigma"); kind == "gaussian" {
+			k = "Gaussian of deviation " + term("sigma") + "/2"
+		}
+		if k += ", mass " + term("mu"); y.whole.Dim > 1 {
+			k += ", per axis"
+		}
+	case "rbf":
+		k = term("mu") + y.math(" exp(−|x − y|²/(2·") + term("sigma") + y.math("²))")
+		if len(y.problem.Kernel.Axes) > 0 {
+			k += " on axes " + term("axes")
+		}
+	case "features":
+		k = y.math("Σ A_kl φ_k(x) φ_l(y), φ = ") + y.term(cmp.Or(y.value("kernel.features"), "(in Go)")) + ", A = "
+		if len(y.problem.Kernel.Matrix) == 0 {
+			return "K = " + k + "I"
+		}
+		return "K = " + k + term("matrix")
+	default:
+		k = y.term(cmp.Or(y.value("kernel.formula"), "(in Go)"))
+		if y.value("kernel.smoothing") == "fejer" {
+			k += ", in Fejer averages"
+		}
+		if y.problem.Kernel.Epsilon > 0 {
+			k += ", plus " + term("epsilon") + " I"
+		}
+	}
+	return "K = " + k + ", in " + counted(y.whole.Basis.Size(), "function")
+}
+
+func (y system) parameters() string {
+	var all []string
+	for _, setting := range y.settings {
+		if name, ok := strings.CutPrefix(setting.Key, parameterPrefix); ok {
+			all = append(all, y.term(name)+" = "+y.value(setting.Key))
+		}
+	}
+	return strings.Join(all, ", ")
+}
+
+func (y system) boundary() string {
+	g := y.whole
+	switch {
+	case g.Domain.Periodic():
+		return y.math("periodic on [0, 1]" + powers[g.Dim])
+	case !g.Domain.HasSides():
+		return "no boundary, in " + counted(g.Dim, "dimension")
+	}
+	var sides []string
+	for axis := range g.Dim {
+		lo, hi := g.Domain.Extent(axis)
+		sides = append(sides, "["+chart.Number(lo, mostDigits)+", "+chart.Number(hi, mostDigits)+"]")
+	}
+	box := y.term(strings.Join(sides, " × "))
+	if g.Noise == nil {
+		return "agents stay in " + box
+	}
+	return y.math("∂"+y.u+"/∂n = ∂"+y.m+"/∂n = 0 on the sides of ") + box
+}
+
+// room is the conditions at walls and exits.
+func (y system) room() (lines []string) {
+	if walls := y.value("walls"); walls != "" {
+		lines = append(lines, "no flux into walls: "+y.term(walls))
+	}
+	if exits := y.value("exits"); exits != "" {
+		lines = append(lines, y.math(y.u+" = "+y.m)+" = 0 at exits: "+y.term(exits))
+	}
+	return lines
+}
