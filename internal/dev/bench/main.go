@@ -5,19 +5,26 @@
 //
 // NATIVE is the yardstick: a program that takes a number of iterations, makes
 // them on paper-2d-a, and prints a JSON object with "iterations" and "seconds".
-// NUMPY does the same, given a preset's name first.
+// NUMPY takes a problem file with diffusion, solves it, and prints "seconds" too.
 package main
 
 import (
 	"flag"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+	"github.com/mfgtop/mfgtop/presets"
 )
 
 func main() {
@@ -37,31 +44,80 @@ func main() {
 	if output, err := exec.Command("go", "build", "-o", b.binary, ".").CombinedOutput(); err != nil {
 		log.Fatalf("%s%v", output, err)
 	}
-	fmt.Println("| measure | result |\n|---|---|")
-	b.iterations(flag.Arg(0), flag.Arg(1))
+	native := func() float64 { return b.run(nil, flag.Arg(0), "3000").perIteration() }
+	b.solves(native, flag.Arg(1))
+	fmt.Println("\n| measure | result |\n|---|---|")
+	b.iterations(native)
 	b.growth()
 	b.sizes()
 }
 
-func (b bench) iterations(nativePath, numpyPath string) {
-	native := func() float64 { return b.run(nil, nativePath, "3000").perIteration() }
+// solves prints the whole process of each solve in native iterations, on each
+// instruction set. The slower ones and NumPy get one run, and no run of minutes.
+func (b bench) solves(native func() float64, numpyPath string) {
+	levels := slices.Clone(vec.Levels())
+	slices.Reverse(levels)
+	fmt.Printf("| `mfgtop solve …` | seconds | memory | %s | NumPy |\n|%s\n", strings.Join(levels, " | "), strings.Repeat("---|", len(levels)+4))
+	for _, c := range []struct {
+		args   string
+		rounds int
+		numpy  bool
+	}{
+		{"noisy-paper-2d", 9, true},
+		{"doorway", 9, true},
+		{"congestion-2d", 5, true},
+		{"congestion-2d --set grid.cells=256", 3, false},
+		{"paper-2d-a", 15, false},
+		{"paper-2d-a --set grid.modes=33 --set grid.agents=40 --set grid.rule=trapezoid --set grid.placement=centred", 3, false},
+		{"paper-2d-a --accuracy 1e-3", 3, false},
+		{"eight-gaussians", 3, false},
+		{"bottleneck", 3, false},
+		{"large-2d", 1, false},
+	} {
+		b.row("`"+c.args+"`", func() string {
+			var cells []string
+			for n, level := range levels {
+				var r report
+				ratio := median([]int{c.rounds, 1}[min(n, 1)], func() float64 {
+					r = b.run([]string{"MFGTOP_SIMD=" + level}, b.binary, append([]string{"solve", "--json"}, strings.Fields(c.args)...)...).converged()
+					return r.wall / native()
+				})
+				if n == 0 {
+					cells = append(cells, fmt.Sprintf("%.3g", r.wall), fmt.Sprintf("%.0f MB", r.peak/1e6))
+				}
+				cells = append(cells, rounded(ratio))
+			}
+			if cells = append(cells, ""); c.numpy && numpyPath != "" {
+				cells[len(cells)-1] = rounded(b.run(nil, numpyPath, b.presetFile(c.args)).Seconds / native())
+			}
+			return strings.Join(cells, " | ")
+		})
+	}
+}
+
+// rounded has two significant digits, which is all that a noisy machine gives.
+func rounded(x float64) string {
+	unit := math.Pow(10, math.Floor(math.Log10(x))-1)
+	return message.NewPrinter(language.English).Sprintf("%.0f", math.Round(x/unit)*unit)
+}
+
+func (b bench) presetFile(name string) string {
+	path := filepath.Join(b.dir, name+".toml")
+	source, err := presets.Source(name)
+	if err == nil {
+		err = os.WriteFile(path, source, 0o644)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	return path
+}
+
+func (b bench) iterations(native func() float64) {
 	b.row("a native iteration", func() string { return fmt.Sprintf("%.0f µs", 1e6*median(9, native)) })
 	for _, level := range vec.Levels() {
 		b.ratio("one `pdhg` iteration of `paper-2d-a`, one thread, "+level, "%.2f native", 9, native, func() float64 {
 			return b.run([]string{"MFGTOP_SIMD=" + level}, b.binary, pdhg("paper-2d-a", 1, 5000)...).perIteration()
-		})
-	}
-	if numpyPath != "" {
-		b.ratio("the same in NumPy", "%.0f native", 3, native, func() float64 { return b.run(nil, numpyPath, "paper-2d-a", "300").perIteration() })
-	}
-	for _, level := range vec.Levels() {
-		b.ratio("`mfgtop solve paper-2d-a`, whole process, checked, "+level, "%.0f native", 15, native, func() float64 {
-			return b.run([]string{"MFGTOP_SIMD=" + level}, b.binary, solve("paper-2d-a")...).converged().wall
-		})
-	}
-	for _, preset := range []string{"eight-gaussians", "beach-bar", "noisy-paper-2d", "congestion-2d"} {
-		b.ratio("`mfgtop solve "+preset+"`, whole process, checked", "%.0f native", 5, native, func() float64 {
-			return b.run(nil, b.binary, solve(preset)...).converged().wall
 		})
 	}
 }
@@ -82,11 +138,27 @@ func (b bench) growth() {
 		b.ratio("two threads against one, `pdhg`, "+c.name, "%.2f×", 9,
 			timed(pdhg(c.preset, 2, c.iterations, c.setting)), timed(pdhg(c.preset, 1, c.iterations, c.setting)))
 	}
-	b.ratio("two threads against one, `auto`, `paper-2d-a`", "%.2f×", 15,
-		timed(append(solve("paper-2d-a"), "--threads=2")), timed(append(solve("paper-2d-a"), "--threads=1")))
+	for _, c := range []struct {
+		name   string
+		args   []string
+		rounds int
+	}{
+		{"`paper-2d-a`", solve("paper-2d-a"), 15},
+		{"`beach-bar`", solve("beach-bar"), 15},
+		{"`noisy-paper-2d`", solve("noisy-paper-2d"), 15},
+		{"`congestion-2d` with 256 cells", solve("congestion-2d", "grid.cells=256"), 3},
+	} {
+		b.ratio("two threads against one, `auto`, "+c.name, "%.2f×", c.rounds, timed(slices.Concat(c.args, []string{"--threads=2"})), timed(slices.Concat(c.args, []string{"--threads=1"})))
+	}
 	base := timed(pdhg("paper-2d-a", 1, 300, "grid.agents=100"))
 	b.ratio("time per `pdhg` iteration, 99,856 agents against 10,000", "%.1f×", 3, base, timed(pdhg("paper-2d-a", 1, 300, "grid.agents=316")))
 	b.ratio("time per `pdhg` iteration, 200 steps against 20", "%.1f×", 3, base, timed(pdhg("paper-2d-a", 1, 300, "grid.agents=100", "grid.steps=200")))
+	// One iteration, from a field of 0, makes the same passes at every size.
+	grid := func(settings ...string) func() float64 {
+		return timed(append(solve("noisy-paper-2d", settings...), "--threads=1", "--max-iter=1"))
+	}
+	b.ratio("time of a grid iteration, 200 steps against 20", "%.1f×", 5, grid("grid.cells=64"), grid("grid.cells=64", "grid.steps=200"))
+	b.ratio("time of a grid iteration, 208² cells against 64², which is 34 times the operations", "%.1f×", 5, grid("grid.cells=64"), grid("grid.cells=208"))
 	wide := func(settings ...string) func() float64 {
 		return timed(append(solve("eight-gaussians", append(settings, "solver.check=false")...), "--threads=1", "--max-iter=2", "--tol=1e-12"))
 	}
@@ -100,10 +172,8 @@ func (b bench) sizes() {
 		name string
 		args []string
 	}{
-		{"`paper-2d-a`", solve("paper-2d-a")},
-		{"`eight-gaussians`", solve("eight-gaussians")},
-		{"`bottleneck`", solve("bottleneck")},
-		{"`large-2d`", solve("large-2d")},
+		{"`noisy-paper-2d`, 200 steps", solve("noisy-paper-2d", "grid.cells=64", "grid.steps=200")},
+		{"`noisy-paper-2d`, 208² cells", solve("noisy-paper-2d", "grid.cells=208")},
 		{"1,000,000 agents, 100 `pdhg` iterations", pdhg("paper-2d-a", 0, 100, "grid.agents=1000")},
 		{"250,000 agents, `auto`", solve("paper-2d-a", "grid.agents=500")},
 		{"1,000,000 agents, `auto`", solve("paper-2d-a", "grid.agents=1000")},
