@@ -134,7 +134,14 @@ func (m *auto) stalled() bool {
 	if m.lag.field != nil {
 		return m.progress.Begun && (idle > lagPatience && m.now.worst() <= nearBest*m.progress.Error || idle > mostLagPatience)
 	}
-	return m.progress.Begun && idle > autoPatience
+	return m.progress.Begun && idle > autoPatience || m.pressesOnJump()
+}
+
+// pressesOnJump reports whether a round has ended with a large residual although
+// the searches find next to nothing. Against a jump, that could go on for hours.
+func (m *auto) pressesOnJump() bool {
+	little := jumpShare * m.now.costs.Kinetic
+	return m.game.Jump != nil && m.searches > 1 && max(m.found, m.foundBefore) < little && m.roundOver() && m.now.residual*m.now.residual > jumpResidual*little
 }
 
 // worst is the largest of the errors that are known without a search.

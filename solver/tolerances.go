@@ -10,6 +10,10 @@ const (
 
 	leastShare = 1e-5 // of a population whose own exploitability is still brought within the tolerance
 
+	// Against a jump a solve ends once searches find under jumpShare of the kinetic
+	// energy, while the squared residual is jumpResidual times that.
+	jumpShare, jumpResidual = 1e-3, 1e3
+
 	autoPatience    = 150 // iterations without progress: several of the longest rounds
 	lagPatience     = 1000
 	mostLagPatience = 3000 // Anderson's method can wander that long and still arrive

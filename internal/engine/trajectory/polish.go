@@ -82,8 +82,16 @@ func (w *worker) newtonStep(x []vec.Row, field *Field, radius, accuracy float64,
 			done |= 1 << lane
 		}
 	}
+	before := w.cost[parts]
 	stuck, cornered := w.lineSearch(w.trial, x, field, radius, &decrement, damping, moving)
 	copy(x, w.trial)
+	// Against a jump each step only halves the way to it.
+	const jammedShare = 0.05
+	for lane := 0; w.game.Jump != nil && lane < vec.Width; lane++ {
+		if before[lane]-w.cost[parts][lane] < jammedShare*decrement[lane] {
+			stuck |= 1 << lane
+		}
+	}
 	return moving &^ (done | stuck), cornered &^ stuck
 }
 
