@@ -78,7 +78,7 @@ func (s renderer) selections(size image.Point, overTime bool) (chosen []selectio
 	n = max(n, 4)
 	if s.solution().Sampled {
 		// A random walk takes up the room of many smooth paths.
-		const fewestWalks, mostWalks, pathsPerWalk = 2, 8, 10
+		const fewestWalks, mostWalks, pathsPerWalk = 2, 4, 20
 		n = max(fewestWalks, min(n/pathsPerWalk, mostWalks))
 	}
 	crowds := s.solution().Crowds()
