@@ -45,10 +45,12 @@ func TestDashboardLive(t *testing.T) {
 	terminal.See("solving", "sigma 0.125", "(was 0.1)")
 	terminal.Type("c")
 	terminal.See("interrupted")
-	for key, title := range map[string]string{"2": "t = 0.00", "3": "against t", "4": "spectrum", "5": "interaction", "6": "Nothing is pinned"} {
+	for key, title := range map[string]string{"2": "t = 0.00", "3": "against t", "4": "div(m ∇u) = 0", "5": "interaction", "6": "Nothing is pinned"} {
 		terminal.Type(key)
 		terminal.See(title)
 	}
+	terminal.Type("4f")
+	terminal.See("spectrum")
 	terminal.Type("1")
 	terminal.Resize(20, 3)
 	terminal.See("too")
