@@ -216,3 +216,34 @@ func TestTileIsAProductOfMatrices(t *testing.T) {
 		}
 	})
 }
+
+// A cubic B-spline whose coefficients lie on a plane is that plane, a cell further on.
+func TestSplinesKeepPlanesAndSpreadIsTheirTranspose(t *testing.T) {
+	defer Use(Level())
+	const side, limit = 8, 4.999
+	var x, y, a, b Row
+	table := make([]float64, 2*side*side)
+	for n := range table {
+		table[n] = float64(1+n/side%2)*float64(n/(2*side)) - 3*float64(n%side)
+	}
+	for lane := range x {
+		x[lane], y[lane] = limit*float64(lane)/Width, limit*float64(lane*37%Width)/Width
+	}
+	type kernel func(a, b, x, y *Row, table []float64, side int, limit float64)
+	for _, level := range Levels() {
+		Use(level)
+		for _, pair := range [][2]kernel{{Interpolate, Spread}, {interpolateGo, spreadGo}} {
+			pair[0](&a, &b, &x, &y, table, side, limit)
+			for lane := range a {
+				if across := -3 * (y[lane] + 1); math.Abs(a[lane]-(x[lane]+1)-across)+math.Abs(b[lane]-2*(x[lane]+1)-across) > 1e-12 {
+					t.Fatalf("%s: the splines are %v and %v at (%v, %v)", level, a[lane], b[lane], x[lane], y[lane])
+				}
+			}
+			sums := make([]float64, len(table))
+			pair[1](&x, &y, &x, &y, sums, side, limit)
+			if got, want := Inner(sums, table), Dot(&x, &a)+Dot(&y, &b); math.Abs(got-want) > 1e-9 {
+				t.Errorf("%s: the transpose gives %v, want %v", level, got, want)
+			}
+		}
+	}
+}
