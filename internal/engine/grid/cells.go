@@ -64,7 +64,7 @@ func (c *cells) fill(node []vec.Row, value float64) {
 // freeSpan is the span of a part's free cells. It changes the others.
 func (c *cells) freeSpan(node []vec.Row) (least, greatest float64) {
 	c.fill(node, c.numbers(node)[c.firstFree])
-	return span(c.numbers(node))
+	return vec.Span(c.numbers(node))
 }
 
 // RowsOf is the number of rows that hold so many cells.
@@ -131,24 +131,4 @@ func (c *cells) combine(ctx context.Context, dst, a, b Array, s float64) {
 		}
 		return 0
 	})
-}
-
-// span is the least and the greatest of some numbers, of which there is at least
-// one. Both are NaN if any is.
-func span(v []float64) (least, greatest float64) {
-	least, greatest = v[0], v[0]
-	if len(v) >= 2*vec.Width {
-		low, high := vec.Row(v), vec.Row(v)
-		for ; len(v) >= vec.Width; v = v[vec.Width:] {
-			vec.Min(&low, &low, (*vec.Row)(v))
-			vec.Max(&high, &high, (*vec.Row)(v))
-		}
-		for lane := range low {
-			least, greatest = min(least, low[lane]), max(greatest, high[lane])
-		}
-	}
-	for _, x := range v {
-		least, greatest = min(least, x), max(greatest, x)
-	}
-	return least, greatest
 }

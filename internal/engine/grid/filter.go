@@ -29,8 +29,8 @@ type filter struct {
 	deviation   float64 // in cells
 	logTaps     []float64
 	// toeplitz holds the taps once for each column of a tile, each a row lower.
-	toeplitz matrix
-	dense    matrix // from cell to cell; only above one dimension
+	toeplitz vec.Matrix
+	dense    vec.Matrix // from cell to cell; only above one dimension
 }
 
 func newFilter(domain discrete.Domain, side int, deviation float64, dense bool) *filter {
@@ -52,17 +52,17 @@ func newFilter(domain discrete.Domain, side int, deviation float64, dense bool) 
 	}
 	floats.AddConst(-floats.LogSumExp(f.logTaps), f.logTaps)
 
-	f.toeplitz = newMatrix(len(f.logTaps)+vec.TileColumns-1, vec.TileColumns)
+	f.toeplitz = vec.NewMatrix(len(f.logTaps)+vec.TileColumns-1, vec.TileColumns)
 	if dense {
-		f.dense = newMatrix(side, side)
+		f.dense = vec.NewMatrix(side, side)
 	}
 	for k, logTap := range f.logTaps {
 		if tap := math.Exp(logTap); tap >= leastTap {
 			for column := range vec.TileColumns {
-				f.toeplitz.row(k + column)[column] = tap
+				f.toeplitz.Row(k + column)[column] = tap
 			}
-			for i := range f.dense.rows {
-				f.dense.row(i)[f.fold(i+k-f.reach)] += tap
+			for i := range f.dense.Rows {
+				f.dense.Row(i)[f.fold(i+k-f.reach)] += tap
 			}
 		}
 	}
@@ -82,19 +82,19 @@ func (f *filter) band(logSpan float64) int {
 }
 
 // near lists the cells within a band of some others.
-func (f *filter) near(cells interval, band int) [2]interval {
-	first, end := cells.first-band, cells.end+band
+func (f *filter) near(cells vec.Interval, band int) [2]vec.Interval {
+	first, end := cells.First-band, cells.End+band
 	switch {
 	case f.domain.HasSides(): // an image is no nearer than its cell
-		return [2]interval{{max(first, 0), min(end, f.side)}}
+		return [2]vec.Interval{{First: max(first, 0), End: min(end, f.side)}}
 	case end-first >= f.side:
-		return [2]interval{{0, f.side}}
+		return [2]vec.Interval{{First: 0, End: f.side}}
 	case first < 0:
-		return [2]interval{{0, end}, {first + f.side, f.side}}
+		return [2]vec.Interval{{First: 0, End: end}, {First: first + f.side, End: f.side}}
 	case end > f.side:
-		return [2]interval{{first, f.side}, {0, end - f.side}}
+		return [2]vec.Interval{{First: first, End: f.side}, {First: 0, End: end - f.side}}
 	}
-	return [2]interval{{first, end}}
+	return [2]vec.Interval{{First: first, End: end}}
 }
 
 // line is one goroutine's space for filtering a line of cells.
@@ -144,9 +144,9 @@ func (l *line) extend(f *filter, src []float64, stride, margin int) {
 func (l *line) convolve(f *filter, dst, src []float64, band int) {
 	l.extend(f, src, 1, band)
 	rows, terms := len(l.sums)*vec.Width/vec.TileColumns, 2*band+vec.TileColumns
-	multiply(view(vec.Flat(l.sums), rows, vec.TileColumns),
-		matrix{rows, terms, vec.TileColumns, l.extended[f.reach-band:]},
-		view(f.toeplitz.from(f.reach-band, 0), terms, vec.TileColumns))
+	vec.Multiply(vec.View(vec.Flat(l.sums), rows, vec.TileColumns),
+		vec.View(l.extended[f.reach-band:], rows, terms).Strided(vec.TileColumns),
+		vec.View(f.toeplitz.From(f.reach-band, 0), terms, vec.TileColumns))
 	copy(dst[:f.side], vec.Flat(l.sums))
 }
 
@@ -157,7 +157,7 @@ func (l *line) convolveLog(f *filter, dst, src []float64, stride int) {
 	for i := range values {
 		values[i] = src[i*stride]
 	}
-	least, greatest := span(values)
+	least, greatest := vec.Span(values)
 	if math.IsInf(greatest, -1) {
 		for i := range values {
 			dst[i*stride] = greatest
@@ -169,10 +169,10 @@ func (l *line) convolveLog(f *filter, dst, src []float64, stride int) {
 		vec.Exp(&l.values[r], &l.values[r])
 	}
 	l.convolve(f, values, values, f.band(greatest-least))
-	if smallest, _ := span(values); smallest < leastPlain {
+	if smallest, _ := vec.Span(values); smallest < leastPlain {
 		l.extend(f, src, stride, f.reach)
 		for block := range l.peaks {
-			_, l.peaks[block] = span(l.extended[block*peakBlock:][:peakBlock])
+			_, l.peaks[block] = vec.Span(l.extended[block*peakBlock:][:peakBlock])
 		}
 	}
 	best := f.reach
@@ -221,7 +221,7 @@ func (l *line) exponentiate(count int, largest float64) []float64 {
 func (l *line) drawOffset(random *rand.Rand, f *filter, logWeight []float64, stride, i int) int {
 	l.extend(f, logWeight, stride, f.reach)
 	terms := floats.AddTo(vec.Flat(l.terms)[:len(f.logTaps)], l.extended[i:][:len(f.logTaps)], f.logTaps)
-	_, largest := span(terms)
+	_, largest := vec.Span(terms)
 	left := random.Float64() * floats.Sum(l.exponentiate(len(terms), largest))
 	for k, weight := range terms {
 		if left -= weight; left < 0 {

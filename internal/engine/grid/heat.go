@@ -74,15 +74,15 @@ func (g *gaussian) apply(dst, src []vec.Row, logSpan float64) {
 	g.eachAxis(dst, src, func(f *filter, stride int, to, from []float64) {
 		n, band := g.side, f.band(logSpan)
 		if stride == 1 {
-			c, a := view(to, g.count/n, n), view(from, g.count/n, n)
-			terms := func(_, columns interval) [2]interval { return f.near(columns, band) }
-			g.share(g.rows, strips(c.rows), func(_, strip int) { multiplyStrip(c, a, f.dense, strip, terms) })
+			c, a := vec.View(to, g.count/n, n), vec.View(from, g.count/n, n)
+			terms := func(_, columns vec.Interval) [2]vec.Interval { return f.near(columns, band) }
+			g.share(g.rows, vec.Strips(c.Rows), func(_, strip int) { vec.MultiplyStrip(c, a, f.dense, strip, terms) })
 			return
 		}
-		terms := func(rows, _ interval) [2]interval { return f.near(rows, band) }
-		g.share(g.rows, g.count/(n*stride)*strips(n), func(_, task int) {
-			first := task / strips(n) * n * stride
-			multiplyStrip(view(to[first:], n, stride), f.dense, view(from[first:], n, stride), task%strips(n), terms)
+		terms := func(rows, _ vec.Interval) [2]vec.Interval { return f.near(rows, band) }
+		g.share(g.rows, g.count/(n*stride)*vec.Strips(n), func(_, task int) {
+			first := task / vec.Strips(n) * n * stride
+			vec.MultiplyStrip(vec.View(to[first:], n, stride), f.dense, vec.View(from[first:], n, stride), task%vec.Strips(n), terms)
 		})
 	})
 }

@@ -10,9 +10,9 @@ import (
 // projection goes between a node's cells and the coefficients of the kernel's
 // basis. A basis of products takes one axis at a time; any other is one factor.
 type projection struct {
-	analysis, synthesis []matrix // for each factor: functions by cells, and its transpose
-	slots               []int    // where each basis function is among all products
-	room                int      // the most numbers of any stage
+	analysis, synthesis []vec.Matrix // for each factor: functions by cells, and its transpose
+	slots               []int        // where each basis function is among all products
+	room                int          // the most numbers of any stage
 }
 
 func newProjection(c *cells) *projection {
@@ -33,7 +33,7 @@ func newProjection(c *cells) *projection {
 	for j := range g.Dim {
 		p.addFactor(basis.Values(g.Domain.Axis(j).Basis(1, functions), 1, g.CellAxis(j)), functions)
 		for k := range p.slots {
-			p.slots[k] = p.slots[k]*p.analysis[j].rows + trig.Index(k)[j]
+			p.slots[k] = p.slots[k]*p.analysis[j].Rows + trig.Index(k)[j]
 		}
 	}
 	return p
@@ -42,29 +42,29 @@ func newProjection(c *cells) *projection {
 // addFactor takes the values of some functions, cell by cell. It adds functions
 // that are 0 until they fill a tile.
 func (p *projection) addFactor(values []float64, functions int) {
-	m := newMatrix(len(values)/functions, max(functions, vec.TileColumns))
-	for cell := range m.rows {
-		copy(m.row(cell), values[cell*functions:][:functions])
+	m := vec.NewMatrix(len(values)/functions, max(functions, vec.TileColumns))
+	for cell := range m.Rows {
+		copy(m.Row(cell), values[cell*functions:][:functions])
 	}
-	p.synthesis, p.analysis = append(p.synthesis, m), append(p.analysis, m.transposed())
-	p.room = max(p.room, p.room/m.rows*m.columns)
+	p.synthesis, p.analysis = append(p.synthesis, m), append(p.analysis, m.Transposed())
+	p.room = max(p.room, p.room/m.Rows*m.Columns)
 }
 
 // transform multiplies each axis of src by a matrix, and returns the result in
 // one of two spaces. The transposes serve the last axis.
-func transform(src []float64, matrices, transposes []matrix, spaces [2][]float64) []float64 {
+func transform(src []float64, matrices, transposes []vec.Matrix, spaces [2][]float64) []float64 {
 	outer, inner := 1, len(src)
 	for j, m := range matrices {
-		inner /= m.columns
-		dst := spaces[j%2][:outer*m.rows*inner]
+		inner /= m.Columns
+		dst := spaces[j%2][:outer*m.Rows*inner]
 		if inner == 1 {
-			multiply(view(dst, outer, m.rows), view(src, outer, m.columns), transposes[j])
+			vec.Multiply(vec.View(dst, outer, m.Rows), vec.View(src, outer, m.Columns), transposes[j])
 		} else {
 			for n := range outer {
-				multiply(view(dst[n*m.rows*inner:], m.rows, inner), m, view(src[n*m.columns*inner:], m.columns, inner))
+				vec.Multiply(vec.View(dst[n*m.Rows*inner:], m.Rows, inner), m, vec.View(src[n*m.Columns*inner:], m.Columns, inner))
 			}
 		}
-		src, outer = dst, outer*m.rows
+		src, outer = dst, outer*m.Rows
 	}
 	return src
 }
@@ -81,7 +81,7 @@ func (p *projection) moments(moments, m []float64, scale float64, spaces [2][]fl
 func (p *projection) add(dst, a []float64, scale float64, spaces [2][]float64) {
 	size := 1
 	for _, m := range p.analysis {
-		size *= m.rows
+		size *= m.Rows
 	}
 	products := spaces[1][:size]
 	clear(products)

@@ -292,6 +292,6 @@ func (p *responder) carry(r *response, i int, measure []vec.Row) {
 
 // positiveShift is a number whose addition makes all values positive.
 func positiveShift(values []float64) float64 {
-	least, greatest := span(values)
+	least, greatest := vec.Span(values)
 	return 2*max(-least, greatest) + leastTap
 }

@@ -116,13 +116,15 @@ func (s *Spline) planes(order scalar.Order) []table {
 	return s.basis.tables[1:3]
 }
 
-// multiply sets c = a·b, for matrices in row-major order whose sizes are whole tiles.
-func multiply(c, a, b []float64, strideC, strideA, strideB, rows, columns, terms int) {
-	for i := 0; i < rows; i += vec.TileRows {
-		for j := 0; j < columns; j += vec.TileColumns {
-			vec.Tile(c[i*strideC+j:], a[i*strideA:], b[j:], strideC, strideA, strideB, terms, 0)
-		}
-	}
+// plane is one of the grid's two, whose rows alternate.
+func (t *SplineTable) plane(i int) vec.Matrix {
+	return vec.View(t.grid[i*t.side:], t.side, t.side).Strided(2 * t.side)
+}
+
+// halfway is a field that is on the grid along one axis only. It has at least one
+// tile of rows, for the fast product.
+func (t *SplineTable) halfway() vec.Matrix {
+	return vec.View(t.half, max(len(t.basis.lines), vec.TileRows), t.side)
 }
 
 // Set puts the value or the gradient of a packed field on the grid.
@@ -134,8 +136,9 @@ func (t *SplineTable) Set(packed []float64, order scalar.Order) {
 		for line, length := range table.lengths {
 			rest = rest[copy(t.dense[line*size:], rest[:length]):]
 		}
-		multiply(t.half, t.dense, t.factors, n, size, n, lines, n, t.basis.harmonics)
-		multiply(t.grid[plane*n:], t.transposed, t.half, 2*n, size, n, n, n, lines)
+		half := t.halfway()
+		vec.Multiply(half, vec.View(t.dense, half.Rows, t.basis.harmonics).Strided(size), vec.View(t.factors, t.basis.harmonics, n))
+		vec.Multiply(t.plane(plane), vec.View(t.transposed, n, lines).Strided(size), half)
 	}
 }
 
@@ -144,10 +147,10 @@ func (t *SplineTable) Clear() { clear(t.grid) }
 
 // AddTo adds what was spread to packed sums, as AddMoments or AddFlux would have.
 func (t *SplineTable) AddTo(sums []float64, order scalar.Order) {
-	n, size, lines := t.side, t.harmonics, len(t.basis.lines)
+	n, size, half := t.side, t.harmonics, t.halfway()
 	for plane, table := range t.planes(order) {
-		multiply(t.half, t.factors, t.grid[plane*n:], n, n, 2*n, lines, n, n)
-		multiply(t.dense, t.half, t.transposed, size, n, size, lines, size, n)
+		vec.Multiply(half, vec.View(t.factors, half.Rows, n), t.plane(plane))
+		vec.Multiply(vec.View(t.dense, half.Rows, size), half, vec.View(t.transposed, n, size))
 		rest := sums[table.from:]
 		for line, length := range table.lengths {
 			vec.Accumulate(rest[:length], 1, t.dense[line*size:])

@@ -45,6 +45,21 @@ func Range(rows []Row, stride int) (least, most float64) {
 	return slices.Min(low[:]), slices.Max(high[:])
 }
 
+// Span is the least and the greatest of some numbers, of which there is at least
+// one. Both are NaN if any is.
+func Span(v []float64) (least, most float64) {
+	least, most = v[0], v[0]
+	if len(v) >= 2*Width {
+		var rows []Row
+		rows, v = split(v)
+		least, most = Range(rows, 1)
+	}
+	for _, x := range v {
+		least, most = min(least, x), max(most, x)
+	}
+	return least, most
+}
+
 // Product sets dst to the product of the starts of a and b, entry by entry.
 func Product(dst, a, b []float64) {
 	rows, rest := split(dst)
