@@ -127,7 +127,7 @@ func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) (fou
 			points = append(points[:0], centres...)
 			for cell := range kinds {
 				// The first sample is on the face. The others differ from line to line.
-				_, jitter := math.Modf(float64(cell) * math.Phi)
+				jitter := scalar.Golden(float64(cell))
 				share := (float64(k-1) + jitter) / float64(samples-1)
 				if k == 0 {
 					share = 0.5

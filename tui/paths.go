@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
@@ -40,7 +41,7 @@ func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
 		at := (float64(i) + 0.5) / float64(min(n, len(agents)))
 		if crowd.Dimension > 1 && n < len(agents) {
 			// An even stride through a grid would pick whole rows or columns.
-			_, at = math.Modf(float64(i) * math.Phi)
+			at = scalar.Golden(float64(i))
 		}
 		picked[int(at*float64(len(agents)))] = true
 	}

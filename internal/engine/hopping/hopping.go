@@ -9,11 +9,11 @@ package hopping
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
@@ -113,8 +113,7 @@ func sample(masses []float64, from, to int) []measure {
 	var chosen []measure
 	if n := max(leastSampled, min(len(carried)/pathsPerSampled, mostSampled)); len(carried) > n {
 		for k := range n {
-			_, share := math.Modf((float64(k) + 0.5) * math.Phi)
-			i, _ := slices.BinarySearch(below, share*total)
+			i, _ := slices.BinarySearch(below, scalar.Golden(float64(k)+0.5)*total)
 			chosen = append(chosen, measure{path: carried[i], weight: 1 / float64(n)})
 		}
 		return chosen

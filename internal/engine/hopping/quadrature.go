@@ -134,8 +134,7 @@ func (q *quadrature) bumps(step, points int, before, after *vec.Row) (bumps [vec
 	var shares vec.Row
 	vec.Fill(&shares, spacing/2)
 	for lane := 0; lane < vec.Width && !q.shape.Timed; lane++ {
-		_, shift := math.Modf(0.5 + float64(lane)*math.Phi)
-		shares[lane] = shift * spacing
+		shares[lane] = scalar.Reduce(0.5+float64(lane)*math.Phi) * spacing
 	}
 	for k := range points {
 		t := q.game.Time(step) + (float64(k)+0.5)*spacing*q.game.Step()

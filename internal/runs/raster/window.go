@@ -198,8 +198,7 @@ func spacing(crowd solver.Crowd, w Window, node int) float64 {
 	}
 	distances := []float64{math.Inf(1)}
 	for probe := range min(probes, len(points)) {
-		_, share := math.Modf(float64(probe) * math.Phi)
-		from := points[int(share*float64(len(points)))]
+		from := points[int(scalar.Golden(float64(probe))*float64(len(points)))]
 		nearest := slices.Repeat([]float64{math.Inf(1)}, neighbours) // squared, ascending
 		for _, to := range points {
 			dx, dy := to[0]-from[0], to[1]-from[1]
