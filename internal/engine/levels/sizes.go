@@ -101,6 +101,8 @@ func Describe(grid model.Grid) string {
 const (
 	cellsPerDeviation = 1.7 // of one step's noise, so that half as many still resolve it
 	leastSize         = 16  // a quarter of fewer says nothing of a trend
+	// A size that is probed at a half or a quarter is a multiple of these.
+	halved, quartered = 2, 4
 	// Cells fill whole vectors, or among walls keep their faces on round coordinates.
 	cellMultiple, roomMultiple = 16, 20
 )
@@ -128,8 +130,8 @@ func consistent(game *model.Game, grid model.Grid) model.Grid {
 			*value = multiple * int(math.Ceil(min(max(float64(*value), least), mostSize)/float64(multiple)))
 		}
 	}
-	roundUp(Steps, leastSize, 4)
-	roundUp(Agents, leastSize/float64(max(1, g.Dim-1)), 2)
+	roundUp(Steps, leastSize, quartered)
+	roundUp(Agents, leastSize/float64(max(1, g.Dim-1)), halved)
 	if g.Noise != nil {
 		least := float64(leastSize)
 		for j := range g.Dim {
@@ -144,7 +146,7 @@ func consistent(game *model.Game, grid model.Grid) model.Grid {
 			roundUp(Cells, least, cellMultiple)
 		}
 	} else if Modes.Random(game) {
-		roundUp(Modes, 0, 2)
+		roundUp(Modes, 0, halved)
 	}
 	return grid
 }

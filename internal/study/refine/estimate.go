@@ -52,8 +52,7 @@ func estimate(samples []sample, random bool) Estimate {
 		alignment += (m - coarse.values[i]) * (fine.values[i] - m)
 	}
 	trend, order, left := levels.Extrapolate(before, last, alignment < 0)
-	e = Estimate{trend, run.Number(order), run.Number(seen + left)}
-	return e
+	return Estimate{trend, run.Number(order), run.Number(seen + left)}
 }
 
 // distance is the largest difference between two samples' values.

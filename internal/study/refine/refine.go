@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
@@ -28,9 +29,14 @@ const (
 )
 
 // Sizes names what can be refined, as in a problem file's [grid].
-var Sizes = []string{"steps", "agents", "cells", "modes"}
+var Sizes = func() (names []string) {
+	for _, size := range levels.All {
+		names = append(names, string(size))
+	}
+	return names
+}()
 
-var runName = regexp.MustCompile(`^(base|(steps|agents|cells|modes)-\d+)$`)
+var runName = regexp.MustCompile(`^(base|(` + strings.Join(Sizes, "|") + `)-\d+)$`)
 
 // IsRunName reports whether a study may give this name to a solve.
 func IsRunName(name string) bool { return runName.MatchString(name) }
@@ -98,8 +104,8 @@ func Study(ctx context.Context, game *model.Game, options Options) (Report, erro
 		Problem: game.Problem().Name, Objective: s.base.summary.Objective, MeanCost: s.base.summary.MeanCost,
 		Warnings: append([]string{}, s.base.summary.Warnings...), Version: run.Version(),
 	}
-	for _, name := range Sizes {
-		if slices.Contains(options.Sizes, name) || options.Sizes == nil && belongs(game, name) {
+	for _, name := range levels.All {
+		if slices.Contains(options.Sizes, string(name)) || options.Sizes == nil && belongs(game, name) {
 			size, err := s.refine(ctx, name)
 			if err != nil {
 				return Report{}, err
@@ -117,7 +123,7 @@ func Study(ctx context.Context, game *model.Game, options Options) (Report, erro
 func (size Size) coarseCells(base []string) []string {
 	for _, level := range size.Levels {
 		for _, warning := range level.Warnings {
-			if strings.HasPrefix(warning, "grid.cells") && !slices.Contains(base, warning) {
+			if strings.HasPrefix(warning, levels.Cells.Key()) && !slices.Contains(base, warning) {
 				return []string{fmt.Sprintf("at %d %s, %s", level.Value, size.Name, warning)}
 			}
 		}
@@ -165,8 +171,8 @@ func (s *study) measure(ctx context.Context, name string, game *model.Game) (mea
 	return m, nil
 }
 
-func (s *study) refine(ctx context.Context, name string) (Size, error) {
-	size := Size{Name: name, Levels: []Level{}}
+func (s *study) refine(ctx context.Context, name levels.Size) (Size, error) {
+	size := Size{Name: string(name), Levels: []Level{}}
 	sequence, why := sequenceOf(s.game, name)
 	size.Note = run.Text(why)
 

@@ -1,10 +1,7 @@
 package refine
 
 import (
-	"strconv"
-
 	"github.com/mfgtop/mfgtop/internal/engine/levels"
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -20,30 +17,19 @@ type sequence struct {
 
 func (l sequence) at(level int) int { return (l.first+l.offset)<<level - l.offset }
 
-func reads(problem model.Problem, size string) bool { return levels.Reads(problem, "grid."+size) }
-
 // belongs reports whether a study of this kind of game lists a size unasked.
 // With diffusion, agents count only where the start is a sample.
-func belongs(game *model.Game, size string) bool {
+func belongs(game *model.Game, size levels.Size) bool {
 	if problem := game.Problem(); problem.Diffusion > 0 {
-		return size != "agents" || reads(problem, size)
+		return size != levels.Agents || levels.Reads(problem, size.Key())
 	}
-	return size != "cells"
+	return size != levels.Cells
 }
 
-// pinned is a game's problem with the cells that were chosen for it, which
-// would otherwise follow the steps and the modes.
-func pinned(game *model.Game) model.Problem {
-	problem := game.Problem()
-	if noise := discrete.Of(game).Noise; noise != nil {
-		problem.Grid.Cells = noise.Cells
-	}
-	return problem
-}
-
-// resized is a game with one size changed, and no other.
-func resized(game *model.Game, name string, value int) (*model.Game, error) {
-	problem, err := pinned(game).With("grid."+name, strconv.Itoa(value))
+// resized is a game with one size changed, and no other. It keeps the cells that
+// were chosen for it, which would otherwise follow the steps and the modes.
+func resized(game *model.Game, size levels.Size, value int) (*model.Game, error) {
+	problem, err := levels.Resize(game.Problem(), size.With(model.Grid{Cells: game.Cells()}, value))
 	if err != nil {
 		return nil, err
 	}
@@ -54,23 +40,21 @@ func resized(game *model.Game, name string, value int) (*model.Game, error) {
 }
 
 // sequenceOf finds a size's sequence, or says why the size does not apply.
-func sequenceOf(game *model.Game, name string) (l sequence, why string) {
-	problem := pinned(game)
+func sequenceOf(game *model.Game, size levels.Size) (l sequence, why string) {
+	problem, grid := game.Problem(), levels.GridOf(game)
 	switch {
-	case reads(problem, name):
-	case name == "cells":
+	case levels.Reads(problem, size.Key()):
+	case size == levels.Cells:
 		return l, "does not apply: without diffusion the crowd is a set of paths"
-	case name == "agents" && problem.Diffusion > 0:
+	case size == levels.Agents && problem.Diffusion > 0:
 		return l, "does not apply: with diffusion the crowd is a density on cells"
-	case name == "agents":
+	case size == levels.Agents:
 		return l, "does not apply: the starts are given as points"
 	default:
 		return l, "does not apply: the kernel is exact"
 	}
-	value, _ := problem.Get("grid." + name)
-	l.first, _ = strconv.Atoi(value)
-	l.random = levels.Size(name).Random(game)
-	if name == "agents" && !l.random && reads(problem, "placement") && problem.Grid.Placement == "paper" {
+	l = sequence{first: *size.In(&grid), random: size.Random(game)}
+	if size == levels.Agents && !l.random && grid.Placement == "paper" {
 		l.offset = 1
 	}
 	return l, ""

@@ -11,7 +11,15 @@ import (
 
 // title is the size's name, and its symbol if it has one.
 func (size Size) title() string {
-	return size.Name + map[string]string{"steps": " (N)", "agents": " (Q)", "modes": " (r)"}[size.Name]
+	switch levels.Size(size.Name) {
+	case levels.Steps:
+		return size.Name + " (N)"
+	case levels.Agents:
+		return size.Name + " (Q)"
+	case levels.Modes:
+		return size.Name + " (r)"
+	}
+	return size.Name
 }
 
 // String is the report for people: a table for each size, then the advice.
