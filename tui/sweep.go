@@ -111,11 +111,12 @@ const (
 	idlePolls    = 10
 )
 
+// open shows what the files say, and leaves any wait for Slurm to the first poll.
 func (s *sweepTable) open(dir string) error {
-	table, err := sweep.Read(dir)
+	table, err := sweep.ReadFiles(dir)
 	s.dir = dir
 	s.set(table)
-	s.after(pollInterval, nil, outcome(s.poll))
+	s.poll()
 	return err
 }
 

@@ -63,6 +63,15 @@ func Read(dir string) (Table, error) {
 	return s.look()
 }
 
+// ReadFiles is Read without the question to Slurm, for which Read may wait.
+func ReadFiles(dir string) (Table, error) {
+	s, err := open(dir)
+	if err != nil {
+		return Table{}, err
+	}
+	return s.read()
+}
+
 func (s *store) read() (Table, error) {
 	present := map[string]bool{}
 	for _, dir := range []string{s.dir, s.path(failuresDir)} {
