@@ -148,7 +148,7 @@ func (sub subject) subtitle() sheet.Text {
 	}
 	for _, setting := range problem.Settings() {
 		if symbol := map[string]string{"kernel.sigma": "σ", "kernel.mu": "μ"}[setting.Key]; symbol != "" {
-			value, _ := problem.Get(setting.Key)
+			value := setting.Value
 			if v, err := strconv.ParseFloat(value, 64); err == nil {
 				value = short(v)
 			}
