@@ -1,5 +1,7 @@
 package vec
 
+//lint:file-ignore U1000 on amd64 only the assembly calls them
+
 // splineSeries holds the cubic B-spline's four weights, for each power of the
 // distance from the second of their points.
 var splineSeries = [4][4]float64{
