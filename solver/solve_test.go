@@ -65,6 +65,7 @@ var everyMechanism = []struct {
 	{"kinks", "bottleneck", 22, []string{"dimension=4", "grid.agents=12", "grid.modes=16", "grid.steps=4"}},
 	{"planner", "look-ahead", 0, []string{planner, "grid.agents=70", "grid.steps=8"}},
 	{"populations", "chase", 40, []string{"diffusion=0", "cost.running=0", "populations.scissors.cost.running=0", "populations.rock.mass=0.5", "grid.agents=70", "grid.steps=5"}},
+	{"spline", "paper-2d-a", 9, []string{"grid.agents=32", "grid.modes=18", "grid.steps=3"}},
 	{"subsample start", "paper-1d-b", 0, []string{"grid.agents=8100", "grid.steps=2"}},
 	{"accuracy", "paper-1d-b", 0, []string{"solver.accuracy=3e-3", "grid.agents=16"}},
 	{"accuracy with noise", "interval", 0, []string{"solver.accuracy=1e-5"}},
