@@ -88,6 +88,8 @@ func TestAcceptGamesBeyondThePaper(t *testing.T) {
 		"rough/2D/left":         paperTrial(2, 6, 4, 5).withGaussian(0.2, 0.7).withRoughGround("left"),
 		"cubic/1D":              paperTrial(1, 10, 15, 7).withGaussian(0.2, 1).withSpeedCubed(),
 		"long horizon":          long,
+		"many steps/left":       paperTrial(1, 75, 12, 7).withGaussian(0.2, 0.5).withObstacle("left"),
+		"many steps/trapezoid":  paperTrial(1, 100, 12, 7).withGaussian(0.2, 0.5).withObstacle("trapezoid"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

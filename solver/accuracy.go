@@ -25,8 +25,8 @@ type accuracyState struct {
 }
 
 // refiner is the engine of solver.accuracy. It runs another on one level after
-// another, each begun from the last. Once a level is roughly solved, one step
-// estimates its error, and then either stays on it or goes on to the next.
+// another, each begun from the last. Once a level is roughly solved, its error is
+// estimated, and if that is too large the next step goes on to another level.
 type refiner struct {
 	engine
 	problem  model.Problem // as it was given
@@ -36,7 +36,14 @@ type refiner struct {
 	threads  *pool.Pool
 	watched  bool
 	state    *state
-	due      evaluation // a roughly solved state that has no estimate yet
+	due      *estimated // a level that must be left
+}
+
+// estimated is a roughly solved level with its error.
+type estimated struct {
+	levels.Estimate
+	objective, bound float64
+	start            warmStart
 }
 
 // newRefiner begins on the first level, or on that of a state. A state of the game
@@ -113,10 +120,13 @@ func (r *refiner) begin(game *model.Game, start warmStart, iteration int) (err e
 	return err
 }
 
-func (s *accuracyState) setEstimate(objective, bound float64) {
+func (s *accuracyState) setEstimate(e *estimated) {
 	s.levels = slices.Clone(s.levels)
 	level := &s.levels[len(s.levels)-1]
-	level.Objective, level.DiscretisationError = objective, bound
+	level.Objective, level.DiscretisationError = e.objective, e.bound
+	for _, part := range e.Estimate {
+		s.bounds[slices.Index(levels.All, part.Size)] = part.Bound
+	}
 }
 
 func (r *refiner) level() Level { return r.state.levels[len(r.state.levels)-1] }
@@ -137,7 +147,15 @@ func (r *refiner) evaluate(ctx context.Context) evaluation {
 	case r.state.obstacle != "":
 		a.status = Stalled
 	case !(r.level().DiscretisationError <= r.accuracy) && a.roughlySolved(r.noise()):
-		r.due, a.status = e, ""
+		found := &estimated{objective: a.Objective, start: e.warmStart()}
+		if found.Estimate = r.estimate(ctx, e, found.start); ctx.Err() != nil {
+			return nil
+		}
+		if found.bound = found.Total() + a.ownError(); found.bound <= r.accuracy {
+			r.state.setEstimate(found)
+		} else {
+			r.due, a.status = found, ""
+		}
 	}
 	return r.wrap(e)
 }
@@ -163,24 +181,11 @@ func (r *refiner) step(ctx context.Context) bool {
 	if r.due == nil {
 		return r.engine.step(ctx)
 	}
-	a, start := r.due.assessed(), r.due.warmStart()
-	estimate := r.estimate(ctx, r.due, start)
-	bound := estimate.Total() + a.ownError()
-	var next *model.Game
-	var obstacle string
-	if bound > r.accuracy && ctx.Err() == nil {
-		next, obstacle = r.plan(estimate, bound)
-	}
-	if ctx.Err() != nil || bound <= r.accuracy && !r.engine.step(ctx) {
-		return false
-	}
-	r.state.setEstimate(a.Objective, bound)
-	r.state.obstacle, r.due = obstacle, nil
-	for _, part := range estimate {
-		r.state.bounds[slices.Index(levels.All, part.Size)] = part.Bound
-	}
-	if next != nil {
-		_ = r.begin(next, start, r.state.iteration+1) // whose sizes agree
+	due := r.due
+	next, obstacle := r.plan(due.Estimate, due.bound)
+	r.state.setEstimate(due)
+	if r.state.obstacle, r.due = obstacle, nil; next != nil {
+		_ = r.begin(next, due.start, r.state.iteration+1) // whose sizes agree
 	}
 	return true
 }

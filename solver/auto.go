@@ -18,6 +18,9 @@ type autoState struct {
 	// gainRatio is what the paths' own Newton steps last stood to gain, over the
 	// square of the residual.
 	gainRatio float64
+	// dualStart is the b that leads back to the field in which the paths last moved, if
+	// a large crowd needs it: see dual.sample. It is never changed in place.
+	dualStart []float64
 
 	// found is what the last search found to gain, and foundBefore the one before.
 	found, foundBefore float64

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
 )
 
 // felt lists where the harmonics that a kernel feels are in a vector of moments.
@@ -16,28 +17,38 @@ import (
 // the field, the gradients and the figures keep every mode.
 type felt []int
 
-// feltPasses returns passes over the harmonics that the kernel feels, which are no
-// more exact than the dual needs.
-func feltPasses(passes *trajectory.Crowds) (*trajectory.Crowds, felt) {
-	trig, ok := passes.Game.Basis.(*basis.Trig)
+// feltPasses returns passes over the harmonics that the kernel feels, at every
+// stride-th node. They are no more exact than the dual needs.
+func feltPasses(passes *trajectory.Crowds, stride int) (*trajectory.Crowds, felt) {
+	g := passes.Game
+	trig, ok := g.Basis.(*basis.Trig)
 	if !ok {
-		return passes, nil
+		rough := passes.InBasis(g.Basis)
+		rough.Approximate(nil)
+		return rough, nil
 	}
-	var places felt
-	if lower, functions := trig.Lower(passes.Game.Kernel.RowsAbove(unfeltShare)); trig.Size() >= fewestToDrop && 2*len(functions) <= trig.Size() {
-		for part := range (passes.Game.Steps + 1) * len(passes.Each) {
-			for _, k := range functions {
-				places = append(places, part*trig.Size()+k)
-			}
-		}
-		trig = lower
+	functions := g.Kernel.RowsAbove(unfeltShare)
+	if trig.Size() >= fewestToDrop && len(functions) > 0 && float64(len(functions)) <= mostFeltShare*float64(trig.Size()) {
+		trig = trig.Only(functions)
+	} else {
+		functions = evenly(trig.Size(), trig.Size())
 	}
-	weights := passes.Game.Kernel.Sizes()
+	weights := g.Kernel.Sizes()
 	for k, size := range weights {
 		weights[k] = math.Sqrt(size)
 	}
 	rough := passes.InBasis(trig)
 	rough.Approximate(weights)
+	if stride == 1 && len(functions) == trig.Size() {
+		return rough, nil
+	}
+	rough.Stride(stride)
+	var places felt
+	for part := range (g.Steps + 1) * len(passes.Each) {
+		for n := 0; n < len(functions) && rough.Weight(part/len(passes.Each)) > 0; n++ {
+			places = append(places, part*trig.Size()+functions[n])
+		}
+	}
 	return rough, places
 }
 
@@ -75,4 +86,24 @@ func (f felt) keep(v []float64) {
 		next = place + 1
 	}
 	clear(v[next:])
+}
+
+// typicalWaveNumber is the root mean square over the harmonics, weighted as the kernel
+// feels them. It is 0 for a basis that has none.
+func typicalWaveNumber(g *discrete.Game) float64 {
+	trig, ok := g.Basis.(*basis.Trig)
+	if !ok {
+		return 0
+	}
+	var squares, total float64
+	for k, size := range g.Kernel.Sizes() {
+		for j, index := range trig.Index(k) {
+			squares += size * math.Pow(2*math.Pi*float64(trig.Waves(index))/trig.Period(j), 2)
+		}
+		total += size
+	}
+	if total == 0 {
+		return 0
+	}
+	return math.Sqrt(squares / total)
 }

@@ -61,6 +61,7 @@ func (s *state) link(c *stored.Checkpoint, d direction) {
 	link(d, &c.Auto.Friction, &s.auto.massDamping)
 	link(d, &c.Auto.Caution, &s.auto.leastDamping)
 	link(d, &c.Auto.Gain, &s.auto.gainRatio)
+	link(d, &c.DualStart, &s.auto.dualStart)
 	link(d, &c.Auto.Found, &s.auto.found)
 	link(d, &c.Auto.Before, &s.auto.foundBefore)
 	link(d, &c.Auto.Searches, &s.auto.searches)

@@ -26,8 +26,8 @@ func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoo
 	from, t := now.sums, trial{integrals: m.integrate(ctx, next, smoothing)}
 	dp := floats.SubTo(m.passes.NewMoments(), t.moments, from.moments)
 	t.rise = t.own.Sum() - from.own.Sum() + m.passes.Inner(now.field, dp)
+	t.rise += m.dual.interaction(dp)
 	t.shift = append(dp[:0], m.dual.scaled(dp)...)
-	t.rise += vec.Inner(t.shift, t.shift) / 2
 	t.noise = sumRounding * (math.Abs(from.own.Kinetic) + math.Abs(from.own.Running) + math.Abs(from.own.Terminal) + math.Abs(m.passes.Inner(now.field, from.moments)))
 	return t
 }
@@ -35,6 +35,7 @@ func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoo
 // movePaths writes to next the paths after their steps (6) in the field that b leads to.
 func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, smoothing float64, next *trajectory.Set) (shortfall float64) {
 	field, radius := m.dual.fieldChange(b), math.Inf(1)
+	m.dual.passes.Interpolate(field)
 	vec.Accumulate(field, 1, now.field)
 	if domain := m.game.Domain; domain.Bounded() {
 		radius = 0
@@ -53,12 +54,22 @@ func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, smoothi
 // decrease that the model predicts for it.
 func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *trajectory.Set) (t trial, predicted float64) {
 	d, tol := m.dual, m.settings.Tol
+	// The last steps must be sharp, and so must one after a step that went badly.
+	troubled := a.leastDamping >= failedDamping
+	if troubled || now.gap.total <= tol/massRestTols && m.remaining() < tol {
+		d.setStride(1)
+	} else {
+		d.setStride(d.longestStride(now.set))
+	}
 	if d.linearise(ctx, now.set, m.passes.Pack(&m.field, now.field, scalar.Hessian, a.smoothing), a.leastDamping); now.residual > 0 {
 		a.gainRatio = d.gain / now.residual / now.residual
 	}
 	// Once the masses are good enough they rest, and the paths converge faster.
 	a.massDamping = max(a.massDamping, now.gap.typical/gapPerDamping, massDampingFloor*tol)
 	d.masses.gather(now.set, now.pathCosts, a.massDamping, choiceShare*m.margin(now.pathEvaluation, now.gap.total+d.gain), max(now.gap.total, d.gain) > tol/massRestTols)
+	if d.passes.Samples() && !troubled {
+		d.sample(ctx, a.dualStart)
+	}
 	accuracy := dualAccuracy
 	if !d.masses.active() && d.gain < tol {
 		accuracy = finalDualAccuracy
@@ -89,6 +100,7 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 		if !(corrected.rise < t.rise) {
 			m.movePaths(ctx, now, b, a.smoothing, next)
 			copy(next.Mass, masses)
+			copy(d.b, b)
 			break
 		}
 		t = corrected
@@ -104,6 +116,7 @@ func (m *auto) newtonStep(ctx context.Context, now *iterate, a *autoState) (*tra
 	copy(next.Agent, set.Agent)
 	copy(next.Mass, set.Mass)
 	t, predicted := m.fullStep(ctx, now, a, next)
+	a.dualStart = nil
 	for length := 1.0; length > shortestStep && ctx.Err() == nil; length /= backtrack {
 		if length < 1 {
 			shorten(next.X, set.X)
@@ -121,6 +134,9 @@ func (m *auto) newtonStep(ctx context.Context, now *iterate, a *autoState) (*tra
 		}
 		if a.leastDamping < noDamping {
 			a.leastDamping = 0
+		}
+		if length == 1 && m.passes.Samples() {
+			a.dualStart = floats.SubTo(m.passes.NewMoments(), m.dual.b, t.shift)
 		}
 		a.lastDecrease, a.roundDecrease = max(-t.rise, predicted), a.roundDecrease-t.rise
 		return next, t.integrals

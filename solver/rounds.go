@@ -42,8 +42,11 @@ func (m *auto) target() float64 {
 // lastRound reports whether the next search is likely to be the last, so that
 // the residuals should first come within the tolerance.
 func (m *auto) lastRound() bool {
-	return m.searches > 0 && m.found*min(1, m.found/m.foundBefore) <= lastRoundTols*m.settings.Tol && m.sharp()
+	return m.searches > 0 && m.expected() <= lastRoundTols*m.settings.Tol && m.sharp()
 }
+
+// expected is what the next search will find, if the finds go on shrinking as they did.
+func (m *auto) expected() float64 { return m.found * min(1, m.found/m.foundBefore) }
 
 // lagResidual is the square of the part of the primal residual that the lag causes.
 func (m *auto) lagResidual() float64 {
@@ -62,7 +65,7 @@ func (m *auto) bias() float64 {
 // skipsSearch reports whether a round ends without a search. While the smoothing
 // costs more than the last search found, it is the smoothing that must go.
 func (m *auto) skipsSearch() bool {
-	return m.settings.SkipCheck || m.searches > 0 && !m.sharp() && m.found <= max(m.bias(), m.settings.Tol)
+	return m.settings.SkipCheck || m.searches > 0 && !m.sharp() && (m.found <= m.bias() || m.expected() <= m.settings.Tol)
 }
 
 // sharp reports whether the smoothing is too small to stand in the way of a verdict.

@@ -67,6 +67,9 @@ var everyMechanism = []struct {
 	{"populations", "chase", 40, []string{"diffusion=0", "cost.running=0", "populations.scissors.cost.running=0", "populations.rock.mass=0.5", "grid.agents=70", "grid.steps=5"}},
 	{"spline", "paper-2d-a", 9, []string{"grid.agents=32", "grid.modes=18", "grid.steps=3"}},
 	{"subsample start", "paper-1d-b", 0, []string{"grid.agents=8100", "grid.steps=2"}},
+	{"sample", "paper-1d-b", 0, []string{"grid.agents=12400", "grid.steps=2"}},
+	{"stride", "paper-1d-b", 0, []string{"grid.agents=70", "grid.steps=75", "grid.rule=left"}},
+	{"series", "bottleneck", 6, []string{"dimension=2", "grid.agents=70", "grid.modes=256", "grid.steps=4"}},
 	{"accuracy", "paper-1d-b", 0, []string{"solver.accuracy=3e-3", "grid.agents=16"}},
 	{"accuracy with noise", "interval", 0, []string{"solver.accuracy=1e-5"}},
 }

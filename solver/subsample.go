@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/engine/search"
 )
 
@@ -64,6 +66,12 @@ func (m *auto) subsampleStart(ctx context.Context) bool {
 		}
 	}
 	m.state.set, m.sums = m.assemble(ctx, old, found.Routes, entries), nil
+	if m.passes.Samples() {
+		m.dual.setStride(m.dual.longestStride(m.state.set))
+		dp := m.passes.NewMoments()
+		m.passes.Moments(context.WithoutCancel(ctx), m.state.set, dp)
+		m.dualStart = slices.Clone(m.dual.scaled(floats.SubTo(dp, small.now.sums.moments, dp)))
+	}
 	m.smoothing, m.lag.field, m.gainRatio = small.smoothing, small.lag.field, small.gainRatio
 	m.searches, m.found, m.foundBefore, m.massDamping = 1, samplingError, samplingError, margin
 	return true

@@ -36,7 +36,7 @@ const (
 	targetShare      = 0.02 // later this share of what the last search found,
 	leastTargetShare = 0.3  // and always this share of the tolerance
 	diminishedShare  = 0.03 // a step that adds less than this to its round's decrease is the last
-	lastRoundTols    = 3    // a search that is expected to find so few tolerances may be the last
+	lastRoundTols    = 10   // a search that is expected to find so few tolerances may be the last
 )
 
 // How searches look.
@@ -69,12 +69,16 @@ const (
 	mostDualSteps                   = 1000      // a guard: a stiff dual takes some hundreds
 	lineAccuracy, mostLineSteps     = 1e-3, 40  // of the dual's line search, which L-BFGS needs nearly exact
 	choiceShare                     = 0.15      // of the margin for keeping a route: one step changes costs by no more
-	massRestTols                    = 5         // masses rest once they could gain this many times less than the tolerance
+	massRestTols                    = 2.2       // masses rest once they could gain this many times less than the tolerance
 	trustRadius                     = 0.25      // of a period: no step may skip a well of the lowest harmonics
 
 	// The dual leaves out the harmonics in which the kernel is below unfeltShare of its
-	// largest entry, if that halves a basis of at least fewestToDrop functions.
-	unfeltShare, fewestToDrop = 1e-6, 64
+	// largest entry, if at most mostFeltShare of at least fewestToDrop functions stay.
+	unfeltShare, mostFeltShare, fewestToDrop = 1e-6, 0.9, 64
+
+	// It skips nodes while so many stay, and a typical path crosses no more than this phase
+	// of a typical harmonic between two.
+	fewestDualNodes, mostStridePhase = 24, 0.7
 
 	// A second-order correction is tried while the model's error is between
 	// 1/leastCorrection and mostCorrection times the predicted decrease: worth the

@@ -48,17 +48,16 @@ func (p *program) proposeFirstMoves(s *seeds, probe *probe, start []float64, mos
 	}
 	rows := (2*p.reach[last] + vec.Width) / vec.Width
 	s.window = slices.Grow(s.window[:0], lines*rows)[:lines*rows]
-	for n := range s.window {
-		var cells [2]vec.Row
-		line, first := n/rows, n%rows*vec.Width
-		vec.Fill(&cells[0], float64(corner[0]+line)-from[0])
-		vec.Affine(&cells[last], &lanes, 1, float64(corner[last]+first)-from[last])
-		probe.stepCost(&s.window[n], g, &cells, p.game.Time(p.stages[1].node))
-		vec.Add(&s.window[n], &s.window[n], (*vec.Row)(p.second.values[at+line*p.second.stride[0]+first:]))
-	}
+	p.firstStepCosts(s.window, rows, probe, [2]float64{float64(corner[0]) - from[0], float64(corner[last]) - from[last]}, func(line, first int) *vec.Row {
+		return (*vec.Row)(p.second.values[at+line*p.second.stride[0]+first:])
+	})
 	firstMoves, costs, width := s.firstMoves[:0], vec.Flat(s.window), rows*vec.Width
-	for line := last; line < lines-last; line++ {
-		for n := line*width + 1; n < line*width+2*p.reach[last]; n++ {
+	for row := last * rows; row < (lines-last)*rows; row++ {
+		if last > 0 && !dips(&s.window[row-rows], &s.window[row], &s.window[row+rows]) {
+			continue
+		}
+		line := row / rows
+		for n := max(row*vec.Width, line*width+1); n < min((row+1)*vec.Width, line*width+2*p.reach[last]); n++ {
 			if c := costs[n]; c < costs[n-1] && c <= costs[n+1] && c < barrier/2 && (last == 0 || c < costs[n-width] && c <= costs[n+width]) {
 				o := firstMove{index: [2]int{corner[0] + line}, cost: c}
 				o.index[last] = corner[last] + n - line*width
@@ -77,6 +76,45 @@ func (p *program) proposeFirstMoves(s *seeds, probe *probe, start []float64, mos
 		s.add(route, sameRouteCells*g.widestCell())
 	}
 	s.firstMoves = firstMoves
+}
+
+// firstStepCosts fills a window, of so many rows to a line, with the cost of the step
+// to each point plus the cost to go from there. The step to its corner is given in cells.
+func (p *program) firstStepCosts(window []vec.Row, rows int, probe *probe, corner [2]float64, toGo func(line, first int) *vec.Row) {
+	g, span := &p.grid, p.game.Time(p.stages[1].node)
+	var cells [2]vec.Row
+	var cost vec.Row
+	for row := range rows {
+		vec.Affine(&cells[g.dim-1], &lanes, 1, corner[1]+float64(row*vec.Width))
+		for line := range len(window) / rows {
+			across := corner[0] + float64(line)
+			// A quadratic L has a term for each axis, so one line gives all.
+			if line == 0 || p.game.Inertia == nil {
+				if g.dim == 2 {
+					vec.Fill(&cells[0], across)
+				}
+				probe.stepCost(&cost, g, &cells, span)
+			}
+			more := 0.0
+			if p.game.Inertia != nil {
+				more = p.game.Inertia[g.axes[0]] * g.cell[0] * g.cell[0] / (2 * span) * (across*across - corner[0]*corner[0])
+			}
+			dst := &window[line*rows+row]
+			vec.Affine(dst, &cost, 1, more)
+			vec.Add(dst, dst, toGo(line, row*vec.Width))
+		}
+	}
+}
+
+// dips reports whether any lane of a row is as low as in both of its neighbours.
+func dips(before, row, after *vec.Row) bool {
+	const tie = 1e-100 // has a square
+	var depth, zero vec.Row
+	vec.Min(&depth, before, after)
+	vec.Sub(&depth, &depth, row)
+	vec.Affine(&depth, &depth, 1, tie)
+	vec.Max(&depth, &depth, &zero)
+	return vec.Dot(&depth, &depth) != 0
 }
 
 // proposeBetween adds the route that goes between two others until they are a

@@ -28,8 +28,12 @@ type Evaluator struct {
 	basis         basis.Basis  // the game's, as it is fastest within the region
 	region        [][2]float64 // see Focus
 
-	chosen  Set      // scratch
-	splined *splined // see Crowds.Approximate
+	chosen  Set  // scratch
+	rough   bool // see Crowds.Approximate
+	splined *splined
+	// The passes visit every stride-th node from the first: see Crowds.Stride.
+	first, stride int
+	weights       []float64 // of the nodes: the time rule's, unless there is a stride
 
 	// The pass under way.
 	visit          func(w *worker, block int)
@@ -42,7 +46,10 @@ type Evaluator struct {
 
 // NewEvaluator returns an engine that works on the pool's threads.
 func NewEvaluator(game *discrete.Game, threads *pool.Pool) *Evaluator {
-	e := &Evaluator{Game: game, Pool: threads, crowds: 1, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
+	e := &Evaluator{Game: game, Pool: threads, crowds: 1, stride: 1, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
+	for i := range game.Steps + 1 {
+		e.weights = append(e.weights, game.Weight(i))
+	}
 	e.runChunk = e.chunk
 	return e
 }
@@ -95,7 +102,7 @@ func (e *Evaluator) Focus(s *Set) bool {
 	if slices.Equal(region, e.region) {
 		return false
 	}
-	e.basis, e.region = basis.Within(e.Game.Basis, region), region
+	e.basis, e.region = basis.Within(e.Game.Basis, region, e.rough), region
 	return true
 }
 
@@ -118,7 +125,7 @@ const totals = 8
 // pass visits every block, with sums for moments up to an order.
 func (e *Evaluator) pass(ctx context.Context, blocks int, order scalar.Order, visit func(w *worker, block int)) {
 	e.visit, e.blocks, e.width = visit, blocks, e.basis.Packed(order)
-	e.size = (totals + (e.Game.Steps+1)*e.width + vec.Width - 1) / vec.Width
+	e.size = (totals + (e.Game.Steps/e.stride+1)*e.width + vec.Width - 1) / vec.Width
 	const mostRows = 1 << 17 // 64 MB
 	// Enough chunks to share among threads, and few enough to add up quickly.
 	const leastChunks, blocksPerChunk, mostChunks = 40, 16, 1024
@@ -138,7 +145,7 @@ func (e *Evaluator) pass(ctx context.Context, blocks int, order scalar.Order, vi
 func (e *Evaluator) run(ctx context.Context, blocks, tasks int, task func(worker, task int)) error {
 	const leastWork = 12_000
 	g := e.Game
-	if blocks*(g.Steps+1)*(e.basis.Packed(scalar.Gradient)+20*g.Dim) >= leastWork {
+	if blocks*(g.Steps/e.stride+1)*(e.basis.Packed(scalar.Gradient)+20*g.Dim) >= leastWork {
 		return e.Pool.Run(ctx, tasks, task)
 	}
 	for n := range tasks {
@@ -150,7 +157,7 @@ func (e *Evaluator) run(ctx context.Context, blocks, tasks int, task func(worker
 func (e *Evaluator) chunk(worker, chunk int) {
 	w, sums := e.worker(worker), e.sums[chunk*e.size:(chunk+1)*e.size]
 	clear(sums)
-	w.sums, w.width = vec.Flat(sums), e.width
+	w.sums, w.width, w.first, w.stride = vec.Flat(sums), e.width, e.first, e.stride
 	for b := chunk * e.blocks / e.chunks; b < (chunk+1)*e.blocks/e.chunks; b++ {
 		e.visit(w, b)
 	}
@@ -172,9 +179,24 @@ func (e *Evaluator) total(n int) float64 { return e.sums[0][n] }
 // unpack writes the last pass's moments to p.
 func (e *Evaluator) unpack(p []float64, order scalar.Order) {
 	sums := vec.Flat(e.sums)[totals:]
-	for i := range e.Game.Steps + 1 {
-		e.basis.Unpack(e.Node(p, i), sums[i*e.width:], order)
+	if e.packsOnThreads() {
+		e.eachVisited(func(i int) { e.basis.Unpack(e.Node(p, i), sums[i/e.stride*e.width:], order) })
+		return
 	}
+	for i := e.first; i <= e.Game.Steps; i += e.stride {
+		e.basis.Unpack(e.Node(p, i), sums[i/e.stride*e.width:], order)
+	}
+}
+
+// packsOnThreads reports whether packing a node outweighs its dispatch.
+func (e *Evaluator) packsOnThreads() bool {
+	const leastFunctions = 256
+	return e.Game.Basis.Size() >= leastFunctions
+}
+
+// eachVisited runs a task for each node that a pass visits, on all threads.
+func (e *Evaluator) eachVisited(task func(i int)) {
+	_ = e.Pool.Run(context.Background(), (e.Game.Steps-e.first)/e.stride+1, func(_, n int) { task(e.first + n*e.stride) })
 }
 
 // Field is a field a, packed for the hot loops with the time rule's weights.
@@ -190,11 +212,19 @@ func (e *Evaluator) Pack(f *Field, a []float64, order scalar.Order) *Field {
 	if f.nodes == nil {
 		f.nodes = make([][]float64, g.Steps+1)
 	}
-	for i := range f.nodes {
-		if size := e.basis.Packed(order); len(f.nodes[i]) < size {
-			f.nodes[i] = make([]float64, size)
-		}
-		e.basis.Pack(f.nodes[i], e.Node(a, i), g.Weight(i), order)
+	if e.packsOnThreads() {
+		e.eachVisited(func(i int) { e.packNode(f, a, order, i) })
+		return f
+	}
+	for i := e.first; i <= g.Steps; i += e.stride {
+		e.packNode(f, a, order, i)
 	}
 	return f
+}
+
+func (e *Evaluator) packNode(f *Field, a []float64, order scalar.Order, i int) {
+	if size := e.basis.Packed(order); len(f.nodes[i]) < size {
+		f.nodes[i] = make([]float64, size)
+	}
+	e.basis.Pack(f.nodes[i], e.Node(a, i), e.weights[i], order)
 }

@@ -17,7 +17,7 @@ type Linear struct {
 	set     *Set
 	factors []vec.Row
 	damping []vec.Row
-	// carrying is the paths with mass, which alone move the moments, if they are few.
+	// carrying is the paths that Respond needs, if they are few: those with mass, or a sample.
 	carrying *Linear
 	compact  bool
 }
@@ -40,25 +40,30 @@ func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Fie
 		w.direction(s.Block(b), e.factorsOf(l, b), &l.damping[b], &decrement)
 		w.addContactWork(&decrement, e.factorsOf(l, b))
 		w.sums[0] += weighted(&s.Mass[b], &decrement) / 2
-		w.addFlux(s.Block(b), &s.Mass[b])
+		w.addFlux(s.Block(b), &s.Mass[b], e.weights)
 	})
 	e.unpack(dp, scalar.Gradient)
-	chosen := s.fewWithMass()
-	if l.compact = chosen != nil; l.compact {
-		if l.carrying == nil {
-			l.carrying = &Linear{set: new(Set)}
-		}
-		e.choose(ctx, l.carrying.set, s, chosen)
-		l.carrying.factors = Grow(l.carrying.factors, l.carrying.set.Blocks()*e.FactorRows())
-		e.gatherLanes(ctx, l.carrying.factors, l.factors, chosen, e.FactorRows())
-	}
+	e.carry(ctx, l, s.fewWithMass())
 	return e.total(0)
 }
 
-// addFlux sums the change of the moments under w.step.
-func (w *worker) addFlux(x []vec.Row, mass *vec.Row) {
+// carry lets some of the paths answer for all, unless there are none.
+func (e *Evaluator) carry(ctx context.Context, l *Linear, chosen []int32) {
+	if l.compact = chosen != nil; !l.compact {
+		return
+	}
+	if l.carrying == nil {
+		l.carrying = &Linear{set: new(Set)}
+	}
+	e.choose(ctx, l.carrying.set, l.set, chosen)
+	l.carrying.factors = Grow(l.carrying.factors, l.carrying.set.Blocks()*e.FactorRows())
+	e.gatherLanes(ctx, l.carrying.factors, l.factors, chosen, e.FactorRows())
+}
+
+// addFlux sums the change of the moments under w.step, at the nodes that have weight.
+func (w *worker) addFlux(x []vec.Row, mass *vec.Row, weights []float64) {
 	for i := 1; i <= w.game.Steps; i++ {
-		if w.game.Weight(i) == 0 {
+		if weights[i] == 0 {
 			continue
 		}
 		flux := w.node(w.step, i)
@@ -84,12 +89,12 @@ func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []
 		w.prepareNewton()
 		clear(w.gradient)
 		for i := 1; i <= e.Game.Steps; i++ {
-			if e.Game.Weight(i) > 0 {
+			if e.weights[i] > 0 {
 				w.load(x, i, scalar.Gradient, true).AddGradient(w.node(w.gradient, i), change.nodes[i])
 			}
 		}
 		w.solve(e.factorsOf(l, b), nil)
-		w.addFlux(x, &l.set.Mass[b])
+		w.addFlux(x, &l.set.Mass[b], e.weights)
 	})
 	e.unpack(dp, scalar.Gradient)
 }

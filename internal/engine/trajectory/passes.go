@@ -46,7 +46,7 @@ func weighted(mass, value *vec.Row) float64 {
 }
 
 func (w *worker) addMoments(x []vec.Row, mass *vec.Row) {
-	for i := range w.game.Steps + 1 {
+	for i := w.first; i <= w.game.Steps; i += w.stride {
 		w.load(x, i, scalar.Value, false).AddMoments(w.nodeSums(i), mass)
 	}
 }
@@ -96,7 +96,9 @@ func (e *Evaluator) FieldCosts(ctx context.Context, s *Set, field *Field, costs 
 	_ = e.run(ctx, s.Blocks(), s.Blocks(), func(worker, b int) {
 		vec.Fill(&costs[b], 0)
 		for i := 1; i <= e.Game.Steps; i++ {
-			e.worker(worker).load(s.Block(b), i, scalar.Value, false).AddValue(&costs[b], field.nodes[i])
+			if e.weights[i] > 0 {
+				e.worker(worker).load(s.Block(b), i, scalar.Value, false).AddValue(&costs[b], field.nodes[i])
+			}
 		}
 	})
 }

@@ -23,7 +23,7 @@ type splined struct {
 func (c *Crowds) Approximate(weights []float64) {
 	spline := basis.NewSpline(c.Each[0].basis, weights)
 	for _, e := range c.Each {
-		if spline != nil {
+		if e.rough = true; spline != nil {
 			e.splined = &splined{Evaluator: e, spline: spline, tables: make([]*basis.SplineTable, c.Pool.Size())}
 		}
 	}
@@ -38,7 +38,7 @@ func (p *splined) eachNode(ctx context.Context, visit func(table *basis.SplineTa
 		if p.tables[worker] == nil {
 			p.tables[worker] = p.spline.NewTable()
 		}
-		if p.Game.Weight(n+1) > 0 {
+		if p.weights[n+1] > 0 {
 			visit(p.tables[worker], p.worker(worker), n+1)
 		}
 	})
@@ -71,12 +71,18 @@ func (p *splined) respond(ctx context.Context, l *Linear, change *Field, dp []fl
 	_ = p.Pool.Run(ctx, s.Blocks(), func(worker, b int) {
 		w, rows := p.worker(worker), p.rows[b*s.Rows:][:s.Rows]
 		w.prepareNewton()
-		if copy(w.gradient, rows); p.Game.Weight(p.Game.Steps) == 0 {
-			clear(w.node(w.gradient, p.Game.Steps))
+		for i, weight := range p.weights {
+			if weight > 0 {
+				copy(w.node(w.gradient, i), w.node(rows, i))
+			} else {
+				clear(w.node(w.gradient, i))
+			}
 		}
 		w.solve(p.factorsOf(l, b), nil)
 		for r := range rows {
-			vec.Mul(&rows[r], &w.step[r], &s.Mass[b])
+			if p.weights[r/w.dim] > 0 {
+				vec.Mul(&rows[r], &w.step[r], &s.Mass[b])
+			}
 		}
 	})
 	p.sum(ctx, dp, scalar.Gradient, func(table *basis.SplineTable, w *worker, i int) {
@@ -98,7 +104,7 @@ func (p *splined) fieldCosts(ctx context.Context, s *Set, field *Field, costs []
 	})
 	clear(costs[:blocks])
 	for i := 1; i <= p.Game.Steps; i++ {
-		if p.Game.Weight(i) > 0 {
+		if p.weights[i] > 0 {
 			vec.AddRows(costs[:blocks], p.rows[i*blocks:], 1)
 		}
 	}

@@ -23,9 +23,10 @@ type worker struct {
 	pattern *pattern
 	dim     int
 
-	sums   []float64 // of the current chunk
-	width  int
-	packed []float64 // the sums of one node
+	sums          []float64 // of the current chunk
+	width         int
+	first, stride int       // the Evaluator's
+	packed        []float64 // the sums of one node
 
 	frames []basis.Frame // one for each node if they fit the cache, else one
 	loaded bool          // the frames hold the block that was last evaluated
@@ -66,7 +67,7 @@ func (w *worker) use(b basis.Basis) {
 func (w *worker) node(block []vec.Row, i int) []vec.Row { return block[i*w.dim : (i+1)*w.dim] }
 
 // nodeSums is where node i's moments are summed.
-func (w *worker) nodeSums(i int) []float64 { return w.sums[totals+i*w.width:][:w.width] }
+func (w *worker) nodeSums(i int) []float64 { return w.sums[totals+i/w.stride*w.width:][:w.width] }
 
 // load returns the basis at node i. With keep, each node has its own frame if
 // there is room, for a later call of reload.

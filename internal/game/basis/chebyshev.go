@@ -10,7 +10,8 @@ import (
 
 const (
 	// chebyshevTail is the coefficient below which a wave's series ends: rounding.
-	chebyshevTail = 4e-15
+	// A rough series ends at roughTail.
+	chebyshevTail, roughTail = 4e-15, 1e-5
 	// mostDegree bounds the work of packing, which grows with its square.
 	mostDegree = 200
 	// termsPerWave is how many terms of a series take as long as one wave, in a
@@ -20,9 +21,14 @@ const (
 
 // Within returns a basis with the same functions, up to rounding, that is faster
 // within a region: a pair of bounds for each of the axes that b depends on.
-func Within(b Basis, region [][2]float64) Basis {
+// A rough one is faster still, and has them to a few digits.
+func Within(b Basis, region [][2]float64, rough bool) Basis {
+	tail := chebyshevTail
+	if rough {
+		tail = roughTail
+	}
 	if waves, ok := b.(*Waves); ok {
-		if series := newChebyshev(waves, region); series != nil && series.terms < termsPerWave*len(waves.byWave) {
+		if series := newChebyshev(waves, region, tail); series != nil && series.terms < termsPerWave*len(waves.byWave) {
 			return series
 		}
 	}
@@ -51,7 +57,7 @@ type seriesAxis struct {
 }
 
 // newChebyshev returns nil if the waves have too many axes, or are too short.
-func newChebyshev(waves *Waves, region [][2]float64) *chebyshev {
+func newChebyshev(waves *Waves, region [][2]float64, tail float64) *chebyshev {
 	inputs, count := waves.shape.Inputs, len(waves.byWave)
 	if len(inputs) == 0 || len(inputs) > 2 {
 		return nil
@@ -78,9 +84,15 @@ func newChebyshev(waves *Waves, region [][2]float64) *chebyshev {
 		b.sin, b.cos = append(b.sin, sin), append(b.cos, cos)
 	}
 	// No line is longer than the one before it, so derivatives fit the same table.
+	for n := range b.axes {
+		a, other := &b.axes[n], b.axes[1-n].series
+		for len(a.series) > 2 && !slices.ContainsFunc(other, func(s []float64) bool { return matters(a.series[len(a.series)-1], s, tail) }) {
+			a.series = a.series[:len(a.series)-1]
+		}
+	}
 	b.lengths = make([]int, len(b.axes[0].series))
 	for line, length := len(b.lengths)-1, 1; line >= 0; line-- {
-		for length < len(b.axes[1].series) && matters(b.axes[0].series[line], b.axes[1].series[length]) {
+		for length < len(b.axes[1].series) && matters(b.axes[0].series[line], b.axes[1].series[length], tail) {
 			length++
 		}
 		b.lengths[line], b.terms = length, b.terms+length
@@ -88,10 +100,10 @@ func newChebyshev(waves *Waves, region [][2]float64) *chebyshev {
 	return b
 }
 
-// matters reports whether the product of two coefficients is above rounding for any wave.
-func matters(one, other []float64) bool {
+// matters reports whether the product of two coefficients is above a tail for any wave.
+func matters(one, other []float64, tail float64) bool {
 	for k := range one {
-		if math.Abs(one[k]*other[k]) > chebyshevTail {
+		if math.Abs(one[k]*other[k]) > tail {
 			return true
 		}
 	}

@@ -3,6 +3,7 @@ package basis
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -44,7 +45,7 @@ func TestChebyshevSeriesAreTheWavesInsideAndOutside(t *testing.T) {
 	for trial := range 12 {
 		waves := randomWaves(random, [][]int{{2}, {2, 0}}[trial%2]...)
 		region := [][2]float64{{-1, 2}, {-1.5, 2.5}}[:1+trial%2]
-		series, x, flux := newChebyshev(waves, region), vec.Rows(3), vec.Rows(3)
+		x, flux := vec.Rows(3), vec.Rows(3)
 		for n := range vec.Flat(x) {
 			vec.Flat(x)[n], vec.Flat(flux)[n] = 3*random.Float64()-1, random.NormFloat64()
 		}
@@ -52,8 +53,36 @@ func TestChebyshevSeriesAreTheWavesInsideAndOutside(t *testing.T) {
 			x[2][5] = 9
 		}
 		a := normals(random, waves.Size())
-		if got, want := everything(series, a, x, flux), everything(waves, a, x, flux); floats.Distance(got, want, math.Inf(1)) > 1e-9 {
-			t.Errorf("trial %d: they differ by %g", trial, floats.Distance(got, want, math.Inf(1)))
+		want := everything(waves, a, x, flux)
+		for tail, within := range map[float64]float64{chebyshevTail: 1e-9, roughTail: 1e-3 * floats.Norm(want, math.Inf(1))} {
+			if miss := floats.Distance(everything(newChebyshev(waves, region, tail), a, x, flux), want, math.Inf(1)); !(miss <= within) {
+				t.Errorf("trial %d, tail %g: they differ by %g", trial, tail, miss)
+			}
+		}
+	}
+}
+
+func TestOnlySomeFunctionsAreThoseOfTheWholeBasis(t *testing.T) {
+	random := rand.New(rand.NewPCG(11, 12))
+	for _, whole := range []*Trig{NewTrig(1, 21), NewTrig(2, 15), NewTrig(3, 9), NewCosines([][2]float64{{-1, 2}, {0, 3}}, 12)} {
+		var functions []int
+		a, x, flux := make([]float64, whole.Size()), vec.Rows(whole.dim), vec.Rows(whole.dim)
+		for k := range a {
+			if slices.Max(whole.Index(k)) < 6 && random.IntN(4) > 0 {
+				functions, a[k] = append(functions, k), random.NormFloat64()
+			}
+		}
+		for n := range vec.Flat(x) {
+			vec.Flat(x)[n], vec.Flat(flux)[n] = random.Float64(), random.NormFloat64()
+		}
+		want := everything(whole, a, x, flux)
+		for k := range a {
+			if a[k] == 0 {
+				want[k] = 0
+			}
+		}
+		if miss := floats.Distance(everything(whole.Only(functions), a, x, flux), want, math.Inf(1)); !(miss <= 1e-9) {
+			t.Errorf("in %d dimensions they differ by %g", whole.dim, miss)
 		}
 	}
 }

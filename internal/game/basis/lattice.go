@@ -57,7 +57,7 @@ func NewLattice(b Basis, first []float64, last []vec.Row) *Lattice {
 	case *Trig:
 		l.basis = b
 	case *Waves:
-		series := newChebyshev(b, [][2]float64{{first[0], first[len(first)-1]}, {last[0][0], last[len(last)-1][vec.Width-1]}})
+		series := newChebyshev(b, [][2]float64{{first[0], first[len(first)-1]}, {last[0][0], last[len(last)-1][vec.Width-1]}}, chebyshevTail)
 		if series == nil {
 			return nil
 		}

@@ -64,43 +64,38 @@ func newTrig(dim, modes int, bounds [][2]float64, leastIndex func(harmonic int) 
 		axes[j] = j
 	}
 	b.shape = coupled(axes)
+	b.addTables()
+	return b
+}
+
+func (b *Trig) addTables() {
 	b.addTable()
-	for j := range axes {
+	for j := range b.dim {
 		b.addTable(j)
 	}
 	for _, pair := range b.shape.Pairs {
 		b.addTable(pair[0], pair[1])
 	}
-	b.upTo = [3]int{1, 1 + dim, len(b.tables)}
-	return b
+	b.upTo = [3]int{1, 1 + b.dim, len(b.tables)}
 }
 
-// Lower returns the basis with as few modes as hold some of its functions, and
-// lists all that those hold. It numbers the functions as before, and takes the
-// others for 0.
-func (b *Trig) Lower(needed []int) (lower *Trig, functions []int) {
-	modes := b.dim
-	for _, k := range needed {
-		sum := b.dim
-		for _, index := range b.indices[k] {
-			sum += index
-		}
-		modes = max(modes, sum)
+// Only returns the basis with no more harmonics than some of its functions need. It
+// numbers the functions as before, and takes the others for 0.
+func (b *Trig) Only(functions []int) *Trig {
+	only := &Trig{dim: b.dim, bounds: b.bounds, shape: b.shape, harmonics: 1}
+	for _, k := range functions {
+		only.indices = append(only.indices, b.indices[k])
+		only.harmonics = max(only.harmonics, 1+2*b.Waves(slices.Max(b.indices[k])))
 	}
-	if lower = NewTrig(b.dim, modes); b.bounds != nil {
-		lower = NewCosines(b.bounds, modes)
-	}
-	for _, index := range lower.indices {
-		k, _ := slices.BinarySearchFunc(b.indices, index, slices.Compare)
-		functions = append(functions, k)
-	}
-	for _, t := range lower.tables {
+	only.lines = slices.DeleteFunc(slices.Clone(b.lines), func(line []int) bool { return len(line) > 0 && slices.Max(line) >= only.harmonics })
+	only.addTables()
+	for _, t := range only.tables {
 		for n := range t.terms {
 			t.terms[n].function = functions[t.terms[n].function]
 		}
 	}
-	lower.indices = b.indices
-	return lower, functions
+	only.indices = b.indices
+	return only
 }
 
 // products lists the index tuples whose costs sum to at most budget.

@@ -36,6 +36,7 @@ type Checkpoint struct {
 
 	// Format 2 added these.
 	Cells, Populations int
+	DualStart          []float64
 	Grid               struct {
 		Damping, Residual float64
 		Progress          Progress

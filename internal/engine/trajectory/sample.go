@@ -1,0 +1,78 @@
+package trajectory
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+)
+
+const (
+	leastSample, pathsPerFunction = 4096, 40
+	leastSampleRatio              = 3 // a smaller saving does not repay the rougher steps
+)
+
+func (e *Evaluator) sampleSize() int { return max(leastSample, pathsPerFunction*e.Game.Basis.Size()) }
+
+func (e *Evaluator) worthSampling() bool { return len(e.Game.Mass) >= leastSampleRatio*e.sampleSize() }
+
+// Samples reports whether any population is large enough for Sample.
+func (c *Crowds) Samples() bool { return slices.ContainsFunc(c.Each, (*Evaluator).worthSampling) }
+
+// Sample makes Respond estimate a large crowd's answer from a sample of its paths, as
+// in a subsampled Newton method, until the next Linearise. That changes a step's
+// curvature by some percent, and no gradient or figure.
+func (c *Crowds) Sample(ctx context.Context, linears *Linears) {
+	for n, e := range c.Each {
+		if !e.worthSampling() {
+			continue
+		}
+		l := &linears.each[n]
+		compliance := vec.Rows(l.set.Blocks())
+		if e.Pool.Run(ctx, l.set.Blocks(), func(worker, b int) { e.worker(worker).compliance(&compliance[b], e.factorsOf(l, b)) }) != nil {
+			return
+		}
+		chosen, masses := sample(l.set.Masses(), vec.Flat(compliance), e.sampleSize())
+		if e.carry(ctx, l, chosen); l.compact {
+			copy(l.carrying.set.Masses(), masses)
+		}
+	}
+}
+
+// compliance adds how far each path gives way to a steady force f: Σ fᵀH⁻¹f, over
+// the field's axes.
+func (w *worker) compliance(sum *vec.Row, factors []vec.Row) {
+	w.prepareNewton()
+	for _, axis := range w.pattern.field.shape.Inputs {
+		var work vec.Row
+		clear(w.gradient)
+		for i := 1; i <= w.game.Steps; i++ {
+			vec.Fill(&w.gradient[i*w.dim+axis], 1)
+		}
+		w.solve(factors, &work)
+		vec.Add(sum, sum, &work)
+	}
+}
+
+// sample draws about so many paths, each with a chance in proportion to its mass and
+// compliance, and returns the masses that make their sum unbiased. So a path that is
+// nearly singular is always among them.
+func sample(masses, compliance []float64, size int) (chosen []int32, weights []float64) {
+	total := 0.0
+	for q, mass := range masses {
+		if mass > 0 {
+			total += mass * compliance[q]
+		}
+	}
+	n := 0.0
+	for q, mass := range masses {
+		if mass > 0 {
+			n++
+			if chance := min(1, float64(size)*mass*compliance[q]/total); scalar.Golden(n) < chance {
+				chosen, weights = append(chosen, int32(q)), append(weights, mass/chance)
+			}
+		}
+	}
+	return chosen, weights
+}
