@@ -92,7 +92,10 @@ func (r *gridEvaluation) sample(at func(crowd, node int) []float64, crowd, nodes
 	}
 	for n := range nodes {
 		i := n * g.Steps / (nodes - 1)
-		node := grid.Resample(g.Domain, at(crowd, i), g.Dim, g.Noise.Cells, side)
+		node := at(crowd, i)
+		if side != g.Noise.Cells {
+			node = grid.Resample(g.Domain, node, g.Dim, g.Noise.Cells, side)
+		}
 		if r.cutShort {
 			node = slices.Repeat([]float64{math.NaN()}, len(node))
 		}

@@ -105,14 +105,15 @@ func (s *Solver) emptyDensity() float64 { return emptyWeight / (s.volume * float
 func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float64, gradient Array) {
 	t := s.trial
 	r, p, Hp, product := t.density, t.weight, t.inverse, t.logPsi
-	norm := func() float64 {
-		return s.sumNodes(ctx, 1, func(_, i int) float64 { return s.meanSquare(s.node(r, i), i, s.emptyDensity()) })
-	}
-	clear(s.step)
-	copy(r, s.residual)
-	copy(p, r)
-	copy(Hp, gradient)
-	rho, initial := s.dot(ctx, r, Hp), norm()
+	square := func(_, i int) float64 { return s.meanSquare(s.node(r, i), i, s.emptyDensity()) }
+	s.sumNodes(ctx, 0, func(_, i int) float64 {
+		clear(s.node(s.step, i))
+		copy(s.node(r, i), s.node(s.residual, i))
+		copy(s.node(p, i), s.node(r, i))
+		copy(s.node(Hp, i), s.node(gradient, i))
+		return 0
+	})
+	rho, initial := s.dot(ctx, r, Hp), s.sumNodes(ctx, 1, square)
 	first, enough := rho, accuracy*accuracy*initial
 	for n := range mostKrylovSteps {
 		s.jacobian(ctx, product, p, Hp, damping)
@@ -123,9 +124,11 @@ func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float
 			}
 			return
 		}
-		s.combine(ctx, s.step, s.step, p, alpha)
-		s.combine(ctx, r, r, product, -alpha)
-		left := norm()
+		left := s.sumNodes(ctx, 1, func(_, i int) float64 {
+			vec.AddRows(s.node(s.step, i), s.node(p, i), alpha)
+			vec.AddRows(s.node(r, i), s.node(product, i), -alpha)
+			return square(0, i)
+		})
 		if n > 0 && left > mostGrowth*mostGrowth*initial {
 			s.combine(ctx, s.step, s.step, p, -alpha)
 			return

@@ -22,6 +22,7 @@ type Pool struct {
 	size int
 	ctx  context.Context
 	task func(worker, task int)
+	_    [64]byte // keeps what each task reads off the cache line that each one writes
 
 	// span holds the unclaimed tasks: the first in its high half, the end
 	// in its low half.
@@ -116,10 +117,14 @@ func (p *Pool) serve(worker int) {
 // drain runs tasks until none is unclaimed. Even workers take them from the
 // front and odd ones from the back, so that data tends to stay with its core.
 func (p *Pool) drain(worker int) {
+	var made int64 // counted off at once, since each write to the count crosses cores
 	for {
 		span := p.span.Load()
 		first, end := uint32(span>>32), uint32(span)
 		if first >= end {
+			if made > 0 && p.pending.Add(-made) == 0 {
+				p.done <- struct{}{}
+			}
 			return
 		}
 		task, rest := first, span+1<<32
@@ -128,6 +133,7 @@ func (p *Pool) drain(worker int) {
 		}
 		if p.span.CompareAndSwap(span, rest) {
 			p.call(worker, int(task))
+			made++
 		}
 	}
 }
@@ -137,9 +143,6 @@ func (p *Pool) call(worker, task int) {
 		if cause := recover(); cause != nil {
 			failure := fmt.Sprintf("%v\n\n%s", cause, debug.Stack())
 			p.failure.Store(&failure)
-		}
-		if p.pending.Add(-1) == 0 {
-			p.done <- struct{}{}
 		}
 	}()
 	if p.ctx.Err() == nil {
