@@ -106,9 +106,9 @@ func TestSinesAndHarmonicsMatchTheStandardLibrary(t *testing.T) {
 
 func TestContractAndProjectMatchTheirSums(t *testing.T) {
 	eachLevel(t, func(t *testing.T, random *rand.Rand) {
-		lengths := []int{0, 5, 1, 0, 3}
-		a, b, w := randomRows(random, 5, 1), randomRows(random, 5, 1), &randomRows(random, 1, 1)[0]
-		table := randomRows(random, 1, 1)[0][:9]
+		lengths := []int{0, 5, 1, 0, 0, 0, 2, 4, 5, 3, 2, 2, 3} // every kind of pair, and one left over
+		a, b, w := randomRows(random, len(lengths), 1), randomRows(random, 5, 1), &randomRows(random, 1, 1)[0]
+		table := randomRows(random, 1, 1)[0][:27]
 		contracted, want, projected := *w, *w, append([]float64(nil), table...)
 		Contract(&contracted, table, lengths, a, b)
 		Project(projected, lengths, w, a, b)

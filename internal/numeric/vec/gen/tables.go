@@ -46,35 +46,72 @@ func (s isa) ragged(offset reg.Register, line func(a operand.Mem, loop entries))
 	})
 }
 
-// contract keeps the outer sums in registers if there are enough, and else in dst.
+// contract takes the lines in pairs, which share their loads of b as far as both reach.
 func contract(s isa) {
-	dst, roomy := pointer("dst"), s.group*2 >= chains
-	s.across(chains, func(offset reg.Register) {
-		var sums []vector
-		to := func(i int) operand.Mem { return dst.Idx(offset, 1).Offset(i * s.bytes) }
-		if roomy {
-			sums = s.zeros(chains)
+	dst, width := pointer("dst"), 2*s.group
+	s.across(width, func(offset reg.Register) {
+		sums := s.vectors(width)
+		for i := range sums {
+			build.VMOVUPD(dst.Idx(offset, 1).Offset(i*s.bytes), sums[i])
 		}
-		s.ragged(offset, func(a operand.Mem, loop entries) {
-			inner := s.zeros(chains)
-			loop(1, func(entry, b operand.Mem) {
-				c := s.broadcast(entry)
-				for i := range inner {
-					build.VFMADD231PD(b.Offset(i*s.bytes), c, inner[i])
-				}
-			})
-			for i := range inner {
-				if roomy {
-					build.VFMADD231PD(a.Offset(i*s.bytes), inner[i], sums[i])
-				} else {
-					build.VFMADD132PD(a.Offset(i*s.bytes), s.load(to(i)), inner[i])
-					build.VMOVUPD(inner[i], to(i))
-				}
+		table, lengths, a, first := base("table"), base("lengths"), base("a"), base("b")
+		build.ADDQ(offset, a.Base)
+		build.ADDQ(offset, first.Base)
+		left, pairs := build.Load(build.Param("lengths").Len(), build.GP64()), build.GP64()
+		build.LEAQ(operand.Mem{Base: left, Disp: 1}, pairs)
+		build.SHRQ(operand.U8(1), pairs)
+		s.repeat("pair", pairs, func() {
+			counts, shared := [2]reg.Register{build.GP64(), build.GP64()}, build.GP64()
+			build.MOVQ(lengths, counts[0])
+			build.XORQ(counts[1], counts[1])
+			build.SUBQ(operand.U8(2), left)
+			build.JB(operand.LabelRef(s.label("odd")))
+			build.MOVQ(lengths.Offset(8), counts[1])
+			build.Label(s.label("odd"))
+			build.MOVQ(counts[0], shared)
+			build.CMPQ(counts[1], shared)
+			build.CMOVQLT(counts[1], shared)
+
+			b, second := operand.Mem{Base: build.GP64()}, operand.Mem{Base: build.GP64()}
+			build.MOVQ(first.Base, b.Base)
+			build.LEAQ(table.Idx(counts[0], 8), second.Base)
+			entries, inner := [2]operand.Mem{table, second}, [2][]vector{s.zeros(width), s.zeros(width)}
+			terms := func(name string, count reg.Register, lines ...int) {
+				s.repeat(name, count, func() {
+					var factors [2]vector
+					for _, n := range lines {
+						factors[n] = s.broadcast(entries[n])
+						advance(entries[n], 8)
+					}
+					for i := range width {
+						row := s.load(b.Offset(i * s.bytes))
+						for _, n := range lines {
+							build.VFMADD231PD(row, factors[n], inner[n][i])
+						}
+					}
+					advance(b, rowBytes)
+				})
 			}
+			count := build.GP64()
+			build.MOVQ(shared, count)
+			terms("both", count, 0, 1)
+			for n := range counts {
+				empty := s.label(fmt.Sprint("empty", n))
+				build.TESTQ(counts[n], counts[n])
+				build.JZ(operand.LabelRef(empty))
+				build.SUBQ(shared, counts[n])
+				terms(fmt.Sprint("rest", n), counts[n], n)
+				for i := range sums {
+					build.VFMADD231PD(a.Offset(n*rowBytes+i*s.bytes), inner[n][i], sums[i])
+				}
+				build.Label(empty)
+			}
+			build.MOVQ(second.Base, table.Base)
+			advance(lengths, 2*8)
+			advance(a, 2*rowBytes)
 		})
 		for i := range sums {
-			build.VADDPD(to(i), sums[i], sums[i])
-			build.VMOVUPD(sums[i], to(i))
+			build.VMOVUPD(sums[i], dst.Idx(offset, 1).Offset(i*s.bytes))
 		}
 	})
 }
