@@ -46,7 +46,12 @@ func (m *auto) lastRound() bool {
 }
 
 // expected is what the next search will find, if the finds go on shrinking as they did.
-func (m *auto) expected() float64 { return m.found * min(1, m.found/m.foundBefore) }
+func (m *auto) expected() float64 {
+	if len(m.game.Mass) > largeCrowd && !m.passes.Kinked() {
+		return m.found * min(largeCrowdShrink, m.found/m.foundBefore)
+	}
+	return m.found * min(1, m.found/m.foundBefore)
+}
 
 // lagResidual is the square of the part of the primal residual that the lag causes.
 func (m *auto) lagResidual() float64 {

@@ -117,6 +117,7 @@ const (
 // The start of a large crowd.
 const (
 	largeCrowd         = 8000 // agents, above which a subsample saves time
+	largeCrowdShrink   = 0.1  // without kinks its searches find at most this share of the one before, and mostly a hundredth
 	subsampleRatio     = 16   // its iterations then cost less than one search of the whole
 	mostSubsampleSteps = 200  // a guard: it needs a few tens
 	subsamplePolish    = 10   // routes are polished this much finer than the sampling error

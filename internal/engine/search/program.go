@@ -129,6 +129,7 @@ type program struct {
 
 	second halo // see keepSecond
 	reach  [2]int
+	runs   []run // see findRuns
 }
 
 // moveOf returns the policy of the move from stage k to the next along an axis.

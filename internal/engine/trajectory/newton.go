@@ -17,6 +17,7 @@ type Linear struct {
 	set     *Set
 	factors []vec.Row
 	damping []vec.Row
+	floor   float64 // of the damping
 	// carrying is the paths that Respond needs, if they are few: those with mass, or a sample.
 	carrying *Linear
 	compact  bool
@@ -32,6 +33,7 @@ func (e *Evaluator) factorsOf(l *Linear, b int) []vec.Row {
 // Σ w gᵀH⁻¹g/2, what the paths would gain by that.
 func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Field, floor float64, dp []float64) float64 {
 	l.set, l.factors, l.damping = s, Grow(l.factors, s.Blocks()*e.FactorRows()), Grow(l.damping, s.Blocks())
+	l.floor = floor
 	e.pass(ctx, s.Blocks(), scalar.Gradient, func(w *worker, b int) {
 		w.evaluate(s.Block(b), field, request{order: scalar.Hessian, derivativesOnly: true, keep: true})
 		var decrement vec.Row
@@ -105,7 +107,7 @@ func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []
 // that stops on a kink goes on along it. Advance returns by how much the kinks
 // lessened what the steps were to gain.
 func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius float64, next *Set) (shortfall float64) {
-	shortfalls := make([]float64, l.set.Blocks())
+	shortfalls, stragglers := make([]float64, l.set.Blocks()), e.stragglers(l)
 	_ = e.Pool.Run(ctx, l.set.Blocks(), func(worker, b int) {
 		w, x := e.worker(worker), l.set.Block(b)
 		var decrement vec.Row
@@ -118,10 +120,39 @@ func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius
 		for n, lanes := 0, cornered; lanes != 0 && n < mostSlides; n++ {
 			_, lanes = w.newtonStep(next.Block(b), field, radius, 0, &next.Damping[b], lanes)
 		}
+		for n, lanes := 0, stragglers[b]; lanes != 0 && n < mostStragglerSteps; n++ {
+			lanes, _ = w.newtonStep(next.Block(b), field, radius, stragglerAccuracy, &next.Damping[b], lanes)
+		}
 		for ; cornered != 0; cornered &= cornered - 1 {
 			lane := bits.TrailingZeros64(cornered)
 			shortfalls[b] += l.set.Mass[b][lane] * max(decrement[lane]/2-(before[lane]-w.cost[parts][lane]), 0)
 		}
 	})
 	return floats.Sum(shortfalls)
+}
+
+// A few paths that leave a saddle would hold up a large crowd for many steps. Each
+// weighs so little that it can go on alone, in the step's field.
+const (
+	pathsPerStraggler, mostStragglerSteps = 200, 12
+	stragglerAccuracy                     = 1e-13 // of a path's cost: near rounding
+)
+
+// stragglers lists, by block, the paths with mass that needed more than the least
+// damping, if the crowd is large and they are few.
+func (e *Evaluator) stragglers(l *Linear) []uint64 {
+	lanes, count := make([]uint64, l.set.Blocks()), 0
+	if !e.large() {
+		return lanes
+	}
+	for q, mass := range l.set.Masses() {
+		if mass > 0 && vec.Flat(l.damping)[q] > dampingGrowth*l.floor {
+			lanes[q/vec.Width] |= 1 << (q % vec.Width)
+			count++
+		}
+	}
+	if count*pathsPerStraggler > l.set.Len() {
+		clear(lanes)
+	}
+	return lanes
 }

@@ -15,17 +15,18 @@ const (
 
 func (e *Evaluator) sampleSize() int { return max(leastSample, pathsPerFunction*e.Game.Basis.Size()) }
 
-func (e *Evaluator) worthSampling() bool { return len(e.Game.Mass) >= leastSampleRatio*e.sampleSize() }
+// large reports whether the crowd has several times the agents of a sample.
+func (e *Evaluator) large() bool { return len(e.Game.Mass) >= leastSampleRatio*e.sampleSize() }
 
 // Samples reports whether any population is large enough for Sample.
-func (c *Crowds) Samples() bool { return slices.ContainsFunc(c.Each, (*Evaluator).worthSampling) }
+func (c *Crowds) Samples() bool { return slices.ContainsFunc(c.Each, (*Evaluator).large) }
 
 // Sample makes Respond estimate a large crowd's answer from a sample of its paths, as
 // in a subsampled Newton method, until the next Linearise. That changes a step's
 // curvature by some percent, and no gradient or figure.
 func (c *Crowds) Sample(ctx context.Context, linears *Linears) {
 	for n, e := range c.Each {
-		if !e.worthSampling() {
+		if !e.large() {
 			continue
 		}
 		l := &linears.each[n]
