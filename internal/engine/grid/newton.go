@@ -88,14 +88,18 @@ func (s *Solver) descent(ctx context.Context, damping, accuracy float64) float64
 func (s *Solver) jacobian(ctx context.Context, dst, v, Hv Array, damping float64) {
 	clear(s.node(dst, 0))
 	s.sumNodes(ctx, 1, func(worker, i int) float64 {
-		to, from := s.node(dst, i), s.node(v, i)
-		for n := range to {
-			vec.Affine(&to[n], &from[n], 1+damping, 0)
-		}
-		s.coupling.addDerivative(worker, i, to, s.node(Hv, i), s.linear)
-		s.centre(to, i)
+		s.jacobianAt(worker, i, dst, v, Hv, damping)
 		return 0
 	})
+}
+
+func (s *Solver) jacobianAt(worker, i int, dst, v, Hv Array, damping float64) {
+	to, from := s.node(dst, i), s.node(v, i)
+	for n := range to {
+		vec.Affine(&to[n], &from[n], 1+damping, 0)
+	}
+	s.coupling.addDerivative(worker, i, to, s.node(Hv, i), s.linear)
+	s.centre(to, i)
 }
 
 func (s *Solver) emptyDensity() float64 { return emptyWeight / (s.volume * float64(s.count)) }
@@ -115,9 +119,17 @@ func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float
 	})
 	rho, initial := s.dot(ctx, r, Hp), s.sumNodes(ctx, 1, square)
 	first, enough := rho, accuracy*accuracy*initial
+	beta := 0.0
 	for n := range mostKrylovSteps {
-		s.jacobian(ctx, product, p, Hp, damping)
-		alpha := rho / s.dot(ctx, Hp, product)
+		// One visit does all that it can with a node, since large arrays outgrow the caches.
+		alpha := rho / s.sumNodes(ctx, 1, func(worker, i int) float64 {
+			for row := i * s.crowds * s.rows; n > 0 && row < (i+1)*s.crowds*s.rows; row++ {
+				vec.AddScaled(&p[row], &r[row], &p[row], beta)
+				vec.AddScaled(&Hp[row], &product[row], &Hp[row], beta)
+			}
+			s.jacobianAt(worker, i, product, p, Hp, damping)
+			return s.inner(s.node(Hp, i), s.node(product, i))
+		})
 		if !(alpha > 0 && scalar.Finite(alpha)) {
 			if n == 0 {
 				s.combine(ctx, s.step, s.step, p, 1/(1+damping))
@@ -141,9 +153,7 @@ func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float
 		if next < unseenShare*accuracy*accuracy*first {
 			return
 		}
-		s.combine(ctx, p, r, p, next/rho)
-		s.combine(ctx, Hp, product, Hp, next/rho)
-		rho = next
+		beta, rho = next/rho, next
 	}
 }
 
