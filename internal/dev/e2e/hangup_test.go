@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/dev/testbed"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
 func TestSolveSurvivesADroppedSSHConnection(t *testing.T) {
@@ -14,8 +15,8 @@ func TestSolveSurvivesADroppedSSHConnection(t *testing.T) {
 	server := testbed.SSH(t)
 	connect := func(line string) *testbed.Terminal {
 		// The shell stays between sshd and mfgtop, as a user's would.
-		remote := fmt.Sprintf("cd %s && XDG_STATE_HOME=%s %s %s; exit",
-			testbed.Quote(d.dir), testbed.Quote(d.path("state")), testbed.Quote(testbed.Binary(t)), line)
+		remote := fmt.Sprintf("cd %s && XDG_STATE_HOME=%s MFGTOP_SIMD=%s %s %s; exit",
+			testbed.Quote(d.dir), testbed.Quote(d.path("state")), vec.Level(), testbed.Quote(testbed.Binary(t)), line)
 		return testbed.NewTerminal(t, 80, 24).Start(server.Command(true, remote))
 	}
 	// The solve must outlast the first connection, so one that was too quick
