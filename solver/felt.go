@@ -18,7 +18,8 @@ import (
 type felt []int
 
 // feltPasses returns passes over the harmonics that the kernel feels, at every
-// stride-th node. They are no more exact than the dual needs.
+// stride-th node. They are no more exact than the dual needs. A basis without
+// harmonics keeps every function and node.
 func feltPasses(passes *trajectory.Crowds, stride int) (*trajectory.Crowds, felt) {
 	g := passes.Game
 	trig, ok := g.Basis.(*basis.Trig)
@@ -45,8 +46,11 @@ func feltPasses(passes *trajectory.Crowds, stride int) (*trajectory.Crowds, felt
 	rough.Stride(stride)
 	var places felt
 	for part := range (g.Steps + 1) * len(passes.Each) {
-		for n := 0; n < len(functions) && rough.Weight(part/len(passes.Each)) > 0; n++ {
-			places = append(places, part*trig.Size()+functions[n])
+		if rough.Weight(part/len(passes.Each)) == 0 {
+			continue
+		}
+		for _, k := range functions {
+			places = append(places, part*trig.Size()+k)
 		}
 	}
 	return rough, places

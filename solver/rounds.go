@@ -47,10 +47,11 @@ func (m *auto) lastRound() bool {
 
 // expected is what the next search will find, if the finds go on shrinking as they did.
 func (m *auto) expected() float64 {
+	most := 1.0
 	if len(m.game.Mass) > largeCrowd && !m.passes.Kinked() {
-		return m.found * min(largeCrowdShrink, m.found/m.foundBefore)
+		most = largeCrowdShrink
 	}
-	return m.found * min(1, m.found/m.foundBefore)
+	return m.found * min(most, m.found/m.foundBefore)
 }
 
 // lagResidual is the square of the part of the primal residual that the lag causes.
@@ -68,7 +69,8 @@ func (m *auto) bias() float64 {
 }
 
 // skipsSearch reports whether a round ends without a search. While the smoothing
-// costs more than the last search found, it is the smoothing that must go.
+// costs more than the last search found, or the next will find next to nothing, it is
+// the smoothing that must go.
 func (m *auto) skipsSearch() bool {
 	return m.settings.SkipCheck || m.searches > 0 && !m.sharp() && (m.found <= m.bias() || m.expected() <= m.settings.Tol)
 }

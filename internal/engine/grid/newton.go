@@ -136,10 +136,10 @@ func (s *Solver) conjugateGradients(ctx context.Context, damping, accuracy float
 			}
 			return
 		}
-		left := s.sumNodes(ctx, 1, func(_, i int) float64 {
+		left := s.sumNodes(ctx, 1, func(worker, i int) float64 {
 			vec.AddRows(s.node(s.step, i), s.node(p, i), alpha)
 			vec.AddRows(s.node(r, i), s.node(product, i), -alpha)
-			return square(0, i)
+			return square(worker, i)
 		})
 		if n > 0 && left > mostGrowth*mostGrowth*initial {
 			s.combine(ctx, s.step, s.step, p, -alpha)

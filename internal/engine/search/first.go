@@ -25,7 +25,8 @@ func (p *program) keepSecond(reach [2]int) {
 		p.reach[j], margin[j] = reach[j]+1, reach[j]+1
 	}
 	margin[p.grid.dim-1] += vec.Width
-	if p.second.fill(&p.grid, vec.Flat(p.u), margin); p.game.Inertia != nil {
+	p.second.fill(&p.grid, vec.Flat(p.u), margin)
+	if p.game.Inertia != nil {
 		p.findRuns()
 	}
 }

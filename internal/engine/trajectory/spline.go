@@ -23,7 +23,8 @@ type splined struct {
 func (c *Crowds) Approximate(weights []float64) {
 	spline := basis.NewSpline(c.Each[0].basis, weights)
 	for _, e := range c.Each {
-		if e.rough = true; spline != nil {
+		e.rough = true
+		if spline != nil {
 			e.splined = &splined{Evaluator: e, spline: spline, tables: make([]*basis.SplineTable, c.Pool.Size())}
 		}
 	}

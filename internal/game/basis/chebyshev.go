@@ -83,13 +83,9 @@ func newChebyshev(waves *Waves, region [][2]float64, tail float64) *chebyshev {
 		sin, cos := math.Sincos(phase)
 		b.sin, b.cos = append(b.sin, sin), append(b.cos, cos)
 	}
+	b.axes[0].trim(&b.axes[1], tail)
+	b.axes[1].trim(&b.axes[0], tail)
 	// No line is longer than the one before it, so derivatives fit the same table.
-	for n := range b.axes {
-		a, other := &b.axes[n], b.axes[1-n].series
-		for len(a.series) > 2 && !slices.ContainsFunc(other, func(s []float64) bool { return matters(a.series[len(a.series)-1], s, tail) }) {
-			a.series = a.series[:len(a.series)-1]
-		}
-	}
 	b.lengths = make([]int, len(b.axes[0].series))
 	for line, length := len(b.lengths)-1, 1; line >= 0; line-- {
 		for length < len(b.axes[1].series) && matters(b.axes[0].series[line], b.axes[1].series[length], tail) {
@@ -98,6 +94,14 @@ func newChebyshev(waves *Waves, region [][2]float64, tail float64) *chebyshev {
 		b.lengths[line], b.terms = length, b.terms+length
 	}
 	return b
+}
+
+// trim drops the highest degrees, down to 1, while they matter with none of another axis.
+func (a *seriesAxis) trim(other *seriesAxis, tail float64) {
+	highestMatters := func(with []float64) bool { return matters(a.series[len(a.series)-1], with, tail) }
+	for len(a.series) > 2 && !slices.ContainsFunc(other.series, highestMatters) {
+		a.series = a.series[:len(a.series)-1]
+	}
 }
 
 // matters reports whether the product of two coefficients is above a tail for any wave.
