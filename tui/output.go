@@ -12,8 +12,10 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/export"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/figure"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
@@ -108,7 +110,7 @@ func (o output) write(ctx context.Context, path string, replace bool) (taken str
 	if err := o.draw(ctx, &drawn, format); err != nil {
 		return "", err
 	}
-	return "", run.WriteBytes(path, drawn.Bytes())
+	return "", disk.WriteBytes(path, drawn.Bytes())
 }
 
 // stored is the most that there is of a subject, and whether that is all of it.
@@ -120,7 +122,7 @@ func (o output) stored(s subject) (stored *run.Stored, whole bool) {
 		}
 	}
 	sample := s.snapshot.Sample
-	summary := run.NewSummary(s.given, &solver.Result{Snapshot: *s.snapshot, KernelError: math.NaN()}, "")
+	summary := results.NewSummary(s.given, &solver.Result{Snapshot: *s.snapshot, KernelError: math.NaN()}, "")
 	stored = &run.Stored{Name: s.name, Given: s.given, Game: s.game, Snapshot: s.snapshot, Crowd: sample, Summary: summary}
 	return stored, s.snapshot.Density == nil && sample.Len() == s.snapshot.Paths
 }
@@ -178,7 +180,7 @@ func (o output) figureView() figure.View {
 		if max(o.axes[0], o.axes[1]) >= g.Dim {
 			view.Axes = nil
 		}
-		if !slices.Contains(run.PopulationNames(g), o.population) {
+		if !slices.Contains(results.PopulationNames(g), o.population) {
 			view.Population = ""
 		}
 	}

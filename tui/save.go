@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -100,7 +100,7 @@ func writeProblem(named problemFiles, path string, replace bool) (taken string, 
 	}
 	// The points first, so that no problem file lacks them.
 	for _, file := range slices.Backward(files) {
-		if err := run.WriteBytes(filepath.Join(dir, file.Name), file.Data); err != nil {
+		if err := disk.WriteBytes(filepath.Join(dir, file.Name), file.Data); err != nil {
 			return "", err
 		}
 	}

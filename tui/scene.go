@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
@@ -55,7 +55,7 @@ func subjectOf(name string, game *model.Game, snapshot *solver.Snapshot) subject
 
 // at is the same solve at another moment.
 func (s subject) at(snapshot *solver.Snapshot) subject {
-	s.game, s.snapshot = run.Described(s.given, snapshot), snapshot
+	s.game, s.snapshot = results.Described(s.given, snapshot), snapshot
 	return s
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
@@ -102,7 +103,7 @@ func (a *app) followRun(ctx context.Context, dir string, asJSON bool) error {
 		return fmt.Errorf("%s has no solver and no result; 'mfgtop resume' continues it (%w)", dir, err)
 	}
 	summary.Complete(j.Latest())
-	summary.Run = run.Text(state.Dir) // it may have been moved
+	summary.Run = results.Text(state.Dir) // it may have been moved
 	if err := a.printSummary(summary, asJSON); err != nil {
 		return err
 	}
@@ -136,7 +137,7 @@ func (a *app) followSweep(ctx context.Context, dir string, asJSON bool) error {
 
 func (a *app) printSweepRows(table sweep.Table, asJSON bool) (err error) {
 	if asJSON {
-		summaries := make([]run.Summary, len(table.Rows))
+		summaries := make([]results.Summary, len(table.Rows))
 		for i, row := range table.Rows {
 			summaries[i] = row.Summary
 		}
@@ -146,7 +147,7 @@ func (a *app) printSweepRows(table sweep.Table, asJSON bool) (err error) {
 		fmt.Fprintf(out, "run\t%s\tstatus\tobjective\tmean cost\n", cells(table.Keys))
 		for _, row := range table.Rows {
 			fmt.Fprintf(out, "%s\t%s\t%s\t%s\t%s\n", filepath.Base(row.Dir), cells(row.Values), text.Clean(row.Status),
-				run.Figure("%.10g", row.Objective), run.Figure("%.10g", row.Summary.MeanCost))
+				results.Figure("%.10g", row.Objective), results.Figure("%.10g", row.Summary.MeanCost))
 		}
 		err = out.Flush()
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -64,7 +64,7 @@ func (a *app) exit(err error) int {
 	if errors.Is(err, context.Canceled) {
 		return exitInterrupted
 	}
-	if is[badUsage](err) || is[*model.Error](err) || is[*run.Refusal](err) {
+	if is[badUsage](err) || is[*model.Error](err) || is[*disk.Refusal](err) {
 		fmt.Fprintln(a.stderr, "mfgtop:", text.Clip(err.Error(), 1000))
 		return exitUsage
 	}

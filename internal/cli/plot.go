@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	plots "github.com/mfgtop/mfgtop/internal/ui/figure"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
@@ -156,7 +156,7 @@ func (a *app) writeFigure(ctx context.Context, dir, name string, write func(io.W
 		return err
 	}
 	path := filepath.Join(dir, name)
-	if err := run.WriteFile(path, write); err != nil {
+	if err := disk.WriteFile(path, write); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintln(a.stdout, text.Clean(path))

@@ -9,7 +9,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
+	"github.com/mfgtop/mfgtop/internal/runs/version"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -51,7 +52,7 @@ func (p *progress) heading() {
 	game := p.job.Game()
 	if !p.quiet {
 		problem, g := game.Problem(), discrete.Of(game)
-		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", run.Version(),
+		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", version.String(),
 			cmp.Or(text.Clip(problem.Name, 60), "unnamed problem"), problem.Solver.Method, problem.Solver.Tol)
 		crowd := fmt.Sprint("agents ", game.Agents())
 		if g.Noise != nil {
@@ -87,7 +88,7 @@ func (p *progress) update() bool {
 		if check := latest.LastCheck; check != nil && check.Iteration > p.last.Iteration && check.Iteration < latest.Iteration {
 			p.row(*check)
 		}
-		checkedSince := run.Number(latest.Exploitability).Known() && !run.Number(p.last.Exploitability).Known()
+		checkedSince := results.Number(latest.Exploitability).Known() && !results.Number(p.last.Exploitability).Known()
 		if p.rows == 0 || latest.Iteration != p.last.Iteration || checkedSince {
 			p.row(latest.Figures)
 		}
@@ -102,8 +103,8 @@ func (p *progress) row(f solver.Figures) {
 		fmt.Fprintf(p.stderr, "%8s %13s %13s %9s %9s %14s %8s\n", "iter", "objective", "lower bound", "primal", "dual", "exploitability", "time")
 	}
 	p.announce(f.Iteration)
-	fmt.Fprintf(p.stderr, "%8d %13s %13s %9s %9s %14s %8s\n", f.Iteration, run.Figure("%#.7g", f.Objective), run.Figure("%#.7g", f.LowerBound),
-		run.Figure("%.2e", f.PrimalResidual), run.Figure("%.2e", f.DualResidual), run.Figure("%.2e", f.Exploitability), seconds(f.Seconds))
+	fmt.Fprintf(p.stderr, "%8d %13s %13s %9s %9s %14s %8s\n", f.Iteration, results.Figure("%#.7g", f.Objective), results.Figure("%#.7g", f.LowerBound),
+		results.Figure("%.2e", f.PrimalResidual), results.Figure("%.2e", f.DualResidual), results.Figure("%.2e", f.Exploitability), seconds(f.Seconds))
 	p.rows, p.last = p.rows+1, f
 }
 
@@ -113,7 +114,7 @@ func (p *progress) announce(iteration int) {
 	for ; p.announced < len(p.levels) && p.levels[p.announced].Iteration <= iteration; p.announced++ {
 		level, cause := p.levels[p.announced], ""
 		if p.announced > 0 {
-			if before := p.levels[p.announced-1].DiscretisationError; run.Number(before).Known() {
+			if before := p.levels[p.announced-1].DiscretisationError; results.Number(before).Known() {
 				cause = fmt.Sprintf(", after an error of %.1e", before)
 			}
 		}

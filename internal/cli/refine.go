@@ -11,7 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/refine"
 	"github.com/mfgtop/mfgtop/model"
@@ -131,7 +133,7 @@ func (a *app) refine(cmd *cobra.Command, arg string, f *refineFlags) error {
 		_, err = fmt.Fprint(a.stdout, report)
 	}
 	if err == nil && f.out != "" {
-		err = run.WriteFile(filepath.Join(f.out, refineReportFile), run.JSON(report))
+		err = disk.WriteFile(filepath.Join(f.out, refineReportFile), disk.JSON(report))
 	}
 	if err == nil && !converged {
 		return exitCode(exitUnconverged)
@@ -146,7 +148,7 @@ func solveLevel(ctx context.Context, out, name string, game *model.Game, config 
 		if err != nil {
 			return refine.Solution{}, err
 		}
-		return refine.Solution{Summary: run.NewSummary(game, result, ""), Crowd: result.Crowd, Grid: result.Grid}, nil
+		return refine.Solution{Summary: results.NewSummary(game, result, ""), Crowd: result.Crowd, Grid: result.Grid}, nil
 	}
 	dir := filepath.Join(out, name)
 	summary, err := job.Complete(ctx, dir, game, config)

@@ -11,7 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/version"
 )
 
 // app is what every command works with.
@@ -46,7 +47,7 @@ Exit status: 0 converged, or the dashboard was quit; 1 an operational failure;
 		Example: `  mfgtop paper-2d-a
   mfgtop presets paper-2d-a > my.toml
   mfgtop solve my.toml --set kernel.sigma=0.2 --out result`,
-		Version:           run.Version(),
+		Version:           version.String(),
 		Args:              rootArguments,
 		ValidArgsFunction: completeProblems,
 		SilenceErrors:     true,
@@ -87,7 +88,7 @@ func isTerminal(stream any) bool {
 	return ok && isatty.IsTerminal(f.Fd())
 }
 
-func (a *app) printJSON(value any) error { return run.WriteJSON(a.stdout, value) }
+func (a *app) printJSON(value any) error { return disk.WriteJSON(a.stdout, value) }
 
 func (a *app) warn(warnings ...string) {
 	for _, warning := range warnings {

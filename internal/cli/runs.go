@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -48,7 +49,7 @@ func (a *app) listRuns(runs []run.Info) error {
 			where = r.Dir
 		}
 		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\t%s\t%s\t%s\n", text.Clean(r.Name), text.Clip(status, 40), r.Iteration,
-			run.Figure("%.7g", r.Objective), run.Figure("%.7g", r.MeanCost),
+			results.Figure("%.7g", r.Objective), results.Figure("%.7g", r.MeanCost),
 			ago(time.Since(r.Modified)), text.Bytes(r.Bytes), text.Clip(r.Problem, 24), text.Clean(where))
 	}
 	return table.Flush()

@@ -8,11 +8,11 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/model"
 )
 
-func (a *app) printSummary(s run.Summary, asJSON bool) error {
+func (a *app) printSummary(s results.Summary, asJSON bool) error {
 	if asJSON {
 		return a.printJSON(s)
 	}
@@ -30,38 +30,38 @@ func (a *app) printSummary(s run.Summary, asJSON bool) error {
 	line("message", string(s.Message))
 	line("method", s.Method)
 	line("iterations", fmt.Sprint(s.Iterations))
-	line("seconds", run.Figure("%.3f", s.Seconds))
-	line("objective", run.Figure("%.10g", s.Objective))
-	line("lower bound", run.Figure("%.10g", s.LowerBound))
-	line("mean cost", run.Figure("%.10g", s.MeanCost))
+	line("seconds", results.Figure("%.3f", s.Seconds))
+	line("objective", results.Figure("%.10g", s.Objective))
+	line("lower bound", results.Figure("%.10g", s.LowerBound))
+	line("mean cost", results.Figure("%.10g", s.MeanCost))
 	if s.Exited > 0 {
-		line("exited", run.Figure("%.10g", s.Exited))
+		line("exited", results.Figure("%.10g", s.Exited))
 	}
-	line("primal residual", run.Figure("%.2e", s.PrimalResidual))
-	line("dual residual", run.Figure("%.2e", s.DualResidual))
+	line("primal residual", results.Figure("%.2e", s.PrimalResidual))
+	line("dual residual", results.Figure("%.2e", s.DualResidual))
 	switch {
 	case s.Search == "":
 		line("exploitability", "not checked")
 	case s.Cells > 0:
-		line("exploitability", run.Figure("%.2e", s.Exploitability)+" (exact)")
+		line("exploitability", results.Figure("%.2e", s.Exploitability)+" (exact)")
 	case s.SearchLimited:
-		line("exploitability", fmt.Sprintf("%s (%s search, on too coarse a grid)", run.Figure("%.2e", s.Exploitability), s.Search))
+		line("exploitability", fmt.Sprintf("%s (%s search, on too coarse a grid)", results.Figure("%.2e", s.Exploitability), s.Search))
 	default:
-		line("exploitability", fmt.Sprintf("%s (%s search)", run.Figure("%.2e", s.Exploitability), s.Search))
+		line("exploitability", fmt.Sprintf("%s (%s search)", results.Figure("%.2e", s.Exploitability), s.Search))
 	}
 	for _, p := range s.Populations {
 		figures := fmt.Sprintf("%s: mass %s, mean cost %s, exploitability %s",
-			p.Name, run.Figure("%.10g", p.Mass), run.Figure("%.10g", p.MeanCost), run.Figure("%.2e", p.Exploitability))
+			p.Name, results.Figure("%.10g", p.Mass), results.Figure("%.10g", p.MeanCost), results.Figure("%.2e", p.Exploitability))
 		if s.Exited > 0 {
-			figures += run.Figure(", exited %.10g", p.Exited)
+			figures += results.Figure(", exited %.10g", p.Exited)
 		}
 		line("population", figures)
 	}
 	if s.KernelError.Known() {
-		line("kernel error", run.Figure("%.2e", s.KernelError))
+		line("kernel error", results.Figure("%.2e", s.KernelError))
 	}
 	if s.DiscretisationError.Known() {
-		line("discretisation", run.Figure("%.2e (estimated error of the objective)", s.DiscretisationError))
+		line("discretisation", results.Figure("%.2e (estimated error of the objective)", s.DiscretisationError))
 	} else {
 		line("discretisation", "error not estimated")
 	}

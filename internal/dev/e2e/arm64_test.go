@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/dev/testbed"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
 // shrunk makes each preset with diffusion, and two without, cheap enough to emulate.
@@ -44,7 +44,7 @@ func TestOtherProcessorsAgreeAndResume(t *testing.T) {
 	for name, settings := range shrunk {
 		t.Run(name, func(t *testing.T) {
 			d := workdir{t, d.dir}
-			summary := func(program []string, line string) run.Summary {
+			summary := func(program []string, line string) results.Summary {
 				cmd := exec.CommandContext(t.Context(), program[0], append(program[1:], strings.Fields(line+" --json")...)...)
 				cmd.Dir, cmd.Env = d.dir, testbed.Env(d.dir)
 				cmd.Stderr = t.Output()
@@ -63,7 +63,7 @@ func TestOtherProcessorsAgreeAndResume(t *testing.T) {
 			}
 			want := summary(amd64, solve)
 			d.run(solve+" --max-iter 1 --out "+name, 3)
-			for how, got := range map[string]run.Summary{
+			for how, got := range map[string]results.Summary{
 				"solved on arm64":      summary(arm64, solve),
 				"resumed on arm64":     summary(arm64, "resume --quiet --max-iter 0 --out "+name+"-arm64 "+name),
 				"resumed without SIMD": summary([]string{"env", "MFGTOP_SIMD=portable", amd64[0]}, "resume --quiet --max-iter 0 "+name),

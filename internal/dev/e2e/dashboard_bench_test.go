@@ -15,6 +15,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/mfgtop/mfgtop/internal/dev/testbed"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -129,7 +130,7 @@ func BenchmarkDashboardSlowdown(b *testing.B) {
 			go terminal.TTY.Write(make([]byte, 1<<20))
 		}
 		time.Sleep(3 * time.Second)
-		var summary run.Summary
+		var summary results.Summary
 		testbed.Eventually(b, "the summary", func() bool {
 			var err error
 			summary, err = run.ReadSummary(out)
@@ -141,7 +142,7 @@ func BenchmarkDashboardSlowdown(b *testing.B) {
 	}
 	var alone, live, stalled []float64
 	for range 5 * b.N {
-		var summary run.Summary
+		var summary results.Summary
 		result := testbed.Run(b, b.TempDir(), append(arguments("run"), "--json")...)
 		if err := json.Unmarshal([]byte(result.Stdout), &summary); err != nil {
 			b.Fatalf("%v: %+v", err, result)

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/refine"
 	"github.com/mfgtop/mfgtop/solver"
@@ -45,7 +46,7 @@ var pairEngines = map[string]string{"paths": "", "grid": " --set diffusion=0.05 
 // uneven gives the pair costs that take a few iterations.
 const uneven = " --set kernel.formula=0.3*cos(2*pi*(x-y)) --set populations.west.cost.terminal=sin(2*pi*x)"
 
-func (d workdir) expectPair(s run.Summary, west, other float64) {
+func (d workdir) expectPair(s results.Summary, west, other float64) {
 	d.Helper()
 	if p := s.Populations; len(p) != 2 || p[0].Name != "west" || p[1].Name != awkwardName || p[0].Mass != 0.5 || p[1].Mass != 2 ||
 		!(math.Abs(float64(p[0].MeanCost)-west)+math.Abs(float64(p[1].MeanCost)-other) < 1e-6) || !(p[0].Exploitability+p[1].Exploitability < 1e-6) ||
@@ -108,7 +109,7 @@ func TestPopulationsAreStoredAndExportedByName(t *testing.T) {
 			}
 			var document struct {
 				Density []struct{ Population string }
-				Summary run.Summary
+				Summary results.Summary
 			}
 			d.check(json.Unmarshal([]byte(d.run("export out --format json --out -", 0).Stdout), &document))
 			if d.expectPair(document.Summary, 7.5, 4.5); document.Density[len(document.Density)-1].Population != awkwardName {

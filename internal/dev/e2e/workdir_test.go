@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/dev/testbed"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -85,14 +86,14 @@ func (d workdir) run(line string, code int, words ...string) testbed.Result {
 }
 
 // summary runs a command with --json.
-func (d workdir) summary(line string, code int, words ...string) run.Summary {
+func (d workdir) summary(line string, code int, words ...string) results.Summary {
 	d.Helper()
 	return d.parse(d.run(line+" --json", code, words...).Stdout)
 }
 
-func (d workdir) parse(text string) run.Summary {
+func (d workdir) parse(text string) results.Summary {
 	d.Helper()
-	var s run.Summary
+	var s results.Summary
 	d.check(json.Unmarshal([]byte(text), &s))
 	return s
 }

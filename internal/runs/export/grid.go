@@ -5,28 +5,29 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // gridTable is numbers for a game with diffusion.
-func gridTable(s *run.Stored, g *discrete.Game, parts []run.Part, name string) (run.Table, error) {
+func gridTable(s *run.Stored, g *discrete.Game, parts []results.Part, name string) (results.Table, error) {
 	switch name {
 	case "density":
-		return byPart(g, parts, func(p run.Part) run.Table { return function(name, p.Grid.Times, p.Grid.Axes, p.Grid.Density) }), nil
+		return byPart(g, parts, func(p results.Part) results.Table { return function(name, p.Grid.Times, p.Grid.Axes, p.Grid.Density) }), nil
 	case "value":
-		return byPart(g, parts, func(p run.Part) run.Table { return function(name, p.Grid.Times, p.Grid.Axes, p.Grid.Value) }), nil
+		return byPart(g, parts, func(p results.Part) results.Table { return function(name, p.Grid.Times, p.Grid.Axes, p.Grid.Value) }), nil
 	case "velocity":
-		return byPart(g, parts, func(p run.Part) run.Table { return velocity(p.Grid, p.Game) }), nil
+		return byPart(g, parts, func(p results.Part) results.Table { return velocity(p.Grid, p.Game) }), nil
 	case "sample_paths":
 		return byPath(samplePaths(s.Crowd, g), g, s.Crowd), nil
 	}
-	return run.Table{}, errors.New("there is no paths table with diffusion: the crowd is the density table, and sample_paths has a few paths drawn from it")
+	return results.Table{}, errors.New("there is no paths table with diffusion: the crowd is the density table, and sample_paths has a few paths drawn from it")
 }
 
 // velocity is the drift −∇u/c.
-func velocity(grid *solver.GridSolution, g *discrete.Game) run.Table {
-	return run.Table{Columns: gridColumns(g.Dim, axisNames("v", g.Dim)...), Rows: func(yield func([]float64) bool) {
+func velocity(grid *solver.GridSolution, g *discrete.Game) results.Table {
+	return results.Table{Columns: gridColumns(g.Dim, axisNames("v", g.Dim)...), Rows: func(yield func([]float64) bool) {
 		cells, size := raster.NewCells(g, len(grid.Axes[0])), len(grid.Value)/len(grid.Times)
 		v := make([][]float64, g.Dim)
 		for node, t := range grid.Times {
@@ -40,9 +41,9 @@ func velocity(grid *solver.GridSolution, g *discrete.Game) run.Table {
 	}}
 }
 
-func samplePaths(sample solver.Crowd, g *discrete.Game) run.Table {
+func samplePaths(sample solver.Crowd, g *discrete.Game) results.Table {
 	columns := append([]string{"path", "node", "t"}, axisNames("x", g.Dim)...)
-	return run.Table{Columns: columns, Indices: 2, Rows: func(yield func([]float64) bool) {
+	return results.Table{Columns: columns, Indices: 2, Rows: func(yield func([]float64) bool) {
 		var row []float64
 		for path := range sample.Len() {
 			for node := range g.Steps + 1 {

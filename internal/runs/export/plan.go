@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -120,5 +121,5 @@ func (f File) Write() error {
 	if err := os.MkdirAll(filepath.Dir(f.Path), 0o777); err != nil {
 		return err
 	}
-	return run.WriteFile(f.target(), f.content)
+	return disk.WriteFile(f.target(), f.content)
 }

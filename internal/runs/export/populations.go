@@ -4,17 +4,17 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // labelled ends each row with its population, if the game names any.
-func labelled(t run.Table, g *discrete.Game, population func(row []float64) int) run.Table {
+func labelled(t results.Table, g *discrete.Game, population func(row []float64) int) results.Table {
 	if g.Populations == nil {
 		return t
 	}
 	rows := t.Rows
-	t.Columns, t.Labels = append(slices.Clip(t.Columns), "population"), run.PopulationNames(g)
+	t.Columns, t.Labels = append(slices.Clip(t.Columns), "population"), results.PopulationNames(g)
 	t.Rows = func(yield func([]float64) bool) {
 		var longer []float64
 		for row := range rows {
@@ -27,12 +27,12 @@ func labelled(t run.Table, g *discrete.Game, population func(row []float64) int)
 }
 
 // byPath labels a table whose first column is a path of the crowd.
-func byPath(t run.Table, g *discrete.Game, crowd solver.Crowd) run.Table {
+func byPath(t results.Table, g *discrete.Game, crowd solver.Crowd) results.Table {
 	return labelled(t, g, func(row []float64) int { return crowd.Population[int(row[0])] })
 }
 
 // byPart has the rows of each population's table in turn.
-func byPart(g *discrete.Game, parts []run.Part, table func(run.Part) run.Table) run.Table {
+func byPart(g *discrete.Game, parts []results.Part, table func(results.Part) results.Table) results.Table {
 	joined := labelled(table(parts[0]), g, nil)
 	joined.Rows = func(yield func([]float64) bool) {
 		for i, part := range parts {

@@ -5,17 +5,17 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
 func hasRoom(g *discrete.Game) bool { return g.Noise != nil && g.Noise.Kinds != nil }
 
 // room says of each cell whether it is a wall, and whether it is an exit.
-func room(g *discrete.Game) (run.Table, error) {
+func room(g *discrete.Game) (results.Table, error) {
 	if !hasRoom(g) {
-		return run.Table{}, errors.New("there is no room table: no cell is a wall or an exit")
+		return results.Table{}, errors.New("there is no room table: no cell is a wall or an exit")
 	}
-	return run.Table{Columns: append(axisNames("x", g.Dim), "wall", "exit"), Rows: func(yield func([]float64) bool) {
+	return results.Table{Columns: append(axisNames("x", g.Dim), "wall", "exit"), Rows: func(yield func([]float64) bool) {
 		centres, walls, exits := g.CellCentres(), g.Noise.Mask(discrete.Wall), g.Noise.Mask(discrete.Exit)
 		for cell := range walls {
 			if !yield(append(slices.Clip(centres[cell*g.Dim:][:g.Dim]), walls[cell], exits[cell])) {
@@ -25,11 +25,11 @@ func room(g *discrete.Game) (run.Table, error) {
 	}}, nil
 }
 
-func bounds(g *discrete.Game) (run.Table, error) {
+func bounds(g *discrete.Game) (results.Table, error) {
 	if !g.Domain.HasSides() {
-		return run.Table{}, errors.New("there is no bounds table: the domain is not a box")
+		return results.Table{}, errors.New("there is no bounds table: the domain is not a box")
 	}
-	return run.Table{Columns: []string{"axis", "lo", "hi"}, Indices: 1, Rows: func(yield func([]float64) bool) {
+	return results.Table{Columns: []string{"axis", "lo", "hi"}, Indices: 1, Rows: func(yield func([]float64) bool) {
 		for j := range g.Dim {
 			if lo, hi := g.Domain.Extent(j); !yield([]float64{float64(j + 1), lo, hi}) {
 				return

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -33,12 +34,12 @@ func tablesOf(s *run.Stored) []string {
 const summaryTable = "summary"
 
 // numbers returns a table other than the summary, or why the run has none.
-func numbers(s *run.Stored, name string) (run.Table, error) {
+func numbers(s *run.Stored, name string) (results.Table, error) {
 	g := discrete.Of(s.Game)
-	parts := run.Parts(g, s.Snapshot, s.Crowd, s.Grid)
+	parts := results.Parts(g, s.Snapshot, s.Crowd, s.Grid)
 	switch {
 	case name == "history":
-		return run.History(s.Snapshot.History), nil
+		return results.History(s.Snapshot.History), nil
 	case name == "room":
 		return room(g)
 	case name == "bounds":
@@ -46,17 +47,17 @@ func numbers(s *run.Stored, name string) (run.Table, error) {
 	case s.Grid != nil:
 		return gridTable(s, g, parts, name)
 	case !slices.Contains(tablesOf(s), name):
-		return run.Table{}, fmt.Errorf("there is no %s table without diffusion: the paths table has the whole crowd", name)
+		return results.Table{}, fmt.Errorf("there is no %s table without diffusion: the paths table has the whole crowd", name)
 	case name == "paths":
 		return byPath(paths(s, g), g, s.Crowd), nil
 	case g.Dim > 2:
-		return run.Table{}, fmt.Errorf("there is no %s table above two dimensions", name)
+		return results.Table{}, fmt.Errorf("there is no %s table above two dimensions", name)
 	case name == "density":
-		return byPart(g, parts, func(p run.Part) run.Table { return density(g, s.Crowd, p.PathMass) }), nil
-	case slices.ContainsFunc(parts, func(p run.Part) bool { return p.Value == nil }):
-		return run.Table{}, fmt.Errorf("there is no %s table: best responses were not searched for the run's last state", name)
+		return byPart(g, parts, func(p results.Part) results.Table { return density(g, s.Crowd, p.PathMass) }), nil
+	case slices.ContainsFunc(parts, func(p results.Part) bool { return p.Value == nil }):
+		return results.Table{}, fmt.Errorf("there is no %s table: best responses were not searched for the run's last state", name)
 	}
-	return byPart(g, parts, func(p run.Part) run.Table { return function(name, p.Value.Times, p.Value.Axes, p.Value.Values) }), nil
+	return byPart(g, parts, func(p results.Part) results.Table { return function(name, p.Value.Times, p.Value.Axes, p.Value.Values) }), nil
 }
 
 // axisNames names the components of a vector: x1, x2 and so on.
@@ -68,9 +69,9 @@ func axisNames(vector string, dim int) []string {
 	return names
 }
 
-func paths(s *run.Stored, g *discrete.Game) run.Table {
+func paths(s *run.Stored, g *discrete.Game) results.Table {
 	columns := append([]string{"path", "agent", "node", "mass", "t"}, axisNames("x", g.Dim)...)
-	return run.Table{Columns: columns, Indices: 3, Rows: func(yield func([]float64) bool) {
+	return results.Table{Columns: columns, Indices: 3, Rows: func(yield func([]float64) bool) {
 		var row []float64
 		for path := range s.Crowd.Len() {
 			for node := range g.Steps + 1 {
@@ -83,9 +84,9 @@ func paths(s *run.Stored, g *discrete.Game) run.Table {
 	}}
 }
 
-func density(g *discrete.Game, crowd solver.Crowd, masses []float64) run.Table {
-	return run.Table{Columns: gridColumns(g.Dim, "density"), Rows: func(yield func([]float64) bool) {
-		at := run.DensityGrid(g, crowd, masses)
+func density(g *discrete.Game, crowd solver.Crowd, masses []float64) results.Table {
+	return results.Table{Columns: gridColumns(g.Dim, "density"), Rows: func(yield func([]float64) bool) {
+		at := results.DensityGrid(g, crowd, masses)
 		for node := range g.Steps + 1 {
 			image := at(node)
 			if !gridRows(yield, g.Time(node), [][]float64{image.X, image.Y}[:g.Dim], image.Values) {
@@ -96,8 +97,8 @@ func density(g *discrete.Game, crowd solver.Crowd, masses []float64) run.Table {
 }
 
 // function is the table of values of the shape (times, first axis, …).
-func function(name string, times []float64, axes [][]float64, values []float64) run.Table {
-	return run.Table{Columns: gridColumns(len(axes), name), Rows: func(yield func([]float64) bool) {
+func function(name string, times []float64, axes [][]float64, values []float64) results.Table {
+	return results.Table{Columns: gridColumns(len(axes), name), Rows: func(yield func([]float64) bool) {
 		for i, t := range times {
 			size := len(values) / len(times)
 			if !gridRows(yield, t, axes, values[i*size:][:size]) {

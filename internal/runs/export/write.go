@@ -9,6 +9,8 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -16,27 +18,27 @@ import (
 type described struct {
 	Name        string `json:"name"`
 	Description string `json:"description"`
-	run.Summary
+	results.Summary
 	populations []string
 }
 
 func describe(s *run.Stored) described {
 	problem := s.Game.Problem()
-	d := described{problem.Name, problem.Description, s.Summary, run.PopulationNames(discrete.Of(s.Game))}
-	d.Run = run.Text(s.Dir)
+	d := described{problem.Name, problem.Description, s.Summary, results.PopulationNames(discrete.Of(s.Game))}
+	d.Run = results.Text(s.Dir)
 	return d
 }
 
 func (d described) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll([][]string{
-		append([]string{"name", "description"}, run.SummaryColumns(d.populations)...),
+		append([]string{"name", "description"}, results.SummaryColumns(d.populations)...),
 		append([]string{text.Cell(d.Name), text.Cell(d.Description)}, d.Row(d.populations)...),
 	})
 }
 
 func (d described) WriteJSON(w io.Writer) error {
 	var object bytes.Buffer
-	if err := run.WriteJSON(&object, d); err != nil {
+	if err := disk.WriteJSON(&object, d); err != nil {
 		return err
 	}
 	_, err := io.WriteString(w, strings.ReplaceAll(strings.TrimSpace(object.String()), "\n", "\n  "))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -14,9 +15,9 @@ import (
 // the summary. A run that has ended for good is left as it is. Cancelling ctx
 // gives an interrupted summary and no error. The run is not listed among the
 // user's runs.
-func Complete(ctx context.Context, dir string, game *model.Game, config Config) (run.Summary, error) {
+func Complete(ctx context.Context, dir string, game *model.Game, config Config) (results.Summary, error) {
 	if err := machine.Fits(game.Problem()); err != nil {
-		return run.Summary{}, err
+		return results.Summary{}, err
 	}
 	config.Out, config.RunsDir = absolute(dir), ""
 	j := newLocal(ctx, game, config)
@@ -25,19 +26,19 @@ func Complete(ctx context.Context, dir string, game *model.Game, config Config) 
 	if run.Is(dir) {
 		recorded, _, err := run.ReadProblem(dir)
 		if err != nil {
-			return run.Summary{}, err
+			return results.Summary{}, err
 		}
 		if !run.SameProblem(recorded, game.Problem()) {
-			return run.Summary{}, fmt.Errorf("%s holds a run of another problem", dir)
+			return results.Summary{}, fmt.Errorf("%s holds a run of another problem", dir)
 		}
 		if summary, err := run.ReadSummary(dir); err == nil && summary.Final() {
 			return summary, nil
 		}
 		if checkpoint, err = j.reopen(); err != nil {
-			return run.Summary{}, err
+			return results.Summary{}, err
 		}
 	} else if err := j.recorder.begin(); err != nil {
-		return run.Summary{}, err
+		return results.Summary{}, err
 	}
 	j.solve(nil, checkpoint)
 	return j.summary, j.err

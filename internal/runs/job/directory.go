@@ -3,6 +3,7 @@ package job
 import (
 	"errors"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -10,7 +11,7 @@ import (
 // begin creates the directory that the user named. Only a refusal is an error.
 func (r *recorder) begin() error {
 	err := r.ensure()
-	if _, refused := errors.AsType[*run.Refusal](err); refused || errors.Is(err, run.ErrBusy) {
+	if _, refused := errors.AsType[*disk.Refusal](err); refused || errors.Is(err, run.ErrBusy) {
 		return err
 	}
 	r.note(&r.fileTrouble, err)

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -134,10 +135,10 @@ func (h *Host) latest() *local {
 
 // Wait returns the summary of the latest solve when it has ended. The summary
 // has no status if there is no result; Close then tells why.
-func (h *Host) Wait() run.Summary {
+func (h *Host) Wait() results.Summary {
 	j := h.latest()
 	if j == nil {
-		return run.Summary{}
+		return results.Summary{}
 	}
 	<-j.done
 	return j.summary

@@ -19,7 +19,7 @@ const RecordAfter = 10 * time.Second
 
 // Job is a solve, in this process or in another. No method blocks.
 type Job interface {
-	// Game is the one that was given; see run.Described.
+	// Game is the one that was given; see results.Described.
 	Game() *model.Game
 	// Latest is nil before the first snapshot. The pointer changes with news.
 	Latest() *solver.Snapshot

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/dev/testbed"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -97,7 +98,7 @@ func TestWarmStartSurvivesSolvesThatNeverBegan(t *testing.T) {
 
 func TestWarmStartOfAGrid(t *testing.T) {
 	host := newHost(t, Config{})
-	solve := func(diffusion float64, warm bool) run.Summary {
+	solve := func(diffusion float64, warm bool) results.Summary {
 		problem := newGame(t, "auto").Problem()
 		problem.Diffusion = diffusion
 		game, err := model.NewGame(problem)

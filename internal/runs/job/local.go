@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -34,7 +35,7 @@ type local struct {
 	done   chan struct{}
 
 	// These are set before done is closed.
-	summary    run.Summary
+	summary    results.Summary
 	err        error
 	handedOver bool
 	// warm is kept for the next solve.
@@ -123,7 +124,7 @@ func (j *local) solve(start *warmStart, resume *solver.Checkpoint) {
 		result.Warnings = append(result.Warnings, j.err.Error())
 	}
 	dir, _ := j.recorder.state()
-	j.summary = run.NewSummary(j.game, result, dir)
+	j.summary = results.NewSummary(j.game, result, dir)
 	j.warm.Store(warmStartFrom(result.Status, result.Crowd, result.Grid))
 }
 

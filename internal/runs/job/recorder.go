@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -228,7 +229,7 @@ func (r *recorder) report(owner *run.Owner, latest *solver.Snapshot) {
 	if latest != nil {
 		_, notice := r.state()
 		owner.Report(run.Progress{
-			Iteration: latest.Iteration, Objective: run.Number(latest.Objective), MeanCost: run.Number(latest.MeanCost), Cells: run.Count(latest.Cells),
+			Iteration: latest.Iteration, Objective: results.Number(latest.Objective), MeanCost: results.Number(latest.MeanCost), Cells: results.Count(latest.Cells),
 			Paused: r.monitor.Paused(), Trouble: notice,
 		})
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -35,7 +36,7 @@ func (w *watchdog) observe(info run.Info, now time.Time) (notice string, dead bo
 
 	silence := now.Sub(w.heard)
 	switch {
-	case info.Status == run.Silent || silence > run.Silence:
+	case info.Status == run.Silent || silence > lock.Silence:
 		return fmt.Sprintf("no sign of life from the solver on %s: it is dead, frozen or cut off", info.Host), true
 	case silence > missedBeats:
 		return fmt.Sprintf("nothing heard from the solver on %s for %s", info.Host, silence.Round(time.Second)), false
@@ -52,7 +53,7 @@ func (w *watchdog) unseen(now time.Time) bool {
 	if w.heard.IsZero() {
 		w.heard = now
 	}
-	return now.Sub(w.heard) > run.Silence
+	return now.Sub(w.heard) > lock.Silence
 }
 
 // Halt asks a run's solver to stop, and waits until it has let go of the run.

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -18,7 +19,7 @@ func Whole(job Job, s *solver.Snapshot) *run.Stored {
 		if left == nil || j.summary.Status == "" {
 			return nil
 		}
-		stored := &run.Stored{Given: j.game, Game: run.Described(j.game, s), Snapshot: s, Crowd: s.Sample, Grid: left.grid, Summary: j.summary}
+		stored := &run.Stored{Given: j.game, Game: results.Described(j.game, s), Snapshot: s, Crowd: s.Sample, Grid: left.grid, Summary: j.summary}
 		if left.crowd != nil {
 			stored.Crowd = *left.crowd
 		}

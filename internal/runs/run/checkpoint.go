@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -25,14 +27,14 @@ func (m manifest) readCheckpoint(dir string) (Saved, error) {
 	var saved Saved
 	var damage []error
 	for _, name := range []string{currentFile, previousFile} {
-		err := unseal(filepath.Join(dir, name), checkpointMagic, m.Game, func(r io.Reader) (err error) {
+		err := m.envelope().Unseal(filepath.Join(dir, name), formats.CheckpointMagic, func(r io.Reader) (err error) {
 			saved.Checkpoint, err = solver.ReadCheckpoint(r)
 			return err
 		})
 		if err == nil {
 			break
 		}
-		if errors.Is(err, errDamaged) {
+		if errors.Is(err, formats.ErrDamaged) {
 			damage = append(damage, err)
 			saved.currentDamaged = saved.currentDamaged || name == currentFile
 		} else if !errors.Is(err, fs.ErrNotExist) {
@@ -48,15 +50,6 @@ func (m manifest) readCheckpoint(dir string) (Saved, error) {
 		saved.Warnings = []string{fmt.Sprintf("%v, and there is no previous checkpoint: falling back to the beginning", damage[0])}
 	}
 	return saved, nil
-}
-
-// refuseNewer looks at the headers alone, which is quick however large the run.
-func refuseNewer(dir string) error {
-	_, err := withFile(filepath.Join(dir, currentFile), func(f source) (header, error) { return readHeader(f, checkpointMagic) })
-	if refusal, ok := errors.AsType[*Refusal](err); ok {
-		return refusal
-	}
-	return nil // readCheckpoint will tell of any other error
 }
 
 // ReadCheckpoint returns the newest whole state of a run, without owning it.
@@ -80,7 +73,7 @@ func (o *Owner) Checkpoint() (Saved, error) {
 // file and puts it in place; it must be called, and return before the next Stage.
 func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err error) {
 	current := o.path(currentFile)
-	file, err := stage(current, o.manifest.seal(checkpointMagic, func(w io.Writer) error {
+	file, err := disk.Stage(current, o.manifest.envelope().Seal(formats.CheckpointMagic, func(w io.Writer) error {
 		_, err := checkpoint.WriteTo(w)
 		return err
 	}))
@@ -90,11 +83,11 @@ func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err e
 	return func() (err error) {
 		defer func() {
 			if err != nil {
-				file.Cleanup()
+				file.Discard()
 			}
 		}()
-		if err := syncFile(file.File); err != nil {
-			return writeError(current, err)
+		if err := file.Sync(); err != nil {
+			return err
 		}
 		if err := o.Check(); err != nil {
 			return err
@@ -102,14 +95,14 @@ func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err e
 		// A damaged checkpoint must not push out the good one behind it.
 		if !o.currentDamaged {
 			if err := os.Rename(current, o.path(previousFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return writeError(o.path(previousFile), err)
+				return disk.WriteError(o.path(previousFile), err)
 			}
 		}
-		if err := place(file, current); err != nil {
+		if err := file.Place(); err != nil {
 			return err
 		}
 		o.currentDamaged = false
-		syncDir(o.dir)
+		disk.SyncDir(o.dir)
 		return nil
 	}, nil
 }

@@ -1,26 +1,22 @@
 package run
 
 import (
-	"os"
+	"fmt"
 	"path/filepath"
 	"time"
-)
 
-const (
-	// beat is the interval at which an owner renews status.json.
-	beat = time.Second
-	// Silence is how long a solver may miss its beats before it counts as
-	// dead to those who cannot see its lock.
-	Silence = 30 * time.Second
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
 // Progress is what an owner tells watchers between snapshots.
 type Progress struct {
-	Iteration int    `json:"iteration"`
-	Objective Number `json:"objective"`
-	MeanCost  Number `json:"mean_cost"`
-	Cells     Count  `json:"cells"`
-	Paused    bool   `json:"paused"`
+	Iteration int            `json:"iteration"`
+	Objective results.Number `json:"objective"`
+	MeanCost  results.Number `json:"mean_cost"`
+	Cells     results.Count  `json:"cells"`
+	Paused    bool           `json:"paused"`
 	// Trouble is the solver's latest failure to write, while it lasts.
 	Trouble string `json:"trouble,omitempty"`
 }
@@ -41,12 +37,12 @@ type heartbeat struct {
 
 // readHeartbeat returns the zero heartbeat if there is none that can be read.
 func readHeartbeat(dir string) heartbeat {
-	p := heartbeat{Progress: Progress{MeanCost: unknown}} // which the first release did not write
+	p := heartbeat{Progress: Progress{MeanCost: results.Unknown}} // which the first release did not write
 	path := filepath.Join(dir, heartbeatFile)
-	if readJSON(path, &p) != nil {
+	if disk.ReadJSON(path, &p) != nil {
 		return heartbeat{}
 	}
-	if info, err := freshStat(path); err == nil {
+	if info, err := disk.Stat(path); err == nil {
 		p.heard = info.ModTime()
 	}
 	return p
@@ -57,14 +53,66 @@ func (p heartbeat) claimed() bool { return p.Token != "" && !p.Released }
 
 // running reports whether an owner on this host may still be there, for file
 // systems without locks.
-func (p heartbeat) running() bool { return p.claimed() && p.PID > 0 && !gone(p.PID) }
+func (p heartbeat) running() bool { return p.claimed() && p.PID > 0 && !lock.ProcessGone(p.PID) }
 
 // elsewhere reports whether the run was last held on another host and never
 // released. A free lock then proves nothing: on some cluster file systems
 // each host has its own locks.
-func (p heartbeat) elsewhere() bool { return p.claimed() && p.Host != hostname() }
+func (p heartbeat) elsewhere() bool { return p.claimed() && p.Host != lock.Hostname() }
 
-func hostname() string {
-	name, _ := os.Hostname()
-	return name
+// acquire takes a run's lock, unless a solver here or elsewhere is alive.
+func acquire(dir string) (*lock.Lock, error) {
+	l := lock.New(filepath.Join(dir, lockFile))
+	before := readHeartbeat(dir)
+	BeginWatch(dir)
+	held, err := l.TryLock()
+	// The lock may be a watcher's probe, or a killed solver's whose memory is
+	// still being freed. A live solver gives itself away by its next beat.
+	for deadline := time.Now().Add(3 * lock.Beat); err == nil && !held; held, err = l.TryLock() {
+		if time.Now().After(deadline) || beatSince(dir, before) {
+			return nil, busy(dir, readHeartbeat(dir))
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	if err != nil {
+		return nil, disk.WriteError(dir, err)
+	}
+	// A solver of the first release makes no claim.
+	if p := readHeartbeat(dir); (p.elsewhere() || !l.Flocked() && p.running()) && !lock.Silent(filepath.Join(dir, heartbeatFile), lock.WatchToTakeOver) {
+		l.Unlock()
+		return nil, busy(dir, p)
+	}
+	return l, nil
+}
+
+func beatSince(dir string, before heartbeat) bool {
+	now := readHeartbeat(dir)
+	return now.claimed() && !now.heard.Equal(before.heard)
+}
+
+func busy(dir string, p heartbeat) error {
+	if !p.claimed() {
+		return fmt.Errorf("%s %w by another process", dir, ErrBusy)
+	}
+	err := fmt.Errorf("%s %w by process %d on %s", dir, ErrBusy, p.PID, p.Host)
+	if p.elsewhere() {
+		return fmt.Errorf("%w; if that solver has died, try again in %s", err, lock.Silence)
+	}
+	return err
+}
+
+// BeginWatch takes a first look at a run's signs of life. Inspect watches a
+// silent run for three seconds; for runs that had this call first, those
+// seconds pass together.
+func BeginWatch(dir string) {
+	if p := readHeartbeat(dir); p.claimed() {
+		lock.Watch(filepath.Join(dir, heartbeatFile))
+	}
+	lock.WatchClaims(filepath.Join(dir, lockFile))
+}
+
+// Stirs watches a run that seems abandoned for up to two beats, and reports
+// whether a solver showed a sign of life.
+func Stirs(dir string) bool {
+	return lock.Changes(filepath.Join(dir, heartbeatFile), 2*lock.Beat)
 }

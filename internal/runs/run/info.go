@@ -6,6 +6,9 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -24,15 +27,15 @@ const (
 
 // Info is a run at a glance.
 type Info struct {
-	Name      string    `json:"name"`
-	Dir       string    `json:"run"`
-	Problem   string    `json:"problem"`
-	Status    string    `json:"status"`
-	Iteration int       `json:"iterations"`
-	Objective Number    `json:"objective"`
-	MeanCost  Number    `json:"mean_cost"`
-	Cells     Count     `json:"cells"`
-	Created   time.Time `json:"created"`
+	Name      string         `json:"name"`
+	Dir       string         `json:"run"`
+	Problem   string         `json:"problem"`
+	Status    string         `json:"status"`
+	Iteration int            `json:"iterations"`
+	Objective results.Number `json:"objective"`
+	MeanCost  results.Number `json:"mean_cost"`
+	Cells     results.Count  `json:"cells"`
+	Created   time.Time      `json:"created"`
 	// Modified is the solver's last sign of life.
 	Modified time.Time `json:"modified"`
 	Bytes    int64     `json:"bytes"`
@@ -59,7 +62,7 @@ func (i Info) Idle() bool { return !i.Live() && i.Status != Silent && i.Status !
 // Inspect reads a run's small files. It is cheap enough to poll, but the first
 // look at a solver that seems silent takes up to three seconds.
 func Inspect(dir string) (Info, error) {
-	return reread(func() (Info, error) { return inspect(dir) })
+	return disk.Retry(func() (Info, error) { return inspect(dir) })
 }
 
 func inspect(dir string) (Info, error) {
@@ -67,27 +70,27 @@ func inspect(dir string) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
-	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: unknown, MeanCost: unknown, Created: m.Created, Modified: m.Created}
+	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: results.Unknown, MeanCost: results.Unknown, Created: m.Created, Modified: m.Created}
 	// The order matters. A solver writes the summary, then its last heartbeat, and
 	// then unlocks; and listing the directory drops what NFS has cached of it.
 	BeginWatch(dir)
-	lock := probeLock(filepath.Join(dir, lockFile))
+	state := lock.Probe(filepath.Join(dir, lockFile))
 	p := readHeartbeat(dir)
-	entries, _ := ReadDir(dir)
+	entries, _ := disk.ReadDir(dir)
 	if p.Token != "" {
 		info.Iteration, info.Objective, info.Modified, info.Host, info.PID = p.Iteration, p.Objective, p.heard, p.Host, p.PID
 		info.MeanCost, info.Cells = p.MeanCost, p.Cells
 	}
 	summary, err := ReadSummary(dir)
-	if transient(err) {
+	if disk.Transient(err) {
 		return Info{}, err
 	}
 	// A solver may have come since the first look at the lock, and even gone again.
-	held := lock == lockHeld || p.elsewhere() || lock == lockUnknown && p.running() || err != nil && Locked(filepath.Join(dir, lockFile))
-	quiet := held && p.claimed() && silent(filepath.Join(dir, heartbeatFile), watchToReport)
+	held := state == lock.Held || p.elsewhere() || state == lock.Unknown && p.running() || err != nil && lock.Locked(filepath.Join(dir, lockFile))
+	quiet := held && p.claimed() && lock.Silent(filepath.Join(dir, heartbeatFile), lock.WatchToReport)
 	if !held || quiet {
 		if now := readHeartbeat(dir); now.Token != p.Token || now.Released != p.Released {
-			return Info{}, fmt.Errorf("%s %w", dir, errChanged)
+			return Info{}, fmt.Errorf("%s %w", dir, disk.ErrChanged)
 		}
 	}
 	switch {
@@ -122,7 +125,7 @@ func (i *Info) measure(entries []os.DirEntry) {
 }
 
 func unreadable(dir string) Info {
-	info := Info{Dir: dir, Status: Unreadable, Objective: unknown, MeanCost: unknown}
+	info := Info{Dir: dir, Status: Unreadable, Objective: results.Unknown, MeanCost: results.Unknown}
 	if file, err := os.Stat(dir); err == nil {
 		info.Created, info.Modified = file.ModTime(), file.ModTime()
 	}

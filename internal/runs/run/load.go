@@ -4,9 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
+	"os"
 	"path/filepath"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/formats"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -17,8 +22,8 @@ type Reader struct {
 	// Game is the one that was given; see Described.
 	Game *model.Game
 
-	manifest manifest
-	refined  *model.Game // of the last snapshot
+	manifest  manifest
+	snapshots formats.SnapshotReader
 }
 
 // NewReader builds a run's game. It refuses a problem file that was edited.
@@ -39,7 +44,12 @@ func newReader(dir string) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Reader{Dir: dir, Game: game, manifest: m}, nil
+	return &Reader{Dir: dir, Game: game, manifest: m, snapshots: formats.SnapshotReader{Envelope: m.envelope(), Game: game}}, nil
+}
+
+// Snapshot reads the latest snapshot that the solver published.
+func (r *Reader) Snapshot() (*solver.Snapshot, error) {
+	return r.snapshots.Read(filepath.Join(r.Dir, snapshotFile))
 }
 
 // Stored is a run's state with its whole solution.
@@ -53,7 +63,7 @@ type Stored struct {
 	Crowd solver.Crowd
 	// Grid is nil without diffusion.
 	Grid    *solver.GridSolution
-	Summary Summary
+	Summary results.Summary
 	// Warnings say where the state is not that of a finished solve.
 	Warnings []string
 }
@@ -70,10 +80,10 @@ func load(dir string) (*Stored, error) {
 	}
 	stored := &Stored{Name: nameOf(dir), Dir: dir, Given: r.Game}
 	reason := "has not ended"
-	if Exists(filepath.Join(dir, summaryFile)) {
+	if disk.Exists(filepath.Join(dir, summaryFile)) {
 		err := r.loadResults(stored)
 		switch {
-		case err != nil && transient(err):
+		case err != nil && disk.Transient(err):
 			return nil, err
 		case err != nil:
 			reason = fmt.Sprintf("has results that cannot be read (%v)", err)
@@ -99,7 +109,7 @@ func load(dir string) (*Stored, error) {
 		result.Status, result.Message = solver.Solving, ""
 	}
 	stored.Snapshot, stored.Crowd, stored.Grid = &result.Snapshot, result.Crowd, result.Grid
-	stored.Game, stored.Summary = Described(r.Game, stored.Snapshot), NewSummary(r.Game, result, dir)
+	stored.Game, stored.Summary = results.Described(r.Game, stored.Snapshot), results.NewSummary(r.Game, result, dir)
 	stored.Warnings = append(saved.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
 	return stored, nil
 }
@@ -114,9 +124,10 @@ func (r *Reader) loadResults(stored *Stored) (err error) {
 	if stored.Snapshot.Iteration != stored.Summary.Iterations {
 		return errors.New("the snapshot and the summary are of different iterations")
 	}
-	stored.Game = Described(r.Game, stored.Snapshot)
+	stored.Game = results.Described(r.Game, stored.Snapshot)
 	stored.Summary.Complete(stored.Snapshot)
-	if err := stored.readSolution(filepath.Join(r.Dir, solutionFile)); err != nil {
+	stored.Crowd, stored.Grid, err = results.ReadSolution(filepath.Join(r.Dir, solutionFile), stored.Game, stored.Snapshot)
+	if err != nil {
 		return fmt.Errorf("%s: %w", solutionFile, err)
 	}
 	return nil
@@ -128,4 +139,40 @@ func Unpack(game *model.Game, options solver.Options) (*solver.Result, error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	return solver.Solve(ctx, game, options)
+}
+
+// steady returns what read finds in one state of a run. A solver withdraws the
+// summary before it touches any result and writes it last, so the results are
+// a summary's own if that stayed in place; the same holds for the manifest and
+// the problem.
+func steady[T any](dir string, read func() (T, error)) (T, error) {
+	names := [...]string{manifestFile, problemFile, summaryFile}
+	return disk.Retry(func() (none T, _ error) {
+		var before [len(names)]fs.FileInfo
+		for i, name := range names {
+			before[i], _ = disk.Stat(filepath.Join(dir, name))
+		}
+		value, err := read()
+		for i, name := range names {
+			if after, _ := disk.Stat(filepath.Join(dir, name)); !unchanged(before[i], after) {
+				return none, fmt.Errorf("%s %w", dir, disk.ErrChanged)
+			}
+		}
+		return value, err
+	})
+}
+
+func unchanged(a, b fs.FileInfo) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return os.SameFile(a, b) && a.ModTime().Equal(b.ModTime()) && a.Size() == b.Size()
+}
+
+// ReadSummary reads a run's summary.json. A run has none while it is being
+// solved, or after its solver was killed: the error is then fs.ErrNotExist.
+func ReadSummary(dir string) (results.Summary, error) {
+	s := results.Summary{MeanCost: results.Unknown, DiscretisationError: results.Unknown} // which earlier releases did not write
+	err := disk.ReadJSON(filepath.Join(dir, summaryFile), &s)
+	return s, err
 }

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -44,27 +46,27 @@ type manifest struct {
 	Settings Settings `json:"settings"`
 }
 
+func (m manifest) envelope() formats.Envelope {
+	return formats.Envelope{Format: m.Format, Game: m.Game}
+}
+
 func readManifest(dir string) (manifest, error) {
 	var m manifest
 	path := filepath.Join(dir, manifestFile)
-	err := readJSON(path, &m)
+	err := disk.ReadJSON(path, &m)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return m, Refuse("%s is not a run directory", dir)
-	case m.Format > newestFormat:
-		return m, newerFormat(dir, m.Format)
+		return m, disk.Refuse("%s is not a run directory", dir)
+	case m.Format > formats.Newest:
+		return m, formats.NewerError(dir, m.Format)
 	case err != nil:
 		return m, err
 	}
 	foreign := func(name string) bool { return !filepath.IsLocal(name) || name != filepath.Base(name) || name == "." }
 	if m.Format < 1 || len(m.Game) != 2*sha256.Size || !slices.Contains(m.Files, problemFile) || slices.ContainsFunc(m.Files, foreign) {
-		return m, Refuse("%s is not a run directory: its %s is not mfgtop's", dir, manifestFile)
+		return m, disk.Refuse("%s is not a run directory: its %s is not mfgtop's", dir, manifestFile)
 	}
 	return m, nil
-}
-
-func newerFormat(path string, found int) error {
-	return Refuse("%s has format %d, which is newer than this mfgtop reads (%d): use a newer mfgtop", path, found, newestFormat)
 }
 
 func hashFiles(files []model.File) string {
@@ -80,9 +82,9 @@ func hashFiles(files []model.File) string {
 func (m manifest) verify(dir string) error {
 	var files []model.File
 	for _, name := range m.Files {
-		data, err := ReadBytes(filepath.Join(dir, name))
+		data, err := disk.ReadBytes(filepath.Join(dir, name))
 		if errors.Is(err, fs.ErrNotExist) {
-			return Refuse("%s has lost its %s", dir, name)
+			return disk.Refuse("%s has lost its %s", dir, name)
 		} else if err != nil {
 			return err
 		}
@@ -95,7 +97,7 @@ func (m manifest) verify(dir string) error {
 	if len(m.Files) > 1 {
 		edited += " or a points file beside it"
 	}
-	return Refuse("%s was edited after the run began, so the checkpoint is not for it: undo the edit, or solve the edited file as a new run", edited)
+	return disk.Refuse("%s was edited after the run began, so the checkpoint is not for it: undo the edit, or solve the edited file as a new run", edited)
 }
 
 func (m manifest) loadProblem(dir string) (model.Problem, error) {
@@ -117,7 +119,7 @@ func (m manifest) removeStaged(dir string) {
 	entries, _ := os.ReadDir(dir)
 	own := m.ownFiles()
 	for _, e := range entries {
-		if slices.ContainsFunc(own, func(name string) bool { return isStaged(e.Name(), name) }) {
+		if slices.ContainsFunc(own, func(name string) bool { return disk.IsStaged(e.Name(), name) }) {
 			os.Remove(filepath.Join(dir, e.Name()))
 		}
 	}

@@ -13,6 +13,11 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/formats"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
+	"github.com/mfgtop/mfgtop/internal/runs/version"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -27,7 +32,7 @@ var (
 type Owner struct {
 	dir            string
 	manifest       manifest
-	lock           *Lock
+	lock           *lock.Lock
 	currentDamaged bool
 
 	token, predecessor string
@@ -49,24 +54,24 @@ func CheckVacant(dir string, problem model.Problem) error {
 
 func checkVacant(dir string, problemFiles []string) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return Refuse("%s is a file: a run needs a new or empty directory", dir)
+		return disk.Refuse("%s is a file: a run needs a new or empty directory", dir)
 	}
 	if _, err := readManifest(dir); err == nil {
-		return Refuse("%s already holds a run: continue it with 'mfgtop resume', or choose a new or empty directory", dir)
+		return disk.Refuse("%s already holds a run: continue it with 'mfgtop resume', or choose a new or empty directory", dir)
 	}
 	entries, _ := os.ReadDir(dir)
 	// A lock without a manifest is what remains of a creation that was cut short.
 	var remains []string
-	if Exists(filepath.Join(dir, lockFile)) {
+	if disk.Exists(filepath.Join(dir, lockFile)) {
 		remains = append([]string{manifestFile}, problemFiles...)
 	}
 	for _, e := range entries {
 		name := e.Name()
-		if OfLock(name, lockFile) {
+		if lock.IsLockFile(name, lockFile) {
 			continue
 		}
-		if name == manifestFile || !slices.ContainsFunc(remains, func(own string) bool { return name == own || isStaged(name, own) }) {
-			return Refuse("%s is not empty (it holds %s): a run needs a new or empty directory", dir, name)
+		if name == manifestFile || !slices.ContainsFunc(remains, func(own string) bool { return name == own || disk.IsStaged(name, own) }) {
+			return disk.Refuse("%s is not empty (it holds %s): a run needs a new or empty directory", dir, name)
 		}
 	}
 	return nil
@@ -88,24 +93,24 @@ func Create(dir string, problem model.Problem, settings Settings) (*Owner, error
 	}
 	hash := hashFiles(files)
 	m := manifest{
-		Format: formatOf(files[0]), Version: Version(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
+		Format: formats.Of(files[0]), Version: version.String(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
 		Files: fileNames(files), Game: hash, Accepted: []string{hash}, Settings: settings,
 	}
 	if err := checkVacant(dir, m.Files); err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, writeError(dir, err)
+		return nil, disk.WriteError(dir, err)
 	}
-	lock, err := acquire(dir)
+	held, err := acquire(dir)
 	if err != nil {
 		return nil, err
 	}
 	if err := m.create(dir, files); err != nil {
-		lock.Unlock()
+		held.Unlock()
 		return nil, err
 	}
-	return own(dir, m, lock), nil
+	return own(dir, m, held), nil
 }
 
 func (m manifest) create(dir string, files []model.File) error {
@@ -114,15 +119,15 @@ func (m manifest) create(dir string, files []model.File) error {
 		return err
 	}
 	for _, f := range files {
-		if err := WriteBytes(filepath.Join(dir, f.Name), f.Data); err != nil {
+		if err := disk.WriteBytes(filepath.Join(dir, f.Name), f.Data); err != nil {
 			return err
 		}
 	}
-	if err := WriteFile(filepath.Join(dir, manifestFile), JSON(m)); err != nil {
+	if err := disk.WriteFile(filepath.Join(dir, manifestFile), disk.JSON(m)); err != nil {
 		return err
 	}
-	syncDir(dir)
-	syncDir(filepath.Dir(dir))
+	disk.SyncDir(dir)
+	disk.SyncDir(filepath.Dir(dir))
 	return nil
 }
 
@@ -131,7 +136,7 @@ func Open(dir string) (*Owner, error) {
 	if _, err := readManifest(dir); err != nil {
 		return nil, err
 	}
-	lock, err := acquire(dir)
+	held, err := acquire(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -140,24 +145,24 @@ func Open(dir string) (*Owner, error) {
 		err = m.verify(dir)
 	}
 	if err == nil {
-		err = refuseNewer(dir)
+		err = formats.RefuseNewer(filepath.Join(dir, currentFile))
 	}
 	if err != nil {
-		lock.Unlock()
+		held.Unlock()
 		return nil, err
 	}
-	return own(dir, m, lock), nil
+	return own(dir, m, held), nil
 }
 
-func own(dir string, m manifest, lock *Lock) *Owner {
+func own(dir string, m manifest, held *lock.Lock) *Owner {
 	before := readHeartbeat(dir)
 	o := &Owner{
-		dir: dir, manifest: m, lock: lock, token: rand.Text(), predecessor: before.Token,
+		dir: dir, manifest: m, lock: held, token: rand.Text(), predecessor: before.Token,
 		quit: make(chan struct{}), quiet: make(chan struct{}), progress: before.Progress,
 	}
 	o.progress.Paused, o.progress.Trouble = false, ""
 	if before.Token == "" {
-		o.progress.Objective, o.progress.MeanCost = unknown, unknown
+		o.progress.Objective, o.progress.MeanCost = results.Unknown, results.Unknown
 	}
 	m.removeStaged(dir)
 	os.Remove(o.path(stopFile))
@@ -168,7 +173,7 @@ func own(dir string, m manifest, lock *Lock) *Owner {
 
 func (o *Owner) keepBeating() {
 	defer close(o.quiet)
-	ticker := time.NewTicker(beat)
+	ticker := time.NewTicker(lock.Beat)
 	defer ticker.Stop()
 	for {
 		select {
@@ -186,9 +191,9 @@ func (o *Owner) writeHeartbeat(released bool) {
 		return
 	}
 	o.mu.Lock()
-	p := heartbeat{Host: hostname(), PID: os.Getpid(), Token: o.token, Released: released, Progress: o.progress}
+	p := heartbeat{Host: lock.Hostname(), PID: os.Getpid(), Token: o.token, Released: released, Progress: o.progress}
 	o.mu.Unlock()
-	if writeUnsynced(o.path(heartbeatFile), JSON(p)) != nil && !released {
+	if disk.WriteUnsynced(o.path(heartbeatFile), disk.JSON(p)) != nil && !released {
 		// A full disk still takes a new time stamp.
 		unix.Utimes(o.path(heartbeatFile), nil)
 	}
@@ -218,7 +223,7 @@ func (o *Owner) Report(p Progress) {
 }
 
 // StopRequested reports whether RequestStop was called since the run was opened.
-func (o *Owner) StopRequested() bool { return Exists(o.path(stopFile)) }
+func (o *Owner) StopRequested() bool { return disk.Exists(o.path(stopFile)) }
 
 // Amend prepares the run to go on with these settings, and with a problem
 // that may differ from its own in the [solver] section. The summary of its
@@ -229,18 +234,18 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 		return err
 	}
 	if err := os.Remove(o.path(summaryFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return writeError(o.path(summaryFile), err)
+		return disk.WriteError(o.path(summaryFile), err)
 	}
 	// The points files stay as they are, however this version would write them.
 	files = files[:1]
 	for _, name := range o.manifest.Files[1:] {
-		data, err := ReadBytes(o.path(name))
+		data, err := disk.ReadBytes(o.path(name))
 		if err != nil {
 			return err
 		}
 		files = append(files, model.File{Name: name, Data: data})
 	}
-	hash, format := hashFiles(files), max(o.manifest.Format, formatOf(files[0]))
+	hash, format := hashFiles(files), max(o.manifest.Format, formats.Of(files[0]))
 	if !slices.Equal(o.manifest.Accepted, []string{hash}) {
 		if format > o.manifest.Format {
 			os.Remove(o.path(snapshotFile)) // which would be read as one of the new format
@@ -249,10 +254,10 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 		if err := o.updateManifest(format, append(slices.Clone(o.manifest.Accepted), hash), settings); err != nil {
 			return err
 		}
-		if err := WriteBytes(o.path(problemFile), files[0].Data); err != nil {
+		if err := disk.WriteBytes(o.path(problemFile), files[0].Data); err != nil {
 			return err
 		}
-		syncDir(o.dir)
+		disk.SyncDir(o.dir)
 	}
 	return o.updateManifest(format, []string{hash}, settings)
 }
@@ -263,10 +268,10 @@ func (o *Owner) updateManifest(format int, accepted []string, settings Settings)
 	}
 	m := o.manifest
 	m.Format, m.Accepted, m.Settings = format, accepted, settings
-	if err := WriteFile(o.path(manifestFile), JSON(m)); err != nil {
+	if err := disk.WriteFile(o.path(manifestFile), disk.JSON(m)); err != nil {
 		return err
 	}
-	syncDir(o.dir)
+	disk.SyncDir(o.dir)
 	o.manifest.Format, o.manifest.Accepted, o.manifest.Settings = format, accepted, settings
 	return nil
 }

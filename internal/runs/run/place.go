@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 // DefaultPlace is the directory that holds the runs without a directory of
@@ -35,14 +36,14 @@ func DefaultPlace() string {
 // CheckOut refuses a directory for a study's runs if it holds a name that is not the study's own.
 func CheckOut(dir string, own func(name string) bool) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return Refuse("%s is a file; --out needs a directory", dir)
+		return disk.Refuse("%s is a file; --out needs a directory", dir)
 	}
 	entries, err := os.ReadDir(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
 	if i := slices.IndexFunc(entries, func(e os.DirEntry) bool { return !own(e.Name()) }); i >= 0 {
-		return Refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(entries[i].Name(), 60))
+		return disk.Refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(entries[i].Name(), 60))
 	}
 	return err
 }
@@ -50,10 +51,10 @@ func CheckOut(dir string, own func(name string) bool) error {
 // Reserve makes an empty directory in a place, named for a problem and the time.
 func Reserve(place, problem string) (string, error) {
 	if err := os.MkdirAll(place, 0o700); err != nil {
-		return "", writeError(place, err)
+		return "", disk.WriteError(place, err)
 	}
 	dir, err := claimName(filepath.Join(place, stamped(problem)), func(path string) error { return os.Mkdir(path, 0o777) })
-	return dir, writeError(place, err)
+	return dir, disk.WriteError(place, err)
 }
 
 // Link lists a run that lies elsewhere among those of a place. It is only a
@@ -163,7 +164,7 @@ func follow(path string) (dir string, linked bool) {
 // default place. The path that it returns is absolute.
 func Resolve(arg string) (dir string, err error) {
 	if arg == "" {
-		return "", Refuse("the name of the run is empty")
+		return "", disk.Refuse("the name of the run is empty")
 	}
 	if Is(arg) {
 		return filepath.Abs(arg)
@@ -177,11 +178,11 @@ func Resolve(arg string) (dir string, err error) {
 	if _, err := os.Lstat(filepath.Join(arg, manifestFile)); errors.Is(err, fs.ErrPermission) {
 		return "", fmt.Errorf("cannot read %s: %w", shown, fs.ErrPermission)
 	}
-	if Exists(arg) {
-		return "", Refuse("%s is not a run directory: it has no %s", shown, manifestFile)
+	if disk.Exists(arg) {
+		return "", disk.Refuse("%s is not a run directory: it has no %s", shown, manifestFile)
 	}
 	if near := text.Nearest(arg, Names(place)); near != "" {
-		return "", Refuse("there is no run %q; did you mean %q?", shown, near)
+		return "", disk.Refuse("there is no run %q; did you mean %q?", shown, near)
 	}
-	return "", Refuse("there is no run %q; 'mfgtop runs' lists them", shown)
+	return "", disk.Refuse("there is no run %q; 'mfgtop runs' lists them", shown)
 }

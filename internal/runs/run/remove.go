@@ -19,11 +19,11 @@ func Remove(dir string) (gone bool, err error) {
 	if dir, err = filepath.EvalSymlinks(dir); err != nil {
 		return false, err
 	}
-	lock, err := acquire(dir)
+	held, err := acquire(dir)
 	if err != nil {
 		return false, err
 	}
-	defer lock.Unlock()
+	defer held.Unlock()
 	m.removeStaged(dir)
 	edited := m.verify(dir) != nil
 	for _, name := range m.ownFiles() {
@@ -34,7 +34,7 @@ func Remove(dir string) (gone bool, err error) {
 			return false, err
 		}
 	}
-	lock.Unlock() // NFS keeps a deleted file in its directory while it is open
+	held.Unlock() // NFS keeps a deleted file in its directory while it is open
 	return os.Remove(dir) == nil, nil
 }
 

@@ -8,9 +8,10 @@ package run
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
+
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 // The files of a run. Points files may lie beside them.
@@ -32,17 +33,8 @@ const (
 // ErrBusy marks the error for a run that another solver holds.
 var ErrBusy = errors.New("is being solved")
 
-// Refusal is the error for a request that trying again will not help, such as
-// a directory that holds something else. Nothing has been touched.
-type Refusal struct{ reason string }
-
-func (r *Refusal) Error() string { return r.reason }
-
-// Refuse returns a Refusal with a formatted reason.
-func Refuse(format string, args ...any) error { return &Refusal{fmt.Sprintf(format, args...)} }
-
 // Is reports whether dir is a run directory.
-func Is(dir string) bool { return Exists(filepath.Join(dir, manifestFile)) }
+func Is(dir string) bool { return disk.Exists(filepath.Join(dir, manifestFile)) }
 
 // LogPath is the file for whatever a detached solver has to say.
 func LogPath(dir string) string { return filepath.Join(dir, logFile) }
@@ -50,10 +42,4 @@ func LogPath(dir string) string { return filepath.Join(dir, logFile) }
 // RequestStop asks a run's solver to write its results and end.
 func RequestStop(dir string) error {
 	return os.WriteFile(filepath.Join(dir, stopFile), nil, 0o666)
-}
-
-// Exists reports whether anything is at path, even a dangling link.
-func Exists(path string) bool {
-	_, err := reread(func() (os.FileInfo, error) { return os.Lstat(path) })
-	return err == nil
 }

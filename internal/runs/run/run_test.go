@@ -14,6 +14,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/formats"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -70,7 +73,7 @@ func put(dir, name, data string) {
 }
 
 func isRefusal(err error) bool {
-	_, ok := errors.AsType[*Refusal](err)
+	_, ok := errors.AsType[*disk.Refusal](err)
 	return ok
 }
 
@@ -144,7 +147,7 @@ func TestOpenRefusesAndTouchesNothing(t *testing.T) {
 		},
 		"newer checkpoint": func(dir string, files map[string]string) {
 			data := []byte(files[currentFile])
-			binary.LittleEndian.PutUint32(data[8:], newestFormat+1)
+			binary.LittleEndian.PutUint32(data[8:], formats.Newest+1)
 			put(dir, currentFile, string(data))
 		},
 		"file outside": func(dir string, files map[string]string) {
@@ -190,7 +193,7 @@ func TestCreateTakesOnlyWhatIsItsOwn(t *testing.T) {
 func TestFailedWriteLeavesTheOldFile(t *testing.T) {
 	dir, fault := t.TempDir(), errors.New("no room")
 	put(dir, "file", "old")
-	err := WriteFile(filepath.Join(dir, "file"), func(w io.Writer) error {
+	err := disk.WriteFile(filepath.Join(dir, "file"), func(w io.Writer) error {
 		w.Write(bytes.Repeat([]byte("new"), 1<<16))
 		return fault
 	})
@@ -208,7 +211,7 @@ func TestAmendKeepsTheCheckpoint(t *testing.T) {
 	if err != nil || problem.Solver.Tol != 1e-9 || settings.MaxIterations != 7 {
 		t.Fatalf("got tol %g, %+v, %v", problem.Solver.Tol, settings, err)
 	}
-	if must(ReadCheckpoint(dir)).Checkpoint.Iteration() != 2 || Exists(filepath.Join(dir, summaryFile)) {
+	if must(ReadCheckpoint(dir)).Checkpoint.Iteration() != 2 || disk.Exists(filepath.Join(dir, summaryFile)) {
 		t.Error("the checkpoint should stay, and the old summary go")
 	}
 }
@@ -217,7 +220,7 @@ func TestAmendKeepsTheCheckpoint(t *testing.T) {
 // that is so old.
 func beatElsewhere(dir string, age time.Duration) {
 	path := filepath.Join(dir, heartbeatFile)
-	check(writeUnsynced(path, JSON(heartbeat{Host: "far-away", PID: os.Getpid(), Token: "theirs"})))
+	check(disk.WriteUnsynced(path, disk.JSON(heartbeat{Host: "far-away", PID: os.Getpid(), Token: "theirs"})))
 	check(os.Chtimes(path, time.Time{}, time.Now().Add(-age)))
 }
 
@@ -231,14 +234,14 @@ func TestSolverOnAnotherHost(t *testing.T) {
 
 		beatElsewhere(dir, time.Hour)
 		// Between two of the looks that Open takes, or one could see the file before its time is set.
-		time.AfterFunc(beat+time.Microsecond, func() { beatElsewhere(dir, time.Hour) })
+		time.AfterFunc(lock.Beat+time.Microsecond, func() { beatElsewhere(dir, time.Hour) })
 		if _, err := Open(dir); !errors.Is(err, ErrBusy) {
 			t.Errorf("a solver whose clock is behind is still alive: %v", err)
 		}
 
-		time.Sleep(2 * beat)
+		time.Sleep(2 * lock.Beat)
 		must(Inspect(dir)) // which sees the last beat
-		time.Sleep(Silence + beat)
+		time.Sleep(lock.Silence + lock.Beat)
 		if status := must(Inspect(dir)).Status; status != Silent {
 			t.Errorf("an old heartbeat gives status %s", status)
 		}
@@ -253,7 +256,7 @@ func TestOwnerThatWasTakenOverWritesNothing(t *testing.T) {
 		owner := must(Open(dir))
 		beatElsewhere(dir, 0)
 		before := contents(dir)
-		delete(before, filepath.Base(owner.lock.claim.path))
+		maps.DeleteFunc(before, func(name, _ string) bool { return strings.HasPrefix(name, lockFile+",") }) // the claim
 		errSave, errFinish := owner.Save(result.Checkpoint), owner.Finish(game, result)
 		owner.Close()
 		if !errors.Is(errSave, ErrTakenOver) || !errors.Is(errFinish, ErrTakenOver) || !maps.Equal(before, contents(dir)) {
@@ -281,7 +284,7 @@ func TestRemoveSparesWhatIsNotTheRuns(t *testing.T) {
 	if must(Remove(dir)) || !maps.Equal(contents(dir), map[string]string{"notes.txt": "mine"}) {
 		t.Errorf("left %v", slices.Collect(maps.Keys(contents(dir))))
 	}
-	if dir = recorded(t, 1); !must(Remove(dir)) || Exists(dir) {
+	if dir = recorded(t, 1); !must(Remove(dir)) || disk.Exists(dir) {
 		t.Error("a directory with nothing else in it should go")
 	}
 }

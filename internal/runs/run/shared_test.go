@@ -11,13 +11,15 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // hooked asks a hook before each read.
 type hooked struct {
-	source
+	disk.File
 	hook func() error
 }
 
@@ -25,21 +27,21 @@ func (h hooked) Read(p []byte) (int, error) {
 	if err := h.hook(); err != nil {
 		return 0, err
 	}
-	return h.source.Read(p)
+	return h.File.Read(p)
 }
 
 func (h hooked) ReadAt(p []byte, at int64) (int, error) {
 	if err := h.hook(); err != nil {
 		return 0, err
 	}
-	return h.source.ReadAt(p, at)
+	return h.File.ReadAt(p, at)
 }
 
 // atEachAccess repeats look, with event happening at its first access to a
 // file, then at its second, and so on. The event's error is that access's.
 func atEachAccess(event func() error, look func(at int)) {
-	plain := openSource
-	defer func() { openSource = plain }()
+	plain := disk.Open
+	defer func() { disk.Open = plain }()
 	for at, count := 0, 1; at < count; at++ {
 		count = 0
 		hook := func() error {
@@ -48,7 +50,7 @@ func atEachAccess(event func() error, look func(at int)) {
 			}
 			return nil
 		}
-		openSource = func(path string) (source, error) {
+		disk.Open = func(path string) (disk.File, error) {
 			if err := hook(); err != nil {
 				return nil, err
 			}
@@ -59,38 +61,38 @@ func atEachAccess(event func() error, look func(at int)) {
 	}
 }
 
-// onBothEngines gives f a finished run, and two results that have the same iteration.
-func onBothEngines(t *testing.T, f func(t *testing.T, dir string, game *model.Game, results [2]*solver.Result)) {
+// onBothEngines gives f a finished run, and two solves that have the same iteration.
+func onBothEngines(t *testing.T, f func(t *testing.T, dir string, game *model.Game, solves [2]*solver.Result)) {
 	for _, diffusion := range []float64{0, 0.05} {
 		problem := smallProblem()
 		if diffusion > 0 {
 			problem.Diffusion, problem.Initial, problem.Solver = diffusion, model.Initial{}, model.Solver{}
 		}
 		game := must(model.NewGame(problem))
-		results := [2]*solver.Result{}
-		for i := range results {
+		solves := [2]*solver.Result{}
+		for i := range solves {
 			problem.Kernel.Mu = float64(i + 1)
-			results[i] = must(solver.Solve(t.Context(), must(model.NewGame(problem)), solver.Options{MaxIterations: 1}))
+			solves[i] = must(solver.Solve(t.Context(), must(model.NewGame(problem)), solver.Options{MaxIterations: 1}))
 		}
 		dir := t.TempDir()
 		owner := must(Create(dir, game.Problem(), Settings{}))
-		check(owner.Finish(game, results[0]))
+		check(owner.Finish(game, solves[0]))
 		owner.Close()
-		f(t, dir, game, results)
+		f(t, dir, game, solves)
 	}
 }
 
 func TestStaleHandleAtAnyAccessIsLookedAtAgain(t *testing.T) {
-	onBothEngines(t, func(t *testing.T, dir string, _ *model.Game, results [2]*solver.Result) {
+	onBothEngines(t, func(t *testing.T, dir string, _ *model.Game, solves [2]*solver.Result) {
 		stale := func() error { return &fs.PathError{Op: "read", Path: dir, Err: syscall.ESTALE} }
 		atEachAccess(stale, func(at int) {
-			if s, err := Load(dir); err != nil || s.Warnings != nil || s.Snapshot.Objective != results[0].Objective {
+			if s, err := Load(dir); err != nil || s.Warnings != nil || s.Snapshot.Objective != solves[0].Objective {
 				t.Fatalf("access %d: loaded %+v, %v", at, s, err)
 			}
 			if saved, err := ReadCheckpoint(dir); err != nil || saved.Checkpoint == nil || saved.Warnings != nil {
 				t.Fatalf("access %d: the checkpoint is %+v, %v", at, saved, err)
 			}
-			if info, err := Inspect(dir); err != nil || info.Status != string(results[0].Status) {
+			if info, err := Inspect(dir); err != nil || info.Status != string(solves[0].Status) {
 				t.Fatalf("access %d: %+v, %v", at, info, err)
 			}
 		})
@@ -98,7 +100,7 @@ func TestStaleHandleAtAnyAccessIsLookedAtAgain(t *testing.T) {
 }
 
 func TestResumptionAtAnyAccessMixesNoStates(t *testing.T) {
-	onBothEngines(t, func(t *testing.T, dir string, game *model.Game, results [2]*solver.Result) {
+	onBothEngines(t, func(t *testing.T, dir string, game *model.Game, solves [2]*solver.Result) {
 		turn := 0
 		resume := func() error {
 			turn++
@@ -107,7 +109,7 @@ func TestResumptionAtAnyAccessMixesNoStates(t *testing.T) {
 			problem := game.Problem()
 			problem.Solver.Tol = 1e-9 * float64(turn)
 			check(owner.Amend(problem, Settings{}))
-			check(owner.Finish(game, results[turn%2]))
+			check(owner.Finish(game, solves[turn%2]))
 			return nil
 		}
 		atEachAccess(resume, func(at int) {
@@ -115,9 +117,9 @@ func TestResumptionAtAnyAccessMixesNoStates(t *testing.T) {
 			if err != nil {
 				t.Fatalf("access %d: %v", at, err)
 			}
-			want := results[0]
+			want := solves[0]
 			if float64(s.Summary.Objective) != want.Objective {
-				want = results[1]
+				want = solves[1]
 			}
 			if s.Warnings != nil || s.Snapshot.Objective != want.Objective || s.Grid == nil && !slices.Equal(s.Crowd.Positions, want.Crowd.Positions) {
 				t.Fatalf("access %d: the summary has %g, the snapshot %g; %v", at, s.Summary.Objective, s.Snapshot.Objective, s.Warnings)
@@ -152,7 +154,7 @@ func TestLivenessNeedsNoCommonClock(t *testing.T) {
 		live, dead := recorded(t), recorded(t)
 		synctest.Test(t, func(t *testing.T) {
 			beatElsewhere(live, behind)
-			time.AfterFunc(beat+time.Microsecond, func() { beatElsewhere(live, behind) })
+			time.AfterFunc(lock.Beat+time.Microsecond, func() { beatElsewhere(live, behind) })
 			if info := must(Inspect(live)); !info.Live() {
 				t.Errorf("a live solver whose clock is %s behind is %s", behind, info.Status)
 			}
@@ -175,7 +177,7 @@ func TestClaimFromAnotherHostHoldsUntilItIsSilent(t *testing.T) {
 		if _, err := Open(dir); !errors.Is(err, ErrBusy) || !must(Inspect(dir)).Live() {
 			t.Errorf("a run that another host is just taking: %v", err)
 		}
-		time.Sleep(Silence)
+		time.Sleep(lock.Silence)
 		if !must(Remove(dir)) {
 			t.Errorf("left %v", contents(dir))
 		}

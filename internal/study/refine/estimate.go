@@ -6,16 +6,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/engine/levels"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
 // Estimate is what the levels say about one quantity.
 type Estimate struct {
 	Trend levels.Trend `json:"trend"`
 	// Order is p in error ∝ size^−p, from the last three levels.
-	Order run.Number `json:"order"`
+	Order results.Number `json:"order"`
 	// Error is how far the first level is from the limit.
-	Error run.Number `json:"error"`
+	Error results.Number `json:"error"`
 }
 
 // sample is a quantity at one level.
@@ -37,14 +37,14 @@ func estimate(samples []sample, random bool) Estimate {
 	seen := distance(samples[0], fine)
 	switch {
 	case last <= middle.noise+fine.noise:
-		e.Trend, e.Error = levels.Settled, run.Number(seen)
+		e.Trend, e.Error = levels.Settled, results.Number(seen)
 		return e
 	case random:
 		// One difference can be small by chance, so take the largest.
 		for _, level := range samples[1:] {
 			seen = max(seen, distance(samples[0], level))
 		}
-		e.Trend, e.Error = levels.Sampled, run.Number(seen+last)
+		e.Trend, e.Error = levels.Sampled, results.Number(seen+last)
 		return e
 	}
 	alignment := 0.0
@@ -52,10 +52,10 @@ func estimate(samples []sample, random bool) Estimate {
 		alignment += (m - coarse.values[i]) * (fine.values[i] - m)
 	}
 	trend, order, left := levels.Extrapolate(before, last, alignment < 0)
-	return Estimate{trend, run.Number(order), run.Number(seen + left)}
+	return Estimate{trend, results.Number(order), results.Number(seen + left)}
 }
 
 // distance is the largest difference between two samples' values.
 func distance(a, b sample) float64 { return floats.Distance(a.values, b.values, math.Inf(1)) }
 
-var unknown = run.Number(math.NaN())
+var unknown = results.Number(math.NaN())

@@ -5,14 +5,14 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // moments measures each population, as a crowd of mass 1, in the basis and at the
 // nodes of the coarsest game, so that those of all levels can be compared.
 func moments(coarsest *discrete.Game, solution Solution) (p []float64) {
-	for _, part := range run.Parts(coarsest, &solver.Snapshot{}, solution.Crowd, solution.Grid) {
+	for _, part := range results.Parts(coarsest, &solver.Snapshot{}, solution.Crowd, solution.Grid) {
 		if part.Grid != nil {
 			p = append(p, momentsOf(coarsest, len(part.Grid.Times)-1, cellMasses(part.Grid))...)
 		} else {
@@ -48,7 +48,7 @@ func momentsOf(coarsest *discrete.Game, steps int, at pointMasses) []float64 {
 // pointMasses gives a crowd at a node as masses, and the place of each.
 type pointMasses func(node int) (masses []float64, place func(int) []float64)
 
-func crowdMasses(crowd solver.Crowd, part run.Part) pointMasses {
+func crowdMasses(crowd solver.Crowd, part results.Part) pointMasses {
 	masses := floats.ScaleTo(make([]float64, crowd.Len()), 1/part.Mass, part.PathMass)
 	return func(node int) ([]float64, func(int) []float64) {
 		return masses, func(path int) []float64 { return crowd.At(path, node) }

@@ -14,7 +14,8 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
+	"github.com/mfgtop/mfgtop/internal/runs/version"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -54,7 +55,7 @@ type Options struct {
 
 // Solution is the end of a solve.
 type Solution struct {
-	Summary run.Summary
+	Summary results.Summary
 	Crowd   solver.Crowd
 	// Grid takes the place of Crowd in a game with diffusion.
 	Grid *solver.GridSolution
@@ -64,33 +65,33 @@ type Solution struct {
 type Report struct {
 	Problem string `json:"problem"`
 	// Objective and MeanCost are those of the problem as it was given.
-	Objective run.Number `json:"objective"`
-	MeanCost  run.Number `json:"mean_cost"`
-	Sizes     []Size     `json:"sizes"`
+	Objective results.Number `json:"objective"`
+	MeanCost  results.Number `json:"mean_cost"`
+	Sizes     []Size         `json:"sizes"`
 	// Raise names the size that causes the largest error. It is empty if no
 	// size causes one that the solves can resolve.
-	Raise    run.Text `json:"raise"`
-	Warnings []string `json:"warnings"`
-	Version  string   `json:"version"`
+	Raise    results.Text `json:"raise"`
+	Warnings []string     `json:"warnings"`
+	Version  string       `json:"version"`
 }
 
 // Size is the study of one size.
 type Size struct {
 	Name string `json:"name"`
 	// Note says why there are fewer levels than were asked for, or none.
-	Note      run.Text `json:"note"`
-	Levels    []Level  `json:"levels"`
-	Objective Estimate `json:"objective"`
-	Moments   Estimate `json:"moments"`
+	Note      results.Text `json:"note"`
+	Levels    []Level      `json:"levels"`
+	Objective Estimate     `json:"objective"`
+	Moments   Estimate     `json:"moments"`
 }
 
 // Level is one solve. Its changes are from the level before.
 type Level struct {
-	Value           int        `json:"value"`
-	ObjectiveChange run.Number `json:"objective_change"`
+	Value           int            `json:"value"`
+	ObjectiveChange results.Number `json:"objective_change"`
 	// MomentsChange is the largest over the first level's basis and nodes.
-	MomentsChange run.Number `json:"moments_change"`
-	run.Summary
+	MomentsChange results.Number `json:"moments_change"`
+	results.Summary
 }
 
 // Study refines a game. If ctx ends, so does the study, with ctx's error.
@@ -102,7 +103,7 @@ func Study(ctx context.Context, game *model.Game, options Options) (Report, erro
 	}
 	report := Report{
 		Problem: game.Problem().Name, Objective: s.base.summary.Objective, MeanCost: s.base.summary.MeanCost,
-		Warnings: append([]string{}, s.base.summary.Warnings...), Version: run.Version(),
+		Warnings: append([]string{}, s.base.summary.Warnings...), Version: version.String(),
 	}
 	for _, name := range levels.All {
 		if slices.Contains(options.Sizes, string(name)) || options.Sizes == nil && belongs(game, name) {
@@ -114,7 +115,7 @@ func Study(ctx context.Context, game *model.Game, options Options) (Report, erro
 			report.Warnings = append(report.Warnings, size.coarseCells(s.base.summary.Warnings)...)
 		}
 	}
-	report.Raise = run.Text(worst(report.Sizes, s.base))
+	report.Raise = results.Text(worst(report.Sizes, s.base))
 	return report, nil
 }
 
@@ -139,7 +140,7 @@ type study struct {
 
 // measured is what is kept of a solve.
 type measured struct {
-	summary            run.Summary
+	summary            results.Summary
 	objective, moments sample
 }
 
@@ -174,7 +175,7 @@ func (s *study) measure(ctx context.Context, name string, game *model.Game) (mea
 func (s *study) refine(ctx context.Context, name levels.Size) (Size, error) {
 	size := Size{Name: string(name), Levels: []Level{}}
 	sequence, why := sequenceOf(s.game, name)
-	size.Note = run.Text(why)
+	size.Note = results.Text(why)
 
 	var objectives, allMoments []sample
 	for level := 0; level < s.Levels && size.Note == ""; level++ {
@@ -182,7 +183,7 @@ func (s *study) refine(ctx context.Context, name levels.Size) (Size, error) {
 		if level > 0 {
 			game, err := resized(s.game, name, value)
 			if err != nil {
-				size.Note = run.Text(fmt.Sprintf("cannot go on to %d: %v", value, err))
+				size.Note = results.Text(fmt.Sprintf("cannot go on to %d: %v", value, err))
 				break
 			}
 			if m, err = s.measure(ctx, fmt.Sprintf("%s-%d", name, value), game); err != nil {
@@ -191,11 +192,11 @@ func (s *study) refine(ctx context.Context, name levels.Size) (Size, error) {
 		}
 		row := Level{Value: value, ObjectiveChange: unknown, MomentsChange: unknown, Summary: m.summary}
 		if !m.usable() {
-			size.Note = run.Text(fmt.Sprintf("the solve at %d ended as %s, so it is not compared", value, m.summary.Status))
+			size.Note = results.Text(fmt.Sprintf("the solve at %d ended as %s, so it is not compared", value, m.summary.Status))
 		} else {
 			if level > 0 {
 				row.ObjectiveChange = m.summary.Objective - size.Levels[level-1].Objective
-				row.MomentsChange = run.Number(distance(m.moments, allMoments[level-1]))
+				row.MomentsChange = results.Number(distance(m.moments, allMoments[level-1]))
 			}
 			objectives, allMoments = append(objectives, m.objective), append(allMoments, m.moments)
 		}

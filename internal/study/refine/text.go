@@ -6,7 +6,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
 // title is the size's name, and its symbol if it has one.
@@ -40,13 +40,13 @@ func (r Report) String() string {
 		for i, level := range size.Levels {
 			change, moments := "", ""
 			if i > 0 {
-				change, moments = run.Figure("%+.2e", level.ObjectiveChange), run.Figure("%.2e", level.MomentsChange)
+				change, moments = results.Figure("%+.2e", level.ObjectiveChange), results.Figure("%.2e", level.MomentsChange)
 			}
-			line(fmt.Sprint("  ", level.Value), run.Figure("%.10g", level.Objective), change, moments,
-				last(run.Figure("%.7g", level.MeanCost), string(level.Status)))
+			line(fmt.Sprint("  ", level.Value), results.Figure("%.10g", level.Objective), change, moments,
+				last(results.Figure("%.7g", level.MeanCost), string(level.Status)))
 		}
-		line("  order", "", run.Figure("%.2f", size.Objective.Order), run.Figure("%.2f", size.Moments.Order), "")
-		line("  error", fmt.Sprint("at ", size.Levels[0].Value), run.Figure("%.2e", size.Objective.Error), run.Figure("%.2e", size.Moments.Error), "")
+		line("  order", "", results.Figure("%.2f", size.Objective.Order), results.Figure("%.2f", size.Moments.Order), "")
+		line("  error", fmt.Sprint("at ", size.Levels[0].Value), results.Figure("%.2e", size.Objective.Error), results.Figure("%.2e", size.Moments.Error), "")
 		line("  trend", "", string(size.Objective.Trend), string(size.Moments.Trend), "")
 		if size.Note != "" {
 			fmt.Fprintf(&b, "  %s\n", text.Clean(string(size.Note)))

@@ -8,7 +8,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 // ParseAxis reads KEY=ITEM,ITEM,… An item is a value, or one of the ranges
@@ -18,7 +18,7 @@ func ParseAxis(spec string) (Axis, error) {
 	key, list, ok := strings.Cut(spec, "=")
 	axis := Axis{Key: strings.TrimSpace(key)}
 	if !ok || axis.Key == "" {
-		return Axis{}, run.Refuse("--vary %q: expected KEY=A,B,..., such as kernel.sigma=0.1,0.2", text.Clip(spec, 60))
+		return Axis{}, disk.Refuse("--vary %q: expected KEY=A,B,..., such as kernel.sigma=0.1,0.2", text.Clip(spec, 60))
 	}
 	for _, item := range splitList(list) {
 		values, trouble := expand(strings.TrimSpace(item))
@@ -26,7 +26,7 @@ func ParseAxis(spec string) (Axis, error) {
 			trouble = tooMany
 		}
 		if trouble != "" {
-			return Axis{}, run.Refuse("--vary %s: %q: %s", text.Clip(axis.Key, 60), text.Clip(item, 60), trouble)
+			return Axis{}, disk.Refuse("--vary %s: %q: %s", text.Clip(axis.Key, 60), text.Clip(item, 60), trouble)
 		}
 		axis.Values = append(axis.Values, values...)
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 func TestParseAxis(t *testing.T) {
@@ -47,7 +47,7 @@ func TestParseAxisRefuses(t *testing.T) {
 		"k=1..90000,1..90000":   "at most",
 	} {
 		_, err := ParseAxis(spec)
-		if _, ok := errors.AsType[*run.Refusal](err); !ok || !strings.Contains(err.Error(), cause) {
+		if _, ok := errors.AsType[*disk.Refusal](err); !ok || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: got %v, want a refusal with %q", spec, err, cause)
 		}
 	}

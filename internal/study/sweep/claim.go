@@ -9,7 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
@@ -29,7 +31,7 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 	s = &store{dir: dir, manifest: p.manifest}
 
 	// The wait is for a process that is just ending.
-	lock := run.NewLock(s.path(lockFile))
+	lock := lock.New(s.path(lockFile))
 	for deadline := time.Now().Add(time.Second); ; {
 		if held, err := lock.TryLock(); held {
 			break
@@ -45,7 +47,7 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 	if Is(dir) {
 		err = p.fits(dir) // again, in case another process came first
 	} else {
-		err = run.WriteFile(s.path(manifestFile), run.JSON(p.manifest))
+		err = disk.WriteFile(s.path(manifestFile), disk.JSON(p.manifest))
 	}
 	if err != nil {
 		lock.Unlock()
@@ -62,14 +64,16 @@ func (p *Plan) fits(dir string) error {
 		case err != nil:
 			return err
 		case !reflect.DeepEqual(s.Axes, p.Axes):
-			return run.Refuse("%s holds another sweep, over %s; choose another --out", dir, s.Axes)
+			return disk.Refuse("%s holds another sweep, over %s; choose another --out", dir, s.Axes)
 		case s.Digest != p.Digest:
-			return run.Refuse("%s holds a sweep of another problem, or of this one with other settings; choose another --out", dir)
+			return disk.Refuse("%s holds a sweep of another problem, or of this one with other settings; choose another --out", dir)
 		}
 		return nil
 	}
 	// These two are what a kill in the first moment leaves.
-	return run.CheckOut(dir, func(name string) bool { return run.OfLock(name, lockFile) || strings.HasPrefix(name, "."+manifestFile) })
+	return run.CheckOut(dir, func(name string) bool {
+		return lock.IsLockFile(name, lockFile) || strings.HasPrefix(name, "."+manifestFile)
+	})
 }
 
 // String writes the axes as they were given, cut short if they are long.

@@ -7,7 +7,9 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
 func (t Table) writeCSV(w io.Writer) error {
@@ -19,7 +21,7 @@ func (t Table) writeCSV(w io.Writer) error {
 		}
 		out.Write(cells) // out.Error reports a failure
 	}
-	write(t.Keys, run.SummaryColumns(t.Populations))
+	write(t.Keys, results.SummaryColumns(t.Populations))
 	for i := range t.Rows {
 		write(t.Rows[i].Values, t.Rows[i].Summary.Row(t.Populations))
 	}
@@ -29,7 +31,7 @@ func (t Table) writeCSV(w io.Writer) error {
 
 // writeTable replaces sweep.csv.
 func (s *store) writeTable(table Table) error {
-	return run.WriteFile(s.path(tableFile), table.writeCSV)
+	return disk.WriteFile(s.path(tableFile), table.writeCSV)
 }
 
 // rebuildTable reads every run and replaces sweep.csv.
@@ -45,11 +47,11 @@ func (s *store) rebuildTable() (Table, error) {
 // Only one reads the runs at a time. The others leave a mark that makes it
 // read them once more, and do not wait.
 func (s *store) refreshTable() error {
-	stale, lock := s.path(staleFile), run.NewLock(s.path(tableLockFile))
+	stale, lock := s.path(staleFile), lock.New(s.path(tableLockFile))
 	if err := os.WriteFile(stale, nil, 0o666); err != nil {
 		return err
 	}
-	for run.Exists(stale) {
+	for disk.Exists(stale) {
 		// Writing is atomic, so it goes ahead if the lock cannot be made.
 		if held, err := lock.TryLock(); err == nil && !held {
 			return nil

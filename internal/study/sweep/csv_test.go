@@ -10,17 +10,17 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
 func TestEverySummaryFieldIsAColumn(t *testing.T) {
-	summary := run.Summary{
+	summary := results.Summary{
 		Steps: 52, GridAgents: 14, Modes: 15, Rule: "trapezoid", Placement: "centred", DiscretisationError: 2.5e-4,
 		Status: "stalled", Message: "m", Method: "auto", Iterations: 1, Seconds: 2, Objective: 0.1 + 1e-16, LowerBound: -4,
 		PrimalResidual: 5, DualResidual: 6, Exploitability: 7, Search: "local", KernelError: 8,
 		Agents: 9, Paths: 10, MeanCost: 11, Cells: 12, Exited: 0.25, Warnings: []string{"w"}, Run: "/r", Version: "v",
 	}
-	columns := run.SummaryColumns(nil)
+	columns := results.SummaryColumns(nil)
 	data, _ := json.Marshal(summary)
 	var fields map[string]json.RawMessage
 	if err := json.Unmarshal(data, &fields); err != nil {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/runs/job"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -124,7 +125,7 @@ func (s *store) solve(ctx context.Context, index int, load func(index int) (mode
 	limits.Memory = max(limits.Memory, game.Problem().Memory()) // for which it has waited
 	// A run whose solver was killed on another node counts as busy until it
 	// has been silent for long enough.
-	for deadline := time.Now().Add(2 * run.Silence); ; {
+	for deadline := time.Now().Add(2 * lock.Silence); ; {
 		summary, err := job.Complete(ctx, s.runDir(index), game, limits)
 		switch {
 		case err == nil:

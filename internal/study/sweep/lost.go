@@ -10,7 +10,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
 
@@ -55,7 +56,7 @@ type glance struct {
 func (s *store) look() (Table, error) {
 	table, err := s.read()
 	job, noJob := s.job()
-	if err != nil || noJob != nil || job.ID == "" || table.Unfinished() == 0 || run.Locked(s.path(lockFile)) {
+	if err != nil || noJob != nil || job.ID == "" || table.Unfinished() == 0 || lock.Locked(s.path(lockFile)) {
 		return table, err
 	}
 	glances.Lock()
@@ -134,11 +135,11 @@ func (s *store) lost(table Table, said answer, spared string) map[int]string {
 		name := fmt.Sprintf("%s_%d", said.job.ID, index)
 		for i := index; i < len(table.Rows); i += said.job.Stride {
 			row := table.Rows[i]
-			if !row.unfinished() || row.Status == spared || !run.Exists(s.stagedDir(i)) {
+			if !row.unfinished() || row.Status == spared || !disk.Exists(s.stagedDir(i)) {
 				continue
 			}
 			// The first release's tasks left no mark of an orderly stop but their summaries.
-			orderly := run.Exists(s.stoppedPath(index)) || said.job.Origin == "" && row.Summary.Version != ""
+			orderly := disk.Exists(s.stoppedPath(index)) || said.job.Origin == "" && row.Summary.Version != ""
 			if task.State.Failed() || !orderly {
 				reasons[i] = fmt.Sprintf("Slurm task %s %s; its output is in %s", name, how, s.path(slurmDir, name+".log"))
 			}
@@ -150,7 +151,7 @@ func (s *store) lost(table Table, said answer, spared string) map[int]string {
 // markStopped records that a task was asked to end. Should that fail, its rows
 // come to show as failed, and are tried again all the same.
 func (s *store) markStopped(task int) {
-	if !run.Exists(s.stoppedPath(task)) && os.MkdirAll(s.path(slurmDir, stoppedDir), 0o777) == nil {
+	if !disk.Exists(s.stoppedPath(task)) && os.MkdirAll(s.path(slurmDir, stoppedDir), 0o777) == nil {
 		os.WriteFile(s.stoppedPath(task), nil, 0o666)
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -66,9 +66,9 @@ func NewPlan(ctx context.Context, base model.Problem, varied []Axis, machine Mac
 func (p *Plan) checkAxes() error {
 	switch n := p.Axes.size(); {
 	case len(p.Axes) == 0 || n == 0:
-		return run.Refuse("a sweep needs at least one --vary KEY=A,B,...")
+		return disk.Refuse("a sweep needs at least one --vary KEY=A,B,...")
 	case n > MaxRuns:
-		return run.Refuse("--vary: too many combinations: %s", tooMany)
+		return disk.Refuse("--vary: too many combinations: %s", tooMany)
 	}
 	keys := p.Axes.keys()
 	for i, axis := range p.Axes {
@@ -77,7 +77,7 @@ func (p *Plan) checkAxes() error {
 		if slices.ContainsFunc(keys[:i], func(earlier string) bool {
 			return slices.Equal(tomlfile.SplitKey(earlier), tomlfile.SplitKey(axis.Key))
 		}) {
-			return run.Refuse("--vary %s is given twice; list all its values at once", key)
+			return disk.Refuse("--vary %s is given twice; list all its values at once", key)
 		}
 		seen := map[string]bool{}
 		for _, value := range axis.Values {
@@ -91,7 +91,7 @@ func (p *Plan) checkAxes() error {
 				meant = value
 			}
 			if seen[meant] {
-				return run.Refuse("--vary %s: the value %s comes twice", key, text.Clip(value, 60))
+				return disk.Refuse("--vary %s: the value %s comes twice", key, text.Clip(value, 60))
 			}
 			seen[meant] = true
 		}

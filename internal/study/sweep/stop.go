@@ -11,8 +11,9 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/lock"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
 
@@ -37,7 +38,7 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 	}
 	// Whoever solves locally or submits holds the lock. The request is
 	// repeated, since a sweep that is just beginning takes it for an old one.
-	lock := run.NewLock(s.path(lockFile))
+	lock := lock.New(s.path(lockFile))
 	defer lock.Unlock()
 	for {
 		held, lockErr := lock.TryLock()
@@ -88,7 +89,7 @@ func Watch(dir string) func(context.Context) bool {
 	var asked time.Time
 	queued := false
 	return func(ctx context.Context) bool {
-		if run.Locked(s.path(lockFile)) {
+		if lock.Locked(s.path(lockFile)) {
 			return true
 		}
 		if time.Since(asked) > queuePoll {
@@ -102,7 +103,7 @@ func Watch(dir string) func(context.Context) bool {
 // job reads what Submit recorded.
 func (s *store) job() (job queued, err error) {
 	path := s.path(slurmDir, jobFile)
-	data, err := run.ReadBytes(path)
+	data, err := disk.ReadBytes(path)
 	if err == nil && (json.Unmarshal(data, &job) != nil || job.Name == "" || job.Stride < 1) {
 		err = fmt.Errorf("%s is damaged; remove it once squeue shows that the job has ended", path)
 	}
@@ -130,12 +131,12 @@ func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
 // untilStopped returns a context that also ends when Stop is called.
 func (s *store) untilStopped(ctx context.Context, every time.Duration) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
-	if run.Exists(s.path(stopFile)) {
+	if disk.Exists(s.path(stopFile)) {
 		cancel()
 	}
 	go func() {
 		defer cancel()
-		for !run.Exists(s.path(stopFile)) && job.Sleep(ctx, every) {
+		for !disk.Exists(s.path(stopFile)) && job.Sleep(ctx, every) {
 		}
 	}()
 	return ctx, cancel

@@ -12,8 +12,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
 
@@ -73,14 +73,14 @@ func (p *Plan) Submit(ctx context.Context, dir string, limits job.Config, cluste
 	}
 	done := Submission{Job: array.Job(), Runs: len(missing), Tasks: len(array.Tasks), Script: array.Script()}
 	script, record := s.path(slurmDir, "job.sh"), s.path(slurmDir, jobFile)
-	if err := run.WriteBytes(script, []byte(done.Script)); err != nil {
+	if err := disk.WriteBytes(script, []byte(done.Script)); err != nil {
 		return Submission{}, err
 	}
 	origin := slurm.Origin(ctx)
 	// Our own name finds the job even if we never learn its id. A name that
 	// the user chose may be another job's too.
 	if done.Job.Name == array.Name {
-		if err := run.WriteFile(record, run.JSON(queued{done.Job, stride, origin})); err != nil {
+		if err := disk.WriteFile(record, disk.JSON(queued{done.Job, stride, origin})); err != nil {
 			return Submission{}, err
 		}
 	}
@@ -90,7 +90,7 @@ func (p *Plan) Submit(ctx context.Context, dir string, limits job.Config, cluste
 	if done.Job, err = array.Submit(ctx, script); err != nil {
 		return Submission{}, err
 	}
-	return done, run.WriteFile(record, run.JSON(queued{done.Job, stride, origin}))
+	return done, disk.WriteFile(record, disk.JSON(queued{done.Job, stride, origin}))
 }
 
 // queued is what jobFile holds.
@@ -145,7 +145,7 @@ func (s *store) lasting(program string) (string, error) {
 		return "", err
 	}
 	path := s.path(slurmDir, "mfgtop")
-	return path, run.WriteProgram(path, data)
+	return path, disk.WriteProgram(path, data)
 }
 
 // stagedDir holds a combination's problem file until a task has solved it.

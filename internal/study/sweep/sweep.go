@@ -15,7 +15,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 // format is the newest version of sweep.json that this program reads, and the
@@ -92,7 +92,7 @@ type store struct {
 }
 
 // Is reports whether dir holds a sweep.
-func Is(dir string) bool { return run.Exists(filepath.Join(dir, manifestFile)) }
+func Is(dir string) bool { return disk.Exists(filepath.Join(dir, manifestFile)) }
 
 func open(dir string) (*store, error) {
 	dir, err := filepath.Abs(dir)
@@ -101,20 +101,20 @@ func open(dir string) (*store, error) {
 	}
 	s := &store{dir: dir}
 	path := s.path(manifestFile)
-	data, err := run.ReadBytes(path)
+	data, err := disk.ReadBytes(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, run.Refuse("%s is not a sweep: it has no %s", dir, manifestFile)
+		return nil, disk.Refuse("%s is not a sweep: it has no %s", dir, manifestFile)
 	} else if err != nil {
 		return nil, err
 	}
 	err = json.Unmarshal(data, &s.manifest)
 	switch n := s.Axes.size(); {
 	case s.Format > format:
-		return nil, run.Refuse("%s is of format %d, which needs a newer mfgtop", path, s.Format)
+		return nil, disk.Refuse("%s is of format %d, which needs a newer mfgtop", path, s.Format)
 	case err != nil:
-		return nil, run.Refuse("%s is damaged: %v", path, err)
+		return nil, disk.Refuse("%s is damaged: %v", path, err)
 	case len(s.Axes) == 0 || n == 0 || n > MaxRuns:
-		return nil, run.Refuse("%s is damaged: it does not list from 1 to %d combinations", path, MaxRuns)
+		return nil, disk.Refuse("%s is damaged: it does not list from 1 to %d combinations", path, MaxRuns)
 	}
 	return s, nil
 }

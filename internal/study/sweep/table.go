@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -49,7 +51,7 @@ type Row struct {
 	Seconds, Objective, Exploitability, PrimalResidual float64
 	// Summary has the same figures, and the rest. Until the run has ended its
 	// Version is empty, and it holds little but the status.
-	Summary run.Summary
+	Summary results.Summary
 }
 
 // Read reads a sweep as it is now. It costs one small file for each run that
@@ -75,7 +77,7 @@ func ReadFiles(dir string) (Table, error) {
 func (s *store) read() (Table, error) {
 	present := map[string]bool{}
 	for _, dir := range []string{s.dir, s.path(failuresDir)} {
-		entries, err := run.ReadDir(dir)
+		entries, err := disk.ReadDir(dir)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return Table{}, err
 		}
@@ -120,15 +122,15 @@ func (s *store) readRow(index int) Row {
 			summary = unknown(string(solver.Interrupted), "the solver left no summary")
 		}
 	}
-	if reason, err := run.ReadBytes(s.failurePath(index)); err == nil {
+	if reason, err := disk.ReadBytes(s.failurePath(index)); err == nil {
 		summary = unknown(Failed, strings.TrimSpace(string(reason)))
 	}
 	return s.row(index, summary)
 }
 
-func (s *store) row(index int, summary run.Summary) Row {
+func (s *store) row(index int, summary results.Summary) Row {
 	dir := s.runDir(index)
-	summary.Run = run.Text(dir) // the sweep may have been moved
+	summary.Run = results.Text(dir) // the sweep may have been moved
 	return Row{
 		Index: index, Dir: dir, Values: s.Axes.values(index),
 		Status: string(summary.Status), Iterations: summary.Iterations,
@@ -139,10 +141,10 @@ func (s *store) row(index int, summary run.Summary) Row {
 }
 
 // unknown is the summary of a run that has not written one.
-func unknown(status, message string) run.Summary {
-	nan := run.Number(math.NaN())
-	return run.Summary{
-		Status: solver.Status(status), Message: run.Text(message),
+func unknown(status, message string) results.Summary {
+	nan := results.Number(math.NaN())
+	return results.Summary{
+		Status: solver.Status(status), Message: results.Text(message),
 		Seconds: nan, Objective: nan, LowerBound: nan, PrimalResidual: nan,
 		DualResidual: nan, Exploitability: nan, KernelError: nan, MeanCost: nan, Exited: nan, DiscretisationError: nan,
 	}
@@ -159,7 +161,7 @@ func (s *store) failurePath(index int) string {
 func (s *store) fail(index int, reason string) Row {
 	reason = text.Clip(reason, 1000)
 	if os.MkdirAll(s.path(failuresDir), 0o777) == nil {
-		run.WriteBytes(s.failurePath(index), []byte(reason+"\n"))
+		disk.WriteBytes(s.failurePath(index), []byte(reason+"\n"))
 	}
 	return s.row(index, unknown(Failed, reason))
 }

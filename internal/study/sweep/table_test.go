@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 func TestOnlyReadAsksSlurm(t *testing.T) {
@@ -33,7 +33,7 @@ func TestOnlyReadAsksSlurm(t *testing.T) {
 		if err != nil || table.Count(Pending) != 2 {
 			t.Fatalf("%s gives %s, %v", c.name, table.Tally(), err)
 		}
-		if asked := run.Exists(filepath.Join(dir, "squeue.asked")); asked != c.asks {
+		if asked := disk.Exists(filepath.Join(dir, "squeue.asked")); asked != c.asks {
 			t.Errorf("after %s, that Slurm was asked is %v", c.name, asked)
 		}
 	}

@@ -10,9 +10,9 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -32,7 +32,7 @@ func Task(ctx context.Context, dir string, stride int, limits job.Config, given 
 	os.Remove(s.stoppedPath(given.Task))
 	advanced, err := s.solveShare(ctx, stride, limits, given, report)
 	if errors.Is(err, context.Canceled) {
-		if lead > 0 && !run.Exists(s.path(stopFile)) {
+		if lead > 0 && !disk.Exists(s.path(stopFile)) {
 			var failure error
 			if requeued, failure = s.requeue(context.WithoutCancel(ctx), given, lead, advanced); failure != nil {
 				err = fmt.Errorf("%w: %w", ErrNotRequeued, failure)

@@ -1,7 +1,8 @@
-package run
+package results
 
 import (
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -42,4 +43,13 @@ func PopulationNames(g *discrete.Game) (names []string) {
 		names = append(names, population.Name)
 	}
 	return names
+}
+
+// Described is the game that a snapshot of a solve of the given one is about: a
+// finer one, if the solve has an accuracy. The snapshot may be nil.
+func Described(given *model.Game, s *solver.Snapshot) *model.Game {
+	if s == nil || s.Refined == nil {
+		return given
+	}
+	return s.Refined
 }

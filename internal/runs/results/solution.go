@@ -1,4 +1,4 @@
-package run
+package results
 
 import (
 	"archive/zip"
@@ -7,12 +7,13 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// solutionContent is solution.npz.
-func solutionContent(game *model.Game, result *solver.Result) content {
+// Solution returns the function that writes solution.npz.
+func Solution(game *model.Game, result *solver.Result) disk.WriteFunc {
 	return func(out io.Writer) error {
 		g := discrete.Of(game)
 		times := make([]float64, g.Steps+1)
@@ -119,18 +120,18 @@ func writeAxes(w *npzWriter, name string, times int, axes [][]float64) []int {
 
 func axisName(array string, axis int) string { return fmt.Sprintf("%s_x%d", array, axis+1) }
 
-// readSolution reads the solution of which s has the snapshot.
-func (s *Stored) readSolution(path string) error {
+// ReadSolution reads the solution of a game that has the given snapshot.
+func ReadSolution(path string, game *model.Game, s *solver.Snapshot) (solver.Crowd, *solver.GridSolution, error) {
 	file, err := zip.OpenReader(path)
 	if err != nil {
-		return err
+		return solver.Crowd{}, nil, err
 	}
 	defer file.Close()
-	if g := discrete.Of(s.Game); g.Noise != nil {
-		s.Crowd = s.Snapshot.Sample
-		s.Grid, err = readGrid(&file.Reader, g, s.Snapshot.Cells)
-	} else {
-		s.Crowd, err = readCrowd(&file.Reader, g, s.Snapshot.Paths)
+	g := discrete.Of(game)
+	if g.Noise != nil {
+		grid, err := readGrid(&file.Reader, g, s.Cells)
+		return s.Sample, grid, err
 	}
-	return err
+	crowd, err := readCrowd(&file.Reader, g, s.Paths)
+	return crowd, nil, err
 }

@@ -1,4 +1,4 @@
-package run
+package results
 
 import (
 	"archive/zip"

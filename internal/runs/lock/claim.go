@@ -1,4 +1,4 @@
-package run
+package lock
 
 import (
 	"crypto/rand"
@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 // claim is an empty file LOCK,HOST,PID,RANDOM beside a lock file, which says
@@ -25,7 +27,7 @@ type claim struct {
 }
 
 func newClaim(lock string, flocked bool) claim {
-	c := claim{host: url.QueryEscape(hostname())}
+	c := claim{host: url.QueryEscape(Hostname())}
 	if !flocked {
 		c.pid = os.Getpid()
 	}
@@ -33,12 +35,12 @@ func newClaim(lock string, flocked bool) claim {
 	return c
 }
 
-// OfLock reports whether a file's name is that of a lock or of a claim on it.
-func OfLock(name, lock string) bool { return name == lock || strings.HasPrefix(name, lock+",") }
+// IsLockFile reports whether a file's name is that of a lock or of a claim on it.
+func IsLockFile(name, lock string) bool { return name == lock || strings.HasPrefix(name, lock+",") }
 
 func claimsOn(lock string) (claims []claim) {
 	dir := filepath.Dir(lock)
-	entries, _ := ReadDir(dir)
+	entries, _ := disk.ReadDir(dir)
 	for _, e := range entries {
 		if parts := strings.Split(e.Name(), ","); len(parts) == 4 && parts[0] == filepath.Base(lock) {
 			if pid, err := strconv.Atoi(parts[2]); err == nil {
@@ -52,18 +54,18 @@ func claimsOn(lock string) (claims []claim) {
 // live reports whether the claim's process may be there. flockFree says that no
 // other process of this host holds the flock.
 func (c claim) live(flockFree bool, watch time.Duration) bool {
-	if c.host == url.QueryEscape(hostname()) && (c.pid == 0 && flockFree || c.pid > 0 && gone(c.pid)) {
+	if c.host == url.QueryEscape(Hostname()) && (c.pid == 0 && flockFree || c.pid > 0 && ProcessGone(c.pid)) {
 		return false
 	}
-	return !silent(c.path, watch) && Exists(c.path)
+	return !Silent(c.path, watch) && disk.Exists(c.path)
 }
 
-// gone reports whether this host has no such process.
-func gone(pid int) bool { return errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) }
+// ProcessGone reports whether this host has no such process.
+func ProcessGone(pid int) bool { return errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) }
 
 // renew touches the claim every beat until quit is closed.
 func (c claim) renew(quit <-chan struct{}) {
-	ticker := time.NewTicker(beat)
+	ticker := time.NewTicker(Beat)
 	defer ticker.Stop()
 	for {
 		select {
@@ -78,4 +80,10 @@ func (c claim) renew(quit <-chan struct{}) {
 			return
 		}
 	}
+}
+
+// Hostname is the name of this host, or empty if it has none.
+func Hostname() string {
+	name, _ := os.Hostname()
+	return name
 }

@@ -1,17 +1,19 @@
-package run
+// Package lock keeps other processes out of a directory, on any host, and tells
+// whether the process that holds it is still alive.
+package lock
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 )
 
 // backOff bounds the random wait of a process whose claim met another.
@@ -27,8 +29,8 @@ type Lock struct {
 	quit  chan struct{} // nil unless the claim is made
 }
 
-// NewLock returns a lock that is not held yet.
-func NewLock(path string) *Lock { return &Lock{path: path} }
+// New returns a lock that is not held yet.
+func New(path string) *Lock { return &Lock{path: path} }
 
 // cannotOpen tells a failure to open the lock file from a failure of flock. The
 // latter means a file system without locks, whatever its errno: ENOSYS on
@@ -44,7 +46,7 @@ func (l *Lock) TryLock() (bool, error) {
 	// An exclusive lock over NFS needs the file open for writing.
 	f := flock.New(l.path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	flocked, err := f.TryLock()
-	if (errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)) && Exists(l.path) {
+	if (errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)) && disk.Exists(l.path) {
 		f = flock.New(l.path, flock.SetFlag(os.O_RDONLY))
 		flocked, err = f.TryLock()
 	}
@@ -65,7 +67,7 @@ func (l *Lock) TryLock() (bool, error) {
 func (l *Lock) stake(flocked bool) (bool, error) {
 	for {
 		for _, c := range claimsOn(l.path) {
-			if c.live(flocked, watchToTakeOver) {
+			if c.live(flocked, WatchToTakeOver) {
 				return false, nil
 			}
 			os.Remove(c.path)
@@ -77,7 +79,7 @@ func (l *Lock) stake(flocked bool) (bool, error) {
 			}
 			return false, err
 		}
-		if !slices.ContainsFunc(claimsOn(l.path), func(c claim) bool { return c != own && c.live(flocked, watchToTakeOver) }) {
+		if !slices.ContainsFunc(claimsOn(l.path), func(c claim) bool { return c != own && c.live(flocked, WatchToTakeOver) }) {
 			l.claim, l.quit = own, make(chan struct{})
 			go own.renew(l.quit)
 			return true, nil
@@ -86,6 +88,9 @@ func (l *Lock) stake(flocked bool) (bool, error) {
 		time.Sleep(rand.N(backOff))
 	}
 }
+
+// Flocked reports whether the lock is held with the help of the file system's own locks.
+func (l *Lock) Flocked() bool { return l.flock != nil }
 
 // Unlock lets go of the lock, if it is held.
 func (l *Lock) Unlock() {
@@ -99,69 +104,29 @@ func (l *Lock) Unlock() {
 	l.flock, l.quit = nil, nil
 }
 
-// lockState is what a look at a lock shows.
-type lockState int
+// State is what a look at a lock shows.
+type State int
 
+// The states of a lock.
 const (
-	lockFree lockState = iota
-	lockHeld
-	lockUnknown // nobody claims it, and the file system has no locks
+	Free State = iota
+	Held
+	Unknown // nobody claims it, and the file system has no locks
 )
 
-// probeLock looks at a lock, creating nothing.
-func probeLock(path string) lockState {
+// Probe looks at a lock, creating nothing.
+func Probe(path string) State {
 	f := flock.New(path, flock.SetFlag(os.O_RDONLY))
 	free, err := f.TryRLock()
 	f.Unlock()
 	switch {
-	case !free && err == nil, slices.ContainsFunc(claimsOn(path), func(c claim) bool { return c.live(free, watchToReport) }):
-		return lockHeld
+	case !free && err == nil, slices.ContainsFunc(claimsOn(path), func(c claim) bool { return c.live(free, WatchToReport) }):
+		return Held
 	case free || errors.Is(err, fs.ErrNotExist):
-		return lockFree
+		return Free
 	}
-	return lockUnknown
+	return Unknown
 }
 
 // Locked reports whether some process holds the lock at path.
-func Locked(path string) bool { return probeLock(path) == lockHeld }
-
-// acquire takes a run's lock, unless a solver here or elsewhere is alive.
-func acquire(dir string) (*Lock, error) {
-	lock := NewLock(filepath.Join(dir, lockFile))
-	before := readHeartbeat(dir)
-	BeginWatch(dir)
-	held, err := lock.TryLock()
-	// The lock may be a watcher's probe, or a killed solver's whose memory is
-	// still being freed. A live solver gives itself away by its next beat.
-	for deadline := time.Now().Add(3 * beat); err == nil && !held; held, err = lock.TryLock() {
-		if time.Now().After(deadline) || beatSince(dir, before) {
-			return nil, busy(dir, readHeartbeat(dir))
-		}
-		time.Sleep(10 * time.Millisecond)
-	}
-	if err != nil {
-		return nil, writeError(dir, err)
-	}
-	// A solver of the first release makes no claim.
-	if p := readHeartbeat(dir); (p.elsewhere() || lock.flock == nil && p.running()) && !silent(filepath.Join(dir, heartbeatFile), watchToTakeOver) {
-		lock.Unlock()
-		return nil, busy(dir, p)
-	}
-	return lock, nil
-}
-
-func beatSince(dir string, before heartbeat) bool {
-	now := readHeartbeat(dir)
-	return now.claimed() && !now.heard.Equal(before.heard)
-}
-
-func busy(dir string, p heartbeat) error {
-	if !p.claimed() {
-		return fmt.Errorf("%s %w by another process", dir, ErrBusy)
-	}
-	err := fmt.Errorf("%s %w by process %d on %s", dir, ErrBusy, p.PID, p.Host)
-	if p.elsewhere() {
-		return fmt.Errorf("%w; if that solver has died, try again in %s", err, Silence)
-	}
-	return err
-}
+func Locked(path string) bool { return Probe(path) == Held }

@@ -1,16 +1,25 @@
-package run
+package lock
 
 import (
-	"path/filepath"
 	"sync"
 	"time"
+
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+)
+
+const (
+	// Beat is the interval at which a live process renews its files.
+	Beat = time.Second
+	// Silence is how long a solver may miss its beats before it counts as
+	// dead to those who cannot see its lock.
+	Silence = 30 * time.Second
 )
 
 // How long a file must be seen to stand still, where its time stamp alone
 // suggests that nobody renews it any more.
 const (
-	watchToReport   = 3 * beat
-	watchToTakeOver = 10 * beat
+	WatchToReport   = 3 * Beat
+	WatchToTakeOver = 10 * Beat
 )
 
 // sighting is what this process has seen of a file that is renewed every beat.
@@ -28,7 +37,7 @@ var sightings = struct {
 
 // sight looks at a file's time stamp. It reports false if the file is gone.
 func sight(path string) (sighting, bool) {
-	info, err := freshStat(path)
+	info, err := disk.Stat(path)
 	sightings.Lock()
 	defer sightings.Unlock()
 	if err != nil {
@@ -46,7 +55,7 @@ func sight(path string) (sighting, bool) {
 // standsStill waits until a file has been seen unchanged for so long, or changes.
 func standsStill(path string, first sighting, length time.Duration) bool {
 	for time.Since(first.since) < length {
-		time.Sleep(beat / 10)
+		time.Sleep(Beat / 10)
 		if now, ok := sight(path); !ok || !now.stamp.Equal(first.stamp) {
 			return false
 		}
@@ -54,10 +63,10 @@ func standsStill(path string, first sighting, length time.Duration) bool {
 	return true
 }
 
-// silent reports whether a file is there and no longer renewed. Its stamp is by
+// Silent reports whether a file is there and no longer renewed. Its stamp is by
 // another host's clock, so one that is far from ours, either way, proves
 // nothing: it is a reason to watch the file, for the time given.
-func silent(path string, watch time.Duration) bool {
+func Silent(path string, watch time.Duration) bool {
 	s, ok := sight(path)
 	switch {
 	case !ok:
@@ -70,22 +79,19 @@ func silent(path string, watch time.Duration) bool {
 	return standsStill(path, s, watch)
 }
 
-// BeginWatch takes a first look at a run's signs of life. Inspect watches a
-// silent run for three seconds; for runs that had this call first, those
-// seconds pass together.
-func BeginWatch(dir string) {
-	if p := readHeartbeat(dir); p.claimed() {
-		sight(filepath.Join(dir, heartbeatFile))
-	}
-	for _, c := range claimsOn(filepath.Join(dir, lockFile)) {
+// Watch takes a first look at a file, so that the time for which Silent
+// watches it starts now.
+func Watch(path string) { sight(path) }
+
+// WatchClaims is Watch for the claims on a lock.
+func WatchClaims(lock string) {
+	for _, c := range claimsOn(lock) {
 		sight(c.path)
 	}
 }
 
-// Stirs watches a run that seems abandoned for up to two beats, and reports
-// whether a solver showed a sign of life.
-func Stirs(dir string) bool {
-	path := filepath.Join(dir, heartbeatFile)
+// Changes watches a file for up to so long, and reports whether it was renewed.
+func Changes(path string, length time.Duration) bool {
 	s, ok := sight(path)
-	return ok && !standsStill(path, s, 2*beat)
+	return ok && !standsStill(path, s, length)
 }

@@ -1,10 +1,11 @@
-package run
+// Package results holds what a solve leaves for people and their scripts: the
+// summary, solution.npz and tables of numbers.
+package results
 
 import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
+	"github.com/mfgtop/mfgtop/internal/runs/version"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -21,7 +23,8 @@ import (
 // is read as NaN.
 type Number float64
 
-var unknown = Number(math.NaN())
+// Unknown is a figure that was not measured.
+var Unknown = Number(math.NaN())
 
 // Known reports whether the number is finite.
 func (n Number) Known() bool { return scalar.Finite(float64(n)) }
@@ -44,7 +47,7 @@ func (n Number) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads a number or null.
 func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = unknown
+	*n = Unknown
 	return json.Unmarshal(data, (*float64)(n))
 }
 
@@ -151,7 +154,7 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		DiscretisationError: Number(s.DiscretisationError),
 		Warnings:            append([]string{}, s.Warnings...),
 		Run:                 Text(dir),
-		Version:             Version(),
+		Version:             version.String(),
 		Populations: stored.Convert(s.Populations, func(p solver.Population) Population {
 			return Population{p.Name, Number(p.Mass), Number(p.MeanCost), Number(p.Exploitability), Number(p.Exited)}
 		}),
@@ -224,7 +227,7 @@ func (s Summary) Row(populations []string) []string {
 		limited,
 	}
 	for i := range populations {
-		p := Population{"", unknown, unknown, unknown, unknown}
+		p := Population{"", Unknown, Unknown, Unknown, Unknown}
 		if i < len(s.Populations) {
 			p = s.Populations[i]
 		}
@@ -242,12 +245,4 @@ func (s *Summary) Complete(snapshot *solver.Snapshot) {
 	if !s.MeanCost.Known() && snapshot != nil && snapshot.Iteration == s.Iterations {
 		s.MeanCost = Number(snapshot.MeanCost)
 	}
-}
-
-// ReadSummary reads a run's summary.json. A run has none while it is being
-// solved, or after its solver was killed: the error is then fs.ErrNotExist.
-func ReadSummary(dir string) (Summary, error) {
-	s := Summary{MeanCost: unknown, DiscretisationError: unknown} // which earlier releases did not write
-	err := readJSON(filepath.Join(dir, summaryFile), &s)
-	return s, err
 }

@@ -1,4 +1,6 @@
-package run
+// Package formats holds the versions of a run directory, and the binary form of
+// its checkpoints and snapshots.
+package formats
 
 import (
 	"regexp"
@@ -16,7 +18,7 @@ import (
 const (
 	firstFormat  = 1
 	secondFormat = 2
-	newestFormat = secondFormat
+	Newest       = secondFormat
 )
 
 // What a problem file of the first format may hold. These lists never change.
@@ -50,11 +52,11 @@ var (
 	superscript = regexp.MustCompile(`[⁰¹²³⁴⁵⁶⁷⁸⁹]`)
 )
 
-// formatOf is the format of a run with this problem file, as model writes it.
-func formatOf(problem model.File) int {
+// Of is the format of a run with this problem file, as model writes it.
+func Of(problem model.File) int {
 	entries, err := tomlfile.Parse(problem.Data)
 	if err != nil {
-		return newestFormat
+		return Newest
 	}
 	var parameters []string
 	for _, e := range entries {

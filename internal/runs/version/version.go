@@ -1,4 +1,5 @@
-package run
+// Package version tells which release of mfgtop this is.
+package version
 
 import (
 	"runtime/debug"
@@ -7,12 +8,12 @@ import (
 
 // release is set by a release build:
 //
-//	-ldflags "-X github.com/mfgtop/mfgtop/internal/runs/run.release=1.2.3"
+//	-ldflags "-X github.com/mfgtop/mfgtop/internal/runs/version.release=1.2.3"
 var release string
 
-// Version is the release, or else the version that the Go tool derived from
+// String is the release, or else the version that the Go tool derived from
 // the repository, or else a development version.
-func Version() string {
+func String() string {
 	if release != "" {
 		return release
 	}

@@ -1,16 +1,18 @@
-package run
+package formats
 
 import (
 	"encoding/gob"
 	"io"
-	"path/filepath"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
+	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-func (o *Owner) snapshotContent(s *solver.Snapshot) content {
-	return o.manifest.seal(snapshotMagic, func(w io.Writer) error {
+// Snapshot returns the function that writes a snapshot's file.
+func (e Envelope) Snapshot(s *solver.Snapshot) disk.WriteFunc {
+	return e.Seal(snapshotMagic, func(w io.Writer) error {
 		return gob.NewEncoder(w).Encode(stored.Snapshot{
 			Figures: stored.Figures(s.Figures), Status: string(s.Status), Message: s.Message, Method: s.Method, Search: string(s.Search),
 			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,
@@ -30,17 +32,26 @@ func (o *Owner) snapshotContent(s *solver.Snapshot) content {
 	})
 }
 
-// Snapshot reads the latest snapshot that the solver published.
-func (r *Reader) Snapshot() (*solver.Snapshot, error) {
+// SnapshotReader reads the snapshots of one run.
+type SnapshotReader struct {
+	Envelope Envelope
+	// Game is the one that the solve was given.
+	Game *model.Game
+
+	refined *model.Game // of the last snapshot
+}
+
+// Read reads a snapshot's file.
+func (r *SnapshotReader) Read(path string) (*solver.Snapshot, error) {
 	var s stored.Snapshot
-	err := unseal(filepath.Join(r.Dir, snapshotFile), snapshotMagic, r.manifest.Game, func(payload io.Reader) error {
+	err := r.Envelope.Unseal(path, snapshotMagic, func(payload io.Reader) error {
 		s = stored.Snapshot{} // gob leaves alone the fields that are zero in the file
 		return gob.NewDecoder(payload).Decode(&s)
 	})
 	if err != nil {
 		return nil, err
 	}
-	if r.manifest.Format == firstFormat {
+	if r.Envelope.Format == firstFormat {
 		s.MeanCost = s.Figures.Objective + s.Costs.Interaction
 	}
 	snapshot := &solver.Snapshot{

@@ -1,4 +1,4 @@
-package run
+package formats
 
 import (
 	"testing"
@@ -34,11 +34,11 @@ func TestOnlyWhatTheFirstReleaseCannotReadIsOfFormat2(t *testing.T) {
 		if err != nil {
 			t.Fatal(file, err)
 		}
-		files, err := problem.Files(problemFile)
+		files, err := problem.Files("problem.toml")
 		if err != nil {
 			t.Fatal(file, err)
 		}
-		if got := formatOf(files[0]); got != want {
+		if got := Of(files[0]); got != want {
 			t.Errorf("%s: format %d, want %d", file, got, want)
 		}
 	}

@@ -4,16 +4,18 @@ import (
 	"cmp"
 	"sync"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // Publish shows watchers a snapshot of a solve that goes on.
 func (o *Owner) Publish(s *solver.Snapshot) error {
-	if err := writeUnsynced(o.path(snapshotFile), o.snapshotContent(s)); err != nil {
+	if err := disk.WriteUnsynced(o.path(snapshotFile), o.manifest.envelope().Snapshot(s)); err != nil {
 		return err
 	}
-	return WriteFile(o.path(historyFile), History(s.History).WriteCSV)
+	return disk.WriteFile(o.path(historyFile), results.History(s.History).WriteCSV)
 }
 
 // Finish writes the results. The summary comes last and only if all else was
@@ -29,10 +31,12 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	}
 	steps := []func() error{
 		func() error {
-			return WriteFile(o.path(solutionFile), solutionContent(Described(game, &result.Snapshot), result))
+			return disk.WriteFile(o.path(solutionFile), results.Solution(results.Described(game, &result.Snapshot), result))
 		},
-		func() error { return WriteFile(o.path(snapshotFile), o.snapshotContent(&result.Snapshot)) },
-		func() error { return WriteFile(o.path(historyFile), History(result.History).WriteCSV) },
+		func() error {
+			return disk.WriteFile(o.path(snapshotFile), o.manifest.envelope().Snapshot(&result.Snapshot))
+		},
+		func() error { return disk.WriteFile(o.path(historyFile), results.History(result.History).WriteCSV) },
 	}
 	failed := make([]bool, len(steps))
 	var group sync.WaitGroup
@@ -49,7 +53,7 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	if first != nil {
 		return first
 	}
-	syncDir(o.dir)
-	defer syncDir(o.dir)
-	return WriteFile(o.path(summaryFile), JSON(NewSummary(game, result, o.dir)))
+	disk.SyncDir(o.dir)
+	defer disk.SyncDir(o.dir)
+	return disk.WriteFile(o.path(summaryFile), disk.JSON(results.NewSummary(game, result, o.dir)))
 }

@@ -1,4 +1,4 @@
-package run
+package formats
 
 import (
 	"math"
@@ -8,15 +8,6 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
-
-// Described is the game that a snapshot of a solve of the given one is about: a
-// finer one, if the solve has an accuracy. The snapshot may be nil.
-func Described(given *model.Game, s *solver.Snapshot) *model.Game {
-	if s == nil || s.Refined == nil {
-		return given
-	}
-	return s.Refined
-}
 
 func refinementOf(s *solver.Snapshot) *stored.Refinement {
 	if s.Levels == nil {
@@ -29,7 +20,7 @@ func refinementOf(s *solver.Snapshot) *stored.Refinement {
 
 // refine gives a snapshot its stored levels, and the game of the last. Snapshots of
 // one level share their game.
-func (r *Reader) refine(s *solver.Snapshot, from *stored.Refinement) error {
+func (r *SnapshotReader) refine(s *solver.Snapshot, from *stored.Refinement) error {
 	if s.DiscretisationError = math.NaN(); from == nil || len(from.Levels) == 0 {
 		return nil
 	}

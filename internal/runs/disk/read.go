@@ -1,0 +1,110 @@
+package disk
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"syscall"
+	"time"
+)
+
+// A reader looks up to maxLooks times, with pauses that double from firstPause:
+// two and a half seconds in all.
+const (
+	maxLooks   = 10
+	firstPause = 5 * time.Millisecond
+)
+
+// File is a file that is open for reading.
+type File interface {
+	io.ReadCloser
+	io.ReaderAt
+	Name() string
+	Stat() (fs.FileInfo, error)
+}
+
+// Open is the file system as readers see it. Tests replace it to inject faults.
+var Open = func(path string) (File, error) { return os.Open(path) }
+
+// ErrChanged is the error of a look during which the run went to another state.
+var ErrChanged = errors.New("keeps changing while it is read")
+
+// Transient reports whether another look may succeed. NFS answers ESTALE for a
+// file that another host has replaced, even if it is open here.
+func Transient(err error) bool { return errors.Is(err, syscall.ESTALE) || errors.Is(err, ErrChanged) }
+
+// Retry repeats a look for as long as its error is transient, within maxLooks.
+func Retry[T any](look func() (T, error)) (T, error) {
+	for n := 1; ; n++ {
+		value, err := look()
+		if n == maxLooks || !Transient(err) {
+			return value, err
+		}
+		time.Sleep(firstPause << (n - 1))
+	}
+}
+
+// guarded remembers a fault of the file system, which a decoder may take for damage.
+type guarded struct {
+	File
+	fault error
+}
+
+func (g *guarded) note(n int, err error) (int, error) {
+	if err != nil && err != io.EOF {
+		g.fault = err
+	}
+	return n, err
+}
+
+func (g *guarded) Read(p []byte) (int, error)             { return g.note(g.File.Read(p)) }
+func (g *guarded) ReadAt(p []byte, at int64) (int, error) { return g.note(g.File.ReadAt(p, at)) }
+
+// Read hands a file to read, and anew if it is replaced meanwhile.
+func Read[T any](path string, read func(File) (T, error)) (T, error) {
+	return Retry(func() (value T, err error) {
+		f, err := Open(path)
+		if err != nil {
+			return value, err
+		}
+		defer f.Close()
+		g := &guarded{File: f}
+		if value, err = read(g); err != nil && g.fault != nil {
+			err = g.fault
+		}
+		return value, err
+	})
+}
+
+// ReadBytes is os.ReadFile for a file that another host may be replacing.
+func ReadBytes(path string) ([]byte, error) {
+	return Read(path, func(f File) ([]byte, error) { return io.ReadAll(f) })
+}
+
+// ReadDir is os.ReadDir for a directory that other hosts share.
+func ReadDir(dir string) ([]os.DirEntry, error) {
+	return Retry(func() ([]os.DirEntry, error) { return os.ReadDir(dir) })
+}
+
+// Stat opens the file, which makes NFS drop the attributes that it has cached.
+func Stat(path string) (fs.FileInfo, error) { return Read(path, File.Stat) }
+
+// Exists reports whether anything is at path, even a dangling link.
+func Exists(path string) bool {
+	_, err := Retry(func() (os.FileInfo, error) { return os.Lstat(path) })
+	return err == nil
+}
+
+// ReadJSON decodes a file into value.
+func ReadJSON(path string, value any) error {
+	_, err := Read(path, func(f File) (none struct{}, _ error) {
+		if err := json.NewDecoder(io.LimitReader(f, 16<<20)).Decode(value); err != nil {
+			return none, fmt.Errorf("%s is damaged: %w", path, err)
+		}
+		return none, nil
+	})
+	return err
+}
