@@ -3,7 +3,7 @@ package model
 import (
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 )
 
 // A side of a box must be this long, as a share of its distance from 0, for its
@@ -12,10 +12,10 @@ const leastSideShare, leastSide, mostBound = 1e-9, 1e-12, 1e12
 
 func (p *Problem) inBox() bool { return p.Domain == "box" }
 
-func (p *Problem) domain() discrete.Domain {
+func (p *Problem) domain() mesh.Domain {
 	switch p.Domain {
 	case "space":
-		return discrete.Space()
+		return mesh.Space()
 	case "box":
 		var bounds [][2]float64
 		for _, pair := range p.Bounds {
@@ -24,11 +24,11 @@ func (p *Problem) domain() discrete.Domain {
 			}
 		}
 		if bounds == nil {
-			return discrete.Box([2]float64{0, 1})
+			return mesh.Box([2]float64{0, 1})
 		}
-		return discrete.Box(bounds...)
+		return mesh.Box(bounds...)
 	}
-	return discrete.Torus()
+	return mesh.Torus()
 }
 
 func (p *Problem) checkBounds() *Error {

@@ -25,12 +25,12 @@ func (b *builder) buildLocalCosts() (err *Error) {
 	if blur := rounding * 2 * b.Diffusion * g.Inertia[0] * float64(g.Steps); blur > noticeable {
 		b.warnf("diffusion times the kinetic cost's factor is so large that rounding may move the figures by %.1g; rescale the game", blur)
 	}
-	g.Noise.Rising = true
-	if g.Noise.Terminal, err = b.localCost("cost.terminal", c.Terminal, c.TerminalFunc != nil, g.Terminal, []float64{g.Horizon}); err != nil {
+	g.Local.Rising = true
+	if g.Local.Terminal, err = b.localCost("cost.terminal", c.Terminal, c.TerminalFunc != nil, g.Terminal, []float64{g.Horizon}); err != nil {
 		return err
 	}
 	if g.Running != nil {
-		g.Noise.Running, err = b.localCost("cost.running", c.Running, c.RunningFunc != nil, g.Running, b.probeTimes())
+		g.Local.Running, err = b.localCost("cost.running", c.Running, c.RunningFunc != nil, g.Running, b.probeTimes())
 	}
 	return err
 }
@@ -68,12 +68,12 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 		places := b.scatterWhereFree(max(probedCells/len(b.whole.members), fewestProbedCells))
 		for _, t := range times {
 			b.probeSingular(cost, places, t)
-			b.game.Noise.Rising = b.game.Noise.Rising && (b.planned() || b.rises(cost, places, t))
+			b.game.Local.Rising = b.game.Local.Rising && (b.planned() || b.rises(cost, places, t))
 		}
 	}
-	centres := b.game.CellCentres()
+	centres := b.game.Mesh.Centres()
 	crowds := b.whole.game.Crowds()
-	count, points := b.costInputs(cost, centres, func(cell, crowd int) float64 { return crowds[crowd].Mass * crowds[crowd].Noise.Start[cell] })
+	count, points := b.costInputs(cost, centres, func(cell, crowd int) float64 { return crowds[crowd].Mass * crowds[crowd].Start[cell] })
 	for _, t := range times {
 		values := b.whereFree(scalar.Sample(cost.Function, count, points, t))
 		if i := firstNotFinite(values); i >= 0 {

@@ -17,9 +17,6 @@ func (b *builder) buildCrowds() *Error {
 		for i, crowd := range b.crowds() {
 			problem := crowd.filled()
 			member := &builder{Problem: &problem, game: b.game, whole: b}
-			if b.noisy() {
-				member.game.Noise = new(*b.game.Noise)
-			}
 			own := b.Populations[i]
 			b.members = append(b.members, member)
 			b.game.Populations = append(b.game.Populations, discrete.Population{Name: own.Name, Mass: own.Mass, Minds: own.Minds, Game: &member.game})
@@ -37,7 +34,7 @@ func (b *builder) buildCrowds() *Error {
 	if b.noisy() && b.planned() {
 		convex := b.socialCostIsConvex()
 		for _, member := range b.members {
-			member.game.Noise.Rising = convex
+			member.game.Local.Rising = convex
 		}
 	}
 	if len(b.Populations) > 0 {
@@ -61,15 +58,15 @@ func (b *builder) joinCrowds() {
 	g, first := &b.game, &b.members[0].game
 	g.Terminal, g.Running, g.Kinetic, g.Inertia = first.Terminal, first.Running, first.Kinetic, first.Inertia
 	if b.noisy() {
-		g.Noise.Terminal, g.Noise.Running, g.Noise.Rising = first.Noise.Terminal, first.Noise.Running, true
-		g.Noise.Start = make([]float64, len(first.Noise.Start))
+		g.Local.Terminal, g.Local.Running, g.Local.Rising = first.Local.Terminal, first.Local.Running, true
+		g.Start = make([]float64, len(first.Start))
 	}
 	for i, own := range g.Populations {
 		g.Starts = append(g.Starts, own.Starts...)
 		g.Mass = append(g.Mass, floats.ScaleTo(make([]float64, len(own.Game.Mass)), g.Share(i), own.Game.Mass)...)
 		if b.noisy() {
-			floats.AddScaled(g.Noise.Start, g.Share(i), own.Noise.Start)
-			g.Noise.Rising, g.Noise.Singular = g.Noise.Rising && own.Noise.Rising, g.Noise.Singular || own.Noise.Singular
+			floats.AddScaled(g.Start, g.Share(i), own.Start)
+			g.Local.Rising, g.Local.Singular = g.Local.Rising && own.Local.Rising, g.Local.Singular || own.Local.Singular
 		}
 	}
 }
@@ -108,7 +105,7 @@ func (b *builder) shareKernel() *Error {
 		b.warnf("%s is indefinite (not positive semi-definite): the game may have several equilibria, and has no lower bound", coupling)
 	case g.Planner && !g.Coupling().Semidefinite():
 		b.warnf(local, coupling+" is indefinite (not positive semi-definite)")
-	case g.Planner && b.noisy() && !g.Noise.Rising:
+	case g.Planner && b.noisy() && !g.Local.Rising:
 		b.warnf(local, "the density times a cost is not convex in the density")
 	}
 	return nil

@@ -52,7 +52,7 @@ func (b *builder) meanDensities() []float64 {
 	return means
 }
 
-func (b *builder) volume() float64 { return b.game.CellVolume() * float64(len(b.game.Noise.Start)) }
+func (b *builder) volume() float64 { return b.game.Mesh.CellVolume() * float64(len(b.game.Start)) }
 
 // densities gives each crowd's density, in true mass, at each of some places.
 type densities func(place, crowd int) float64
@@ -134,7 +134,7 @@ func (b *builder) probeSingular(cost *discrete.LocalCost, places []float64, t fl
 			least := b.sampleAt(cost, places, others.but(crowd, 0), t)
 			for i, value := range b.sampleAt(cost, places, others.but(crowd, aboveFloor*cost.Floor), t) {
 				if math.Abs(value-least[i]) > costRounding*max(b.leastCostUnit(), math.Abs(value)) {
-					member.game.Noise.Singular = true
+					member.game.Local.Singular = true
 				}
 			}
 		}
@@ -173,9 +173,9 @@ func (b *builder) socialCostIsConvex() bool {
 	var terminal, running []*discrete.LocalCost
 	times := b.probeTimes()[:1]
 	for _, member := range b.members {
-		noise := member.game.Noise
-		terminal, running = append(terminal, noise.Terminal), append(running, noise.Running)
-		if noise.Running != nil && noise.Running.Congested && noise.Running.Function.Shape().Timed {
+		local := member.game.Local
+		terminal, running = append(terminal, local.Terminal), append(running, local.Running)
+		if local.Running != nil && local.Running.Congested && local.Running.Function.Shape().Timed {
 			times = b.probeTimes()
 		}
 	}

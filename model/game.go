@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 )
 
 // handle is embedded under this name so that it stays unexported.
@@ -54,12 +55,12 @@ func NewGame(problem Problem) (*Game, error) {
 }
 
 func (b *builder) buildGrid() *Error {
-	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), Horizon: b.Horizon, Steps: b.Grid.Steps, Planner: b.planned(), Units: discrete.PlainUnits()}
+	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), TimeAxis: mesh.TimeAxis{Horizon: b.Horizon, Steps: b.Grid.Steps}, Planner: b.planned(), Units: discrete.PlainUnits()}
 	switch b.Grid.Rule {
 	case "right":
-		b.game.Right = 1
+		b.game.LateWeight = 1
 	case "trapezoid":
-		b.game.Right = 0.5
+		b.game.LateWeight = 0.5
 	}
 	return nil
 }
@@ -75,12 +76,7 @@ func (g *Game) Warnings() []string { return slices.Clone(g.warnings) }
 func (g *Game) Agents() int { return len(discrete.Of(g).Mass) }
 
 // Cells is the number of cells on each axis, or 0 without diffusion.
-func (g *Game) Cells() int {
-	if noise := discrete.Of(g).Noise; noise != nil {
-		return noise.Cells
-	}
-	return 0
-}
+func (g *Game) Cells() int { return discrete.Of(g).Mesh.Side() }
 
 // KernelError is the L² distance on the torus from the kernel to its
 // truncation, as a share of the kernel's norm; below 1e-7 it is 0. It is NaN

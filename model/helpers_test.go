@@ -82,11 +82,11 @@ func load(t *testing.T, path string) model.Problem {
 // numbers lists all that defines a game, with its costs at its starts.
 func numbers(game *model.Game) []float64 {
 	g, s := discrete.Of(game), game.Problem().Solver
-	all := slices.Concat([]float64{g.Horizon, float64(g.Steps), g.Right, s.Tol, s.Lambda, s.Omega, s.Theta, float64(s.Seed)},
+	all := slices.Concat([]float64{g.Horizon, float64(g.Steps), g.LateWeight, s.Tol, s.Lambda, s.Omega, s.Theta, float64(s.Seed)},
 		g.Starts, g.Mass, g.Kernel.Dense(), scalar.Sample(g.Terminal, g.Dim, g.Starts, 0),
 		scalar.Sample(g.Kinetic, 2*g.Dim, slices.Concat(g.Starts, g.Starts), 0))
-	if g.Noise != nil {
-		all = slices.Concat(all, []float64{g.Noise.Diffusion}, g.Noise.Start)
+	if g.Mesh != nil {
+		all = slices.Concat(all, []float64{g.Diffusion}, g.Start)
 	}
 	if g.Running != nil {
 		all = append(all, scalar.Sample(g.Running, g.Dim, g.Starts, 0.3)...)

@@ -67,7 +67,7 @@ func (b *builder) buildFeatures() *Error {
 		if err == nil {
 			probes := b.probes()
 			if b.noisy() {
-				probes = b.game.CellCentres()
+				probes = b.game.Mesh.Centres()
 			}
 			err = b.checkFinite(key, scalar.Sample(functions[i], b.Dimension, probes, 0), probes, "")
 		}

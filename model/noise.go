@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 )
 
 // cellRules says, for each dimension, how grid.cells is chosen when it is left
@@ -87,7 +87,7 @@ func (b *builder) buildNoise() *Error {
 		return nil
 	}
 	cells := b.cells()
-	b.game.Noise = &discrete.Noise{Diffusion: b.Diffusion, Cells: int(cells)}
+	b.game.Diffusion, b.game.Mesh = b.Diffusion, mesh.Cubic(b.game.Domain, b.Dimension, int(cells))
 	if needed := math.Ceil(b.neededCells() - 1e-9); cells < needed {
 		advice := "leave it out, or use at least " + formatCount(needed)
 		if needed > cellRules[b.Dimension-1].affordable {
@@ -103,7 +103,7 @@ func (b *builder) buildNoise() *Error {
 // shareAmongCells gives each point's mass to the centres around it, in the shares
 // of linear interpolation.
 func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
-	g, side := &b.game, b.game.Noise.Cells
+	g, side := &b.game, b.game.Mesh.Side()
 	shared := make([]float64, int(math.Round(math.Pow(float64(side), float64(g.Dim)))))
 	for q, point := range slices.Collect(slices.Chunk(coordinates, g.Dim)) {
 		var cells [1 << maxTorusDimension]int
@@ -113,11 +113,11 @@ func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
 			cell, share := 0, 1.0
 			for j, x := range point {
 				lo, _ := g.Domain.Extent(j)
-				at := (g.Domain.Wrap(x)-lo)/g.CellWidth(j) - 0.5
+				at := (g.Domain.Wrap(x)-lo)/g.Mesh.Width(j) - 0.5
 				index := math.Floor(at) + float64(corner>>j&1)
 				cell, share = cell*side+g.Domain.Fold(int(index), side), share*(1-math.Abs(at-index))
 			}
-			if cells[corner], shares[corner] = cell, share; g.Noise.Kind(cell) == discrete.Free {
+			if cells[corner], shares[corner] = cell, share; g.Mesh.Kind(cell) == mesh.Free {
 				free += share
 			}
 		}
@@ -125,7 +125,7 @@ func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
 		for corner, cell := range cells[:1<<g.Dim] {
 			if free == 0 {
 				shared[cell] += mass[q] * shares[corner]
-			} else if g.Noise.Kind(cell) == discrete.Free {
+			} else if g.Mesh.Kind(cell) == mesh.Free {
 				shared[cell] += mass[q] * shares[corner] / free
 			}
 		}

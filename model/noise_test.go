@@ -73,7 +73,7 @@ func TestWhichCostsRiseWithTheDensity(t *testing.T) {
 		"x": true, "log(m)": true, "-1/sqrt(m)": true, "max(m - 2, 0)": true, "exp(m)": true, "-log(2 - m)": true,
 		"-m": false, "(m - 1)^2": false, "(x - 0.1)*m": false, "(0.9 - t)*m": false, "1/(2 - m)": false, "1/(2 - m)^2": false,
 	} {
-		if got := discrete.Of(build(t, parse(t, noisyLine), "cost.running="+cost)).Noise.Rising; got != want {
+		if got := discrete.Of(build(t, parse(t, noisyLine), "cost.running="+cost)).Local.Rising; got != want {
 			t.Errorf("%s: rising is %v", cost, got)
 		}
 	}
@@ -137,8 +137,8 @@ func TestParametersKeepTheirNames(t *testing.T) {
 	for _, game := range []*model.Game{old, build(t, old.Problem(), "diffusion=0.01")} {
 		g := discrete.Of(game)
 		near(t, "the running cost", scalar.Sample(g.Running, 1, []float64{0, 0.5}, 0), []float64{3.25, -2.75}, 1e-14)
-		if game.Problem().Kernel.Sigma != 0.25 || (g.Noise == nil) != (game == old) || g.Noise != nil && g.Noise.Running != nil && g.Noise.Running.Congested {
-			t.Errorf("sigma %v, noise %+v", game.Problem().Kernel.Sigma, g.Noise)
+		if game.Problem().Kernel.Sigma != 0.25 || (g.Mesh == nil) != (game == old) || g.Mesh != nil && g.Local.Running != nil && g.Local.Running.Congested {
+			t.Errorf("sigma %v, noise %+v", game.Problem().Kernel.Sigma, g.Local)
 		}
 	}
 }

@@ -41,15 +41,15 @@ func TestPopulationsFillTheDiscreteGame(t *testing.T) {
 		t.Fatalf("got %+v and %+v", wolves, sheep)
 	}
 	near(t, "masses and minds", slices.Concat([]float64{wolves.Mass, sheep.Mass}, wolves.Minds, sheep.Minds), []float64{0.25, 1, 1, -0.5, 2, 1}, 0)
-	for cell, x := range g.CellCentres() {
-		near(t, "starts", []float64{wolves.Noise.Start[cell], sheep.Noise.Start[cell], g.Noise.Start[cell]}, []float64{x / 2, 0.5, 0.2*x/2 + 0.8*0.5}, 1e-15)
+	for cell, x := range g.Mesh.Centres() {
+		near(t, "starts", []float64{wolves.Start[cell], sheep.Start[cell], g.Start[cell]}, []float64{x / 2, 0.5, 0.2*x/2 + 0.8*0.5}, 1e-15)
 	}
 	near(t, "costs", []float64{
-		scalar.Sample(wolves.Noise.Running.Function, 4, []float64{0, 3, 1, 2}, 0)[0],
-		scalar.Sample(sheep.Noise.Running.Function, 4, []float64{0, 3, 1, 2}, 0)[0],
+		scalar.Sample(wolves.Local.Running.Function, 4, []float64{0, 3, 1, 2}, 0)[0],
+		scalar.Sample(sheep.Local.Running.Function, 4, []float64{0, 3, 1, 2}, 0)[0],
 		scalar.Sample(sheep.Running, 1, []float64{0}, 0)[0],
 	}, []float64{3, 213, (1.25 + 2.5 + 100) / 2}, 1e-13)
-	if sheep.Noise.Running.Mean != nil {
+	if sheep.Local.Running.Mean != nil {
 		t.Error("a cost of a population's own density has a mean over m")
 	}
 }
@@ -99,8 +99,8 @@ func TestSettingsReachPopulations(t *testing.T) {
 func crowdNumbers(game *model.Game) (all []float64) {
 	for _, own := range discrete.Of(game).Crowds() {
 		all = slices.Concat(all, []float64{own.Mass}, own.Minds, own.Starts, own.Game.Mass, own.Inertia)
-		if own.Noise != nil {
-			all = append(all, own.Noise.Start...)
+		if own.Mesh != nil {
+			all = append(all, own.Start...)
 		}
 		if own.Running != nil {
 			all = append(all, scalar.Sample(own.Running, own.Dim, []float64{0.3}, 0)...)
@@ -249,7 +249,7 @@ func TestProbesTellPopulationsApart(t *testing.T) {
 		"m_wolves*log(m_sheep)": {false, true, false, true},
 	} {
 		g := discrete.Of(build(t, parse(t, hunt), "populations.sheep.cost.running="+cost))
-		if got := [4]bool{g.Noise.Rising, g.Noise.Singular, g.Populations[0].Noise.Singular, g.Populations[1].Noise.Singular}; got != want {
+		if got := [4]bool{g.Local.Rising, g.Local.Singular, g.Populations[0].Local.Singular, g.Populations[1].Local.Singular}; got != want {
 			t.Errorf("%s: got %v, want %v", cost, got, want)
 		}
 	}
@@ -262,7 +262,7 @@ func TestAPlannerHasEverySecondDerivativeWhereNoOneIs(t *testing.T) {
 		p.Populations = append(p.Populations, model.Population{Name: fmt.Sprint(i)})
 		sum += fmt.Sprint(" + m_", i)
 	}
-	cost := discrete.Of(build(t, p, "cost.running=(2 + cos(2*pi*x))*log("+sum+")")).Noise.Running
+	cost := discrete.Of(build(t, p, "cost.running=(2 + cos(2*pi*x))*log("+sum+")")).Local.Running
 	in := vec.Rows(18)
 	for j := range in[1:] {
 		vec.Fill(&in[1+j], cost.Floor)

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
@@ -61,13 +61,13 @@ func (b *builder) buildRoom() *Error {
 	if !b.hasRoom() {
 		return nil
 	}
-	g, centres := &b.game, b.game.CellCentres()
-	kinds := make([]discrete.Cell, len(centres)/g.Dim)
-	g.Noise.Kinds = kinds
+	g, centres := &b.game, b.game.Mesh.Centres()
+	kinds := make([]mesh.Cell, len(centres)/g.Dim)
+	g.Mesh.Kinds = kinds
 	for _, region := range []struct {
 		key, source string
-		kind        discrete.Cell
-	}{{"walls", b.Walls, discrete.Wall}, {"exits", b.Exits, discrete.Exit}} {
+		kind        mesh.Cell
+	}{{"walls", b.Walls, mesh.Wall}, {"exits", b.Exits, mesh.Exit}} {
 		if region.source == "" {
 			continue
 		}
@@ -80,21 +80,21 @@ func (b *builder) buildRoom() *Error {
 			return b.errorf(region.key, "is neither true nor false at x = %s, where it is NaN", b.describeRow(centres, i))
 		}
 		for cell, value := range values {
-			if value > 0 && kinds[cell] == discrete.Free {
+			if value > 0 && kinds[cell] == mesh.Free {
 				kinds[cell] = region.kind
 			}
 		}
-		if !slices.Contains(kinds, discrete.Free) {
+		if !slices.Contains(kinds, mesh.Free) {
 			return b.errorf(region.key, "leave no free cell: the formula must be positive, or true, only where the %s are", region.key)
 		}
-		if region.kind == discrete.Wall {
-			if thin := b.warnOfThinWalls(f, centres); !thin && !slices.Contains(kinds, discrete.Wall) {
+		if region.kind == mesh.Wall {
+			if thin := b.warnOfThinWalls(f, centres); !thin && !slices.Contains(kinds, mesh.Wall) {
 				b.warnf("walls: there are none, as the formula is positive, or true, at no cell's centre")
 			}
 		}
 	}
-	if !slices.ContainsFunc(kinds, func(kind discrete.Cell) bool { return kind != discrete.Free }) {
-		g.Noise.Kinds = nil
+	if !slices.ContainsFunc(kinds, func(kind mesh.Cell) bool { return kind != mesh.Free }) {
+		g.Mesh.Kinds = nil
 		return nil
 	}
 	return b.checkSubsteps()
@@ -118,7 +118,7 @@ func (b *builder) checkSubsteps() *Error {
 // neighbours. One that only cuts off a corner is harmless.
 func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) (found bool) {
 	const budget, fewest, most = 1 << 18, 2, 1024 // samples in all, and between two centres
-	g, kinds := &b.game, b.game.Noise.Kinds
+	g, kinds := &b.game, b.game.Mesh.Kinds
 	samples := min(max(budget/len(centres), fewest), most)
 	cut := make([]bool, len(centres)) // for each cell, its link to the next on each axis
 	var points []float64
@@ -132,7 +132,7 @@ func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) (fou
 				if k == 0 {
 					share = 0.5
 				}
-				points[cell*g.Dim+j] += share * g.CellWidth(j)
+				points[cell*g.Dim+j] += share * g.Mesh.Width(j)
 			}
 			for cell, value := range scalar.Sample(walls, g.Dim, points, 0) {
 				cut[cell*g.Dim+j] = cut[cell*g.Dim+j] || value > 0
@@ -140,9 +140,9 @@ func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) (fou
 		}
 	}
 	for link, isCut := range cut {
-		if cell, j := link/g.Dim, link%g.Dim; isCut && kinds[cell] == discrete.Free && b.leaks(cut, cell, j) {
+		if cell, j := link/g.Dim, link%g.Dim; isCut && kinds[cell] == mesh.Free && b.leaks(cut, cell, j) {
 			b.warnf("walls: a wall near x = %s is too thin to hold a cell's centre, so the crowd passes through it; make it at least %.3g thick, or raise grid.cells",
-				b.describeRow(centres, cell), g.CellWidth(j))
+				b.describeRow(centres, cell), g.Mesh.Width(j))
 			return true
 		}
 	}
@@ -153,15 +153,15 @@ func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) (fou
 // them, but does not. A way round it by the cells beside them is a corner, if a
 // wall's cell is beside them too.
 func (b *builder) leaks(cut []bool, cell, axis int) bool {
-	g, kinds := &b.game, b.game.Noise.Kinds
-	next := g.Neighbour(cell, axis, 1)
-	if next < 0 || kinds[next] != discrete.Free {
+	g, kinds := &b.game, b.game.Mesh.Kinds
+	next := g.Mesh.Neighbour(cell, axis, 1)
+	if next < 0 || kinds[next] != mesh.Free {
 		return false
 	}
 	wayRound, nearWall := false, false
 	for j := range g.Dim {
 		for _, side := range []int{-1, 1} {
-			first, second := g.Neighbour(cell, j, side), g.Neighbour(next, j, side)
+			first, second := g.Mesh.Neighbour(cell, j, side), g.Mesh.Neighbour(next, j, side)
 			if j == axis || first < 0 {
 				continue
 			}
@@ -169,7 +169,7 @@ func (b *builder) leaks(cut []bool, cell, axis int) bool {
 			if side < 0 {
 				from, to = first, second
 			}
-			if kinds[first] == discrete.Wall || kinds[second] == discrete.Wall {
+			if kinds[first] == mesh.Wall || kinds[second] == mesh.Wall {
 				nearWall = true
 			} else if !cut[first*g.Dim+axis] && !cut[from*g.Dim+j] && !cut[to*g.Dim+j] {
 				wayRound = true
@@ -183,10 +183,10 @@ func (b *builder) leaks(cut []bool, cell, axis int) bool {
 func (b *builder) keepOutOfWalls(mass []float64) *Error {
 	// So little is left only where a formula's tail never quite reaches 0.
 	const leastLeft, noticeable = 1e-12, 0.05
-	noise, key := b.game.Noise, "walls"
-	if noise.Kinds == nil {
+	kinds, key := b.game.Mesh.Kinds, "walls"
+	if kinds == nil {
 		return nil
-	} else if noise.Kinds[floats.MaxIdx(mass)] == discrete.Exit {
+	} else if kinds[floats.MaxIdx(mass)] == mesh.Exit {
 		key = "exits"
 	}
 	switch left := floats.Sum(b.whereFree(mass)); {
@@ -204,14 +204,14 @@ func (b *builder) warnOfExits() *Error {
 	if b.Exits == "" {
 		return nil
 	}
-	g, kinds := &b.game, b.game.Noise.Kinds
-	if !slices.Contains(kinds, discrete.Exit) {
+	g, kinds := &b.game, b.game.Mesh.Kinds
+	if !slices.Contains(kinds, mesh.Exit) {
 		b.warnf("exits: no one can reach an exit, as none holds the centre of a cell outside the walls; widen it, or raise grid.cells")
 		return nil
 	}
 	var queue []int
 	reached := make([]bool, len(kinds))
-	for cell, m := range g.Noise.Start {
+	for cell, m := range g.Start {
 		if reached[cell] = m > 0; reached[cell] {
 			queue = append(queue, cell)
 		}
@@ -219,15 +219,15 @@ func (b *builder) warnOfExits() *Error {
 	for n := 0; n < len(queue); n++ {
 		for j := range 2 * g.Dim {
 			// An exit counts as reached as a whole, and leads nowhere else.
-			next := g.Neighbour(queue[n], j/2, j%2*2-1)
-			if next >= 0 && !reached[next] && (kinds[next] == discrete.Exit || kinds[next] == discrete.Free && kinds[queue[n]] == discrete.Free) {
+			next := g.Mesh.Neighbour(queue[n], j/2, j%2*2-1)
+			if next >= 0 && !reached[next] && (kinds[next] == mesh.Exit || kinds[next] == mesh.Free && kinds[queue[n]] == mesh.Free) {
 				reached[next], queue = true, append(queue, next)
 			}
 		}
 	}
 	for cell, kind := range kinds {
-		if kind == discrete.Exit && !reached[cell] {
-			b.warnf("exits: no one can reach the exit at x = %s, as walls part it from every start", b.describeRow(g.CellCentres(), cell))
+		if kind == mesh.Exit && !reached[cell] {
+			b.warnf("exits: no one can reach the exit at x = %s, as walls part it from every start", b.describeRow(g.Mesh.Centres(), cell))
 			break
 		}
 	}
@@ -236,8 +236,8 @@ func (b *builder) warnOfExits() *Error {
 
 // whereFree sets the values of walls and exits to 0, in place.
 func (b *builder) whereFree(values []float64) []float64 {
-	for cell, kind := range b.game.Noise.Kinds {
-		if kind != discrete.Free {
+	for cell, kind := range b.game.Mesh.Kinds {
+		if kind != mesh.Free {
 			values[cell] = 0
 		}
 	}
@@ -247,17 +247,17 @@ func (b *builder) whereFree(values []float64) []float64 {
 // scatterWhereFree spreads points over the domain or, in a room, over the centres
 // of its free cells.
 func (b *builder) scatterWhereFree(count int) []float64 {
-	if !b.noisy() || b.game.Noise.Kinds == nil {
+	if !b.noisy() || b.game.Mesh.Kinds == nil {
 		return b.intoDomain(scatter(count, b.Dimension))
 	}
 	var free []int
-	for cell, kind := range b.game.Noise.Kinds {
-		if kind == discrete.Free {
+	for cell, kind := range b.game.Mesh.Kinds {
+		if kind == mesh.Free {
 			free = append(free, cell)
 		}
 	}
 	var points []float64
-	centres := b.game.CellCentres()
+	centres := b.game.Mesh.Centres()
 	for _, share := range scatter(count, 1) {
 		points = append(points, centres[free[int(share*float64(len(free)))]*b.Dimension:][:b.Dimension]...)
 	}

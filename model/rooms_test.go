@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -65,10 +66,10 @@ func TestPointsStartInFreeCellsOfTheClosedBox(t *testing.T) {
 		Domain: "box", Bounds: [][]float64{{0, 10}}, Diffusion: 50, Walls: "4 < x < 6", Exits: "x > 4.5 and x < 5.5", Grid: model.Grid{Cells: 5},
 		Initial: model.Initial{Points: [][]float64{{0}, {3.9}, {7.5}, {10}}},
 	}
-	noise := discrete.Of(build(t, p)).Noise
-	near(t, "the density", noise.Start, []float64{1.0 / 8, 1.0 / 8, 0, 0.75 / 8, 1.25 / 8}, 1e-15)
-	if want := []discrete.Cell{discrete.Free, discrete.Free, discrete.Wall, discrete.Free, discrete.Free}; !slices.Equal(noise.Kinds, want) {
-		t.Errorf("the cells are %v", noise.Kinds)
+	g := discrete.Of(build(t, p))
+	near(t, "the density", g.Start, []float64{1.0 / 8, 1.0 / 8, 0, 0.75 / 8, 1.25 / 8}, 1e-15)
+	if want := []mesh.Cell{mesh.Free, mesh.Free, mesh.Wall, mesh.Free, mesh.Free}; !slices.Equal(g.Mesh.Kinds, want) {
+		t.Errorf("the cells are %v", g.Mesh.Kinds)
 	}
 	p.Initial.Points[2][0] = 10.001
 	if _, err := try(p); err == nil || !containsAll(err.Error(), "initial.points: ", "start 3", "outside the box") {
@@ -78,9 +79,9 @@ func TestPointsStartInFreeCellsOfTheClosedBox(t *testing.T) {
 
 func TestWhatACostDoesInAWallIsIgnored(t *testing.T) {
 	for _, cost := range []string{"(x - 0.5)*m + log(m)", "sqrt(x - 0.5)*m + log(m)"} {
-		noise := discrete.Of(build(t, parse(t, noisyBox), "walls=x < 0.5", "cost.running="+cost)).Noise
-		if want := discrete.Of(build(t, parse(t, noisyBox), "cost.running=log(m)")).Noise; !noise.Rising || noise.Running.Floor != want.Running.Floor {
-			t.Errorf("%s: rising is %v, and the floor %v", cost, noise.Rising, noise.Running.Floor)
+		local := discrete.Of(build(t, parse(t, noisyBox), "walls=x < 0.5", "cost.running="+cost)).Local
+		if want := discrete.Of(build(t, parse(t, noisyBox), "cost.running=log(m)")).Local; !local.Rising || local.Running.Floor != want.Running.Floor {
+			t.Errorf("%s: rising is %v, and the floor %v", cost, local.Rising, local.Running.Floor)
 		}
 	}
 }
@@ -89,9 +90,9 @@ func TestChosenCellsEndWhereRoundWallsDo(t *testing.T) {
 	for dim := 1; dim <= 3; dim++ {
 		for _, nu := range []float64{0.02, 0.1, 1} {
 			game := build(t, model.Problem{Dimension: dim, Domain: "box", Diffusion: nu, Walls: "0.35 < x1 < 0.4"})
-			walls, count := 0, len(discrete.Of(game).Noise.Kinds)
-			for _, kind := range discrete.Of(game).Noise.Kinds {
-				if kind == discrete.Wall {
+			walls, count := 0, len(discrete.Of(game).Mesh.Kinds)
+			for _, kind := range discrete.Of(game).Mesh.Kinds {
+				if kind == mesh.Wall {
 					walls++
 				}
 			}

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/game/sampling"
 	"github.com/mfgtop/mfgtop/internal/input/points"
 	"github.com/mfgtop/mfgtop/internal/input/text"
@@ -54,8 +54,8 @@ func (b *builder) buildStarts() (err *Error) {
 	if err := b.keepOutOfWalls(mass); err != nil {
 		return err
 	}
-	floats.Scale(1/b.game.CellVolume(), mass)
-	b.game.Noise.Start = mass
+	floats.Scale(1/b.game.Mesh.CellVolume(), mass)
+	b.game.Start = mass
 	return nil
 }
 
@@ -135,7 +135,7 @@ func (p *Problem) listedStarts() (points.Set, *Error) {
 // densityPoints lists where a density is sampled: the starts, or the cells' centres.
 func (b *builder) densityPoints() []float64 {
 	if b.noisy() {
-		return b.game.CellCentres()
+		return b.game.Mesh.Centres()
 	}
 	axis := make([]float64, b.Grid.Agents)
 	for i := range axis {
@@ -157,7 +157,7 @@ func (b *builder) gridStarts() (points.Set, *Error) {
 	mass := scalar.Sample(density, b.Dimension, starts, 0)
 	for cell, m := range mass {
 		// In a wall or an exit a density need make no sense.
-		if b.noisy() && b.game.Noise.Kind(cell) != discrete.Free && !(m >= 0 && scalar.Finite(m)) {
+		if b.noisy() && b.game.Mesh.Kind(cell) != mesh.Free && !(m >= 0 && scalar.Finite(m)) {
 			mass[cell] = 0
 		}
 	}
@@ -191,5 +191,5 @@ func (b *builder) gridStarts() (points.Set, *Error) {
 
 // lattice lists the points with every coordinate from axis, first axis slowest.
 func lattice(axis []float64, dim int) []float64 {
-	return discrete.Lattice(slices.Repeat([][]float64{axis}, dim)...)
+	return mesh.Lattice(slices.Repeat([][]float64{axis}, dim)...)
 }

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mfgtop/mfgtop/internal/dev/oracle"
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -169,7 +169,7 @@ func (g noisyTrial) audit(t *testing.T, result *solver.Result) oracle.NoisyScore
 	// u at a node leaves out the share of its charge that ends the step before.
 	for i, got := range slices.Collect(slices.Chunk(slices.Clone(result.Grid.Value), len(score.Value[0])))[:g.steps] {
 		want := floats.AddScaledTo(make([]float64, len(got)), score.Value[i], -game.Right*float64(min(i, 1)), score.Charge[i])
-		for cell, x := range slices.Collect(slices.Chunk(discrete.Lattice(result.Grid.Axes...), g.dim)) {
+		for cell, x := range slices.Collect(slices.Chunk(mesh.Lattice(result.Grid.Axes...), g.dim)) {
 			if g.walls.code != nil && g.walls.code(x) {
 				if !math.IsNaN(got[cell]) {
 					t.Fatalf("u is %v in the wall at %v", got[cell], x)

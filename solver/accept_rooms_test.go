@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -44,7 +44,7 @@ func (g noisyTrial) withExit() noisyTrial {
 func (g noisyTrial) withReflectedGaussian(sigma, mu float64) noisyTrial {
 	orders := make([]float64, g.modes)
 	floats.Span(orders, 0, float64(g.modes-1))
-	products := slices.DeleteFunc(slices.Collect(slices.Chunk(discrete.Lattice(slices.Repeat([][]float64{orders}, g.dim)...), g.dim)),
+	products := slices.DeleteFunc(slices.Collect(slices.Chunk(mesh.Lattice(slices.Repeat([][]float64{orders}, g.dim)...), g.dim)),
 		func(k []float64) bool { return floats.Sum(k) > float64(g.modes-g.dim) })
 	each := func(factor func(axis int, k, length float64) float64) (values []float64) {
 		for n, product := range products {
@@ -171,7 +171,7 @@ func TestAcceptCosinesDecayAsInTheHeatFlow(t *testing.T) {
 		var want []float64
 		for _, time := range grid.Times {
 			mode := func(n, x float64) float64 { return math.Exp(-nu*math.Pow(2*math.Pi*n, 2)*time) * cosTurns(n*x) }
-			for x := range slices.Chunk(discrete.Lattice(grid.Axes...), dim) {
+			for x := range slices.Chunk(mesh.Lattice(grid.Axes...), dim) {
 				want = append(want, 1+0.5*mode(0.75, x[0]+1)+0.3*mode(1/(2*length), x[dim-1]-lo))
 			}
 		}

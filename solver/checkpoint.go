@@ -49,8 +49,8 @@ type state struct {
 type shape struct{ dimension, steps, agents, functions, cells, populations int }
 
 func shapeOf(g *discrete.Game) shape {
-	if g.Noise != nil {
-		return shape{g.Dim, g.Steps, 0, g.Basis.Size(), g.Noise.Cells, len(g.Populations)}
+	if g.Mesh != nil {
+		return shape{g.Dim, g.Steps, 0, g.Basis.Size(), g.Mesh.Side(), len(g.Populations)}
 	}
 	return shape{g.Dim, g.Steps, len(g.Mass), g.Basis.Size(), 0, len(g.Populations)}
 }

@@ -31,12 +31,12 @@ const (
 
 func (r *gridEvaluation) describe(s *Snapshot) {
 	g, crowds := r.game, len(r.figures.Crowds)
-	s.Costs, s.MeanCost, s.Cells, s.Exited = Costs(r.figures.Costs), r.figures.MeanCost, g.Noise.Cells, r.figures.Exited
+	s.Costs, s.MeanCost, s.Cells, s.Exited = Costs(r.figures.Costs), r.figures.MeanCost, g.Mesh.Side(), r.figures.Exited
 	if r.checked {
 		s.Search = Global
 	}
 	times := min(g.Steps+1, mostShownTimes)
-	side := min(g.Noise.Cells, int(math.Pow(mostShownNumbers/float64(times*((crowds+1)/2)), 1/float64(g.Dim))))
+	side := min(g.Mesh.Side(), int(math.Pow(mostShownNumbers/float64(times*((crowds+1)/2)), 1/float64(g.Dim))))
 	parts, densities := make([]Population, crowds), make([][]float64, crowds)
 	for n, f := range r.figures.Crowds {
 		p := &parts[n]
@@ -93,8 +93,8 @@ func (r *gridEvaluation) sample(at func(crowd, node int) []float64, crowd, nodes
 	for n := range nodes {
 		i := n * g.Steps / (nodes - 1)
 		node := at(crowd, i)
-		if side != g.Noise.Cells {
-			node = grid.Resample(g.Domain, node, g.Dim, g.Noise.Cells, side)
+		if side != g.Mesh.Side() {
+			node = g.Mesh.Resample(node, slices.Repeat([]int{side}, g.Dim)...)
 		}
 		if r.cutShort {
 			node = slices.Repeat([]float64{math.NaN()}, len(node))
@@ -111,9 +111,9 @@ func (r *gridEvaluation) solution() *GridSolution {
 	var densities [][]float64
 	for n := range r.figures.Crowds {
 		p := new(GridSolution)
-		p.Times, p.Axes, p.Density = r.sample(r.solver.Density, n, g.Steps+1, g.Noise.Cells)
-		_, _, p.Value = r.sample(r.solver.Value, n, g.Steps+1, g.Noise.Cells)
-		_, _, p.Field = r.sample(r.solver.Field, n, g.Steps+1, g.Noise.Cells)
+		p.Times, p.Axes, p.Density = r.sample(r.solver.Density, n, g.Steps+1, g.Mesh.Side())
+		_, _, p.Value = r.sample(r.solver.Value, n, g.Steps+1, g.Mesh.Side())
+		_, _, p.Field = r.sample(r.solver.Field, n, g.Steps+1, g.Mesh.Side())
 		parts, densities = append(parts, p), append(densities, p.Density)
 	}
 	whole := *parts[0]
@@ -133,11 +133,11 @@ func (r *gridEvaluation) conclude(result *Result) (cause, advice string) {
 	result.Grid, result.Crowd, result.Moments, result.KernelError = r.solution(), result.Sample, r.figures.Moments, math.NaN()
 	if sharpness := r.solver.Sharpness(); sharpness < leastSharpness && r.settled(r.settings.Tol) {
 		result.Warnings = append(slices.Clip(result.Warnings), fmt.Sprintf(
-			"grid.cells = %d is too coarse for this crowd, which changes within one cell; try %d", g.Noise.Cells, 2*g.Noise.Cells))
-	} else if peclet := r.solver.Peclet(); g.Noise.Kinds != nil && peclet > mostPeclet && r.settled(r.settings.Tol) {
+			"grid.cells = %d is too coarse for this crowd, which changes within one cell; try %d", g.Mesh.Side(), 2*g.Mesh.Side()))
+	} else if peclet := r.solver.Peclet(); g.Mesh.Kinds != nil && peclet > mostPeclet && r.settled(r.settings.Tol) {
 		result.Warnings = append(slices.Clip(result.Warnings), fmt.Sprintf(
 			"grid.cells = %d is too coarse for this crowd's speed among walls: a cell is %.1f times diffusion/speed; try %.0f, or more diffusion",
-			g.Noise.Cells, peclet, math.Ceil(peclet*float64(g.Noise.Cells))))
+			g.Mesh.Side(), peclet, math.Ceil(peclet*float64(g.Mesh.Side()))))
 	}
 	switch {
 	case r.cutShort:
@@ -151,7 +151,7 @@ func (r *gridEvaluation) conclude(result *Result) (cause, advice string) {
 	case result.Status != Stalled:
 	case !r.coupling.Monotone():
 		cause = indefiniteKernel
-	case !g.Noise.Rising:
+	case !g.Local.Rising:
 		cause = "no more progress: a cost falls as the density rises, so the crowd may collapse or circle; more diffusion or a shorter horizon is easier"
 	}
 	return cause, ""

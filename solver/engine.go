@@ -32,7 +32,7 @@ type warmStart struct {
 // newEngine returns the engine of a game, with its warnings. It takes a state that
 // is not empty as it is.
 func newEngine(game *discrete.Game, settings model.Solver, threads *pool.Pool, s *state, start warmStart, watched bool) (engine, []string, error) {
-	if game.Noise != nil {
+	if game.Mesh != nil {
 		e, err := newGridEngine(game, settings, threads, s, start.grid)
 		return e, nil, err
 	}

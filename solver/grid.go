@@ -74,7 +74,7 @@ func (e *gridEngine) measure(ctx context.Context) evaluation {
 		for _, crowd := range f.Crowds {
 			r.worstExploitability = max(r.worstExploitability, crowd.Exploitability)
 		}
-		if e.coupling.Semidefinite() && e.game.Noise.Rising && len(f.Crowds) == 1 {
+		if e.coupling.Semidefinite() && e.game.Local.Rising && len(f.Crowds) == 1 {
 			r.LowerBound = r.Objective - r.Exploitability
 		}
 	}

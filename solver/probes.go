@@ -170,12 +170,12 @@ func (r *pathEvaluation) costDeviation() float64 {
 func (r *gridEvaluation) costDeviation() (deviation float64) {
 	for n, crowd := range r.game.Crowds() {
 		u := slices.Clone(r.solver.Value(n, 0))
-		for cell, m := range crowd.Noise.Start {
+		for cell, m := range crowd.Start {
 			if m == 0 { // as in a wall
 				u[cell] = 0
 			}
 		}
-		deviation += r.game.Share(n) * stat.PopStdDev(u, crowd.Noise.Start)
+		deviation += r.game.Share(n) * stat.PopStdDev(u, crowd.Start)
 	}
 	return deviation
 }

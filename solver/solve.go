@@ -52,7 +52,7 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	}
 	threads := pool.New(min(cmp.Or(options.Threads, runtime.GOMAXPROCS(0)), mostThreads))
 	defer threads.Close()
-	hurried := discrete.Of(game).Noise != nil && ctx.Err() == nil
+	hurried := discrete.Of(game).Mesh != nil && ctx.Err() == nil
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	s := &solve{options: options, settings: game.Problem().Solver, jump: discrete.Of(game).Jump, hurried: hurried, clock: startClock(options.TimeLimit, cancel)}

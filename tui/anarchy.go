@@ -41,8 +41,8 @@ func sameButForGoal(a, b column) bool {
 	return slices.EqualFunc(a.solved(), b.solved(), func(x, y keyValue) bool {
 		return x == y || x.key == goalKey && y.key == goalKey
 	}) && slices.EqualFunc(discrete.Of(a.given).Crowds(), discrete.Of(b.given).Crowds(), func(x, y discrete.Population) bool {
-		if x.Noise != nil && y.Noise != nil {
-			return slices.Equal(x.Noise.Start, y.Noise.Start)
+		if x.Mesh != nil && y.Mesh != nil {
+			return slices.Equal(x.Start, y.Start)
 		}
 		return slices.Equal(x.Starts, y.Starts) && slices.Equal(x.Game.Mass, y.Game.Mass)
 	})

@@ -158,7 +158,7 @@ func (y system) hamiltonian() string {
 }
 
 func (y system) diffusion(of string) string {
-	if y.whole.Noise == nil {
+	if y.whole.Mesh == nil {
 		return ""
 	}
 	return y.math(" − ") + y.term(y.value(diffusionKey)) + y.math(" Δ"+of)
@@ -299,7 +299,7 @@ func (y system) boundary() string {
 		sides = append(sides, "["+chart.Number(lo, mostDigits)+", "+chart.Number(hi, mostDigits)+"]")
 	}
 	box := y.term(strings.Join(sides, " × "))
-	if g.Noise == nil {
+	if g.Mesh == nil {
 		return "agents stay in " + box
 	}
 	return y.math("∂"+y.u+"/∂n = ∂"+y.m+"/∂n = 0 on the sides of ") + box

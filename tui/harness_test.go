@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
@@ -240,7 +241,7 @@ func fakeCrowd(g *discrete.Game, s *solver.Snapshot) {
 	for i := range s.Field {
 		s.Field[i] = (1 + float64(i/g.Basis.Size())/10) / float64(1+i%g.Basis.Size())
 	}
-	if g.Noise != nil {
+	if g.Mesh != nil {
 		fakeGrid(g, s)
 	} else if g.Dim <= 2 && s.LastCheck != nil {
 		axis := []float64{0, 0.25, 0.5, 0.75}
@@ -259,29 +260,29 @@ func fakeGrid(g *discrete.Game, s *solver.Snapshot) {
 	kept := 1.0 // the mean density at the end
 	if picture.HasExits(g) {
 		s.Exited = 0.75
-		kept = (1 - s.Exited) / (g.CellVolume() * float64(len(g.Noise.Start)))
+		kept = (1 - s.Exited) / (g.Mesh.CellVolume() * float64(len(g.Start)))
 	}
 	u := &solver.ValueFunction{Iteration: s.Iteration, Axes: m.Axes}
 	for node := range g.Steps + 1 {
 		m.Times = append(m.Times, g.Time(node))
-		share, centres := float64(node)/float64(g.Steps), g.CellCentres()
-		for cell, start := range g.Noise.Start {
+		share, centres := float64(node)/float64(g.Steps), g.Mesh.Centres()
+		for cell, start := range g.Start {
 			var wave float64
 			for axis, x := range centres[cell*g.Dim:][:g.Dim] {
 				wave += math.Sin(2*math.Pi*x+0.3+float64(axis)) / float64(g.Dim)
 			}
 			density, value := (1-share)*start+share*kept*(1+0.9*wave), 1-0.1*(1+share)*wave
-			switch g.Noise.Kind(cell) {
-			case discrete.Wall:
+			switch g.Mesh.Kind(cell) {
+			case mesh.Wall:
 				density, value = 0, math.NaN()
-			case discrete.Exit:
+			case mesh.Exit:
 				density, value = 0, 0
 			}
 			m.Values, u.Values = append(m.Values, density), append(u.Values, value)
 		}
 	}
 	u.Times = m.Times
-	s.Density, s.Value, s.Cells, s.Paths, s.Improvable = m, u, g.Noise.Cells, 0, 0
+	s.Density, s.Value, s.Cells, s.Paths, s.Improvable = m, u, g.Mesh.Side(), 0, 0
 	for walk := range walks {
 		s.Sample.Mass, s.Sample.Agent = append(s.Sample.Mass, 1.0/walks), append(s.Sample.Agent, walk)
 		for node := range g.Steps + 1 {

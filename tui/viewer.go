@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
@@ -37,7 +38,7 @@ func (v *viewer) game() *discrete.Game {
 	if v.pins[0].game != nil {
 		return discrete.Of(v.pins[0].game)
 	}
-	return &discrete.Game{Dim: 1, Steps: 1}
+	return &discrete.Game{Dim: 1, TimeAxis: mesh.TimeAxis{Steps: 1}}
 }
 
 // moveTime goes some nodes on, and stops the animation.

@@ -55,8 +55,8 @@ func (p *progress) heading() {
 		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", version.String(),
 			cmp.Or(text.Clip(problem.Name, 60), "unnamed problem"), problem.Solver.Method, problem.Solver.Tol)
 		crowd := fmt.Sprint("agents ", game.Agents())
-		if g.Noise != nil {
-			crowd = fmt.Sprintf("diffusion %g, cells %d", g.Noise.Diffusion, g.Noise.Cells)
+		if g.Mesh != nil {
+			crowd = fmt.Sprintf("diffusion %g, cells %d", g.Diffusion, g.Mesh.Side())
 		}
 		fmt.Fprintf(p.stderr, "%s, dimension %d, steps %d, basis functions %d\n", crowd, g.Dim, g.Steps, g.Basis.Size())
 	}

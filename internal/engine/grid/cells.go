@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -39,14 +40,14 @@ type cells struct {
 }
 
 func newCells(game *discrete.Game, threads *pool.Pool) *cells {
-	c := &cells{game: game, pool: threads, side: game.Noise.Cells, count: len(game.Noise.Start), volume: game.CellVolume(), crowds: len(game.Crowds())}
+	c := &cells{game: game, pool: threads, side: game.Mesh.Side(), count: len(game.Start), volume: game.Mesh.CellVolume(), crowds: len(game.Crowds())}
 	c.rows = RowsOf(c.count)
 	c.free = vec.Rows(c.rows)
 	for cell := range c.count {
-		if kind := game.Noise.Kind(cell); kind == discrete.Free {
+		if kind := game.Mesh.Kind(cell); kind == mesh.Free {
 			vec.Flat(c.free)[cell] = 1
 		} else {
-			c.blocked, c.exits = append(c.blocked, cell), c.exits || kind == discrete.Exit
+			c.blocked, c.exits = append(c.blocked, cell), c.exits || kind == mesh.Exit
 		}
 	}
 	c.firstFree = slices.Index(vec.Flat(c.free), 1)

@@ -43,7 +43,7 @@ func newCoupling(c *cells) *coupling {
 		workers: make([]*couplingWorker, c.pool.Size()),
 	}
 	for j := range g.Dim {
-		axis, stride := g.CellAxis(j), c.game.CellStride(j)
+		axis, stride := g.Mesh.Axis(j), c.game.Mesh.Stride(j)
 		for cell := range c.rows * vec.Width {
 			k.centres[cell/vec.Width*g.Dim+j][cell%vec.Width] = axis[min(cell, c.count-1)/stride%c.side]
 		}
@@ -60,7 +60,7 @@ func (k *coupling) worker(n int) *couplingWorker {
 		size := k.crowds * k.game.Basis.Size()
 		w := &couplingWorker{moments: make([]float64, size), field: make([]float64, size)}
 		for p, crowd := range k.game.Crowds() {
-			w.running, w.terminal = append(w.running, k.newLocalCost(p, crowd.Noise.Running)), append(w.terminal, k.newLocalCost(p, crowd.Noise.Terminal))
+			w.running, w.terminal = append(w.running, k.newLocalCost(p, crowd.Local.Running)), append(w.terminal, k.newLocalCost(p, crowd.Local.Terminal))
 		}
 		if k.projection != nil {
 			w.spaces = [2][]float64{vec.Numbers(k.projection.room), vec.Numbers(k.projection.room)}
@@ -301,7 +301,7 @@ func (c Costs) Sum() float64 { return c.Kinetic + c.Running + c.Interaction + c.
 // pastPole reports whether a density lies beyond a pole of a cost, as of 1/(2 − m).
 // Such a cost is finite there, but its integral is not.
 func (k *coupling) pastPole(ctx context.Context, m Array) bool {
-	return !k.game.Noise.Rising && !scalar.Finite(k.sumNodes(ctx, 1, func(worker, i int) (sum float64) {
+	return !k.game.Local.Rising && !scalar.Finite(k.sumNodes(ctx, 1, func(worker, i int) (sum float64) {
 		w := k.worker(worker)
 		densities := k.densities(w, k.node(m, i))
 		k.charges(w, i, func(cost *localCost, _ float64) { sum += cost.integral(densities, k.game.Time(i)) })

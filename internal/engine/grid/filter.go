@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
@@ -24,7 +24,7 @@ const (
 // domain's images, and scaled to keep mass. Its taps are the offsets from −reach
 // to reach, which cover one period.
 type filter struct {
-	domain      discrete.Domain
+	domain      mesh.Domain
 	side, reach int
 	deviation   float64 // in cells
 	logTaps     []float64
@@ -33,7 +33,7 @@ type filter struct {
 	dense    vec.Matrix // from cell to cell; only above one dimension
 }
 
-func newFilter(domain discrete.Domain, side int, deviation float64, dense bool) *filter {
+func newFilter(domain mesh.Domain, side int, deviation float64, dense bool) *filter {
 	const flat = 4 // periods: a wider Gaussian wraps to a constant, to any precision
 	period := domain.Copies() * side
 	f := &filter{domain: domain, side: side, reach: period / 2, deviation: min(deviation, flat*float64(period))}

@@ -37,7 +37,7 @@ type gaussian struct {
 func newGaussian(c *cells) *gaussian {
 	g := &gaussian{cells: c, between: vec.Rows(c.rows), lines: make([]*line, c.pool.Size())}
 	for j := range c.game.Dim {
-		deviation := math.Sqrt(2*c.game.Noise.Diffusion*c.game.Step()) / c.game.CellWidth(j)
+		deviation := math.Sqrt(2*c.game.Diffusion*c.game.Step()) / c.game.Mesh.Width(j)
 		g.axes = append(g.axes, newFilter(c.game.Domain, c.side, deviation, c.game.Dim > 1))
 	}
 	return g
@@ -61,7 +61,7 @@ func (g *gaussian) eachAxis(dst, src []vec.Row, stage func(f *filter, stride int
 		if (len(g.axes)-j)%2 == 0 {
 			to = g.between
 		}
-		stage(f, g.game.CellStride(j), g.numbers(to), g.numbers(src))
+		stage(f, g.game.Mesh.Stride(j), g.numbers(to), g.numbers(src))
 		src = to
 	}
 }
@@ -106,10 +106,10 @@ func (g *gaussian) draw(random *rand.Rand, cell []int, _, logWeight []float64) {
 			first := 0
 			for other, index := range cell {
 				if other != j {
-					first += g.axes[other].fold(index) * g.game.CellStride(other)
+					first += g.axes[other].fold(index) * g.game.Mesh.Stride(other)
 				}
 			}
-			cell[j] = from[j] + g.line(0).drawOffset(random, f, logWeight[first:], g.game.CellStride(j), f.fold(from[j]))
+			cell[j] = from[j] + g.line(0).drawOffset(random, f, logWeight[first:], g.game.Mesh.Stride(j), f.fold(from[j]))
 			if g.game.Domain.HasSides() {
 				cell[j] = f.fold(cell[j])
 			}

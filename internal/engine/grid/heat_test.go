@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -17,9 +18,9 @@ import (
 func torusCells(t *testing.T, dim, side int, deviation float64) *cells {
 	threads := pool.New(2)
 	t.Cleanup(threads.Close)
-	return newCells(&discrete.Game{Dim: dim, Domain: discrete.Torus(), Horizon: 1, Steps: 1, Noise: &discrete.Noise{
-		Diffusion: math.Pow(deviation/float64(side), 2) / 2, Cells: side, Start: make([]float64, int(math.Round(math.Pow(float64(side), float64(dim))))),
-	}}, threads)
+	return newCells(&discrete.Game{Dim: dim, Domain: mesh.Torus(), TimeAxis: mesh.TimeAxis{Horizon: 1, Steps: 1},
+		Diffusion: math.Pow(deviation/float64(side), 2) / 2, Mesh: mesh.Cubic(mesh.Torus(), dim, side), Start: make([]float64, int(math.Round(math.Pow(float64(side), float64(dim))))),
+	}, threads)
 }
 
 // logHeat is log G exp(v) in one cell, as a sum over every cell and image.
@@ -102,8 +103,8 @@ func TestCovarianceIsTheDerivativeOfTheResponse(t *testing.T) {
 		c.game.Steps, c.game.Horizon, c.game.Inertia = 3, 3, []float64{1}
 		p := newResponders(c)[0]
 		a, v, Hv := c.newArray(), c.newArray(), c.newArray()
-		for cell, x := range c.game.CellAxis(0) {
-			c.game.Noise.Start[cell] = 1 + math.Sin(2*math.Pi*x)
+		for cell, x := range c.game.Mesh.Axis(0) {
+			c.game.Start[cell] = 1 + math.Sin(2*math.Pi*x)
 			for i := 1; i <= 3; i++ {
 				c.numbers(c.node(a, i))[cell] = height * p.epsilon * math.Cos(2*math.Pi*x+float64(i))
 				c.numbers(c.node(v, i))[cell] = p.epsilon * math.Sin(40*math.Pi*x*float64(i))
@@ -124,18 +125,6 @@ func TestCovarianceIsTheDerivativeOfTheResponse(t *testing.T) {
 		}
 		if miss := floats.Norm(vec.Flat(Hv), math.Inf(1)); !(miss < 1e-5) {
 			t.Errorf("height %v: Hv misses the central difference by %v", height, miss)
-		}
-	}
-}
-
-func TestResampleKeepsMassAndLines(t *testing.T) {
-	values := []float64{1, 2, 3, 4, 5, 6}
-	for to, want := range map[int][]float64{
-		2: {2, 5}, 4: {4. / 3, 8. / 3, 13. / 3, 17. / 3},
-		12: {2.25, 1.25, 1.75, 2.25, 2.75, 3.25, 3.75, 4.25, 4.75, 5.25, 5.75, 4.75},
-	} {
-		if got := Resample(discrete.Torus(), values, 1, 6, to); !floats.EqualApprox(got, want, 1e-14) {
-			t.Errorf("on %d cells: %v, want %v", to, got, want)
 		}
 	}
 }

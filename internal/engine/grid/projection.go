@@ -19,7 +19,7 @@ func newProjection(c *cells) *projection {
 	g, p := c.game, &projection{room: c.count}
 	trig, ok := g.Basis.(*basis.Trig)
 	if !ok {
-		p.addFactor(basis.Values(g.Basis, g.Dim, g.CellCentres()), g.Basis.Size())
+		p.addFactor(basis.Values(g.Basis, g.Dim, g.Mesh.Centres()), g.Basis.Size())
 		for k := range g.Basis.Size() {
 			p.slots = append(p.slots, k)
 		}
@@ -31,7 +31,7 @@ func newProjection(c *cells) *projection {
 	}
 	p.slots = make([]int, trig.Size())
 	for j := range g.Dim {
-		p.addFactor(basis.Values(g.Domain.Axis(j).Basis(1, functions), 1, g.CellAxis(j)), functions)
+		p.addFactor(basis.Values(g.Domain.Axis(j).Basis(1, functions), 1, g.Mesh.Axis(j)), functions)
 		for k := range p.slots {
 			p.slots[k] = p.slots[k]*p.analysis[j].Rows + trig.Index(k)[j]
 		}

@@ -57,8 +57,8 @@ func newResponders(c *cells) (all []*responder) {
 	}
 	for n, crowd := range c.game.Crowds() {
 		p := shared
-		p.crowd, p.mass, p.start = n, c.game.Share(n), crowd.Noise.Start
-		p.epsilon, p.singular = 2*crowd.Noise.Diffusion*crowd.Inertia[0], crowd.Noise.Singular
+		p.crowd, p.mass, p.start = n, c.game.Share(n), crowd.Start
+		p.epsilon, p.singular = 2*crowd.Diffusion*crowd.Inertia[0], crowd.Local.Singular
 		all = append(all, &p)
 	}
 	return all

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
@@ -48,16 +48,16 @@ func newRoom(c *cells) *room {
 	margin, rows := RowsOf(r.strides[0]), RowsOf(size)
 	r.first, r.keep, r.copies = margin*vec.Width, vec.Rows(rows), [2][]vec.Row{vec.Rows(rows + 2*margin), vec.Rows(rows + 2*margin)}
 	for j := range g.Dim {
-		r.rates = append(r.rates, g.Noise.Diffusion*g.Step()/(g.CellWidth(j)*g.CellWidth(j)))
+		r.rates = append(r.rates, g.Diffusion*g.Step()/(g.Mesh.Width(j)*g.Mesh.Width(j)))
 	}
 	outflow, leaving := vec.Flat(r.keep), vec.Rows(rows)
-	for cell, kind := range g.Noise.Kinds {
+	for cell, kind := range g.Mesh.Kinds {
 		place := r.place(cell)
-		for n := 0; n < 2*g.Dim && kind == discrete.Free; n++ {
+		for n := 0; n < 2*g.Dim && kind == mesh.Free; n++ {
 			j, direction := n/2, n%2*2-1
-			switch next := g.Neighbour(cell, j, direction); {
-			case next < 0 || g.Noise.Kinds[next] == discrete.Wall:
-			case g.Noise.Kinds[next] == discrete.Exit:
+			switch next := g.Mesh.Neighbour(cell, j, direction); {
+			case next < 0 || g.Mesh.Kinds[next] == mesh.Wall:
+			case g.Mesh.Kinds[next] == mesh.Exit:
 				outflow[place] += exitRate * r.rates[j]
 				vec.Flat(leaving)[place] += exitRate * r.rates[j]
 			default:
@@ -73,8 +73,8 @@ func newRoom(c *cells) *room {
 	for j := range r.rates {
 		r.rates[j] /= substeps
 	}
-	for cell, kind := range g.Noise.Kinds {
-		if place := r.place(cell); kind == discrete.Free {
+	for cell, kind := range g.Mesh.Kinds {
+		if place := r.place(cell); kind == mesh.Free {
 			outflow[place] = 1 - outflow[place]/substeps
 		}
 	}
@@ -205,18 +205,18 @@ func (r *room) applyLog(dst, src []vec.Row) { r.flow(dst, src, math.Inf(-1), r.l
 func (r *room) draw(random *rand.Rand, cell []int, logPsi, logWeight []float64) {
 	g, here := r.game, 0
 	for j, index := range cell {
-		here += g.Domain.Fold(index, r.side) * g.CellStride(j)
+		here += g.Domain.Fold(index, r.side) * g.Mesh.Stride(j)
 	}
-	for k := 1; k <= r.moves && g.Noise.Kinds[here] == discrete.Free; k++ {
+	for k := 1; k <= r.moves && g.Mesh.Kinds[here] == mesh.Free; k++ {
 		late := float64(k) / float64(r.moves)
 		at := func(cell int) float64 { return logPsi[cell] + late*(logWeight[cell]-logPsi[cell]) }
 		var chances [2 * 3]float64
 		total := vec.Flat(r.keep)[r.place(here)]
 		for n := range 2 * g.Dim {
 			const steepest = 50 // which is as good as certain, and cannot overflow
-			if next := g.Neighbour(here, n/2, n%2*2-1); next >= 0 && g.Noise.Kinds[next] == discrete.Exit {
+			if next := g.Mesh.Neighbour(here, n/2, n%2*2-1); next >= 0 && g.Mesh.Kinds[next] == mesh.Exit {
 				chances[n] = exitRate * r.rates[n/2] * math.Exp(min(-at(here), steepest))
-			} else if next >= 0 && g.Noise.Kinds[next] == discrete.Free {
+			} else if next >= 0 && g.Mesh.Kinds[next] == mesh.Free {
 				chances[n] = r.rates[n/2] * math.Exp(min(at(next)-at(here), steepest))
 			}
 			total += chances[n]
@@ -224,7 +224,7 @@ func (r *room) draw(random *rand.Rand, cell []int, logPsi, logWeight []float64) 
 		left := random.Float64() * total
 		for n, chance := range chances {
 			if left -= chance; left < 0 {
-				here, cell[n/2] = g.Neighbour(here, n/2, n%2*2-1), cell[n/2]+n%2*2-1
+				here, cell[n/2] = g.Mesh.Neighbour(here, n/2, n%2*2-1), cell[n/2]+n%2*2-1
 				break
 			}
 		}

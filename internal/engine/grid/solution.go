@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
@@ -37,7 +37,7 @@ func (s *Solver) Value(crowd, i int) []float64 {
 	s.addValue(u, s.responders[crowd], i)
 	s.fill(u, 0)
 	for _, cell := range s.blocked {
-		if s.game.Noise.Kinds[cell] == discrete.Wall {
+		if s.game.Mesh.Kinds[cell] == mesh.Wall {
 			s.numbers(u)[cell] = math.NaN()
 		}
 	}
@@ -51,8 +51,8 @@ func (s *Solver) addValue(u []vec.Row, p *responder, i int) {
 		return
 	}
 	vec.AddRows(u, p.node(s.bestLogPsi, i), -p.epsilon)
-	if g.Right < 1 { // the rest of the node's charge belongs to the step before
-		vec.AddRows(u, p.node(s.now.f, i), (1-g.Right)*g.Step()/g.Weight(i))
+	if g.LateWeight < 1 { // the rest of the node's charge belongs to the step before
+		vec.AddRows(u, p.node(s.now.f, i), (1-g.LateWeight)*g.Step()/g.Weight(i))
 	}
 }
 
@@ -70,7 +70,7 @@ func (s *Solver) SamplePaths(crowd, count int, seed uint64) []float64 {
 			cell++
 		}
 		for j := range g.Dim {
-			at[q*g.Dim+j] = cell / s.game.CellStride(j) % s.side
+			at[q*g.Dim+j] = cell / s.game.Mesh.Stride(j) % s.side
 		}
 	}
 	positions, logWeight := make([]float64, count*nodes*g.Dim), p.in
@@ -83,7 +83,7 @@ func (s *Solver) SamplePaths(crowd, count int, seed uint64) []float64 {
 			}
 			for j, index := range here {
 				lo, _ := g.Domain.Extent(j)
-				positions[(q*nodes+i)*g.Dim+j] = lo + (float64(index)+0.5)*g.CellWidth(j)
+				positions[(q*nodes+i)*g.Dim+j] = lo + (float64(index)+0.5)*g.Mesh.Width(j)
 			}
 		}
 	}
@@ -97,7 +97,7 @@ func (s *Solver) Sharpness() float64 {
 	for n := range s.crowds * s.game.Steps {
 		m := s.Density(n%s.crowds, 1+n/s.crowds)
 		for j := range s.game.Dim {
-			stride, squares := s.game.CellStride(j), 0.0
+			stride, squares := s.game.Mesh.Stride(j), 0.0
 			for first := 0; first < s.count; first += stride * s.side {
 				slab := func(k int) int { return first + s.game.Domain.Fold(k, s.side)*stride }
 				for k := range s.side {
@@ -117,10 +117,10 @@ func (s *Solver) Sharpness() float64 {
 // rise is the change of a density from a cell to its neighbour. A wall mirrors
 // the density, and an exit mirrors its negative.
 func (s *Solver) rise(m []float64, cell, neighbour int) float64 {
-	switch noise := s.game.Noise; {
-	case noise.Kind(cell) != discrete.Free || noise.Kind(neighbour) == discrete.Wall:
+	switch cells := s.game.Mesh; {
+	case cells.Kind(cell) != mesh.Free || cells.Kind(neighbour) == mesh.Wall:
 		return 0
-	case noise.Kind(neighbour) == discrete.Exit:
+	case cells.Kind(neighbour) == mesh.Exit:
 		return -exitRate * m[cell]
 	}
 	return m[neighbour] - m[cell]
@@ -131,7 +131,7 @@ func (s *Solver) rise(m []float64, cell, neighbour int) float64 {
 func (s *Solver) Peclet() float64 {
 	g, width, speed := s.game, 0.0, 0.0
 	for j := range g.Dim {
-		width = max(width, g.CellWidth(j))
+		width = max(width, g.Mesh.Width(j))
 	}
 	for n, crowd := range g.Crowds() {
 		inside := 0.0 // the time before leaving, summed over the mass
@@ -140,5 +140,5 @@ func (s *Solver) Peclet() float64 {
 		}
 		speed = max(speed, math.Sqrt(2*max(s.now.kinetics[n], 0)/(crowd.Inertia[0]*inside)))
 	}
-	return speed * width / g.Noise.Diffusion
+	return speed * width / g.Diffusion
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 )
 
 // StartFrom sets a crowd's field from that of a similar game, which has side cells on
@@ -11,9 +13,10 @@ import (
 // That game's last density, which may be nil, shows where it had walls and exits.
 func (s *Solver) StartFrom(crowd int, field, lastDensity []float64, side, steps int, horizon float64) {
 	g, count := s.game, len(field)/(steps+1)
+	old := mesh.Cubic(g.Domain, g.Dim, side)
 	node := func(i int) []float64 { return field[i*count:][:count] }
 	// Their field of 0 would draw the crowd to any that are free now.
-	nearest := nearestKnown(g.Dim, side, count, func(cell int) bool { return lastDensity == nil || lastDensity[cell] != 0 || node(steps)[cell] != 0 })
+	nearest := old.Nearest(func(cell int) bool { return lastDensity == nil || lastDensity[cell] != 0 || node(steps)[cell] != 0 })
 	mixed, ratio := make([]float64, count), g.Step()/(horizon/float64(steps))
 	for i := 1; i <= g.Steps; i++ {
 		// The inner nodes hold running costs, which grow with the step.
@@ -24,13 +27,13 @@ func (s *Solver) StartFrom(crowd int, field, lastDensity []float64, side, steps 
 			floats.AddScaled(mixed, ratio*(at-math.Floor(at)), node(int(at)+1))
 		}
 		if i == g.Steps {
-			floats.Scale(g.Right*(1-1/ratio), mixed)
+			floats.Scale(g.LateWeight*(1-1/ratio), mixed)
 			floats.Add(mixed, node(steps))
 		}
 		for cell, known := range nearest {
 			mixed[cell] = mixed[known]
 		}
-		copy(s.numbers(s.responders[crowd].node(s.now.a, i)), Resample(g.Domain, mixed, g.Dim, side, s.side))
+		copy(s.numbers(s.responders[crowd].node(s.now.a, i)), old.Resample(mixed, g.Mesh.Points...))
 	}
 }
 

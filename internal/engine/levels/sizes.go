@@ -112,7 +112,7 @@ const (
 func First(game *model.Game) model.Grid {
 	grid, g := GridOf(game), discrete.Of(game)
 	// That rule charges the first density too, which for points grows with the cells.
-	if g.Noise == nil || !slices.ContainsFunc(g.Crowds(), func(p discrete.Population) bool { return p.Density == nil }) {
+	if g.Mesh == nil || !slices.ContainsFunc(g.Crowds(), func(p discrete.Population) bool { return p.Density == nil }) {
 		grid.Rule = "trapezoid"
 	}
 	if grid.Placement != "" {
@@ -132,15 +132,15 @@ func consistent(game *model.Game, grid model.Grid) model.Grid {
 	}
 	roundUp(Steps, leastSize, quartered)
 	roundUp(Agents, leastSize/float64(max(1, g.Dim-1)), halved)
-	if g.Noise != nil {
+	if g.Mesh != nil {
 		least := float64(leastSize)
 		for j := range g.Dim {
-			least = max(least, cellsPerDeviation*g.Domain.Length(j)/math.Sqrt(2*g.Noise.Diffusion*g.Horizon/float64(grid.Steps)))
+			least = max(least, cellsPerDeviation*g.Domain.Length(j)/math.Sqrt(2*g.Diffusion*g.Horizon/float64(grid.Steps)))
 		}
 		if !Modes.Random(game) {
 			least = max(least, 2*float64(grid.Modes))
 		}
-		if g.Noise.Kinds != nil {
+		if g.Mesh.Kinds != nil {
 			roundUp(Cells, least, roomMultiple)
 		} else {
 			roundUp(Cells, least, cellMultiple)

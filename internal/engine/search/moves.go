@@ -28,7 +28,7 @@ type move struct {
 func (p *probe) stepCost(cost *vec.Row, g *grid, cells *[2]vec.Row, span float64) {
 	d := p.game.Dim
 	vec.Fill(cost, 0)
-	for late, share := range [2]float64{1 - p.game.Right, p.game.Right} {
+	for late, share := range [2]float64{1 - p.game.LateWeight, p.game.LateWeight} {
 		if share == 0 {
 			continue
 		}

@@ -71,7 +71,7 @@ func (r *recorder) record(k int) {
 	if k == len(p.stages)-1 {
 		own.weight = 0
 	} else if own.weight > 0 {
-		share = (p.game.Time(p.stages[k+1].node-own.node+1)/2 - p.game.Right*p.game.Step()) / own.weight
+		share = (p.game.Time(p.stages[k+1].node-own.node+1)/2 - p.game.LateWeight*p.game.Step()) / own.weight
 	}
 	values := r.value.Values[k*len(r.points):][:len(r.points)]
 	for first := 0; first < len(values); first += vec.Width {

@@ -42,7 +42,7 @@ func (w *worker) generalKinetic(x []vec.Row, smoothing float64, order scalar.Ord
 		clear(w.stiffness)
 		clear(w.coupling)
 	}
-	right := g.Right
+	right := g.LateWeight
 	if !w.pattern.dependsOnX {
 		right = 1 // both ends give the same
 	}

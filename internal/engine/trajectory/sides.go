@@ -3,7 +3,7 @@ package trajectory
 import (
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -19,13 +19,13 @@ const (
 )
 
 // Confine moves the paths of a set to the nearest ones in a domain.
-func (s *Set) Confine(domain discrete.Domain, dim int) {
+func (s *Set) Confine(domain mesh.Domain, dim int) {
 	for b := range s.Blocks() {
 		confine(s.Block(b), domain, dim)
 	}
 }
 
-func confine(x []vec.Row, domain discrete.Domain, dim int) {
+func confine(x []vec.Row, domain mesh.Domain, dim int) {
 	var low, high vec.Row
 	for j := 0; j < dim && domain.HasSides(); j++ {
 		lo, hi := domain.Extent(j)
@@ -100,7 +100,7 @@ func (w *worker) redirect(factors []vec.Row, decrement *vec.Row) {
 	// An infinite slope, as of sqrt(x) at 0, only says that the side is active.
 	const steepestSlope = 1e12
 	gradient, steepest := w.trial, steepestSlope/w.game.Units.Length
-	confine(w.gradient, discrete.Box([2]float64{-steepest, steepest}), 1)
+	confine(w.gradient, mesh.Box([2]float64{-steepest, steepest}), 1)
 	copy(gradient, w.gradient)
 	vec.AddRows(w.gradient, w.pulls(factors), 1)
 	w.solve(factors, nil)

@@ -59,29 +59,29 @@ func (g *Game) Fingerprint() Fingerprint {
 	if g.Planner {
 		planner = []float64{1}
 	}
-	if g.Noise != nil {
-		diffusion = []float64{g.Noise.Diffusion}
-		for _, kind := range g.Noise.Kinds {
+	if g.Mesh != nil {
+		diffusion = []float64{g.Diffusion}
+		for _, kind := range g.Mesh.Kinds {
 			kinds = append(kinds, float64(kind))
 		}
 	}
 	var masses, minds, starts, startMasses, terminal, running, kinetic []float64
 	for _, p := range g.Crowds() {
 		masses, minds = append(masses, p.Mass), append(minds, p.Minds...)
-		if p.Noise != nil {
-			starts = append(starts, p.Noise.Start...)
-			terminal, running = append(terminal, g.sampleLocal(p.Noise.Terminal)...), append(running, g.sampleLocal(p.Noise.Running)...)
+		if p.Mesh != nil {
+			starts = append(starts, p.Start...)
+			terminal, running = append(terminal, g.sampleLocal(p.Local.Terminal)...), append(running, g.sampleLocal(p.Local.Running)...)
 		} else {
 			startMasses = append(startMasses, p.Game.Mass...)
 			terminal, running = append(terminal, g.sample(p.Terminal, 0, 0)...), append(running, g.sample(p.Running, 0, 0)...)
 		}
 		kinetic = append(kinetic, g.sample(p.Kinetic, g.Dim, -1)...)
 	}
-	if g.Noise == nil {
+	if g.Mesh == nil {
 		starts = g.Starts
 	}
 	return Fingerprint{
-		trait("domain", 0, sides), trait("horizon", 0, []float64{g.Horizon}), trait("time rule", 0, []float64{g.Right}),
+		trait("domain", 0, sides), trait("horizon", 0, []float64{g.Horizon}), trait("time rule", 0, []float64{g.LateWeight}),
 		trait("goal", 0, planner), trait("diffusion", 0, diffusion), trait("walls and exits", 0, kinds),
 		trait("populations' masses", 0, masses), trait("populations' minds", 0, minds),
 		trait("starts", 0, starts), trait("masses", 0, startMasses),

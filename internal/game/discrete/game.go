@@ -5,30 +5,32 @@ package discrete
 import (
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // Game is immutable. On the torus its functions reduce x to [0, 1) themselves.
 type Game struct {
-	Dim     int
-	Domain  Domain
-	Horizon float64 // T
-	Steps   int     // N
-	// Right is the weight of a step's later end in the time rule: 1 for
-	// right, 0 for left, 1/2 for trapezoid.
-	Right float64
-	Units Units
+	Dim    int
+	Domain mesh.Domain
+	mesh.TimeAxis
+	Diffusion float64 // ν
+	Units     Units
 
 	// Planner asks for the least mean cost, and not for an equilibrium.
 	Planner bool
 	// Populations is nil unless the problem names some. Then Starts and Mass list
-	// the agents of all in turn, and they and Noise.Start weigh each population by
+	// the agents of all in turn, and they and Start weigh each population by
 	// its share. The costs are the first population's, and Density is nil.
 	Populations []Population
 
-	// Noise is nil for a game on paths. With it there are no Starts or Mass, and
-	// Terminal and Running are the costs at the mean density.
-	Noise *Noise
+	// Mesh is nil where the crowd is a list of agents. With it the crowd is a density,
+	// there are no Starts or Mass, and Terminal and Running are the costs at the mean
+	// density.
+	Mesh *mesh.Mesh
+	// Start is M at the centres of the mesh's cells. It integrates to 1.
+	Start []float64
+	Local LocalCosts
 
 	Starts []float64 // y: Dim numbers for each agent
 	Mass   []float64 // c: one for each agent, summing to 1
@@ -59,19 +61,26 @@ type Jump struct {
 	Narrow bool   // it bounds a well that the search for best responses may miss
 }
 
-// Step is the length h of a time step.
-func (g *Game) Step() float64 { return g.Horizon / float64(g.Steps) }
+// LocalCosts are the costs of a game on a mesh, which may read the densities.
+type LocalCosts struct {
+	// Running and Terminal are nil where they are 0.
+	Running, Terminal *LocalCost
+	// Rising says that no cost falls as the density rises, and Singular that one
+	// still changes at the least densities, as log(m) does. Under a planner
+	// Rising says that what the whole crowd pays is convex in the densities.
+	Rising, Singular bool
+}
 
-// Time is the time of node i.
-func (g *Game) Time(i int) float64 { return g.Horizon * float64(i) / float64(g.Steps) }
-
-// Weight is node i's weight in the time rule: h inside, and less at the ends.
-func (g *Game) Weight(i int) float64 {
-	switch i {
-	case 0:
-		return (1 - g.Right) * g.Step()
-	case g.Steps:
-		return g.Right * g.Step()
-	}
-	return g.Step()
+// LocalCost is a function of x, of t and of densities, which are the inputs after
+// the axes: the total m, and then each named population's. Only its derivatives
+// by those are computed.
+type LocalCost struct {
+	Function  scalar.Function
+	Congested bool // it depends on a density
+	// Floor is added to each density, so that the function is finite where no one
+	// is, and under a planner its first two derivatives too.
+	Floor float64
+	// Mean is its mean over the densities from 0 to m; nil without a closed form,
+	// or if it depends on a population's own density.
+	Mean scalar.Function
 }

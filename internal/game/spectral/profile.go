@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 )
 
 // Profile is an even, periodic function of mass 1. The kernel that it makes is
@@ -27,7 +27,7 @@ func frequency(function int) int { return (function + 1) / 2 }
 
 // Diagonal is the matrix of a profile's kernel, and the relative L² error of
 // the truncation.
-func Diagonal(profile Profile, mu float64, domain discrete.Domain, trig *basis.Trig) (*kernel.Matrix, float64) {
+func Diagonal(profile Profile, mu float64, domain mesh.Domain, trig *basis.Trig) (*kernel.Matrix, float64) {
 	values := make([]float64, trig.Size())
 	kept, energies := 0.0, make([]float64, len(trig.Index(0)))
 	for j := range energies {
@@ -62,7 +62,7 @@ func relativeError(missing float64) float64 {
 }
 
 // Exact is a profile's kernel before truncation.
-func Exact(profile Profile, mu float64, domain discrete.Domain) func(x, y []float64) float64 {
+func Exact(profile Profile, mu float64, domain mesh.Domain) func(x, y []float64) float64 {
 	return func(x, y []float64) float64 {
 		product := 1.0
 		for j := range x {

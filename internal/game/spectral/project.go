@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
@@ -48,7 +48,7 @@ func (e *TooManyModesError) Error() string {
 // Options say how a kernel is projected.
 type Options struct {
 	Dim    int
-	Domain discrete.Domain
+	Domain mesh.Domain
 	// Invariant says that the kernel is a function of x − y on the torus. That halves the
 	// axes to integrate over, and gives small blocks.
 	Invariant bool

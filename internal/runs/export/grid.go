@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
@@ -28,11 +27,11 @@ func gridTable(s *run.Stored, g *discrete.Game, parts []results.Part, name strin
 // velocity is the drift −∇u/c.
 func velocity(grid *solver.GridSolution, g *discrete.Game) results.Table {
 	return results.Table{Columns: gridColumns(g.Dim, axisNames("v", g.Dim)...), Rows: func(yield func([]float64) bool) {
-		cells, size := raster.NewCells(g, len(grid.Axes[0])), len(grid.Value)/len(grid.Times)
+		size := len(grid.Value) / len(grid.Times)
 		v := make([][]float64, g.Dim)
 		for node, t := range grid.Times {
 			for j := range v {
-				v[j] = cells.Velocity(grid.Value[node*size:][:size], j)
+				v[j] = g.Mesh.Descent(grid.Value[node*size:][:size], j, g.Inertia[j])
 			}
 			if !gridRows(yield, t, grid.Axes, v...) {
 				return

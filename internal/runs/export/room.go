@@ -5,18 +5,17 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 )
 
-func hasRoom(g *discrete.Game) bool { return g.Noise != nil && g.Noise.Kinds != nil }
-
 // room says of each cell whether it is a wall, and whether it is an exit.
 func room(g *discrete.Game) (results.Table, error) {
-	if !hasRoom(g) {
+	if !g.Mesh.HasRoom() {
 		return results.Table{}, errors.New("there is no room table: no cell is a wall or an exit")
 	}
 	return results.Table{Columns: append(axisNames("x", g.Dim), "wall", "exit"), Rows: func(yield func([]float64) bool) {
-		centres, walls, exits := g.CellCentres(), g.Noise.Mask(discrete.Wall), g.Noise.Mask(discrete.Exit)
+		centres, walls, exits := g.Mesh.Centres(), g.Mesh.Mask(mesh.Wall), g.Mesh.Mask(mesh.Exit)
 		for cell := range walls {
 			if !yield(append(slices.Clip(centres[cell*g.Dim:][:g.Dim]), walls[cell], exits[cell])) {
 				return

@@ -21,7 +21,7 @@ func tablesOf(s *run.Stored) []string {
 	if s.Grid != nil {
 		names = []string{"density", "value", "velocity", "sample_paths"}
 	}
-	if hasRoom(g) {
+	if g.Mesh.HasRoom() {
 		names = append(names, "room")
 	}
 	if g.Domain.HasSides() {

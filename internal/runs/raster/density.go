@@ -3,7 +3,7 @@ package raster
 import (
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -126,9 +126,9 @@ func newSmoother(w Window, k, cells int) smoother {
 // gaussianShares integrates a Gaussian over the cells. The shares sum to 1.
 func gaussianShares(centre, width float64, cells int, w Window) []share {
 	first, end := int(math.Floor(centre-reach*width)), int(math.Ceil(centre+reach*width))
-	images := discrete.Torus()
+	images := mesh.Torus()
 	if w.Sides {
-		images = discrete.Box([2]float64{0, 1})
+		images = mesh.Box([2]float64{0, 1})
 	} else if !w.Periodic {
 		first, end = max(first, 0), min(end, cells)
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -24,11 +25,11 @@ func standing(dim int, torus bool, starts []float64) (*discrete.Game, solver.Cro
 		crowd.Mass = append(crowd.Mass, 1/float64(n))
 		crowd.Agent = append(crowd.Agent, a)
 	}
-	domain := discrete.Space()
+	domain := mesh.Space()
 	if torus {
-		domain = discrete.Torus()
+		domain = mesh.Torus()
 	}
-	return &discrete.Game{Dim: dim, Domain: domain, Horizon: 1, Steps: 1, Starts: starts, Mass: crowd.Mass}, crowd
+	return &discrete.Game{Dim: dim, Domain: domain, TimeAxis: mesh.TimeAxis{Horizon: 1, Steps: 1}, Starts: starts, Mass: crowd.Mass}, crowd
 }
 
 func uniform(dim, q int, centred bool) (*discrete.Game, solver.Crowd) {
@@ -147,7 +148,7 @@ func valueRange(m Image) (lo, hi float64) { return slices.Min(m.Values), slices.
 
 func TestSidesReflect(t *testing.T) {
 	g, crowd := uniform(2, 10, true)
-	g.Domain = discrete.Box([2]float64{-3, 3}, [2]float64{10, 12})
+	g.Domain = mesh.Box([2]float64{-3, 3}, [2]float64{10, 12})
 	for i, share := range crowd.Positions {
 		lo, hi := g.Domain.Extent(i % 2)
 		crowd.Positions[i] = lo + share*(hi-lo)

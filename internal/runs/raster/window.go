@@ -52,11 +52,11 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 	for k, axis := range axes {
 		w.Min[k], w.Max[k] = g.Domain.Extent(axis)
 	}
-	if g.Noise != nil {
+	if g.Mesh != nil {
 		// Only a start of points is smoothed: by one step's noise, or else by a cell.
-		noise := math.Sqrt(2 * g.Noise.Diffusion * g.Step())
+		noise := math.Sqrt(2 * g.Diffusion * g.Step())
 		for k, axis := range axes {
-			w.width[k] = max(min(noise, w.size(k)/widthsPerWindow), widthPerSpacing*g.CellWidth(axis))
+			w.width[k] = max(min(noise, w.size(k)/widthsPerWindow), widthPerSpacing*g.Mesh.Width(axis))
 		}
 		return w
 	}

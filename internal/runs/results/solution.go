@@ -36,7 +36,7 @@ func Solution(game *model.Game, result *solver.Result) disk.WriteFunc {
 			w.array("bounds", bounds, g.Dim, 2)
 		}
 		if result.Grid != nil {
-			writeGrid(w, g.Noise, result.Grid, result.Sample)
+			writeGrid(w, g.Mesh, result.Grid, result.Sample)
 		} else {
 			writePaths(w, g, result)
 		}
@@ -128,7 +128,7 @@ func ReadSolution(path string, game *model.Game, s *solver.Snapshot) (solver.Cro
 	}
 	defer file.Close()
 	g := discrete.Of(game)
-	if g.Noise != nil {
+	if g.Mesh != nil {
 		grid, err := readGrid(&file.Reader, g, s.Cells)
 		return s.Sample, grid, err
 	}

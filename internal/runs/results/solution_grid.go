@@ -5,15 +5,16 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 // writeGrid writes the members of solution.npz for a game with diffusion. Its
 // sample is not named paths, which scripts take for the whole crowd.
-func writeGrid(w *npzWriter, noise *discrete.Noise, grid *solver.GridSolution, sample solver.Crowd) {
+func writeGrid(w *npzWriter, cells *mesh.Mesh, grid *solver.GridSolution, sample solver.Crowd) {
 	shape := writeCells(w, grid)
-	w.mask("walls", noise.Mask(discrete.Wall), shape[1:]...)
-	w.mask("exits", noise.Mask(discrete.Exit), shape[1:]...)
+	w.mask("walls", cells.Mask(mesh.Wall), shape[1:]...)
+	w.mask("exits", cells.Mask(mesh.Exit), shape[1:]...)
 	if sample.Len() > 0 {
 		w.array("sample_paths", sample.Positions, sample.Len(), len(grid.Times), len(grid.Axes))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -56,7 +57,7 @@ func crowdMasses(crowd solver.Crowd, part results.Part) pointMasses {
 }
 
 func cellMasses(grid *solver.GridSolution) pointMasses {
-	dim, centres := len(grid.Axes), discrete.Lattice(grid.Axes...)
+	dim, centres := len(grid.Axes), mesh.Lattice(grid.Axes...)
 	masses := make([]float64, len(centres)/dim)
 	volume := 1 / floats.Sum(grid.Density[:len(masses)]) // scales the first density to a mass of 1
 	return func(node int) ([]float64, func(int) []float64) {

@@ -6,7 +6,7 @@ import (
 	"github.com/NimbleMarkets/ntcharts/canvas"
 	"github.com/charmbracelet/lipgloss"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 )
@@ -14,17 +14,17 @@ import (
 // The letters of a wall and an exit, which are in no ramp and mark no series.
 const wallLetter, exitLetter = 'X', 'E'
 
-func (d *Drawer) barrierColor(kind discrete.Cell) lipgloss.Color {
-	if kind == discrete.Exit {
+func (d *Drawer) barrierColor(kind mesh.Cell) lipgloss.Color {
+	if kind == mesh.Exit {
 		return d.theme.Exit
 	}
 	return d.theme.Wall
 }
 
 // barrierCell is a cell that a wall or an exit fills.
-func (d *Drawer) barrierCell(kind discrete.Cell) canvas.Cell {
+func (d *Drawer) barrierCell(kind mesh.Cell) canvas.Cell {
 	glyph := fullBlock
-	if kind == discrete.Exit && d.usesRamp() {
+	if kind == mesh.Exit && d.usesRamp() {
 		glyph = exitLetter
 	} else if d.theme.Glyphs == theme.ASCII {
 		glyph = wallLetter
@@ -49,7 +49,7 @@ func (d *Drawer) room(c *canvas.Model, area image.Rectangle, room picture.Room, 
 	room = room.Resized(nx, ny)
 	perRow := ny / area.Dy()
 	color := func(ix, iy int) lipgloss.Color {
-		if kind := room.At(ix, iy); kind != discrete.Free {
+		if kind := room.At(ix, iy); kind != mesh.Free {
 			return d.barrierColor(kind)
 		}
 		return beside(ix, iy)
@@ -58,7 +58,7 @@ func (d *Drawer) room(c *canvas.Model, area image.Rectangle, room picture.Room, 
 		for ix := range nx {
 			at, lower, upper := image.Pt(area.Min.X+ix, area.Max.Y-1-row), row*perRow, (row+1)*perRow-1
 			switch kind := room.At(ix, lower); {
-			case kind == discrete.Free && room.At(ix, upper) == discrete.Free:
+			case kind == mesh.Free && room.At(ix, upper) == mesh.Free:
 			case d.usesRamp():
 				c.SetCell(at, d.barrierCell(kind))
 			default:

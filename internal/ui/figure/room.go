@@ -3,7 +3,7 @@ package figure
 import (
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 )
@@ -14,7 +14,7 @@ func (sub subject) room() (regions []sheet.Region) {
 	room := picture.RoomOf(sub.game, sub.window)
 	for _, barrier := range picture.Barriers {
 		region := sheet.Region{Tiles: room.Rectangles(barrier.Kind, sub.window), Colour: sheet.Slate, Label: sheet.Plain(barrier.Name)}
-		if barrier.Kind == discrete.Exit {
+		if barrier.Kind == mesh.Exit {
 			region.Colour = sheet.Cyan
 		}
 		for i := 0; i < len(region.Tiles) && sub.game.Dim == 1; i++ {

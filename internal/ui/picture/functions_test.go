@@ -7,6 +7,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/solver"
@@ -37,7 +38,7 @@ func TestFunctionFollowsTheChosenAxes(t *testing.T) {
 
 func TestKernelPictures(t *testing.T) {
 	// 1 + 2 sin 2πx cos 2πy, which tells x from y.
-	g := &discrete.Game{Dim: 1, Domain: discrete.Torus(), Basis: basis.NewTrig(1, 3),
+	g := &discrete.Game{Dim: 1, Domain: mesh.Torus(), Basis: basis.NewTrig(1, 3),
 		Kernel: kernel.FromDense(3, []float64{1, 0, 0, 0, 0, 1, 0, 0, 0}),
 		Exact:  func(x, y []float64) float64 { return x[0] - y[0] }}
 	want := func(x, y float64) float64 { return 1 + 2*math.Sin(2*math.Pi*x)*math.Cos(2*math.Pi*y) }

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/engine/grid"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/solver"
@@ -23,7 +23,7 @@ type gridCrowd struct {
 	side, count int
 	// m and u hold count numbers for each time, or are nil.
 	m, u  []float64
-	cells raster.Cells
+	cells *mesh.Mesh
 	// felt are the densities that a cost reads: the total, then each population's.
 	felt [][]float64
 }
@@ -41,13 +41,13 @@ func shareDensities(solutions []Solution) {
 
 // startDensity is the start of a game with diffusion, at some mass. Without it is nil.
 func startDensity(g *discrete.Game, mass float64) *solver.GridFunction {
-	if g.Noise == nil {
+	if g.Mesh == nil {
 		return nil
 	}
-	m := &solver.GridFunction{Times: []float64{0}, Values: slices.Clone(g.Noise.Start)}
+	m := &solver.GridFunction{Times: []float64{0}, Values: slices.Clone(g.Start)}
 	floats.Scale(mass, m.Values)
 	for j := range g.Dim {
-		m.Axes = append(m.Axes, g.CellAxis(j))
+		m.Axes = append(m.Axes, g.Mesh.Axis(j))
 	}
 	return m
 }
@@ -75,7 +75,7 @@ func newGridCrowd(g *discrete.Game, s solver.Population, whole *solver.GridSolut
 	if len(c.u) != len(c.m) {
 		c.u = nil
 	}
-	c.cells = raster.NewCells(g, c.side)
+	c.cells = g.Mesh.Coarsened(slices.Repeat([]int{c.side}, g.Dim)...)
 	return c
 }
 
@@ -101,10 +101,10 @@ func (c gridCrowd) density(w raster.Window, t float64, nx, ny int) raster.Image 
 	return c.atTime(t, func(i int) raster.Image {
 		m := c.at(c.m, i)
 		if i == 0 && !raster.FromFormulas(c.game) {
-			if !hasRoom(c.game) {
+			if !c.game.Mesh.HasRoom() {
 				return raster.Density(c.occupied(), w, 0, nx, ny)
 			}
-			m = c.cells.Spread(m, w)
+			m = raster.Spread(c.cells, m, w)
 		}
 		return c.resampled(w, nx, ny, func(first int) float64 { return c.integral(m, w, first) })
 	})
@@ -122,7 +122,7 @@ func (c gridCrowd) inside() []Point {
 // fill one cell would take up the whole colour scale.
 func (c gridCrowd) occupied() solver.Crowd {
 	points := solver.Crowd{Dimension: c.game.Dim}
-	centres := discrete.Lattice(c.axes...)
+	centres := mesh.Lattice(c.axes...)
 	for cell, m := range c.at(c.m, 0) {
 		if m > 0 {
 			points.Positions = append(points.Positions, centres[cell*points.Dimension:][:points.Dimension]...)
@@ -144,7 +144,7 @@ func (c gridCrowd) congestion(w raster.Window, t float64, nx, ny int) raster.Ima
 	if congested, _ := Congested(g); !congested || c.m == nil || slices.ContainsFunc(c.felt, func(m []float64) bool { return len(m) != len(c.m) }) {
 		return raster.Image{}
 	}
-	cost, centres := g.Noise.Running, discrete.Lattice(c.axes...)
+	cost, centres := g.Local.Running, mesh.Lattice(c.axes...)
 	return c.atTime(t, func(i int) raster.Image {
 		each := g.Dim + len(c.felt)
 		inputs := make([]float64, 0, c.count*each)
@@ -163,8 +163,8 @@ func (c gridCrowd) velocity(w raster.Window, k int, t float64, nx, ny int) raste
 		return raster.Image{}
 	}
 	return c.atTime(t, func(i int) raster.Image {
-		v, m := c.cells.Velocity(c.at(c.u, i), w.Axes[k]), c.at(c.m, i)
-		if !hasRoom(c.game) {
+		v, m := c.cells.Descent(c.at(c.u, i), w.Axes[k], c.game.Inertia[w.Axes[k]]), c.at(c.m, i)
+		if !c.game.Mesh.HasRoom() {
 			return c.image(v, m, w, nx, ny)
 		}
 		// A mean over a wide cell would mix the flows on the two sides of a wall.
@@ -215,13 +215,13 @@ func (c gridCrowd) image(values, weights []float64, w raster.Window, nx, ny int)
 // resampled is the image of a function of the cells that begin each line of sight.
 // Among walls and exits a pixel is the mean over its free part, and NaN if it has none.
 func (c gridCrowd) resampled(w raster.Window, nx, ny int, at func(first int) float64) raster.Image {
-	if !hasRoom(c.game) {
+	if !c.game.Mesh.HasRoom() {
 		return c.means(w, nx, ny, at)
 	}
 	whereFree := func(at func(first int) float64) raster.Image {
 		return c.means(w, nx, ny, func(first int) float64 {
 			for cell := range c.lineOfSight(w, first) {
-				if c.cells.Free(cell) {
+				if c.cells.Kind(cell) == mesh.Free {
 					return at(first)
 				}
 			}
@@ -239,7 +239,7 @@ func (c gridCrowd) means(w raster.Window, nx, ny int, at func(first int) float64
 	if m.NX == 0 {
 		return m
 	}
-	resample := func(line []float64, to int) []float64 { return grid.Resample(c.game.Domain, line, 1, c.side, to) }
+	resample := func(line []float64, to int) []float64 { return mesh.Cubic(c.game.Domain, 1, c.side).Resample(line, to) }
 	across, up := c.stride(w.Axes[0]), c.stride(w.Axes[1])
 	line := make([]float64, c.side)
 	row := func(j int) []float64 {
@@ -301,7 +301,7 @@ func (c gridCrowd) mean(values, weights []float64, w raster.Window, first int) f
 		if weights != nil {
 			weight = weights[cell] + leastWeight
 		}
-		if c.cells.Free(cell) {
+		if c.cells.Kind(cell) == mesh.Free {
 			sum, total = sum+weight*values[cell], total+weight
 		}
 	}

@@ -26,9 +26,9 @@ func noisyGame(t *testing.T, problem model.Problem) *discrete.Game {
 // tabulated is a solution with the given m and u, known at the start and the end.
 func tabulated(g *discrete.Game, m, u func(x []float64, t float64) float64) Solution {
 	s := Unsolved(g, 0)
-	whole, centres := &solver.GridSolution{Times: []float64{0, g.Horizon}, Axes: s.Density.Axes}, g.CellCentres()
+	whole, centres := &solver.GridSolution{Times: []float64{0, g.Horizon}, Axes: s.Density.Axes}, g.Mesh.Centres()
 	for _, t := range whole.Times {
-		for cell := range g.Noise.Start {
+		for cell := range g.Start {
 			x := centres[cell*g.Dim:][:g.Dim]
 			whole.Density, whole.Value = append(whole.Density, m(x, t)), append(whole.Value, u(x, t))
 		}

@@ -54,7 +54,7 @@ func (s Solution) Places(w raster.Window, t float64) []Point {
 		var x [2]float64
 		copy(x[:], moved.At(path, 1))
 		at := Point{x[0], x[1]}
-		if hasRoom(s.Game) {
+		if s.Game.Mesh.HasRoom() {
 			at = s.placeOnWalk(w, path, min(t/s.Game.Horizon, 1))
 		}
 		places[path] = Point{s.Game.Domain.Wrap(at.X), s.Game.Domain.Wrap(at.Y)}

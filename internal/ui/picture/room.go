@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 )
 
@@ -12,36 +13,34 @@ import (
 // dimension it has a single row. The zero value has neither.
 type Room struct {
 	nx, ny int
-	kinds  []discrete.Cell // cell (ix, iy) is at ix*ny + iy
+	kinds  []mesh.Cell // cell (ix, iy) is at ix*ny + iy
 }
 
 // Barriers are the kinds of cell that are drawn, in the order of a legend.
 var Barriers = [...]struct {
-	Kind discrete.Cell
+	Kind mesh.Cell
 	Name string
-}{{discrete.Wall, "wall"}, {discrete.Exit, "exit"}}
-
-func hasRoom(g *discrete.Game) bool { return g.Noise != nil && g.Noise.Kinds != nil }
+}{{mesh.Wall, "wall"}, {mesh.Exit, "exit"}}
 
 // HasExits reports whether agents can leave a game.
 func HasExits(g *discrete.Game) bool {
-	return hasRoom(g) && slices.Contains(g.Noise.Kinds, discrete.Exit)
+	return g.Mesh.HasRoom() && slices.Contains(g.Mesh.Kinds, mesh.Exit)
 }
 
 // RoomOf is a game's room on two axes, at the resolution of its grid.
 func RoomOf(g *discrete.Game, w raster.Window) Room {
-	if !hasRoom(g) {
+	if !g.Mesh.HasRoom() {
 		return Room{}
 	}
-	side := g.Noise.Cells
+	side := g.Mesh.Side()
 	if g.Dim == 1 {
-		return Room{side, 1, g.Noise.Kinds}
+		return Room{side, 1, g.Mesh.Kinds}
 	}
-	r := Room{side, side, make([]discrete.Cell, side*side)}
-	across, up, depth := g.CellStride(w.Axes[0]), g.CellStride(w.Axes[1]), len(g.Noise.Kinds)/len(r.kinds)
+	r := Room{side, side, make([]mesh.Cell, side*side)}
+	across, up, depth := g.Mesh.Stride(w.Axes[0]), g.Mesh.Stride(w.Axes[1]), len(g.Mesh.Kinds)/len(r.kinds)
 	for _, barrier := range Barriers {
 		counts := make([]int, len(r.kinds))
-		for cell, kind := range g.Noise.Kinds {
+		for cell, kind := range g.Mesh.Kinds {
 			if kind == barrier.Kind {
 				counts[cell/across%side*side+cell/up%side]++
 			}
@@ -71,12 +70,12 @@ func leastDepth(counts []int, depth int) int {
 }
 
 // Has reports whether any cell is of a kind.
-func (r Room) Has(kind discrete.Cell) bool { return slices.Contains(r.kinds, kind) }
+func (r Room) Has(kind mesh.Cell) bool { return slices.Contains(r.kinds, kind) }
 
 // At is the kind of one cell.
-func (r Room) At(ix, iy int) discrete.Cell {
+func (r Room) At(ix, iy int) mesh.Cell {
 	if r.kinds == nil {
-		return discrete.Free
+		return mesh.Free
 	}
 	return r.kinds[ix*r.ny+iy]
 }
@@ -89,7 +88,7 @@ func (r Room) Resized(nx, ny int) Room {
 	}
 	// Each pass resizes the lines along the second axis, and swaps the axes.
 	for _, n := range [2]int{ny, nx} {
-		next := Room{n, r.nx, make([]discrete.Cell, n*r.nx)}
+		next := Room{n, r.nx, make([]mesh.Cell, n*r.nx)}
 		for i := range r.nx {
 			for j, kind := range resize(r.kinds[i*r.ny:][:r.ny], n) {
 				next.kinds[j*next.ny+i] = kind
@@ -102,11 +101,11 @@ func (r Room) Resized(nx, ny int) Room {
 
 // A stretch is a longest run of cells of one kind along a line.
 type stretch struct {
-	kind     discrete.Cell
+	kind     mesh.Cell
 	from, to int
 }
 
-func stretches(line []discrete.Cell) (all []stretch) {
+func stretches(line []mesh.Cell) (all []stretch) {
 	for i, kind := range line {
 		if i == 0 || kind != line[i-1] {
 			all = append(all, stretch{kind: kind, from: i})
@@ -119,7 +118,7 @@ func stretches(line []discrete.Cell) (all []stretch) {
 // resize gives each of n pixels to the stretch under its centre. A stretch that
 // is left without one takes the pixel at its middle or at an end, if the owner has
 // others or matters less: an exit matters most, and then a wall.
-func resize(line []discrete.Cell, n int) []discrete.Cell {
+func resize(line []mesh.Cell, n int) []mesh.Cell {
 	all := stretches(line)
 	owners, owned, at := make([]int, n), make([]int, len(all)), 0
 	for pixel := range owners {
@@ -137,7 +136,7 @@ func resize(line []discrete.Cell, n int) []discrete.Cell {
 			}
 		}
 	}
-	pixels := make([]discrete.Cell, n)
+	pixels := make([]mesh.Cell, n)
 	for pixel, owner := range owners {
 		pixels[pixel] = all[owner].kind
 	}
@@ -148,7 +147,7 @@ func resize(line []discrete.Cell, n int) []discrete.Cell {
 type Rectangle struct{ Min, Max Point }
 
 // Rectangles tiles the cells of a kind, in the window that the room fills.
-func (r Room) Rectangles(kind discrete.Cell, w raster.Window) (tiles []Rectangle) {
+func (r Room) Rectangles(kind mesh.Cell, w raster.Window) (tiles []Rectangle) {
 	edge := func(k, i, n int) float64 { return w.Min[k] + (w.Max[k]-w.Min[k])*float64(i)/float64(n) }
 	var open map[stretch]int // the tiles that reach the present column
 	for ix := range r.nx {
@@ -176,7 +175,7 @@ func cellAt(g *discrete.Game, x []float64) (index cellIndex, found bool) {
 	const farthest = 1 << 24 // cells
 	for j := range g.Dim {
 		lo, _ := g.Domain.Extent(j)
-		at := math.Floor((x[j] - lo) / g.CellWidth(j))
+		at := math.Floor((x[j] - lo) / g.Mesh.Width(j))
 		if !(math.Abs(at) < farthest) {
 			return index, false
 		}
@@ -186,28 +185,28 @@ func cellAt(g *discrete.Game, x []float64) (index cellIndex, found bool) {
 }
 
 // kindAt says what a cell is. Beyond the sides of a box all is wall.
-func kindAt(g *discrete.Game, index cellIndex) discrete.Cell {
-	cell, side := 0, g.Noise.Cells
+func kindAt(g *discrete.Game, index cellIndex) mesh.Cell {
+	cell, side := 0, g.Mesh.Side()
 	for _, i := range index[:g.Dim] {
 		if g.Domain.HasSides() && (i < 0 || i >= side) {
-			return discrete.Wall
+			return mesh.Wall
 		}
 		cell = cell*side + g.Domain.Fold(i, side)
 	}
-	return g.Noise.Kind(cell)
+	return g.Mesh.Kind(cell)
 }
 
 // centreOf is the coordinate of a cell's centre on an axis.
 func centreOf(g *discrete.Game, index cellIndex, axis int) float64 {
 	lo, _ := g.Domain.Extent(axis)
-	return lo + (float64(index[axis])+0.5)*g.CellWidth(axis)
+	return lo + (float64(index[axis])+0.5)*g.Mesh.Width(axis)
 }
 
 // inFreeCells makes a function of points NaN in walls and exits. Beside one it is
 // read at the cell's centre, as the solver reads it, since a formula's wall need
 // not end on a cell's face.
 func inFreeCells(g *discrete.Game, f func(points []float64) []float64) func(points []float64) []float64 {
-	if !hasRoom(g) {
+	if !g.Mesh.HasRoom() {
 		return f
 	}
 	return func(points []float64) []float64 {
@@ -216,9 +215,9 @@ func inFreeCells(g *discrete.Game, f func(points []float64) []float64) func(poin
 		for i := range len(points) / g.Dim {
 			x := points[i*g.Dim:][:g.Dim]
 			index, found := cellAt(g, x)
-			if !found || kindAt(g, index) != discrete.Free {
+			if !found || kindAt(g, index) != mesh.Free {
 				blocked = append(blocked, i)
-			} else if slices.ContainsFunc(neighbours(g, index), func(next cellIndex) bool { return kindAt(g, next) != discrete.Free }) {
+			} else if slices.ContainsFunc(neighbours(g, index), func(next cellIndex) bool { return kindAt(g, next) != mesh.Free }) {
 				for j := range x {
 					x[j] = centreOf(g, index, j)
 				}

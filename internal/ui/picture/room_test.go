@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -20,15 +20,15 @@ var hall = model.Problem{
 func TestAThinWallAndItsDoorSurviveEveryCoarseMap(t *testing.T) {
 	const side = 60
 	for at := 1; at < side-1; at++ {
-		r := Room{side, side, make([]discrete.Cell, side*side)}
+		r := Room{side, side, make([]mesh.Cell, side*side)}
 		for iy := range side {
-			r.kinds[at*side+iy] = discrete.Wall
+			r.kinds[at*side+iy] = mesh.Wall
 		}
-		r.kinds[at*side+side/2] = discrete.Free
+		r.kinds[at*side+side/2] = mesh.Free
 		for n := 5; n < 2*side; n += 3 {
 			small, walls := r.Resized(n, n+1), 0
 			for iy := range n + 1 {
-				if small.At((2*at+1)*n/(2*side), iy) == discrete.Wall {
+				if small.At((2*at+1)*n/(2*side), iy) == mesh.Wall {
 					walls++
 				}
 			}
@@ -42,7 +42,7 @@ func TestAThinWallAndItsDoorSurviveEveryCoarseMap(t *testing.T) {
 func TestRectanglesAreTheCells(t *testing.T) {
 	g := noisyGame(t, hall)
 	w := raster.Frame(g, solver.Crowd{}, [2]int{1, 0})
-	got := RoomOf(g, w).Rectangles(discrete.Wall, w)
+	got := RoomOf(g, w).Rectangles(mesh.Wall, w)
 	if len(got) != 1 || got[0].Min != (Point{1, 0}) || math.Hypot(got[0].Max.X-2.5, got[0].Max.Y-0.1) > 1e-12 {
 		t.Errorf("got %v", got)
 	}
@@ -54,7 +54,7 @@ func TestARoomInThreeDimensionsShowsItsDoor(t *testing.T) {
 		Walls: "0.4 < x1 < 0.5 and (x2 > 0.2 or x3 > 0.2)", Exits: "x1 > 0.9 and x2 > 0.8 and x3 > 0.8",
 	})
 	r := RoomOf(g, raster.Window{Axes: firstAxes})
-	if r.At(4, 5) != discrete.Wall || r.At(4, 1) != discrete.Free || r.At(9, 9) != discrete.Exit {
+	if r.At(4, 5) != mesh.Wall || r.At(4, 1) != mesh.Free || r.At(9, 9) != mesh.Exit {
 		t.Errorf("from above the room is %v", r)
 	}
 }

@@ -40,7 +40,7 @@ func Project(tracks [][]Place, project func(Place) Point) (segments [][]Point) {
 // begins. Steps that are not finite are left out. In one dimension Y is 0.
 // A sample path keeps out of walls, and ends at an exit.
 func (s Solution) Tracks(w raster.Window, path int) [][]Place {
-	if hasRoom(s.Game) {
+	if s.Game.Mesh.HasRoom() {
 		places, _ := s.walk(w, path)
 		return join(places, w)
 	}

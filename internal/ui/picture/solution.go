@@ -71,7 +71,7 @@ func OfWhole(g *discrete.Game, s *solver.Snapshot, paths solver.Crowd, whole *so
 }
 
 func newSolution(g *discrete.Game, part solver.Population, paths solver.Crowd, whole *solver.GridSolution) Solution {
-	s := Solution{Game: g, Part: part, Paths: paths, Sampled: g.Noise != nil}
+	s := Solution{Game: g, Part: part, Paths: paths, Sampled: g.Mesh != nil}
 	if s.Sampled {
 		s.crowd = newGridCrowd(g, part, whole)
 	} else {
@@ -112,7 +112,7 @@ func (s Solution) Inside() []Point {
 // Initial is M scaled to the mass or, where M is not a formula over all of the very
 // axes shown, the density at the start.
 func (s Solution) Initial(w raster.Window, nx, ny int) raster.Image {
-	if g := s.Game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 || hasRoom(g) {
+	if g := s.Game; g.Density == nil || !g.Domain.Bounded() || g.Dim > 2 || g.Mesh.HasRoom() {
 		return s.Density(w, 0, nx, ny)
 	}
 	return initial(s.Game, s.Part.Mass, w, nx, ny)
@@ -133,10 +133,8 @@ func (s Solution) Congestion(w raster.Window, t float64, nx, ny int) raster.Imag
 // Congested reports which of a game's costs depend on the density. Function
 // samples those at the mean density, which their labels should say.
 func Congested(g *discrete.Game) (running, terminal bool) {
-	if n := g.Noise; n != nil {
-		return n.Running != nil && n.Running.Congested, n.Terminal != nil && n.Terminal.Congested
-	}
-	return false, false
+	local := g.Local
+	return local.Running != nil && local.Running.Congested, local.Terminal != nil && local.Terminal.Congested
 }
 
 // Arrow is the velocity at a place.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 )
 
@@ -23,7 +24,7 @@ func (s Solution) walk(w raster.Window, path int) (places []Place, left bool) {
 	var from cellIndex
 	for node := range s.Paths.Steps + 1 {
 		to, found := cellAt(g, s.Paths.At(path, node))
-		if !found || kindAt(g, to) == discrete.Wall {
+		if !found || kindAt(g, to) == mesh.Wall {
 			return places, false // the snapshot is damaged
 		}
 		if node > 0 && !inSight(g, from, to) {
@@ -38,7 +39,7 @@ func (s Solution) walk(w raster.Window, path int) (places []Place, left bool) {
 				}
 			}
 		}
-		if add(to, float64(node)); kindAt(g, to) == discrete.Exit {
+		if add(to, float64(node)); kindAt(g, to) == mesh.Exit {
 			return places, true
 		}
 		from = to
@@ -50,7 +51,7 @@ func (s Solution) walk(w raster.Window, path int) (places []Place, left bool) {
 // free cells between them. It visits the cells as Amanatides and Woo do.
 func inSight(g *discrete.Game, from, to cellIndex) bool {
 	for at := from; at != to; {
-		if kindAt(g, at) != discrete.Free {
+		if kindAt(g, at) != mesh.Free {
 			return false
 		}
 		axis, soonest := 0, math.Inf(1)
@@ -69,7 +70,7 @@ func inSight(g *discrete.Game, from, to cellIndex) bool {
 // grid has.
 func shortestWay(g *discrete.Game, from, to cellIndex) []cellIndex {
 	previous, queue := map[cellIndex]cellIndex{from: from}, []cellIndex{from}
-	for n := 0; n < min(len(queue), len(g.Noise.Kinds)); n++ {
+	for n := 0; n < min(len(queue), len(g.Mesh.Kinds)); n++ {
 		for _, next := range neighbours(g, queue[n]) {
 			if next == to {
 				way := []cellIndex{to, queue[n]}
@@ -79,7 +80,7 @@ func shortestWay(g *discrete.Game, from, to cellIndex) []cellIndex {
 				slices.Reverse(way)
 				return way
 			}
-			if _, seen := previous[next]; !seen && kindAt(g, next) == discrete.Free {
+			if _, seen := previous[next]; !seen && kindAt(g, next) == mesh.Free {
 				previous[next], queue = queue[n], append(queue, next)
 			}
 		}
