@@ -16,6 +16,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/runs/stored"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -146,23 +147,47 @@ func expectSame[T checkpoint1 | snapshot1 | checkpoint2 | snapshot2](t *testing.
 	}
 }
 
+// storedState is one state of a checkpoint: a gob, and the arrays behind it.
+type storedState struct{ head, arrays []byte }
+
+// splitStates cuts a checkpoint into its state and the best one, if that follows.
+func splitStates(t *testing.T, checkpoint []byte) []storedState {
+	const lengthBytes, agentBytes, blockWidth, blockBytes = 8, 4, 64, 64 * 8
+	end := lengthBytes + binary.LittleEndian.Uint64(checkpoint)
+	head, rest := checkpoint[lengthBytes:end], checkpoint[end:]
+	var c stored.Checkpoint
+	must(t, gob.NewDecoder(bytes.NewReader(head)).Decode(&c))
+	if !c.Best.Follows {
+		return []storedState{{head, rest}}
+	}
+	blocks := func(count int) int { return (count + blockWidth - 1) / blockWidth }
+	// A block of paths has a row for each coordinate, one of masses and one of dampings.
+	size := c.Paths*agentBytes + blocks(c.Paths)*((c.Steps+1)*c.Dimension+2)*blockBytes
+	if c.Cells > 0 {
+		cells := int(math.Pow(float64(c.Cells), float64(c.Dimension)))
+		size = blocks(cells) * (c.Steps + 1) * max(c.Populations, 1) * blockBytes
+	}
+	return append([]storedState{{head, rest[:size]}}, splitStates(t, rest[size:])...)
+}
+
 // expectRewritten reads a run's checkpoint and snapshot and writes them again,
 // and compares their gobs as a C and an S.
 func expectRewritten[C checkpoint1 | checkpoint2, S snapshot1 | snapshot2](t *testing.T, from string, set map[string]bool) {
-	split := func(checkpoint []byte) (head, arrays []byte) {
-		end := 8 + binary.LittleEndian.Uint64(checkpoint)
-		return checkpoint[8:end], checkpoint[end:]
-	}
-	saved, err := run.ReadCheckpoint(from)
+	written := payload(t, from, "checkpoint")
+	checkpoint, err := solver.ReadCheckpoint(bytes.NewReader(written))
 	must(t, err)
 	var again bytes.Buffer
-	_, err = saved.Checkpoint.WriteTo(&again)
+	_, err = checkpoint.WriteTo(&again)
 	must(t, err)
-	head, arrays := split(again.Bytes())
-	wantHead, wantArrays := split(payload(t, from, "checkpoint"))
-	expectSame[C](t, from, head, wantHead, set)
-	if !bytes.Equal(arrays, wantArrays) {
-		t.Errorf("%s: the checkpoint's arrays changed", from)
+	got, want := splitStates(t, again.Bytes()), splitStates(t, written)
+	if len(got) != len(want) {
+		t.Fatalf("%s: %d states were written again, of %d", from, len(got), len(want))
+	}
+	for i := range want {
+		expectSame[C](t, from, got[i].head, want[i].head, set)
+		if !bytes.Equal(got[i].arrays, want[i].arrays) {
+			t.Errorf("%s: the arrays of state %d changed", from, i)
+		}
 	}
 
 	reader, err := run.NewReader(from)

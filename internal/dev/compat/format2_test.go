@@ -12,19 +12,45 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-// These runs were stopped midway. Only the host and the directory in their JSON
-// files were changed.
-var format2Runs = []string{"congestion", "populations-grid", "populations-paths"}
+// The README beside these runs says how each was made.
+var format2Runs = []string{
+	"accuracy-grid", "accuracy-paths", "best", "congestion", "hops", "large-crowd", "out-of-reach",
+	"planner", "populations-grid", "populations-paths", "room", "weak-search",
+}
 
 func format2Dir(name string) string { return filepath.Join("..", "e2e", "testdata", "format2", name) }
 
 // What format 2 added to the gobs, written out apart from the code that reads them.
 type (
 	checkpoint2 struct {
-		Cells int
-		Grid  struct {
+		Cells, Populations int
+		DualStart          []float64
+		Grid               struct {
 			Damping, Residual float64
 			Progress          watch1
+		}
+		Best struct {
+			Kept, Follows    bool
+			Objective, Error float64
+		}
+		Accuracy struct {
+			Asked    float64
+			Levels   []level2
+			Bounds   [4]float64
+			Obstacle string
+		}
+		Game []struct {
+			Name  string
+			Sums  []float64
+			Scale float64
+		}
+	}
+	level2 struct {
+		Iteration                      int
+		Objective, DiscretisationError float64
+		Grid                           struct {
+			Steps, Agents, Cells, Modes int
+			Rule, Placement             string
 		}
 	}
 	function2 struct {
@@ -42,6 +68,15 @@ type (
 			Density                                *function2
 			Value                                  *value1
 			Field                                  []float64
+		}
+		Hops []struct {
+			Time     float64
+			Position []float64
+		}
+		SearchLimited bool
+		Refinement    *struct {
+			Levels              []level2
+			DiscretisationError float64
 		}
 	}
 )

@@ -85,26 +85,6 @@ func TestRunsHaveTheOldestFormatThatHoldsThem(t *testing.T) {
 	}
 }
 
-// The directories in testdata/format2 are never made again.
-func TestFormat2(t *testing.T) {
-	for name, c := range map[string]struct{ size, table string }{
-		"congestion": {"cells 12", "velocity.csv"}, "populations-grid": {"cells 12", "velocity.csv"}, "populations-paths": {"agents", "paths.csv"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			d := newWorkdir(t)
-			d.check(os.CopyFS(d.path("old"), os.DirFS("testdata/format2/"+name)))
-			d.untouched("old", func() {
-				d.run("attach old", 3, c.size)
-				d.run("export old --out tables", 0, c.table)
-			})
-			resumed, fresh := d.summary("resume old --max-iter 0", 0), d.summary("solve old/problem.toml", 0)
-			if math.Abs(float64(resumed.Objective-fresh.Objective)) > 2e-6 {
-				t.Errorf("resumed to %+v, and afresh %+v", resumed, fresh)
-			}
-		})
-	}
-}
-
 func TestGridDetachAttachStopResumeClean(t *testing.T) {
 	d := newWorkdir(t)
 	dir := strings.TrimSpace(d.run("solve "+endlessGrid+" --detach", 0).Stdout)
