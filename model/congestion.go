@@ -45,15 +45,14 @@ func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Functio
 	d := b.Dimension
 	cost := &discrete.LocalCost{Function: atMean, Mean: atMean}
 	if !inGo {
-		scope := b.scope("", key == "cost.running")
-		scope.Densities = b.densityNames()
+		scope := b.scope("", key == "cost.running", b.densityNames()...)
 		f, err := formula.Compile(source, scope)
 		if err != nil {
 			return nil, b.errorf(key, "%v", err)
 		}
 		if cost.Congested = dependsFrom(f, d); cost.Congested {
 			cost.Function, cost.Mean = f, nil
-			if mean, err := formula.CompileMean(source, scope); errors.Is(err, formula.ErrNotIntegrable) && b.whole.game.HasPotential() {
+			if mean, err := formula.CompileMean(source, scope, densityName); errors.Is(err, formula.ErrNotIntegrable) && b.whole.game.HasPotential() {
 				return nil, b.errorf(key, "%v, %s", err, poleAdvice)
 			} else if mean != nil && !dependsFrom(f, d+1) {
 				cost.Mean = mean

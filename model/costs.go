@@ -7,24 +7,35 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
-// scope is that of a formula in x, in a second vector if one is named, and in t
-// if it is timed.
-func (b *builder) scope(second string, timed bool) formula.Scope {
-	return formula.Scope{Dim: b.Dimension, Second: second, Time: timed, Periodic: b.domain().Periodic(), Parameters: b.Parameters}
+// scope is that of a formula in x, in a second vector if one is named, in t if it
+// is timed, and in some densities. With densities, no derivative by x is needed.
+func (b *builder) scope(second string, timed bool, densities ...string) formula.Scope {
+	periodic := b.domain().Periodic()
+	variables := []formula.Variable{{Name: "x", Vector: true, Differentiated: densities == nil, Periodic: periodic}}
+	if second != "" {
+		variables = append(variables, formula.Variable{Name: second, Vector: true, Differentiated: true, Periodic: periodic && second == "y"})
+	}
+	if timed {
+		variables = append(variables, formula.Variable{Name: "t", Uniform: true})
+	}
+	for _, name := range densities {
+		variables = append(variables, formula.Variable{Name: name, Differentiated: true})
+	}
+	return formula.Scope{Dim: b.Dimension, Variables: variables, Parameters: b.Parameters}
 }
 
 // compile reads a formula. In a cost with diffusion, densities are at their means.
 func (b *builder) compile(key, source, second string, timed bool) (scalar.Function, *Error) {
-	scope := b.scope(second, timed)
+	var densities []string
 	if b.noisy() && (key == "cost.running" || key == "cost.terminal") {
-		scope.Densities = b.densityNames()
+		densities = b.densityNames()
 	}
-	f, err := formula.Compile(source, scope)
+	f, err := formula.Compile(source, b.scope(second, timed, densities...))
 	if err != nil {
 		return nil, b.errorf(key, "%v", err)
 	}
-	if scope.Densities != nil && dependsFrom(f, b.Dimension) {
-		return scalar.Fix(f, b.Dimension, b.meanDensities()...), nil
+	if densities != nil && dependsFrom(f, b.Dimension) {
+		return f.Fix(b.Dimension, b.meanDensities()...), nil
 	}
 	return f, nil
 }
@@ -124,7 +135,7 @@ func (b *builder) buildKinetic() (err *Error) {
 		return err
 	}
 	if f, ok := b.game.Kinetic.(*formula.Formula); ok {
-		b.game.Inertia = f.Inertia()
+		b.game.Inertia = f.Inertia("v")
 	}
 	if b.game.Inertia != nil || b.noisy() {
 		return nil

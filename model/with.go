@@ -188,6 +188,7 @@ var symbols = map[string]string{
 }
 
 func constant(source string, scope formula.Scope) (float64, error) {
+	scope.Variables = []formula.Variable{{Name: "x", Vector: true}}
 	f, err := formula.Compile(source, scope)
 	if err != nil {
 		return 0, fmt.Errorf("must be a number, not %s (as a formula: %w)", excerpt(source), err)

@@ -45,7 +45,7 @@ func exposeCorners(g *graph, root id) id {
 // sharpen returns the same function as root, with kinks that are never rounded.
 func (g *graph) sharpen(root id) id {
 	made := make([]id, root+1)
-	for i, needed := range g.reach(root)[:root+1] {
+	for i, needed := range reach(g.nodes, root) {
 		made[i] = id(i)
 		if n := g.nodes[i]; needed && g.traits[i].kinked {
 			if n.a, n.b = made[n.a], made[n.b]; n.op.kinked() {
@@ -105,7 +105,7 @@ func (g *graph) remake(i, a, b id) id {
 // cones writes each root of a sum of squares as a length.
 func (s *cornerSearch) cones(root id) id {
 	made := make([]id, root+1)
-	for i, needed := range s.reach(root)[:root+1] {
+	for i, needed := range reach(s.nodes, root) {
 		switch n := s.nodes[i]; {
 		case !needed || s.spent():
 			made[i] = id(i)
@@ -129,7 +129,7 @@ func (s *cornerSearch) join(i id) id {
 	result, ok := s.joined[i]
 	if ok {
 		return result
-	} else if !s.traits[i].varying || s.traits[i].condition || n.op == opInput || s.spent() {
+	} else if !s.traits[i].varying || s.traits[i].condition || n.op.arity() == 0 || s.spent() {
 		return i
 	}
 	result = s.remake(i, s.join(n.a), s.join(n.b))

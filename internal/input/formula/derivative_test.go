@@ -175,7 +175,7 @@ func TestUndefinedValuesStayUndefined(t *testing.T) {
 
 func TestTenThousandDimensions(t *testing.T) {
 	const dim = 10_000
-	f := compile(t, "exp(-norm2(x - [1])/d) + dot(x, v) + norm2(v)^2", formula.Scope{Dim: dim, Second: "v"})
+	f := compile(t, "exp(-norm2(x - [1])/d) + dot(x, v) + norm2(v)^2", formula.Scope{Dim: dim, Variables: vectors("x", "v")})
 	r := rand.New(rand.NewPCG(3, 4))
 	point := make([]float64, 2*dim)
 	for j := range point {

@@ -7,34 +7,43 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
-// differentiate adds the derivatives of root to the graph. One backward sweep
-// gives the gradient. Each input then has a forward sweep over the gradient,
+// differentiate adds the derivatives of root to the graph, in forward mode over
+// reverse mode (Griewank and Walther, Evaluating Derivatives, 2008). One backward
+// sweep gives the gradient. Each input then has a forward sweep over the gradient,
 // which visits only what that input can reach. Of a group of more than maxGroup
 // inputs it gives no mixed derivatives.
-func differentiate(g *graph, root id, maxGroup int) (shape scalar.Shape, gradient, hessian []id) {
-	needed := g.reach(root)
+func differentiate(g *graph, root id, maxGroup int) (shape scalar.Shape, roots []id) {
+	needed := reach(g.nodes, root)
 	var inputs []id
-	for i, n := range g.nodes {
+	for i, n := range g.nodes[:root+1] {
 		if !needed[i] {
 			continue
 		}
-		shape.Timed = shape.Timed || n.op == opTime
-		shape.Kinked = shape.Kinked || n.op.kinked() && g.traits[i].varying
-		if n.op == opInput {
+		shape.Timed = shape.Timed || n.op == opUniform
+		if n.op == opInput || n.differentiated {
 			inputs = append(inputs, id(i))
 		}
 	}
 	index := func(input id) int { return int(g.nodes[input].index) }
 	slices.SortFunc(inputs, func(a, b id) int { return cmp.Compare(index(a), index(b)) })
 
-	group := groups(g, needed, inputs)
-	forward := newSweep(g)
-	adjoint := backward(g, root)
+	leader, groups := groupLeaders(g, needed), map[id][]id{}
 	for _, input := range inputs {
 		shape.Inputs = append(shape.Inputs, index(input))
-		gradient = append(gradient, adjoint[input])
-
-		partners := group[input]
+		if g.nodes[input].differentiated {
+			groups[leader(input)] = append(groups[leader(input)], input)
+		}
+	}
+	shape.Kinked = g.traits[root].kinked
+	roots = append([]id{root}, make([]id, len(inputs))...)
+	forward := newSweep(g)
+	adjoint := backward(g, root)
+	for k, input := range inputs {
+		if !g.nodes[input].differentiated {
+			continue
+		}
+		roots[1+k] = adjoint[input]
+		partners := groups[leader(input)]
 		if len(partners) > maxGroup {
 			partners, shape.Partial = []id{input}, true
 		}
@@ -42,11 +51,11 @@ func differentiate(g *graph, root id, maxGroup int) (shape scalar.Shape, gradien
 		for _, partner := range partners[slices.Index(partners, input):] {
 			if second := forward.tangent(adjoint[partner]); second != zero {
 				shape.Pairs = append(shape.Pairs, [2]int{index(input), index(partner)})
-				hessian = append(hessian, second)
+				roots = append(roots, second)
 			}
 		}
 	}
-	return shape, gradient, hessian
+	return shape, roots
 }
 
 // backward returns the derivative of root by each node.
@@ -66,11 +75,11 @@ func backward(g *graph, root id) []id {
 	return adjoint
 }
 
-// groups returns, for each input, the inputs that are joined to it by mixed
-// second derivatives, in their order. Those are the inputs that meet below a
-// node that is not linear.
-func groups(g *graph, needed []bool, inputs []id) map[id][]id {
-	leader := make([]id, len(g.nodes))
+// groupLeaders returns a function that gives the same node for inputs that are joined
+// by mixed second derivatives. Those are the inputs that meet below a node that is
+// not linear. The groups are the sets of a union-find structure.
+func groupLeaders(g *graph, needed []bool) func(input id) id {
+	leader := make([]id, len(needed))
 	for i := range leader {
 		leader[i] = id(i)
 	}
@@ -81,8 +90,8 @@ func groups(g *graph, needed []bool, inputs []id) map[id][]id {
 		}
 		return i
 	}
-	below := make([]bool, len(g.nodes))
-	for i := id(len(g.nodes) - 1); i >= 0; i-- {
+	below := make([]bool, len(needed))
+	for i := id(len(needed) - 1); i >= 0; i-- {
 		if !needed[i] || !below[i] && g.linear(i) {
 			continue
 		}
@@ -93,15 +102,7 @@ func groups(g *graph, needed []bool, inputs []id) map[id][]id {
 			}
 		}
 	}
-	members := map[id][]id{}
-	for _, input := range inputs {
-		members[find(input)] = append(members[find(input)], input)
-	}
-	group := make(map[id][]id, len(inputs))
-	for _, input := range inputs {
-		group[input] = members[find(input)]
-	}
-	return group
+	return find
 }
 
 // linear reports whether a node's partial derivatives depend on no input.
@@ -144,7 +145,8 @@ func (s *sweep) start(input id) {
 }
 
 func (s *sweep) mark(i id) {
-	if s.work++; s.reached[i] == s.input || s.full() {
+	s.work++
+	if s.reached[i] == s.input || s.full() {
 		return
 	}
 	s.reached[i] = s.input
@@ -155,7 +157,8 @@ func (s *sweep) mark(i id) {
 
 // tangent is the derivative of node i by the current input.
 func (s *sweep) tangent(i id) id {
-	if s.work++; !s.traits[i].varying || int(i) < len(s.reached) && s.reached[i] != s.input || s.full() {
+	s.work++
+	if !s.traits[i].varying || int(i) < len(s.reached) && s.reached[i] != s.input || s.full() {
 		return zero
 	}
 	sum, ok := s.tangents[i]

@@ -10,74 +10,92 @@ import (
 // steepest stands in for an infinite second derivative.
 const steepest = 1e12
 
-type evaluator struct {
-	formula  *Formula
+// Evaluator holds the scratch space of one goroutine for a System.
+type Evaluator struct {
+	system   *System
 	machines [scalar.Hessian + 1]*machine
 }
 
-func (e *evaluator) Eval(args scalar.Args) *scalar.Jet {
+// NewEvaluator returns scratch space for one goroutine.
+func (s *System) NewEvaluator() *Evaluator { return &Evaluator{system: s} }
+
+// Eval is scalar.Evaluator's, with a jet for each of the joined formulas.
+func (e *Evaluator) Eval(args scalar.Args) []*scalar.Jet {
+	if e.machines[args.Order] == nil {
+		e.machines[args.Order] = newMachine(e.system.programs[args.Order])
+	}
 	m := e.machines[args.Order]
-	if m == nil {
-		m = newMachine(e.formula.programs[args.Order], args.T)
-		e.machines[args.Order] = m
+	m.load(&args)
+	m.run(m.code)
+	repaired := false
+	for k := range m.outputs {
+		o, results := &m.outputs[k], m.results[k]
+		for n, p := range o.places {
+			results[n] = m.row(p)
+		}
+		m.jets[k].Value = results[0]
+		if o.singular && !finite(results[1:]) {
+			if !repaired {
+				m.repair()
+			}
+			repaired = true
+			capHessian(m.jets[k], m.capped[k], o.curvatures)
+		}
 	}
-	if e.formula.shape.Timed && math.Float64bits(args.T) != math.Float64bits(m.time) {
-		m.setTime(args.T)
-	}
-	m.in, m.smoothing = args.In, args.Smoothing
-	m.run(m.value)
-	m.run(m.derivatives)
-	for k, p := range m.outputs {
-		m.results[k] = m.row(p)
-	}
-	if m.singular && !m.finiteDerivatives() {
-		m.repair()
-	}
-	m.jet.Value = m.results[0]
-	return &m.jet
+	return m.jets
 }
 
 // machine runs one program.
 type machine struct {
 	*program
 	rows      []vec.Row
-	capped    []vec.Row // room for repair
-	numbers   []float64 // the uniforms at time
-	time      float64
+	numbers   []float64 // the values of the uniforms
+	loaded    bool      // numbers and their broadcasts have been computed
 	in        []vec.Row
 	smoothing float64
-	results   []*vec.Row // parallel to outputs
-	jet       scalar.Jet
+	// These have an entry for each output.
+	results [][]*vec.Row  // parallel to its places
+	jets    []*scalar.Jet // views of the results
+	capped  [][]vec.Row   // room for capHessian
 }
 
-func newMachine(p *program, t float64) *machine {
-	m := &machine{
-		program: p,
-		rows:    vec.Rows(p.registers),
-		numbers: make([]float64, len(p.uniforms)),
-		results: make([]*vec.Row, len(p.outputs)),
+func newMachine(p *program) *machine {
+	m := &machine{program: p, rows: vec.Rows(p.registers), numbers: make([]float64, len(p.uniforms)), capped: make([][]vec.Row, len(p.outputs))}
+	for k, o := range p.outputs {
+		results := make([]*vec.Row, len(o.places))
+		m.results = append(m.results, results)
+		m.jets = append(m.jets, &scalar.Jet{Gradient: results[1 : 1+o.gradients], Hessian: results[1+o.gradients:]})
+		if o.singular {
+			m.capped[k] = vec.Rows(len(o.curvatures))
+		}
 	}
-	m.jet.Gradient, m.jet.Hessian = m.results[1:1+p.gradients], m.results[1+p.gradients:]
-	if p.singular {
-		m.capped = vec.Rows(len(m.jet.Hessian))
-	}
-	m.setTime(t)
 	return m
 }
 
-func (m *machine) setTime(t float64) {
-	m.time = t
+// load takes in the arguments, and computes the uniforms again if one of their inputs has changed.
+func (m *machine) load(args *scalar.Args) {
+	m.in, m.smoothing = args.In, args.Smoothing
+	for _, i := range m.uniformInputs {
+		value := args.Uniform(int(m.uniforms[i].index))
+		m.loaded = m.loaded && math.Float64bits(value) == math.Float64bits(m.numbers[i])
+		m.numbers[i] = value
+	}
+	if !m.loaded {
+		m.computeUniforms()
+		m.loaded = true
+	}
+}
+
+func (m *machine) computeUniforms() {
 	for i, n := range m.uniforms {
-		switch n.op {
-		case opConstant:
+		switch a, b := m.numbers[n.a], m.numbers[n.b]; {
+		case n.op == opUniform:
+		case n.op == opConstant:
 			m.numbers[i] = n.c
-		case opTime:
-			m.numbers[i] = t
+		case n.chainRule && undefinedZero(a*b, a, b):
+			m.numbers[i] = 0
 		default:
-			m.numbers[i] = n.op.apply(m.numbers[n.a], m.numbers[n.b], n.s, n.c)
-		}
-		if i >= m.valueUniforms && n.op == opMul && math.IsNaN(m.numbers[i]) && (m.numbers[n.a] == 0 || m.numbers[n.b] == 0) {
-			m.numbers[i] = 0 // as in repair
+			m.numbers[i] = n.op.apply(a, b, n.s, n.c)
 		}
 	}
 	for _, b := range m.broadcasts {
@@ -107,6 +125,8 @@ func (m *machine) run(code []instruction) {
 			vec.Affine(dst, a, in.s, in.c)
 		case opSin:
 			vec.SinCos(dst, b, a, in.s/(2*math.Pi))
+		case opFill:
+			vec.Fill(dst, in.c)
 		case opFrac:
 			vec.Frac(dst, a)
 		case opSqrt:
@@ -148,43 +168,48 @@ func (m *machine) rounding(kink *instruction) float64 {
 	return m.smoothing * kink.scale
 }
 
-func (m *machine) finiteDerivatives() bool {
+func finite(rows []*vec.Row) bool {
 	sum := 0.0
-	for _, row := range m.results[1:] {
+	for _, row := range rows {
 		sum += vec.Dot(row, row)
 	}
 	return scalar.Finite(sum)
 }
 
-// repair computes the derivatives again, with 0·∞ = 0 in the chain rule. That
-// gives sqrt(v1² + v2²)³ its zero gradient at 0, and min(1, 1/x²) too, and
-// drops a branch that is not taken. Lanes that were finite keep their bits.
+// undefinedZero reports whether the product of a and b is NaN although a factor is 0.
+func undefinedZero(product, a, b float64) bool { return math.IsNaN(product) && (a == 0 || b == 0) }
+
+// repair runs the program again, with 0·∞ = 0 in the chain rule. That gives
+// sqrt(v1² + v2²)³ its zero gradient at 0, and min(1, 1/x²) too, and drops a
+// branch that is not taken. Lanes that were finite keep their bits.
 func (m *machine) repair() {
-	m.run(m.value)
-	for i, in := range m.derivatives {
-		m.run(m.derivatives[i : i+1])
-		if in.op != opMul {
+	for i, in := range m.code {
+		m.run(m.code[i : i+1])
+		if !in.chainRule {
 			continue
 		}
 		dst, a, b := &m.rows[in.dst], m.row(in.a), m.row(in.b)
 		for l := range dst {
-			if math.IsNaN(dst[l]) && (a[l] == 0 || b[l] == 0) {
+			if undefinedZero(dst[l], a[l], b[l]) {
 				dst[l] = 0
 			}
 		}
 	}
-	// A second derivative may share its row with an input or another result,
-	// so it is capped in a copy.
-	for k, row := range m.jet.Hessian {
+}
+
+// capHessian makes second derivatives finite. Each may share its row with an
+// input or another result, so it is changed in a copy.
+func capHessian(jet *scalar.Jet, copies []vec.Row, curvatures []float64) {
+	for k, row := range jet.Hessian {
 		for l, h := range row {
 			switch {
 			case math.IsInf(h, 0):
-				h = math.Copysign(steepest*m.curvatures[k], h)
-			case math.IsNaN(h) && scalar.Finite(m.results[0][l]):
+				h = math.Copysign(steepest*curvatures[k], h)
+			case math.IsNaN(h) && scalar.Finite(jet.Value[l]):
 				h = 0
 			}
-			m.capped[k][l] = h
+			copies[k][l] = h
 		}
-		m.jet.Hessian[k] = &m.capped[k]
+		jet.Hessian[k] = &copies[k]
 	}
 }

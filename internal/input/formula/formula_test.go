@@ -12,8 +12,25 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
+var timeVariable = formula.Variable{Name: "t", Uniform: true}
+
+func vectors(names ...string) (variables []formula.Variable) {
+	for _, name := range names {
+		variables = append(variables, formula.Variable{Name: name, Vector: true, Differentiated: true})
+	}
+	return variables
+}
+
+func periodic(names ...string) []formula.Variable {
+	variables := vectors(names...)
+	for i := range variables {
+		variables[i].Periodic = true
+	}
+	return variables
+}
+
 // plane has the inputs x1, x2, v1, v2.
-var plane = formula.Scope{Dim: 2, Second: "v", Time: true, Parameters: map[string]float64{
+var plane = formula.Scope{Dim: 2, Variables: append(vectors("x", "v"), timeVariable), Parameters: map[string]float64{
 	"depth": 0.5, "off": 0, "in": 7, "µ": 4, "floor": 9,
 }}
 
@@ -87,11 +104,11 @@ func TestScope(t *testing.T) {
 		point []float64
 		want  float64
 	}{
-		{"x + 10*y1", formula.Scope{Dim: 1, Second: "y", Periodic: true}, []float64{-0.25, 3.5}, 5.75},
-		{"x + 10*v", formula.Scope{Dim: 1, Second: "v", Periodic: true}, []float64{-0.25, 3.5}, 35.75},
-		{"x", formula.Scope{Dim: 1, Periodic: true}, []float64{-1e-20}, math.Nextafter(1, 0)},
+		{"x + 10*y1", formula.Scope{Dim: 1, Variables: periodic("x", "y")}, []float64{-0.25, 3.5}, 5.75},
+		{"x + 10*v", formula.Scope{Dim: 1, Variables: append(periodic("x"), vectors("v")...)}, []float64{-0.25, 3.5}, 35.75},
+		{"x", formula.Scope{Dim: 1, Variables: periodic("x")}, []float64{-1e-20}, math.Nextafter(1, 0)},
 		{"d*e", formula.Scope{Dim: 1, Parameters: map[string]float64{"d": 5, "e": 3}}, []float64{0}, 15},
-		{"norm2(x - [1]) + max(x)", formula.Scope{Dim: 1}, []float64{3}, 7},
+		{"norm2(x - [1]) + max(x)", formula.Scope{Dim: 1, Variables: vectors("x")}, []float64{3}, 7},
 	} {
 		if got := jetAt(compile(t, c.text, c.scope), c.point, 0, 0).value; got != c.want {
 			t.Errorf("%s = %v, want %v", c.text, got, c.want)
@@ -130,8 +147,8 @@ func TestErrors(t *testing.T) {
 			t.Errorf("%.40q: got %v, want a short error with %q", text, err, want)
 		}
 	}
-	if _, err := formula.Compile("t", formula.Scope{Dim: 1}); err == nil {
-		t.Error("t was accepted without Scope.Time")
+	if _, err := formula.Compile("t", formula.Scope{Dim: 1, Variables: vectors("x")}); err == nil {
+		t.Error("t was accepted in a scope without it")
 	}
 }
 
@@ -150,7 +167,7 @@ func TestLimitsAdmitWhatTheyState(t *testing.T) {
 
 func TestShortFormulaOfHugeSizeIsRefused(t *testing.T) {
 	for text, dim := range map[string]int{"norm2(x)": math.MaxInt32, "sum(" + strings.Repeat("x*", 300) + "x)": 10_000} {
-		if _, err := formula.Compile(text, formula.Scope{Dim: dim}); err == nil || !strings.Contains(err.Error(), "too large") {
+		if _, err := formula.Compile(text, formula.Scope{Dim: dim, Variables: vectors("x")}); err == nil || !strings.Contains(err.Error(), "too large") {
 			t.Errorf("%.20s: got %v, want too large", text, err)
 		}
 	}
@@ -185,7 +202,7 @@ func TestInertia(t *testing.T) {
 		"v1^2": nil, "v1^2 - v2^2": nil, "norm2(v) + 1": nil, "norm2(v) + v1*v2": nil, "norm2(v - [1])": nil,
 		"norm2(v)*(1 + t)": nil, "norm2(v) + x1^2": nil, "norm2(v)^2": nil, "0": nil,
 	} {
-		if got := compile(t, text, plane).Inertia(); !slices.Equal(got, want) {
+		if got := compile(t, text, plane).Inertia("v"); !slices.Equal(got, want) {
 			t.Errorf("%s: inertia %v, want %v", text, got, want)
 		}
 	}
@@ -205,7 +222,7 @@ func TestShape(t *testing.T) {
 	}
 	const most = scalar.MaxGroup
 	for dim, pairs := range map[int]int{most: most * (most + 1) / 2, most + 1: most + 1} {
-		shape := compile(t, "exp(-norm2(x))", formula.Scope{Dim: dim}).Shape()
+		shape := compile(t, "exp(-norm2(x))", formula.Scope{Dim: dim, Variables: vectors("x")}).Shape()
 		if len(shape.Pairs) != pairs || shape.Partial != (dim > most) {
 			t.Errorf("dimension %d: %d pairs, partial %v", dim, len(shape.Pairs), shape.Partial)
 		}
@@ -228,7 +245,7 @@ func TestEvaluatorIsReusable(t *testing.T) {
 }
 
 func BenchmarkGradient(b *testing.B) {
-	e := compile(b, "3/2 + (cos(6*pi*x1) + cos(2*pi*x2))/2", formula.Scope{Dim: 2, Periodic: true}).NewEvaluator()
+	e := compile(b, "3/2 + (cos(6*pi*x1) + cos(2*pi*x2))/2", formula.Scope{Dim: 2, Variables: periodic("x")}).NewEvaluator()
 	args := scalar.Args{In: rows([]float64{0.3, 0.7}), Order: scalar.Gradient}
 	for b.Loop() {
 		e.Eval(args)

@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
@@ -24,17 +25,21 @@ const (
 
 // node is one operation. An operand that it does not have is zero.
 type node struct {
-	s, c  float64
-	a, b  id
-	index int32 // of an input
-	op    op
+	s, c           float64
+	a, b           id
+	index          int32 // of an input
+	op             op
+	differentiated bool // it is an input by which derivatives are taken
+	chainRule      bool // it is a product that only derivatives need: see repair
 }
 
 // traits is what is known of a node's value.
 type traits struct {
-	varying     bool // it depends on an input
+	byPoint     bool // it depends on a row
+	varying     bool // it depends on a row, or on a differentiated uniform
+	singular    bool // it is more than sums, products and waves of those, so a derivative may be infinite
 	nonNegative bool
-	kinked      bool // it depends on abs, min or max of an input
+	kinked      bool // it depends on abs, min or max of a row
 	condition   bool // it is 1 or 0
 	squares     bool // it is a sum of squares, with no constant
 }
@@ -63,22 +68,32 @@ func (g *graph) intern(n node) id {
 		n = node{op: opConstant, c: n.op.apply(g.nodes[n.a].c, g.nodes[n.b].c, n.s, n.c)}
 	}
 	g.work++
-	if i, ok := g.known[n]; ok || g.full() {
-		return i
+	if g.full() {
+		return g.known[n]
 	}
-	i := id(len(g.nodes))
-	g.nodes, g.traits = append(g.nodes, n), append(g.traits, g.infer(n))
-	g.known[n] = i
+	return g.insert(n)
+}
+
+// insert adds a node as it is, unless the graph has it already.
+func (g *graph) insert(n node) id {
+	i, ok := g.known[n]
+	if !ok {
+		i = id(len(g.nodes))
+		g.nodes, g.traits = append(g.nodes, n), append(g.traits, g.infer(n))
+		g.known[n] = i
+	}
 	return i
 }
 
 func (g *graph) infer(n node) traits {
-	if n.op.arity() == 0 {
-		return traits{varying: n.op == opInput, nonNegative: n.op == opConstant && n.c >= 0, condition: n.op == opConstant && (n.c == 0 || n.c == 1)}
+	if n.op == opConstant {
+		return traits{nonNegative: n.c >= 0, condition: n.c == 0 || n.c == 1}
 	}
 	a, b := g.traits[n.a], g.traits[n.b]
-	t := traits{varying: a.varying || b.varying}
-	t.kinked = a.kinked || b.kinked || t.varying && n.op.kinked()
+	t := traits{byPoint: a.byPoint || b.byPoint || n.op == opInput || n.op == opFill}
+	t.varying = a.varying || b.varying || t.byPoint || n.differentiated
+	t.singular = a.singular || b.singular || t.varying && !n.op.regular()
+	t.kinked = a.kinked || b.kinked || t.byPoint && n.op.kinked()
 	switch n.op {
 	case opAbs, opSqrt, opExp, opCosh, opFrac:
 		t.nonNegative = true
@@ -250,15 +265,15 @@ func (g *graph) raise(a id, p float64) id {
 	return g.mul(half, half)
 }
 
-// reach marks the nodes that the roots need.
-func (g *graph) reach(roots ...id) []bool {
-	needed := make([]bool, len(g.nodes))
+// reach marks the nodes that the roots need, up to the last root.
+func reach(nodes []node, roots ...id) []bool {
+	needed := make([]bool, slices.Max(roots)+1)
 	for _, root := range roots {
 		needed[root] = true
 	}
-	for i := len(g.nodes) - 1; i >= 0; i-- {
+	for i := len(needed) - 1; i >= 0; i-- {
 		if needed[i] {
-			for _, operand := range g.nodes[i].operands() {
+			for _, operand := range nodes[i].operands() {
 				needed[operand] = true
 			}
 		}

@@ -20,15 +20,15 @@ type lowering struct {
 	scope Scope
 	// untaken is set in a branch that a constant condition rules out.
 	untaken bool
-	// respelt holds the parameters by their plain names, once one is missed.
+	// respelt holds the parameters by their names in plain characters. It is made when first needed.
 	respelt map[string]float64
 }
 
-func lower(g *graph, tree *syntax, scope Scope) (id, error) {
-	if scope.Dim < 1 {
+// scalar lowers a whole formula, which must give one number.
+func (l *lowering) scalar(tree *syntax) (id, error) {
+	if l.scope.Dim < 1 {
 		return zero, errors.New("a formula needs a dimension of at least 1")
 	}
-	l := lowering{graph: g, scope: scope}
 	result, err := l.expression(tree)
 	if err != nil {
 		return zero, err

@@ -8,15 +8,15 @@ import (
 // ErrNotIntegrable says that a formula has a pole at m = 0 of order 1 or more.
 var ErrNotIntegrable = errors.New("its integral over m from 0 is infinite")
 
-// CompileMean compiles (1/m)·∫₀^m f(s) ds, where m is the scope's first density.
-// It returns nil unless f is a sum of powers and logarithms of m, with any factors.
-// So it does if f has a pole and a condition, which may never choose the pole.
-func CompileMean(text string, scope Scope) (*Formula, error) {
+// CompileMean compiles (1/m)·∫₀^m f(s) ds, where m is the named variable.
+// It returns nil unless f is a sum of powers and logarithms of m, with any factors. It also
+// returns nil if f has both a pole and a condition, since the condition may rule the pole out.
+func CompileMean(text string, scope Scope, name string) (*Formula, error) {
 	g, root, err := build(text, scope)
 	if err != nil {
 		return nil, err
 	}
-	a := averager{graph: g, degrees: degrees(g, int32(scope.Dim)), means: map[id]id{}}
+	a := averager{graph: g, powers: powers(g, scope, name), means: map[id]id{}}
 	mean, ok := a.mean(root)
 	switch {
 	case !ok, a.pole && slices.ContainsFunc(g.nodes, func(n node) bool { return n.op.compares() }):
@@ -27,21 +27,21 @@ func CompileMean(text string, scope Scope) (*Formula, error) {
 	return finish(g, mean, scope)
 }
 
-// degree says how a node depends on one input m.
-type degree struct {
+// homogeneity says how a node depends on one variable m.
+type homogeneity struct {
 	varies      bool
 	homogeneous bool // it is m^power times something free of m
 	power       float64
 }
 
-func degrees(g *graph, input int32) []degree {
-	all := make([]degree, len(g.nodes))
+func powers(g *graph, scope Scope, name string) []homogeneity {
+	all := make([]homogeneity, len(g.nodes))
 	for i, n := range g.nodes {
 		a, b := all[n.a], all[n.b]
-		d := degree{varies: a.varies || b.varies, homogeneous: a.homogeneous && b.homogeneous}
+		d := homogeneity{varies: a.varies || b.varies, homogeneous: a.homogeneous && b.homogeneous}
 		switch {
-		case n.op == opInput && n.index == input:
-			d = degree{true, true, 1}
+		case scope.axis(n, name) >= 0:
+			d = homogeneity{true, true, 1}
 		case !d.varies:
 			d.homogeneous = true
 		case n.op == opMul:
@@ -66,23 +66,23 @@ func degrees(g *graph, input int32) []degree {
 
 type averager struct {
 	*graph
-	degrees []degree
-	means   map[id]id
-	pole    bool
+	powers []homogeneity
+	means  map[id]id
+	pole   bool
 }
 
 func (a *averager) mean(i id) (mean id, ok bool) {
-	if mean, ok = a.means[i]; ok {
-		return mean, true
+	if known, ok := a.means[i]; ok {
+		return known, true
 	}
-	n, d := a.nodes[i], a.degrees[i]
+	n, d := a.nodes[i], a.powers[i]
 	switch {
 	case d.homogeneous:
 		a.pole = a.pole || d.power <= -1
 		mean, ok = a.scale(i, 1/(d.power+1)), true
-	case n.op == opLog && a.degrees[n.a].homogeneous:
-		mean, ok = a.affine(i, 1, -a.degrees[n.a].power), true
-	case n.op == opAffine, n.op == opAdd, (n.op == opMul || n.op == opIf) && !a.degrees[n.a].varies, (n.op == opMul || n.op == opDiv) && !a.degrees[n.b].varies:
+	case n.op == opLog && a.powers[n.a].homogeneous:
+		mean, ok = a.affine(i, 1, -a.powers[n.a].power), true
+	case n.op == opAffine, n.op == opAdd, (n.op == opMul || n.op == opIf) && !a.powers[n.a].varies, (n.op == opMul || n.op == opDiv) && !a.powers[n.b].varies:
 		// The node is linear in its operands that vary.
 		if n.a, ok = a.mean(n.a); ok {
 			n.b, ok = a.mean(n.b)

@@ -10,7 +10,7 @@ import (
 )
 
 // crowded has the inputs x and m.
-var crowded = formula.Scope{Dim: 1, Time: true, Densities: []string{"m"}}
+var crowded = formula.Scope{Dim: 1, Variables: []formula.Variable{{Name: "x", Vector: true}, timeVariable, {Name: "m", Differentiated: true}}}
 
 func TestMeansOverTheDensityAgreeWithQuadrature(t *testing.T) {
 	const x, m, time = 0.3, 1.7, 0.6
@@ -19,7 +19,7 @@ func TestMeansOverTheDensityAgreeWithQuadrature(t *testing.T) {
 		"log(m)", "log(x*m^2)", "log(1/m)", "(1 + x)*(log(m) + 2*m + 1)", "(m + log(m))/(1 + t)", "(2*m)^2.5", "1 - 2*(3 - m^2)",
 		"where(x < 0.5, m^2, log(m))", "where(x > 0.5, m, log(m) + 1)", "(x < 0.5)*m*(t > 0)",
 	} {
-		mean, err := formula.CompileMean(text, crowded)
+		mean, err := formula.CompileMean(text, crowded, "m")
 		if mean == nil {
 			t.Errorf("%s has no mean: %v", text, err)
 			continue
@@ -40,7 +40,7 @@ func TestFormulasWithoutAClosedMean(t *testing.T) {
 		"where(x > 2, 1/m, m)": nil,
 		"1/m":                  formula.ErrNotIntegrable, "m + x/m^2": formula.ErrNotIntegrable,
 	} {
-		if mean, err := formula.CompileMean(text, crowded); mean != nil || !errors.Is(err, want) {
+		if mean, err := formula.CompileMean(text, crowded, "m"); mean != nil || !errors.Is(err, want) {
 			t.Errorf("%s: got a mean %v, and the error %v", text, mean != nil, err)
 		}
 	}

@@ -13,15 +13,16 @@ import (
 )
 
 var (
-	variablePattern  = regexp.MustCompile(`^([xyv])(\d*)$`)
-	subscriptPattern = regexp.MustCompile(`^([xyv])_(\d+)$`)
-	moduleConstants  = map[string]float64{"pi": math.Pi, "e": math.E, "tau": 2 * math.Pi}
-	// The other functions, and d and e, give way to a parameter, so that a
-	// new function never breaks a file.
+	reservedVector = regexp.MustCompile(`^[xyv]\d*$`)
+	// axisPattern splits any name into a stem and the number of an axis, if it has one.
+	axisPattern     = regexp.MustCompile(`^(.*?)(?:_?(\d+))?$`)
+	moduleConstants = map[string]float64{"pi": math.Pi, "e": math.E, "tau": 2 * math.Pi}
+	// A parameter may have the name of any other function, or be d or e, so that
+	// adding a function never breaks a file.
 	reservedWords = strings.Fields("t pi π sin cos tan exp log sqrt abs tanh min max")
 )
 
-// splitModule parts a prefix such as "np." from a name.
+// splitModule separates a prefix such as "np." from a name.
 func splitModule(name string) (module, member string) {
 	end := strings.LastIndexByte(name, '.') + 1
 	return name[:end], name[end:]
@@ -29,32 +30,24 @@ func splitModule(name string) (module, member string) {
 
 // Reserved reports whether a parameter must not have this name.
 func Reserved(name string) bool {
-	return variablePattern.MatchString(name) || slices.Contains(reservedWords, name)
+	return reservedVector.MatchString(name) || slices.Contains(reservedWords, name)
 }
 
 func (l *lowering) name(t token) (operand, error) {
-	if parts := variablePattern.FindStringSubmatch(t.text); parts != nil {
-		return l.variable(t, parts[1], parts[2])
-	}
 	value, isParameter := l.parameter(t.text)
-	module, member := splitModule(t.text)
-	density := slices.IndexFunc(l.scope.Densities, func(name string) bool { return strings.Map(plain, name) == t.text })
-	switch subscript := subscriptPattern.FindStringSubmatch(t.text); {
-	case subscript != nil && !isParameter:
-		return l.variable(t, subscript[1], subscript[2])
+	if !isParameter || Reserved(t.text) {
+		if result, err := l.variable(t); result != nil || err != nil {
+			return result, err
+		}
+	}
+	switch module, member := splitModule(t.text); {
 	case module != "" && moduleConstants[member] != 0:
 		value = moduleConstants[member]
 	case module != "" && !isFunction(t.text):
 		return nil, t.fail("unknown name "+t.quoted(), "the constants are "+module+"pi and "+module+"e, and a value must be finite")
-	case t.text == "t" && !l.scope.Time:
-		return nil, t.fail(`"t" is not allowed`, "this formula is in "+l.variables())
-	case t.text == "t":
-		return operand{l.intern(node{op: opTime})}, nil
 	case t.text == "pi":
 		value = math.Pi
 	case isParameter:
-	case density >= 0:
-		return operand{l.intern(node{op: opInput, index: int32(l.scope.Dim + density)})}, nil
 	case t.text == "m":
 		return nil, t.fail(`unknown name "m"`, "the density m is known only in cost.running and cost.terminal, and needs diffusion above 0; without it, use a kernel")
 	case t.text == "d":
@@ -84,60 +77,59 @@ func (l *lowering) parameter(name string) (float64, bool) {
 	return value, ok
 }
 
-// variable is one axis of a vector or, without digits, the whole vector.
-func (l *lowering) variable(t token, letter, digits string) (operand, error) {
-	if letter != "x" && letter != l.scope.Second {
+// variable lowers a number, a whole vector or one axis of a vector. It returns
+// neither a result nor an error if the name is not a variable's.
+func (l *lowering) variable(t token) (operand, error) {
+	if v, first, ok := l.scope.find(t.text); ok {
+		return l.inputs(v, first, l.scope.size(v))
+	}
+	parts := axisPattern.FindStringSubmatch(t.text)
+	stem, digits := parts[1], parts[2]
+	v, first, _ := l.scope.find(stem)
+	switch axis, err := strconv.Atoi(digits); {
+	case !v.Vector && (stem == "x" || stem == "y" || stem == "v" || t.text == "t"):
 		return nil, t.fail(t.quoted()+" is not allowed", "this formula is in "+l.variables())
+	case !v.Vector:
+		return nil, nil
+	case digits[0] == '0':
+		return nil, t.fail("unknown name "+t.quoted(), "the first axis is "+stem+"1")
+	case err != nil || axis > l.scope.Dim:
+		return nil, t.fail(t.quoted()+" is beyond the dimension", fmt.Sprintf("the last axis is %s%d", stem, l.scope.Dim))
+	default:
+		return l.inputs(v, first+axis-1, 1)
 	}
-	from, count := 0, l.scope.Dim
-	if digits != "" {
-		axis, err := strconv.Atoi(digits)
-		if digits[0] == '0' {
-			return nil, t.fail("unknown name "+t.quoted(), "the first axis is "+letter+"1")
-		}
-		if err != nil || axis > l.scope.Dim {
-			return nil, t.fail(t.quoted()+" is beyond the dimension", fmt.Sprintf("the last axis is %s%d", letter, l.scope.Dim))
-		}
-		from, count = axis-1, 1
-	}
-	if letter != "x" {
-		from += l.scope.Dim
-	}
-	if count > maxNodes || from+count > math.MaxInt32 {
+}
+
+// inputs returns the nodes of some consecutive inputs of a variable.
+func (l *lowering) inputs(v Variable, first, count int) (operand, error) {
+	if count > maxNodes || first+count > math.MaxInt32 {
 		return nil, errTooLarge
 	}
-	result := make(operand, count)
+	result, op := make(operand, count), opInput
+	if v.Uniform {
+		op = opUniform
+	}
 	for j := range result {
-		result[j] = l.intern(node{op: opInput, index: int32(from + j)})
-		if l.scope.Periodic && letter != "v" {
-			result[j] = l.intern(node{op: opFrac, a: result[j]})
+		result[j] = l.intern(node{op: op, index: int32(first + j), differentiated: v.Differentiated})
+		if v.Periodic {
+			result[j] = l.unary(opFrac, result[j])
 		}
 	}
 	return result, nil
 }
 
-// vectors names the vectors in scope.
-func (l *lowering) vectors() []string { return strings.Fields("x " + l.scope.Second) }
-
 // variables describes the variables in scope.
 func (l *lowering) variables() string {
 	var names []string
-	for _, letter := range l.vectors() {
-		switch l.scope.Dim {
-		case 1:
-			names = append(names, letter)
-		case 2:
-			names = append(names, letter+"1", letter+"2")
+	for _, v := range l.scope.Variables {
+		switch size := l.scope.size(v); {
+		case !isName(v.Name):
+		case size == 1:
+			names = append(names, v.Name)
+		case size == 2:
+			names = append(names, v.Name+"1", v.Name+"2")
 		default:
-			names = append(names, fmt.Sprintf("%s1 … %s%d", letter, letter, l.scope.Dim))
-		}
-	}
-	if l.scope.Time {
-		names = append(names, "t")
-	}
-	for _, name := range l.scope.Densities {
-		if isName(name) {
-			names = append(names, name)
+			names = append(names, fmt.Sprintf("%s1 … %[1]s%d", v.Name, size))
 		}
 	}
 	return strings.Join(names, ", ")
@@ -148,20 +140,19 @@ func isName(word string) bool {
 	return !strings.ContainsFunc(word, func(r rune) bool { return !inName(plain(r)) })
 }
 
+// nameAdvice suggests the nearest known name. The earlier choice wins a tie.
 func (l *lowering) nameAdvice(name string) string {
-	choices := append(slices.Sorted(maps.Keys(l.scope.Parameters)), "pi")
+	parameters := slices.Sorted(maps.Keys(l.scope.Parameters))
+	numbers := l.scope.names(func(v Variable) bool { return !v.Vector && !v.Uniform })
 	if population, ok := strings.CutPrefix(name, "m_"); ok {
-		return l.densityAdvice(population)
+		return l.densityAdvice(population, slices.Concat(numbers, parameters))
 	}
-	choices = append(choices, l.scope.Densities...)
-	for _, letter := range l.vectors() {
-		choices = append(choices, letter)
-		for axis := range min(l.scope.Dim, 99) {
-			choices = append(choices, letter+strconv.Itoa(axis+1))
+	choices := slices.Concat(parameters, []string{"pi"}, numbers)
+	for _, v := range l.scope.Variables {
+		choices = append(choices, v.Name)
+		for axis := 1; v.Vector && axis <= min(l.scope.Dim, 99); axis++ {
+			choices = append(choices, v.Name+strconv.Itoa(axis))
 		}
-	}
-	if l.scope.Time {
-		choices = append(choices, "t")
 	}
 	if nearest := text.Nearest(strings.ReplaceAll(name, "_", ""), choices); nearest != "" {
 		return didYouMean(nearest)
@@ -170,19 +161,20 @@ func (l *lowering) nameAdvice(name string) string {
 }
 
 // densityAdvice is for an unknown name of the form m_NAME.
-func (l *lowering) densityAdvice(population string) string {
+func (l *lowering) densityAdvice(population string, known []string) string {
 	var names []string
-	for _, name := range slices.Concat(l.scope.Densities, slices.Sorted(maps.Keys(l.scope.Parameters))) {
+	for _, name := range known {
 		if name, ok := strings.CutPrefix(name, "m_"); ok {
 			names = append(names, name)
 		}
 	}
+	_, _, hasDensity := l.scope.find("m")
 	switch nearest := text.Nearest(population, names); {
 	case nearest != "" && !isName(nearest):
 		return "only letters, digits and _ can follow m_, so rename the population " + token{text: nearest}.quoted()
 	case nearest != "":
 		return didYouMean("m_" + nearest)
-	case l.scope.Densities == nil:
+	case !hasDensity:
 		return "a population's density is known only in cost.running and cost.terminal, and needs diffusion above 0"
 	}
 	return "no population has that name; use " + l.variables() + " or a name from [parameters]"

@@ -11,8 +11,9 @@ type op uint8
 
 const (
 	opConstant op = iota // c
-	opInput
-	opTime
+	opInput              // a row
+	opUniform            // an input that is the same in every lane
+	opFill               // c, in a row that stands for an input
 
 	// These have two operands.
 	opAdd // a + s·b
@@ -87,6 +88,11 @@ func (o op) arity() int {
 const sharp = 1
 
 func (o op) kinked() bool { return o == opAbs || o == opMin || o == opMax }
+
+// regular reports whether an op's derivatives are finite wherever its operands are.
+func (o op) regular() bool {
+	return o.arity() == 0 || o == opAdd || o == opAffine || o == opMul || o == opFrac || o == opSin || o == opCos
+}
 
 func (o op) compares() bool { return o == opLess || o == opLessEqual || o == opEqual }
 

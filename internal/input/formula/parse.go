@@ -40,8 +40,7 @@ var levels = map[byte]int{
 // parser climbs precedences. Its tokens end with one of kind 0.
 type parser struct{ rest []token }
 
-func parse(tokens []token, scope Scope) (*syntax, error) {
-	markNegations(tokens, scope)
+func parse(tokens []token) (*syntax, error) {
 	if err := checkNesting(tokens); err != nil {
 		return nil, err
 	}
@@ -65,16 +64,14 @@ func parse(tokens []token, scope Scope) (*syntax, error) {
 
 // markNegations finds each "not" that is Python's operator. After an operator that
 // binds more tightly, it can only be MATLAB's function.
-func markNegations(tokens []token, scope Scope) {
+func (l *lowering) markNegations(tokens []token) {
 	for i, t := range tokens {
-		if t.text != "not" {
+		tight := i > 0 && (levels[tokens[i-1].kind] > levelNot || tokens[i-1].kind == '~')
+		called := i+1 < len(tokens) && tokens[i+1].kind == '('
+		if t.text != "not" || tight && called {
 			continue
 		}
-		if _, taken := (&lowering{scope: scope}).parameter(t.text); taken {
-			return
-		}
-		tight := i > 0 && (levels[tokens[i-1].kind] > levelNot || tokens[i-1].kind == '~')
-		if !tight || i+1 == len(tokens) || tokens[i+1].kind != '(' {
+		if _, isParameter := l.parameter(t.text); !isParameter {
 			tokens[i].kind = kindNot
 		}
 	}

@@ -12,6 +12,7 @@ type instruction struct {
 	scale     float64 // of a kink's argument: see ScaledTo
 	dst, a, b place
 	op        op
+	chainRule bool
 }
 
 // broadcast copies a uniform to every lane of a register of its own.
@@ -20,18 +21,10 @@ type broadcast struct {
 	dst     place
 }
 
-// program computes a formula up to one order of derivatives.
-type program struct {
-	// uniforms are the nodes that depend on no input, renumbered. They are
-	// computed as single numbers, and only when t changes.
-	uniforms      []node
-	valueUniforms int // those before the ones that only derivatives need
-	broadcasts    []broadcast
-	// value computes the value, and derivatives goes on from there.
-	value, derivatives []instruction
-	registers          int
-	// outputs holds the value, then the gradient, then the Hessian.
-	outputs   []place
+// output is a formula's value, gradient and Hessian, up to one order of derivatives.
+type output struct {
+	roots     []id
+	places    []place // parallel to roots
 	gradients int
 	// singular says that a derivative can be infinite where the value is not.
 	singular bool
@@ -39,12 +32,23 @@ type program struct {
 	curvatures []float64
 }
 
+// program computes its outputs.
+type program struct {
+	// uniforms are the nodes that depend on no row, renumbered. They are computed as
+	// single numbers, and only when one of the uniformInputs among them changes.
+	uniforms      []node
+	uniformInputs []id
+	broadcasts    []broadcast
+	code          []instruction
+	registers     int
+	outputs       []output
+}
+
 // assembler orders the nodes depth first, which keeps few rows alive at once,
 // and gives each a register until its last use.
 type assembler struct {
 	*graph
 	program
-	code    []instruction
 	uses    []int32 // those still to come
 	placed  []bool
 	places  []place
@@ -52,35 +56,40 @@ type assembler struct {
 	uniform map[id]id
 }
 
-func assemble(g *graph, root id, gradient, hessian []id) *program {
-	outputs := slices.Concat([]id{root}, gradient, hessian)
+func assemble(g *graph, outputs []output) *program {
 	as := assembler{
 		graph:   g,
-		program: program{uniforms: []node{g.nodes[zero]}, gradients: len(gradient), curvatures: slices.Repeat([]float64{1}, len(hessian))},
+		program: program{uniforms: []node{g.nodes[zero]}, outputs: outputs},
 		uses:    make([]int32, len(g.nodes)),
 		placed:  make([]bool, len(g.nodes)),
 		places:  make([]place, len(g.nodes)),
 		uniform: map[id]id{zero: zero},
 	}
-	for i, needed := range g.reach(outputs...) {
-		if needed {
-			for _, operand := range g.nodes[i].operands() {
-				as.uses[operand]++
-			}
+	for _, o := range outputs {
+		for _, root := range o.roots {
+			as.use(root)
 		}
 	}
-	for _, output := range outputs {
-		as.uses[output]++
+	for k := range outputs {
+		o := &outputs[k]
+		o.curvatures = slices.Repeat([]float64{1}, len(o.roots)-1-o.gradients)
+		for _, root := range o.roots {
+			o.places = append(o.places, as.emit(root))
+			o.singular = o.singular || g.traits[root].singular
+		}
 	}
-	as.emit(root)
-	split := len(as.code)
-	as.valueUniforms = len(as.uniforms)
-	for _, output := range outputs {
-		as.outputs = append(as.outputs, as.emit(output))
-	}
-	p := as.program
-	p.value, p.derivatives = as.code[:split], as.code[split:]
+	p := as.program // a copy, which does not keep the graph alive
 	return &p
+}
+
+// use counts one use of a node, and at the first one its uses of its operands.
+func (as *assembler) use(i id) {
+	as.uses[i]++
+	if as.uses[i] == 1 {
+		for _, operand := range as.nodes[i].operands() {
+			as.use(operand)
+		}
+	}
 }
 
 func (as *assembler) emit(i id) place {
@@ -90,13 +99,13 @@ func (as *assembler) emit(i id) place {
 	switch n := as.nodes[i]; {
 	case n.op == opInput:
 		as.put(i, ^place(n.index))
-	case !as.traits[i].varying:
+	case !as.traits[i].byPoint:
 		as.put(i, as.fresh())
 		as.broadcasts = append(as.broadcasts, broadcast{as.number(i), as.places[i]})
 	case n.op == opSin || n.op == opCos:
 		as.emitWave(n)
 	default:
-		in := instruction{op: n.op, s: n.s, c: n.c, scale: 1, a: as.emit(n.a)}
+		in := instruction{op: n.op, s: n.s, c: n.c, scale: 1, chainRule: n.chainRule, a: as.emit(n.a)}
 		in.b = in.a
 		if n.op.arity() == 2 {
 			in.b = as.emit(n.b)
@@ -107,7 +116,6 @@ func (as *assembler) emit(i id) place {
 		for _, operand := range n.operands() {
 			as.release(operand)
 		}
-		as.singular = as.singular || n.op != opAdd && n.op != opAffine && n.op != opMul && n.op != opFrac
 	}
 	return as.places[i]
 }
@@ -139,6 +147,9 @@ func (as *assembler) number(i id) id {
 	n.a, n.b = as.number(n.a), as.number(n.b)
 	as.uniform[i] = id(len(as.uniforms))
 	as.uniforms = append(as.uniforms, n)
+	if n.op == opUniform {
+		as.uniformInputs = append(as.uniformInputs, as.uniform[i])
+	}
 	return as.uniform[i]
 }
 
@@ -159,7 +170,8 @@ func (as *assembler) allocate() place {
 }
 
 func (as *assembler) release(i id) {
-	if as.uses[i]--; as.uses[i] == 0 && as.traits[i].varying && as.places[i] >= 0 {
+	as.uses[i]--
+	if as.uses[i] == 0 && as.traits[i].byPoint && as.places[i] >= 0 {
 		as.free = append(as.free, as.places[i])
 	}
 }

@@ -8,28 +8,30 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// ScaledTo returns the same function, free of the units in which it is written.
-// Args.Smoothing is then a share of the typical size of each kink's argument, at a
-// row of points and some times; and what stands in for an infinite second
-// derivative is as steep beside that derivative's typical size.
+// ScaledTo returns the same function, made independent of the units in which it is
+// written. It measures the typical size of each kink's argument and of each second
+// derivative, at a row of points and some times. Args.Smoothing is then relative to
+// the first, and the number that stands in for an infinite second derivative to the second.
 func (f *Formula) ScaledTo(in []vec.Row, times []float64) *Formula {
 	if !f.shape.Timed {
 		times = times[:1]
 	}
 	scaled := *f
-	for order, p := range f.programs {
-		scaled.programs[order] = p.scaledTo(in, times)
+	scaled.alone = new(System)
+	for order, p := range f.alone.programs {
+		scaled.alone.programs[order] = p.scaledTo(in, times)
 	}
 	return &scaled
 }
 
+// scaledTo returns a scaled copy of a program that has one output.
 func (p *program) scaledTo(in []vec.Row, times []float64) *program {
-	code, hessian := slices.Concat(p.value, p.derivatives), p.outputs[1+p.gradients:]
+	code, out := slices.Clone(p.code), p.outputs[0]
+	hessian := out.places[1+out.gradients:]
 	arguments, curvatures := make([]sizes, len(code)), make([]sizes, len(hessian))
-	m := newMachine(p, times[0])
-	m.in = in
+	m := newMachine(p)
 	for _, t := range times {
-		m.setTime(t)
+		m.load(&scalar.Args{In: in, T: t})
 		for n, step := range code {
 			switch step.op {
 			case opAbs, opAbsDerivative, opAbsCurvature:
@@ -45,14 +47,15 @@ func (p *program) scaledTo(in []vec.Row, times []float64) *program {
 			curvatures[n].add(m.row(place))
 		}
 	}
-	scaled := *p
-	scaled.value, scaled.derivatives, scaled.curvatures = code[:len(p.value)], code[len(p.value):], nil
 	for n := range code {
 		code[n].scale = arguments[n].typical()
 	}
+	out.curvatures = nil
 	for _, c := range curvatures {
-		scaled.curvatures = append(scaled.curvatures, c.typical())
+		out.curvatures = append(out.curvatures, c.typical())
 	}
+	scaled := *p
+	scaled.code, scaled.outputs = code, []output{out}
 	return &scaled
 }
 
@@ -67,7 +70,7 @@ func (s *sizes) add(values *vec.Row) {
 	}
 }
 
-// typical is the upper quartile, which neither a pole nor a flat tail sways, or 1.
+// typical is the upper quartile, which is robust to poles and flat tails. It is 1 if there are no sizes.
 func (s sizes) typical() float64 {
 	if len(s) == 0 {
 		return 1

@@ -11,9 +11,9 @@ func CompileSwitches(text string, scope Scope) []*Formula {
 		return nil
 	}
 	var switches []*Formula
-	for i, needed := range g.reach(root) {
+	for i, needed := range reach(g.nodes, root) {
 		n := g.nodes[i]
-		if seam := scope.Periodic && n.op == opFrac && g.nodes[n.a].op == opInput; seam || !needed || !g.traits[i].varying {
+		if seam := n.op == opFrac && g.nodes[n.a].op == opInput; seam || !needed || !g.traits[i].varying {
 			continue
 		}
 		if a, b, jumps := g.switchOf(n); jumps {

@@ -21,7 +21,7 @@ const (
 )
 
 // Function is immutable and safe for concurrent use. Its inputs are numbered
-// from 0: the axes of x, then those of v (a kinetic cost) or y (a kernel).
+// from 0, such as the axes of x and then those of v in a kinetic cost.
 type Function interface {
 	Shape() Shape
 	NewEvaluator() Evaluator
@@ -32,18 +32,29 @@ type Shape struct {
 	Inputs  []int    // the inputs it depends on, ascending
 	Pairs   [][2]int // its second derivatives, as inputs i <= j
 	Partial bool     // Pairs leaves out mixed derivatives: see MaxGroup
-	Timed   bool     // it depends on t
+	Timed   bool     // it depends on t, or on another uniform input
 	Kinked  bool     // it uses abs, min or max, so Args.Smoothing matters
 }
 
 // Args are the arguments of one evaluation.
 type Args struct {
-	In    []vec.Row // one row for each input; never written
-	T     float64
-	Order Order
+	In []vec.Row // one row for each input; never written
+	T  float64
+	// Uniforms are the inputs that all lanes share, and follow those of In in
+	// a Shape. Nil means that T is the only one.
+	Uniforms []float64
+	Order    Order
 	// Smoothing rounds kinks: where |z| < Smoothing, abs(z) is (z²/Smoothing + Smoothing)/2, and
 	// min and max follow from (a+b ∓ abs(a−b))/2. Zero is the exact function.
 	Smoothing float64
+}
+
+// Uniform is the value of uniform input k, counted from 0.
+func (a *Args) Uniform(k int) float64 {
+	if a.Uniforms == nil && k == 0 {
+		return a.T
+	}
+	return a.Uniforms[k]
 }
 
 // Evaluator holds the scratch space of one goroutine. After its first call at
