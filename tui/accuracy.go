@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 const (
@@ -50,26 +50,6 @@ func sizesLabel(s *solver.Snapshot) string {
 	return strings.Join(sizes, " ")
 }
 
-// refinedValue is what an accuracy has put in place of a key's value, or empty.
-func refinedValue(s *solver.Snapshot, key string) string {
-	if !refined(s) {
-		return ""
-	}
-	grid := s.Levels[len(s.Levels)-1].Grid
-	for _, size := range levels.All {
-		if value := *size.In(&grid); size.Key() == key && value > 0 {
-			return strconv.Itoa(value)
-		}
-	}
-	switch key {
-	case "grid.rule":
-		return grid.Rule
-	case "grid.placement":
-		return grid.Placement
-	}
-	return ""
-}
-
 // errorFact is the estimated error of the present level or, marked as such, of the
 // one before.
 func errorFact(s *solver.Snapshot) [2]string {
@@ -84,13 +64,5 @@ func levelFacts(s *solver.Snapshot) [][2]string {
 	if !refined(s) {
 		return nil
 	}
-	return [][2]string{errorFact(s), {"level", count(len(s.Levels))}, {"steps", count(s.Levels[len(s.Levels)-1].Grid.Steps)}}
-}
-
-// levelMarks stand where each level after the first begins.
-func levelMarks(s *solver.Snapshot) (marks []chart.Guide) {
-	for n := 1; n < len(s.Levels); n++ {
-		marks = append(marks, chart.Guide{At: float64(s.Levels[n].Iteration), Label: fmt.Sprint("L", n+1)})
-	}
-	return marks
+	return [][2]string{errorFact(s), {"level", format.Count(len(s.Levels))}, {"steps", format.Count(s.Levels[len(s.Levels)-1].Grid.Steps)}}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // A screen is what fills the window.
@@ -49,7 +50,7 @@ func newDashboard(ctx context.Context, h host, plan launch.Plan, look theme.Look
 	d.session = &session{common: c, dialogs: d.dialogs, host: h, limits: plan.Limits, opened: d.enter}
 	d.editor = &editor{session: d.session}
 	d.follower = &follower{editor: d.editor}
-	d.viewer = &viewer{session: d.session, viewOptions: viewOptions{time: 1, axes: [2]int{0, 1}}}
+	d.viewer = &viewer{session: d.session, Options: view.Options{Time: 1, Axes: [2]int{0, 1}}, views: view.Tabs}
 	d.picker = &picker{session: d.session, adjust: plan.Adjust, leave: func() { d.screen = solveScreen }}
 	d.keys = keyTable(d)
 
@@ -130,21 +131,21 @@ func (d *dashboard) animated() bool { return !d.viewer.playing.IsZero() && d.scr
 func (d *dashboard) View() string { return d.frame }
 
 // scene is what the charts should show, or the zero scene where there are none.
-func (d *dashboard) scene() scene {
+func (d *dashboard) scene() view.Scene {
 	body := d.layout().charts
-	s := scene{theme: d.theme, width: body.Dx(), height: body.Dy()}
+	s := view.Scene{Theme: d.theme, Width: body.Dx(), Height: body.Dy()}
 	switch {
 	case d.tooSmall() || d.screen == sweepScreen || d.screen == pickerScreen && d.picker.preview == nil:
-		return scene{}
+		return view.Scene{}
 	case d.screen == pickerScreen:
-		s.preview, s.subject, s.axes = d.picker.preview, d.picker.preview.subject, [2]int{0, 1}
+		s.View, s.Subject, s.Axes = &d.picker.preview.Preview, d.picker.preview.subject, [2]int{0, 1}
 		return s
 	}
-	s.viewOptions, s.pins = d.viewer.viewOptions, d.viewer.pins
+	s.View, s.Options, s.Pins = d.viewer.views[d.viewer.tab], d.viewer.Options, d.viewer.pins
 	if solve := d.session.solve; solve != nil {
-		s.subject, s.past, s.superseded = solve.subject, solve.past, d.session.pending
-		if solve.snapshot == nil && solve.outgoing.snapshot != nil {
-			s.subject, s.past, s.superseded = solve.outgoing, solve.outgoingPast, true
+		s.Subject, s.Earlier, s.Superseded = solve.Subject, solve.earlier, d.session.pending
+		if solve.Snapshot == nil && solve.outgoing.Snapshot != nil {
+			s.Subject, s.Earlier, s.Superseded = solve.outgoing, solve.outgoingEarlier, true
 		}
 	}
 	return s
@@ -155,8 +156,8 @@ func (d *dashboard) current() *solver.Snapshot {
 	if d.session.solve == nil || d.session.pending {
 		return nil
 	}
-	if p := d.painter.shownFor(d.scene()); p != nil && d.screen == solveScreen && !p.scene.superseded && p.scene.given == d.session.solve.given {
-		return p.scene.snapshot
+	if p := d.painter.shownFor(d.scene()); p != nil && d.screen == solveScreen && !p.scene.Superseded && p.scene.Given == d.session.solve.Given {
+		return p.scene.Snapshot
 	}
-	return d.session.solve.snapshot
+	return d.session.solve.Snapshot
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/lipgloss"
+
+	"github.com/mfgtop/mfgtop/tui/internal/block"
 )
 
 // dialogs holds the questions to the user. While one is open it takes the keys.
@@ -45,7 +47,7 @@ func (d *dialogs) boxLines(width int) []string {
 	}
 	lines := []string{""}
 	for _, paragraph := range box.text {
-		lines = append(append(lines, wrap(t.Plain, t.Text(paragraph), min(width-8, 72))...), "")
+		lines = append(append(lines, block.Wrap(t.Plain, t.Text(paragraph), min(width-8, 72))...), "")
 	}
 	for _, choice := range box.choices {
 		lines = append(lines, t.Accent.Bold(true).Render(t.Pad(choice.Help().Key, 5))+choice.Help().Desc)
@@ -58,15 +60,15 @@ func (d *dialogs) boxLines(width int) []string {
 
 func (d *dialogs) drawBox(width, height int) string {
 	lines := d.boxLines(width)
-	p := pane{title: d.box.title, raised: true}
-	size := min(max(lipgloss.Width(stack(lines...))+4, lipgloss.Width(p.title)+6), width)
+	p := block.Pane{Title: d.box.title, Raised: true}
+	size := min(max(lipgloss.Width(block.Stack(lines...))+4, lipgloss.Width(p.Title)+6), width)
 	if hidden := len(lines) - (height - 2); hidden > 0 {
-		lines, p.caption = lines[min(d.box.scroll, hidden):][:height-2], d.theme.Up+d.theme.Down+" scroll"
+		lines, p.Caption = lines[min(d.box.scroll, hidden):][:height-2], d.theme.Up+d.theme.Down+" scroll"
 	}
 	for i := range lines {
 		lines[i] = " " + lines[i]
 	}
-	return p.draw(d.theme, stack(lines...), size, len(lines)+2)
+	return p.Draw(d.theme, block.Stack(lines...), size, len(lines)+2)
 }
 
 // A prompt is a line of text being typed.

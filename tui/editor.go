@@ -6,6 +6,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 const (
@@ -150,7 +151,7 @@ func (e *editor) reset() {
 
 func (e *editor) resetAll() {
 	if difference(e.draft, e.base) == "" {
-		e.say("Nothing differs from " + e.solve.name + ".")
+		e.say("Nothing differs from " + e.solve.Name + ".")
 	} else {
 		e.change(e.base, e.remember)
 	}
@@ -173,18 +174,18 @@ func (e *editor) build() {
 		return
 	}
 	e.busy = true
-	draft, edits, from, differ := e.draft, e.edits, e.solve.subject, difference
+	draft, edits, from, differ := e.draft, e.edits, e.solve.Subject, difference
 	if e.source.File != "" {
 		differ = differenceOnDisk
 	}
 	e.inBackground(func() outcome {
-		var next subject
-		change := differ(*from.problem, draft)
+		var next view.Subject
+		change := differ(*from.Problem, draft)
 		var err error
 		if change != "" {
 			var game *model.Game
 			if game, err = model.NewGame(draft); err == nil {
-				next = subjectOf(from.name, game, nil)
+				next = subjectOf(from.Name, game, nil)
 			}
 		}
 		return func() {
@@ -200,7 +201,7 @@ func (e *editor) build() {
 }
 
 // apply solves the draft's game. If there is none, the solve goes on.
-func (e *editor) apply(next subject, change string, err error) {
+func (e *editor) apply(next view.Subject, change string, err error) {
 	if err == nil && change != "" && !e.detaching() {
 		err = e.resolve(next, asciiTheme.Text(change))
 	}
@@ -210,7 +211,7 @@ func (e *editor) apply(next subject, change string, err error) {
 		e.typedKey = ""
 	case e.tentative:
 		e.complain(err)
-		e.show(*e.solve.problem)
+		e.show(*e.solve.Problem)
 		e.refusal, e.lastKey = nil, ""
 		if last := len(e.undo) - 1; last >= 0 && difference(e.undo[last], e.draft) == "" {
 			e.undo = e.undo[:last]

@@ -14,6 +14,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // A follower keeps the editor up with the problem's file.
@@ -67,7 +68,7 @@ func (f *follower) reread(ctx context.Context) {
 		f.after(watch.Interval, nil, outcome(func() { f.reread(ctx) }))
 		return
 	}
-	path, base, draft, solving, edits := f.source.File, f.base, f.draft, f.solve.subject, f.edits
+	path, base, draft, solving, edits := f.source.File, f.base, f.draft, f.solve.Subject, f.edits
 	f.inBackground(func() outcome {
 		source := launch.FileSource(path)
 		saved, err := revise(path, base, draft, solving)
@@ -133,14 +134,14 @@ type revision struct {
 	// change names what differs from the present solve, and next is the draft's
 	// game. If nothing does, both are zero.
 	change string
-	next   subject
+	next   view.Subject
 	// kept and dropped are the panel's changes, as text.
 	kept, dropped []string
 }
 
 // revise reads a file that was base when the panel made draft of it. A setting that
 // both have changed is the file's. If the rest do not fit the file, it stands alone.
-func revise(path string, base, draft model.Problem, solving subject) (r revision, err error) {
+func revise(path string, base, draft model.Problem, solving view.Subject) (r revision, err error) {
 	if r.base, err = model.Load(path); err != nil {
 		return r, err
 	}
@@ -164,8 +165,8 @@ func revise(path string, base, draft model.Problem, solving subject) (r revision
 	return r, inFile(path, err)
 }
 
-func (r *revision) build(solving subject) error {
-	if r.change = differenceOnDisk(*solving.problem, r.draft); r.change == "" {
+func (r *revision) build(solving view.Subject) error {
+	if r.change = differenceOnDisk(*solving.Problem, r.draft); r.change == "" {
 		return nil
 	}
 	if err := machine.Fits(r.draft); err != nil {
@@ -173,7 +174,7 @@ func (r *revision) build(solving subject) error {
 	}
 	game, err := model.NewGame(r.draft)
 	if err == nil {
-		r.next = subjectOf(cmp.Or(r.base.Name, solving.name), game, nil)
+		r.next = subjectOf(cmp.Or(r.base.Name, solving.Name), game, nil)
 	}
 	return err
 }

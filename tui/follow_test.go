@@ -12,6 +12,7 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 const followed = "game.toml"
@@ -192,9 +193,9 @@ func TestAnyGameStartsWarmFromAnyOther(t *testing.T) {
 	} {
 		path := filepath.Join(t.TempDir(), followed)
 		os.WriteFile(path, []byte(coarse.Replace(source)), 0o666)
-		r, err := revise(path, model.Problem{}, model.Problem{}, subject{problem: new(model.Problem)})
+		r, err := revise(path, model.Problem{}, model.Problem{}, view.Subject{Problem: new(model.Problem)})
 		if err == nil {
-			_, err = host.Start(r.next.given, true)
+			_, err = host.Start(r.next.Given, true)
 		}
 		if err != nil {
 			t.Fatal(err)

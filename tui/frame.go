@@ -7,6 +7,8 @@ import (
 	"unicode"
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 // The smallest window that the dashboard is drawn in, and the most of a
@@ -18,14 +20,9 @@ const (
 
 // The room from which more fits.
 const (
-	narrowestPane       = 20  // columns for a pane beside a map
-	narrowestColumn     = 24  // columns for a solve in Compare
 	spacedTabsWidth     = 66  // columns for a margin after each tab
-	widePanesWidth      = 100 // columns for one more map in a row of them
 	runNameWidth        = 120 // columns for the run's name beside the tabs
 	compareSidebarWidth = 140 // columns for the panel beside Compare
-	profileHeight       = 8   // rows for a profile under a map
-	twoMapsHeight       = 24  // rows for both density and paths in Compare
 )
 
 func (c *common) tooSmall() bool { return c.width < minWidth || c.height < minHeight }
@@ -52,7 +49,7 @@ func (d *dashboard) layout() layout {
 	case d.screen == pickerScreen:
 		l.sidebar.Max.X = max(24, min(width/3+2, 48))
 		l.charts.Min.X = l.sidebar.Max.X
-	case d.session.solve == nil || d.screen == sweepScreen || d.viewer.view == compareView && width < compareSidebarWidth:
+	case d.session.solve == nil || d.screen == sweepScreen || d.viewer.tab == compareTab && width < compareSidebarWidth:
 		l.sidebar = image.Rectangle{}
 	default:
 		l.charts.Max.X = width - side
@@ -74,25 +71,25 @@ func (d *dashboard) compose() string {
 	var body string
 	switch {
 	case d.screen == pickerScreen:
-		body = beside(d.picker.draw(l.sidebar.Dx(), height), charts)
+		body = block.Beside(d.picker.draw(l.sidebar.Dx(), height), charts)
 	case d.screen == sweepScreen:
 		body = d.table.draw(width, height)
 	case l.sidebar.Empty():
 		lines, body = append(lines, d.viewer.tabLine(width)), charts
 	default:
-		lines, body = append(lines, d.viewer.tabLine(width)), beside(charts, d.editor.sidebar(d.current(), l.sidebar.Dx(), height))
+		lines, body = append(lines, d.viewer.tabLine(width)), block.Beside(charts, d.editor.sidebar(d.current(), l.sidebar.Dx(), height))
 	}
 	if d.dialogs.box != nil {
 		if d.dialogs.box.lines != nil {
-			body = fit(t, "", width, height)
+			body = block.Fit(t, "", width, height)
 		}
-		body = overlay(body, d.dialogs.drawBox(width, height), width)
+		body = block.Overlay(body, d.dialogs.drawBox(width, height), width)
 	}
 	lines = append(lines, body)
 	for _, line := range append(l.messages, d.statusLine(l)) {
 		lines = append(lines, t.Clip(" "+line, width))
 	}
-	frame := stack(append(lines, t.Clip(d.keys.footer(t, d.place(), d.width), width))...)
+	frame := block.Stack(append(lines, t.Clip(d.keys.footer(t, d.place(), d.width), width))...)
 	if t.Glyphs == theme.ASCII { // what the user is typing has not been through t.Text
 		frame = strings.Map(func(r rune) rune {
 			if r > unicode.MaxASCII {
@@ -117,11 +114,11 @@ func (d *dashboard) tooSmallFrame() string {
 			text += " " + choice.Help().Key + ": " + choice.Help().Desc + "."
 		}
 	}
-	lines := wrap(t.Plain, text, d.width)
+	lines := block.Wrap(t.Plain, text, d.width)
 	if d.session.solve != nil {
-		lines = append(lines, badge(t, d.session.solve.status(d.current(), d.session.pending)))
+		lines = append(lines, format.Badge(t, d.session.solve.status(d.current(), d.session.pending)))
 	}
-	return fit(t, centre(stack(lines...), d.width, d.height), d.width, d.height)
+	return block.Fit(t, block.Centre(block.Stack(lines...), d.width, d.height), d.width, d.height)
 }
 
 // messages are the lines that take room from the body: a complaint or the
@@ -139,14 +136,14 @@ func (d *dashboard) messages(width int) []string {
 		text = "Not applied (u undoes it): " + d.editor.refusal.Error()
 	case s.state.Notice != "":
 		style, text = t.Warn, s.state.Notice
-	case s.snapshot != nil && s.ending == "":
-		style, text = t.Warn, s.snapshot.Message
+	case s.Snapshot != nil && s.ending == "":
+		style, text = t.Warn, s.Snapshot.Message
 	}
 	if text == "" {
 		return nil
 	}
 	text = t.Clip(t.Text(text), 3*width)
-	lines := wrap(style, text, width)
+	lines := block.Wrap(style, text, width)
 	if len(lines) > 2 {
 		lines = []string{lines[0], t.Clip(strings.Join(lines[1:], " "), width)}
 	}

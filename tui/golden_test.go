@@ -13,6 +13,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // TestFrames compares every view with its frame in testdata. After a change of
@@ -88,8 +89,8 @@ func TestFrames(t *testing.T) {
 		{"anarchy", crowdsLineGame, plainLook, 80, 24, func(r *harness) { r.plan(1.5, 1.2) }},
 		{"sweep", planeGame, plainLook, 80, 24, func(r *harness) { r.showSweep(); r.press("j") }},
 	}
-	for v, tab := range views[:compareView] {
-		name, show := strings.ToLower(tab.name), keys(fmt.Sprint(v+1))
+	for v, tab := range view.Tabs[:compareTab] {
+		name, show := strings.ToLower(tab.Info().Name), keys(fmt.Sprint(v+1))
 		frames = append(frames, frame{name + "-1d", lineGame, plainLook, 80, 24, show}, frame{name + "-2d", planeGame, plainLook, 80, 24, show},
 			frame{"noisy-" + name + "-1d", noisyLineGame, plainLook, 80, 24, show}, frame{"noisy-" + name + "-2d", noisyPlaneGame, plainLook, 80, 24, show},
 			frame{"room-" + name + "-1d", roomLineGame, plainLook, 80, 24, show}, frame{"room-" + name + "-2d", roomPlaneGame, plainLook, 80, 24, show},

@@ -478,7 +478,7 @@ func (r *harness) publish(iteration int, status solver.Status) {
 func (r *harness) show(s *solver.Snapshot) {
 	r.last().publish(s)
 	r.wait(longestRest / 2)
-	for r.d.session.solve.snapshot != s {
+	for r.d.session.solve.Snapshot != s {
 		r.wait(liveInterval)
 	}
 }

@@ -13,33 +13,35 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 // status is the word for how the solve stands, given the snapshot on the screen
 // and whether a change is pending.
 func (s *solve) status(snapshot *solver.Snapshot, pending bool) string {
 	switch {
-	case s.ending == statusDetaching:
-		return statusDetaching
+	case s.ending == format.Detaching:
+		return format.Detaching
 	case pending:
-		return statusPreparing
+		return format.Preparing
 	case s.state.Died && s.state.Finished:
-		return statusDied
+		return format.Died
 	case s.state.Died:
-		return statusSilent
+		return format.Silent
 	case snapshot != nil && snapshot.Status != solver.Solving:
 		return string(snapshot.Status)
-	case s.state.Finished && (s.snapshot == nil || s.snapshot.Status == solver.Solving):
+	case s.state.Finished && (s.Snapshot == nil || s.Snapshot.Status == solver.Solving):
 		if s.ending != "" {
 			return string(solver.Interrupted)
 		}
-		return statusFailed
+		return format.Failed
 	case s.ending != "":
 		return s.ending
 	case s.state.Paused:
-		return statusPaused
+		return format.Paused
 	case snapshot == nil:
-		return statusPreparing
+		return format.Preparing
 	}
 	return string(solver.Solving)
 }
@@ -56,27 +58,27 @@ func (d *dashboard) header(width int) string {
 	}
 	status := solve.status(s, d.session.pending)
 	// A grid has one method, so its size says more.
-	engine, noise := solve.problem.Solver.Method, ""
-	if solve.game.Cells() > 0 {
-		engine, noise = cellsLabel(solve.game), t.Muted.Render(t.Text(diffusionLabel(solve.problem.Diffusion)))
+	engine, noise := solve.Problem.Solver.Method, ""
+	if solve.Game.Cells() > 0 {
+		engine, noise = format.Cells(solve.Game), t.Muted.Render(t.Text(format.Diffusion(solve.Problem.Diffusion)))
 	}
 	if refined(s) {
 		engine = sizesLabel(s)
 	}
-	parts := []string{t.Muted.Render(t.Text(engine)), badge(t, status)}
+	parts := []string{t.Muted.Render(t.Text(engine)), format.Badge(t, status)}
 	if s != nil {
-		parts = append(parts, t.Muted.Render("iter ")+count(s.Iteration), duration(s.Seconds+solve.unreported()))
+		parts = append(parts, t.Muted.Render("iter ")+format.Count(s.Iteration), format.Duration(s.Seconds+solve.unreported()))
 		if refined(s) { // whose iterations take ever longer, so that a rate says little
 			fact := errorFact(s)
 			parts = slices.Insert(parts, 2, t.Muted.Render(fact[0]+" ")+fact[1])
 		} else if speed := rate(s); !math.IsNaN(speed) {
-			parts = append(parts, t.Muted.Render(rateLabel(speed)))
+			parts = append(parts, t.Muted.Render(format.Rate(speed)))
 		}
 		if forecast := solve.forecast(s, d.session.limits); status == string(solver.Solving) && forecast != "" {
 			parts = append(parts, forecast)
 		}
 	}
-	if discrete.Of(solve.game).Planner { // never left out, as it changes what every figure means
+	if discrete.Of(solve.Game).Planner { // never left out, as it changes what every figure means
 		parts[0] = t.Special.Render("planner") + gap + parts[0]
 	}
 	if s != nil && s.SearchLimited { // beside the status, which it qualifies
@@ -84,7 +86,7 @@ func (d *dashboard) header(width int) string {
 	}
 	// The name gives way down to a few letters; then the rate, then the rest.
 	const shortName = 10
-	name := t.Text(solve.name)
+	name := t.Text(solve.Name)
 	room := func() int { return width - lipgloss.Width(logo+gap+strings.Join(parts, gap)) }
 	if len(parts) == 6 && room() < min(lipgloss.Width(name), shortName) {
 		parts = append(parts[:4], parts[5])
@@ -107,28 +109,28 @@ func (s *solve) forecast(snapshot *solver.Snapshot, limits job.Config) string {
 			limit = min(limit, float64(limits.MaxIterations-snapshot.Iteration)/speed)
 		}
 	}
-	if left := timeLeft(snapshot, s.problem.Solver.Tol); left < limit && !refined(snapshot) {
-		return "~" + roughly(left) + " left"
+	if left := timeLeft(snapshot, s.Problem.Solver.Tol); left < limit && !refined(snapshot) {
+		return "~" + format.Roughly(left) + " left"
 	}
 	if scalar.Finite(limit) {
-		return "limit in " + roughly(limit)
+		return "limit in " + format.Roughly(limit)
 	}
 	return ""
 }
 
 func (v *viewer) tabs() []string {
-	t, tabs := v.theme, make([]string, len(views))
+	t, tabs := v.theme, make([]string, len(v.views))
 	margin := " "
 	if v.width < spacedTabsWidth {
 		margin = ""
 	}
-	for i, tab := range views {
+	for i, tab := range v.views {
 		number := strconv.Itoa(i + 1)
 		switch {
-		case view(i) == v.view:
-			tabs[i] = t.Selected.Render(" " + number + " " + tab.name + " ")
+		case i == v.tab:
+			tabs[i] = t.Selected.Render(" " + number + " " + tab.Info().Name + " ")
 		case v.solve != nil:
-			tabs[i] = " " + t.Accent.Render(number) + " " + t.Muted.Render(tab.name) + margin
+			tabs[i] = " " + t.Accent.Render(number) + " " + t.Muted.Render(tab.Info().Name) + margin
 		}
 	}
 	return tabs
@@ -139,8 +141,8 @@ func (v *viewer) tabLine(width int) string {
 	t, tabs := v.theme, strings.Join(v.tabs(), "")
 	var tags []string
 	if s := v.solve; s != nil {
-		if s.snapshot != nil && len(s.snapshot.Warnings) > 0 {
-			tags = append(tags, t.Warn.Render("w: "+counted(len(s.snapshot.Warnings), "warning")))
+		if s.Snapshot != nil && len(s.Snapshot.Warnings) > 0 {
+			tags = append(tags, t.Warn.Render("w: "+format.Counted(len(s.Snapshot.Warnings), "warning")))
 		}
 		switch {
 		case s.state.Attached:
@@ -154,5 +156,5 @@ func (v *viewer) tabLine(width int) string {
 	if lipgloss.Width(tabs+strings.Join(tags, "  "))+2 > width {
 		tags = tags[:min(len(tags), 1)]
 	}
-	return spread(t, tabs, strings.Join(tags, "  "), width-1)
+	return block.Spread(t, tabs, strings.Join(tags, "  "), width-1)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/charmbracelet/lipgloss"
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
 )
 
 // footer offers as many of the keys as fit, the more urgent ones first.
@@ -55,5 +56,5 @@ func (keys keyMap) helpLines(t *theme.Theme, here place, width int) []string {
 	if len(bindings) <= few || lipgloss.Width(text) > width {
 		text = list.FullHelpView([][]key.Binding{bindings})
 	}
-	return fitLines(t, "\n"+text, lipgloss.Width(text), lipgloss.Height(text)+2)
+	return block.FitLines(t, "\n"+text, lipgloss.Width(text), lipgloss.Height(text)+2)
 }

@@ -8,6 +8,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // A place is where keys go: a set of bits.
@@ -94,9 +95,9 @@ func keyTable(d *dashboard) keyMap {
 	vertical, horizontal := []string{"up", "down", "k", "j"}, []string{"left", "right", "h", "l"}
 	ours := func() bool { return !s.solve.state.Attached }
 	running := func() bool { return !s.solve.state.Finished }
-	viewing := func(shown view) func() bool { return func() bool { return v.view == shown } }
+	viewing := func(tab int) func() bool { return func() bool { return v.tab == tab } }
 	const page, all = 10, 1 << 30
-	digits := strings.Split("123456789", "")[:len(views)]
+	digits := strings.Split("123456789", "")[:len(view.Tabs)]
 	help := func(width int) []string { return d.keys.helpLines(d.theme, d.screenPlace(), width) }
 
 	return keyMap{
@@ -112,7 +113,7 @@ func keyTable(d *dashboard) keyMap {
 		bindPair(leftRight, "column to sort by", d.table.sortBy, horizontal...).in(inSweep).hinted(7, "sort"),
 		bind("r", "reverse the order", d.table.reverse, "r").in(inSweep).hinted(4, "reverse"),
 		bind("+", "pin this run to Compare", func() { d.table.withRow(v.pinRun) }, "+", "=").in(inSweep).hinted(7, "pin"),
-		bind(digits[compareView], "compare the pinned runs", func() { d.showView(int(compareView)) }, digits[compareView]).in(inSweep).hinted(6, "compare"),
+		bind(digits[compareTab], "compare the pinned runs", func() { d.showView(compareTab) }, digits[compareTab]).in(inSweep).hinted(6, "compare"),
 
 		bind("space", "pause, go on", s.togglePause, " ").guarded(s.mayChange).in(inSolve).hinted(8, "pause").
 			when(func() bool { return ours() && running() && !s.solve.state.Paused }),
@@ -122,7 +123,7 @@ func keyTable(d *dashboard) keyMap {
 		bind("r", "restart from rest", s.restart, "r").guarded(s.mayChange).in(inSolve).hinted(3, "restart").when(ours),
 		bind("m", "switch method", func() { e.step(e.row(methodKey), 1) }, "m").guarded(s.mayChange).in(inSolve).hinted(3, "method").when(ours),
 		bind("P", "equilibrium or planner", func() { e.step(e.row(goalKey), 1) }, "P").guarded(s.mayChange).in(inSolve).hinted(5, "goal").
-			when(func() bool { return ours() && v.view == compareView }),
+			when(func() bool { return ours() && v.tab == compareTab }),
 		bind("A", "accuracy: on, tighter, off", e.nextAccuracy, "A").guarded(s.mayChange).in(inSolve).hinted(3, "accuracy").when(ours),
 		bind("d", "detach, leave it running", s.detach, "d").in(inSolve).hinted(2, "detach").when(running),
 		bindPair(upDown, "choose a setting", e.choose, vertical...).in(inSolve).hinted(7, "choose"),
@@ -137,23 +138,23 @@ func keyTable(d *dashboard) keyMap {
 		bind("o", "write a figure or data", d.askForFigure, "o").in(inViews).hinted(5, "figure"),
 		bind("w", "warnings and messages", func() { e.showNotes(d.follower.notes()) }, "w").in(inSolve),
 
-		bindEach("1-"+digits[len(views)-1], "go to a view", d.showView, digits...).in(inSolve),
-		bindPair("tab", "next view", func(by int) { d.showView((int(v.view) + by + len(views)) % len(views)) }, "shift+tab", "tab").in(inSolve),
+		bindEach("1-"+digits[len(view.Tabs)-1], "go to a view", d.showView, digits...).in(inSolve),
+		bindPair("tab", "next view", func(by int) { d.showView((v.tab + by + len(view.Tabs)) % len(view.Tabs)) }, "shift+tab", "tab").in(inSolve),
 		bindPair("[ ]", "earlier, later", v.moveTime, "[", "]").in(inViews).hinted(6, "time"),
 		bindPair("{ }", "start, end", func(by int) { v.moveTime(by * v.game().Steps) }, "{", "}").in(inViews),
 		bind("a", "animate", v.togglePlay, "a").in(inViews).hinted(4, "animate"),
-		bind("z", "zoom the plots", func() { v.zoom = (v.zoom + 1) % len(zooms) }, "z").in(inSolve).hinted(1, "zoom").when(viewing(overview)),
+		bind("z", "zoom the plots", func() { setOption(v, (*view.Overview).NextZoom) }, "z").in(inSolve).hinted(1, "zoom").when(viewing(overviewTab)),
 		bindPair("x X", "axis across", func(by int) { v.turnAxis(0, by) }, "X", "x").in(inViews).hinted(4, "axis").
 			when(func() bool { return v.game().Dim > 2 }),
 		bindPair("y Y", "axis up", func(by int) { v.turnAxis(1, by) }, "Y", "y").in(inViews),
 		bind("n", "next population, or all", v.nextPopulation, "n").in(inViews).hinted(7, "population").
 			when(func() bool { return len(v.game().Populations) > 1 }),
 		bindEach("i HJKL", "probe: on, off; move it", v.useProbe, probeKeys...).in(inSolve).hinted(6, "probe").
-			when(func() bool { return v.view.probed() && v.view != overview }),
-		bind("f", "equations on and off", v.toggleEquations, "f").in(inSolve).hinted(7, "equations").when(viewing(problemView)),
+			when(func() bool { return v.info().Probed && v.tab != overviewTab }),
+		bind("f", "equations on and off", v.toggleEquations, "f").in(inSolve).hinted(7, "equations").when(viewing(problemTab)),
 		bind("+", "pin to Compare", v.pinSolve, "+", "=").in(inSolve).hinted(2, "pin"),
-		bind("-", "unpin the last", v.unpin, "-").in(inViews|inSweep).hinted(5, "unpin").when(viewing(compareView)),
-		bind("v", "compare density or paths", func() { v.comparePaths = !v.comparePaths }, "v").in(inViews).hinted(5, "paths").when(viewing(compareView)),
+		bind("-", "unpin the last", v.unpin, "-").in(inViews|inSweep).hinted(5, "unpin").when(viewing(compareTab)),
+		bind("v", "compare density or paths", func() { setOption(v, (*view.Compare).TogglePaths) }, "v").in(inViews).hinted(5, "paths").when(viewing(compareTab)),
 
 		bind("p", "presets, files and runs", d.showPicker, "p").in(inViews|inSweep).hinted(6, "presets").when(func() bool { return d.table.dir == "" }),
 		bind("esc", "go back", d.goBack, "esc").in(inPicker|inViews).hinted(8, "back").when(d.canGoBack),

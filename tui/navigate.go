@@ -9,18 +9,20 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
 )
 
 // enter shows a solve that the session has just opened.
 func (d *dashboard) enter(base model.Problem) {
-	d.editor.load(base, *d.session.solve.problem)
+	d.editor.load(base, *d.session.solve.Problem)
 	d.follower.begin()
-	if d.screen = solveScreen; d.viewer.view == compareView && d.table.dir != "" {
-		d.viewer.view = overview
+	d.screen = solveScreen
+	if d.viewer.tab == compareTab && d.table.dir != "" {
+		d.viewer.tab = overviewTab
 	}
 }
 
-func (d *dashboard) showView(index int) { d.screen, d.viewer.view = solveScreen, view(index) }
+func (d *dashboard) showView(index int) { d.screen, d.viewer.tab = solveScreen, index }
 
 func (d *dashboard) showPicker() {
 	d.screen = pickerScreen
@@ -90,7 +92,7 @@ func (d *dashboard) pointed(msg tea.MouseMsg) {
 			d.picker.choose(lines[i].index - d.picker.chosen)
 		}
 	case here == inSweep && at.Y > table.Min.Y && at.In(table):
-		first := firstVisible(d.table.chosen, len(d.table.order), table.Dy()-1)
+		first := block.FirstVisible(d.table.chosen, len(d.table.order), table.Dy()-1)
 		d.table.choose(first + at.Y - table.Min.Y - 1 - d.table.chosen)
 	}
 }

@@ -20,28 +20,16 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/figure"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
-
-// onPaper says which of plot's figures make up each view, as far as a game has
-// them, and which of export's tables holds its data. Without one, that is the crowd.
-var onPaper = [len(views)]struct {
-	figures []string
-	table   string
-}{
-	overview:    {[]string{"density", "convergence"}, "history"},
-	densityView: {[]string{"density", "profiles", "inside"}, "density"},
-	pathsView:   {[]string{"paths", "paths-time"}, ""},
-	problemView: {[]string{"initial", "terminal", "running", "kernel"}, ""},
-	valueView:   {[]string{"value"}, "value"},
-	compareView: {[]string{"density"}, ""},
-}
 
 var outputFormats = []string{"png", "svg", "pdf", "gif", "csv", "json"}
 
 // An output is a view as it was when the user asked for its figure.
 type output struct {
-	viewOptions
-	subjects []subject
+	view.Info
+	view.Options
+	subjects []view.Subject
 	// job, if not nil, may have the whole solution of one of them.
 	job job.Job
 }
@@ -50,20 +38,20 @@ type output struct {
 func (d *dashboard) askForFigure() {
 	shown := d.scene()
 	if p := d.painter.shownFor(shown); p != nil {
-		shown.subject = p.scene.subject
+		shown.Subject = p.scene.Subject
 	}
-	o := output{viewOptions: d.viewer.viewOptions}
-	if o.view == compareView {
-		o.subjects = d.viewer.pins.all()
+	o := output{Info: d.viewer.info(), Options: d.viewer.Options}
+	if d.viewer.tab == compareTab {
+		o.subjects = d.viewer.pins.All()
 	}
-	if shown.snapshot != nil && !slices.Contains(o.subjects, shown.subject) {
-		o.subjects, o.job = append(o.subjects, shown.subject), d.session.solve.job
+	if shown.Snapshot != nil && !slices.Contains(o.subjects, shown.Subject) {
+		o.subjects, o.job = append(o.subjects, shown.Subject), d.session.solve.job
 	}
 	if len(o.subjects) == 0 {
 		d.complain(errors.New("there is nothing to draw yet"))
 		return
 	}
-	name := strings.TrimPrefix(stemOf(o.last().name)+"-"+strings.ToLower(views[o.view].name)+".png", "-")
+	name := strings.TrimPrefix(stemOf(o.last().Name)+"-"+strings.ToLower(o.Name)+".png", "-")
 	d.dialogs.ask(name, prompt{label: "write (" + strings.Join(outputFormats, " ") + ") ", replace: true, submit: func(typed string) error {
 		path, err := typedPath(typed, ".png")
 		if err != nil {
@@ -85,7 +73,7 @@ func formatOf(path string) string {
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }
 
-func (o output) last() subject { return o.subjects[len(o.subjects)-1] }
+func (o output) last() view.Subject { return o.subjects[len(o.subjects)-1] }
 
 // write is a writing.
 func (o output) write(ctx context.Context, path string, replace bool) (taken string, err error) {
@@ -114,17 +102,17 @@ func (o output) write(ctx context.Context, path string, replace bool) (taken str
 }
 
 // stored is the most that there is of a subject, and whether that is all of it.
-func (o output) stored(s subject) (stored *run.Stored, whole bool) {
+func (o output) stored(s view.Subject) (stored *run.Stored, whole bool) {
 	if o.job != nil {
-		if stored := job.Whole(o.job, s.snapshot); stored != nil {
-			stored.Name = s.name
+		if stored := job.Whole(o.job, s.Snapshot); stored != nil {
+			stored.Name = s.Name
 			return stored, true
 		}
 	}
-	sample := s.snapshot.Sample
-	summary := results.NewSummary(s.given, &solver.Result{Snapshot: *s.snapshot, KernelError: math.NaN()}, "")
-	stored = &run.Stored{Name: s.name, Given: s.given, Game: s.game, Snapshot: s.snapshot, Crowd: sample, Summary: summary}
-	return stored, s.snapshot.Density == nil && sample.Len() == s.snapshot.Paths
+	sample := s.Snapshot.Sample
+	summary := results.NewSummary(s.Given, &solver.Result{Snapshot: *s.Snapshot, KernelError: math.NaN()}, "")
+	stored = &run.Stored{Name: s.Name, Given: s.Given, Game: s.Game, Snapshot: s.Snapshot, Crowd: sample, Summary: summary}
+	return stored, s.Snapshot.Density == nil && sample.Len() == s.Snapshot.Paths
 }
 
 func (o output) writeData(path string, json bool) error {
@@ -133,7 +121,7 @@ func (o output) writeData(path string, json bool) error {
 	}
 	request := export.Request{JSON: json, Path: path}
 	if !json {
-		request.Table = onPaper[o.view].table
+		request.Table = o.Table
 	}
 	stored, whole := o.stored(o.last())
 	if !whole && request.Table != "history" {
@@ -150,7 +138,7 @@ func (o output) draw(ctx context.Context, to *bytes.Buffer, format string) error
 	var runs []figure.Run
 	for _, s := range o.subjects {
 		stored, _ := o.stored(s)
-		runs = append(runs, figure.Run{Title: s.name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd, Grid: stored.Grid})
+		runs = append(runs, figure.Run{Title: s.Name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd, Grid: stored.Grid})
 	}
 	scene, err := figure.NewScene(runs, o.figureView())
 	if err != nil {
@@ -159,13 +147,9 @@ func (o output) draw(ctx context.Context, to *bytes.Buffer, format string) error
 	if format == "gif" {
 		return sheet.WriteGIF(ctx, to, scene.Film(), figure.FilmDPI)
 	}
-	names := onPaper[o.view].figures
-	if o.view == compareView && o.comparePaths {
-		names = []string{"paths"}
-	}
-	page, ok := scene.Together(names)
+	page, ok := scene.Together(o.Figures)
 	if !ok {
-		return fmt.Errorf("this iteration has no %s to draw", names[0])
+		return fmt.Errorf("this iteration has no %s to draw", o.Figures[0])
 	}
 	return figure.PageWriters[format](page, to, figure.StillDPI)
 }
@@ -173,16 +157,16 @@ func (o output) draw(ctx context.Context, to *bytes.Buffer, format string) error
 // figureView is the time, the axes and the population that are shown, as far as
 // all the subjects have them.
 func (o output) figureView() figure.View {
-	view := figure.View{Axes: []int{o.axes[0] + 1, o.axes[1] + 1}, Time: new(math.Inf(1)), Population: o.population}
+	shown := figure.View{Axes: []int{o.Axes[0] + 1, o.Axes[1] + 1}, Time: new(math.Inf(1)), Population: o.Population}
 	for _, s := range o.subjects {
-		g := discrete.Of(s.game)
-		*view.Time = min(*view.Time, g.Time(o.nodeOf(g.Steps)), g.Horizon)
-		if max(o.axes[0], o.axes[1]) >= g.Dim {
-			view.Axes = nil
+		g := discrete.Of(s.Game)
+		*shown.Time = min(*shown.Time, g.Time(o.NodeOf(g.Steps)), g.Horizon)
+		if max(o.Axes[0], o.Axes[1]) >= g.Dim {
+			shown.Axes = nil
 		}
-		if !slices.Contains(results.PopulationNames(g), o.population) {
-			view.Population = ""
+		if !slices.Contains(results.PopulationNames(g), o.Population) {
+			shown.Population = ""
 		}
 	}
-	return view
+	return shown
 }

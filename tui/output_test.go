@@ -8,6 +8,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 func (r *harness) fileHas(name string, texts ...string) {
@@ -63,7 +64,7 @@ func TestEveryViewHasAFigure(t *testing.T) {
 func TestTheFigureIsOfWhatIsShown(t *testing.T) {
 	solving(t, crowdsSpaceGame, func(r *harness) {
 		r.press("2", "{", "]", "]", "]", "x", "n")
-		o := output{viewOptions: r.d.viewer.viewOptions, subjects: []subject{r.d.session.solve.subject}}
+		o := output{Options: r.d.viewer.Options, subjects: []view.Subject{r.d.session.solve.Subject}}
 		if v := o.figureView(); *v.Time != 0.5 || v.Axes[0] != 3 || v.Axes[1] != 2 || v.Population != "north" {
 			r.Errorf("the figure is of %+v at time %v", v, *v.Time)
 		}
@@ -86,7 +87,7 @@ func TestDataIsNeverASample(t *testing.T) {
 		t.Fatal(err)
 	}
 	host.Wait()
-	o := output{viewOptions{view: densityView}, []subject{subjectOf("line", game, j.Latest())}, j}
+	o := output{view.Density{}.Info(), view.Options{}, []view.Subject{subjectOf("line", game, j.Latest())}, j}
 	if _, err := o.write(t.Context(), "m.csv", false); err != nil {
 		t.Fatal(err)
 	}
@@ -101,7 +102,7 @@ func TestAWritingHoldsUpOnlyQuitting(t *testing.T) {
 		slow := make(chan struct{})
 		r.d.session.write(func(bool) (string, error) { <-slow; return "", nil }, func() {}, false)
 		r.press("2", "q")
-		if r.see("Quitting once the file is written"); r.quit || r.d.viewer.view != densityView {
+		if r.see("Quitting once the file is written"); r.quit || r.d.viewer.tab != view.Tab[view.Density]() {
 			r.Fatal("the keys waited, or quitting did not")
 		}
 		close(slow)

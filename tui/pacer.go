@@ -75,7 +75,7 @@ func (p *pacer) schedule(s *solve, animated bool) {
 	if live {
 		wake = s.job.Done()
 		switch {
-		case s.snapshot == nil && !s.state.Paused && s.waited < eagerFor:
+		case s.Snapshot == nil && !s.state.Paused && s.waited < eagerFor:
 			wait = eagerInterval
 		case !animated && (s.state.Paused || s.state.Attached):
 			wait = max(wait, quietInterval)
@@ -94,6 +94,6 @@ func (p *pacer) due(t tick, painting bool) bool {
 	}
 	p.awaited = 0
 	s := p.solve
-	urgent := s != nil && !s.state.Finished && (s.snapshot == nil || job.Closed(s.job.Done()))
+	urgent := s != nil && !s.state.Finished && (s.Snapshot == nil || job.Closed(s.job.Done()))
 	return urgent || !painting && !time.Now().Before(p.quiet)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 // sidebar is the parameter panel and, where there is room, facts of the solve.
@@ -22,37 +24,37 @@ func (e *editor) sidebar(snapshot *solver.Snapshot, width, height int) string {
 	}
 	var lines []string
 	for _, fact := range facts {
-		lines = append(lines, spread(e.theme, " "+e.theme.Muted.Render(fact[0]), fact[1], width-3))
+		lines = append(lines, block.Spread(e.theme, " "+e.theme.Muted.Render(fact[0]), fact[1], width-3))
 	}
-	return stack(e.panel(width, height-rest), pane{title: "solve"}.draw(e.theme, stack(lines...), width, rest))
+	return block.Stack(e.panel(width, height-rest), block.Pane{Title: "solve"}.Draw(e.theme, block.Stack(lines...), width, rest))
 }
 
 func (e *editor) facts(s *solver.Snapshot) [][2]string {
-	game := e.solve.at(s).game
+	game := e.solve.At(s).Game
 	g := discrete.Of(game)
-	functions := [2]string{"basis functions", count(g.Basis.Size())}
+	functions := [2]string{"basis functions", format.Count(g.Basis.Size())}
 	if game.Cells() > 0 {
 		facts := [][2]string{
-			{"cells", e.theme.Text(gridSize(game))}, {e.theme.Text(diffusionSymbol), chart.Number(e.solve.problem.Diffusion, 4)}, functions,
+			{"cells", e.theme.Text(format.GridSize(game))}, {e.theme.Text(format.DiffusionSymbol), chart.Number(e.solve.Problem.Diffusion, 4)}, functions,
 		}
 		if !picture.HasExits(g) {
 			return facts
 		}
 		exited := "-"
 		if s != nil {
-			exited = chart.Number(s.Exited, exitedDigits)
+			exited = chart.Number(s.Exited, format.ExitedDigits)
 		}
 		return append(facts, [2]string{"exited", exited})
 	}
 	paths, search, improvable := "-", "-", "-"
 	if s != nil {
-		paths = count(s.Paths)
+		paths = format.Count(s.Paths)
 		if s.Search != "" {
-			search, improvable = e.theme.Text(string(s.Search)), count(s.Improvable)
+			search, improvable = e.theme.Text(string(s.Search)), format.Count(s.Improvable)
 		}
 	}
 	return [][2]string{
-		{"agents", count(len(g.Mass))}, {"paths", paths}, functions,
+		{"agents", format.Count(len(g.Mass))}, {"paths", paths}, functions,
 		{"search", search}, {"improvable", improvable},
 	}
 }
@@ -77,7 +79,7 @@ func (e *editor) panelLines() (lines []panelLine) {
 // visible is the part of the panel that a height holds.
 func (e *editor) visible(height int) []panelLine {
 	lines := e.panelLines()
-	lines = lines[firstVisible(slices.Index(lines, panelLine{index: e.chosen}), len(lines), height):]
+	lines = lines[block.FirstVisible(slices.Index(lines, panelLine{index: e.chosen}), len(lines), height):]
 	return lines[:min(len(lines), height)]
 }
 
@@ -97,16 +99,16 @@ func (e *editor) panel(width, height int) string {
 			changed++
 		}
 	}
-	p := pane{title: "parameters"}
+	p := block.Pane{Title: "parameters"}
 	switch {
 	case e.solve.state.Attached:
-		p.caption = "read only"
+		p.Caption = "read only"
 	case changed > 0:
-		p.caption = "* " + count(changed) + " changed"
+		p.Caption = "* " + format.Count(changed) + " changed"
 	case last < len(e.rows):
-		p.caption = t.Down + " " + count(len(e.rows)-last) + " more"
+		p.Caption = t.Down + " " + format.Count(len(e.rows)-last) + " more"
 	}
-	return p.draw(t, stack(lines...), width, height)
+	return p.Draw(t, block.Stack(lines...), width, height)
 }
 
 func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
@@ -119,7 +121,7 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 		valueStyle, mark = t.Warn, "*"
 	}
 	if e.refusal != nil && !e.pending {
-		if solved, _ := e.solve.problem.Get(row.Key); solved != row.value {
+		if solved, _ := e.solve.Problem.Get(row.Key); solved != row.value {
 			valueStyle, mark = t.Bad, "!"
 		}
 	}
@@ -132,18 +134,18 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 	}
 	name = t.Clip(name, room)
 	if chosen {
-		return t.Selected.Render(spread(t, t.Pointer+name, value, width-1) + mark)
+		return t.Selected.Render(block.Spread(t, t.Pointer+name, value, width-1) + mark)
 	}
-	return spread(t, " "+nameStyle.Render(name), valueStyle.Render(value), width-1) + valueStyle.Render(mark)
+	return block.Spread(t, " "+nameStyle.Render(name), valueStyle.Render(value), width-1) + valueStyle.Render(mark)
 }
 
 // shown is a row's brief value or, for cells that are left to be chosen, the choice
 // once it is made. An arrow leads to the value that an accuracy has put in its place.
 func (e *editor) shown(row settingRow) string {
-	switch now := refinedValue(e.solve.snapshot, row.Key); {
+	switch now := format.RefinedValue(e.solve.Snapshot, row.Key); {
 	case e.pending || e.refusal != nil:
 	case row.Key == cellsKey && e.draft.Grid.Cells == 0:
-		return "auto " + strconv.Itoa(e.solve.game.Cells())
+		return "auto " + strconv.Itoa(e.solve.Game.Cells())
 	case now != "" && now != row.value && row.Numeric:
 		return brief(row) + "→" + now
 	case now != "" && now != row.value:
@@ -179,13 +181,13 @@ func (e *editor) explanation(withValue bool) string {
 // showNotes shows in full all that the solve has to say.
 func (e *editor) showNotes(ofFile []string) {
 	s := e.solve
-	notes := append([]string{s.problem.Description, s.state.Notice}, ofFile...)
+	notes := append([]string{s.Problem.Description, s.state.Notice}, ofFile...)
 	if e.refusal != nil {
 		notes = append(notes, "Not applied: "+e.refusal.Error())
 	}
-	warnings := s.game.Warnings()
-	if s.snapshot != nil {
-		notes, warnings = append(notes, s.snapshot.Message), s.snapshot.Warnings
+	warnings := s.Game.Warnings()
+	if s.Snapshot != nil {
+		notes, warnings = append(notes, s.Snapshot.Message), s.Snapshot.Warnings
 	}
 	for _, warning := range warnings {
 		notes = append(notes, "Warning: "+warning)

@@ -10,6 +10,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/gallery"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 // A source is where an entry of the picker comes from.
@@ -207,9 +209,9 @@ func (p *picker) visible(height int) (lines []pickerLine) {
 		}
 	}
 	for _, s := range sections {
-		heading, shown := headings[s.lines[0].source], s.lines[firstVisible(s.chosen, len(s.lines), s.shown):][:s.shown]
+		heading, shown := headings[s.lines[0].source], s.lines[block.FirstVisible(s.chosen, len(s.lines), s.shown):][:s.shown]
 		if entries := slices.DeleteFunc(slices.Clone(shown), func(l pickerLine) bool { return l.heading != "" }); len(entries) < s.entries {
-			heading += ", " + count(len(entries)) + " of " + count(s.entries)
+			heading += ", " + format.Count(len(entries)) + " of " + format.Count(s.entries)
 		}
 		lines = append(append(lines, pickerLine{heading: heading}), shown...)
 	}
@@ -230,17 +232,17 @@ func (p *picker) draw(width, height int) string {
 		case line.heading != "":
 			lines = append(lines, " "+t.Muted.Render(line.heading))
 		case line.index == p.chosen:
-			lines = append(lines, t.Selected.Render(spread(t, t.Pointer+" "+name, status, width-3)+" "))
+			lines = append(lines, t.Selected.Render(block.Spread(t, t.Pointer+" "+name, status, width-3)+" "))
 		default:
-			lines = append(lines, spread(t, "  "+name, t.Muted.Render(status), width-3))
+			lines = append(lines, block.Spread(t, "  "+name, t.Muted.Render(status), width-3))
 		}
 	}
-	box := pane{title: "problems"}
+	box := block.Pane{Title: "problems"}
 	if p.filter != "" {
-		box.caption = "/" + t.Text(p.filter)
+		box.Caption = "/" + t.Text(p.filter)
 	}
 	if lines == nil && p.filter != "" {
-		lines = []string{note(t, "nothing matches", width-2, height-2)}
+		lines = []string{block.Note(t, "nothing matches", width-2, height-2)}
 	}
-	return box.draw(t, stack(lines...), width, height)
+	return box.Draw(t, block.Stack(lines...), width, height)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // end ends the solve at a mean cost.
@@ -104,7 +105,7 @@ func TestPopulationsFitEveryViewAndWindow(t *testing.T) {
 			for _, size := range []tea.WindowSizeMsg{{Width: minWidth, Height: minHeight}, {Width: 121, Height: 37}} {
 				r.send(size)
 				for range 2 {
-					for v := range views {
+					for v := range view.Tabs {
 						r.press(fmt.Sprint(v + 1))
 						if width, height := lipgloss.Size(r.screen()); width > size.Width || height != size.Height || strings.Contains(r.screen(), "NaN") {
 							r.Errorf("at %v:\n%s", size, r.screen())

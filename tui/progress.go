@@ -32,7 +32,7 @@ func rate(s *solver.Snapshot) float64 {
 // that the method drives down is within the tolerance. It is NaN if one of them
 // has no clear trend.
 func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
-	figures := []figureOf{
+	figures := []func(solver.Figures) float64{
 		func(f solver.Figures) float64 { return f.PrimalResidual },
 		func(f solver.Figures) float64 { return f.DualResidual },
 	}
@@ -53,7 +53,7 @@ func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
 
 // timeToReach fits a line to the logarithm of a figure. It is 0 for a figure
 // that is absent or has arrived.
-func timeToReach(history []solver.Figures, read figureOf, tolerance float64) float64 {
+func timeToReach(history []solver.Figures, read func(solver.Figures) float64, tolerance float64) float64 {
 	const fewestPoints, leastFit = 4, 0.6 // below which a line and its R² are no trend
 	var seconds, logs []float64
 	for _, f := range history {

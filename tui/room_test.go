@@ -9,6 +9,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // retype replaces a setting's text.
@@ -26,7 +27,7 @@ func TestEveryViewShowsAThinWallAndTheExit(t *testing.T) {
 			r.press("+")
 			for _, size := range []tea.WindowSizeMsg{{Width: 80, Height: 24}, {Width: 160, Height: 48}} {
 				r.send(size)
-				for v := range views {
+				for v := range view.Tabs {
 					r.press(fmt.Sprint(v + 1))
 					r.see("X wall E exit")
 					if maps := strings.ReplaceAll(r.screen(), "X wall E exit", ""); !strings.Contains(maps, "X") || !strings.Contains(maps, "E") {

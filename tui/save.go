@@ -36,7 +36,7 @@ func typedPath(path, ending string) (string, error) {
 
 // askToSave writes the problem that is being solved to a file of the user's choice.
 func (e *editor) askToSave() {
-	problem := *e.solve.problem
+	problem := *e.solve.Problem
 	if e.pending {
 		problem = e.draft
 	}
@@ -47,7 +47,7 @@ func (e *editor) askToSave() {
 type problemFiles func(name string) ([]model.File, error)
 
 func (e *editor) askToWrite(label string, files problemFiles, written func(path string)) {
-	name := "my-" + strings.TrimPrefix(stemOf(e.solve.name), "my-") + ".toml"
+	name := "my-" + strings.TrimPrefix(stemOf(e.solve.Name), "my-") + ".toml"
 	e.dialogs.ask(name, prompt{label: label, replace: true, submit: func(typed string) error {
 		path, err := typedPath(typed, ".toml")
 		if err == nil {

@@ -13,10 +13,15 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // worthKeeping is the length, in seconds, of a solve that is not ended unasked.
 const worthKeeping = 10
+
+// maxEarlier is the number of earlier solves that the plots keep.
+const maxEarlier = 3
 
 // A host starts and finds solves. It is a *job.Host.
 type host interface {
@@ -61,7 +66,7 @@ func (s *session) follow(next *solve) {
 func (s *session) begin(name string, source launch.Source, base model.Problem, game *model.Game) error {
 	j, err := s.host.Start(game, false)
 	if err == nil {
-		s.follow(&solve{subject: subjectOf(cmp.Or(base.Name, name), game, nil), job: j})
+		s.follow(&solve{Subject: subjectOf(cmp.Or(base.Name, name), game, nil), job: j})
 		s.source = source
 		s.opened(base)
 	}
@@ -73,9 +78,9 @@ func (s *session) watch(j job.Job) {
 	if s.solve != nil && !s.solve.state.Attached {
 		s.solve.job.Stop()
 	}
-	s.follow(&solve{subject: subjectOf(filepath.Base(j.State().Dir), j.Game(), nil), job: j})
+	s.follow(&solve{Subject: subjectOf(filepath.Base(j.State().Dir), j.Game(), nil), job: j})
 	s.source = launch.Source{}
-	s.opened(*s.solve.problem)
+	s.opened(*s.solve.Problem)
 }
 
 // open builds a game in the background, and begins to solve it.
@@ -117,23 +122,23 @@ func (s *session) attach(dir string) {
 
 // resolve replaces the solve by one of a related game. With a change to name,
 // it continues from the present paths and the plots go on; without, it restarts.
-func (s *session) resolve(next subject, change string) error {
+func (s *session) resolve(next view.Subject, change string) error {
 	old := s.solve
 	old.refresh()
-	warm := change != "" && (old.snapshot == nil || old.snapshot.Status != solver.Diverged)
-	j, err := s.host.Start(next.given, warm)
+	warm := change != "" && (old.Snapshot == nil || old.Snapshot.Status != solver.Diverged)
+	j, err := s.host.Start(next.Given, warm)
 	if err != nil {
 		return err
 	}
-	following := &solve{subject: next, job: j, outgoing: old.subject, outgoingPast: old.past}
+	following := &solve{Subject: next, job: j, outgoing: old.Subject, outgoingEarlier: old.earlier}
 	switch {
-	case old.snapshot == nil:
-		following.outgoing, following.outgoingPast = old.outgoing, old.outgoingPast
-		if change != "" && old.past != nil {
-			following.past = &past{old.past.history, change, old.past.earlier}
+	case old.Snapshot == nil:
+		following.outgoing, following.outgoingEarlier = old.outgoing, old.outgoingEarlier
+		if change != "" && old.earlier != nil {
+			following.earlier = &view.EarlierSolve{History: old.earlier.History, Change: change, Previous: old.earlier.Previous}
 		}
 	case change != "":
-		following.past = &past{old.snapshot.History, change, old.past.upTo(maxPast - 1)}
+		following.earlier = &view.EarlierSolve{History: old.Snapshot.History, Change: change, Previous: old.earlier.UpTo(maxEarlier - 1)}
 	}
 	s.follow(following)
 	return nil
@@ -145,7 +150,7 @@ func (s *session) safely(do func()) {
 	if old := s.solve; old == nil || old.state.Attached || old.elapsed() <= worthKeeping || old.job.State().Dir != "" || s.pending {
 		do()
 	} else {
-		s.dialogs.confirm("Discard this solve?", "It has run for "+duration(old.elapsed())+" and is not recorded.", "discard it", do)
+		s.dialogs.confirm("Discard this solve?", "It has run for "+format.Duration(old.elapsed())+" and is not recorded.", "discard it", do)
 	}
 }
 
@@ -157,7 +162,7 @@ func (s *session) mayChange() bool {
 	return !s.solve.state.Attached && !s.detaching()
 }
 
-func (s *session) detaching() bool { return s.solve != nil && s.solve.ending == statusDetaching }
+func (s *session) detaching() bool { return s.solve != nil && s.solve.ending == format.Detaching }
 
 func (s *session) togglePause() {
 	if s.solve.state.Finished {
@@ -180,7 +185,7 @@ func (s *session) cancel() {
 
 func (s *session) restart() {
 	s.safely(func() {
-		s.complain(s.resolve(s.solve.at(nil), ""))
+		s.complain(s.resolve(s.solve.At(nil), ""))
 	})
 }
 
@@ -192,7 +197,7 @@ func (s *session) detach() {
 	case solve.over():
 		s.say("There is no running solve to detach from.")
 	default:
-		solve.ending = statusDetaching
+		solve.ending = format.Detaching
 		s.inBackground(func() outcome {
 			_, err := s.host.Detach(solve.job)
 			return func() {
@@ -231,6 +236,6 @@ func (s *session) quit() {
 		if s.limits.Program != "" {
 			choices = slices.Insert(choices, 0, bind("d", "detach, and let it run on", s.detach, "d"))
 		}
-		s.dialogs.box = &dialog{title: "Quit?", text: []string{"This solve has run for " + duration(solve.elapsed()) + "."}, choices: choices}
+		s.dialogs.box = &dialog{title: "Quit?", text: []string{"This solve has run for " + format.Duration(solve.elapsed()) + "."}, choices: choices}
 	}
 }

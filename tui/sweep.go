@@ -13,6 +13,8 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 // A sweepTable is the live table of a sweep's runs.
@@ -43,7 +45,7 @@ func sweepColumns(keys []string) []sweepColumn {
 		return sweepColumn{title, func(r *sweep.Row) string { return write(number(r)) }, number}
 	}
 	digits := func(n int) func(float64) string { return func(v float64) string { return chart.Number(v, n) } }
-	whole := func(v float64) string { return count(int(v)) }
+	whole := func(v float64) string { return format.Count(int(v)) }
 	columns := []sweepColumn{figure("run", func(r *sweep.Row) float64 { return float64(r.Index + 1) }, whole)}
 	for k, key := range keys {
 		number := func(r *sweep.Row) float64 {
@@ -65,7 +67,7 @@ func sweepColumns(keys []string) []sweepColumn {
 		figure("exploit.", func(r *sweep.Row) float64 { return r.Exploitability }, digits(2)),
 		figure("residual", func(r *sweep.Row) float64 { return r.PrimalResidual }, digits(2)),
 		figure("iter", func(r *sweep.Row) float64 { return float64(r.Iterations) }, whole),
-		figure("time", func(r *sweep.Row) float64 { return r.Seconds }, duration),
+		figure("time", func(r *sweep.Row) float64 { return r.Seconds }, format.Duration),
 	)
 }
 
@@ -178,7 +180,7 @@ func (s *sweepTable) remark() string {
 func (s *sweepTable) draw(width, height int) string {
 	const widest = 24
 	t := s.theme
-	first := firstVisible(s.chosen, len(s.order), height-3)
+	first := block.FirstVisible(s.chosen, len(s.order), height-3)
 	rows := s.order[first:min(first+height-3, len(s.order))]
 
 	// Each column is a title above its cells, all of one width.
@@ -196,7 +198,7 @@ func (s *sweepTable) draw(width, height int) string {
 		for i, row := range rows {
 			cell := t.Clip(t.Text(column.text(&s.Rows[row])), widest)
 			if column.number == nil {
-				cell, align = badge(t, cell), lipgloss.Left
+				cell, align = format.Badge(t, cell), lipgloss.Left
 			}
 			if first+i == s.chosen {
 				cell = ansi.Strip(cell)
@@ -227,6 +229,6 @@ func (s *sweepTable) draw(width, height int) string {
 			lines[i] = t.Selected.Render(t.Pad(t.Pointer+lines[i][1:], width-2))
 		}
 	}
-	p := pane{title: "sweep", caption: count(s.chosen+1) + " of " + counted(len(s.order), "run")}
-	return p.draw(t, stack(lines...), width, height)
+	p := block.Pane{Title: "sweep", Caption: format.Count(s.chosen+1) + " of " + format.Counted(len(s.order), "run")}
+	return p.Draw(t, block.Stack(lines...), width, height)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
+	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 const (
@@ -24,19 +26,35 @@ const (
 // animation, the axes, and the solves that are pinned to Compare.
 type viewer struct {
 	*session
-	viewOptions
-	pins pinList
+	view.Options
+	// views have the options of each tab, and tab indexes the one that is shown.
+	views [len(view.Tabs)]view.View
+	tab   int
+	pins  view.Pins
 	// playing is when the animation last moved; zero while there is none.
 	playing time.Time
+}
+
+// The tabs that have keys of their own.
+var overviewTab, problemTab, compareTab = view.Tab[view.Overview](), view.Tab[view.Problem](), view.Tab[view.Compare]()
+
+// info describes the view that is shown.
+func (v *viewer) info() view.Info { return v.views[v.tab].Info() }
+
+// setOption changes the options of the view of a type, whether or not it is shown.
+func setOption[V view.View](v *viewer, change func(*V)) {
+	own := v.views[view.Tab[V]()].(V)
+	change(&own)
+	v.views[view.Tab[V]()] = own
 }
 
 // game is the one whose time and axes the keys move through.
 func (v *viewer) game() *discrete.Game {
 	if v.solve != nil {
-		return discrete.Of(v.solve.game)
+		return discrete.Of(v.solve.Game)
 	}
-	if v.pins[0].game != nil {
-		return discrete.Of(v.pins[0].game)
+	if v.pins[0].Game != nil {
+		return discrete.Of(v.pins[0].Game)
 	}
 	return &discrete.Game{Dim: 1, TimeAxis: mesh.TimeAxis{Steps: 1}}
 }
@@ -44,12 +62,12 @@ func (v *viewer) game() *discrete.Game {
 // moveTime goes some nodes on, and stops the animation.
 func (v *viewer) moveTime(nodes int) {
 	steps := v.game().Steps
-	v.time, v.playing = float64(max(0, min(v.nodeOf(steps)+nodes, steps)))/float64(steps), time.Time{}
+	v.Time, v.playing = float64(max(0, min(v.NodeOf(steps)+nodes, steps)))/float64(steps), time.Time{}
 }
 
 // play goes some nodes on. It stops at the end, and then starts over.
 func (v *viewer) play(nodes int) {
-	if steps := v.game().Steps; v.nodeOf(steps) == steps {
+	if steps := v.game().Steps; v.NodeOf(steps) == steps {
 		nodes = -steps
 	}
 	v.moveTime(nodes)
@@ -71,12 +89,13 @@ func (v *viewer) togglePlay() {
 
 // toggleEquations shows the equations or, if they are on the screen, hides them.
 func (v *viewer) toggleEquations() {
-	v.view, v.noEquations = problemView, v.view == problemView && !v.noEquations
+	setOption(v, func(p *view.Problem) { p.NoEquations = v.tab == problemTab && !p.NoEquations })
+	v.tab = problemTab
 }
 
 // turnAxis shows the next or the previous axis across (0) or up (1).
 func (v *viewer) turnAxis(k, direction int) {
-	dim, axes := v.game().Dim, v.axes
+	dim, axes := v.game().Dim, v.Axes
 	if dim == 1 {
 		v.say("This game has one axis.")
 		return
@@ -93,21 +112,21 @@ func (v *viewer) turnAxis(k, direction int) {
 		next = (next + direction + dim) % dim
 	}
 	axes[k] = next
-	v.axes = axes
+	v.Axes = axes
 	v.say(fmt.Sprintf("Showing x%d across and x%d up.", axes[0]+1, axes[1]+1))
 }
 
 // pin adds a solve to Compare. The oldest gives way when it is full.
-func (v *viewer) pin(s subject) {
+func (v *viewer) pin(s view.Subject) {
 	switch {
-	case s.snapshot == nil:
+	case s.Snapshot == nil:
 		v.complain(errors.New("there is nothing to pin yet"))
 	case slices.Contains(v.pins[:], s):
 		v.say("This is pinned already.")
 	default:
-		kept := append(v.pins.all(), s)
-		copy(v.pins[:], kept[max(0, len(kept)-maxPins):])
-		v.say(fmt.Sprintf("Pinned %s, with room for %d more. Press %d to compare.", s.name, maxPins-len(v.pins.all()), compareView+1))
+		kept := append(v.pins.All(), s)
+		copy(v.pins[:], kept[max(0, len(kept)-view.MaxPins):])
+		v.say(fmt.Sprintf("Pinned %s, with room for %d more. Press %d to compare.", s.Name, view.MaxPins-len(v.pins.All()), compareTab+1))
 	}
 }
 
@@ -115,16 +134,16 @@ func (v *viewer) pinSolve() {
 	if v.pending {
 		v.say("The change is not being solved yet.")
 	} else {
-		v.pin(v.solve.subject)
+		v.pin(v.solve.Subject)
 	}
 }
 
 func (v *viewer) unpin() {
-	if last := len(v.pins.all()) - 1; last < 0 {
+	if last := len(v.pins.All()) - 1; last < 0 {
 		v.say("Nothing is pinned.")
 	} else {
-		v.say("Unpinned " + v.pins[last].name + ".")
-		v.pins[last] = subject{}
+		v.say("Unpinned " + v.pins[last].Name + ".")
+		v.pins[last] = view.Subject{}
 	}
 }
 
@@ -137,4 +156,44 @@ func (v *viewer) pinRun(dir string) {
 		pin := subjectOf(filepath.Base(dir), stored.Given, stored.Snapshot)
 		return func() { v.pin(pin) }
 	})
+}
+
+// nextPopulation goes from all populations to each in turn, and back to all.
+func (v *viewer) nextPopulation() {
+	names := picture.PopulationNames(v.game())
+	switch next := slices.Index(names, v.Population) + 1; {
+	case len(names) < 2:
+		v.Population = ""
+		v.say("This game has one population.")
+	case next == len(names):
+		v.Population = ""
+		v.say("Showing all populations.")
+	default:
+		v.Population = names[next]
+		v.say("Showing " + v.Population + " alone.")
+	}
+}
+
+// probeKeys switch the probe, and then move it left, down, up and right, twice over.
+var probeKeys = []string{"i", "H", "J", "K", "L", "shift+left", "shift+down", "shift+up", "shift+right"}
+
+// useProbe does what one of probeKeys does. In one dimension, up and down move the time.
+func (v *viewer) useProbe(key int) {
+	switch {
+	case !v.info().Probed:
+		v.say("The probe is in the views Overview, Density, Paths and Value.")
+	case key == 0 && v.Probe.On:
+		v.Probe.On = false
+	case key == 0:
+		v.Probe.On = true
+		v.say("H J K L, or shift and the arrows, move the probe. i puts it away.")
+	default:
+		v.Probe.On = true
+		move := [4]struct{ axis, by int }{{0, -1}, {1, -1}, {1, 1}, {0, 1}}[(key-1)%4]
+		if move.axis == 1 && v.game().Dim == 1 {
+			v.moveTime(move.by)
+		} else {
+			v.Probe.Move(move.axis, move.by)
+		}
+	}
 }

@@ -1,4 +1,4 @@
-package tui
+package view
 
 import (
 	"cmp"
@@ -16,55 +16,56 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
-	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/tui/internal/block"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 // A system writes out the equations that a solve is of.
 type system struct {
-	theme    *theme.Theme
-	problem  *model.Problem
-	settings []model.Setting
+	Theme *theme.Theme
+	Subject
 	// whole is the game of all populations, and own that of those shown.
 	whole, own *discrete.Game
-	// population is the one shown alone, if any. With several shown, the system
+	// alone is the population that is shown alone, if any. With several shown, the system
 	// is that of the i-th.
-	population *discrete.Population
-	several    bool
+	alone   *discrete.Population
+	several bool
 	// u and m are the names of the unknowns.
 	u, m string
 }
 
-func (s renderer) system() system {
-	y := system{theme: s.theme, problem: s.problem, settings: s.problem.Settings(), whole: s.whole().Game, own: s.discrete(), u: "u", m: "m"}
+func newSystem(c Canvas) system {
+	y := system{Theme: c.Theme, Subject: c.Subject, whole: c.whole().Game, own: c.shownGame(), u: "u", m: "m"}
 	populations := y.whole.Populations
-	if y.several = s.solution().Mixed(); y.several {
+	y.several = c.solution().Mixed()
+	if y.several {
 		y.u, y.m = "u_i", "m_i"
 	} else if len(populations) > 0 {
-		y.population = &populations[max(0, slices.Index(picture.PopulationNames(y.whole), s.population))]
-		y.own = y.population.Game
+		y.alone = &populations[max(0, slices.Index(picture.PopulationNames(y.whole), c.Population))]
+		y.own = y.alone.Game
 		if len(populations) > 1 {
-			y.m = "m_" + y.population.Name
+			y.m = "m_" + y.alone.Name
 		}
 	}
 	return y
 }
 
 // equationsPane is as high as the system, up to a limit.
-func (s renderer) equationsPane(width, most int) string {
-	return s.problems.get(problemPane{title: "equations " + s.population, theme: s.theme, game: s.game, width: width, height: most}, func() string {
-		y := s.system()
+func equationsPane(c Canvas, width, most int) string {
+	return c.cache.problems.get(problemPane{title: "equations " + c.Population, theme: c.Theme, game: c.Game, width: width, height: most}, func() string {
+		y := newSystem(c)
 		var lines []string
 		for _, statement := range y.statements() {
 			lines = append(lines, hanging(statement, width-3)...)
 		}
-		p := pane{title: "equations", caption: "f hides them"}
+		p := block.Pane{Title: "equations", Caption: "f hides them"}
 		if y.planned() {
-			p.detail = s.theme.Muted.Render("of the planner's optimum")
+			p.Detail = c.Theme.Muted.Render("of the planner's optimum")
 		}
 		if len(lines) > most-2 {
-			p.caption = "more in the panel; " + p.caption
+			p.Caption = "more in the panel; " + p.Caption
 		}
-		return p.draw(s.theme, stack(indented(lines)...), width, min(len(lines)+2, most))
+		return p.Draw(c.Theme, block.Stack(block.Indented(lines)...), width, min(len(lines)+2, most))
 	})
 }
 
@@ -86,18 +87,18 @@ var operators = strings.NewReplacer("∂", "d", "Δ", "Lap ", "∇", "grad ", "�
 
 // math is notation in the theme's glyphs.
 func (y system) math(notation string) string {
-	if y.theme.Glyphs == theme.ASCII {
+	if y.Theme.Glyphs == theme.ASCII {
 		notation = operators.Replace(notation)
 	}
 	// Text would trim the spaces at the ends.
 	inner := strings.TrimSpace(notation)
-	return strings.Replace(notation, inner, y.theme.Text(inner), 1)
+	return strings.Replace(notation, inner, y.Theme.Text(inner), 1)
 }
 
 // term marks what the user wrote.
 func (y system) term(written string) string {
 	const longest = 400
-	return y.theme.Special.Render(y.theme.Text(text.Clip(strings.Join(strings.Fields(written), " "), longest)))
+	return y.Theme.Special.Render(y.Theme.Text(text.Clip(strings.Join(strings.Fields(written), " "), longest)))
 }
 
 // mostDigits are those to which the equations round a number.
@@ -105,19 +106,22 @@ const mostDigits = 6
 
 // value is that of a setting which the problem reads, or else empty.
 func (y system) value(key string) string {
-	if i := slices.IndexFunc(y.settings, func(s model.Setting) bool { return s.Key == key }); i >= 0 {
-		if v, err := strconv.ParseFloat(y.settings[i].Value, 64); err == nil && len(y.settings[i].Value) > mostDigits+2 {
-			return chart.Number(v, mostDigits)
-		}
-		return y.settings[i].Value
+	value, _ := y.setting(key)
+	if v, err := strconv.ParseFloat(value, 64); err == nil && len(value) > mostDigits+2 {
+		return chart.Number(v, mostDigits)
 	}
-	return ""
+	return value
+}
+
+// populationKey is the key under which a population has its own value of a setting.
+func populationKey(population, key string) string {
+	return "populations." + tomlfile.KeyPart(population) + "." + key
 }
 
 // ownValue is value for a key that a population can have for itself.
 func (y system) ownValue(key string) string {
-	if y.population != nil {
-		key = populationPrefix + tomlfile.KeyPart(y.population.Name) + "." + key
+	if y.alone != nil {
+		key = populationKey(y.alone.Name, key)
 	}
 	return y.value(key)
 }
@@ -130,7 +134,7 @@ func (y system) formula(symbol, key string) string {
 	return y.term(cmp.Or(y.ownValue(key), symbol+" (in Go)"))
 }
 
-func (y system) planned() bool { return y.value(goalKey) == "planner" }
+func (y system) planned() bool { return y.value("solver.goal") == "planner" }
 
 // inertia is c if L = c|v|²/2 for all who are shown, and otherwise 0.
 func (y system) inertia() float64 {
@@ -161,7 +165,7 @@ func (y system) diffusion(of string) string {
 	if y.whole.Mesh == nil {
 		return ""
 	}
-	return y.math(" − ") + y.term(y.value(diffusionKey)) + y.math(" Δ"+of)
+	return y.math(" − ") + y.term(y.value("diffusion")) + y.math(" Δ"+of)
 }
 
 // over divides by a number.
@@ -174,8 +178,8 @@ func over(divisor float64) string {
 
 func (y system) hamiltonJacobi() string {
 	h := y.hamiltonian() + "(x, ∇" + y.u + ")"
-	if c := y.inertia(); c > 0 {
-		h = "|∇" + y.u + "|²" + over(2*c)
+	if one := y.inertia(); one > 0 {
+		h = "|∇" + y.u + "|²" + over(2*one)
 	}
 	var costs []string
 	if !y.several && y.ownValue("cost.running") != "0" || y.several && slices.ContainsFunc(y.whole.Populations, func(p discrete.Population) bool { return p.Game.Running != nil }) {
@@ -213,13 +217,13 @@ func (y system) interaction() string {
 		return y.math("Σ_j ∫(minds_ij K(x,y) + minds_ji K(y,x)) m_j(y,t) dy")
 	case y.several:
 		return y.math("Σ_j minds_ij ∫K(x,y) m_j(y,t) dy")
-	case y.population != nil:
-		own := slices.Index(picture.PopulationNames(y.whole), y.population.Name)
-		felt := y.math("∫K(x,y) (") + y.blend(func(j int) float64 { return y.population.Minds[j] }) + ") dy"
+	case y.alone != nil:
+		own := slices.Index(picture.PopulationNames(y.whole), y.alone.Name)
+		integral := y.math("∫K(x,y) (") + y.blend(func(j int) float64 { return y.alone.Minds[j] }) + ") dy"
 		if y.planned() {
-			felt += y.math(" + ∫K(y,x) (") + y.blend(func(j int) float64 { return populations[j].Minds[max(own, 0)] }) + ") dy"
+			integral += y.math(" + ∫K(y,x) (") + y.blend(func(j int) float64 { return populations[j].Minds[max(own, 0)] }) + ") dy"
 		}
-		return felt
+		return integral
 	case y.planned():
 		return y.math("∫(K(x,y) + K(y,x)) m(y,t) dy")
 	}
@@ -246,8 +250,8 @@ func (y system) blend(weight func(population int) float64) string {
 
 func (y system) fokkerPlanck() string {
 	drift := "∂" + y.hamiltonian() + "/∂p(x, ∇" + y.u + ")"
-	if c := y.inertia(); c > 0 {
-		drift = "∇" + y.u + over(c)
+	if one := y.inertia(); one > 0 {
+		drift = "∇" + y.u + over(one)
 	}
 	return y.math("∂"+y.m+"/∂t") + y.diffusion(y.m) + y.math(" − div("+y.m+" "+drift+") = 0")
 }
@@ -270,7 +274,7 @@ func (y system) initial() string {
 	case points != "":
 		start = "the points of " + y.term(points)
 	}
-	if y.population != nil {
+	if y.alone != nil {
 		mass = y.term(y.ownValue("mass"))
 	}
 	return y.math(y.m) + "(x,0) = " + start + ", scaled to mass " + mass
@@ -280,7 +284,7 @@ func (y system) centres() string {
 	const mostListed = 2
 	centres := y.ownValue("initial.centres")
 	if n := strings.Count(centres, "[") - 1; n > mostListed {
-		return counted(n, "centre")
+		return format.Counted(n, "centre")
 	}
 	return y.term(centres)
 }
@@ -289,9 +293,9 @@ func (y system) boundary() string {
 	g := y.whole
 	switch {
 	case g.Domain.Periodic():
-		return y.math("periodic on [0, 1]" + powers[g.Dim])
+		return y.math("periodic on [0, 1]" + format.Powers[g.Dim])
 	case !g.Domain.HasSides():
-		return "no boundary, in " + counted(g.Dim, "dimension")
+		return "no boundary, in " + format.Counted(g.Dim, "dimension")
 	}
 	var sides []string
 	for axis := range g.Dim {
@@ -314,4 +318,67 @@ func (y system) room() (lines []string) {
 		lines = append(lines, y.math(y.u+" = "+y.m)+" = 0 at exits: "+y.term(exits))
 	}
 	return lines
+}
+
+// definitions are those of the symbols that the equations leave open.
+func (y system) definitions() (lines []string) {
+	if y.inertia() == 0 {
+		lines = append(lines, y.math(y.hamiltonian()+"(x,p) = max over v of −p·v − (")+y.formula("L", "cost.kinetic")+")")
+	}
+	if running, terminal := y.marginal(); (running || terminal) && !y.several {
+		lines = append(lines, "V and U are the running and terminal costs")
+	}
+	if running, terminal := picture.Congested(y.own); (running || terminal) && len(y.whole.Populations) > 1 {
+		lines = append(lines, y.math("m = Σ_j m_j"))
+	}
+	return lines
+}
+
+func (y system) kernel() string {
+	if y.whole.Basis.Size() == 0 {
+		return ""
+	}
+	term := func(key string) string { return y.term(y.value("kernel." + key)) }
+	var k string
+	switch kind := y.value("kernel.type"); kind {
+	case "gaussian", "hat":
+		k = "hat of half-width " + term("sigma")
+		if kind == "gaussian" {
+			k = "Gaussian of deviation " + term("sigma") + "/2"
+		}
+		k += ", mass " + term("mu")
+		if y.whole.Dim > 1 {
+			k += ", per axis"
+		}
+	case "rbf":
+		k = term("mu") + y.math(" exp(−|x − y|²/(2·") + term("sigma") + y.math("²))")
+		if len(y.Problem.Kernel.Axes) > 0 {
+			k += " on axes " + term("axes")
+		}
+	case "features":
+		k = y.math("Σ A_kl φ_k(x) φ_l(y), φ = ") + y.term(cmp.Or(y.value("kernel.features"), "(in Go)")) + ", A = "
+		if len(y.Problem.Kernel.Matrix) == 0 {
+			return "K = " + k + "I"
+		}
+		return "K = " + k + term("matrix")
+	default:
+		k = y.term(cmp.Or(y.value("kernel.formula"), "(in Go)"))
+		if y.value("kernel.smoothing") == "fejer" {
+			k += ", in Fejer averages"
+		}
+		if y.Problem.Kernel.Epsilon > 0 {
+			k += ", plus " + term("epsilon") + " I"
+		}
+	}
+	return "K = " + k + ", in " + format.Counted(y.whole.Basis.Size(), "function")
+}
+
+func (y system) parameters() string {
+	var all []string
+	for _, setting := range *y.Settings {
+		if name, ok := strings.CutPrefix(setting.Key, "parameters."); ok {
+			all = append(all, y.term(name)+" = "+y.value(setting.Key))
+		}
+	}
+	return strings.Join(all, ", ")
 }
