@@ -6,6 +6,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // derivation is a number, or a list, given with formulas in d and the parameters.
@@ -24,6 +25,21 @@ func takesFormulas(f field) bool {
 		return takesFormulas(f.field)
 	}
 	return false
+}
+
+// formulasOf lists those in a field that holds formulas.
+func formulasOf(f field) []string {
+	switch f := f.(type) {
+	case expression:
+		return []string{*f.at}
+	case region:
+		return []string{*f.at}
+	case expressions:
+		return *f.at
+	case saved:
+		return formulasOf(f.field)
+	}
+	return nil
 }
 
 // formulasIn lists the text in a value, however deep.
@@ -70,21 +86,36 @@ func evaluated(v tomlfile.Value, scope formula.Scope, within span) (tomlfile.Val
 	if v.Kind == tomlfile.List {
 		v.Items = slices.Clone(v.Items)
 		for i, item := range v.Items {
-			var err error
-			if v.Items[i], err = evaluated(item, scope, within); err != nil {
+			number, err := evaluated(item, scope, within)
+			if err != nil {
 				return v, fmt.Errorf("item %d: %w", i+1, err)
 			}
+			v.Items[i] = number
 		}
 		return v, nil
 	}
-	x, err := readNumber(v)
-	if v.Kind == tomlfile.String {
-		x, err = constant(v.Text, scope)
-	}
+	x, err := evaluate(v, scope)
 	if err == nil {
 		err = within.check(x)
 	}
 	return tomlfile.Value{Kind: tomlfile.Number, Text: formatNumber(x)}, err
+}
+
+// evaluate reads a number, or a formula that is constant.
+func evaluate(v tomlfile.Value, scope formula.Scope) (float64, error) {
+	if v.Kind != tomlfile.String {
+		return readNumber(v)
+	}
+	scope.Variables = []formula.Variable{{Name: "x", Vector: true}}
+	f, err := formula.Compile(v.Text, scope)
+	if err != nil {
+		return 0, fmt.Errorf("must be a number, not %s (as a formula: %w)", excerpt(v.Text), err)
+	}
+	x, ok := f.Constant()
+	if !ok || !scalar.Finite(x) {
+		return 0, fmt.Errorf("must be a finite number, not %s", excerpt(v.Text))
+	}
+	return x, nil
 }
 
 // formatSource is the form for a file of a source that evaluates.

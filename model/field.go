@@ -80,13 +80,7 @@ func (f word) check(e *entry) error {
 }
 
 // label is free text, which is kept harmless to a terminal.
-type label word
-
-func (f label) parse(typed string) tomlfile.Value { return parseString(typed) }
-func (f label) zero() bool                        { return *f.at == "" }
-func (f label) String() string                    { return word(f).String() }
-func (f label) toml() string                      { return word(f).toml() }
-func (f label) check(*entry) error                { return nil }
+type label struct{ word }
 
 func (f label) set(v tomlfile.Value) error {
 	if v.Kind == tomlfile.List || v.Kind == tomlfile.Table {
@@ -100,13 +94,7 @@ func cleanLabel(s string) string { return text.Clip(text.Clean(s), maxLabel) }
 
 // expression is a formula. It is compiled later, when the dimension and the
 // parameters are settled.
-type expression word
-
-func (f expression) parse(typed string) tomlfile.Value { return parseString(typed) }
-func (f expression) zero() bool                        { return *f.at == "" }
-func (f expression) String() string                    { return word(f).String() }
-func (f expression) toml() string                      { return word(f).toml() }
-func (f expression) check(*entry) error                { return nil }
+type expression struct{ word }
 
 func (f expression) set(v tomlfile.Value) error {
 	switch {
@@ -124,16 +112,11 @@ func (f expression) set(v tomlfile.Value) error {
 }
 
 // region is a formula that may be empty, or 0, for nowhere.
-type region word
-
-func (f region) parse(typed string) tomlfile.Value { return parseString(typed) }
-func (f region) zero() bool                        { return *f.at == "" }
-func (f region) String() string                    { return word(f).String() }
-func (f region) toml() string                      { return word(f).toml() }
-func (f region) check(*entry) error                { return nil }
+type region struct{ word }
 
 func (f region) set(v tomlfile.Value) error {
-	if source := strings.TrimSpace(v.Text); v.Kind != tomlfile.List && v.Kind != tomlfile.Table && (source == "" || source == "0") {
+	source := strings.TrimSpace(v.Text)
+	if v.Kind != tomlfile.List && v.Kind != tomlfile.Table && (source == "" || source == "0") {
 		*f.at = ""
 		return nil
 	}

@@ -51,7 +51,8 @@ func NewGame(problem Problem) (*Game, error) {
 			return nil, err
 		}
 	}
-	return &Game{discrete.NewHandle(&b.game), p, append(b.warnings, p.idleKeys()...), b.kernelError}, nil
+	b.game.Settings = p.laterSettings()
+	return &Game{discrete.NewHandle(&b.game), p, slices.Concat(p.addedTables(), b.warnings, p.idleKeys()), b.kernelError}, nil
 }
 
 func (b *builder) buildGrid() *Error {

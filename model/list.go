@@ -192,7 +192,7 @@ func (f expressions) parse(typed string) tomlfile.Value {
 
 func (f expressions) set(v tomlfile.Value) (err error) {
 	*f.at, err = readList(v, func(item tomlfile.Value) (formula string, err error) {
-		err = expression{&formula}.set(item)
+		err = expression{word{&formula}}.set(item)
 		return formula, err
 	})
 	return err

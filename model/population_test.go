@@ -202,7 +202,7 @@ func TestBadPopulationsAreRefusedAtTheirLine(t *testing.T) {
 	expectRefusals(t, wells, map[string][]string{
 		"solver.goal=planner;solver.method=pdhg": {"solver.method", "no planner"},
 		"solver.goal=planer":                     {"did you mean planner?"},
-		"populations.a.mass=1":                   {"the problem has none"},
+		"populations.mass=1":                     {"the problem has none"},
 	})
 	for want, populations := range map[string][]model.Population{
 		"two populations": {{Name: "a"}, {Name: "a"}}, "empty": {{}}, "finite": {{Name: "a", Mass: math.NaN()}},
@@ -287,4 +287,23 @@ func TestMemoryCountsEachPopulation(t *testing.T) {
 			t.Errorf("one needs %d bytes, and three %d", one, p.Memory())
 		}
 	}
+}
+
+func TestASettingAddsAPopulation(t *testing.T) {
+	game := build(t, parse(t, hunt), "populations.dogs.cost.running=m_wolves", "populations.dogs.mass=3", "populations.wolves.minds.dogs=0.5")
+	written := build(t, parse(t, strings.Replace(hunt, `sheep = "-fear"`, `sheep = "-fear", dogs = 0.5`, 1)+"[populations.dogs]\nmass = 3\ncost.running = 'm_wolves'"))
+	near(t, "the game", crowdNumbers(game), crowdNumbers(written), 0)
+	if !warns(game, `adds the population "dogs"`) || len(game.Warnings()) != len(written.Warnings())+1 {
+		t.Errorf("it says %q, and the file %q", game.Warnings(), written.Warnings())
+	}
+	if only := build(t, parse(t, wells), `populations."red team".mass=2`).Problem().Populations; len(only) != 1 || only[0].Name != "red team" || only[0].Mass != 2 {
+		t.Errorf("a game without populations gets %+v", only)
+	}
+	expectRefusals(t, hunt, map[string][]string{
+		"populations.Sheep.mass=1":                        {"did you mean sheep?"},
+		"populations.dogs.mass=1;populations.dgos.mass=2": {"did you mean dogs?"},
+		"populations.sheep.minds.dogs=1":                  {`unknown population "dogs"`},
+		"populations.cost.running=1":                      {`unknown population "cost"`},
+		"populations..mass=1":                             {"empty"},
+	})
 }

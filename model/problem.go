@@ -180,7 +180,7 @@ type origin struct {
 	lines map[string]int
 	// derived holds the numbers and lists that were given with formulas.
 	derived map[string]derivation
-	// added lists the parameters that With brought in.
+	// added lists the keys with which With brought in a parameter or a population.
 	added []string
 	// tables holds the points files that have been read, by the key that names each.
 	tables map[string]pointsFile

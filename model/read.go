@@ -61,11 +61,11 @@ func parse(data []byte, file string) (Problem, *Error) {
 	if fault != nil {
 		return p, &Error{file, fault.Line, fault.Key, fault.Cause}
 	}
-	if err := p.declarePopulations(entries); err != nil {
+	if err := p.declareTables(entries); err != nil {
 		return p, err
 	}
 	for _, entry := range entries {
-		entry.Key = p.respell(entry.Key)
+		entry.Key = respell(entry.Key)
 		if err := p.readEntry(entry); err != nil {
 			return p, &Error{file, entry.Line, entry.Key, err.Error()}
 		}
@@ -87,19 +87,44 @@ func parse(data []byte, file string) (Problem, *Error) {
 	return p, nil
 }
 
-var sections = []string{"parameters", "initial", "cost", "kernel", "grid", "solver", "populations"}
+// sections lists those of the table, and the families.
+func sections() (all []string) {
+	for _, e := range table {
+		if section, _ := splitKey(e.key); section != "" {
+			all = append(all, section)
+		}
+	}
+	for _, f := range families {
+		all = append(all, f.section)
+	}
+	return slices.Compact(all)
+}
+
+// opensTable reports whether a key is a family's member with keys of its own, or a
+// table in one.
+func (p *Problem) opensTable(key string) bool {
+	f, name, _ := splitMember(key)
+	return f != nil && slices.ContainsFunc(f.entries(p, name), func(e entry) bool { return strings.HasPrefix(e.key, key+".") })
+}
 
 func (p *Problem) readEntry(entry tomlfile.Entry) error {
-	isSection, isTable := slices.Contains(sections, entry.Key), entry.Value.Kind == tomlfile.Table
+	isSection, isTable := slices.Contains(sections(), entry.Key), entry.Value.Kind == tomlfile.Table
 	switch {
-	case isTable && (isSection || p.opensPopulation(entry.Key)):
+	case isTable && (isSection || p.opensTable(entry.Key)):
 		return nil
 	case isSection:
 		return errors.New("is a section: write [" + entry.Key + "] on a line of its own, and its keys below")
 	case isTable && !strings.Contains(entry.Key, "."):
-		return errors.New("unknown section" + suggestion(text.Nearest(entry.Key, sections)))
+		return errors.New("unknown section" + suggestion(text.Nearest(entry.Key, sections())))
 	}
-	return p.assign(entry.Key, entry.Value, entry.Line)
+	if _, err := p.addMember(entry.Key); err != nil {
+		return err
+	}
+	e := p.lookup(entry.Key)
+	if e == nil {
+		return p.unknownKey(entry.Key)
+	}
+	return p.assign(e, entry.Value, entry.Line)
 }
 
 // readPoints reads the points file into the problem.

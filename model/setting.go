@@ -2,7 +2,6 @@ package model
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -47,27 +46,16 @@ func (p Problem) Settings() []Setting {
 			setting.Value = e.valueIn(&settled)
 			settings = append(settings, setting)
 		}
-		if e.key != "exits" {
-			continue
-		}
-		for _, name := range p.parameterNames() {
-			settings = append(settings, Setting{
-				Key: parameterPrefix + name, Value: formatNumber(p.Parameters[name]), Help: "A number that the formulas use as " + name + ".",
-				Numeric: true, step: stepAmount,
-			})
-		}
 	}
 	return settings
 }
-
-func (p *Problem) parameterNames() []string { return slices.Sorted(maps.Keys(p.Parameters)) }
 
 func (p *Problem) setting(e *entry) Setting {
 	s := Setting{Key: e.key, Help: e.help, Choices: slices.Clone(e.choices), span: e.span, step: e.step}
 	switch e.field(p).(type) {
 	case integer[int], integer[int64]:
 		s.Numeric, s.Integer = true, true
-	case number:
+	case number, parameter:
 		s.Numeric = true
 	}
 	switch {

@@ -3,8 +3,6 @@ package model
 import (
 	"fmt"
 	"slices"
-
-	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
 // Validate reports the error that [NewGame] would.
@@ -45,40 +43,6 @@ func (p *Problem) checkKeys() *Error {
 		}
 	}
 	return nil
-}
-
-func (p *Problem) checkParameters() *Error {
-	for _, name := range p.parameterNames() {
-		err := checkParameterName(name)
-		if err == nil {
-			err = span{}.check(p.Parameters[name])
-		}
-		if err != nil {
-			return p.errorf(parameterPrefix+name, "%v", err)
-		}
-	}
-	// With can bring in a parameter for a formula that it also sets. One that
-	// no formula uses is a slip of the finger.
-	for _, name := range p.origin.added {
-		if _, present := p.Parameters[name]; present && !p.mentions(name) {
-			others := slices.DeleteFunc(p.parameterNames(), func(other string) bool { return other == name })
-			return p.errorf(parameterPrefix+name, "unknown parameter, which no formula uses%s", suggestion(text.Nearest(name, others)))
-		}
-	}
-	return nil
-}
-
-func (p *Problem) mentions(name string) bool {
-	formulas := append([]string{p.Kernel.Formula, p.Walls, p.Exits}, p.Kernel.Features...)
-	for _, crowd := range append(p.crowds(), p) {
-		formulas = append(formulas, crowd.Initial.Density, crowd.Cost.Terminal, crowd.Cost.Running, crowd.Cost.Kinetic)
-	}
-	for _, d := range p.origin.derived {
-		formulas = append(formulas, formulasIn(d.source)...)
-	}
-	return slices.ContainsFunc(formulas, func(source string) bool {
-		return slices.Contains(identifier.FindAllString(source, -1), name)
-	})
 }
 
 func (p *Problem) checkStarts() *Error {

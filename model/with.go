@@ -1,38 +1,39 @@
 package model
 
 import (
-	"errors"
-	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/width"
 
-	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
-	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
 // With is a copy of the problem with one key changed, as by --set key=value.
 // Text needs no quotes. It checks the value alone: checks between keys wait
 // for [NewGame], so several changes can come in any order.
+//
+// A key of a population that the problem lacks adds it, unless its name is near
+// another's. [Game.Warnings] then says so.
 func (p Problem) With(key, value string) (Problem, error) {
-	key, value = p.respell(strings.TrimSpace(key)), strings.TrimSpace(value)
+	key = respell(strings.TrimSpace(key))
 	changed := p.fork()
-	v := parseNumber(value)
-	if e := p.lookup(key); e != nil {
-		v = e.field(&changed).parse(value)
-		if e.displace != nil {
-			e.displace(&changed)
-		}
-	} else if name, ok := strings.CutPrefix(key, parameterPrefix); ok {
-		if _, known := p.Parameters[name]; !known {
-			changed.origin.added = append(changed.origin.added, name)
-		}
+	added, err := changed.addMember(key)
+	e := changed.lookup(key)
+	if err == nil && e == nil {
+		err = p.unknownKey(key)
 	}
-	if err := changed.assign(key, v, 0); err != nil {
+	if err != nil {
+		return p, &Error{Key: key, Cause: err.Error()}
+	}
+	if added {
+		changed.origin.added = append(changed.origin.added, key)
+	}
+	if e.displace != nil {
+		e.displace(&changed)
+	}
+	if err := changed.assign(e, e.field(&changed).parse(strings.TrimSpace(value)), 0); err != nil {
 		return p, &Error{Key: key, Cause: err.Error()}
 	}
 	if err := changed.derive(); err != nil && err.Key == key {
@@ -58,12 +59,7 @@ func (p Problem) With(key, value string) (Problem, error) {
 // Get is a key's value, or its default, as [Problem.With] would take it. It
 // reports false for an unknown key and for one that a Go function sets.
 func (p Problem) Get(key string) (string, bool) {
-	if name, ok := strings.CutPrefix(key, parameterPrefix); ok {
-		if x, known := p.Parameters[name]; known {
-			return formatNumber(x), true
-		}
-	}
-	e := p.lookup(p.respell(key))
+	e := p.lookup(respell(key))
 	if e == nil || e.isGo(&p) {
 		return "", false
 	}
@@ -86,32 +82,27 @@ func (e *entry) valueIn(p *Problem) string {
 const off = "off"
 
 // assign sets one key. The caller owns p's maps, and calls derive afterwards.
-func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
+func (p *Problem) assign(e *entry, v tomlfile.Value, line int) error {
+	key := e.key
 	if p.origin.lines == nil {
 		p.origin.lines, p.origin.derived = map[string]int{}, map[string]derivation{}
 	}
 	p.origin.lines[key] = line
-	if name, ok := strings.CutPrefix(key, parameterPrefix); ok {
-		return p.assignParameter(name, v)
-	}
-	e := p.lookup(key)
-	if e == nil {
-		return p.unknownKey(key)
-	}
 	f := e.field(p)
 	delete(p.origin.derived, key)
 	if n, ok := f.(number); ok && e.switched && v.Kind == tomlfile.String && strings.EqualFold(v.Text, off) {
 		*n.at = 0
 		delete(p.origin.lines, key)
 		return nil
-	} else if takesFormulas(f) && len(formulasIn(v)) > 0 {
+	}
+	if takesFormulas(f) && len(formulasIn(v)) > 0 {
 		p.origin.derived[key] = derivation{v, f.String()}
 		return nil
 	}
-	if i := slices.IndexFunc(e.choices, func(choice string) bool {
-		return strings.EqualFold(choice, strings.TrimSpace(width.Fold.String(v.Text)))
-	}); i >= 0 {
-		v.Text = e.choices[i]
+	for _, choice := range e.choices {
+		if strings.EqualFold(choice, strings.TrimSpace(width.Fold.String(v.Text))) {
+			v.Text = choice
+		}
 	}
 	if err := f.set(v); err != nil {
 		return err
@@ -119,56 +110,24 @@ func (p *Problem) assign(key string, v tomlfile.Value, line int) error {
 	return f.check(e)
 }
 
-func (p *Problem) assignParameter(name string, v tomlfile.Value) error {
-	if err := checkParameterName(name); err != nil {
-		return err
-	}
-	x, err := readNumber(v)
-	if v.Kind == tomlfile.String {
-		x, err = constant(v.Text, formula.Scope{Dim: max(p.Dimension, 1)})
-	}
-	if err != nil {
-		return err
-	}
-	if p.Parameters == nil {
-		p.Parameters = map[string]float64{}
-	}
-	p.Parameters[name] = x
-	if len(p.Parameters) > maxParameters {
-		return fmt.Errorf("more than the limit of %d parameters", maxParameters)
-	}
-	return nil
-}
-
-var identifier = regexp.MustCompile(`[\pL_][\pL\d_]*`)
-
-func checkParameterName(name string) error {
-	switch {
-	case name == "" || identifier.FindString(name) != name:
-		return errors.New("a parameter's name is a letter, then letters, digits or _")
-	case formula.Reserved(name):
-		return fmt.Errorf("%s already has a meaning in formulas; choose another name", excerpt(name))
-	}
-	return nil
-}
-
 // nearestKey also finds a key that is in the wrong section, or in none.
 func (p *Problem) nearestKey(key string) string {
-	keys := Keys()
+	entries := slices.Clone(table)
 	for _, name := range p.parameterNames() {
-		keys = append(keys, parameterPrefix+name)
+		entries = append(entries, p.parameterEntries(name)...)
 	}
 	section, name := splitKey(key)
-	var names, siblings []string
-	for _, known := range keys {
-		knownSection, knownName := splitKey(known)
-		names = append(names, knownName)
+	var keys, names, siblings []string
+	for _, e := range entries {
+		knownSection, knownName := splitKey(e.key)
+		keys, names = append(keys, e.key), append(names, knownName)
 		if knownSection == section {
 			siblings = append(siblings, knownName)
 		}
 	}
-	if meant, ok := symbols[strings.ToLower(name)]; ok {
-		name = meant
+	// No spelling leads from a number's symbol to its name.
+	if i := slices.IndexFunc(table, func(e entry) bool { return e.step != nil && e.Symbol != "" && strings.EqualFold(e.Symbol, name) }); i >= 0 {
+		name = names[i]
 	}
 	for _, nearest := range []string{name, text.Nearest(name, siblings), text.Nearest(name, names)} {
 		if i := slices.Index(names, nearest); i >= 0 {
@@ -179,25 +138,6 @@ func (p *Problem) nearestKey(key string) string {
 		}
 	}
 	return text.Nearest(key, keys)
-}
-
-// symbols are other names for keys, which no spelling would lead to.
-var symbols = map[string]string{
-	"n": "steps", "q": "agents", "r": "modes", "t": "horizon", "d": "dimension", "dim": "dimension",
-	"σ": "sigma", "μ": "mu", "λ": "lambda", "ω": "omega", "θ": "theta", "tolerance": "tol",
-}
-
-func constant(source string, scope formula.Scope) (float64, error) {
-	scope.Variables = []formula.Variable{{Name: "x", Vector: true}}
-	f, err := formula.Compile(source, scope)
-	if err != nil {
-		return 0, fmt.Errorf("must be a number, not %s (as a formula: %w)", excerpt(source), err)
-	}
-	x, ok := f.Constant()
-	if !ok || !scalar.Finite(x) {
-		return 0, fmt.Errorf("must be a finite number, not %s", excerpt(source))
-	}
-	return x, nil
 }
 
 // settled is a copy with the derived numbers and the defaults in place.

@@ -65,23 +65,22 @@ func (p Problem) Files(name string) ([]File, error) {
 func (p *Problem) toml() []byte {
 	var out bytes.Buffer
 	current := ""
-	for _, s := range p.Settings() {
-		section, name := splitKey(s.Key)
-		value := formatNumber(p.Parameters[name])
-		if d, ok := p.origin.derived[s.Key]; ok {
-			value = formatSource(d.source)
-		} else if e := p.lookup(s.Key); e != nil {
-			f := e.field(p)
-			// An empty name is written, or Load would put the file's there.
-			unused := e.optional && (f.zero() || f.String() == e.standard)
-			if unused || f.zero() && e.standard == "" && e.key != "name" {
-				continue
-			}
-			value = f.toml()
+	for _, e := range p.entries() {
+		f := e.field(p)
+		value := f.toml()
+		d, derived := p.origin.derived[e.key]
+		// An empty name is written, or Load would put the file's there.
+		unset := e.optional && (f.zero() || f.String() == e.standard) || f.zero() && e.standard == "" && e.key != "name"
+		if !e.appliesTo(p) || unset && !derived {
+			continue
 		}
+		if derived {
+			value = formatSource(d.source)
+		}
+		section, name := splitKey(e.key)
 		parts := tomlfile.SplitKey(name)
-		if section+"." == populationPrefix {
-			section, parts = populationPrefix+tomlfile.JoinKey(parts[:1]), parts[1:]
+		if family, member, rest := splitMember(e.key); family != nil && family.hasTables() {
+			section, parts = tomlfile.JoinKey([]string{section, member}), rest
 		}
 		if section != current {
 			current = section

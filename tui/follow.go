@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/input/watch"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -205,14 +206,13 @@ func (a assignment) String() string { return settingName(a.key) + " = " + a.valu
 // changesFrom lists the assignments that make draft of base. A value that only
 // follows from another, through a parameter or by inheritance, needs none.
 func changesFrom(base, draft model.Problem) (changes []assignment) {
+	// A parameter comes before what follows it, and a population before one that minds it.
 	rank := func(s model.Setting) int {
-		switch {
-		case strings.HasPrefix(s.Key, parameterPrefix):
+		if strings.HasPrefix(s.Key, parameterPrefix) {
 			return -1
-		case strings.HasPrefix(s.Key, populationPrefix):
-			return 1
 		}
-		return 0
+		_, names := schema.Lookup(s.Key)
+		return len(names)
 	}
 	settings := draft.Settings()
 	slices.SortStableFunc(settings, func(a, b model.Setting) int { return cmp.Compare(rank(a), rank(b)) })

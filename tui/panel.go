@@ -8,6 +8,7 @@ import (
 	"github.com/charmbracelet/lipgloss"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/solver"
@@ -66,10 +67,10 @@ type panelLine struct {
 }
 
 func (e *editor) panelLines() (lines []panelLine) {
-	last := -1
+	var last schema.Group
 	for i, row := range e.rows {
-		if group, _ := placeOf(row.Key); group != last {
-			lines, last = append(lines, panelLine{groups[group].heading, i}), group
+		if group := groupOf(row.Key); group != last {
+			lines, last = append(lines, panelLine{string(group), i}), group
 		}
 		lines = append(lines, panelLine{index: i})
 	}
@@ -114,7 +115,8 @@ func (e *editor) panel(width, height int) string {
 func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 	t := e.theme
 	nameStyle, valueStyle, mark := t.Muted, t.Plain, " "
-	if strings.HasPrefix(row.Key, parameterPrefix) {
+	owner, own := splitName(row.Key)
+	if _, names := schema.Lookup(row.Key); names != nil && owner == "" { // the user chose this name
 		nameStyle = t.Special
 	}
 	if row.value != row.original {
@@ -127,10 +129,10 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 	}
 	value := t.Text(e.shown(row))
 	name, room := t.Text(settingName(row.Key)), width-3-min(lipgloss.Width(value), 5)
-	if population, own := splitPopulationKey(row.Key); population != "" {
-		const leastName = 3 // to which a population's name gives way
+	if owner != "" {
+		const leastName = 3 // the owner's name is clipped to no fewer columns
 		own = t.Text(own)
-		name = t.Clip(t.Text(population), max(room-1-lipgloss.Width(own), leastName)) + " " + own
+		name = t.Clip(t.Text(owner), max(room-1-lipgloss.Width(own), leastName)) + " " + own
 	}
 	name = t.Clip(name, room)
 	if chosen {

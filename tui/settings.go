@@ -3,73 +3,44 @@ package tui
 import (
 	"cmp"
 	"slices"
-	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/model"
 )
 
 const (
-	parameterPrefix  = "parameters."
-	populationPrefix = "populations."
-	goalKey          = "solver.goal"
-	methodKey        = "solver.method"
-	diffusionKey     = "diffusion"
-	cellsKey         = "grid.cells"
+	parameterPrefix = "parameters."
+	goalKey         = "solver.goal"
+	methodKey       = "solver.method"
+	diffusionKey    = "diffusion"
+	cellsKey        = "grid.cells"
 )
 
-// A group is the settings under one heading of the panel. A key that ends in a dot
-// stands for the rest of its section.
-type group struct {
-	heading string
-	keys    []string
+// groupOf is the heading under which the panel lists a key, if it does.
+func groupOf(key string) schema.Group {
+	row, _ := schema.Lookup(key)
+	return row.Group
 }
 
-// groups are in the panel's order: the most often tuned first.
-var groups = []group{
-	{"game", []string{parameterPrefix, "kernel.sigma", "kernel.mu", diffusionKey, "horizon"}},
-	{"costs", []string{"cost.running", "cost.", "kernel."}},
-	{"populations", []string{populationPrefix}},
-	{"grid", []string{"grid."}},
-	{"solver", []string{methodKey, goalKey, "solver.tol", accuracyKey, "solver."}},
-	{"start", []string{"initial."}},
-	{"space", []string{"walls", "exits", "domain", "bounds", "dimension"}},
-}
-
-// placeOf is a key's group, and its rank in that.
-func placeOf(key string) (group, rank int) {
-	section, _, _ := strings.Cut(key, ".")
-	for _, name := range []string{key, section + "."} {
-		for i, g := range groups {
-			if rank := slices.Index(g.keys, name); rank >= 0 {
-				return i, rank
-			}
-		}
-	}
-	return len(groups) - 1, len(groups[len(groups)-1].keys)
-}
-
-// settingsOf lists what can be tuned, in the order of the groups.
+// settingsOf lists what can be tuned, in the order of the panel.
 func settingsOf(p model.Problem) []model.Setting {
-	settings := slices.DeleteFunc(p.Settings(), func(s model.Setting) bool { return s.Key == "name" || s.Key == "description" })
+	settings := slices.DeleteFunc(p.Settings(), func(s model.Setting) bool { return groupOf(s.Key) == "" })
 	slices.SortStableFunc(settings, func(a, b model.Setting) int {
-		groupA, rankA := placeOf(a.Key)
-		groupB, rankB := placeOf(b.Key)
-		return cmp.Or(groupA-groupB, rankA-rankB)
+		first, _ := schema.Lookup(a.Key)
+		second, _ := schema.Lookup(b.Key)
+		return cmp.Or(slices.Index(schema.Groups, first.Group)-slices.Index(schema.Groups, second.Group), first.Rank-second.Rank)
 	})
 	return settings
 }
 
 // idle reports whether a key that a problem accepts can have no effect on its solve.
 func idle(p model.Problem, key string) bool {
-	pdhg := p.Solver.Method == "pdhg"
-	switch key {
-	case "solver.lambda", "solver.omega", "solver.theta":
-		return !pdhg
-	case methodKey: // a density has only one
-		return !pdhg && p.Diffusion > 0
+	if key == methodKey { // a density has only one
+		return p.Solver.Method != "pdhg" && p.Diffusion > 0
 	}
-	return false
+	row, _ := schema.Lookup(key)
+	return row.Method != "" && row.Method != p.Solver.Method
 }
 
 // valuesOf is a problem's Get for many keys, which settles the problem only once.
@@ -87,40 +58,28 @@ func valuesOf(p model.Problem) func(key string) string {
 	}
 }
 
-// A function is one that each population has: its start, or a cost.
-type function struct{ symbol, key string }
-
-var (
-	costFunctions = []function{{"V", "cost.running"}, {"U", "cost.terminal"}, {"L", "cost.kinetic"}}
-	functions     = append([]function{{"M", "initial.density"}}, costFunctions...)
-)
-
-// splitPopulationKey gives the population that a key belongs to, if any, and a
-// short name for the rest: an arrow to one that it minds, a function's symbol, or the
-// last part.
-func splitPopulationKey(key string) (population, name string) {
-	rest, ok := strings.CutPrefix(key, populationPrefix)
-	if !ok {
-		return "", ""
+// splitName gives a key's short name. A key in a table that the user named, such as
+// a population, also has that name as its owner.
+func splitName(key string) (owner, name string) {
+	row, names := schema.Lookup(key)
+	parts := tomlfile.SplitKey(key)
+	name = cmp.Or(row.Label, parts[len(parts)-1])
+	switch {
+	case len(parts) <= 2 || names == nil:
+		return "", name
+	case len(names) > 1:
+		return names[0], row.Label + names[1]
 	}
-	parts := tomlfile.SplitKey(rest)
-	if name = parts[len(parts)-1]; len(parts) > 2 && parts[1] == "minds" {
-		name = "→" + name
-	} else if i := slices.IndexFunc(functions, func(f function) bool { return strings.HasSuffix(key, "."+f.key) }); i >= 0 {
-		name = functions[i].symbol
-	}
-	return parts[0], name
+	return names[0], name
 }
 
 // settingName is a key without its section.
 func settingName(key string) string {
-	if population, name := splitPopulationKey(key); population != "" {
-		return population + " " + name
+	owner, name := splitName(key)
+	if owner == "" {
+		return name
 	}
-	if key == "kernel.type" {
-		return "kernel"
-	}
-	return key[strings.IndexByte(key, '.')+1:]
+	return owner + " " + name
 }
 
 // difference names the first setting that differs, with its new value if that

@@ -23,42 +23,43 @@ func inEmptyDirectory(t *testing.T) {
 func TestBadInputIsOneLineWithTheNearestChoice(t *testing.T) {
 	inEmptyDirectory(t)
 	for line, words := range map[string][]string{
-		"slove paper-1d-a --json":                  {"slove", "solve"},
-		"atach":                                    {"atach", "attach"},
-		"frobnicate paper-1d-a":                    {"unknown command", "frobnicate"},
-		"version":                                  {"--version"},
-		"help slove":                               {"solve?"},
-		"completion zssh":                          {"zsh?"},
-		"solve":                                    {"PROBLEM"},
-		"solve paper-2d-z":                         {"paper-2d-z", "paper-2d-a"},
-		"solve missing.toml":                       {"missing.toml"},
-		"solve paper-1d-a kernel.mu=2":             {"--set kernel.mu=2"},
-		"solve paper-1d-a --max-itr 3":             {"--max-itr", "--max-iter"},
-		"solve paper-1d-a -json":                   {"--json?"},
-		"solve paper-1d-a --set kernel.sgima=1":    {"kernel.sgima", "kernel.sigma"},
-		"solve paper-1d-a --set kernel.sigma":      {"KEY=VALUE"},
-		"solve paper-1d-a --set kernel.sigma=-1":   {"kernel.sigma"},
-		"solve paper-1d-a --method pdgh":           {"pdgh", "pdhg"},
-		"solve paper-1d-a --tol NaN":               {"tol"},
-		"solve paper-1d-a --max-iter -1":           {"--max-iter"},
-		"solve paper-1d-a --max-iter 1.5":          {"--max-iter"},
-		"solve paper-1d-a --threads many":          {"--threads"},
-		"solve paper-1d-a --time-limit -3s":        {"--time-limit"},
-		"solve paper-1d-a --time-limit NaN":        {"--time-limit"},
-		"solve paper-1d-a --checkpoint-every soon": {"--checkpoint-every"},
-		"solve paper-1d-a --out=":                  {"--out", "empty"},
-		"solve paper-1d-a --out":                   {"--out"},
-		"solve paper-1d-a --\x1b[2J":               {"unknown flag"},
-		"solve paper-1d-a --set a\nb\x1b=1":        {"unknown key"},
-		"presets paper-1d-z":                       {"paper-1d-a?"},
-		"runs all":                                 {"all"},
-		"attach":                                   {"no runs"},
-		"stop nothing":                             {"nothing"},
-		"resume .":                                 {"not a run"},
-		"clean nothing --yes":                      {"nothing"},
-		"export nothing":                           {"--out"},
-		"export nothing --format cvs --out x":      {"cvs", "csv"},
-		"export nothing --table path --out x":      {"paths?"},
+		"slove paper-1d-a --json":                   {"slove", "solve"},
+		"atach":                                     {"atach", "attach"},
+		"frobnicate paper-1d-a":                     {"unknown command", "frobnicate"},
+		"version":                                   {"--version"},
+		"help slove":                                {"solve?"},
+		"completion zssh":                           {"zsh?"},
+		"solve":                                     {"PROBLEM"},
+		"solve paper-2d-z":                          {"paper-2d-z", "paper-2d-a"},
+		"solve missing.toml":                        {"missing.toml"},
+		"solve paper-1d-a kernel.mu=2":              {"--set kernel.mu=2"},
+		"solve paper-1d-a --max-itr 3":              {"--max-itr", "--max-iter"},
+		"solve paper-1d-a -json":                    {"--json?"},
+		"solve paper-1d-a --set kernel.sgima=1":     {"kernel.sgima", "kernel.sigma"},
+		"solve chase --set populations.rokc.mass=2": {"rokc", "rock?"},
+		"solve paper-1d-a --set kernel.sigma":       {"KEY=VALUE"},
+		"solve paper-1d-a --set kernel.sigma=-1":    {"kernel.sigma"},
+		"solve paper-1d-a --method pdgh":            {"pdgh", "pdhg"},
+		"solve paper-1d-a --tol NaN":                {"tol"},
+		"solve paper-1d-a --max-iter -1":            {"--max-iter"},
+		"solve paper-1d-a --max-iter 1.5":           {"--max-iter"},
+		"solve paper-1d-a --threads many":           {"--threads"},
+		"solve paper-1d-a --time-limit -3s":         {"--time-limit"},
+		"solve paper-1d-a --time-limit NaN":         {"--time-limit"},
+		"solve paper-1d-a --checkpoint-every soon":  {"--checkpoint-every"},
+		"solve paper-1d-a --out=":                   {"--out", "empty"},
+		"solve paper-1d-a --out":                    {"--out"},
+		"solve paper-1d-a --\x1b[2J":                {"unknown flag"},
+		"solve paper-1d-a --set a\nb\x1b=1":         {"unknown key"},
+		"presets paper-1d-z":                        {"paper-1d-a?"},
+		"runs all":                                  {"all"},
+		"attach":                                    {"no runs"},
+		"stop nothing":                              {"nothing"},
+		"resume .":                                  {"not a run"},
+		"clean nothing --yes":                       {"nothing"},
+		"export nothing":                            {"--out"},
+		"export nothing --format cvs --out x":       {"cvs", "csv"},
+		"export nothing --table path --out x":       {"paths?"},
 
 		"solve paper-1d-a --max-iter " + strings.Repeat("9", 1e5): {"--max-iter"},
 	} {
@@ -115,5 +116,20 @@ func TestCollectorLeavesLittleSlackBesideALargeHeap(t *testing.T) {
 	const live = 3 << 30
 	if peak := live + live/100*collectorPercent(live); peak > 3.5e9 {
 		t.Errorf("a heap of 3 GiB may grow to %d bytes", peak)
+	}
+}
+
+func TestSetSaysThatItAddsAPopulation(t *testing.T) {
+	inEmptyDirectory(t)
+	const small = " chase --set grid.steps=2 --set grid.cells=16 --max-iter 1 "
+	for _, line := range []string{"solve" + small, "sweep" + small + "--vary horizon=1 --out study "} {
+		_, stderr, code := call(strings.Fields(line + "--set populations.lizard.mass=0.5")...)
+		if code != exitUnconverged || strings.Count(stderr, `adds the population "lizard"`) != 1 {
+			t.Errorf("%s: exit %d, and %q", line, code, stderr)
+		}
+	}
+	_, stderr, code := call(strings.Fields("sweep" + small + "--vary populations.lizard.mass=1,2 --out other")...)
+	if code != exitUsage || !strings.Contains(stderr, "add it with --set") {
+		t.Errorf("--vary of a new population: exit %d, and %q", code, stderr)
 	}
 }

@@ -3,11 +3,11 @@ package cli
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/sweep"
@@ -107,8 +107,7 @@ func (f *solveFlags) over(settings run.Settings, cmd *cobra.Command) job.Config 
 }
 
 // changedGameKey is the first key that the flags change and that describes the
-// game rather than how it is solved. The seed draws starts and features, and the
-// goal changes the field to which the agents respond.
+// game or its sizes, rather than how it is solved.
 func (f *solveFlags) changedGameKey(before, after model.Problem) string {
 	if len(f.sets) == 0 || run.SameProblem(before, after) {
 		return ""
@@ -119,12 +118,11 @@ func (f *solveFlags) changedGameKey(before, after model.Problem) string {
 	for _, change := range f.sets {
 		key, _, _ := strings.Cut(change, "=")
 		key = strings.TrimSpace(key)
-		if strings.HasPrefix(key, "solver.") && key != "solver.seed" && key != "solver.goal" || slices.Contains([]string{"name", "description"}, key) {
-			continue
-		}
+		row, _ := schema.Lookup(key)
 		old, _ := before.Get(key)
-		// A points file can have other content under the same name.
-		if now, _ := after.Get(key); now != old || strings.HasSuffix(key, "initial.points") {
+		now, _ := after.Get(key)
+		// A file can have other content under the same name.
+		if row.Effect != schema.ChangesNeither && (now != old || row.File) {
 			return key
 		}
 	}

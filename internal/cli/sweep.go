@@ -60,9 +60,17 @@ func (a *app) sweep(cmd *cobra.Command, arg string, f *sweepFlags) error {
 	if err := f.slurmFlags.check(cmd); err != nil {
 		return err
 	}
-	base, err := f.problem(arg)
+	original, err := new(solveFlags).problem(arg)
 	if err != nil {
 		return err
+	}
+	base, err := f.apply(original)
+	if err != nil {
+		return err
+	}
+	// A sweep prints none of its games' warnings, which say this.
+	for _, added := range base.Populations[len(original.Populations):] {
+		a.warn(fmt.Sprintf("--set adds the population %q, which the problem did not have", added.Name))
 	}
 	axes := make([]sweep.Axis, len(f.vary))
 	for i, spec := range f.vary {

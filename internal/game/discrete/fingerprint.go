@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -35,18 +37,38 @@ type Trait struct {
 // Fingerprint tells games of equal sizes apart. It knows functions by samples.
 type Fingerprint []Trait
 
-// Difference names a trait in which two games differ, or is empty. It passes over
-// traits that only one has.
+// Setting is a key that came after the fixed traits, with a value other than its
+// default. The value is some text, some functions of x, v and t, or both.
+type Setting struct {
+	Key, Text string
+	Functions []scalar.Function
+}
+
+// settingTrait begins the name of a Setting's trait.
+const settingTrait = "setting "
+
+// Difference names a trait in which two games differ, or is empty. It passes over a
+// fixed trait that only one has, and over a fingerprint that is missing.
 func (f Fingerprint) Difference(other Fingerprint) string {
-	for _, a := range f {
-		for _, b := range other {
-			near := func(x, y float64) bool { return x == y || !(math.Abs(x-y) > traitRounding*min(a.Scale, b.Scale)) }
-			if a.Name == b.Name && !slices.EqualFunc(a.Sums, b.Sums, near) {
-				return a.Name
-			}
+	if f == nil || other == nil {
+		return ""
+	}
+	for _, a := range slices.Concat(f, other) {
+		i, j := f.index(a.Name), other.index(a.Name)
+		if inBoth := i >= 0 && j >= 0; inBoth && !f[i].near(other[j]) || !inBoth && strings.HasPrefix(a.Name, settingTrait) {
+			return a.Name
 		}
 	}
 	return ""
+}
+
+func (f Fingerprint) index(name string) int {
+	return slices.IndexFunc(f, func(t Trait) bool { return t.Name == name })
+}
+
+func (t Trait) near(other Trait) bool {
+	rounding := traitRounding * min(t.Scale, other.Scale)
+	return slices.EqualFunc(t.Sums, other.Sums, func(x, y float64) bool { return x == y || !(math.Abs(x-y) > rounding) })
 }
 
 // Fingerprint covers all that the equilibrium depends on, but for the sizes.
@@ -80,7 +102,7 @@ func (g *Game) Fingerprint() Fingerprint {
 	if g.Mesh == nil {
 		starts = g.Starts
 	}
-	return Fingerprint{
+	traits := Fingerprint{
 		trait("domain", 0, sides), trait("horizon", 0, []float64{g.Horizon}), trait("time rule", 0, []float64{g.LateWeight}),
 		trait("goal", 0, planner), trait("diffusion", 0, diffusion), trait("walls and exits", 0, kinds),
 		trait("populations' masses", 0, masses), trait("populations' minds", 0, minds),
@@ -88,6 +110,29 @@ func (g *Game) Fingerprint() Fingerprint {
 		trait("terminal cost", leastCost, terminal), trait("running cost", leastCost, running), trait("kinetic cost", leastCost, kinetic),
 		trait("kernel", leastCost, g.sampleKernel()),
 	}
+	for _, setting := range g.Settings {
+		values := textValues(setting.Text)
+		for _, f := range setting.Functions {
+			values = append(values, g.sample(f, g.Dim, -1)...)
+		}
+		traits = append(traits, trait(settingTrait+setting.Key, leastCost, values))
+	}
+	return traits
+}
+
+// textValues lists the numbers in a text, which another processor may round
+// otherwise, and the codes of its other characters.
+func textValues(text string) (values []float64) {
+	for _, word := range strings.Fields(strings.NewReplacer("[", "[ ", "]", " ]", ",", " , ").Replace(text)) {
+		if x, err := strconv.ParseFloat(word, 64); err == nil && scalar.Finite(x) {
+			values = append(values, x)
+			continue
+		}
+		for _, character := range word {
+			values = append(values, float64(character))
+		}
+	}
+	return values
 }
 
 // uniform returns the same numbers in [0, 1) on every call and every processor.
@@ -174,7 +219,8 @@ func (g *Game) sampleKernel() []float64 {
 func compress(values []float64) []float64 {
 	const notFinite = 1000 // beyond the asinh of any number
 	for i, v := range values {
-		if values[i] = math.Asinh(v); !scalar.Finite(v) {
+		values[i] = math.Asinh(v)
+		if !scalar.Finite(v) {
 			values[i] = notFinite
 		}
 	}

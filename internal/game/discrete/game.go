@@ -53,6 +53,9 @@ type Game struct {
 	// Exact is the kernel before truncation; nil when nothing is truncated.
 	// It is safe for concurrent use.
 	Exact func(x, y []float64) float64
+
+	// Settings are what the fingerprint takes from the problem's keys.
+	Settings []Setting
 }
 
 // Jump is a discontinuity, which derivatives do not see.

@@ -3,12 +3,14 @@
 package formats
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/model"
 )
@@ -21,24 +23,8 @@ const (
 	Newest       = secondFormat
 )
 
-// What a problem file of the first format may hold. These lists never change.
+// The names that a formula of the first format may use. These lists never change.
 var (
-	// firstTexts and firstLists are the keys that hold no formula, and firstFormulas those that may.
-	firstTexts    = strings.Fields(`name description initial.points`)
-	firstLists    = strings.Fields(`initial.centres initial.spread initial.weights kernel.matrix`)
-	firstFormulas = strings.Fields(`dimension horizon
-		initial.density cost.terminal cost.running cost.kinetic
-		kernel.sigma kernel.mu kernel.axes kernel.formula kernel.epsilon kernel.features
-		grid.steps grid.agents grid.modes solver.tol solver.check solver.seed solver.lambda solver.omega solver.theta`)
-	firstChoices = map[string][]string{
-		"domain":           {"torus", "space"},
-		"initial.sample":   {"normal", "box"},
-		"kernel.type":      {"none", "gaussian", "hat", "formula", "features", "rbf"},
-		"kernel.smoothing": {"none", "fejer"},
-		"grid.rule":        {"right", "left", "trapezoid"},
-		"grid.placement":   {"paper", "centred"},
-		"solver.method":    {"auto", "pdhg"},
-	}
 	firstFunctions = strings.Fields(`sin cos tan exp expm1 log ln log1p log2 log10 sqrt cbrt sinh cosh tanh asin acos atan
 		asinh acosh atanh erf erfc abs sign floor ceil round pow atan2 hypot mod min max sum dot norm2 norm`)
 	firstVariable = regexp.MustCompile(`^([xyv]\d*|t|pi|π|d|e)$`)
@@ -64,17 +50,21 @@ func Of(problem model.File) int {
 			parameters = append(parameters, norm.NFKC.String(name))
 		}
 	}
+	format := firstFormat
 	for _, e := range entries {
-		switch {
-		case e.Value.Kind == tomlfile.Table, strings.HasPrefix(e.Key, "parameters."), slices.Contains(firstTexts, e.Key):
-		case slices.Contains(firstChoices[e.Key], e.Value.Text):
-		case slices.Contains(firstLists, e.Key) && !hasText(e.Value):
-		case slices.Contains(firstFormulas, e.Key) && inFirstGrammar(e.Value, parameters):
-		default:
-			return secondFormat
+		if e.Value.Kind == tomlfile.Table {
+			continue
+		}
+		row, _ := schema.Lookup(e.Key)
+		format = max(format, cmp.Or(row.Format, Newest), row.ChoiceFormats[e.Value.Text])
+		if hasText(e.Value) {
+			format = max(format, row.FormulaFormat)
+		}
+		if !row.Text && !inFirstGrammar(e.Value, parameters) {
+			format = max(format, secondFormat)
 		}
 	}
-	return firstFormat
+	return format
 }
 
 func hasText(v tomlfile.Value) bool {

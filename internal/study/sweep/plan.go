@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
@@ -79,15 +80,19 @@ func (p *Plan) checkAxes() error {
 		}) {
 			return disk.Refuse("--vary %s is given twice; list all its values at once", key)
 		}
+		row, _ := schema.Lookup(axis.Key)
 		seen := map[string]bool{}
 		for _, value := range axis.Values {
 			problem, err := p.base.With(axis.Key, value)
 			if err != nil {
 				return fmt.Errorf("--vary: %w", err)
 			}
+			if len(problem.Populations) > len(p.base.Populations) {
+				return disk.Refuse("--vary %s: the problem has no such population; add it with --set", key)
+			}
 			// 0.2 and 0.20 are the same, but two points files may share a name.
 			meant, ok := problem.Get(axis.Key)
-			if !ok || strings.HasSuffix(axis.Key, "initial.points") {
+			if !ok || row.File {
 				meant = value
 			}
 			if seen[meant] {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
@@ -147,12 +148,12 @@ func (sub subject) subtitle() sheet.Text {
 		parts = append(parts, string(sheet.Math("ν")+" = "+sheet.Plain(short(problem.Diffusion))))
 	}
 	for _, setting := range problem.Settings() {
-		if symbol := map[string]string{"kernel.sigma": "σ", "kernel.mu": "μ"}[setting.Key]; symbol != "" {
+		if row, _ := schema.Lookup(setting.Key); row.Symbol != "" && strings.HasPrefix(setting.Key, "kernel.") {
 			value := setting.Value
 			if v, err := strconv.ParseFloat(value, 64); err == nil {
 				value = short(v)
 			}
-			parts = append(parts, string(sheet.Math(symbol)+" = "+sheet.Plain(value)))
+			parts = append(parts, string(sheet.Math(row.Symbol)+" = "+sheet.Plain(value)))
 		}
 	}
 	return sub.withStatus(parts...)
