@@ -43,12 +43,12 @@ func (c *common) complain(err error) {
 
 func (c *common) start(cmd tea.Cmd) { c.commands = append(c.commands, cmd) }
 
-// An outcome is the end of work in the background: a change to a sub-model
-// that Update makes.
+// An outcome is the result of a background task: a change to a sub-model, which
+// Update makes.
 type outcome func()
 
-// inBackground does work off the path of the keys, and then its outcome on it.
-func (c *common) inBackground(work func() outcome) {
+// inBackground runs a task on another goroutine, so that keys do not wait for it.
+func (c *common) inBackground(task func() outcome) {
 	c.start(func() (msg tea.Msg) {
 		defer func() {
 			if r := recover(); r != nil {
@@ -56,7 +56,7 @@ func (c *common) inBackground(work func() outcome) {
 				msg = outcome(func() { c.fault = fault })
 			}
 		}()
-		return work()
+		return task()
 	})
 }
 

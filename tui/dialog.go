@@ -123,7 +123,8 @@ func (d *dialogs) typeInPrompt(msg tea.KeyMsg) {
 	}
 	p.replace = false
 	p.input.Width = max(d.width-lipgloss.Width(p.label)-3, 1)
-	if p.input, _ = p.input.Update(msg); p.changed != nil {
+	p.input, _ = p.input.Update(msg)
+	if p.changed != nil {
 		p.changed(p.input.Value())
 	}
 }

@@ -78,7 +78,8 @@ func (f *follower) reread(ctx context.Context) {
 				f.reread(ctx)
 				return
 			}
-			if f.source, f.broken = source, err; err == nil {
+			f.source, f.broken = source, err
+			if err == nil {
 				f.offer(saved)
 			}
 			f.await()
@@ -98,7 +99,8 @@ func (f *follower) offer(r revision) {
 
 func (f *follower) take(r revision) {
 	news := "Read " + filepath.Base(f.source.File)
-	if f.broken, f.flash = nil, (message{}); r.change != "" {
+	f.broken, f.flash = nil, message{}
+	if r.change != "" {
 		if err := f.resolve(r.next, asciiTheme.Text(r.change)); err != nil {
 			f.broken = inFile(f.source.File, err)
 			return

@@ -68,7 +68,7 @@ func (d *dashboard) header(width int) string {
 	parts := []string{t.Muted.Render(t.Text(engine)), format.Badge(t, status)}
 	if s != nil {
 		parts = append(parts, t.Muted.Render("iter ")+format.Count(s.Iteration), format.Duration(s.Seconds+solve.unreported()))
-		if refined(s) { // whose iterations take ever longer, so that a rate says little
+		if refined(s) { // its iterations take ever longer, so a rate says little
 			fact := errorFact(s)
 			parts = slices.Insert(parts, 2, t.Muted.Render(fact[0]+" ")+fact[1])
 		} else if speed := rate(s); !math.IsNaN(speed) {

@@ -97,7 +97,8 @@ func (k *keyJoiner) Read(p []byte) (int, error) {
 		copy(p[1:], p[:n])
 		p[0], n = escape, n+1
 	}
-	if k.escaped = (time.Time{}); n > 0 && p[n-1] == escape {
+	k.escaped = time.Time{}
+	if n > 0 && p[n-1] == escape {
 		k.escaped = time.Now()
 	}
 	return n, err

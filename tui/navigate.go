@@ -77,7 +77,8 @@ func (d *dashboard) pointed(msg tea.MouseMsg) {
 	case msg.Button != tea.MouseButtonLeft || msg.Action != tea.MouseActionPress || d.tooSmall():
 	case here == inSolve && at.Y == l.body.Min.Y-1:
 		for i, tab := range d.viewer.tabs() {
-			if at.X -= lipgloss.Width(tab); at.X < 0 {
+			at.X -= lipgloss.Width(tab)
+			if at.X < 0 {
 				d.showView(i)
 				return
 			}

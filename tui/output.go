@@ -75,7 +75,7 @@ func formatOf(path string) string {
 
 func (o output) last() view.Subject { return o.subjects[len(o.subjects)-1] }
 
-// write is a writing.
+// write makes the file at path, as the type writing describes.
 func (o output) write(ctx context.Context, path string, replace bool) (taken string, err error) {
 	if _, err := os.Stat(filepath.Dir(path)); err != nil {
 		return "", err
@@ -83,7 +83,7 @@ func (o output) write(ctx context.Context, path string, replace bool) (taken str
 	if _, err := os.Lstat(path); err == nil && !replace {
 		return path, nil
 	}
-	// A figure that fails is not worth the solve.
+	// A panic while drawing a figure must not end the solve.
 	defer func() {
 		if r := recover(); r != nil {
 			err = fmt.Errorf("internal error: %v", r)

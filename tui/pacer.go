@@ -64,7 +64,8 @@ func (p *pacer) schedule(s *solve, animated bool) {
 	if p.awaited != 0 && s == p.solve {
 		return
 	}
-	if p.awaited, p.solve = 0, s; !animated && !live {
+	p.awaited, p.solve = 0, s
+	if !animated && !live {
 		return
 	}
 	wait := time.Until(p.quiet)

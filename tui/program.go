@@ -6,9 +6,11 @@ import (
 	"errors"
 	"io"
 	"os"
+	"os/exec"
 	"os/signal"
 	"strconv"
 	"syscall"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/term"
@@ -78,7 +80,7 @@ func (m *displayed) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		return m, nil
 	}
 	if h, ok := msg.(handover); ok {
-		return m, tea.Exec(borrower{m.terminal, h.program}, func(err error) tea.Msg { return outcome(func() { h.ended(err) }) })
+		return m, tea.Exec(execCommand{m.terminal, h.program}, func(err error) tea.Msg { return outcome(func() { h.ended(err) }) })
 	}
 	defer m.show()
 	// A window that was resized and is back at its size has lost text too.
@@ -117,4 +119,84 @@ func windowSize(output io.Writer) tea.WindowSizeMsg {
 		return otherwise
 	}
 	return tea.WindowSizeMsg{Width: from("COLUMNS", 80), Height: from("LINES", 24)}
+}
+
+// stallLimit is how long a terminal that takes no output may hold up an end
+// that the user did not ask for.
+const stallLimit = 2 * time.Second
+
+// A terminal is the user's, while the dashboard has it.
+type terminal struct {
+	ctx     context.Context
+	options Options
+	fail    func(error)
+	loan    *launch.Loan
+	// tty is the input, if that is a terminal, and cooked is its mode as it was.
+	tty    *os.File
+	cooked *term.State
+	// display is nil while the terminal is not taken.
+	display *display
+}
+
+func (t *terminal) take() (err error) {
+	if t.tty != nil {
+		if t.cooked, err = term.MakeRaw(t.tty.Fd()); err != nil {
+			return err
+		}
+	}
+	t.display = openDisplay(t.options.Output, t.options.Mouse, t.fail)
+	return nil
+}
+
+// release leaves the terminal as it was before take.
+func (t *terminal) release() {
+	if t.display == nil {
+		return
+	}
+	t.display.close()
+	select {
+	case <-t.display.done:
+	case <-t.ctx.Done():
+		select {
+		case <-t.display.done:
+		case <-time.After(stallLimit):
+		}
+	}
+	t.display = nil
+	if t.tty != nil {
+		term.Restore(t.tty.Fd(), t.cooked)
+	}
+}
+
+// A handover is a message that asks for a program to be run on the terminal.
+type handover struct {
+	program *exec.Cmd
+	ended   func(error)
+}
+
+// An execCommand runs another program on the dashboard's terminal. It is a
+// tea.ExecCommand, so Bubble Tea reads no keys meanwhile.
+type execCommand struct {
+	*terminal
+	program *exec.Cmd
+}
+
+func (execCommand) SetStdin(io.Reader)  {}
+func (execCommand) SetStdout(io.Writer) {}
+func (execCommand) SetStderr(io.Writer) {}
+
+func (c execCommand) Run() error {
+	if c.tty == nil {
+		return errors.New("the dashboard's input is not a terminal")
+	}
+	c.loan.Begin()
+	defer c.loan.End()
+	c.release()
+	c.program.Stdin, c.program.Stdout, c.program.Stderr = c.tty, c.options.Output, c.options.Output
+	err := c.program.Run()
+	term.Restore(c.tty.Fd(), c.cooked) // a program that was killed has not restored it
+	if err := c.take(); err != nil {
+		c.fail(err)
+	}
+	return err
 }

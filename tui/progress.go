@@ -36,7 +36,7 @@ func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
 		func(f solver.Figures) float64 { return f.PrimalResidual },
 		func(f solver.Figures) float64 { return f.DualResidual },
 	}
-	if s.Method != "pdhg" { // which ends whatever the exploitability
+	if s.Method != "pdhg" { // pdhg ends whatever the exploitability is
 		figures = append(figures, func(f solver.Figures) float64 { return f.Exploitability })
 	}
 	var left float64
@@ -54,7 +54,7 @@ func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
 // timeToReach fits a line to the logarithm of a figure. It is 0 for a figure
 // that is absent or has arrived.
 func timeToReach(history []solver.Figures, read func(solver.Figures) float64, tolerance float64) float64 {
-	const fewestPoints, leastFit = 4, 0.6 // below which a line and its R² are no trend
+	const fewestPoints, leastFit = 4, 0.6 // with fewer points or a lower R², a line is no trend
 	var seconds, logs []float64
 	for _, f := range history {
 		if v := read(f); v > 0 && scalar.Finite(v) {

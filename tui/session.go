@@ -92,7 +92,8 @@ func (s *session) open(name string, build func() (base model.Problem, game *mode
 			source := launch.SourceOf(name)
 			base, game, err := build()
 			return func() {
-				if s.opening, s.flash = false, (message{}); err == nil {
+				s.opening, s.flash = false, message{}
+				if err == nil {
 					err = s.begin(name, source, base, game)
 				}
 				s.complain(err)
@@ -111,7 +112,8 @@ func (s *session) attach(dir string) {
 		s.inBackground(func() outcome {
 			j, err := s.host.Attach(dir)
 			return func() {
-				if s.opening = false; err == nil {
+				s.opening = false
+				if err == nil {
 					s.watch(j)
 				}
 				s.complain(err)
@@ -184,9 +186,7 @@ func (s *session) cancel() {
 }
 
 func (s *session) restart() {
-	s.safely(func() {
-		s.complain(s.resolve(s.solve.At(nil), ""))
-	})
+	s.safely(func() { s.complain(s.resolve(s.solve.At(nil), "")) })
 }
 
 // detach hands the solve to a process of its own, and quits.
@@ -201,7 +201,8 @@ func (s *session) detach() {
 		s.inBackground(func() outcome {
 			_, err := s.host.Detach(solve.job)
 			return func() {
-				if solve.ending = ""; err == nil {
+				solve.ending = ""
+				if err == nil {
 					s.leave()
 				}
 				s.complain(err)
@@ -225,7 +226,7 @@ func (s *session) quit() {
 	switch solve := s.solve; {
 	case s.leaving:
 		s.leave()
-	case s.detaching(): // which quits
+	case s.detaching(): // detaching quits by itself
 	case solve == nil || solve.state.Attached || solve.over() || solve.elapsed() <= worthKeeping:
 		s.leave()
 	default:

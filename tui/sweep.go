@@ -87,7 +87,8 @@ func (s *sweepTable) sort() {
 	s.order = make([]int, len(s.Rows))
 	numbers, texts := make([]float64, len(s.Rows)), make([]string, len(s.Rows))
 	for i := range s.order {
-		if s.order[i], numbers[i] = i, math.NaN(); column.number != nil {
+		s.order[i], numbers[i] = i, math.NaN()
+		if column.number != nil {
 			numbers[i] = column.number(&s.Rows[i])
 		}
 		if math.IsNaN(numbers[i]) {
@@ -132,7 +133,8 @@ func (s *sweepTable) poll() {
 			wait *= idlePolls
 		}
 		return func() {
-			if s.trouble = err; err == nil {
+			s.trouble = err
+			if err == nil {
 				s.set(table)
 			}
 			s.after(wait, nil, outcome(s.poll))

@@ -14,14 +14,14 @@ import (
 	"github.com/mfgtop/mfgtop/presets"
 )
 
-// beginning keeps the words that begin with prefix and are safe to print.
-func beginning(prefix string, words []string) []string {
+// withPrefix keeps the words that begin with prefix and are safe to print.
+func withPrefix(prefix string, words []string) []string {
 	return slices.DeleteFunc(slices.Clone(words), func(w string) bool { return !strings.HasPrefix(w, prefix) || text.Clean(w) != w })
 }
 
 func completeWords(words ...string) cobra.CompletionFunc {
 	return func(_ *cobra.Command, _ []string, prefix string) ([]string, cobra.ShellCompDirective) {
-		return beginning(prefix, words), cobra.ShellCompDirectiveNoFileComp
+		return withPrefix(prefix, words), cobra.ShellCompDirectiveNoFileComp
 	}
 }
 
@@ -31,14 +31,14 @@ func completeProblems(_ *cobra.Command, args []string, prefix string) ([]string,
 	if len(args) > 0 {
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
-	return beginning(prefix, slices.Concat(presets.Names(), problemFiles(""))), cobra.ShellCompDirectiveDefault
+	return withPrefix(prefix, slices.Concat(presets.Names(), problemFiles(""))), cobra.ShellCompDirectiveDefault
 }
 
 // completeRuns offers the listed runs, and those in the current directory.
 func completeRuns(_ *cobra.Command, _ []string, prefix string) ([]string, cobra.ShellCompDirective) {
 	names := slices.Concat(run.Names(run.DefaultPlace()), namesIn("", func(name string) bool { return run.Is(name) || sweep.Is(name) }))
 	slices.Sort(names)
-	return beginning(prefix, slices.Compact(names)), cobra.ShellCompDirectiveDefault
+	return withPrefix(prefix, slices.Compact(names)), cobra.ShellCompDirectiveDefault
 }
 
 // namesIn lists a directory, which is "" or ends in a separator.
@@ -75,9 +75,9 @@ func completeSettings(_ *cobra.Command, args []string, prefix string) ([]string,
 		}
 	}
 	if strings.Contains(prefix, "=") {
-		return beginning(prefix, choices), cobra.ShellCompDirectiveNoFileComp
+		return withPrefix(prefix, choices), cobra.ShellCompDirectiveNoFileComp
 	}
-	keys = beginning(prefix, keys)
+	keys = withPrefix(prefix, keys)
 	for i := range keys {
 		keys[i] += "="
 	}

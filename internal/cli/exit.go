@@ -14,7 +14,6 @@ import (
 
 // The exit statuses.
 const (
-	exitOK          = 0
 	exitFailure     = 1
 	exitUsage       = 2
 	exitUnconverged = 3
@@ -26,7 +25,7 @@ type exitCode int
 
 func (c exitCode) Error() string { return fmt.Sprintf("exit status %d", int(c)) }
 
-// statusError is how a command ends after a solve that ended so.
+// statusError is the error that gives the exit status for a solve's status.
 func statusError(status solver.Status) error {
 	switch status {
 	case solver.Converged:

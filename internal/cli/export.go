@@ -56,7 +56,7 @@ func (f *exportFlags) settle() error {
 	if f.out == "" {
 		return usagef("export needs --out PATH, or --out - for stdout")
 	}
-	if f.out == "/dev/stdout" { // which may lead to a file that must not be replaced
+	if f.out == "/dev/stdout" { // it may lead to a file that must not be replaced
 		f.out = "-"
 	}
 	if f.table != "" {

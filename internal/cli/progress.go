@@ -54,11 +54,11 @@ func (p *progress) heading() {
 		problem, g := game.Problem(), discrete.Of(game)
 		fmt.Fprintf(p.stderr, "mfgtop %s: %s, method %s, tol %g\n", version.String(),
 			cmp.Or(text.Clip(problem.Name, 60), "unnamed problem"), problem.Solver.Method, problem.Solver.Tol)
-		crowd := fmt.Sprint("agents ", game.Agents())
+		size := fmt.Sprint("agents ", game.Agents())
 		if g.Mesh != nil {
-			crowd = fmt.Sprintf("diffusion %g, cells %d", g.Diffusion, g.Mesh.Side())
+			size = fmt.Sprintf("diffusion %g, cells %d", g.Diffusion, g.Mesh.Side())
 		}
-		fmt.Fprintf(p.stderr, "%s, dimension %d, steps %d, basis functions %d\n", crowd, g.Dim, g.Steps, g.Basis.Size())
+		fmt.Fprintf(p.stderr, "%s, dimension %d, steps %d, basis functions %d\n", size, g.Dim, g.Steps, g.Basis.Size())
 	}
 	p.warnOnce(game.Warnings())
 }

@@ -21,8 +21,8 @@ func interruptible(cmd *cobra.Command) (ctx context.Context, stop func()) {
 	return signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 }
 
-// echoWindow is the time within which a second interrupt may be the same one.
-const echoWindow = time.Second
+// repeatWindow is the time within which a second interrupt may be the same one.
+const repeatWindow = time.Second
 
 // supervisor passes the process's signals on to a host. It has a goroutine of
 // its own, so a stalled terminal never delays a checkpoint.
@@ -62,7 +62,7 @@ func (s *supervisor) listen() {
 			s.cancel()
 		// One interrupt can arrive twice, through the process and its group.
 		// A later one is a user who will not wait; the last checkpoint is whole.
-		case received == os.Interrupt && time.Since(first) > echoWindow:
+		case received == os.Interrupt && time.Since(first) > repeatWindow:
 			os.Exit(exitInterrupted)
 		}
 	}
@@ -108,13 +108,13 @@ func (a *app) withHost(cmd *cobra.Command, config job.Config, use func(context.C
 	}
 	closeErr := s.host.Close()
 	for _, kept := range s.host.Kept() {
-		switch dir := shellWord(kept.Dir); {
+		switch {
 		case kept.Detached:
-			fmt.Fprintf(a.stdout, "Detached. To watch it: mfgtop attach %s\n", dir)
+			fmt.Fprintf(a.stdout, "Detached. To watch it: mfgtop attach %s\n", shellWord(kept.Dir))
 		case kept.Final:
 			fmt.Fprintf(a.stdout, "The result is in %s\n", text.Clean(kept.Dir))
 		default:
-			fmt.Fprintf(a.stdout, "Stopped and kept. To go on: mfgtop resume %s\n", dir)
+			fmt.Fprintf(a.stdout, "Stopped and kept. To go on: mfgtop resume %s\n", shellWord(kept.Dir))
 		}
 	}
 	switch {

@@ -68,7 +68,8 @@ func (a *app) foreground(cmd *cobra.Command, config job.Config, output outputFla
 	failure := s.host.Close()
 	progress.warnOnce(slices.DeleteFunc(slices.Clone(summary.Warnings), func(w string) bool { return failure != nil && w == failure.Error() }))
 	if summary.Status != "" {
-		if err := a.printSummary(summary, output.json); failure == nil && !s.hungUp.Load() {
+		err := a.printSummary(summary, output.json)
+		if failure == nil && !s.hungUp.Load() {
 			failure = err
 		}
 	}

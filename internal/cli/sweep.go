@@ -141,7 +141,8 @@ func (a *app) reportSweep(dir string, table sweep.Table, err error) error {
 	failed := 0
 	for _, row := range table.Rows {
 		if row.Status == sweep.Failed {
-			if failed++; failed <= listed {
+			failed++
+			if failed <= listed {
 				fmt.Fprintln(a.stdout, describeRow(table.Keys, row))
 			}
 		}

@@ -11,10 +11,10 @@ import (
 	"time"
 )
 
-// A reader looks up to maxLooks times, with pauses that double from firstPause:
+// A read is tried up to maxTries times, with pauses that double from firstPause:
 // two and a half seconds in all.
 const (
-	maxLooks   = 10
+	maxTries   = 10
 	firstPause = 5 * time.Millisecond
 )
 
@@ -29,25 +29,25 @@ type File interface {
 // Open is the file system as readers see it. Tests replace it to inject faults.
 var Open = func(path string) (File, error) { return os.Open(path) }
 
-// ErrChanged is the error of a look during which the run went to another state.
+// ErrChanged is the error of a read during which the run went to another state.
 var ErrChanged = errors.New("keeps changing while it is read")
 
-// Transient reports whether another look may succeed. NFS answers ESTALE for a
+// Transient reports whether another try may succeed. NFS answers ESTALE for a
 // file that another host has replaced, even if it is open here.
 func Transient(err error) bool { return errors.Is(err, syscall.ESTALE) || errors.Is(err, ErrChanged) }
 
-// Retry repeats a look for as long as its error is transient, within maxLooks.
-func Retry[T any](look func() (T, error)) (T, error) {
+// Retry repeats a read for as long as its error is transient, up to maxTries times.
+func Retry[T any](read func() (T, error)) (T, error) {
 	for n := 1; ; n++ {
-		value, err := look()
-		if n == maxLooks || !Transient(err) {
+		value, err := read()
+		if n == maxTries || !Transient(err) {
 			return value, err
 		}
 		time.Sleep(firstPause << (n - 1))
 	}
 }
 
-// guarded remembers a fault of the file system, which a decoder may take for damage.
+// guarded remembers an error of the file system, which a decoder may report as damage.
 type guarded struct {
 	File
 	fault error
@@ -63,7 +63,8 @@ func (g *guarded) note(n int, err error) (int, error) {
 func (g *guarded) Read(p []byte) (int, error)             { return g.note(g.File.Read(p)) }
 func (g *guarded) ReadAt(p []byte, at int64) (int, error) { return g.note(g.File.ReadAt(p, at)) }
 
-// Read hands a file to read, and anew if it is replaced meanwhile.
+// Read opens a file and calls read on it. It does both again if the file is
+// replaced meanwhile.
 func Read[T any](path string, read func(File) (T, error)) (T, error) {
 	return Retry(func() (value T, err error) {
 		f, err := Open(path)
@@ -72,7 +73,8 @@ func Read[T any](path string, read func(File) (T, error)) (T, error) {
 		}
 		defer f.Close()
 		g := &guarded{File: f}
-		if value, err = read(g); err != nil && g.fault != nil {
+		value, err = read(g)
+		if err != nil && g.fault != nil {
 			err = g.fault
 		}
 		return value, err
@@ -108,3 +110,12 @@ func ReadJSON(path string, value any) error {
 	})
 	return err
 }
+
+// Refusal is the error for a request that trying again will not help, such as
+// a directory that holds something else. Nothing has been touched.
+type Refusal struct{ reason string }
+
+func (r *Refusal) Error() string { return r.reason }
+
+// Refuse returns a Refusal with a formatted reason.
+func Refuse(format string, args ...any) error { return &Refusal{fmt.Sprintf(format, args...)} }

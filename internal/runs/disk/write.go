@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -118,7 +119,18 @@ func IsStaged(name, target string) bool {
 	return ok && digits != "" && strings.Trim(digits, "0123456789") == ""
 }
 
-// WriteError names the file that was meant rather than its temporary twin.
+// RemoveStaged deletes what killed processes have left of their temporary files for
+// some targets in a directory.
+func RemoveStaged(dir string, targets ...string) {
+	entries, _ := os.ReadDir(dir)
+	for _, e := range entries {
+		if slices.ContainsFunc(targets, func(target string) bool { return IsStaged(e.Name(), target) }) {
+			os.Remove(filepath.Join(dir, e.Name()))
+		}
+	}
+}
+
+// WriteError makes an error name the file at path, and not its temporary file.
 func WriteError(path string, err error) error {
 	if err == nil {
 		return nil
@@ -139,7 +151,7 @@ func SyncDir(dir string) {
 	}
 }
 
-// WriteBytes is WriteFile for content that is at hand.
+// WriteBytes is WriteFile for bytes that are in memory.
 func WriteBytes(path string, data []byte) error { return WriteFile(path, raw(data)) }
 
 func raw(data []byte) WriteFunc {
@@ -157,7 +169,7 @@ func WriteJSON(w io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-// JSON is a value as the content of a file, for WriteFile.
+// JSON returns a function that writes a value as JSON, for WriteFile.
 func JSON(value any) WriteFunc {
 	return func(w io.Writer) error { return WriteJSON(w, value) }
 }

@@ -86,7 +86,7 @@ func (a *attached) poll() bool {
 	info, err := run.Inspect(a.reader.Dir)
 	// Hosts can share a name and not their locks, and a run may be on its way to
 	// another process, so the heartbeat has the last word.
-	if err == nil && info.Idle() && !info.HasResults && run.Stirs(a.reader.Dir) {
+	if err == nil && info.Idle() && !info.HasResults && run.ShowsLife(a.reader.Dir) {
 		info.Status = string(solver.Solving)
 	}
 	switch {

@@ -60,7 +60,8 @@ func (h *Host) handOver(j *local) (string, error) {
 
 // Launch begins a run in a process of its own, and returns its directory.
 func Launch(game *model.Game, config Config) (dir string, err error) {
-	if dir = absolute(config.Out); dir == "" {
+	dir = absolute(config.Out)
+	if dir == "" {
 		if dir, err = run.Reserve(config.RunsDir, game.Problem().Name); err != nil {
 			return "", err
 		}

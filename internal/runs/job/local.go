@@ -78,7 +78,8 @@ func (j *local) follow(previous *local, warm bool) {
 	var start *warmStart
 	if previous != nil {
 		<-previous.done
-		if left := previous.warm.Swap(nil); warm {
+		left := previous.warm.Swap(nil) // so that its memory is freed either way
+		if warm {
 			start = left
 		}
 	}

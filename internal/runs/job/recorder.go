@@ -3,10 +3,12 @@ package job
 import (
 	"cmp"
 	"context"
+	"errors"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
@@ -22,9 +24,9 @@ const (
 	defaultInterval = 30 * time.Second
 	// retryInterval is the longest wait after a checkpoint that failed quickly.
 	retryInterval = 5 * time.Second
-	// thrift is how many times its own duration a write waits for the next,
-	// which bounds the share of the time that recording takes.
-	thrift = 60
+	// waitPerWrite is the wait after a write, as a multiple of its duration.
+	// It bounds the share of the time that recording takes.
+	waitPerWrite = 60
 )
 
 // recorder keeps a solve's run directory current. The solver's goroutine only
@@ -89,9 +91,9 @@ func (r *recorder) Save(checkpoint *solver.Checkpoint) {
 	}
 	s := staged{savedState{r.owner.Load(), checkpoint.Iteration()}, time.Now(), nil}
 	var err error
-	if last := r.saved.Load(); s.owner == nil {
+	if s.owner == nil {
 		err = run.ErrRemoved
-	} else if last == nil || *last != s.savedState { // else the solve is paused
+	} else if last := r.saved.Load(); last == nil || *last != s.savedState { // a paused solve has nothing new to write
 		s.commit, err = s.owner.Stage(checkpoint)
 	}
 	if s.commit == nil {
@@ -137,7 +139,7 @@ func (r *recorder) loop() {
 
 	var (
 		last    = time.Now()
-		ripe    bool // the interval has passed
+		overdue bool // the interval between checkpoints has passed
 		asked   bool // the solver has yet to deliver a checkpoint
 		waiting []chan error
 	)
@@ -149,30 +151,30 @@ func (r *recorder) loop() {
 				r.elapsed += now.Sub(last)
 			}
 			last = now
-			r.tend()
+			r.maintain()
 		case <-alarm.C:
-			ripe = true
+			overdue = true
 		case s := <-r.staged:
 			err := r.commit(s)
 			alarm.Reset(r.interval(time.Since(s.began), err))
 			for _, reply := range waiting {
 				reply <- err
 			}
-			ripe, asked, waiting = false, false, nil
+			overdue, asked, waiting = false, false, nil
 		case reply := <-r.flushes:
 			if err := r.ensure(); err != nil {
 				reply <- err
 				break
 			}
 			r.wanted.Store(true)
-			ripe, waiting = true, append(waiting, reply)
+			overdue, waiting = true, append(waiting, reply)
 		case <-r.quit:
 			if len(r.staged) > 0 {
 				r.commit(<-r.staged)
 			}
 			return
 		}
-		if ripe && !asked && r.owner.Load() != nil {
+		if overdue && !asked && r.owner.Load() != nil {
 			asked = true
 			r.due.Store(true)
 		}
@@ -188,17 +190,18 @@ func (r *recorder) commit(s staged) error {
 	return err
 }
 
-// interval is the wait after a checkpoint that took so long and ended so.
+// interval is the wait for the next checkpoint, given how long the last one took
+// and whether it failed.
 func (r *recorder) interval(took time.Duration, err error) time.Duration {
-	interval := cmp.Or(r.config.CheckpointEvery, max(defaultInterval, thrift*took))
+	interval := cmp.Or(r.config.CheckpointEvery, max(defaultInterval, waitPerWrite*took))
 	if err != nil {
-		return min(max(interval, tick), max(retryInterval, thrift*took))
+		return min(max(interval, tick), max(retryInterval, waitPerWrite*took))
 	}
 	return interval
 }
 
-// tend does whatever is due between checkpoints.
-func (r *recorder) tend() {
+// maintain does whatever is due between checkpoints.
+func (r *recorder) maintain() {
 	if r.elapsed >= RecordAfter {
 		r.wanted.Store(true)
 	}
@@ -215,7 +218,7 @@ func (r *recorder) tend() {
 			}
 		}
 		r.note(&r.fileTrouble, err)
-		r.nextPublish = began.Add(min(max(refresh-tick/2, thrift*time.Since(began)), RecordAfter/2))
+		r.nextPublish = began.Add(min(max(refresh-tick/2, waitPerWrite*time.Since(began)), RecordAfter/2))
 	}
 	if owner := r.owner.Load(); owner != nil {
 		r.report(owner, latest)
@@ -282,4 +285,71 @@ func (r *recorder) close() {
 	if owner := r.owner.Swap(nil); owner != nil {
 		owner.Close()
 	}
+}
+
+// begin creates the directory that the user named. Only a refusal is an error.
+func (r *recorder) begin() error {
+	err := r.ensure()
+	if _, refused := errors.AsType[*disk.Refusal](err); refused || errors.Is(err, run.ErrBusy) {
+		return err
+	}
+	r.note(&r.fileTrouble, err)
+	return nil
+}
+
+// adopt records in a run that exists already.
+func (r *recorder) adopt(owner *run.Owner) {
+	r.setOwner(owner)
+	r.unamended = true
+	r.note(&r.fileTrouble, r.ensure())
+}
+
+func (r *recorder) setOwner(owner *run.Owner) {
+	r.owner.Store(owner)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.dir = owner.Dir()
+}
+
+// ensure makes the run directory exist and be this solve's, also after
+// someone has removed it.
+func (r *recorder) ensure() (err error) {
+	if owner := r.owner.Load(); owner != nil {
+		switch err := owner.Check(); {
+		case errors.Is(err, run.ErrRemoved):
+			r.owner.Store(nil)
+			r.published = nil
+			owner.Close()
+		case err != nil:
+			r.stop(err)
+			return err
+		case r.unamended:
+			err = owner.Amend(r.game.Problem(), r.config.settings())
+			r.unamended = err != nil
+			return err
+		default:
+			return nil
+		}
+	}
+	if r.reserved == "" {
+		dir, err := run.Reserve(r.config.RunsDir, r.game.Problem().Name)
+		if err != nil {
+			return err
+		}
+		r.reserved = dir
+	}
+	owner, err := create(r.reserved, r.game, r.config)
+	if err == nil {
+		r.setOwner(owner)
+	}
+	return err
+}
+
+// create begins a run, and lists it among the user's runs.
+func create(dir string, game *model.Game, config Config) (*run.Owner, error) {
+	owner, err := run.Create(dir, game.Problem(), config.settings())
+	if err == nil && config.RunsDir != "" {
+		run.Link(config.RunsDir, dir)
+	}
+	return owner, err
 }

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// missedBeats is how long a live solver's heartbeat may well stand still.
+	// missedBeats is how long a heartbeat may pause before that is worth a notice.
 	missedBeats = 4 * time.Second
 	// slowAfter is how long an iteration takes before that is worth a notice.
 	slowAfter = 10 * time.Second
@@ -48,7 +48,7 @@ func (w *watchdog) observe(info run.Info, now time.Time) (notice string, dead bo
 	return "", false
 }
 
-// unseen reports whether a run that cannot be read has been so for too long.
+// unseen reports whether a run has been unreadable for so long that it counts as dead.
 func (w *watchdog) unseen(now time.Time) bool {
 	if w.heard.IsZero() {
 		w.heard = now

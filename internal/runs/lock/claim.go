@@ -22,7 +22,7 @@ import (
 // anyone may delete a dead claim without a race.
 type claim struct {
 	path, host string
-	// pid is 0 if the process holds the flock, which tells its own host more.
+	// pid is 0 if the process holds the flock, since its own host then asks the flock.
 	pid int
 }
 

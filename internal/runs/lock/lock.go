@@ -55,16 +55,16 @@ func (l *Lock) TryLock() (bool, error) {
 	} else if err == nil || cannotOpen(err) {
 		return false, err
 	}
-	held, err := l.stake(flocked)
+	held, err := l.makeClaim(flocked)
 	if !held {
 		l.Unlock()
 	}
 	return held, err
 }
 
-// stake makes a claim and then looks for others. Of two processes that do so at
+// makeClaim makes a claim and then looks for others. Of two processes that do so at
 // once, at least one sees the other, and withdraws.
-func (l *Lock) stake(flocked bool) (bool, error) {
+func (l *Lock) makeClaim(flocked bool) (bool, error) {
 	for {
 		for _, c := range claimsOn(l.path) {
 			if c.live(flocked, WatchToTakeOver) {
@@ -74,7 +74,7 @@ func (l *Lock) stake(flocked bool) (bool, error) {
 		}
 		own := newClaim(l.path, flocked)
 		if err := os.WriteFile(own.path, nil, 0o666); err != nil {
-			if flocked { // which will do for a directory that is full or read-only
+			if flocked { // the flock alone must do in a directory that is full or read-only
 				return true, nil
 			}
 			return false, err

@@ -37,7 +37,7 @@ type heartbeat struct {
 
 // readHeartbeat returns the zero heartbeat if there is none that can be read.
 func readHeartbeat(dir string) heartbeat {
-	p := heartbeat{Progress: Progress{MeanCost: results.Unknown}} // which the first release did not write
+	p := heartbeat{Progress: Progress{MeanCost: results.Unknown}} // the first release wrote no mean cost
 	path := filepath.Join(dir, heartbeatFile)
 	if disk.ReadJSON(path, &p) != nil {
 		return heartbeat{}
@@ -111,8 +111,8 @@ func BeginWatch(dir string) {
 	lock.WatchClaims(filepath.Join(dir, lockFile))
 }
 
-// Stirs watches a run that seems abandoned for up to two beats, and reports
+// ShowsLife watches a run that seems abandoned for up to two beats, and reports
 // whether a solver showed a sign of life.
-func Stirs(dir string) bool {
+func ShowsLife(dir string) bool {
 	return lock.Changes(filepath.Join(dir, heartbeatFile), 2*lock.Beat)
 }

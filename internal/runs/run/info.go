@@ -140,3 +140,11 @@ func nameOf(dir string) string {
 	}
 	return filepath.Base(dir)
 }
+
+// Size is the number of bytes in a directory's own files.
+func Size(dir string) int64 {
+	var info Info
+	entries, _ := os.ReadDir(dir)
+	info.measure(entries)
+	return info.Bytes
+}

@@ -19,7 +19,7 @@ import (
 // Reader reads a run without owning it, and changes nothing.
 type Reader struct {
 	Dir string
-	// Game is the one that was given; see Described.
+	// Game is the one that the solve was given; see results.Described.
 	Game *model.Game
 
 	manifest  manifest
@@ -28,15 +28,11 @@ type Reader struct {
 
 // NewReader builds a run's game. It refuses a problem file that was edited.
 func NewReader(dir string) (*Reader, error) {
-	return steady(dir, func() (*Reader, error) { return newReader(dir) })
+	return readConsistently(dir, func() (*Reader, error) { return newReader(dir) })
 }
 
 func newReader(dir string) (*Reader, error) {
-	m, err := readManifest(dir)
-	if err != nil {
-		return nil, err
-	}
-	problem, err := m.loadProblem(dir)
+	m, problem, err := readProblem(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +66,7 @@ type Stored struct {
 
 // Load reads a run's results or, if it has none, its latest checkpoint.
 func Load(dir string) (*Stored, error) {
-	return steady(dir, func() (*Stored, error) { return load(dir) })
+	return readConsistently(dir, func() (*Stored, error) { return load(dir) })
 }
 
 func load(dir string) (*Stored, error) {
@@ -133,19 +129,18 @@ func (r *Reader) loadResults(stored *Stored) (err error) {
 	return nil
 }
 
-// Unpack returns the state that a solve would begin with, by solving for no
-// time at all.
+// Unpack returns the state that a solve would begin with. It runs a solve that is
+// cancelled before its first iteration.
 func Unpack(game *model.Game, options solver.Options) (*solver.Result, error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	return solver.Solve(ctx, game, options)
 }
 
-// steady returns what read finds in one state of a run. A solver withdraws the
-// summary before it touches any result and writes it last, so the results are
-// a summary's own if that stayed in place; the same holds for the manifest and
-// the problem.
-func steady[T any](dir string, read func() (T, error)) (T, error) {
+// readConsistently calls read again until the run has not changed meanwhile. It is enough to
+// watch the manifest, the problem and the summary, because a solver deletes the
+// summary before it touches any result and writes it last.
+func readConsistently[T any](dir string, read func() (T, error)) (T, error) {
 	names := [...]string{manifestFile, problemFile, summaryFile}
 	return disk.Retry(func() (none T, _ error) {
 		var before [len(names)]fs.FileInfo
@@ -172,7 +167,7 @@ func unchanged(a, b fs.FileInfo) bool {
 // ReadSummary reads a run's summary.json. A run has none while it is being
 // solved, or after its solver was killed: the error is then fs.ErrNotExist.
 func ReadSummary(dir string) (results.Summary, error) {
-	s := results.Summary{MeanCost: results.Unknown, DiscretisationError: results.Unknown} // which earlier releases did not write
+	s := results.Summary{MeanCost: results.Unknown, DiscretisationError: results.Unknown} // earlier releases wrote neither
 	err := disk.ReadJSON(filepath.Join(dir, summaryFile), &s)
 	return s, err
 }

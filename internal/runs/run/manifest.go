@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -78,17 +77,25 @@ func hashFiles(files []model.File) string {
 	return hex.EncodeToString(h.Sum(nil))
 }
 
-// verify refuses a run whose problem is no longer the one that was solved.
-func (m manifest) verify(dir string) error {
-	var files []model.File
-	for _, name := range m.Files {
+// readFiles reads some of a run's problem and points files.
+func readFiles(dir string, names []string) (files []model.File, err error) {
+	for _, name := range names {
 		data, err := disk.ReadBytes(filepath.Join(dir, name))
 		if errors.Is(err, fs.ErrNotExist) {
-			return disk.Refuse("%s has lost its %s", dir, name)
+			return nil, disk.Refuse("%s has lost its %s", dir, name)
 		} else if err != nil {
-			return err
+			return nil, err
 		}
 		files = append(files, model.File{Name: name, Data: data})
+	}
+	return files, nil
+}
+
+// verify refuses a run whose problem is no longer the one that was solved.
+func (m manifest) verify(dir string) error {
+	files, err := readFiles(dir, m.Files)
+	if err != nil {
+		return err
 	}
 	if slices.Contains(m.Accepted, hashFiles(files)) {
 		return nil
@@ -100,13 +107,6 @@ func (m manifest) verify(dir string) error {
 	return disk.Refuse("%s was edited after the run began, so the checkpoint is not for it: undo the edit, or solve the edited file as a new run", edited)
 }
 
-func (m manifest) loadProblem(dir string) (model.Problem, error) {
-	if err := m.verify(dir); err != nil {
-		return model.Problem{}, err
-	}
-	return model.Load(filepath.Join(dir, problemFile))
-}
-
 // ownFiles names every file that the run may have written, the manifest and
 // the lock last.
 func (m manifest) ownFiles() []string {
@@ -114,26 +114,25 @@ func (m manifest) ownFiles() []string {
 		m.Files, []string{manifestFile, lockFile})
 }
 
-// removeStaged deletes the temporary files that a killed solver left.
-func (m manifest) removeStaged(dir string) {
-	entries, _ := os.ReadDir(dir)
-	own := m.ownFiles()
-	for _, e := range entries {
-		if slices.ContainsFunc(own, func(name string) bool { return disk.IsStaged(e.Name(), name) }) {
-			os.Remove(filepath.Join(dir, e.Name()))
-		}
+// readProblem reads a run's manifest and the problem that it vouches for.
+func readProblem(dir string) (m manifest, problem model.Problem, err error) {
+	m, err = readManifest(dir)
+	if err == nil {
+		err = m.verify(dir)
 	}
+	if err == nil {
+		problem, err = model.Load(filepath.Join(dir, problemFile))
+	}
+	return m, problem, err
 }
 
 // ReadProblem returns a run's problem and settings. It refuses a problem file
 // that was edited.
 func ReadProblem(dir string) (model.Problem, Settings, error) {
 	var m manifest
-	problem, err := steady(dir, func() (_ model.Problem, err error) {
-		if m, err = readManifest(dir); err != nil {
-			return model.Problem{}, err
-		}
-		return m.loadProblem(dir)
+	problem, err := readConsistently(dir, func() (problem model.Problem, err error) {
+		m, problem, err = readProblem(dir)
+		return problem, err
 	})
 	return problem, m.Settings, err
 }

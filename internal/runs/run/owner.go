@@ -36,7 +36,7 @@ type Owner struct {
 	currentDamaged bool
 
 	token, predecessor string
-	quit, quiet        chan struct{}
+	quit, stopped      chan struct{}
 
 	mu       sync.Mutex
 	progress Progress
@@ -123,12 +123,13 @@ func (m manifest) create(dir string, files []model.File) error {
 			return err
 		}
 	}
-	if err := disk.WriteFile(filepath.Join(dir, manifestFile), disk.JSON(m)); err != nil {
-		return err
-	}
-	disk.SyncDir(dir)
-	disk.SyncDir(filepath.Dir(dir))
-	return nil
+	defer disk.SyncDir(filepath.Dir(dir))
+	return m.write(dir)
+}
+
+func (m manifest) write(dir string) error {
+	defer disk.SyncDir(dir)
+	return disk.WriteFile(filepath.Join(dir, manifestFile), disk.JSON(m))
 }
 
 // Open takes over a run that no solver holds.
@@ -158,13 +159,13 @@ func own(dir string, m manifest, held *lock.Lock) *Owner {
 	before := readHeartbeat(dir)
 	o := &Owner{
 		dir: dir, manifest: m, lock: held, token: rand.Text(), predecessor: before.Token,
-		quit: make(chan struct{}), quiet: make(chan struct{}), progress: before.Progress,
+		quit: make(chan struct{}), stopped: make(chan struct{}), progress: before.Progress,
 	}
 	o.progress.Paused, o.progress.Trouble = false, ""
 	if before.Token == "" {
 		o.progress.Objective, o.progress.MeanCost = results.Unknown, results.Unknown
 	}
-	m.removeStaged(dir)
+	disk.RemoveStaged(dir, m.ownFiles()...)
 	os.Remove(o.path(stopFile))
 	o.writeHeartbeat(false)
 	go o.keepBeating()
@@ -172,7 +173,7 @@ func own(dir string, m manifest, held *lock.Lock) *Owner {
 }
 
 func (o *Owner) keepBeating() {
-	defer close(o.quiet)
+	defer close(o.stopped)
 	ticker := time.NewTicker(lock.Beat)
 	defer ticker.Stop()
 	for {
@@ -237,18 +238,15 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 		return disk.WriteError(o.path(summaryFile), err)
 	}
 	// The points files stay as they are, however this version would write them.
-	files = files[:1]
-	for _, name := range o.manifest.Files[1:] {
-		data, err := disk.ReadBytes(o.path(name))
-		if err != nil {
-			return err
-		}
-		files = append(files, model.File{Name: name, Data: data})
+	points, err := readFiles(o.dir, o.manifest.Files[1:])
+	if err != nil {
+		return err
 	}
+	files = append(files[:1], points...)
 	hash, format := hashFiles(files), max(o.manifest.Format, formats.Of(files[0]))
 	if !slices.Equal(o.manifest.Accepted, []string{hash}) {
 		if format > o.manifest.Format {
-			os.Remove(o.path(snapshotFile)) // which would be read as one of the new format
+			os.Remove(o.path(snapshotFile)) // it would be taken for one of the new format
 		}
 		// The manifest accepts both files first, so a kill in between is harmless.
 		if err := o.updateManifest(format, append(slices.Clone(o.manifest.Accepted), hash), settings); err != nil {
@@ -268,10 +266,9 @@ func (o *Owner) updateManifest(format int, accepted []string, settings Settings)
 	}
 	m := o.manifest
 	m.Format, m.Accepted, m.Settings = format, accepted, settings
-	if err := disk.WriteFile(o.path(manifestFile), disk.JSON(m)); err != nil {
+	if err := m.write(o.dir); err != nil {
 		return err
 	}
-	disk.SyncDir(o.dir)
 	o.manifest.Format, o.manifest.Accepted, o.manifest.Settings = format, accepted, settings
 	return nil
 }
@@ -279,7 +276,7 @@ func (o *Owner) updateManifest(format int, accepted []string, settings Settings)
 // Close lets go of the run.
 func (o *Owner) Close() {
 	close(o.quit)
-	<-o.quiet
+	<-o.stopped
 	if o.Check() == nil {
 		os.Remove(o.path(stopFile))
 	}

@@ -186,3 +186,13 @@ func Resolve(arg string) (dir string, err error) {
 	}
 	return "", disk.Refuse("there is no run %q; 'mfgtop runs' lists them", shown)
 }
+
+// Prune drops a place's links to runs that are gone.
+func Prune(place string) {
+	entries, _ := os.ReadDir(place)
+	for _, e := range entries {
+		if link := filepath.Join(place, e.Name()); dangling(link) {
+			os.Remove(link)
+		}
+	}
+}

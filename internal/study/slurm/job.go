@@ -110,7 +110,7 @@ func (q Queue) String() string {
 	return strings.Join(labels, ", ")
 }
 
-// call runs squeue or scancel on the job's cluster.
+// call runs one of Slurm's commands on the job's cluster.
 func (j Job) call(ctx context.Context, name string, args ...string) (string, error) {
 	if j.Cluster != "" {
 		args = append([]string{"--clusters=" + j.Cluster}, args...)
@@ -143,7 +143,8 @@ func parseQueue(out, id string) Queue {
 		}
 		// A wait status or, in some releases, CODE:SIGNAL.
 		code, _, pair := strings.Cut(fields[3], ":")
-		if task.Exit, _ = strconv.Atoi(code); !pair {
+		task.Exit, _ = strconv.Atoi(code)
+		if !pair {
 			task.Exit >>= 8
 		}
 		if reason := strings.Join(fields[4:], " "); reason != "None" {
@@ -174,8 +175,8 @@ func (j Job) Cancel(ctx context.Context, queue Queue) error {
 const (
 	firstPause   = time.Second
 	longestPause = time.Minute
-	// patience is how many looks in a row may fail, as when a controller restarts.
-	patience = 12
+	// maxFailures is how many looks in a row may fail, as when a controller restarts.
+	maxFailures = 12
 )
 
 // Wait returns the job's queue once it is no longer active. It looks after a
@@ -190,7 +191,8 @@ func (j Job) Wait(ctx context.Context, report func(Queue)) (Queue, error) {
 		}
 		queue, err := j.Queue(ctx)
 		if err != nil {
-			if failures++; failures == patience {
+			failures++
+			if failures == maxFailures {
 				return nil, err
 			}
 			continue

@@ -35,7 +35,7 @@ func Lead(options []string) time.Duration {
 // comes lead before its time limit. A task that was cancelled, pre-empted or
 // has passed its limit is no longer RUNNING when its signal arrives.
 func (a Allocation) OutOfTime(ctx context.Context, lead time.Duration) (bool, error) {
-	out, err := insist(ctx, "squeue", "--noheader", "--states=all", "--jobs="+a.name(), "--Format=State,TimeLeft")
+	out, err := callWithRetries(ctx, "squeue", "--noheader", "--states=all", "--jobs="+a.name(), "--Format=State,TimeLeft")
 	if err != nil {
 		return false, err
 	}
@@ -50,15 +50,16 @@ func (a Allocation) OutOfTime(ctx context.Context, lead time.Duration) (bool, er
 // Requeue puts the task back in the queue, upon which Slurm ends this process.
 // It does nothing to a task that has been cancelled meanwhile.
 func (a Allocation) Requeue(ctx context.Context) error {
-	_, err := insist(ctx, "scontrol", "requeue", "Incomplete", a.name())
+	_, err := callWithRetries(ctx, "scontrol", "requeue", "Incomplete", a.name())
 	return err
 }
 
-// name is never SLURM_JOB_ID, which for one of the tasks means the whole array.
+// name identifies the task to Slurm. SLURM_JOB_ID would not do, since for one of
+// the tasks it means the whole array.
 func (a Allocation) name() string { return fmt.Sprintf("%s_%d", a.Job, a.Task) }
 
-// insist is call for a task, which has no user to try again.
-func insist(ctx context.Context, name string, args ...string) (string, error) {
+// callWithRetries is call for a task, which has no user to try again.
+func callWithRetries(ctx context.Context, name string, args ...string) (string, error) {
 	const attempts = 3
 	for n := 1; ; n++ {
 		out, err := call(ctx, name, args...)

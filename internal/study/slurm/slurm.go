@@ -82,11 +82,7 @@ const defaultArraySize = 1001
 // MaxTasks is the number of tasks that an array may have on the cluster that
 // these sbatch options choose. If scontrol does not say, it is Slurm's default.
 func MaxTasks(ctx context.Context, options []string) int {
-	args := []string{"show", "config"}
-	if cluster := Value(options, "--clusters"); cluster != "" {
-		args = append([]string{"--clusters=" + cluster}, args...)
-	}
-	config, _ := call(ctx, "scontrol", args...) // sbatch will say what is wrong
+	config, _ := Job{Cluster: Value(options, "--clusters")}.call(ctx, "scontrol", "show", "config") // sbatch will say what is wrong
 	return arrayLimit(config)
 }
 

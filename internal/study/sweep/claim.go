@@ -70,7 +70,7 @@ func (p *Plan) fits(dir string) error {
 		}
 		return nil
 	}
-	// These two are what a kill in the first moment leaves.
+	// A sweep that was killed at once leaves only its lock and a temporary manifest.
 	return run.CheckOut(dir, func(name string) bool {
 		return lock.IsLockFile(name, lockFile) || strings.HasPrefix(name, "."+manifestFile)
 	})
@@ -121,7 +121,7 @@ func (s *store) begin(ctx context.Context, limits job.Config) (table Table, miss
 	}
 
 	earlier := []string{s.path(stopFile)}
-	if job.ID != "" && slurm.Installed() { // so the array has ended, and answers for no row any more
+	if job.ID != "" && slurm.Installed() { // the array has ended, so its records go too
 		earlier = append(earlier, s.path(slurmDir, jobFile), s.path(slurmDir, stoppedDir))
 	}
 	for _, path := range earlier {
@@ -129,13 +129,8 @@ func (s *store) begin(ctx context.Context, limits job.Config) (table Table, miss
 			return table, nil, err
 		}
 	}
-	entries, _ := os.ReadDir(s.dir)
-	for _, entry := range entries {
-		if digits, ok := strings.CutPrefix(entry.Name(), "."+tableFile); ok && digits != "" && strings.Trim(digits, "0123456789") == "" {
-			os.Remove(s.path(entry.Name())) // half written at a kill
-		}
-	}
-	// They are about to be tried again, so they count as waiting.
+	disk.RemoveStaged(s.dir, tableFile)
+	// Failed rows are about to be tried again, so they count as waiting.
 	for _, index := range missing {
 		if table.Rows[index].Status == Failed {
 			os.Remove(s.failurePath(index))

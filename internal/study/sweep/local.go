@@ -122,7 +122,7 @@ func (s *store) solve(ctx context.Context, index int, load func(index int) (mode
 		return s.fail(index, err.Error())
 	}
 	limits.Threads = threads
-	limits.Memory = max(limits.Memory, game.Problem().Memory()) // for which it has waited
+	limits.Memory = max(limits.Memory, game.Problem().Memory()) // it has waited until this much was free
 	// A run whose solver was killed on another node counts as busy until it
 	// has been silent for long enough.
 	for deadline := time.Now().Add(2 * lock.Silence); ; {

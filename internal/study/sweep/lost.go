@@ -15,9 +15,9 @@ import (
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
 )
 
-// glanceLimit bounds the wait for Slurm of someone who only reads a sweep. It
+// readerQueueLimit bounds the wait for Slurm of someone who only reads a sweep. It
 // is Slurm's default MessageTimeout.
-const glanceLimit = 10 * time.Second
+const readerQueueLimit = 10 * time.Second
 
 // stoppedDir, in slurmDir, has an empty file for each task of the latest array
 // that was stopped or cancelled, which Slurm soon forgets.
@@ -40,43 +40,43 @@ func newAnswer(ctx context.Context, job queued, queue slurm.Queue) answer {
 	return answer{job, queue, len(queue) > 0 || job.Origin != "" && job.Origin == slurm.Origin(ctx)}
 }
 
-// glances holds the latest answer for each sweep that this process reads, so
+// answerCache holds the latest answer for each sweep that this process reads, so
 // that polling the files does not load the controller.
-var glances = struct {
+var answerCache = struct {
 	sync.Mutex
-	byDir map[string]glance
-}{byDir: map[string]glance{}}
+	byDir map[string]cachedAnswer
+}{byDir: map[string]cachedAnswer{}}
 
-type glance struct {
+type cachedAnswer struct {
 	answer
 	at time.Time
 }
 
-// look reads the table, in which the rows of lost tasks have failed.
-func (s *store) look() (Table, error) {
+// readWithQueue reads the table, in which the rows of lost tasks have failed.
+func (s *store) readWithQueue() (Table, error) {
 	table, err := s.read()
 	job, noJob := s.job()
 	if err != nil || noJob != nil || job.ID == "" || table.Unfinished() == 0 || lock.Locked(s.path(lockFile)) {
 		return table, err
 	}
-	glances.Lock()
-	defer glances.Unlock()
-	last := glances.byDir[s.dir]
+	answerCache.Lock()
+	defer answerCache.Unlock()
+	last := answerCache.byDir[s.dir]
 	if last.job == job && time.Since(last.at) < queuePoll {
-		for index, reason := range s.lost(table, last.answer, Solving) { // which a reader may be unable to record
+		for index, reason := range s.lost(table, last.answer, Solving) { // a reader may be unable to record these
 			table.Rows[index] = s.row(index, unknown(Failed, reason))
 		}
 		return table, nil
 	}
 
-	ctx, cancel := context.WithTimeout(context.Background(), glanceLimit)
+	ctx, cancel := context.WithTimeout(context.Background(), readerQueueLimit)
 	defer cancel()
 	said := answer{job: job}
 	queue, err := job.Queue(ctx)
 	if err == nil {
 		said = newAnswer(ctx, job, queue)
 	}
-	glances.byDir[s.dir] = glance{said, time.Now()}
+	answerCache.byDir[s.dir] = cachedAnswer{said, time.Now()}
 	if err != nil {
 		return table, nil // the files say all that is known
 	}
@@ -109,7 +109,7 @@ func (s *store) settle(said answer, spared string) (table Table, changed bool, e
 	return table, changed, nil
 }
 
-// task finds a task's line, which for those cancelled while waiting is a common one.
+// task finds a task's line in the queue. Tasks that were cancelled while waiting share one.
 func (a answer) task(index int) (task slurm.Task, known bool) {
 	for _, wanted := range []int{index, -1} {
 		if i := slices.IndexFunc(a.queue, func(t slurm.Task) bool { return t.Index == wanted }); i >= 0 {
@@ -119,8 +119,8 @@ func (a answer) task(index int) (task slurm.Task, known bool) {
 	return slurm.Task{}, false
 }
 
-// lost gives the reason for each unfinished row, unless its status is spared,
-// whose task was killed or never got to run mfgtop.
+// lost gives a reason for each unfinished row whose task was killed or never got to
+// run mfgtop. It leaves out the rows whose status is spared.
 func (s *store) lost(table Table, said answer, spared string) map[int]string {
 	reasons := map[int]string{}
 	for index := range said.job.Stride {

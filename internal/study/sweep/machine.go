@@ -43,14 +43,14 @@ func (m Machine) portion(solves int) int64 {
 	return max(m.Memory/int64(max(min(solves, m.Jobs, m.Threads), 1)), 1)
 }
 
-// share calls work for each of the needs, which are in bytes, in order and as
+// share calls do for each of the needs, which are in bytes, in order and as
 // many at a time as fit. Whole solves use cores better than one solve's threads
 // do, so a call gets more than one thread only when cores would stand idle.
 // What does not fit even alone runs alone. When ctx ends, no more calls begin.
 //
 // With overlap, and while calls are quick, several for each core run at
 // once, so that the cores stay busy while files are synced.
-func (m Machine) share(ctx context.Context, needs []int64, work func(i, threads int)) {
+func (m Machine) share(ctx context.Context, needs []int64, do func(i, threads int)) {
 	type grant struct {
 		threads int
 		memory  int64
@@ -69,7 +69,8 @@ func (m Machine) share(ctx context.Context, needs []int64, work func(i, threads 
 		free.Threads += g.threads
 		free.Memory += g.memory
 		running--
-		if extra = 0; m.overlap && g.quick {
+		extra = 0
+		if m.overlap && g.quick {
 			extra = (overlapping - 1) * cores
 		}
 	}
@@ -83,7 +84,8 @@ func (m Machine) share(ctx context.Context, needs []int64, work func(i, threads 
 		// Count this one and those that can start beside it.
 		together, room := 1, free.Memory-need
 		for _, next := range needs[i+1:] {
-			if room -= next; room < 0 || together >= min(free.Threads, free.Jobs-running) {
+			room -= next
+			if room < 0 || together >= min(free.Threads, free.Jobs-running) {
 				break
 			}
 			together++
@@ -94,7 +96,7 @@ func (m Machine) share(ctx context.Context, needs []int64, work func(i, threads 
 		running++
 		go func() {
 			began := time.Now()
-			work(i, g.threads)
+			do(i, g.threads)
 			g.quick = time.Since(began) < quickSolve
 			returned <- g
 		}()

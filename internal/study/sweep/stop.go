@@ -48,7 +48,8 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 		if held || lockErr != nil {
 			break
 		}
-		if stopped = true; !job.Sleep(ctx, lockPoll) {
+		stopped = true
+		if !job.Sleep(ctx, lockPoll) {
 			return true, ctx.Err()
 		}
 	}
@@ -73,8 +74,8 @@ func Stop(ctx context.Context, dir string) (stopped bool, err error) {
 		os.Remove(s.path(stopFile))
 		stopped = true
 	}
-	lock.Unlock() // or the rows would pass for those of a local sweep
-	table, err := s.look()
+	lock.Unlock() // while it is held, the rows are taken for those of a local sweep
+	table, err := s.readWithQueue()
 	if err != nil {
 		return stopped, err
 	}

@@ -105,7 +105,7 @@ type queued struct {
 // array describes the job. Row i belongs to task i mod stride, so the command
 // line says all that a task needs, however often it is requeued.
 func (s *store) array(missing []int, stride int, limits job.Config, cluster Cluster) (slurm.Array, error) {
-	program, err := s.lasting(cluster.Program)
+	program, err := s.durablePath(cluster.Program)
 	if err != nil {
 		return slurm.Array{}, err
 	}
@@ -134,9 +134,9 @@ func (s *store) array(missing []int, stride int, limits job.Config, cluster Clus
 	}, nil
 }
 
-// lasting returns a path at which the program will still be when a task
+// durablePath returns a path at which the program will still be when a task
 // starts. What go run builds is temporary, so that is copied.
-func (s *store) lasting(program string) (string, error) {
+func (s *store) durablePath(program string) (string, error) {
 	if !strings.Contains(program, "/go-build") {
 		return program, nil
 	}

@@ -103,7 +103,7 @@ func (s *store) solveShare(ctx context.Context, stride int, limits job.Config, g
 		defer close(endings)
 		node.share(ctx, needs, func(i, threads int) {
 			limits := limits
-			// Or a time limit longer than the task's would never be reached.
+			// Earlier attempts count, or a time limit longer than the task's would never be reached.
 			if row := before[missing[i]]; row.Summary.Status == solver.Interrupted && row.Seconds > 0 {
 				limits.TimeUsed = time.Duration(row.Seconds * float64(time.Second))
 			}

@@ -108,7 +108,8 @@ func (a Axis) ticks(n int) []tick {
 		if len(next) < 2 && ticks != nil {
 			break
 		}
-		if ticks = next; len(ticks) <= n {
+		ticks = next
+		if len(ticks) <= n {
 			break
 		}
 	}
@@ -191,7 +192,8 @@ func (a Axis) columnLabels(columns int) []string {
 	free := 0
 	for _, t := range a.ticks(min(2+columns/12, 7)) {
 		at := dotIndex(t.share, columns*dotsAcross)/dotsAcross - len(t.label)/2
-		if at = min(max(at, 0), columns-len(t.label)); at >= free {
+		at = min(max(at, 0), columns-len(t.label))
+		if at >= free {
 			labels[at], free = t.label, at+len(t.label)+1
 		}
 	}

@@ -49,7 +49,8 @@ func (m Map) owner(ix, iy, nx, ny int) int {
 	}
 	left := total * (bayer[iy%len(bayer)][ix%len(bayer)] + 0.5) / float64(len(bayer)*len(bayer))
 	for population := range m.Mix {
-		if left -= weight(population); left < 0 {
+		left -= weight(population)
+		if left < 0 {
 			return population
 		}
 	}

@@ -45,7 +45,7 @@ func Counted(n int, noun string) string {
 
 // Duration writes a number of seconds in the one or two units that matter.
 func Duration(seconds float64) string {
-	const centuries = 1e10 // which only a damaged record holds
+	const centuries = 1e10 // only a damaged record holds more
 	if !(seconds >= 0 && seconds < centuries) {
 		return "-"
 	}

@@ -24,7 +24,7 @@ const MaxPins = 6
 // scenes can be compared.
 type Pins [MaxPins]Subject
 
-// All lists the places that are taken.
+// All lists the pinned solves.
 func (p Pins) All() []Subject {
 	return slices.DeleteFunc(p[:], func(pin Subject) bool { return pin.Game == nil })
 }
@@ -34,7 +34,7 @@ type column struct {
 	Canvas
 	frame  raster.Window
 	pinned bool
-	// textWidth is the width of its text.
+	// textWidth is the width inside its borders.
 	textWidth int
 }
 

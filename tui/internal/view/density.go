@@ -73,7 +73,7 @@ func densityLayer(c Canvas, w raster.Window) layer {
 // solve.
 func densityScale(c Canvas, w raster.Window, size image.Point) chart.Scale {
 	top := layerScale(c, densityLayer(c, w), w, size).Max
-	const huge = 1e300 // beyond which rounding up could overflow
+	const huge = 1e300 // rounding a larger number up could overflow
 	if !(top > 1/huge && top < huge) {
 		return chart.Scale{Max: 1, Root: true}
 	}
@@ -84,7 +84,9 @@ func densityScale(c Canvas, w raster.Window, size image.Point) chart.Scale {
 func densityMap(c Canvas, w raster.Window, scale chart.Scale, node int, size image.Point) chart.Map {
 	m := withTerrain(c, c.emptyMap(w), w, node, size)
 	m.Heat, m.Scale = layerImage(c, densityLayer(c, w), node, size), scale
-	m.Mix = mixOf(c, func(one Canvas) raster.Image { return layerImage(one, densityLayer(one, w), node, size) })
+	m.Mix = mixOf(c, func(population Canvas) raster.Image {
+		return layerImage(population, densityLayer(population, w), node, size)
+	})
 	return m
 }
 
@@ -103,12 +105,12 @@ func profilePane(c Canvas, width, height int) string {
 	w, n := c.window(), 2*width
 	density := densityLayer(c, w)
 	if c.solution().Mixed() {
-		plot := curves(w, populationSeries(c, func(one picture.Solution) [][]picture.Point {
-			return curve(one.Density(w, c.shownGame().Time(c.node()), n, 1))
+		plot := curves(w, populationSeries(c, func(population picture.Solution) [][]picture.Point {
+			return curve(population.Density(w, c.shownGame().Time(c.node()), n, 1))
 		})...)
 		plot.Y = chart.Axis{}
-		for _, one := range c.eachPopulation() {
-			plot.Y.Max = max(plot.Y.Max, profileTop(one, n))
+		for _, population := range c.eachPopulation() {
+			plot.Y.Max = max(plot.Y.Max, profileTop(population, n))
 		}
 		p := c.pane("m(x, t)", c.timeLabel(c.node()))
 		p.Caption = "x"
@@ -133,7 +135,7 @@ func insidePane(c Canvas, width, height int) string {
 	g := c.shownGame()
 	p := c.pane("share inside", c.Theme.Muted.Render("against t"))
 	p.Caption = "exited " + c.figure(c.solution().Part.Exited, format.ExitedDigits)
-	series := populationSeries(c, func(one picture.Solution) [][]picture.Point { return [][]picture.Point{one.Inside()} })
+	series := populationSeries(c, func(population picture.Solution) [][]picture.Point { return [][]picture.Point{population.Inside()} })
 	if len(series) == 1 {
 		series[0].Style, series[0].Marker = c.Theme.Warn, chart.Lead
 	}

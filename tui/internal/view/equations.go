@@ -178,8 +178,8 @@ func over(divisor float64) string {
 
 func (y system) hamiltonJacobi() string {
 	h := y.hamiltonian() + "(x, ∇" + y.u + ")"
-	if one := y.inertia(); one > 0 {
-		h = "|∇" + y.u + "|²" + over(2*one)
+	if c := y.inertia(); c > 0 {
+		h = "|∇" + y.u + "|²" + over(2*c)
 	}
 	var costs []string
 	if !y.several && y.ownValue("cost.running") != "0" || y.several && slices.ContainsFunc(y.whole.Populations, func(p discrete.Population) bool { return p.Game.Running != nil }) {
@@ -250,8 +250,8 @@ func (y system) blend(weight func(population int) float64) string {
 
 func (y system) fokkerPlanck() string {
 	drift := "∂" + y.hamiltonian() + "/∂p(x, ∇" + y.u + ")"
-	if one := y.inertia(); one > 0 {
-		drift = "∇" + y.u + over(one)
+	if c := y.inertia(); c > 0 {
+		drift = "∇" + y.u + over(c)
 	}
 	return y.math("∂"+y.m+"/∂t") + y.diffusion(y.m) + y.math(" − div("+y.m+" "+drift+") = 0")
 }

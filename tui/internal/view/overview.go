@@ -95,8 +95,8 @@ func (v Overview) timeline(c Canvas, width int) timeline {
 // A figureOf picks one figure.
 type figureOf func(solver.Figures) float64
 
-// now is a figure's line in the subject's own history.
-func (line timeline) now(read figureOf) [][]picture.Point {
+// own is a figure's line in the subject's own history.
+func (line timeline) own(read figureOf) [][]picture.Point {
 	points := make([]picture.Point, len(line.current))
 	for i, f := range line.current {
 		points[i] = picture.Point{X: float64(f.Iteration), Y: read(f)}
@@ -121,8 +121,8 @@ func (line timeline) before(read figureOf) [][]picture.Point {
 // heights is the range of the series' y values.
 func heights(series ...chart.Series) chart.Extent {
 	var e chart.Extent
-	for _, one := range series {
-		for _, line := range one.Lines {
+	for _, s := range series {
+		for _, line := range s.Lines {
 			for _, p := range line {
 				e.Add(p.Y)
 			}
@@ -168,11 +168,11 @@ func (v Overview) historyPanes(c Canvas, width, height int) string {
 func objectivePlot(c Canvas, line timeline, width int) (plot chart.Plot, legend string) {
 	objective := func(f solver.Figures) float64 { return f.Objective }
 	lowerBound := func(f solver.Figures) float64 { return f.LowerBound }
-	bound := chart.Series{Lines: line.now(lowerBound), Style: c.Theme.Good, Marker: '.'}
+	bound := chart.Series{Lines: line.own(lowerBound), Style: c.Theme.Good, Marker: '.'}
 	series := []chart.Series{
 		{Lines: line.before(objective), Style: c.Theme.Muted},
 		bound,
-		{Lines: line.now(objective), Style: c.Theme.Accent, Marker: chart.Lead},
+		{Lines: line.own(objective), Style: c.Theme.Accent, Marker: chart.Lead},
 	}
 	plot = chart.Plot{X: line.axis, Y: heights(series...).Axis(), Series: series, Marks: line.marks, Bare: true}
 	return plot, c.fact(c.key(bound, "lower bound"), c.checked(lowerBound, 7), width)
@@ -204,7 +204,7 @@ func (v Overview) residualPlot(c Canvas, line timeline, width int) (plot chart.P
 			}
 			return math.NaN() // a method without this residual
 		}
-		series := chart.Series{Lines: line.now(logarithm), Style: figure.style, Marker: figure.marker}
+		series := chart.Series{Lines: line.own(logarithm), Style: figure.style, Marker: figure.marker}
 		plot.Series = slices.Insert(plot.Series, 0, chart.Series{Lines: line.before(logarithm), Style: t.Muted}, series)
 		value := c.figure(figure.read(c.Snapshot.Figures), 2)
 		if figure.sparse {

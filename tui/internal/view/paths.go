@@ -30,10 +30,10 @@ type selection [pathKinds][]int
 
 // choosePaths picks about n agents from all over the crowd, and besides them
 // some of those that are marked, which might else be missed.
-func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
+func choosePaths(sample solver.Crowd, tolerance float64, n int) selection {
 	var agents [][2]int // the range of each agent's paths
-	for path := range crowd.Len() {
-		if path == 0 || crowd.Agent[path] != crowd.Agent[path-1] {
+	for path := range sample.Len() {
+		if path == 0 || sample.Agent[path] != sample.Agent[path-1] {
 			agents = append(agents, [2]int{path, path})
 		}
 		agents[len(agents)-1][1]++
@@ -41,7 +41,7 @@ func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
 	picked := make([]bool, len(agents))
 	for i := range min(n, len(agents)) {
 		at := (float64(i) + 0.5) / float64(min(n, len(agents)))
-		if crowd.Dimension > 1 && n < len(agents) {
+		if sample.Dimension > 1 && n < len(agents) {
 			// An even stride through a grid would pick whole rows or columns.
 			at = scalar.Golden(float64(i))
 		}
@@ -50,8 +50,8 @@ func choosePaths(crowd solver.Crowd, tolerance float64, n int) selection {
 	var chosen selection
 	for agent, paths := range agents {
 		var mass, regret float64
-		for path := paths[0]; path < paths[1] && crowd.Regret != nil; path++ {
-			mass, regret = mass+crowd.Mass[path], regret+crowd.Mass[path]*crowd.Regret[path]
+		for path := paths[0]; path < paths[1] && sample.Regret != nil; path++ {
+			mass, regret = mass+sample.Mass[path], regret+sample.Mass[path]*sample.Regret[path]
 		}
 		kind := plainPath
 		if regret > tolerance*mass {
@@ -85,10 +85,10 @@ func selections(c Canvas, size image.Point, overTime bool) (chosen []selection) 
 		n = max(fewestWalks, min(n/pathsPerWalk, mostWalks))
 	}
 	populations := c.solution().Crowds()
-	for _, one := range populations {
-		own := choosePaths(one.Paths, c.Problem.Solver.Tol, (n+len(populations)-1)/len(populations))
-		if !overTime && !one.Sampled {
-			own = thin(one, own, c.window(), size, len(populations))
+	for _, population := range populations {
+		own := choosePaths(population.Paths, c.Problem.Solver.Tol, (n+len(populations)-1)/len(populations))
+		if !overTime && !population.Sampled {
+			own = thin(population, own, c.window(), size, len(populations))
 		}
 		chosen = append(chosen, own)
 	}
@@ -97,7 +97,7 @@ func selections(c Canvas, size image.Point, overTime bool) (chosen []selection) 
 
 // thin keeps the agents whose paths can be told apart in a plane of some size, which
 // so many populations share. Those that are marked come first, but leave room.
-func thin(one picture.Solution, all selection, w raster.Window, size image.Point, populations int) (kept selection) {
+func thin(population picture.Solution, all selection, w raster.Window, size image.Point, populations int) (kept selection) {
 	const blockColumns, blockRows = 3, 1.5 // of the room that a path takes
 	const mostCover, coverPerMark = 0.6, 0.08
 	sieve := picture.NewSieve(w, image.Pt(size.X/blockColumns, int(float64(size.Y)/blockRows)))
@@ -108,13 +108,13 @@ func thin(one picture.Solution, all selection, w raster.Window, size image.Point
 		}
 		var agents [][]int
 		for i, path := range all[kind] {
-			if i == 0 || one.Paths.Agent[path] != one.Paths.Agent[all[kind][i-1]] {
+			if i == 0 || population.Paths.Agent[path] != population.Paths.Agent[all[kind][i-1]] {
 				agents = append(agents, nil)
 			}
 			agents[len(agents)-1] = append(agents[len(agents)-1], path)
 		}
 		// In their own order, the first part of the crowd would take all the room.
-		turn := func(paths []int) float64 { return math.Mod(float64(one.Paths.Agent[paths[0]])*math.Phi, 1) }
+		turn := func(paths []int) float64 { return math.Mod(float64(population.Paths.Agent[paths[0]])*math.Phi, 1) }
 		slices.SortFunc(agents, func(a, b []int) int { return cmp.Compare(turn(a), turn(b)) })
 		for _, paths := range agents {
 			if sieve.Cover() >= most {
@@ -122,7 +122,7 @@ func thin(one picture.Solution, all selection, w raster.Window, size image.Point
 			}
 			var tracks [][]picture.Place
 			for _, path := range paths {
-				tracks = append(tracks, one.Tracks(w, path)...)
+				tracks = append(tracks, population.Tracks(w, path)...)
 			}
 			if sieve.Admit(tracks) {
 				kept[kind] = append(kept[kind], paths...)
@@ -155,11 +155,11 @@ func traces(c Canvas, w raster.Window, chosen []selection, project func(picture.
 		turns = mixedTurns
 	}
 	for turn := range turns {
-		for i, one := range populations {
+		for i, population := range populations {
 			series := pathStyles(c, i)[:pathKinds]
 			for kind, paths := range chosen[i] {
 				for n := turn; n < len(paths); n += turns {
-					series[kind].Lines = append(series[kind].Lines, one.Segments(w, paths[n], project)...)
+					series[kind].Lines = append(series[kind].Lines, population.Segments(w, paths[n], project)...)
 				}
 			}
 			all = append(all, series...)
@@ -180,16 +180,16 @@ func pathsMap(c Canvas, w raster.Window, chosen []selection, size image.Point) c
 	g, now := c.shownGame(), pathStyles(c, 0)[pathKinds]
 	const shortestHeaded = 3 // columns
 	m := c.emptyMap(w)
-	for i, one := range c.solution().Crowds() {
-		places := one.Places(w, g.Time(c.node()))
+	for i, population := range c.solution().Crowds() {
+		places := population.Places(w, g.Time(c.node()))
 		for _, path := range slices.Concat(chosen[i][:]...) {
 			if g.Dim > 1 {
 				now.Lines = append(now.Lines, places[path:path+1])
 			}
-			if g.Dim == 1 || one.Sampled {
+			if g.Dim == 1 || population.Sampled {
 				continue
 			}
-			if head, ok := picture.Heading(one.Tracks(w, path), shortestHeaded*(w.Max[0]-w.Min[0])/float64(size.X)); ok {
+			if head, ok := picture.Heading(population.Tracks(w, path), shortestHeaded*(w.Max[0]-w.Min[0])/float64(size.X)); ok {
 				head.Crowd = i
 				m.Heads = append(m.Heads, head)
 			}

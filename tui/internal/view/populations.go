@@ -15,8 +15,8 @@ const leastViewHeight = 13
 
 // eachPopulation has a canvas for each population on the screen.
 func (c Canvas) eachPopulation() (each []Canvas) {
-	for _, one := range c.solution().Crowds() {
-		c.Population = one.Part.Name
+	for _, population := range c.solution().Crowds() {
+		c.Population = population.Part.Name
 		each = append(each, c)
 	}
 	return each
@@ -24,9 +24,9 @@ func (c Canvas) eachPopulation() (each []Canvas) {
 
 // populationSeries draws a function of each population in its own style.
 func populationSeries(c Canvas, lines func(picture.Solution) [][]picture.Point) (series []chart.Series) {
-	for i, one := range c.solution().Crowds() {
+	for i, population := range c.solution().Crowds() {
 		series = append(series, c.charts.Population(i))
-		series[i].Lines = lines(one)
+		series[i].Lines = lines(population)
 	}
 	return series
 }
@@ -36,10 +36,10 @@ func mixOf(c Canvas, density func(Canvas) raster.Image) (mix []raster.Image) {
 	if !c.solution().Mixed() {
 		return nil
 	}
-	for _, one := range c.eachPopulation() {
-		m := density(one)
+	for _, population := range c.eachPopulation() {
+		m := density(population)
 		for i := range m.Values {
-			m.Values[i] /= one.solution().Part.Mass
+			m.Values[i] /= population.solution().Part.Mass
 		}
 		mix = append(mix, m)
 	}
@@ -91,8 +91,8 @@ func populationLegend(c Canvas, width, most int) []string {
 	if c.hasExits() {
 		rows[0] = append(rows[0], "exited")
 	}
-	for i, one := range c.whole().Crowds() {
-		p := one.Part
+	for i, population := range c.whole().Crowds() {
+		p := population.Part
 		if len(keys) < most || p.Name == c.Population {
 			rows = append(rows, []string{keys[i], chart.Number(p.Mass, 4), c.figure(p.MeanCost, 6), c.figure(p.Exploitability, 2), c.figure(p.Exited, format.ExitedDigits)}[:len(rows[0])])
 		}

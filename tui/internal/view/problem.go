@@ -1,6 +1,7 @@
 package view
 
 import (
+	"math"
 	"slices"
 
 	"github.com/charmbracelet/lipgloss"
@@ -10,8 +11,10 @@ import (
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
+	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/tui/internal/block"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
 
 // Problem has the equations, and under them as many rows of pictures as fit.
@@ -118,7 +121,7 @@ func imagePane(c Canvas, p block.Pane, width, height int, w raster.Window, room 
 func startPane(c Canvas, width, height int) string {
 	at := func(nx, ny int) raster.Image { return startImage(c, nx, ny) }
 	return imagePane(c, block.Pane{Title: "start M", Caption: c.axisNames()}, width, height, c.window(), c.room(), at, func(nx, ny int) []raster.Image {
-		return mixOf(c, func(one Canvas) raster.Image { return startImage(one, nx, ny) })
+		return mixOf(c, func(population Canvas) raster.Image { return startImage(population, nx, ny) })
 	})
 }
 
@@ -201,7 +204,7 @@ func startsPane(c Canvas, width, height int) string {
 		return startPane(c, width, height)
 	}
 	w := c.window()
-	series := populationSeries(c, func(one picture.Solution) [][]picture.Point { return curve(one.Initial(w, 2*width, 1)) })
+	series := populationSeries(c, func(population picture.Solution) [][]picture.Point { return curve(population.Initial(w, 2*width, 1)) })
 	return drawProfiles(c, block.Pane{Title: "start M"}, curves(w, series...), nil, width, height)
 }
 
@@ -269,4 +272,114 @@ func roomPane(c Canvas, width, height int) string {
 		p.Caption = "more in the panel"
 	}
 	return p.Draw(c.Theme, block.Stack(lines...), width, height)
+}
+
+// A problemPane is what a pane about the kernel depends on. On the torus none
+// of it changes during a solve.
+type problemPane struct {
+	title         string
+	theme         *theme.Theme
+	game          *model.Game
+	window        raster.Window
+	width, height int
+}
+
+// cached keeps a pane that shows nothing of the solve's state.
+func cached(title string, draw func(c Canvas, p block.Pane, width, height int) string) paneFunc {
+	return func(c Canvas, width, height int) string {
+		w := c.window()
+		key := problemPane{title, c.Theme, c.Game, raster.Window{Axes: w.Axes, Min: w.Min, Max: w.Max}, width, height}
+		return c.cache.problems.get(key, func() string {
+			if c.shownGame().Basis.Size() == 0 {
+				return noKernel(c, block.Pane{Title: title}, width, height)
+			}
+			return draw(c, block.Pane{Title: title}, width, height)
+		})
+	}
+}
+
+// noKernel stands in for a picture of a kernel that the game lacks.
+func noKernel(c Canvas, p block.Pane, width, height int) string {
+	remark := "no interaction"
+	if running, terminal := picture.Congested(c.shownGame()); running || terminal {
+		remark = "no kernel"
+	}
+	return p.Draw(c.Theme, block.Note(c.Theme, remark, width-2, height-2), width, height)
+}
+
+func kernelMapPane(c Canvas, p block.Pane, width, height int) string {
+	g, w := c.shownGame(), kernelWindow(c)
+	switch {
+	case g.Dim == 1:
+		w, p.Caption = c.window(), "x across, y up"
+	case g.Domain.Periodic():
+		p.Caption = "K(x, 0)"
+	default:
+		p.Caption = "K(x, centre)"
+	}
+	return imagePane(c, p, width, height, w, picture.Room{}, func(nx, ny int) raster.Image {
+		if g.Dim == 1 {
+			return picture.KernelSquare(g, w, max(nx, 2))
+		}
+		return picture.Kernel(g, w, nx, ny)
+	}, nil)
+}
+
+// kernelWindow has picture.Anchor in its middle.
+func kernelWindow(c Canvas) raster.Window {
+	w := c.window()
+	if w.Periodic {
+		w.Min, w.Max = [2]float64{-0.5, -0.5}, [2]float64{0.5, 0.5}
+	}
+	return w
+}
+
+// sectionPane plots the kernel along one axis through its anchor.
+func sectionPane(c Canvas, p block.Pane, width, height int) string {
+	g, w := c.shownGame(), kernelWindow(c)
+	truncated, exact := picture.KernelSection(g, w, 2*width, 1)
+	solved := chart.Series{Lines: curve(truncated), Style: c.Theme.Accent, Marker: chart.Lead}
+	whole := chart.Series{Lines: curve(exact), Style: c.Theme.Warn, Marker: '.'}
+	var legend []string
+	if exact.NX > 0 {
+		legend = []string{c.key(whole, "exact"), c.key(solved, "truncated")}
+	}
+	p.Caption = c.axisName(0)
+	if err := c.Game.KernelError(); !math.IsNaN(err) {
+		p.Caption += "; error " + chart.Number(err, 2)
+	}
+	return c.drawPlot(p, curves(w, whole, solved), legend, width, height)
+}
+
+// spectrumPane plots the sizes of the kernel's eigenvalues, largest first.
+func spectrumPane(c Canvas, p block.Pane, width, height int) string {
+	const decades = 16    // an eigenvalue this far below the largest is rounding error
+	const signDecades = 2 // this near to that limit, its sign is rounding error too
+	spectrum := c.cache.spectra.get(c.Game, c.shownGame().Kernel.Spectrum)
+	var extent chart.Extent
+	for _, v := range spectrum {
+		extent.Add(math.Log10(math.Abs(v)))
+	}
+	top := math.Floor(extent.Max) + 1
+	bottom := max(math.Floor(extent.Min), top-decades)
+	positive, negative := chart.Series{Style: c.Theme.Accent, Marker: chart.Lead}, chart.Series{Style: c.Theme.Bad, Marker: 'x'}
+	for k, v := range spectrum {
+		size := math.Log10(math.Abs(v))
+		bar := []picture.Point{{X: float64(k + 1), Y: bottom}, {X: float64(k + 1), Y: max(size, bottom)}}
+		if v < 0 && size > bottom+signDecades {
+			negative.Lines = append(negative.Lines, bar)
+		} else {
+			positive.Lines = append(positive.Lines, bar)
+		}
+	}
+	var legend []string
+	if negative.Lines != nil {
+		legend = []string{c.key(positive, "positive"), c.key(negative, "negative")}
+	}
+	p.Detail, p.Caption = c.Theme.Muted.Render("(log)"), format.Counted(len(spectrum), "eigenvalue")
+	return c.drawPlot(p, chart.Plot{
+		X:      chart.Axis{Max: float64(len(spectrum)) + 0.5, Kind: chart.Counts},
+		Y:      chart.Axis{Min: bottom, Max: top, Kind: chart.Decades},
+		Series: []chart.Series{positive, negative},
+	}, legend, width, height)
 }

@@ -135,9 +135,11 @@ func (b bar) draw(s surface, x, y float64) float64 {
 	for row := range rows {
 		for column := range img.Rect.Dx() {
 			share := 1 - float64(row)/(rows-1)
-			if img.SetNRGBA(column, row, b.colours.at(share)); b.inks != nil {
-				img.SetNRGBA(column, row, thinned(b.inks[column*len(b.inks)/img.Rect.Dx()], share))
+			colour := b.colours.at(share)
+			if b.inks != nil {
+				colour = thinned(b.inks[column*len(b.inks)/img.Rect.Dx()], share)
 			}
+			img.SetNRGBA(column, row, colour)
 		}
 	}
 	area := rectangle(x, y, barWidth, b.axis.length)
@@ -162,7 +164,8 @@ func (l layout) legendLines(row Row) [][]Line {
 	room, used := l.width-2*border, 0.0
 	for _, e := range row.legend() {
 		e.Label = e.Label.fit(tickSize, room-entryWidth(Line{}))
-		if used += entryWidth(e); len(lines) == 0 || used > room {
+		used += entryWidth(e)
+		if len(lines) == 0 || used > room {
 			lines, used = append(lines, nil), entryWidth(e)
 		}
 		lines[len(lines)-1] = append(lines[len(lines)-1], e)
