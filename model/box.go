@@ -56,30 +56,3 @@ func (p *Problem) checkBounds() *Error {
 	}
 	return nil
 }
-
-// checkInside refuses starts outside the closed box.
-func (b *builder) checkInside(starts []float64) *Error {
-	if !b.inBox() || b.fromDensity() {
-		return nil
-	}
-	for n, x := range starts {
-		if lo, hi := b.game.Domain.Extent(n % b.Dimension); x < lo || x > hi {
-			key, advice := "initial.points", "widen bounds, or move the start"
-			if b.fromSample() {
-				key, advice = "initial.sample", "widen bounds, lower initial.spread, or give initial.density"
-			}
-			return b.errorf(key, "start %d, at %s, is outside the box, whose axis %d runs from %s to %s; %s",
-				n/b.Dimension+1, b.describeRow(starts, n/b.Dimension), n%b.Dimension+1, formatNumber(lo), formatNumber(hi), advice)
-		}
-	}
-	return nil
-}
-
-// intoDomain maps points of the unit cube, in place, to a bounded domain.
-func (b *builder) intoDomain(points []float64) []float64 {
-	for i, share := range points {
-		lo, hi := b.game.Domain.Extent(i % b.Dimension)
-		points[i] = lo + share*(hi-lo)
-	}
-	return points
-}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/input/formula"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
@@ -98,7 +99,7 @@ func evaluated(v tomlfile.Value, scope formula.Scope, within span) (tomlfile.Val
 	if err == nil {
 		err = within.check(x)
 	}
-	return tomlfile.Value{Kind: tomlfile.Number, Text: formatNumber(x)}, err
+	return tomlfile.Value{Kind: tomlfile.Number, Text: text.Number(x)}, err
 }
 
 // evaluate reads a number, or a formula that is constant.
@@ -109,11 +110,11 @@ func evaluate(v tomlfile.Value, scope formula.Scope) (float64, error) {
 	scope.Variables = []formula.Variable{{Name: "x", Vector: true}}
 	f, err := formula.Compile(v.Text, scope)
 	if err != nil {
-		return 0, fmt.Errorf("must be a number, not %s (as a formula: %w)", excerpt(v.Text), err)
+		return 0, fmt.Errorf("must be a number, not %s (as a formula: %w)", text.Excerpt(v.Text), err)
 	}
 	x, ok := f.Constant()
 	if !ok || !scalar.Finite(x) {
-		return 0, fmt.Errorf("must be a finite number, not %s", excerpt(v.Text))
+		return 0, fmt.Errorf("must be a finite number, not %s", text.Excerpt(v.Text))
 	}
 	return x, nil
 }
@@ -127,5 +128,5 @@ func formatSource(v tomlfile.Value) string {
 		return tomlfile.Quote(v.Text)
 	}
 	x, _ := readNumber(v)
-	return formatNumber(x)
+	return text.Number(x)
 }

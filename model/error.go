@@ -43,29 +43,10 @@ func (p *Problem) errorf(key, format string, args ...any) *Error {
 	return err
 }
 
-// excerpt quotes a user's value, or the beginning of a long one.
-func excerpt(value string) string { return `"` + text.Clean(text.Clip(value, 40)) + `"` }
-
 // suggestion is the end of a message about a misspelt word.
 func suggestion(nearest string) string {
 	if nearest == "" {
 		return ""
 	}
 	return "; did you mean " + nearest + "?"
-}
-
-// describePoint writes a position for a message.
-func describePoint(x []float64) string {
-	const shown = 4
-	var parts []string
-	for _, coordinate := range x[:min(len(x), shown)] {
-		parts = append(parts, strconv.FormatFloat(coordinate, 'g', 4, 64))
-	}
-	if len(x) == 1 {
-		return parts[0]
-	}
-	if len(x) > shown {
-		parts = append(parts, "...")
-	}
-	return "(" + strings.Join(parts, ", ") + ")"
 }

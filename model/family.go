@@ -147,7 +147,7 @@ func (p *Problem) addMember(key string) (added bool, err error) {
 func (p *Problem) addedTables() (warnings []string) {
 	for _, key := range p.origin.added {
 		if f, name, _ := splitMember(key); f.hasTables() && f.entries(p, name) != nil {
-			warnings = append(warnings, fmt.Sprintf("%s adds the %s %s, which the problem did not have", key, f.noun, excerpt(name)))
+			warnings = append(warnings, fmt.Sprintf("%s adds the %s %s, which the problem did not have", key, f.noun, text.Excerpt(name)))
 		}
 	}
 	return warnings
@@ -167,5 +167,5 @@ func (p *Problem) unknownKey(key string) error {
 	if len(names) == 0 {
 		known = fmt.Sprintf("the problem has none: add [%s.NAME] to its file", f.section)
 	}
-	return fmt.Errorf("unknown %s %s; %s", f.noun, excerpt(name), text.Hint(name, names, known))
+	return fmt.Errorf("unknown %s %s; %s", f.noun, text.Excerpt(name), text.Hint(name, names, known))
 }

@@ -33,7 +33,7 @@ func wrongKind(want string, v tomlfile.Value) error {
 	case tomlfile.Table:
 		return fmt.Errorf("must be %s, not a table", want)
 	}
-	return fmt.Errorf("must be %s, not %s", want, excerpt(v.Text))
+	return fmt.Errorf("must be %s, not %s", want, text.Excerpt(v.Text))
 }
 
 // parseString takes text as it is, or without its quotes if it has them.
@@ -75,7 +75,7 @@ func (f word) check(e *entry) error {
 	if e.choices == nil || slices.Contains(e.choices, *f.at) {
 		return nil
 	}
-	return fmt.Errorf("%s is not one of %s%s", excerpt(*f.at), strings.Join(e.choices, ", "),
+	return fmt.Errorf("%s is not one of %s%s", text.Excerpt(*f.at), strings.Join(e.choices, ", "),
 		suggestion(text.Nearest(*f.at, e.choices)))
 }
 
@@ -100,7 +100,7 @@ func (f expression) set(v tomlfile.Value) error {
 	switch {
 	case v.Kind == tomlfile.Number:
 		x, err := readNumber(v)
-		*f.at = formatNumber(x)
+		*f.at = text.Number(x)
 		return err
 	case v.Kind != tomlfile.String:
 		return wrongKind("a formula in quotes", v)
@@ -162,17 +162,9 @@ func readInteger(v tomlfile.Value) (int64, error) {
 	case err != nil || x != math.Trunc(x):
 		return 0, wrongKind("a whole number", v)
 	case math.Abs(x) >= 1<<63:
-		return 0, fmt.Errorf("%s is too large", excerpt(v.Text))
+		return 0, fmt.Errorf("%s is too large", text.Excerpt(v.Text))
 	}
 	return int64(x), nil
-}
-
-// formatNumber is the shortest text that reads back as the same number.
-func formatNumber(x float64) string {
-	if size := math.Abs(x); size == 0 || size >= 1e-4 && size < 1e7 {
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(strconv.FormatFloat(x, 'e', -1, 64))
 }
 
 func (s span) holds(x float64) bool {
@@ -184,13 +176,13 @@ func (s span) String() string {
 	case s == span{}:
 		return "finite"
 	case s.open && !math.IsInf(s.high, 1):
-		return "above " + formatNumber(s.low) + " and at most " + formatNumber(s.high)
+		return "above " + text.Number(s.low) + " and at most " + text.Number(s.high)
 	case s.open:
-		return "above " + formatNumber(s.low)
+		return "above " + text.Number(s.low)
 	case math.IsInf(s.high, 1):
-		return "at least " + formatNumber(s.low)
+		return "at least " + text.Number(s.low)
 	}
-	return "from " + formatNumber(s.low) + " to " + formatNumber(s.high)
+	return "from " + text.Number(s.low) + " to " + text.Number(s.high)
 }
 
 func (s span) check(values ...float64) error {
@@ -198,7 +190,7 @@ func (s span) check(values ...float64) error {
 		if !scalar.Finite(x) {
 			return fmt.Errorf("must be a finite number, not %v", x)
 		} else if !s.holds(x) {
-			return fmt.Errorf("must be %s, not %s", s, formatNumber(x))
+			return fmt.Errorf("must be %s, not %s", s, text.Number(x))
 		}
 	}
 	return nil
@@ -208,7 +200,7 @@ type number struct{ at *float64 }
 
 func (f number) parse(typed string) tomlfile.Value { return parseNumber(typed) }
 func (f number) zero() bool                        { return *f.at == 0 }
-func (f number) String() string                    { return formatNumber(*f.at) }
+func (f number) String() string                    { return text.Number(*f.at) }
 func (f number) toml() string                      { return f.String() }
 func (f number) check(e *entry) error              { return e.span.check(*f.at) }
 

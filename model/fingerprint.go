@@ -4,6 +4,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/input/schema"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
 // lastSampledFormat is the last format whose keys the fingerprint knows by the parts
@@ -44,6 +45,6 @@ func (p *Problem) addFormula(setting *discrete.Setting, source string) {
 	}
 	setting.Text += source + ", "
 	for _, name := range identifier.FindAllString(source, -1) {
-		setting.Text += formatNumber(p.Parameters[name]) + ", "
+		setting.Text += text.Number(p.Parameters[name]) + ", "
 	}
 }

@@ -1,12 +1,9 @@
 package model
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/game/mesh"
 )
 
 // handle is embedded under this name so that it stays unexported.
@@ -21,21 +18,6 @@ type Game struct {
 	kernelError float64
 }
 
-// builder gathers the parts of a Game.
-type builder struct {
-	*Problem
-	game        discrete.Game
-	warnings    []string
-	kernelError float64
-	// whole builds the game of which this builds a crowd, and has all as members.
-	whole   *builder
-	members []*builder
-}
-
-func (b *builder) warnf(format string, args ...any) {
-	b.warnings = append(b.warnings, fmt.Sprintf(format, args...))
-}
-
 // NewGame checks a problem and discretises it. It refuses one that is too
 // large before it allocates anything of that size.
 func NewGame(problem Problem) (*Game, error) {
@@ -43,27 +25,15 @@ func NewGame(problem Problem) (*Game, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := builder{Problem: &p, kernelError: math.NaN()}
-	for _, stage := range []func() *Error{
-		p.checkKeys, p.loadAllPoints, p.checkSize, b.buildGrid, b.buildNoise, b.buildRoom, b.buildCrowds, b.warnOfExits, b.buildKernel, b.shareKernel, b.warnOfJumps,
-	} {
-		if err := stage(); err != nil {
-			return nil, err
-		}
+	if err := firstError(p.checkKeys, p.loadAllPoints, p.checkSize); err != nil {
+		return nil, err
 	}
-	b.game.Settings = p.laterSettings()
-	return &Game{discrete.NewHandle(&b.game), p, slices.Concat(p.addedTables(), b.warnings, p.idleKeys()), b.kernelError}, nil
-}
-
-func (b *builder) buildGrid() *Error {
-	b.game = discrete.Game{Dim: b.Dimension, Domain: b.domain(), TimeAxis: mesh.TimeAxis{Horizon: b.Horizon, Steps: b.Grid.Steps}, Planner: b.planned(), Units: discrete.PlainUnits()}
-	switch b.Grid.Rule {
-	case "right":
-		b.game.LateWeight = 1
-	case "trapezoid":
-		b.game.LateWeight = 0.5
+	built, err := p.build()
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	built.Game.Settings = p.laterSettings()
+	return &Game{discrete.NewHandle(built.Game), p, slices.Concat(p.addedTables(), built.Warnings, p.idleKeys()), built.KernelError}, nil
 }
 
 // Problem is a copy of the game's problem with the defaults filled in.

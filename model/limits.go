@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/game/build"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/iterative"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
@@ -16,7 +17,7 @@ const (
 	maxPointsFile     = 1e9
 	maxMemory         = 256e9
 	maxDimension      = 10000
-	maxTorusDimension = 3
+	maxTorusDimension = build.MaxBoundedDimension
 	maxSteps          = 1000000
 	maxBasis          = 65536
 	maxFormulaBasis   = 2048
@@ -40,7 +41,7 @@ func (p Problem) Memory() int64 {
 // memory splits the estimate into what grows with the agents or cells and what grows
 // with the basis. It counts in floating point, which absurd sizes do not wrap.
 func (p *Problem) memory() (paths, fields float64) {
-	for _, crowd := range p.crowds() {
+	for _, crowd := range p.perPopulation() {
 		ownPaths, ownFields := crowd.crowdMemory()
 		paths, fields = paths+ownPaths, fields+ownFields
 	}
@@ -68,7 +69,7 @@ func (p *Problem) crowdMemory() (paths, fields float64) {
 	dim, nodes, size := float64(p.Dimension), float64(p.Grid.Steps)+1, p.basisSize()
 	agents := math.Ceil(p.agentCount()/lanes) * lanes
 	paths = agents * (pathArrays*nodes*dim + dim + perAgent)
-	if p.noisy() {
+	if p.cells() != 0 {
 		paths = p.gridNumbers()
 	}
 	return paths, size * (fieldArrays*nodes + lanes)
@@ -100,8 +101,8 @@ func (p *Problem) gridNumbers() float64 {
 func (p *Problem) agentCount() (count float64) {
 	switch {
 	case len(p.Populations) > 0:
-		for _, crowd := range p.crowds() {
-			count += crowd.agentCount()
+		for _, part := range p.perPopulation() {
+			count += part.agentCount()
 		}
 		return count
 	case p.Initial.Points != nil:
@@ -136,9 +137,9 @@ func (p *Problem) basisSize() float64 {
 func (p *Problem) checkSize() *Error {
 	paths, fields := p.memory()
 	agents, steps, size := p.agentCount(), float64(p.Grid.Steps), p.basisSize()
-	if need := paths + fields; need > maxMemory && p.noisy() && paths > fields {
+	if need := paths + fields; need > maxMemory && p.cells() != 0 && paths > fields {
 		return p.errorf("grid.cells", "the problem would need %s of memory, above the limit of %s (%s cells on each axis, %s steps); use fewer cells or steps",
-			describeBytes(need), text.Bytes(maxMemory), formatCount(p.cells()), formatCount(steps))
+			describeBytes(need), text.Bytes(maxMemory), text.Count(p.cells()), text.Count(steps))
 	} else if need > maxMemory {
 		key := "grid.agents"
 		switch {
@@ -150,7 +151,7 @@ func (p *Problem) checkSize() *Error {
 			key = "initial.points"
 		}
 		return p.errorf(key, "the problem would need %s of memory, above the limit of %s (%s agents, %s steps, %s basis functions)",
-			describeBytes(need), text.Bytes(maxMemory), formatCount(agents), formatCount(steps), formatCount(size))
+			describeBytes(need), text.Bytes(maxMemory), text.Count(agents), text.Count(steps), text.Count(size))
 	}
 	key, limit := "grid.modes", maxBasis
 	switch p.kernelType() {
@@ -162,18 +163,11 @@ func (p *Problem) checkSize() *Error {
 	switch need := describeBytes(paths + fields); {
 	case size > float64(limit):
 		return p.errorf(key, "gives %s basis functions, above the limit of %d for kernel type %s; it would need %s of memory",
-			formatCount(size), limit, p.kernelType(), need)
+			text.Count(size), limit, p.kernelType(), need)
 	case steps > maxSteps:
 		return p.errorf("grid.steps", "is above the limit of %d; it would need %s of memory", maxSteps, need)
 	}
 	return nil
-}
-
-func formatCount(n float64) string {
-	if n < 1e12 {
-		return fmt.Sprintf("%.0f", n)
-	}
-	return fmt.Sprintf("%.3g", n)
 }
 
 func describeBytes(n float64) string {

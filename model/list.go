@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 )
 
@@ -94,7 +95,7 @@ func formatList[T any](list []T, format func(T) string) string {
 }
 
 func readNumbers(v tomlfile.Value) ([]float64, error) { return readList(v, readNumber) }
-func formatNumbers(list []float64) string             { return formatList(list, formatNumber) }
+func formatNumbers(list []float64) string             { return formatList(list, text.Number) }
 
 type numbers struct{ at *[]float64 }
 
@@ -105,7 +106,7 @@ func (f numbers) check(e *entry) error              { return e.span.check(*f.at.
 
 func (f numbers) String() string {
 	if len(*f.at) == 1 {
-		return formatNumber((*f.at)[0])
+		return text.Number((*f.at)[0])
 	}
 	return formatNumbers(*f.at)
 }

@@ -51,7 +51,7 @@ type parameter struct {
 
 func (f parameter) parse(typed string) tomlfile.Value { return parseNumber(typed) }
 func (f parameter) zero() bool                        { return false }
-func (f parameter) String() string                    { return formatNumber(f.of.Parameters[f.name]) }
+func (f parameter) String() string                    { return text.Number(f.of.Parameters[f.name]) }
 func (f parameter) toml() string                      { return f.String() }
 func (f parameter) check(e *entry) error              { return e.span.check(f.of.Parameters[f.name]) }
 
@@ -67,7 +67,7 @@ func checkParameterName(name string) error {
 	case name == "" || identifier.FindString(name) != name:
 		return errors.New("a parameter's name is a letter, then letters, digits or _")
 	case formula.Reserved(name):
-		return fmt.Errorf("%s already has a meaning in formulas; choose another name", excerpt(name))
+		return fmt.Errorf("%s already has a meaning in formulas; choose another name", text.Excerpt(name))
 	}
 	return nil
 }

@@ -11,12 +11,12 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
-// Population is one of several crowds in a game.
+// Population is one of several groups of agents in a game.
 type Population struct {
 	// Name is any line of text. If it has only letters, digits and _, a cost with
 	// diffusion can use the population's density as m_NAME.
 	Name string
-	// Mass is how large the crowd is. Zero means 1.
+	// Mass is how large the population is. Zero means 1.
 	Mass float64
 	// Minds is the factor on the kernel with which it feels each population, its
 	// own too, in the problem's order. Those left off the end are 1.
@@ -27,24 +27,25 @@ type Population struct {
 	Cost    Cost
 }
 
-// crowds lists each population as a problem of its own, or the problem itself if
+// perPopulation lists each population as a problem of its own, or the problem itself if
 // it names none. They share its maps.
-func (p *Problem) crowds() []*Problem {
+func (p *Problem) perPopulation() []*Problem {
 	if len(p.Populations) == 0 {
 		return []*Problem{p}
 	}
-	crowds := make([]*Problem, len(p.Populations))
-	for i := range crowds {
-		crowds[i] = p.crowd(i)
+	parts := make([]*Problem, len(p.Populations))
+	for i := range parts {
+		parts[i] = p.asPopulation(i)
 	}
-	return crowds
+	return parts
 }
 
-func (p *Problem) crowd(i int) *Problem {
-	crowd, own := *p, &p.Populations[i]
-	crowd.Populations, crowd.origin.population = nil, own
-	crowd.Initial, crowd.Cost = p.initialOf(own), own.Cost.over(p.Cost)
-	return &crowd
+// asPopulation is the problem with one population's starts and costs for its own.
+func (p *Problem) asPopulation(i int) *Problem {
+	part, own := *p, &p.Populations[i]
+	part.Populations, part.origin.population = nil, own
+	part.Initial, part.Cost = p.initialOf(own), own.Cost.over(p.Cost)
+	return &part
 }
 
 // alone holds just what the population gives itself.
@@ -89,17 +90,17 @@ func (c Cost) over(shared Cost) Cost {
 	return c
 }
 
-// owns reports whether a crowd has a key's value from its population.
+// owns reports whether a key's value is the population's own, in a problem from asPopulation.
 func (p *Problem) owns(key string) bool {
 	own := p.origin.population
-	if own == nil || !ofCrowd(key) {
+	if own == nil || !canBeOwn(key) {
 		return false
 	}
 	e := p.lookup(key)
 	return !e.field(own.alone()).zero() || e.isGo(own.alone())
 }
 
-// keyFor is the key under which a crowd's setting was given, or would be.
+// keyFor is the key under which a population's setting was given, or would be.
 func (p *Problem) keyFor(key string) string {
 	own := p.origin.population
 	if own != nil && (p.owns(key) || strings.HasPrefix(key, "initial.") && own.hasStart() && !p.given(key)) {
@@ -108,10 +109,10 @@ func (p *Problem) keyFor(key string) string {
 	return key
 }
 
-// blame names a crowd's population in an error whose key does not.
+// blame names the population in an error whose key does not.
 func (p *Problem) blame(err *Error) *Error {
 	if own := p.origin.population; err != nil && own != nil && !strings.HasPrefix(err.Key, populationPrefix) {
-		err.Cause = fmt.Sprintf("for population %s: %s", excerpt(own.Name), err.Cause)
+		err.Cause = fmt.Sprintf("for population %s: %s", text.Excerpt(own.Name), err.Cause)
 	}
 	return err
 }
@@ -134,7 +135,7 @@ func checkPopulationName(name string, earlier []string) error {
 	case utf8.RuneCountInString(name) > maxPopulationName:
 		return fmt.Errorf("a population's name is longer than the limit of %d characters", maxPopulationName)
 	case slices.Contains(earlier, name):
-		return fmt.Errorf("two populations are called %s", excerpt(name))
+		return fmt.Errorf("two populations are called %s", text.Excerpt(name))
 	case len(earlier) == maxPopulations:
 		return fmt.Errorf("more than the limit of %d populations", maxPopulations)
 	}

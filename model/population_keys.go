@@ -15,8 +15,8 @@ const populationPrefix = "populations."
 
 func (own *Population) prefix() string { return populationPrefix + tomlfile.KeyPart(own.Name) + "." }
 
-// ofCrowd reports whether a population can have its own value of a key.
-func ofCrowd(key string) bool {
+// canBeOwn reports whether a population can have its own value of a key.
+func canBeOwn(key string) bool {
 	section, _ := splitKey(key)
 	return section == "initial" || section == "cost"
 }
@@ -52,7 +52,7 @@ func (p *Problem) populationEntries(name string) []entry {
 		})
 	}
 	for n := range table {
-		if ofCrowd(table[n].key) {
+		if canBeOwn(table[n].key) {
 			entries = append(entries, table[n].forPopulation(i, prefix))
 		}
 	}
@@ -75,11 +75,11 @@ func (e *entry) forPopulation(i int, prefix string) entry {
 			return saved{e.field(alone), save}
 		},
 		inherited: func(p *Problem) field {
-			crowd := p.crowd(i).filled()
-			return e.field(&crowd)
+			part := p.asPopulation(i).filled()
+			return e.field(&part)
 		},
-		applies: func(p *Problem) bool { return e.appliesTo(p.crowd(i)) },
-		inGo:    func(p *Problem) bool { return e.isGo(p.crowd(i)) },
+		applies: func(p *Problem) bool { return e.appliesTo(p.asPopulation(i)) },
+		inGo:    func(p *Problem) bool { return e.isGo(p.asPopulation(i)) },
 		displace: func(p *Problem) {
 			if e.displace != nil {
 				alone, save := open(p)
@@ -116,7 +116,7 @@ func (p *Problem) unknownPopulationKey(name string, rest []string) error {
 		return fmt.Errorf("all populations share %s; give it outside [populations]", key)
 	}
 	nearest := p.nearestKey(key)
-	if own := text.Nearest(rest[0], []string{"mass", "minds"}); own != "" || !ofCrowd(nearest) {
+	if own := text.Nearest(rest[0], []string{"mass", "minds"}); own != "" || !canBeOwn(nearest) {
 		nearest = own
 	}
 	if nearest == "" {

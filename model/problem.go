@@ -49,7 +49,7 @@ type Problem struct {
 	Kernel  Kernel
 	Grid    Grid
 	Solver  Solver
-	// Populations are the game's crowds. Nil means one, of mass 1.
+	// Populations are the groups that the crowd is made of. Nil means one, of mass 1.
 	Populations []Population
 
 	origin origin
@@ -184,7 +184,7 @@ type origin struct {
 	added []string
 	// tables holds the points files that have been read, by the key that names each.
 	tables map[string]pointsFile
-	// population is set in a problem that is one crowd of another.
+	// population is set in a problem that stands for one population of another.
 	population *Population
 }
 

@@ -3,12 +3,10 @@ package model
 import (
 	"bytes"
 	"errors"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/input/points"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 )
@@ -125,54 +123,4 @@ func (p *Problem) readEntry(entry tomlfile.Entry) error {
 		return p.unknownKey(entry.Key)
 	}
 	return p.assign(e, entry.Value, entry.Line)
-}
-
-// readPoints reads the points file into the problem.
-func (p *Problem) readPoints() *Error {
-	const key = "initial.points"
-	path, err := p.findPoints()
-	if err != nil {
-		return p.errorf(key, "%v", err)
-	}
-	data, err := text.ReadFile(path, maxPointsFile)
-	if err != nil {
-		return p.errorf(key, "%s: %v", text.Clip(path, 200), err)
-	}
-	file := pointsFile{name: p.Initial.PointsFile, path: path}
-	if file.Table, err = points.Parse(data); err != nil {
-		return p.pointsError(path, err)
-	}
-	p.origin.tables[p.keyFor(key)] = file
-	return nil
-}
-
-// pointsFile is the one that was last read for these starts, or zero.
-func (p *Problem) pointsFile() pointsFile { return p.origin.tables[p.keyFor("initial.points")] }
-
-// findPoints looks beside the problem file. A name that was not written in
-// that file may also be meant from the working directory.
-func (p *Problem) findPoints() (string, error) {
-	name := p.Initial.PointsFile
-	if filepath.IsAbs(name) {
-		return name, nil
-	}
-	dir, _ := filepath.Split(p.origin.file)
-	beside := dir + name // Join would resolve ".." without regard to links
-	there, errThere := os.Stat(beside)
-	here, errHere := os.Stat(name)
-	switch {
-	case p.origin.lines[p.keyFor("initial.points")] > 0 || errHere != nil:
-		return beside, nil
-	case errThere == nil && !os.SameFile(here, there):
-		return "", errors.New(excerpt(name) + " is both in this directory and beside the problem file; give its full path")
-	}
-	return name, nil
-}
-
-func (p *Problem) pointsError(path string, err error) *Error {
-	fault := &Error{File: path, Key: p.keyFor("initial.points"), Cause: err.Error()}
-	if inTable, ok := errors.AsType[*points.Error](err); ok {
-		fault.Line = inTable.Line
-	}
-	return fault
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
@@ -100,7 +101,7 @@ func (s Setting) Step(value string, direction int) string {
 	case s.Integer:
 		return strconv.FormatFloat(next, 'f', 0, 64)
 	}
-	return formatNumber(next)
+	return text.Number(next)
 }
 
 // stepper gives the neighbour of x in the direction 1 or -1.

@@ -57,6 +57,10 @@ func kernelIs(types ...string) func(*Problem) bool {
 	return func(p *Problem) bool { return slices.Contains(types, p.kernelType()) }
 }
 
+func crowdReads(key string) func(*Problem) bool {
+	return func(p *Problem) bool { return p.reads(key) }
+}
+
 // table describes every fixed key, in the order of a problem file. The reader, the
 // writer, With, the fingerprint, the stored format, the panel and the manual follow it.
 var table = []entry{
@@ -97,12 +101,12 @@ var table = []entry{
 		key: "walls", help: "A formula of x that is true where walls are; needs diffusion.",
 		Row:     schema.Row{Format: 2, Group: schema.Space},
 		field:   func(p *Problem) field { return region{word{&p.Walls}} },
-		applies: (*Problem).noisy,
+		applies: crowdReads("walls"),
 	}, {
 		key: "exits", help: "A formula of x that is true where agents leave; needs diffusion.",
 		Row:     schema.Row{Format: 2, Group: schema.Space},
 		field:   func(p *Problem) field { return region{word{&p.Exits}} },
-		applies: (*Problem).noisy,
+		applies: crowdReads("exits"),
 	},
 
 	{
@@ -231,17 +235,17 @@ var table = []entry{
 		field:    func(p *Problem) field { return integer[int]{&p.Grid.Agents} },
 		standard: "20, or 256 for a sample", span: counting, step: stepCount,
 		standardFor: func(p *Problem) string {
-			if slices.ContainsFunc(p.crowds(), func(crowd *Problem) bool { return crowd.fromDensity() && crowd.onPaths() }) {
+			if slices.ContainsFunc(p.perPopulation(), func(part *Problem) bool { return part.fromDensity() && part.reads("grid.agents") }) {
 				return "20"
 			}
 			return "256"
 		},
-		applies: func(p *Problem) bool { return p.fromSample() || p.fromDensity() && p.onPaths() },
+		applies: func(p *Problem) bool { return p.fromSample() || p.fromDensity() && p.reads("grid.agents") },
 	}, {
 		key: "grid.cells", help: "Cells on each axis, with diffusion; 0 chooses them for the game.",
 		Row:      schema.Row{Format: 2, Effect: schema.ChangesSize, Group: schema.Grid},
 		field:    func(p *Problem) field { return integer[int]{&p.Grid.Cells} },
-		standard: "0", span: nonNegative, step: stepCount, applies: (*Problem).noisy, optional: true,
+		standard: "0", span: nonNegative, step: stepCount, applies: crowdReads("grid.cells"), optional: true,
 	}, {
 		key: "grid.modes", help: "r, the order of the Fourier basis; for rbf, the number of features.",
 		Row:      schema.Row{Format: 1, Effect: schema.ChangesSize, Group: schema.Grid, Symbol: "r"},
@@ -264,7 +268,7 @@ var table = []entry{
 		Row:      schema.Row{Format: 1, Group: schema.Grid},
 		field:    func(p *Problem) field { return word{&p.Grid.Placement} },
 		standard: "paper", choices: []string{"paper", "centred"},
-		applies: func(p *Problem) bool { return p.fromDensity() && p.onPaths() && !p.inBox() },
+		applies: func(p *Problem) bool { return p.fromDensity() && p.reads("grid.placement") && !p.inBox() },
 	},
 
 	{
@@ -330,7 +334,7 @@ func (e *entry) appliesTo(p *Problem) bool {
 	if f, _, _ := splitMember(e.key); f != nil || len(p.Populations) == 0 {
 		return reads(p)
 	}
-	return (reads(p) || !ofCrowd(e.key)) && slices.ContainsFunc(p.crowds(), func(crowd *Problem) bool { return reads(crowd) && !crowd.owns(e.key) })
+	return (reads(p) || !canBeOwn(e.key)) && slices.ContainsFunc(p.perPopulation(), func(part *Problem) bool { return reads(part) && !part.owns(e.key) })
 }
 
 func (e *entry) isGo(p *Problem) bool { return e.inGo != nil && e.inGo(p) }

@@ -3,6 +3,8 @@ package model
 import (
 	"fmt"
 	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
 // Validate reports the error that [NewGame] would.
@@ -25,19 +27,12 @@ func (p *Problem) checkKeys() *Error {
 			}
 		}
 	}
-	for _, check := range []func() *Error{p.checkMethod, p.checkBounds, p.checkRoomKeys, p.checkNoise} {
-		if err := check(); err != nil {
-			return err
-		}
-	}
-	if p.domain().Bounded() && p.Dimension > maxTorusDimension {
-		where := "on the torus"
-		if p.inBox() {
-			where = "in a box"
-		}
-		return p.errorf("dimension", `must be from 1 to %d %s, not %d; domain = "space" allows more`, maxTorusDimension, where, p.Dimension)
-	}
-	for _, check := range []func() *Error{p.checkParameters, p.checkStarts, p.checkKernel} {
+	return firstError(p.checkMethod, p.checkBounds, p.checkRepresentation, p.checkDimension, p.checkParameters, p.checkStarts, p.checkKernel)
+}
+
+// firstError makes checks in turn, until one fails.
+func firstError(checks ...func() *Error) *Error {
+	for _, check := range checks {
 		if err := check(); err != nil {
 			return err
 		}
@@ -45,11 +40,27 @@ func (p *Problem) checkKeys() *Error {
 	return nil
 }
 
+func (p *Problem) checkRepresentation() *Error {
+	s := p.spec()
+	return p.locate(s.Representation().Check(s))
+}
+
+func (p *Problem) checkDimension() *Error {
+	if p.domain().Bounded() && p.Dimension > maxTorusDimension {
+		where := "on the torus"
+		if p.inBox() {
+			where = "in a box"
+		}
+		return p.errorf("dimension", `must be from 1 to %d %s, not %d; domain = "space" allows more`, maxTorusDimension, where, p.Dimension)
+	}
+	return nil
+}
+
 func (p *Problem) checkStarts() *Error {
-	for _, crowd := range p.crowds() {
-		filled := crowd.filled()
+	for _, part := range p.perPopulation() {
+		filled := part.filled()
 		if err := filled.checkInitial(); err != nil {
-			return crowd.blame(err)
+			return part.blame(err)
 		}
 	}
 	return nil
@@ -112,7 +123,7 @@ func (p *Problem) checkKernel() *Error {
 		}
 		for j := range p.Dimension {
 			if widest := maxHatWidth * p.domain().Length(j); k.Type == "hat" && k.Sigma > widest {
-				return p.errorf("kernel.sigma", "must be at most %s for a hat, not %s", formatNumber(widest), formatNumber(k.Sigma))
+				return p.errorf("kernel.sigma", "must be at most %s for a hat, not %s", text.Number(widest), text.Number(k.Sigma))
 			}
 		}
 	case "rbf":
@@ -127,6 +138,9 @@ func (p *Problem) checkKernel() *Error {
 			}
 		}
 	case "features":
+		if i := slices.IndexFunc(k.FeatureFuncs, func(f func([]float64) float64) bool { return f == nil }); i >= 0 {
+			return p.errorf("kernel.features", "feature %d: the function is nil", i+1)
+		}
 		n := k.featureCount()
 		if len(k.Matrix) > 0 && len(k.Matrix) != n {
 			return p.errorf("kernel.matrix", "needs a row for each of the %d features, and has %d", n, len(k.Matrix))
@@ -151,10 +165,8 @@ func (p *Problem) idleKeys() []string {
 		case "kernel":
 			warnings = append(warnings, fmt.Sprintf("%s is ignored: kernel type %s does not read it", e.key, p.Kernel.Type))
 		case "grid":
-			if e.key == "grid.cells" {
-				warnings = append(warnings, "grid.cells is ignored: without diffusion the crowd is a set of paths")
-			} else if e.key == "grid.agents" && p.noisy() {
-				warnings = append(warnings, "grid.agents is ignored: with diffusion the crowd is a density on grid.cells")
+			if reason, ok := p.spec().Representation().Ignored[e.key]; ok {
+				warnings = append(warnings, e.key+" is ignored: "+reason)
 			}
 		case "cost":
 			warnings = append(warnings, e.key+" is ignored: every population has its own")

@@ -39,9 +39,9 @@ func (p Problem) With(key, value string) (Problem, error) {
 	if err := changed.derive(); err != nil && err.Key == key {
 		return p, err
 	}
-	for _, crowd := range append(changed.crowds(), &changed) {
-		if key == crowd.keyFor("initial.points") {
-			if err := crowd.readPoints(); err != nil {
+	for _, part := range append(changed.perPopulation(), &changed) {
+		if key == part.keyFor("initial.points") {
+			if err := part.readPoints(); err != nil {
 				return p, err
 			}
 			break

@@ -31,8 +31,8 @@ func (p Problem) Files(name string) ([]File, error) {
 	files := []File{{Name: name}}
 	base := filepath.Base(name)
 	stem := strings.ToValidUTF8(strings.TrimSuffix(base, filepath.Ext(base)), "_") + "-points"
-	writePoints := func(crowd *Problem, in *Initial, name string) *Error {
-		starts, err := crowd.listedStarts()
+	writePoints := func(part *Problem, in *Initial, name string) *Error {
+		starts, err := part.listedStarts()
 		if err == nil {
 			in.Points, in.PointsFile = nil, name
 			files = append(files, File{name, points.Format(starts)})
@@ -47,8 +47,8 @@ func (p Problem) Files(name string) ([]File, error) {
 	}
 	for i := range p.Populations {
 		// The file has the population's number, since a name may be any text.
-		if crowd := p.crowd(i); crowd.owns(key) {
-			if err := writePoints(crowd, &p.Populations[i].Initial, fmt.Sprintf("%s-%d.csv", stem, i+1)); err != nil {
+		if part := p.asPopulation(i); part.owns(key) {
+			if err := writePoints(part, &p.Populations[i].Initial, fmt.Sprintf("%s-%d.csv", stem, i+1)); err != nil {
 				return nil, err
 			}
 		}

@@ -4,7 +4,9 @@ package text
 
 import (
 	"fmt"
+	"math"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -70,4 +72,23 @@ func Bytes(n int64) string {
 		return fmt.Sprintf("%.1f %cB", size, prefixes[0])
 	}
 	return fmt.Sprintf("%.0f %cB", size, prefixes[0])
+}
+
+// Excerpt quotes a user's value, or the beginning of a long one.
+func Excerpt(value string) string { return `"` + Clean(Clip(value, 40)) + `"` }
+
+// Number is the shortest text that reads back as the same number.
+func Number(x float64) string {
+	if size := math.Abs(x); size == 0 || size >= 1e-4 && size < 1e7 {
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(strconv.FormatFloat(x, 'e', -1, 64))
+}
+
+// Count writes a whole number that may be too large for an integer.
+func Count(n float64) string {
+	if n < 1e12 {
+		return fmt.Sprintf("%.0f", n)
+	}
+	return fmt.Sprintf("%.3g", n)
 }

@@ -1,4 +1,4 @@
-package model
+package build
 
 import (
 	"math"
@@ -10,8 +10,6 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
-
-const kineticKey = "cost.kinetic"
 
 // ray is the line of velocities through + s·direction, at the position x.
 type ray struct{ x, through, direction []float64 }
@@ -69,8 +67,8 @@ func (k kineticProbe) rays() []ray {
 	places := b.someStarts(1)
 	if inputs := b.game.Kinetic.Shape().Inputs; len(inputs) > 0 && inputs[0] < d {
 		places = b.someStarts(max(1, 32/d))
-		if b.domain().Bounded() {
-			places = append(places, b.intoDomain(lattice(evenly([maxTorusDimension]int{64, 8, 4}[d-1]), d))...)
+		if b.Domain.Bounded() {
+			places = append(places, b.intoDomain(lattice(evenly([MaxBoundedDimension]int{64, 8, 4}[d-1]), d))...)
 		}
 	}
 	zero := make([]float64, d)
@@ -185,7 +183,7 @@ func (k kineticProbe) checkStrict(r ray) *Error {
 // checkCurvature finds what rays can miss: a narrow set of bad directions.
 func (k kineticProbe) checkCurvature() *Error {
 	d, shape := k.Dimension, k.game.Kinetic.Shape()
-	if d == 1 || d > 64 || shape.Partial || k.Cost.KineticFunc != nil {
+	if d == 1 || d > 64 || shape.Partial || k.Kinetic.Value != nil {
 		return nil
 	}
 	r := ray{x: k.someStarts(1), direction: make([]float64, d)}

@@ -1,10 +1,12 @@
-package model
+package build
 
 import (
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/formula"
@@ -16,7 +18,7 @@ const poleAdvice = "so the game has no objective; add a small number to m"
 // buildLocalCosts builds the costs of a game with diffusion. The game's own
 // Running and Terminal are those at the mean density.
 func (b *builder) buildLocalCosts() (err *Error) {
-	g, c := &b.game, &b.Cost
+	g := &b.game
 	if g.Inertia == nil || slices.Min(g.Inertia) != slices.Max(g.Inertia) {
 		return b.errorf(kineticKey, "with diffusion it must be the formula c*norm2(v)/2 for a positive number c; use that, or set diffusion = 0")
 	}
@@ -26,13 +28,40 @@ func (b *builder) buildLocalCosts() (err *Error) {
 		b.warnf("diffusion times the kinetic cost's factor is so large that rounding may move the figures by %.1g; rescale the game", blur)
 	}
 	g.Local.Rising = true
-	if g.Local.Terminal, err = b.localCost("cost.terminal", c.Terminal, c.TerminalFunc != nil, g.Terminal, []float64{g.Horizon}); err != nil {
-		return err
-	}
-	if g.Running != nil {
-		g.Local.Running, err = b.localCost("cost.running", c.Running, c.RunningFunc != nil, g.Running, b.probeTimes())
+	g.Local.Terminal, err = b.localCost(terminalKey, b.Terminal, g.Terminal, []float64{g.Horizon})
+	if err == nil && g.Running != nil {
+		g.Local.Running, err = b.localCost(runningKey, b.Running, g.Running, b.probeTimes())
 	}
 	return err
+}
+
+// joinDensities makes the whole game's start and local costs from its populations'.
+func (b *builder) joinDensities() *Error {
+	g := &b.game
+	if g.Planner {
+		convex := b.socialCostIsConvex()
+		for _, member := range b.members {
+			member.game.Local.Rising = convex
+		}
+	}
+	if g.Populations == nil {
+		return nil
+	}
+	g.Local, g.Start = g.Populations[0].Local, make([]float64, g.Mesh.Len())
+	for i, own := range g.Populations {
+		floats.AddScaled(g.Start, g.Share(i), own.Start)
+		g.Local.Rising = g.Local.Rising && own.Local.Rising
+		g.Local.Singular = g.Local.Singular || own.Local.Singular
+	}
+	return nil
+}
+
+// warnOfSocialCost warns of a planner's problem that only its local costs make not convex.
+func (b *builder) warnOfSocialCost() *Error {
+	if g := &b.game; g.Planner && !g.Local.Rising && g.Coupling().Semidefinite() {
+		b.warnf(notConvex, "the density times a cost is not convex in the density")
+	}
+	return nil
 }
 
 // dependsFrom reports whether f depends on an input or on a later one.
@@ -41,45 +70,42 @@ func dependsFrom(f scalar.Function, input int) bool {
 }
 
 // localCost completes a cost of which atMean is known, and tries it at some times.
-func (b *builder) localCost(key, source string, inGo bool, atMean scalar.Function, times []float64) (*discrete.LocalCost, *Error) {
+func (b *builder) localCost(key string, given Function, atMean scalar.Function, times []float64) (*discrete.LocalCost, *Error) {
 	d := b.Dimension
 	cost := &discrete.LocalCost{Function: atMean, Mean: atMean}
-	if !inGo {
-		scope := b.scope("", key == "cost.running", b.densityNames()...)
-		f, err := formula.Compile(source, scope)
+	if given.Value == nil {
+		scope := b.scope("", key == runningKey, b.densityNames()...)
+		f, err := formula.Compile(given.Formula, scope)
 		if err != nil {
 			return nil, b.errorf(key, "%v", err)
 		}
-		if cost.Congested = dependsFrom(f, d); cost.Congested {
-			cost.Function, cost.Mean = f, nil
-			if mean, err := formula.CompileMean(source, scope, densityName); errors.Is(err, formula.ErrNotIntegrable) && b.whole.game.HasPotential() {
+		if dependsFrom(f, d) {
+			cost = &discrete.LocalCost{Function: f, Congested: true}
+			mean, err := formula.CompileMean(given.Formula, scope, densityName)
+			if errors.Is(err, formula.ErrNotIntegrable) && b.whole.game.HasPotential() {
 				return nil, b.errorf(key, "%v, %s", err, poleAdvice)
-			} else if mean != nil && !dependsFrom(f, d+1) {
+			}
+			if mean != nil && !dependsFrom(f, d+1) {
 				cost.Mean = mean
 			}
 		}
 	}
-	if !cost.Function.Shape().Timed {
-		times = times[:1]
-	}
+	times = timesOf(cost.Function, times)
 	if cost.Congested {
 		b.findFloor(cost, times[0])
 		places := b.scatterWhereFree(max(probedCells/len(b.whole.members), fewestProbedCells))
 		for _, t := range times {
 			b.probeSingular(cost, places, t)
-			b.game.Local.Rising = b.game.Local.Rising && (b.planned() || b.rises(cost, places, t))
+			b.game.Local.Rising = b.game.Local.Rising && (b.Planner || b.rises(cost, places, t))
 		}
 	}
 	centres := b.game.Mesh.Centres()
-	crowds := b.whole.game.Crowds()
-	count, points := b.costInputs(cost, centres, func(cell, crowd int) float64 { return crowds[crowd].Mass * crowds[crowd].Start[cell] })
+	populations := b.whole.game.Crowds()
+	count, points := b.costInputs(cost, centres, func(cell, i int) float64 { return populations[i].Mass * populations[i].Start[cell] })
 	for _, t := range times {
 		values := b.whereFree(scalar.Sample(cost.Function, count, points, t))
 		if i := firstNotFinite(values); i >= 0 {
-			where := ""
-			if cost.Function.Shape().Timed {
-				where = fmt.Sprintf(", t = %.4g", t)
-			}
+			where := describeTime(cost.Function, t)
 			if cost.Congested {
 				where += fmt.Sprintf(", where the crowd starts with m = %.4g", points[i*count+d]-cost.Floor)
 			}

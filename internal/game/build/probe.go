@@ -1,8 +1,10 @@
-package model
+package build
 
 import (
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
@@ -36,33 +38,6 @@ func evenly(count int) []float64 {
 	return axis
 }
 
-// someStarts picks at most count starts, evenly.
-func (b *builder) someStarts(count int) []float64 {
-	d, agents := b.Dimension, len(b.game.Mass)
-	count = min(count, agents)
-	points := make([]float64, 0, count*d)
-	for i := range count {
-		agent := i * agents / count
-		points = append(points, b.game.Starts[agent*d:(agent+1)*d]...)
-	}
-	return points
-}
-
-// probes are places where a cost must be finite: the starts, and in a bounded domain
-// anywhere. In space a cost may be undefined where nobody goes. With diffusion
-// there are none, since every cell is tried.
-func (b *builder) probes() []float64 {
-	if b.noisy() {
-		return nil
-	}
-	points := b.someStarts(probeCount)
-	if b.domain().Bounded() {
-		perAxis := [maxTorusDimension]int{1000, 40, 10}[b.Dimension-1]
-		points = append(points, b.intoDomain(lattice(evenly(perAxis), b.Dimension))...)
-	}
-	return points
-}
-
 // probeTimes picks among the times at which the rule takes the running cost.
 func (b *builder) probeTimes() []float64 {
 	const intervals = 20
@@ -91,16 +66,6 @@ func (b *builder) checkFinite(key string, values, points []float64, when string)
 	return nil
 }
 
-// checkOfX tries a function of x alone.
-func (b *builder) checkOfX(key string, f scalar.Function) *Error {
-	probes := b.probes()
-	if err := b.checkFinite(key, scalar.Sample(f, b.Dimension, probes, 0), probes, ""); err != nil {
-		return err
-	}
-	b.warnOfSeam(key, f, b.Dimension, b.Dimension, 0)
-	return nil
-}
-
 // inputName names an axis of x, or of y after those.
 func (b *builder) inputName(input int) string {
 	name := []string{"x", "y"}[input/b.Dimension]
@@ -108,4 +73,29 @@ func (b *builder) inputName(input int) string {
 		name += string(rune('1' + input%b.Dimension))
 	}
 	return name
+}
+
+// describePoint writes a position for a message.
+func describePoint(x []float64) string {
+	const shown = 4
+	var parts []string
+	for _, coordinate := range x[:min(len(x), shown)] {
+		parts = append(parts, strconv.FormatFloat(coordinate, 'g', 4, 64))
+	}
+	if len(x) == 1 {
+		return parts[0]
+	}
+	if len(x) > shown {
+		parts = append(parts, "...")
+	}
+	return "(" + strings.Join(parts, ", ") + ")"
+}
+
+// intoDomain maps points of the unit cube, in place, to a bounded domain.
+func (b *builder) intoDomain(points []float64) []float64 {
+	for i, share := range points {
+		lo, hi := b.Domain.Extent(i % b.Dimension)
+		points[i] = lo + share*(hi-lo)
+	}
+	return points
 }

@@ -1,4 +1,4 @@
-package model
+package build
 
 import (
 	"math"
@@ -12,7 +12,7 @@ import (
 // A cost is probed in some cells at many densities: a test, not a proof.
 const (
 	probedCells       = 256
-	fewestProbedCells = 32 // for each of many crowds
+	fewestProbedCells = 32 // for each of many populations
 	perOctave         = 4
 	octaves           = 24    // on either side of the mean density
 	costRounding      = 1e-12 // of a cost, by which it may seem to change
@@ -37,13 +37,13 @@ const aboveFloor = 1e6
 // densityNames lists a cost's inputs after the axes.
 func (b *builder) densityNames() []string {
 	names := []string{densityName}
-	for _, name := range b.whole.populationNames() {
-		names = append(names, densityOf(name))
+	for _, own := range b.Populations {
+		names = append(names, densityOf(own.Name))
 	}
 	return names
 }
 
-// meanDensities are those inputs for crowds that are spread evenly.
+// meanDensities are those inputs for populations that are spread evenly.
 func (b *builder) meanDensities() []float64 {
 	means := []float64{b.whole.game.TotalMass() / b.volume()}
 	for _, own := range b.whole.game.Populations {
@@ -52,23 +52,23 @@ func (b *builder) meanDensities() []float64 {
 	return means
 }
 
-func (b *builder) volume() float64 { return b.game.Mesh.CellVolume() * float64(len(b.game.Start)) }
+func (b *builder) volume() float64 { return b.game.Mesh.CellVolume() * float64(b.game.Mesh.Len()) }
 
-// densities gives each crowd's density, in true mass, at each of some places.
-type densities func(place, crowd int) float64
+// densities gives each population's density, in true mass, at each of some places.
+type densities func(place, population int) float64
 
 func nobody(int, int) float64 { return 0 }
 
-// evenCrowds are the crowds spread evenly, times a factor.
-func (b *builder) evenCrowds(factor float64) densities {
-	crowds, volume := b.whole.game.Crowds(), b.whole.members[0].volume()
-	return func(_, crowd int) float64 { return factor * crowds[crowd].Mass / volume }
+// spreadEvenly are the populations spread evenly, times a factor.
+func (b *builder) spreadEvenly(factor float64) densities {
+	populations, volume := b.whole.game.Crowds(), b.volume()
+	return func(_, population int) float64 { return factor * populations[population].Mass / volume }
 }
 
-// but replaces one crowd's density.
-func (m densities) but(crowd int, density float64) densities {
+// but replaces one population's density.
+func (m densities) but(population int, density float64) densities {
 	return func(place, other int) float64 {
-		if other == crowd {
+		if other == population {
 			return density
 		}
 		return m(place, other)
@@ -77,17 +77,18 @@ func (m densities) but(crowd int, density float64) densities {
 
 // costInputs lists a cost's inputs at some places, and says how many each has.
 func (b *builder) costInputs(cost *discrete.LocalCost, places []float64, m densities) (count int, inputs []float64) {
-	d, named := b.Dimension, len(b.whole.Populations)
+	d, named := b.Dimension, len(b.Populations)
 	count = d + 1 + named
 	inputs = make([]float64, len(places)/d*count)
 	for i := range len(places) / d {
 		point := inputs[i*count:][:count]
 		copy(point, places[i*d:][:d])
 		point[d] = cost.Floor
-		for crowd := range b.whole.members {
-			density := m(i, crowd)
-			if point[d] += density; named > 0 {
-				point[d+1+crowd] = density + cost.Floor
+		for population := range b.whole.members {
+			density := m(i, population)
+			point[d] += density
+			if named > 0 {
+				point[d+1+population] = density + cost.Floor
 			}
 		}
 	}
@@ -105,7 +106,7 @@ func (b *builder) findFloor(cost *discrete.LocalCost, t float64) {
 	for _, floor := range densityFloors {
 		cost.Floor = max(floor/b.game.Units.Volume, densityFloors[0])
 		finite := firstNotFinite(b.sampleAt(cost, places, nobody, t)) < 0
-		if finite && (!b.planned() || floor >= plannerFloor && b.hasDerivatives(cost, places, t)) {
+		if finite && (!b.Planner || floor >= plannerFloor && b.hasDerivatives(cost, places, t)) {
 			break
 		}
 	}
@@ -126,13 +127,13 @@ func (b *builder) hasDerivatives(cost *discrete.LocalCost, places []float64, t f
 // leastCostUnit is the smaller of the units of a terminal and of a running cost.
 func (b *builder) leastCostUnit() float64 { return min(1, 1/b.game.Units.Time) }
 
-// probeSingular marks the crowds whose least densities still change a cost, alone
+// probeSingular marks the populations whose least densities still change a cost, alone
 // or among the others.
 func (b *builder) probeSingular(cost *discrete.LocalCost, places []float64, t float64) {
-	for _, others := range []densities{nobody, b.evenCrowds(1)} {
-		for crowd, member := range b.whole.members {
-			least := b.sampleAt(cost, places, others.but(crowd, 0), t)
-			for i, value := range b.sampleAt(cost, places, others.but(crowd, aboveFloor*cost.Floor), t) {
+	for _, others := range []densities{nobody, b.spreadEvenly(1)} {
+		for population, member := range b.whole.members {
+			least := b.sampleAt(cost, places, others.but(population, 0), t)
+			for i, value := range b.sampleAt(cost, places, others.but(population, aboveFloor*cost.Floor), t) {
 				if math.Abs(value-least[i]) > costRounding*max(b.leastCostUnit(), math.Abs(value)) {
 					member.game.Local.Singular = true
 				}
@@ -141,13 +142,15 @@ func (b *builder) probeSingular(cost *discrete.LocalCost, places []float64, t fl
 	}
 }
 
-// rises reports whether a cost never falls as all crowds grow, nor as one does
+// rises reports whether a cost never falls as all populations grow, nor as one does
 // that it names.
 func (b *builder) rises(cost *discrete.LocalCost, places []float64, t float64) bool {
-	ways := []func(factor float64) densities{b.evenCrowds}
+	ways := []func(factor float64) densities{b.spreadEvenly}
 	for _, input := range cost.Function.Shape().Inputs {
-		if crowd := input - b.Dimension - 1; crowd >= 0 {
-			ways = append(ways, func(factor float64) densities { return b.evenCrowds(1).but(crowd, b.evenCrowds(factor)(0, crowd)) })
+		if population := input - b.Dimension - 1; population >= 0 {
+			ways = append(ways, func(factor float64) densities {
+				return b.spreadEvenly(1).but(population, b.spreadEvenly(factor)(0, population))
+			})
 		}
 	}
 	for _, grown := range ways {
@@ -182,30 +185,30 @@ func (b *builder) socialCostIsConvex() bool {
 	return b.midpointConvex(terminal, b.Horizon) && !slices.ContainsFunc(times, func(t float64) bool { return !b.midpointConvex(running, t) })
 }
 
-// midpointConvex compares what the crowds pay at the middle of a chord of densities
+// midpointConvex compares what the populations pay at the middle of a chord of densities
 // with the mean of what they pay at its ends. Each place has its own chord.
 func (b *builder) midpointConvex(costs []*discrete.LocalCost, t float64) bool {
 	const leastCost = 1e-3 // a smaller one may be a rounded difference of terms this large
-	crowds, places := len(costs), b.scatterWhereFree(probedCells)
-	ends := scatter(probedCells, 2*crowds)
-	// Among many crowds a chord along which all change hides what two do to each other.
+	populations, places := len(costs), b.scatterWhereFree(probedCells)
+	ends := scatter(probedCells, 2*populations)
+	// Among many populations a chord along which all change hides what two do to each other.
 	for i := 0; i < probedCells; i += 2 {
-		for crowd := range crowds {
-			if first := i / 2 % crowds; crowd != first && crowd != (first+1+i/2/crowds)%crowds {
-				ends[(2*i+1)*crowds+crowd] = ends[2*i*crowds+crowd]
+		for population := range populations {
+			if first := i / 2 % populations; population != first && population != (first+1+i/2/populations)%populations {
+				ends[(2*i+1)*populations+population] = ends[2*i*populations+population]
 			}
 		}
 	}
 	for k := -octaves; k <= octaves; k++ {
-		even := b.evenCrowds(math.Exp2(float64(k)))
+		even := b.spreadEvenly(math.Exp2(float64(k)))
 		var bulge, size [probedCells]float64
 		for _, point := range []struct{ along, weight float64 }{{0, 0.5}, {0.5, -1}, {1, 0.5}} {
-			m := func(i, crowd int) float64 {
-				return even(i, crowd) * ((1-point.along)*ends[2*i*crowds+crowd] + point.along*ends[(2*i+1)*crowds+crowd])
+			m := func(i, population int) float64 {
+				return even(i, population) * ((1-point.along)*ends[2*i*populations+population] + point.along*ends[(2*i+1)*populations+population])
 			}
 			var inputs []float64 // which costs of one floor share
 			count, floor := 0, 0.0
-			for crowd, cost := range costs {
+			for population, cost := range costs {
 				if cost == nil || !cost.Congested {
 					continue
 				}
@@ -214,7 +217,7 @@ func (b *builder) midpointConvex(costs []*discrete.LocalCost, t float64) bool {
 					count, inputs = b.costInputs(cost, places, m)
 				}
 				for i, value := range scalar.Sample(cost.Function, count, inputs, t) {
-					density := m(i, crowd)
+					density := m(i, population)
 					bulge[i] += point.weight * density * value
 					size[i] += density * max(math.Abs(value), leastCost*b.leastCostUnit())
 				}

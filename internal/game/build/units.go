@@ -1,4 +1,4 @@
-package model
+package build
 
 import (
 	"math"
@@ -30,11 +30,11 @@ func unitOf(scale float64) float64 {
 	return scale
 }
 
-// measureUnits finds the game's units, once all crowds have their starts. Its
+// measureUnits finds the game's units, once all populations have their starts. Its
 // length is how far an agent can afford to go, but no more than the domain; and it
 // is large only if the costs and the kernel show no finer features.
-func (b *builder) measureUnits() {
-	units, domain := discrete.PlainUnits(), b.game.Domain
+func (b *builder) measureUnits() *Error {
+	units, domain := discrete.PlainUnits(), b.Domain
 	reach, side := 0.0, math.Inf(1)
 	for _, member := range b.members {
 		reach = max(reach, member.reach())
@@ -51,7 +51,7 @@ func (b *builder) measureUnits() {
 		for _, member := range b.members {
 			length = min(length, member.featureLength(widest))
 		}
-		if kernelIs("gaussian", "hat", "rbf")(b.Problem) {
+		if slices.Contains([]string{"gaussian", "hat", "rbf"}, b.Kernel.Type) {
 			length = min(length, max(1, widthsPerLength*b.Kernel.Sigma))
 		}
 	}
@@ -60,14 +60,7 @@ func (b *builder) measureUnits() {
 	for _, member := range b.members {
 		member.game.Units = units
 	}
-}
-
-// somePlace is one at which the costs should be finite.
-func (b *builder) somePlace() []float64 {
-	if b.noisy() {
-		return b.intoDomain(scatter(1, b.Dimension))
-	}
-	return b.someStarts(1)
+	return nil
 }
 
 // reach is the least power of two that it costs 1/2 to travel over the horizon,
@@ -78,7 +71,7 @@ func (b *builder) reach() float64 {
 		return 1
 	}
 	d := b.Dimension
-	points := slices.Repeat(slices.Concat(b.somePlace(), make([]float64, d)), 3)
+	points := slices.Repeat(slices.Concat(b.crowd.somePlace(b), make([]float64, d)), 3)
 	affordable := func(distance float64) bool {
 		for j := range d {
 			v := distance / b.Horizon / math.Sqrt(float64(d))
@@ -111,7 +104,7 @@ func (b *builder) featureLength(widest float64) float64 {
 		return widest
 	}
 	variation := func(radius float64) float64 {
-		places := b.placesAround(b.somePlace(), radius)
+		places := b.placesAround(b.crowd.somePlace(b), radius)
 		return finiteRange(scalar.Sample(terminal, b.Dimension, places, b.Horizon)) + b.Horizon*finiteRange(scalar.Sample(running, b.Dimension, places, b.Horizon/2))
 	}
 	length, enough := widest, featureShare*variation(widest)
@@ -123,7 +116,8 @@ func (b *builder) featureLength(widest float64) float64 {
 
 // finiteRange is the range of the values that are finite.
 func finiteRange(values []float64) float64 {
-	if values = slices.DeleteFunc(values, func(v float64) bool { return !scalar.Finite(v) }); len(values) == 0 {
+	values = slices.DeleteFunc(values, func(v float64) bool { return !scalar.Finite(v) })
+	if len(values) == 0 {
 		return 0
 	}
 	return slices.Max(values) - slices.Min(values)
@@ -133,8 +127,8 @@ func finiteRange(values []float64) float64 {
 func (b *builder) placesAround(centres []float64, radius float64) []float64 {
 	places := scatter(vec.Width, b.Dimension)
 	for n, share := range places {
-		lo, hi := b.game.Domain.Extent(n % b.Dimension)
-		centre := b.game.Domain.Wrap(centres[n%len(centres)])
+		lo, hi := b.Domain.Extent(n % b.Dimension)
+		centre := b.Domain.Wrap(centres[n%len(centres)])
 		lo, hi = max(lo, centre-radius), min(hi, centre+radius)
 		places[n] = lo + share*(hi-lo)
 	}
@@ -146,7 +140,7 @@ func (b *builder) placesAround(centres []float64, radius float64) []float64 {
 func (b *builder) inUnits(cost scalar.Function) scalar.Function {
 	f, written := cost.(*formula.Formula)
 	units, d := b.game.Units, b.Dimension
-	if !written || b.noisy() || units == discrete.PlainUnits() {
+	if !written || units == discrete.PlainUnits() {
 		return cost
 	}
 	in, shares := vec.Rows(2*d), scatter(vec.Width, 2*d)

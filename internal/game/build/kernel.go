@@ -1,4 +1,4 @@
-package model
+package build
 
 import (
 	"errors"
@@ -36,9 +36,9 @@ func (b *builder) buildKernel() (err *Error) {
 }
 
 func (b *builder) buildProfile(profile spectral.Profile) {
-	trig := b.game.Domain.Basis(b.Dimension, b.Grid.Modes)
-	b.game.Basis, b.game.Exact = trig, spectral.Exact(profile, b.Kernel.Mu, b.game.Domain)
-	b.game.Kernel, b.kernelError = spectral.Diagonal(profile, b.Kernel.Mu, b.game.Domain, trig)
+	trig := b.Domain.Basis(b.Dimension, b.Modes)
+	b.game.Basis, b.game.Exact = trig, spectral.Exact(profile, b.Kernel.Mu, b.Domain)
+	b.game.Kernel, b.kernelError = spectral.Diagonal(profile, b.Kernel.Mu, b.Domain, trig)
 	// Cutting these kernels short leaves a wider kernel of the same kind, which
 	// the paper does on purpose. So warn only when an axis loses a third.
 	if kept := 1 - b.kernelError*b.kernelError; kept < math.Pow(2.0/3, float64(b.Dimension)) {
@@ -47,28 +47,17 @@ func (b *builder) buildProfile(profile spectral.Profile) {
 }
 
 func (b *builder) warnOfFewModes() {
-	b.warnf("grid.modes = %d is too few modes for this kernel: its truncation error is %.0f%%", b.Grid.Modes, 100*b.kernelError)
+	b.warnf("grid.modes = %d is too few modes for this kernel: its truncation error is %.0f%%", b.Modes, 100*b.kernelError)
 }
 
 func (b *builder) buildFeatures() *Error {
 	const key = "kernel.features"
 	k := &b.Kernel
-	functions := make([]scalar.Function, k.featureCount())
-	for i := range functions {
+	functions, probes := make([]scalar.Function, len(k.Features)), b.crowd.featureProbes(b)
+	for i, feature := range k.Features {
 		var err *Error
-		switch {
-		case k.FeatureFuncs == nil:
-			functions[i], err = b.compile(key, k.Features[i], "", false)
-		case k.FeatureFuncs[i] == nil:
-			err = b.errorf(key, "the function is nil")
-		default:
-			functions[i], err = b.functionOfX(key, "", k.FeatureFuncs[i], nil)
-		}
+		functions[i], err = b.function(key, feature, "", false)
 		if err == nil {
-			probes := b.probes()
-			if b.noisy() {
-				probes = b.game.Mesh.Centres()
-			}
 			err = b.checkFinite(key, scalar.Sample(functions[i], b.Dimension, probes, 0), probes, "")
 		}
 		if err != nil {
@@ -96,7 +85,7 @@ func (b *builder) buildRBF() {
 			axes = append(axes, j)
 		}
 	}
-	waves := sampling.GaussianWaves(len(axes), b.Grid.Modes/2, b.Solver.Seed)
+	waves := sampling.GaussianWaves(len(axes), b.Modes/2, b.Seed)
 	var diagonal []float64
 	for j, weight := range waves.Weights {
 		floats.Scale(1/sigma, waves.Frequencies[j])
@@ -119,7 +108,7 @@ func (b *builder) buildFormula() *Error {
 		tolerableChange = 0.01
 	)
 	k, d := b.Kernel, b.Dimension
-	f, err := b.kernelFunction(key)
+	f, err := b.function(key, k.Function, "y", false)
 	if err != nil {
 		return err
 	}
@@ -130,10 +119,10 @@ func (b *builder) buildFormula() *Error {
 		return b.kernelNotFinite(values[i], pairs[2*d*i:2*d*(i+1)])
 	}
 	b.warnOfSeam(key, f, 2*d, 2*d, 0)
-	domain := b.game.Domain
-	trig := domain.Basis(d, b.Grid.Modes)
+	domain := b.Domain
+	trig := domain.Basis(d, b.Modes)
 	projection, failure := spectral.Project(f, trig, spectral.Options{
-		Dim: d, Domain: domain, Invariant: domain.Periodic() && invariant(f, d, pairs, values), Fejer: k.Smoothing == "fejer", Epsilon: k.Epsilon,
+		Dim: d, Domain: domain, Invariant: domain.Periodic() && invariant(f, d, pairs, values), Fejer: k.Fejer, Epsilon: k.Epsilon,
 	})
 	if at, ok := errors.AsType[*spectral.NotFiniteError](failure); ok {
 		return b.kernelNotFinite(at.Value, at.Inputs)
@@ -151,18 +140,6 @@ func (b *builder) buildFormula() *Error {
 		b.warnf("%s is too rough or too narrow to integrate well: its matrix changed by %.2g%% on the finest grid", key, 100*projection.Uncertainty)
 	}
 	return nil
-}
-
-func (b *builder) kernelFunction(key string) (scalar.Function, *Error) {
-	f, d := b.Kernel.Func, b.Dimension
-	if f == nil {
-		return b.compile(key, b.Kernel.Formula, "y", false)
-	}
-	g := scalar.Go{Inputs: 2 * d, Value: func(in []float64, _ float64) float64 { return f(in[:d:d], in[d:]) }}
-	if b.game.Domain.Periodic() {
-		g.Periodic = g.Inputs
-	}
-	return b.fromGo(g), nil
 }
 
 func (b *builder) kernelNotFinite(value float64, pair []float64) *Error {

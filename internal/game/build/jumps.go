@@ -1,4 +1,4 @@
-package model
+package build
 
 import (
 	"fmt"
@@ -23,16 +23,13 @@ const (
 // warnOfJumps looks for a jump in the costs and features of a game on paths. It is
 // a test, not a proof.
 func (b *builder) warnOfJumps() *Error {
-	if b.noisy() {
-		return nil
-	}
 	g, once, time := &b.game, []float64{0}, b.game.Units.Time
-	b.findJump("cost.terminal", b.Cost.Terminal, b.scope("", false), once, 1)
-	b.findJump("cost.running", b.Cost.Running, b.scope("", true), b.probeTimes(), time)
-	b.findJump(kineticKey, b.Cost.Kinetic, b.scope("v", false), once, time)
+	b.findJump(terminalKey, b.Terminal.Formula, b.scope("", false), once, 1)
+	b.findJump(runningKey, b.Running.Formula, b.scope("", true), b.probeTimes(), time)
+	b.findJump(kineticKey, b.Kinetic.Formula, b.scope("v", false), once, time)
 	if b.Kernel.Type == "features" {
-		for i, source := range b.Kernel.Features {
-			b.findJump(fmt.Sprintf("kernel.features: feature %d", i+1), source, b.scope("", false), once, math.Sqrt(time))
+		for i, feature := range b.Kernel.Features {
+			b.findJump(fmt.Sprintf("kernel.features: feature %d", i+1), feature.Formula, b.scope("", false), once, math.Sqrt(time))
 		}
 	}
 	switch {
@@ -56,14 +53,11 @@ func (b *builder) findJump(key, source string, scope formula.Scope, times []floa
 	if err != nil {
 		return
 	}
-	if !f.Shape().Timed {
-		times = times[:1]
-	}
 	p := b.newJumpProbe(f)
 	for _, s := range switches {
-		for _, p.t = range times {
+		for _, p.t = range timesOf(f, times) {
 			p.project(s)
-			size, place, narrow := p.measure(b.Solver.Tol / weight)
+			size, place, narrow := p.measure(b.Tol / weight)
 			if known := b.game.Jump; size > 0 && (known == nil || narrow && !known.Narrow) {
 				b.game.Jump = &discrete.Jump{Where: fmt.Sprintf("%s jumps by %.3g at x = %s", key, size, describePoint(place)), Narrow: narrow}
 			}
@@ -84,14 +78,14 @@ type jumpProbe struct {
 func (b *builder) newJumpProbe(f scalar.Function) *jumpProbe {
 	d := b.Dimension
 	p := &jumpProbe{builder: b, f: f.NewEvaluator(), seeds: b.someStarts(vec.Width), x: vec.Rows(d), normal: vec.Rows(d), in: vec.Rows(2 * d)}
-	if b.game.Domain.Bounded() {
+	if b.Domain.Bounded() {
 		p.seeds = b.intoDomain(scatter(vec.Width, d))
 	}
 	spread := max(b.game.Units.Length, slices.Max(p.seeds)-slices.Min(p.seeds))
 	for j := range d {
 		p.length = append(p.length, spread)
-		if b.game.Domain.Bounded() {
-			p.length[j] = b.game.Domain.Length(j)
+		if b.Domain.Bounded() {
+			p.length[j] = b.Domain.Length(j)
 		}
 		vec.Fill(&p.in[d+j], b.game.Units.Speed)
 	}
@@ -162,7 +156,8 @@ func (p *jumpProbe) measure(least float64) (largest float64, place []float64, na
 		}
 	}
 	lane := floats.MaxIdx(sizes[:])
-	if largest = sizes[lane]; largest == 0 {
+	largest = sizes[lane]
+	if largest == 0 {
 		return 0, nil, false
 	}
 	for j := range p.x {

@@ -1,4 +1,4 @@
-package model
+package build
 
 import (
 	"math"
@@ -62,7 +62,7 @@ func seams(f scalar.Function, inputs, periodic int, t float64) []seam {
 // warnOfSeam warns, and reports true, if f is not periodic in one of its first
 // inputs. A corner counts only if f has none by design.
 func (b *builder) warnOfSeam(key string, f scalar.Function, inputs, periodic int, t float64) bool {
-	if !b.domain().Periodic() {
+	if !b.Domain.Periodic() {
 		return false
 	}
 	for axis, s := range seams(f, inputs, periodic, t) {
@@ -82,14 +82,11 @@ func (b *builder) warnOfSeam(key string, f scalar.Function, inputs, periodic int
 // roundSeams shows the solver the corners of a cost at which paths may rest on a
 // seam, as under min(x, 1 - x) at 0.
 func (b *builder) roundSeams(f scalar.Function, times ...float64) scalar.Function {
-	if _, written := f.(*formula.Formula); !written || !b.domain().Periodic() {
+	if _, written := f.(*formula.Formula); !written || !b.Domain.Periodic() {
 		return f
 	}
-	if !f.Shape().Timed {
-		times = times[:1]
-	}
 	var axes []int
-	for _, t := range times {
+	for _, t := range timesOf(f, times) {
 		for axis, s := range seams(f, b.Dimension, b.Dimension, t) {
 			if s.rise > 0 && s.jump == 0 && !slices.Contains(axes, axis) {
 				axes = append(axes, axis)

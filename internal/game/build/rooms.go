@@ -1,4 +1,4 @@
-package model
+package build
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
@@ -20,40 +21,27 @@ const (
 	chosenUpdates, slowUpdates = 3e8, 2e9
 )
 
-func (p *Problem) hasRoom() bool { return p.Walls != "" || p.Exits != "" }
+func (s *Spec) hasRoom() bool { return s.Walls != "" || s.Exits != "" }
 
 // cellsForDrift is the number at which a cell is ν/|v| wide, for an agent who
 // crosses the domain within the horizon by a way that walls make longer.
-func (p *Problem) cellsForDrift() float64 {
+func (s *Spec) cellsForDrift() float64 {
 	const detour = 1.5
-	return detour * p.longestSide() * p.longestSide() / (p.Diffusion * p.Horizon)
+	return detour * s.longestSide() * s.longestSide() / (s.Diffusion * s.Horizon)
 }
 
 // substeps is about the number of explicit steps over the horizon, 6νT/dx² for
 // the narrowest side of a cell.
-func (p *Problem) substeps(cells float64) (most float64) {
-	for j := range min(p.Dimension, maxTorusDimension) {
-		most = max(most, 6*p.Diffusion*p.Horizon*math.Pow(cells/p.domain().Length(j), 2))
+func (s *Spec) substeps(cells float64) (most float64) {
+	for j := range min(s.Dimension, MaxBoundedDimension) {
+		most = max(most, 6*s.Diffusion*s.Horizon*math.Pow(cells/s.Domain.Length(j), 2))
 	}
 	return most
 }
 
 // cellsForUpdates is the number at which the heat flow takes so many updates.
-func (p *Problem) cellsForUpdates(updates float64) float64 {
-	return math.Pow(updates/p.substeps(1), 1/float64(p.Dimension+2))
-}
-
-// checkRoomKeys refuses walls and exits that no engine can take.
-func (p *Problem) checkRoomKeys() *Error {
-	const advice = "set diffusion above 0, or make the obstacle a large cost.running"
-	switch {
-	case p.noisy():
-	case p.Walls != "":
-		return p.errorf("walls", "need diffusion, as only a density on a grid can be held by them; %s", advice)
-	case p.Exits != "":
-		return p.errorf("exits", "need diffusion, as only a density on a grid can leave by them; set diffusion above 0, or reward the place in cost.terminal")
-	}
-	return nil
+func (s *Spec) cellsForUpdates(updates float64) float64 {
+	return math.Pow(updates/s.substeps(1), 1/float64(s.Dimension+2))
 }
 
 // buildRoom says which cells are walls and which are exits.
@@ -71,7 +59,7 @@ func (b *builder) buildRoom() *Error {
 		if region.source == "" {
 			continue
 		}
-		f, err := b.compile(region.key, region.source, "", false)
+		f, err := b.function(region.key, Function{Formula: region.source}, "", false)
 		if err != nil {
 			return err
 		}
@@ -88,7 +76,8 @@ func (b *builder) buildRoom() *Error {
 			return b.errorf(region.key, "leave no free cell: the formula must be positive, or true, only where the %s are", region.key)
 		}
 		if region.kind == mesh.Wall {
-			if thin := b.warnOfThinWalls(f, centres); !thin && !slices.Contains(kinds, mesh.Wall) {
+			thin := b.warnOfThinWalls(f, centres)
+			if !thin && !slices.Contains(kinds, mesh.Wall) {
 				b.warnf("walls: there are none, as the formula is positive, or true, at no cell's centre")
 			}
 		}
@@ -103,9 +92,9 @@ func (b *builder) buildRoom() *Error {
 // checkSubsteps warns of a heat flow that is slow, and refuses one that is endless.
 func (b *builder) checkSubsteps() *Error {
 	cells := b.cells()
-	substeps := b.substeps(cells) / float64(b.Grid.Steps)
+	substeps := b.substeps(cells) / float64(b.Steps)
 	cost := fmt.Sprintf("among walls or exits, each step of time takes %s explicit steps of the heat flow; use fewer cells, less diffusion or a shorter horizon",
-		formatCount(math.Ceil(substeps)))
+		text.Count(math.Ceil(substeps)))
 	if substeps > mostSubsteps {
 		return b.errorf("grid.cells", "%.0f is too fine: %s", cells, cost)
 	} else if cells > b.cellsForUpdates(slowUpdates) {
@@ -212,8 +201,8 @@ func (b *builder) warnOfExits() *Error {
 	var queue []int
 	reached := make([]bool, len(kinds))
 	for cell, m := range g.Start {
-		if reached[cell] = m > 0; reached[cell] {
-			queue = append(queue, cell)
+		if m > 0 {
+			reached[cell], queue = true, append(queue, cell)
 		}
 	}
 	for n := 0; n < len(queue); n++ {
@@ -247,7 +236,7 @@ func (b *builder) whereFree(values []float64) []float64 {
 // scatterWhereFree spreads points over the domain or, in a room, over the centres
 // of its free cells.
 func (b *builder) scatterWhereFree(count int) []float64 {
-	if !b.noisy() || b.game.Mesh.Kinds == nil {
+	if !b.game.Mesh.HasRoom() {
 		return b.intoDomain(scatter(count, b.Dimension))
 	}
 	var free []int
