@@ -17,15 +17,10 @@ const (
 
 var names = [...]string{portable: "portable", avx2: "avx2", avx512: "avx512"}
 
-var level = chosen()
+// level is the best that this processor has, unless MFGTOP_SIMD names a lower one.
+var level = best()
 
-// chosen is the best level of this processor, capped by MFGTOP_SIMD.
-func chosen() int {
-	if limit := slices.Index(names[:], os.Getenv("MFGTOP_SIMD")); limit >= 0 {
-		return min(limit, best())
-	}
-	return best()
-}
+func init() { Use(os.Getenv("MFGTOP_SIMD")) }
 
 func best() int {
 	switch {

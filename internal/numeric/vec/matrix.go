@@ -12,7 +12,7 @@ func NewMatrix(rows, columns int) Matrix { return View(Numbers(rows*columns), ro
 // View takes the start of some numbers as a matrix.
 func View(values []float64, rows, columns int) Matrix { return Matrix{rows, columns, columns, values} }
 
-// Strided is the same matrix with its rows so far apart.
+// Strided is the same matrix with another distance between its rows.
 func (m Matrix) Strided(stride int) Matrix { return Matrix{m.Rows, m.Columns, stride, m.Values} }
 
 // Row is a view of one row.
@@ -35,10 +35,10 @@ func (m Matrix) Transposed() Matrix {
 // Interval is the whole numbers from First up to, but without, End.
 type Interval struct{ First, End int }
 
-// Support gives, for a tile of a product, the terms of its sums that count.
+// Support gives, for a tile of a product, the two intervals of terms that can differ from 0.
 type Support func(rows, columns Interval) [2]Interval
 
-// Strips is the number of parts in which a product with so many rows is made.
+// Strips is the number of parts into which MultiplyStrip divides a product of this many rows.
 func Strips(rows int) int { return max(1, rows/TileRows) }
 
 // MultiplyStrip makes one part of c = a·b. A nil support takes every term.

@@ -2,115 +2,48 @@ package vec
 
 import "math"
 
-// The portable twins. The table in gen/main.go says what each computes.
+// The portable twins. kernels_amd64.go says what each computes.
 //lint:file-ignore U1000 on amd64 only the assembly calls them
 
-func addGo(dst, a, b *Row) {
+// lanewise sets each lane of dst. The compiler inlines both it and f, which leaves a plain loop.
+func lanewise(dst *Row, f func(i int) float64) {
 	for i := range dst {
-		dst[i] = a[i] + b[i]
+		dst[i] = f(i)
 	}
 }
 
-func subGo(dst, a, b *Row) {
-	for i := range dst {
-		dst[i] = a[i] - b[i]
-	}
-}
-
-func mulGo(dst, a, b *Row) {
-	for i := range dst {
-		dst[i] = a[i] * b[i]
-	}
-}
-
-func divGo(dst, a, b *Row) {
-	for i := range dst {
-		dst[i] = a[i] / b[i]
-	}
-}
-
-func sqrtGo(dst, a *Row) {
-	for i := range dst {
-		dst[i] = math.Sqrt(a[i])
-	}
-}
-
-func absGo(dst, a *Row) {
-	for i := range dst {
-		dst[i] = math.Abs(a[i])
-	}
-}
+func addGo(dst, a, b *Row)               { lanewise(dst, func(i int) float64 { return a[i] + b[i] }) }
+func subGo(dst, a, b *Row)               { lanewise(dst, func(i int) float64 { return a[i] - b[i] }) }
+func mulGo(dst, a, b *Row)               { lanewise(dst, func(i int) float64 { return a[i] * b[i] }) }
+func divGo(dst, a, b *Row)               { lanewise(dst, func(i int) float64 { return a[i] / b[i] }) }
+func sqrtGo(dst, a *Row)                 { lanewise(dst, func(i int) float64 { return math.Sqrt(a[i]) }) }
+func absGo(dst, a *Row)                  { lanewise(dst, func(i int) float64 { return math.Abs(a[i]) }) }
+func expGo(dst, a *Row)                  { lanewise(dst, func(i int) float64 { return math.Exp(a[i]) }) }
+func affineGo(dst, a *Row, s, c float64) { lanewise(dst, func(i int) float64 { return a[i]*s + c }) }
+func mulAddGo(dst, a, b, c *Row)         { lanewise(dst, func(i int) float64 { return a[i]*b[i] + c[i] }) }
+func mulSubGo(dst, a, b, c *Row)         { lanewise(dst, func(i int) float64 { return c[i] - a[i]*b[i] }) }
+func minGo(dst, a, b *Row)               { lanewise(dst, func(i int) float64 { return min(a[i], b[i]) }) }
+func maxGo(dst, a, b *Row)               { lanewise(dst, func(i int) float64 { return max(a[i], b[i]) }) }
+func fillGo(dst *Row, s float64)         { lanewise(dst, func(i int) float64 { return s }) }
 
 func fracGo(dst, a *Row) {
-	for i := range dst {
-		dst[i] = min(a[i]-math.Floor(a[i]), 1-0x1p-53)
-	}
-}
-
-func expGo(dst, a *Row) {
-	for i := range dst {
-		dst[i] = math.Exp(a[i])
-	}
-}
-
-func affineGo(dst, a *Row, s, c float64) {
-	for i := range dst {
-		dst[i] = a[i]*s + c
-	}
+	lanewise(dst, func(i int) float64 { return min(a[i]-math.Floor(a[i]), 1-0x1p-53) })
 }
 
 func addScaledGo(dst, a, b *Row, s float64) {
-	for i := range dst {
-		dst[i] = a[i] + s*b[i]
-	}
-}
-
-func mulAddGo(dst, a, b, c *Row) {
-	for i := range dst {
-		dst[i] = a[i]*b[i] + c[i]
-	}
+	lanewise(dst, func(i int) float64 { return a[i] + s*b[i] })
 }
 
 func mulDifferenceGo(dst, a, b, c *Row) {
-	for i := range dst {
-		dst[i] = a[i]*b[i] - c[i]
-	}
-}
-
-func mulSubGo(dst, a, b, c *Row) {
-	for i := range dst {
-		dst[i] = c[i] - a[i]*b[i]
-	}
+	lanewise(dst, func(i int) float64 { return a[i]*b[i] - c[i] })
 }
 
 func mixGo(dst, a, b, c *Row, sa, sb, sc float64) {
-	for i := range dst {
-		dst[i] = sa*a[i] + sb*b[i] + sc*c[i]
-	}
-}
-
-func minGo(dst, a, b *Row) {
-	for i := range dst {
-		dst[i] = min(a[i], b[i])
-	}
-}
-
-func maxGo(dst, a, b *Row) {
-	for i := range dst {
-		dst[i] = max(a[i], b[i])
-	}
-}
-
-func fillGo(dst *Row, s float64) {
-	for i := range dst {
-		dst[i] = s
-	}
+	lanewise(dst, func(i int) float64 { return sa*a[i] + sb*b[i] + sc*c[i] })
 }
 
 func secondDifferenceGo(dst, a, b, c *Row, s float64) {
-	for i := range dst {
-		dst[i] = s * ((b[i] - a[i]) - (c[i] - b[i]))
-	}
+	lanewise(dst, func(i int) float64 { return s * ((b[i] - a[i]) - (c[i] - b[i])) })
 }
 
 func descendGo(x, g, rate *Row, theta float64) {
@@ -208,11 +141,8 @@ func minPlusGo(best, choice *Row, u []float64, offsets []int, costs []float64, l
 	}
 }
 
-func logGo(dst, a *Row) {
-	for l, v := range a {
-		dst[l] = 2 * math.Log(math.Sqrt(v)) // math.Log is not exact for subnormal numbers everywhere
-	}
-}
+// logGo takes the root first, since math.Log is not exact for subnormal numbers on every processor.
+func logGo(dst, a *Row) { lanewise(dst, func(i int) float64 { return 2 * math.Log(math.Sqrt(a[i])) }) }
 
 func tileGo(c, a, b []float64, strideC, strideA, strideB, terms, add int) {
 	for row := range TileRows {
@@ -246,7 +176,8 @@ func stencilGo(dst, keep []Row, u []float64, first int, strides []int, rates []f
 			}
 		}
 		for l, v := range (*Row)(u[at:]) {
-			if dst[r][l] = 0; keep[r][l] > 0 {
+			dst[r][l] = 0
+			if keep[r][l] > 0 {
 				dst[r][l] = sum[l] + keep[r][l]*v
 			}
 		}

@@ -2,8 +2,8 @@ package vec
 
 //lint:file-ignore U1000 on amd64 only the assembly calls them
 
-// splineSeries holds the cubic B-spline's four weights, for each power of the
-// distance from the second of their points.
+// splineSeries holds the four weights of the uniform cubic B-spline (de Boor, A Practical
+// Guide to Splines, 1978), for each power of the distance from the second of their points.
 var splineSeries = [4][4]float64{
 	{1. / 6, 4. / 6, 1. / 6, 0},
 	{-3. / 6, 0, 3. / 6, 0},

@@ -7,7 +7,7 @@ package vec
 
 import "unsafe"
 
-//go:generate go run -C gen . -out ../kernels_amd64.s -declarations ..
+//go:generate go run -C gen . -out ../kernels_amd64.s
 
 // Width is the number of lanes in a Row.
 const Width = 64

@@ -164,7 +164,8 @@ func TestInnerAndAccumulateAtAnyLength(t *testing.T) {
 			sum, want := append([]float64(nil), a...), 0.0
 			Accumulate(sum, 3, b)
 			for i := range a {
-				if want += a[i] * b[i]; !near(sum[i], a[i]+3*b[i], 1e-15) {
+				want += a[i] * b[i]
+				if !near(sum[i], a[i]+3*b[i], 1e-15) {
 					t.Fatalf("length %d: Accumulate is off at %d", n, i)
 				}
 			}

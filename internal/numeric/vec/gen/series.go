@@ -8,22 +8,22 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// loadGroup loads a group of consecutive vectors.
-func (s isa) loadGroup(from operand.Mem) []vector {
-	v := make([]vector, s.group)
+// loadVectors loads n consecutive vectors.
+func (s isa) loadVectors(n int, from operand.Mem) []vector {
+	v := make([]vector, n)
 	for i := range v {
 		v[i] = s.load(from.Offset(i * s.bytes))
 	}
 	return v
 }
 
-func (s isa) storeGroup(v []vector, to operand.Mem) {
+func (s isa) storeVectors(v []vector, to operand.Mem) {
 	for i := range v {
 		build.VMOVUPD(v[i], to.Offset(i*s.bytes))
 	}
 }
 
-// turn is vec's function of that name. It overwrites t.
+// turn emits the sine and cosine of 2πt, as vec.turn computes them. It overwrites t.
 func (s isa) turn(t []vector) (sin, cos []vector) {
 	square := s.vectors(len(t))
 	for i := range t {
@@ -44,24 +44,24 @@ func (s isa) turn(t []vector) (sin, cos []vector) {
 func sinCos(s isa) {
 	sin, cos, a, scale := pointer("sin"), pointer("cos"), pointer("a"), s.param("scale")
 	s.across(s.group, func(offset reg.Register) {
-		t := s.loadGroup(a.Idx(offset, 1))
+		t := s.loadVectors(s.group, a.Idx(offset, 1))
 		for _, v := range t {
 			build.VMULPD(scale, v, v)
 		}
 		sines, cosines := s.turn(t)
-		s.storeGroup(sines, sin.Idx(offset, 1))
-		s.storeGroup(cosines, cos.Idx(offset, 1))
+		s.storeVectors(sines, sin.Idx(offset, 1))
+		s.storeVectors(cosines, cos.Idx(offset, 1))
 	})
 }
 
 func harmonics(s isa) {
 	x := pointer("x")
 	s.across(s.group, func(offset reg.Register) {
-		s1, c1 := s.turn(s.loadGroup(x.Idx(offset, 1)))
+		s1, c1 := s.turn(s.loadVectors(s.group, x.Idx(offset, 1)))
 		table := base("table")
 		build.ADDQ(offset, table.Base)
-		s.storeGroup(s1, table)
-		s.storeGroup(c1, table.Offset(rowBytes))
+		s.storeVectors(s1, table)
+		s.storeVectors(c1, table.Offset(rowBytes))
 		sin, cos := s.vectors(s.group), s.vectors(s.group)
 		for i := range sin {
 			build.VMOVAPD(s1[i], sin[i])
@@ -79,19 +79,20 @@ func harmonics(s isa) {
 				build.VFMSUB213PD(ss, c1[i], cos[i])
 			}
 			advance(table, 2*rowBytes)
-			s.storeGroup(sin, table)
-			s.storeGroup(cos, table.Offset(rowBytes))
+			s.storeVectors(sin, table)
+			s.storeVectors(cos, table.Offset(rowBytes))
 		})
 	})
 }
 
 // exp writes a = n·ln 2 + r, sums the series in r, and multiplies by 2^n in
-// two halves, so that overflow and underflow come out of the multiplications.
+// two halves, so that overflow and underflow come out of the multiplications. The
+// reduction is that of Cody and Waite, Software Manual for the Elementary Functions, 1980.
 func exp(s isa) {
 	const ln2High = 0x1.62e42feep-1
 	dst, a := pointer("dst"), pointer("a")
 	s.across(s.group, func(offset reg.Register) {
-		r, n := s.loadGroup(a.Idx(offset, 1)), s.vectors(s.group)
+		r, n := s.loadVectors(s.group, a.Idx(offset, 1)), s.vectors(s.group)
 		for i := range r {
 			build.VMINPD(r[i], s.constant(800), r[i])
 			build.VMAXPD(r[i], s.constant(-800), r[i])
@@ -112,7 +113,7 @@ func exp(s isa) {
 				build.VMULPD(power, sums[i], sums[i])
 			}
 		}
-		s.storeGroup(sums, dst.Idx(offset, 1))
+		s.storeVectors(sums, dst.Idx(offset, 1))
 	})
 }
 
@@ -121,11 +122,11 @@ func exp(s isa) {
 func logarithm(s isa) {
 	const (
 		rootHalf = 0x3fe6a09e667f3bcd // the bits of √½
-		special  = 1000               // no root has so great an exponent, but 0 and ∞ do
+		special  = 1000               // exceeds the exponent of every root but 0 and ∞
 	)
 	dst, a := pointer("dst"), pointer("a")
 	s.across(s.group, func(offset reg.Register) {
-		root, n, z, square := s.loadGroup(a.Idx(offset, 1)), s.vectors(s.group), s.vectors(s.group), s.vectors(s.group)
+		root, n, z, square := s.loadVectors(s.group, a.Idx(offset, 1)), s.vectors(s.group), s.vectors(s.group), s.vectors(s.group)
 		for i := range root {
 			build.VSQRTPD(root[i], root[i])
 			build.VPADDQ(s.bits(math.Float64bits(1)-rootHalf), root[i], z[i])
@@ -148,6 +149,6 @@ func logarithm(s isa) {
 			build.VFMADD231PD(n[i], s.constant(math.MaxFloat64), sum)
 			build.VMINPD(root[i], sum, root[i]) // which passes NaN on, as log a < √a
 		}
-		s.storeGroup(root, dst.Idx(offset, 1))
+		s.storeVectors(root, dst.Idx(offset, 1))
 	})
 }

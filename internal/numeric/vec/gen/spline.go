@@ -14,14 +14,14 @@ const taps = 4
 func (s isa) eachPoint(body func(s isa, offset reg.Register, first, last vector, line func(n, plane int) operand.Mem)) {
 	s.bytes = 8 * taps
 	x, y, table := pointer("x"), pointer("y"), base("table")
-	plane, pitch, offset := byteStride("side"), build.GP64(), build.GP64()
+	plane, pitch := byteStride("side"), build.GP64()
 	build.LEAQ(operand.Mem{Base: plane, Index: plane, Scale: 1}, pitch)
 	zero, limit, series := s.zeros(1)[0], s.param("limit"), make([]vector, taps)
 	for k := range series {
 		series[k] = s.load(operand.NewDataAddr(operand.Symbol{Name: "·splineSeries"}, s.bytes*k))
 	}
 	weights := func(from operand.Mem) (vector, reg.Register) {
-		at, floor, w, index := s.broadcast(from.Idx(offset, 1)), s.vector(), s.vector(), build.GP64()
+		at, floor, w, index := s.broadcast(from), s.vector(), s.vector(), build.GP64()
 		build.VMAXPD(zero, at, at) // which makes NaN 0
 		build.VMINPD(limit, at, at)
 		s.round(down, at, floor)
@@ -33,27 +33,24 @@ func (s isa) eachPoint(body func(s isa, offset reg.Register, first, last vector,
 		}
 		return w, index
 	}
-	build.XORQ(offset, offset)
-	build.Label(s.label("point"))
-	first, upper := weights(x)
-	last, j := weights(y)
-	build.IMULQ(pitch, upper)
-	build.ADDQ(table.Base, upper)
-	build.LEAQ(operand.Mem{Base: upper, Index: j, Scale: 8}, upper)
-	lines := []reg.Register{upper}
-	for n := 1; n < taps; n++ {
-		lines = append(lines, build.GP64())
-		build.LEAQ(operand.Mem{Base: lines[n-1], Index: pitch, Scale: 1}, lines[n])
-	}
-	body(s, offset, first, last, func(n, second int) operand.Mem {
-		if second == 1 {
-			return operand.Mem{Base: lines[n], Index: plane, Scale: 1}
+	isa{name: s.name, bytes: 8}.across(1, func(offset reg.Register) {
+		first, upper := weights(x.Idx(offset, 1))
+		last, j := weights(y.Idx(offset, 1))
+		build.IMULQ(pitch, upper)
+		build.ADDQ(table.Base, upper)
+		build.LEAQ(operand.Mem{Base: upper, Index: j, Scale: 8}, upper)
+		lines := []reg.Register{upper}
+		for n := 1; n < taps; n++ {
+			lines = append(lines, build.GP64())
+			build.LEAQ(operand.Mem{Base: lines[n-1], Index: pitch, Scale: 1}, lines[n])
 		}
-		return operand.Mem{Base: lines[n]}
+		body(s, offset, first, last, func(n, second int) operand.Mem {
+			if second == 1 {
+				return operand.Mem{Base: lines[n], Index: plane, Scale: 1}
+			}
+			return operand.Mem{Base: lines[n]}
+		})
 	})
-	build.ADDQ(operand.U8(8), offset)
-	build.CMPQ(offset, operand.U32(rowBytes))
-	build.JB(operand.LabelRef(s.label("point")))
 }
 
 // lane broadcasts one of a vector's four lanes.

@@ -11,52 +11,20 @@ import (
 // chains is how many sums keep the multiply-add units busy.
 const chains = 8
 
-// entries emits a loop over a line's entries and rows of b, so many at a time.
-type entries func(atOnce int, body func(entry, b operand.Mem))
-
-// ragged emits the loop over the lines of a ragged table, for the lanes from offset
-// on. For each line that is not empty it emits line, with the row of a. The last
-// loop over entries that line emits must take one at a time.
-func (s isa) ragged(offset reg.Register, line func(a operand.Mem, loop entries)) {
-	table, lengths, a, first := base("table"), base("lengths"), base("a"), base("b")
+// raggedTable loads the arguments of Contract and Project, with a and b at the lanes from offset on.
+func raggedTable(offset reg.Register) (table, lengths, a, b operand.Mem) {
+	table, lengths, a, b = base("table"), base("lengths"), base("a"), base("b")
 	build.ADDQ(offset, a.Base)
-	build.ADDQ(offset, first.Base)
-	s.repeat("line", build.Load(build.Param("lengths").Len(), build.GP64()), func() {
-		count, b := build.GP64(), operand.Mem{Base: build.GP64()}
-		build.MOVQ(lengths, count)
-		build.TESTQ(count, count)
-		build.JZ(operand.LabelRef(s.label("empty")))
-		build.MOVQ(first.Base, b.Base)
-		line(a, func(atOnce int, body func(entry, b operand.Mem)) {
-			label := s.label(fmt.Sprint("entries", atOnce))
-			build.CMPQ(count, operand.U8(atOnce))
-			build.JB(operand.LabelRef(label + "_done"))
-			build.Label(label)
-			body(table, b)
-			advance(table, 8*atOnce)
-			advance(b, rowBytes*atOnce)
-			build.SUBQ(operand.U8(atOnce), count)
-			build.CMPQ(count, operand.U8(atOnce))
-			build.JAE(operand.LabelRef(label))
-			build.Label(label + "_done")
-		})
-		build.Label(s.label("empty"))
-		advance(lengths, 8)
-		advance(a, rowBytes)
-	})
+	build.ADDQ(offset, b.Base)
+	return table, lengths, a, b
 }
 
 // contract takes the lines in pairs, which share their loads of b as far as both reach.
 func contract(s isa) {
 	dst, width := pointer("dst"), 2*s.group
 	s.across(width, func(offset reg.Register) {
-		sums := s.vectors(width)
-		for i := range sums {
-			build.VMOVUPD(dst.Idx(offset, 1).Offset(i*s.bytes), sums[i])
-		}
-		table, lengths, a, first := base("table"), base("lengths"), base("a"), base("b")
-		build.ADDQ(offset, a.Base)
-		build.ADDQ(offset, first.Base)
+		sums := s.loadVectors(width, dst.Idx(offset, 1))
+		table, lengths, a, first := raggedTable(offset)
 		left, pairs := build.Load(build.Param("lengths").Len(), build.GP64()), build.GP64()
 		build.LEAQ(operand.Mem{Base: left, Disp: 1}, pairs)
 		build.SHRQ(operand.U8(1), pairs)
@@ -110,44 +78,62 @@ func contract(s isa) {
 			advance(lengths, 2*8)
 			advance(a, 2*rowBytes)
 		})
-		for i := range sums {
-			build.VMOVUPD(sums[i], dst.Idx(offset, 1).Offset(i*s.bytes))
-		}
+		s.storeVectors(sums, dst.Idx(offset, 1))
 	})
 }
 
 func project(s isa) {
 	w := pointer("w")
 	s.across(chains, func(offset reg.Register) {
-		s.ragged(offset, func(a operand.Mem, loop entries) {
+		table, lengths, a, first := raggedTable(offset)
+		s.repeat("line", build.Load(build.Param("lengths").Len(), build.GP64()), func() {
+			count, b := build.GP64(), operand.Mem{Base: build.GP64()}
+			build.MOVQ(lengths, count)
+			build.TESTQ(count, count)
+			build.JZ(operand.LabelRef(s.label("empty")))
+			build.MOVQ(first.Base, b.Base)
 			weighted := make([]vector, chains)
 			for i := range weighted {
 				weighted[i] = s.load(w.Idx(offset, 1).Offset(i * s.bytes))
 				build.VMULPD(a.Offset(i*s.bytes), weighted[i], weighted[i])
 			}
-			products := func(b operand.Mem, rows int) []vector {
-				sums := s.vectors(rows)
+			// entries emits a loop that takes the line's entries n at a time, and passes add their products.
+			entries := func(n int, add func(products []vector)) {
+				label := s.label(fmt.Sprint("entries", n))
+				build.CMPQ(count, operand.U8(n))
+				build.JB(operand.LabelRef(label + "_done"))
+				build.Label(label)
+				sums := s.vectors(n)
 				for i := range weighted {
-					for n, sum := range sums {
-						if from := b.Offset(n*rowBytes + i*s.bytes); i == 0 {
+					for k, sum := range sums {
+						if from := b.Offset(k*rowBytes + i*s.bytes); i == 0 {
 							build.VMULPD(from, weighted[i], sum)
 						} else {
 							build.VFMADD231PD(from, weighted[i], sum)
 						}
 					}
 				}
-				return sums
+				add(sums)
+				advance(table, 8*n)
+				advance(b, rowBytes*n)
+				build.SUBQ(operand.U8(n), count)
+				build.CMPQ(count, operand.U8(n))
+				build.JAE(operand.LabelRef(label))
+				build.Label(label + "_done")
 			}
-			loop(4, func(entry, b operand.Mem) {
-				totals := s.fourTotals(products(b, 4))
-				build.VADDPD(entry, totals, totals)
-				build.VMOVUPD(totals, entry)
+			entries(4, func(products []vector) {
+				totals := s.fourTotals(products)
+				build.VADDPD(table, totals, totals)
+				build.VMOVUPD(totals, table)
 			})
-			loop(1, func(entry, b operand.Mem) {
-				total := s.total(products(b, 1)[0])
-				build.VADDSD(entry, total, total)
-				build.VMOVSD(total, entry)
+			entries(1, func(products []vector) {
+				total := s.total(products[0])
+				build.VADDSD(table, total, total)
+				build.VMOVSD(total, table)
 			})
+			build.Label(s.label("empty"))
+			advance(lengths, 8)
+			advance(a, rowBytes)
 		})
 	})
 }
@@ -155,7 +141,7 @@ func project(s isa) {
 func minPlus(s isa) {
 	bestRow, choiceRow, one := pointer("best"), pointer("choice"), s.constant(1)
 	s.across(s.group, func(offset reg.Register) {
-		best, choice := s.loadGroup(bestRow.Idx(offset, 1)), s.loadGroup(choiceRow.Idx(offset, 1))
+		best, choice := s.loadVectors(s.group, bestRow.Idx(offset, 1)), s.loadVectors(s.group, choiceRow.Idx(offset, 1))
 		u, offsets, costs, label := base("u"), base("offsets"), base("costs"), s.param("label")
 		build.ADDQ(offset, u.Base)
 		s.repeat("offset", build.Load(build.Param("offsets").Len(), build.GP64()), func() {
@@ -180,8 +166,8 @@ func minPlus(s isa) {
 			advance(offsets, 8)
 			advance(costs, 8)
 		})
-		s.storeGroup(best, bestRow.Idx(offset, 1))
-		s.storeGroup(choice, choiceRow.Idx(offset, 1))
+		s.storeVectors(best, bestRow.Idx(offset, 1))
+		s.storeVectors(choice, choiceRow.Idx(offset, 1))
 	})
 }
 
