@@ -3,6 +3,7 @@ package basis
 import (
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -11,6 +12,7 @@ import (
 type Features struct {
 	plain
 	functions []scalar.Function
+	joined    *formula.System // if all the functions are formulas
 	shapes    []scalar.Shape
 	pairs     [][]int // where each function's second derivatives are in shape.Pairs
 	shape     scalar.Shape
@@ -20,7 +22,11 @@ type Features struct {
 func NewFeatures(functions []scalar.Function) *Features {
 	b := &Features{plain: plain(len(functions)), functions: functions}
 	places := map[[2]int]int{}
+	var formulas []*formula.Formula
 	for _, f := range functions {
+		if written, ok := f.(*formula.Formula); ok {
+			formulas = append(formulas, written)
+		}
 		shape := f.Shape()
 		var pairs []int
 		for _, pair := range shape.Pairs {
@@ -33,6 +39,9 @@ func NewFeatures(functions []scalar.Function) *Features {
 		b.shapes, b.pairs = append(b.shapes, shape), append(b.pairs, pairs)
 		b.shape.Inputs = append(b.shape.Inputs, shape.Inputs...)
 		b.shape.Partial = b.shape.Partial || shape.Partial
+	}
+	if len(formulas) > 0 && len(formulas) == len(functions) {
+		b.joined = formula.Join(formulas...)
 	}
 	slices.Sort(b.shape.Inputs)
 	b.shape.Inputs = slices.Compact(b.shape.Inputs)
@@ -47,6 +56,9 @@ func (b *Features) FrameRows() int { return b.Size() * (8 + len(b.shape.Inputs))
 
 // NewFrame implements Basis.
 func (b *Features) NewFrame() Frame {
+	if b.joined != nil {
+		return &featuresFrame{basis: b, joined: b.joined.NewEvaluator()}
+	}
 	f := &featuresFrame{basis: b, jets: make([]*scalar.Jet, len(b.functions))}
 	for _, function := range b.functions {
 		f.evaluators = append(f.evaluators, function.NewEvaluator())
@@ -56,11 +68,15 @@ func (b *Features) NewFrame() Frame {
 
 type featuresFrame struct {
 	basis      *Features
-	evaluators []scalar.Evaluator
+	joined     *formula.Evaluator
+	evaluators []scalar.Evaluator // if joined is nil
 	jets       []*scalar.Jet
 }
 
 func (f *featuresFrame) Load(x []vec.Row, order scalar.Order) {
+	if f.joined != nil {
+		f.jets = f.joined.Eval(scalar.Args{In: x, Order: order})
+	}
 	for k, e := range f.evaluators {
 		f.jets[k] = e.Eval(scalar.Args{In: x, Order: order})
 	}

@@ -32,7 +32,7 @@ func exposeCorners(g *graph, root id) id {
 		return root
 	}
 	joined := s.join(root)
-	if s.spent() {
+	if s.exhausted() {
 		joined = root
 	}
 	if slices.ContainsFunc(g.nodes, func(n node) bool { return n.op.compares() && (g.traits[n.a].kinked || g.traits[n.b].kinked) }) {
@@ -48,7 +48,8 @@ func (g *graph) sharpen(root id) id {
 	for i, needed := range reach(g.nodes, root) {
 		made[i] = id(i)
 		if n := g.nodes[i]; needed && g.traits[i].kinked {
-			if n.a, n.b = made[n.a], made[n.b]; n.op.kinked() {
+			n.a, n.b = made[n.a], made[n.b]
+			if n.op.kinked() {
 				n.s = sharp
 			}
 			made[i] = g.intern(n)
@@ -69,14 +70,15 @@ type crossing struct {
 
 type cornerSearch struct {
 	*graph
-	limit     int  // on the graph's work
+	limit     int  // the graph's work at which the search stops
 	tied      bool // onSide has met another jump in u, which may lie on the threshold
 	joined    map[id]id
 	crossings map[id]crossing
 	below     map[id][]threshold
 }
 
-func (s *cornerSearch) spent() bool {
+// exhausted counts one step, and reports whether the search must stop.
+func (s *cornerSearch) exhausted() bool {
 	s.work++
 	return s.work > s.limit || len(s.nodes) > maxNodes/2
 }
@@ -107,7 +109,7 @@ func (s *cornerSearch) cones(root id) id {
 	made := make([]id, root+1)
 	for i, needed := range reach(s.nodes, root) {
 		switch n := s.nodes[i]; {
-		case !needed || s.spent():
+		case !needed || s.exhausted():
 			made[i] = id(i)
 		case n.op == opSqrt && s.traits[n.a].squares && s.traits[n.a].varying:
 			made[i] = s.length(made[n.a])
@@ -126,18 +128,18 @@ func (s *cornerSearch) cones(root id) id {
 // join rewrites the smallest expressions that are continuous across a threshold.
 func (s *cornerSearch) join(i id) id {
 	n := s.nodes[i]
-	result, ok := s.joined[i]
-	if ok {
+	if result, ok := s.joined[i]; ok {
 		return result
-	} else if !s.traits[i].varying || s.traits[i].condition || n.op.arity() == 0 || s.spent() {
+	}
+	if !s.traits[i].varying || s.traits[i].condition || n.op.arity() == 0 || s.exhausted() {
 		return i
 	}
-	result = s.remake(i, s.join(n.a), s.join(n.b))
+	result := s.remake(i, s.join(n.a), s.join(n.b))
 	for _, at := range s.thresholds(result) {
 		if meet, ok := s.continuous(result, at); ok {
 			above := s.onSide(result, at, 1, s.pick(opMax, at.u, at.c), false)
 			below := s.onSide(result, at, -1, s.pick(opMin, at.u, at.c), false)
-			if !s.spent() {
+			if !s.exhausted() {
 				result = s.sub(s.add(s.join(above), s.join(below)), s.join(meet))
 			}
 			break
@@ -147,18 +149,18 @@ func (s *cornerSearch) join(i id) id {
 	return result
 }
 
-// continuous reports whether the two sides of a node meet its value on a threshold,
-// which counts too, since u may stay at c over a whole region.
+// continuous reports whether a node's limits from both sides equal its value on a
+// threshold. That value matters, since u may stay at c over a whole region.
 func (s *cornerSearch) continuous(i id, at threshold) (meet id, ok bool) {
 	s.tied = false
 	meet = s.onSide(i, at, 0, at.c, true)
 	meets := func(side float64) bool {
 		return s.collect(node{op: opAdd, a: meet, b: s.onSide(i, at, side, at.c, true), s: -1}) == zero
 	}
-	return meet, meets(1) && meets(-1) && !s.tied && !s.spent()
+	return meet, meets(1) && meets(-1) && !s.tied && !s.exhausted()
 }
 
-// thresholds lists those of the comparisons and signs in a node, or the first few.
+// thresholds lists up to maxThresholds of the comparisons and signs below a node.
 func (s *cornerSearch) thresholds(i id) []threshold {
 	list, ok := s.below[i]
 	if n := s.nodes[i]; !ok && s.traits[i].varying {
@@ -175,7 +177,7 @@ func (s *cornerSearch) thresholds(i id) []threshold {
 	return list
 }
 
-// crossing solves a = b for the latest of the terms that vary, which is in no other.
+// crossing solves a = b for its newest varying term, on which no other term can depend.
 func (s *cornerSearch) crossing(i id) crossing {
 	n := s.nodes[i]
 	c, ok := s.crossings[i]
@@ -199,28 +201,28 @@ func (s *cornerSearch) crossing(i id) crossing {
 // onSide is a node as it is above (1), on (0) or below (−1) a threshold, with a
 // value for u. If it is to be compared, its sums are collected, so that equal terms cancel.
 func (s *cornerSearch) onSide(root id, at threshold, side float64, u id, compared bool) id {
-	made, ofU := map[id]id{at.u: u}, map[id]bool{at.u: true}
+	made, readsU := map[id]id{at.u: u}, map[id]bool{at.u: true}
 	var visit func(i id) id
 	visit = func(i id) id {
-		result, ok := made[i]
-		if ok {
+		if result, ok := made[i]; ok {
 			return result
 		}
 		n := s.nodes[i]
-		if n.op.arity() == 0 || i < at.u && !compared || s.spent() {
+		if n.op.arity() == 0 || i < at.u && !compared || s.exhausted() {
 			return i
 		}
 		if c := s.crossing(i); c.slope != 0 && c.threshold == at {
-			ofU[i] = true
+			readsU[i] = true
 			return s.constant(n.op.apply(side*c.slope, 0, 0, 0))
 		}
 		a, b := visit(n.a), visit(n.b)
-		ofU[i], n.a, n.b = ofU[n.a] || ofU[n.b], a, b
-		result = s.remake(i, n.a, n.b)
+		readsU[i] = readsU[n.a] || readsU[n.b]
+		n.a, n.b = a, b
+		result := s.remake(i, n.a, n.b)
 		switch left, right, jumps := s.switchOf(n); {
 		case !compared:
-		case jumps && !ofU[i]:
-			result = i // collected, it might round to the other side
+		case jumps && !readsU[i]:
+			result = i // collecting its terms might round it to the other side of its jump
 		case jumps:
 			s.tied = s.tied || s.nodes[result].op != opConstant || s.collect(node{op: opAdd, a: left, b: right, s: -1}) == zero
 		case n.op == opAdd, n.op == opAffine:
@@ -242,7 +244,7 @@ func (s *cornerSearch) terms(sum node) map[id]float64 {
 	var spread func(n node, i id, w float64)
 	spread = func(n node, i id, w float64) {
 		switch {
-		case s.spent():
+		case s.exhausted():
 		case n.op == opConstant:
 			note(one, w*n.c)
 		case n.op == opAffine:
@@ -260,7 +262,7 @@ func (s *cornerSearch) terms(sum node) map[id]float64 {
 	return weights
 }
 
-// total is the weighted sum of terms over a divisor, in one order.
+// total is the weighted sum of terms over a divisor. Equal terms give the same node.
 func (s *cornerSearch) total(terms map[id]float64, divisor float64) id {
 	sum := zero
 	for _, i := range slices.Sorted(maps.Keys(terms)) {

@@ -16,11 +16,8 @@ func differentiate(g *graph, root id, maxGroup int) (shape scalar.Shape, roots [
 	needed := reach(g.nodes, root)
 	var inputs []id
 	for i, n := range g.nodes[:root+1] {
-		if !needed[i] {
-			continue
-		}
-		shape.Timed = shape.Timed || n.op == opUniform
-		if n.op == opInput || n.differentiated {
+		shape.Timed = shape.Timed || needed[i] && n.op == opUniform
+		if needed[i] && (n.op == opInput || n.differentiated) {
 			inputs = append(inputs, id(i))
 		}
 	}
@@ -47,7 +44,8 @@ func differentiate(g *graph, root id, maxGroup int) (shape scalar.Shape, roots [
 		if len(partners) > maxGroup {
 			partners, shape.Partial = []id{input}, true
 		}
-		forward.start(input)
+		forward.input, forward.tangents = input, map[id]id{input: one}
+		forward.mark(input)
 		for _, partner := range partners[slices.Index(partners, input):] {
 			if second := forward.tangent(adjoint[partner]); second != zero {
 				shape.Pairs = append(shape.Pairs, [2]int{index(input), index(partner)})
@@ -121,8 +119,8 @@ func (g *graph) linear(i id) bool {
 // sweep differentiates nodes by one input at a time.
 type sweep struct {
 	*graph
-	// users lists who uses each node of the formula itself, and reached
-	// holds the latest input that it was found to depend on.
+	// For each node of the formula itself, users lists the nodes that read it,
+	// and reached holds the latest input that it was found to depend on.
 	users    [][]id
 	reached  []id
 	input    id
@@ -139,11 +137,7 @@ func newSweep(g *graph) *sweep {
 	return s
 }
 
-func (s *sweep) start(input id) {
-	s.input, s.tangents = input, map[id]id{input: one}
-	s.mark(input)
-}
-
+// mark notes that node i and all its users depend on the current input.
 func (s *sweep) mark(i id) {
 	s.work++
 	if s.reached[i] == s.input || s.full() {
@@ -172,4 +166,53 @@ func (s *sweep) tangent(i id) id {
 	}
 	s.tangents[i] = sum
 	return sum
+}
+
+// partial is the derivative of node i by its first (0) or second (1) operand.
+func (g *graph) partial(i id, operand int) id {
+	n := g.nodes[i]
+	this, other, side := n.a, n.b, 1.0
+	if operand == 1 {
+		this, other, side = n.b, n.a, -1
+	}
+	switch n.op {
+	case opLess, opLessEqual, opEqual:
+		return zero
+	case opIf:
+		return []id{zero, n.a}[operand]
+	case opAdd:
+		return g.constant([]float64{1, n.s}[operand])
+	case opMul:
+		return other
+	case opDiv:
+		return g.mul(g.div(one, n.b), []id{one, g.scale(i, -1)}[operand])
+	case opPower:
+		if operand == 0 {
+			return g.mul(n.b, g.power(n.a, g.affine(n.b, 1, -1)))
+		}
+		return g.mul(i, g.unary(opLog, n.a))
+	case opAtan2:
+		return g.mul(g.scale(other, side), g.div(one, g.add(g.mul(this, this), g.mul(other, other))))
+	case opMin, opMax:
+		if n.op == opMin {
+			side = -side
+		}
+		return g.affine(g.intern(node{op: opAbsDerivative, a: g.sub(n.a, n.b), s: n.s}), side/2, 0.5)
+	case opAffine:
+		return g.constant(n.s)
+	case opSin:
+		return g.scale(g.intern(node{op: opCos, a: n.a, s: n.s}), n.s)
+	case opCos:
+		return g.scale(g.intern(node{op: opSin, a: n.a, s: n.s}), -n.s)
+	case opRaise:
+		return g.scale(g.raise(n.a, n.s-1), n.s)
+	case opAbs:
+		return g.intern(node{op: opAbsDerivative, a: n.a, s: n.s})
+	case opAbsDerivative:
+		return g.intern(node{op: opAbsCurvature, a: n.a, s: n.s})
+	}
+	if derivative := elementary[n.op].derivative; derivative != nil {
+		return derivative(g, i, n.a)
+	}
+	return zero
 }

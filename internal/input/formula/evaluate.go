@@ -19,7 +19,7 @@ type Evaluator struct {
 // NewEvaluator returns scratch space for one goroutine.
 func (s *System) NewEvaluator() *Evaluator { return &Evaluator{system: s} }
 
-// Eval is scalar.Evaluator's, with a jet for each of the joined formulas.
+// Eval returns a jet for each of the joined formulas, on the terms of scalar.Evaluator.
 func (e *Evaluator) Eval(args scalar.Args) []*scalar.Jet {
 	if e.machines[args.Order] == nil {
 		e.machines[args.Order] = newMachine(e.system.programs[args.Order])
@@ -75,18 +75,19 @@ func newMachine(p *program) *machine {
 // load takes in the arguments, and computes the uniforms again if one of their inputs has changed.
 func (m *machine) load(args *scalar.Args) {
 	m.in, m.smoothing = args.In, args.Smoothing
+	values := args.Uniforms
+	if values == nil {
+		values = []float64{args.T}
+	}
 	for _, i := range m.uniformInputs {
-		value := args.Uniform(int(m.uniforms[i].index))
+		value := values[m.uniforms[i].index]
 		m.loaded = m.loaded && math.Float64bits(value) == math.Float64bits(m.numbers[i])
 		m.numbers[i] = value
 	}
-	if !m.loaded {
-		m.computeUniforms()
-		m.loaded = true
+	if m.loaded {
+		return
 	}
-}
-
-func (m *machine) computeUniforms() {
+	m.loaded = true
 	for i, n := range m.uniforms {
 		switch a, b := m.numbers[n.a], m.numbers[n.b]; {
 		case n.op == opUniform:
@@ -152,7 +153,7 @@ func (m *machine) run(code []instruction) {
 				dst[l] = in.op.apply(a[l], b[l], 0, 0)
 			}
 		default:
-			f := elementary[in.op]
+			f := elementary[in.op].value
 			for l := range dst {
 				dst[l] = f(a[l])
 			}

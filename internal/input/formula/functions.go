@@ -40,45 +40,21 @@ var synonyms = map[string]string{
 	"array": "double", "float": "double",
 }
 
+// functions holds what formulas can call. The named rows of elementary are added to it.
 var functions = map[string]function{
 	"sin":    unary(func(g *graph, a id) id { return g.wave(opSin, a) }),
 	"cos":    unary(func(g *graph, a id) id { return g.wave(opCos, a) }),
 	"tan":    unary(func(g *graph, a id) id { return g.div(g.wave(opSin, a), g.wave(opCos, a)) }),
-	"exp":    direct(opExp),
-	"expm1":  direct(opExpm1),
-	"log":    direct(opLog),
-	"ln":     direct(opLog),
-	"log1p":  direct(opLog1p),
+	"ln":     unary(func(g *graph, a id) id { return g.unary(opLog, a) }),
 	"log2":   unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log2E) }),
 	"log10":  unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log10E) }),
-	"sqrt":   direct(opSqrt),
-	"cbrt":   direct(opCbrt),
-	"sinh":   direct(opSinh),
-	"cosh":   direct(opCosh),
-	"tanh":   direct(opTanh),
-	"asin":   direct(opAsin),
-	"acos":   direct(opAcos),
-	"atan":   direct(opAtan),
-	"asinh":  direct(opAsinh),
-	"acosh":  direct(opAcosh),
-	"atanh":  direct(opAtanh),
-	"erf":    direct(opErf),
-	"erfc":   direct(opErfc),
-	"abs":    direct(opAbs),
-	"sign":   direct(opSign),
-	"floor":  direct(opFloor),
-	"ceil":   direct(opCeil),
-	"round":  direct(opRound),
-	"rint":   direct(opRoundEven),
 	"square": unary(func(g *graph, a id) id { return g.raise(a, 2) }),
 	"double": unary(func(_ *graph, a id) id { return a }),
 
 	"pow":   binary((*graph).power),
 	"atan2": binary(func(g *graph, a, b id) id { return g.binary(opAtan2, a, b) }),
 	"hypot": binary(func(g *graph, a, b id) id { return g.length(g.add(g.mul(a, a), g.mul(b, b))) }),
-	"mod": binary(func(g *graph, a, b id) id {
-		return g.mul(b, g.unary(opFrac, g.intern(node{op: opDiv, a: a, b: b})))
-	}),
+	"mod":   binary(func(g *graph, a, b id) id { return g.mul(b, g.unary(opFrac, g.binary(opDiv, a, b))) }),
 
 	"min":     extreme(opMin),
 	"max":     extreme(opMax),
@@ -104,10 +80,6 @@ var functions = map[string]function{
 	"norm":  reduction(1, func(l *lowering, args []operand) id { return l.length(l.dot(args[0], args[0])) }),
 }
 
-func direct(op op) function {
-	return unary(func(g *graph, a id) id { return g.unary(op, a) })
-}
-
 func unary(f func(g *graph, a id) id) function {
 	return function{least: 1, most: 1, build: func(l *lowering, args []operand) operand {
 		return l.each(args[0], args[0], func(a, _ id) id { return f(l.graph, a) })
@@ -130,10 +102,9 @@ func ternary(f func(g *graph, a, b, c id) id) function {
 	}}
 }
 
+// overAxes is a reduction of one vector, in which padding would count.
 func overAxes(f func(l *lowering, a operand) id) function {
-	over := reduction(1, func(l *lowering, args []operand) id { return f(l, args[0]) })
-	over.unpadded = true
-	return over
+	return function{least: 1, most: 1, unpadded: true, build: func(l *lowering, args []operand) operand { return operand{f(l, args[0])} }}
 }
 
 func reduction(arity int, f func(l *lowering, args []operand) id) function {

@@ -206,7 +206,7 @@ func (g *graph) div(a, b id) id {
 	return g.intern(node{op: opDiv, a: a, b: b})
 }
 
-// pick is the minimum or the maximum. That of two conditions has no corner to round.
+// pick is the minimum or the maximum. For two conditions it is "and" or "or", which have no kink.
 func (g *graph) pick(op op, a, b id) id {
 	switch conditions := g.traits[a].condition && g.traits[b].condition; {
 	case a == b:
@@ -219,7 +219,7 @@ func (g *graph) pick(op op, a, b id) id {
 	return g.binary(op, a, b)
 }
 
-// wave is the sine or cosine of a, with a's constant factor taken in.
+// wave is the sine or cosine of a, with a's constant factor moved into the node.
 func (g *graph) wave(op op, a id) id {
 	s, rest := g.factor(a)
 	return g.intern(node{op: op, a: rest, s: s})

@@ -39,26 +39,22 @@ func (l *lowering) scalar(tree *syntax) (id, error) {
 	return result[0], nil
 }
 
+// expression lowers a tree, and refuses a result that is too much work or is known not to be finite.
 func (l *lowering) expression(n *syntax) (operand, error) {
 	result, err := l.unchecked(n)
 	if err != nil {
 		return nil, err
 	}
-	return result, l.check(result, n.token)
-}
-
-// check refuses a result that is known not to be finite, or is too much work.
-func (l *lowering) check(result operand, t token) error {
 	l.work += len(result)
 	if l.full() {
-		return errTooLarge
+		return nil, errTooLarge
 	}
 	for _, i := range result {
-		if n := l.nodes[i]; !l.untaken && !(scalar.Finite(n.c) && scalar.Finite(n.s)) {
-			return t.fail(t.quoted()+" gives a value that is not finite", "")
+		if made := l.nodes[i]; !l.untaken && !(scalar.Finite(made.c) && scalar.Finite(made.s)) {
+			return nil, n.fail(n.quoted()+" gives a value that is not finite", "")
 		}
 	}
-	return nil
+	return result, nil
 }
 
 func (l *lowering) unchecked(n *syntax) (operand, error) {
@@ -102,8 +98,8 @@ func (l *lowering) expressions(list []*syntax) ([]operand, error) {
 	return results, nil
 }
 
-// branch lowers what counts only where a condition is not the constant skipped.
-// Ruled out, it need not be finite, as in where(a > 0, 1/a, 0) for a parameter a.
+// branch lowers an expression that is not used where the condition equals skipped. If the
+// condition always does, it need not be finite, as in where(a > 0, 1/a, 0) for a parameter a = 0.
 func (l *lowering) branch(n *syntax, condition operand, skipped id) (operand, error) {
 	defer func(before bool) { l.untaken = before }(l.untaken)
 	l.untaken = l.untaken || !slices.ContainsFunc(condition, func(c id) bool { return l.truth(c) != skipped })

@@ -84,7 +84,8 @@ func (a *averager) mean(i id) (mean id, ok bool) {
 		mean, ok = a.affine(i, 1, -a.powers[n.a].power), true
 	case n.op == opAffine, n.op == opAdd, (n.op == opMul || n.op == opIf) && !a.powers[n.a].varies, (n.op == opMul || n.op == opDiv) && !a.powers[n.b].varies:
 		// The node is linear in its operands that vary.
-		if n.a, ok = a.mean(n.a); ok {
+		n.a, ok = a.mean(n.a)
+		if ok {
 			n.b, ok = a.mean(n.b)
 			mean = a.intern(n)
 		}

@@ -1,10 +1,6 @@
 package formula
 
-import (
-	"math"
-
-	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
-)
+import "math"
 
 // op is what a node computes from its operands a and b and its numbers s and c.
 type op uint8
@@ -37,42 +33,18 @@ const (
 	opAbsDerivative // the derivative of abs, as Args.Smoothing rounds it
 	opAbsCurvature  // the derivative of opAbsDerivative
 	opRoundable     // 1 where Args.Smoothing is set and a is finite, and else 0
-	opFrac
-	opSqrt
-	opExp
-	opExpm1
-	opLog
-	opLog1p
-	opCbrt
-	opSinh
-	opCosh
-	opTanh
-	opAsin
-	opAcos
-	opAtan
-	opAsinh
-	opAcosh
-	opAtanh
-	opErf
-	opErfc
 	opSign
 	opFloor
 	opCeil
 	opRound
 	opRoundEven
+	opFrac
+	opSqrt
+	opExp
+	opLog
+	opSinh
+	opCosh // the remaining ops are rows of the table elementary
 )
-
-// elementary holds the ops that are a function of a alone.
-var elementary = [...]func(float64) float64{
-	opAbs: math.Abs, opAbsDerivative: sign, opAbsCurvature: nought, opRoundable: nought,
-	opFrac: scalar.Reduce, opSqrt: math.Sqrt, opCbrt: math.Cbrt,
-	opExp: math.Exp, opExpm1: math.Expm1, opLog: math.Log, opLog1p: math.Log1p,
-	opSinh: math.Sinh, opCosh: math.Cosh, opTanh: math.Tanh,
-	opAsin: math.Asin, opAcos: math.Acos, opAtan: math.Atan,
-	opAsinh: math.Asinh, opAcosh: math.Acosh, opAtanh: math.Atanh,
-	opErf: math.Erf, opErfc: math.Erfc,
-	opSign: sign, opFloor: math.Floor, opCeil: math.Ceil, opRound: math.Round, opRoundEven: math.RoundToEven,
-}
 
 func (o op) arity() int {
 	switch {
@@ -84,7 +56,7 @@ func (o op) arity() int {
 	return 1
 }
 
-// sharp is the s of a kink, and of its derivative, that Args.Smoothing leaves alone.
+// sharp, as the s of a kink or of its derivative, keeps Args.Smoothing from rounding it.
 const sharp = 1
 
 func (o op) kinked() bool { return o == opAbs || o == opMin || o == opMax }
@@ -133,10 +105,8 @@ func (o op) apply(a, b, s, c float64) float64 {
 	case opRaise:
 		return math.Pow(a, s)
 	}
-	return elementary[o](a)
+	return elementary[o].value(a)
 }
-
-func nought(float64) float64 { return 0 }
 
 func indicator(holds bool) float64 {
 	if holds {

@@ -37,7 +37,7 @@ var levels = map[byte]int{
 	'+': levelSum, '-': levelSum, '*': levelProduct, '/': levelProduct, '^': levelPower,
 }
 
-// parser climbs precedences. Its tokens end with one of kind 0.
+// parser works by precedence climbing. Its tokens end with one of kind 0.
 type parser struct{ rest []token }
 
 func parse(tokens []token) (*syntax, error) {
@@ -90,7 +90,7 @@ func unexpected(t token) error {
 	}[t.kind])
 }
 
-// expression reads as far as the operators are of the level, or tighter.
+// expression reads operands for as long as their operators bind at least as tightly as level.
 func (p *parser) expression(level int) (*syntax, error) {
 	left, err := p.operand(level)
 	for err == nil && levels[p.rest[0].kind] >= level {
@@ -129,7 +129,8 @@ func (p *parser) operand(level int) (n *syntax, err error) {
 		if n, err = p.expression(levelOr); err != nil {
 			return nil, err
 		}
-		if n.bracketed = true; p.rest[0].kind != ')' {
+		n.bracketed = true
+		if p.rest[0].kind != ')' {
 			return nil, unexpected(p.next())
 		}
 		p.next()
@@ -155,7 +156,8 @@ func (p *parser) list(closing byte) ([]*syntax, error) {
 		if err != nil {
 			return nil, err
 		}
-		if entries = append(entries, entry); p.rest[0].kind == closing {
+		entries = append(entries, entry)
+		if p.rest[0].kind == closing {
 			break
 		}
 		if t := p.next(); t.kind != ',' {

@@ -5,6 +5,8 @@ import "slices"
 // place is where a row lives: register p, or input ^p if p is negative.
 type place int32
 
+const unplaced place = 1<<31 - 1
+
 // instruction computes one row. Sine and cosine share one instruction, opSin,
 // which writes the cosine to b. No destination is also a source.
 type instruction struct {
@@ -44,13 +46,12 @@ type program struct {
 	outputs       []output
 }
 
-// assembler orders the nodes depth first, which keeps few rows alive at once,
+// assembler orders the nodes depth first, which keeps few rows in use at once,
 // and gives each a register until its last use.
 type assembler struct {
 	*graph
 	program
 	uses    []int32 // those still to come
-	placed  []bool
 	places  []place
 	free    []place
 	uniform map[id]id
@@ -61,8 +62,7 @@ func assemble(g *graph, outputs []output) *program {
 		graph:   g,
 		program: program{uniforms: []node{g.nodes[zero]}, outputs: outputs},
 		uses:    make([]int32, len(g.nodes)),
-		placed:  make([]bool, len(g.nodes)),
-		places:  make([]place, len(g.nodes)),
+		places:  slices.Repeat([]place{unplaced}, len(g.nodes)),
 		uniform: map[id]id{zero: zero},
 	}
 	for _, o := range outputs {
@@ -93,14 +93,12 @@ func (as *assembler) use(i id) {
 }
 
 func (as *assembler) emit(i id) place {
-	if as.placed[i] {
-		return as.places[i]
-	}
 	switch n := as.nodes[i]; {
+	case as.places[i] != unplaced:
 	case n.op == opInput:
-		as.put(i, ^place(n.index))
+		as.places[i] = ^place(n.index)
 	case !as.traits[i].byPoint:
-		as.put(i, as.fresh())
+		as.places[i] = as.fresh()
 		as.broadcasts = append(as.broadcasts, broadcast{as.number(i), as.places[i]})
 	case n.op == opSin || n.op == opCos:
 		as.emitWave(n)
@@ -112,7 +110,7 @@ func (as *assembler) emit(i id) place {
 		}
 		in.dst = as.allocate()
 		as.code = append(as.code, in)
-		as.put(i, in.dst)
+		as.places[i] = in.dst
 		for _, operand := range n.operands() {
 			as.release(operand)
 		}
@@ -128,7 +126,7 @@ func (as *assembler) emitWave(n node) {
 	as.code = append(as.code, in)
 	keep := func(op op, p place) {
 		if i, ok := as.known[node{op: op, a: n.a, s: n.s}]; ok && as.uses[i] > 0 {
-			as.put(i, p)
+			as.places[i] = p
 			as.release(n.a)
 		} else {
 			as.free = append(as.free, p)
@@ -152,8 +150,6 @@ func (as *assembler) number(i id) id {
 	}
 	return as.uniform[i]
 }
-
-func (as *assembler) put(i id, p place) { as.placed[i], as.places[i] = true, p }
 
 func (as *assembler) fresh() place {
 	as.registers++

@@ -61,8 +61,8 @@ func leftmost(n *syntax) *syntax {
 	return n
 }
 
-// nearest is the first or the last operand of conditions that have no brackets,
-// and says whether it is the side of a comparison.
+// nearest descends through conditions without brackets to their first or last
+// operand, and says whether that operand is one side of a comparison.
 func nearest(n *syntax, first bool) (_ *syntax, compared bool) {
 	for n.bare('&', '|', kindComparison) {
 		compared = n.kind == kindComparison

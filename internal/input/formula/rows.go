@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -29,13 +30,9 @@ func raiseRow(dst, a *vec.Row, p float64) {
 	}
 }
 
-var ones = func() (row vec.Row) {
-	for l := range row {
-		row[l] = 1
-	}
-	return row
-}()
+var ones = vec.Row(slices.Repeat([]float64{1}, vec.Width))
 
+// absRow rounds the kink as the Huber function does: see scalar.Args.
 func absRow(dst, a *vec.Row, smoothing float64) {
 	vec.Abs(dst, a)
 	if smoothing == 0 {

@@ -25,8 +25,8 @@ type Variable struct {
 	// Uniform says that all points of a row share its value, which is then in
 	// scalar.Args.Uniforms. Otherwise it is in a row of scalar.Args.In.
 	Uniform bool
-	// Differentiated asks for derivatives by it. Without it, the first
-	// derivative by a row is given as 0, and no other one is listed.
+	// Differentiated asks for derivatives by it. Otherwise it is in no second
+	// derivative, and Shape.Inputs lists it only if it is a row, with a derivative of 0.
 	Differentiated bool
 	// Periodic reduces it to [0, 1) first.
 	Periodic bool
@@ -65,8 +65,8 @@ func (s Scope) find(name string) (v Variable, first int, ok bool) {
 	return Variable{}, 0, false
 }
 
-// maxGroup is scalar.MaxGroup, with room for every number besides: only the axes
-// of vectors can be too many for their mixed derivatives to be listed.
+// maxGroup is scalar.MaxGroup plus the differentiated variables that are numbers, so
+// that only long vectors can make a formula leave out mixed derivatives.
 func (s Scope) maxGroup() int {
 	return scalar.MaxGroup + len(s.names(func(v Variable) bool { return v.Differentiated && !v.Vector }))
 }

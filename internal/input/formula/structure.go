@@ -36,7 +36,7 @@ func (f *Formula) Degree(names ...string) Degree {
 			degrees[i] = max(a, b)
 		case n.op == opMul:
 			degrees[i] = min(a+b, General)
-		case a+b != Independent && n.op != opRoundable: // which chooses between two forms of one function
+		case a+b != Independent && n.op != opRoundable: // opRoundable only chooses between two forms of one function
 			degrees[i] = General
 		}
 	}
