@@ -8,7 +8,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
-// separators are in the order of trust: a comma may be a decimal comma, and a
+// separators are tried in this order, since a comma may be a decimal comma, and a
 // space may be padding. The space stands for any run of white space.
 var separators = []rune{';', '\t', '|', ',', ' '}
 
@@ -23,9 +23,10 @@ func split(cells []string, line string, separator rune) []string {
 	from, quoted := 0, false
 	add := func(to int) {
 		if cell := line[from:to]; separator != ' ' || cell != "" {
-			// Spaces group thousands only in a cell whose ends are beyond doubt.
+			// Spaces separate thousands only in a cell that is quoted, or ends at a separator other than the comma.
 			bounded := strings.Contains(cell, `"`) || separator != ',' && len(cell) < len(line)
-			if cell = strings.TrimFunc(cell, isPadding); bounded && strings.Contains(cell, " ") && spaced.MatchString(cell) {
+			cell = strings.TrimFunc(cell, isPadding)
+			if bounded && strings.Contains(cell, " ") && spaced.MatchString(cell) {
 				cell = strings.ReplaceAll(cell, " ", "\u00a0")
 			}
 			cells = append(cells, cell)
@@ -52,10 +53,6 @@ func isPadding(r rune) bool {
 
 func isBlank(line string) bool {
 	return !strings.ContainsFunc(line, func(r rune) bool { return !isPadding(r) && !slices.Contains(separators, r) })
-}
-
-func allNumbers(cells []string) bool {
-	return len(cells) > 0 && !slices.ContainsFunc(cells, func(cell string) bool { return !isNumber(cell) })
 }
 
 func isWhole(cell string) bool { return strings.Trim(cell, "+-0123456789") == "" }

@@ -24,7 +24,7 @@ var (
 
 const saveArray = "save an array of floats with numpy.save"
 
-// refuseContainer names the binary files that are taken for an array's.
+// refuseContainer explains the binary formats that users mistake for a .npy file.
 func refuseContainer(data []byte) error {
 	switch {
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
@@ -84,15 +84,15 @@ func readArrayHeader(header string) (h arrayHeader, err error) {
 	if len(sizes) != 1 && len(sizes) != 2 {
 		return h, errorf(0, "the array has %d axes, but needs a row for each point and a column for each coordinate", len(sizes))
 	}
-	h = arrayHeader{kind[1], order[1] == "True", 0, 1}
+	counts := [2]int{0, 1}
 	for i, size := range sizes {
 		n, err := strconv.ParseInt(size, 10, 32)
 		if err != nil {
 			return h, errorf(0, "the array's size %s is too large", excerpt(size))
 		}
-		*[]*int{&h.rows, &h.columns}[i] = int(n)
+		counts[i] = int(n)
 	}
-	return h, nil
+	return arrayHeader{kind: kind[1], fortran: order[1] == "True", rows: counts[0], columns: counts[1]}, nil
 }
 
 // parseArray reads a .npy file as a table without a header.
@@ -120,7 +120,8 @@ func parseArray(data []byte) (*Table, error) {
 		if h.fortran {
 			at = column*h.rows + row
 		}
-		if t.values[i] = decodeNumber(h.kind, body[at*size:][:size]); !scalar.Finite(t.values[i]) {
+		t.values[i] = decodeNumber(h.kind, body[at*size:][:size])
+		if !scalar.Finite(t.values[i]) {
 			return nil, errorf(0, "the array's element [%d, %d] is %v, not a finite number", row, column, t.values[i])
 		}
 	}
@@ -145,20 +146,15 @@ func decodeNumber(kind string, data []byte) float64 {
 	case len(data) == 4:
 		return float64(math.Float32frombits(uint32(bits)))
 	}
-	return fromBinary16(bits)
+	return fromBinary16(uint32(bits))
 }
 
-// fromBinary16 decodes IEEE 754 half precision.
-func fromBinary16(bits uint64) float64 {
-	const fractionBits, bias, special = 10, 15, 31
-	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>fractionBits&special), float64(bits&(1<<fractionBits-1))
-	switch {
-	case exponent == special && fraction != 0:
-		return math.NaN()
-	case exponent == special:
-		return math.Inf(int(sign))
-	case exponent > 0:
-		fraction += 1 << fractionBits
+// fromBinary16 decodes IEEE 754 half precision, by moving its fields into single precision.
+func fromBinary16(bits uint32) float64 {
+	const signBit, exponentBits = 0x8000, 0x7c00
+	single := (bits&signBit)<<16 | (bits&^signBit)<<13
+	if bits&exponentBits == exponentBits { // infinite or NaN
+		single |= 0x7f800000
 	}
-	return sign * math.Ldexp(fraction, max(exponent, 1)-bias-fractionBits)
+	return float64(math.Float32frombits(single)) * 0x1p112 // the exponents' biases are 15 and 127
 }

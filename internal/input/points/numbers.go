@@ -46,28 +46,28 @@ func isNumber(cell string) bool {
 	return ok
 }
 
-// sighting is a cell and its line.
-type sighting struct {
+// occurrence is a cell and its line.
+type occurrence struct {
 	cell string
 	line int
 }
 
-// mark is what a file does with the point, or with the comma.
+// mark records how a file uses the point, or the comma.
 type mark struct {
-	decimal, thousands, unsure sighting // the first of each
-	unsureAt                   []int    // the places of all such values
+	decimal, thousands, unsure occurrence // the first of each
+	unsureAt                   []int      // the places of all such values
 }
 
-// marks watches both.
+// marks holds that for the point and for the comma.
 type marks struct{ point, comma mark }
 
 // see takes in a cell, with its thousands separator and its place among the values.
-func (m *marks) see(s sighting, separator string, at int) {
+func (m *marks) see(s occurrence, separator string, at int) {
 	m.point.see(".", s, separator, at)
 	m.comma.see(",", s, separator, at)
 }
 
-func (m *mark) see(sign string, s sighting, separator string, at int) {
+func (m *mark) see(sign string, s occurrence, separator string, at int) {
 	const digitsInGroup = 3
 	i, first := strings.Index(s.cell, sign), &m.decimal
 	switch {
@@ -84,7 +84,7 @@ func (m *mark) see(sign string, s sighting, separator string, at int) {
 }
 
 // asDecimal is a cell in which the mark was read as the decimal one, if any.
-func (m *mark) asDecimal() sighting {
+func (m *mark) asDecimal() occurrence {
 	if m.decimal.line == 0 && m.thousands.line == 0 {
 		return m.unsure
 	}

@@ -58,14 +58,16 @@ func Parse(data []byte) (*Table, error) {
 	lines := func(yield func(line) bool) {
 		number := 0
 		for text := range strings.SplitSeq(content, "\n") {
-			if number++; !isBlank(text) && !yield(line{text, number}) {
+			number++
+			if !isBlank(text) && !yield(line{text, number}) {
 				return
 			}
 		}
 	}
 	var top []line
 	for l := range lines {
-		if top = append(top, l); len(top) == maxPreamble {
+		top = append(top, l)
+		if len(top) == maxPreamble {
 			break
 		}
 	}
@@ -90,7 +92,8 @@ func Parse(data []byte) (*Table, error) {
 // reading with several cells: "0,5" is two numbers.
 func numericCells(l line) (cells []string, separator rune) {
 	for _, candidate := range separators {
-		if c := split(nil, l.text, candidate); allNumbers(c) && len(cells) < 2 && len(c) > len(cells) {
+		c := split(nil, l.text, candidate)
+		if len(cells) < 2 && len(c) > len(cells) && !slices.ContainsFunc(c, func(cell string) bool { return !isNumber(cell) }) {
 			cells, separator = c, candidate
 		}
 	}
@@ -240,7 +243,7 @@ func (p *parser) row(l line) error {
 		case isWhole(cell):
 			p.whole++
 		}
-		p.marks.see(sighting{cell, l.number}, grouping, from+place)
+		p.marks.see(occurrence{cell, l.number}, grouping, from+place)
 		t.values[from+place] = x
 	}
 	return nil

@@ -17,7 +17,7 @@ func fromCP932(data []byte) ([]byte, bool) {
 	return decoded, err == nil && !bytes.ContainsRune(decoded, utf8.RuneError)
 }
 
-// mostlyUTF8 counts the characters of three bytes or more, which chance seldom makes.
+// mostlyUTF8 weighs valid characters of three bytes or more, which seldom arise by chance, against invalid bytes.
 func mostlyUTF8(data []byte) bool {
 	balance := 0
 	for len(data) > 0 {
@@ -42,7 +42,8 @@ func looksJapanese(data []byte) bool {
 		if common && (afterPair || data[i+1] == '\\' || bytes.IndexByte([]byte(notWestern), data[i]) >= 0) {
 			return true
 		}
-		if afterPair = common || data[i] >= 0xe0; afterPair {
+		afterPair = common || data[i] >= 0xe0
+		if afterPair {
 			i++
 		}
 	}

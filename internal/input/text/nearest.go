@@ -40,7 +40,7 @@ func Hint(word string, choices []string, otherwise string) string {
 }
 
 // distance counts the insertions, deletions, replacements and swaps of
-// neighbours that turn a into b.
+// neighbours that turn a into b: the optimal string alignment distance.
 func distance(a, b []rune) int {
 	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {

@@ -35,15 +35,11 @@ func Clip(s string, n int) string {
 	if n <= 0 {
 		return ""
 	}
-	s = Clean(s)
-	count, last := 0, 0
-	for at := range s {
-		if count == n {
-			return s[:last] + "…"
-		}
-		count, last = count+1, at
+	characters := []rune(Clean(s))
+	if len(characters) > n {
+		return string(characters[:n-1]) + "…"
 	}
-	return s
+	return string(characters)
 }
 
 var decimal = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)

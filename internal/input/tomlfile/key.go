@@ -20,7 +20,7 @@ func KeyPart(name string) string {
 	return strings.ReplaceAll(Quote(name), "=", `\u003D`)
 }
 
-// SplitKey parts a key at the dots outside quotes, and takes the quotes off.
+// SplitKey splits a key at the dots outside quotes, and takes the quotes off.
 func SplitKey(key string) (parts []string) {
 	for more := true; more; {
 		quoted := quotedPart.FindStringSubmatch(key)
@@ -42,7 +42,8 @@ func SplitKey(key string) (parts []string) {
 func JoinKey(parts []string) string {
 	written := make([]string, len(parts))
 	for i, part := range parts {
-		if written[i] = part; !barePart.MatchString(part) {
+		written[i] = part
+		if !barePart.MatchString(part) {
 			written[i] = Quote(part)
 		}
 	}

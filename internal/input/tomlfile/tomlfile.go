@@ -185,7 +185,8 @@ func (r *reader) syntaxError(err error) *Error {
 	result := &Error{Line: r.lineAt(offset), Cause: "not valid TOML: " + err.Error()}
 	line, _, _ := bytes.Cut(data[bytes.LastIndexByte(data[:offset], '\n')+1:], []byte("\n"))
 	name, value, found := strings.Cut(string(line), "=")
-	if name = strings.TrimSpace(name); found && name != "" && !strings.ContainsAny(name, "#\"'[ ") {
+	name = strings.TrimSpace(name)
+	if found && name != "" && !strings.ContainsAny(name, "#\"'[ ") {
 		result.Key = r.table + name
 		result.Cause += advice(value)
 	}

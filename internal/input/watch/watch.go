@@ -6,7 +6,6 @@ import (
 	"context"
 	"hash/crc32"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,9 +19,9 @@ const (
 	// settleTime is how long a change must stand. An editor may first empty the
 	// file, or move it away.
 	settleTime = 100 * time.Millisecond
-	// summed is how much of a file is read, for two saves of one size within a
-	// tick of the file system's clock.
-	summed = 16 << 10
+	// checksumBytes is how much of a file is read. The checksum tells apart two saves
+	// of the same size within one tick of the file system's clock.
+	checksumBytes = 16 << 10
 )
 
 // A Stamp tells one state of a file from another. That of a file which cannot be
@@ -54,22 +53,16 @@ func Look(path string) Stamp {
 	if err != nil {
 		return unread
 	}
-	head := make([]byte, min(info.Size(), summed))
+	head := make([]byte, min(info.Size(), checksumBytes))
 	n, _ := io.ReadFull(file, head)
-	return Stamp{path, inode(info), info.Size(), info.ModTime().UnixNano(), crc32.ChecksumIEEE(head[:n])}
+	inode := info.Sys().(*syscall.Stat_t).Ino
+	return Stamp{path, inode, info.Size(), info.ModTime().UnixNano(), crc32.ChecksumIEEE(head[:n])}
 }
 
 // Regular reports whether a path leads to a regular file, which can be read twice.
 func Regular(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.Mode().IsRegular()
-}
-
-func inode(info fs.FileInfo) uint64 {
-	if stat, ok := info.Sys().(*syscall.Stat_t); ok {
-		return stat.Ino
-	}
-	return 0
 }
 
 // Await waits until some file differs from its stamp and all have come to rest.

@@ -13,14 +13,15 @@ const (
 	andersonRidge  = 1.001 // on the Gram matrix's diagonal, to keep the weights moderate
 )
 
-// Anderson is Anderson acceleration of a fixed-point iteration x ← g(x). It
-// changes no slice in place, so a copy of the struct is a copy of the state.
+// Anderson accelerates a fixed-point iteration x ← g(x), as in Anderson, "Iterative
+// procedures for nonlinear integral equations", J. ACM 12, 1965. It changes
+// no slice in place, so a copy of the struct is a copy of the state.
 type Anderson struct {
 	// Iterates are the last few x, and Residuals their g(x) − x.
 	Iterates, Residuals [][]float64
 }
 
-// Next returns the iterate after x, which takes the share mixing of the residuals.
+// Next returns the iterate after x, with the residuals damped by the factor mixing.
 // It restarts if the residual has grown by more than the factor growth.
 func (a *Anderson) Next(x, residual []float64, mixing, growth float64) []float64 {
 	if n := len(a.Residuals); n > 0 && floats.Norm(residual, 2) > growth*floats.Norm(a.Residuals[n-1], 2) {
@@ -49,8 +50,8 @@ func (a *Anderson) weights() []float64 {
 	var factors mat.Cholesky
 	weights := make([]float64, n)
 	if factors.Factorize(gram) {
-		// The residuals differ in size by many orders, which is all that a
-		// complaint about the condition number would say.
+		// The only error is a warning of ill conditioning. That is expected,
+		// since the residuals differ in size by many orders of magnitude.
 		_ = factors.SolveVecTo(mat.NewVecDense(n, weights), ones)
 	}
 	if sum := floats.Sum(weights); sum > 0 && !math.IsInf(sum, 0) {

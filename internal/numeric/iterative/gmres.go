@@ -10,22 +10,23 @@ import (
 // GMRES restarts when its basis would pass mostBasisRows, within these bounds.
 const fewestVectors, mostVectors, mostBasisRows = 10, 100, 1 << 19
 
-// GMRESVectors is the most vectors of so many rows that GMRES keeps.
+// GMRESVectors is the most vectors that GMRES keeps, if each has this many rows.
 func GMRESVectors(rows float64) int {
 	return 1 + int(min(max(fewestVectors, mostBasisRows/rows), mostVectors))
 }
 
-// GMRES is the restarted method of Saad and Schultz. It keeps its memory from
-// one system to the next of the same size.
+// GMRES is the restarted method of Saad and Schultz, "GMRES: a generalized minimal residual
+// algorithm for solving nonsymmetric linear systems", SIAM J. Sci. Stat. Comput. 7, 1986.
+// It reuses its memory from one system to the next of the same size.
 type GMRES struct{ basis [][]vec.Row }
 
 // Solve sets x so that apply(x) is within a relative accuracy of b, or as near
-// as so many steps come. It changes b.
+// as it comes in the given number of steps. It changes b.
 func (g *GMRES) Solve(ctx context.Context, x, b []vec.Row, accuracy float64, steps int, apply func(dst, src []vec.Row)) {
 	clear(x)
-	enough := accuracy * math.Sqrt(vec.DotRows(b, b))
+	tolerance := accuracy * math.Sqrt(vec.DotRows(b, b))
 	for steps > 0 && ctx.Err() == nil {
-		made := g.cycle(ctx, x, b, enough, min(steps, GMRESVectors(float64(len(b)))-1), apply)
+		made := g.cycle(ctx, x, b, tolerance, min(steps, GMRESVectors(float64(len(b)))-1), apply)
 		if made == 0 {
 			return
 		}
@@ -40,17 +41,17 @@ func (g *GMRES) vector(k, rows int) []vec.Row {
 	return g.basis[k]
 }
 
-// cycle improves x by up to so many steps, and leaves the residual in r. It
+// cycle improves x by at most the given steps, and leaves the residual in r. It
 // returns the steps that it made, or 0 if there is no need for another cycle.
-func (g *GMRES) cycle(ctx context.Context, x, r []vec.Row, enough float64, steps int, apply func(dst, src []vec.Row)) int {
+func (g *GMRES) cycle(ctx context.Context, x, r []vec.Row, tolerance float64, steps int, apply func(dst, src []vec.Row)) int {
 	rotated := []float64{math.Sqrt(vec.DotRows(r, r))} // the residual, under the Givens rotations
-	if !(rotated[0] > enough) {
+	if !(rotated[0] > tolerance) {
 		return 0
 	}
 	scaleRows(g.vector(0, len(r)), r, 1/rotated[0])
 	var columns [][]float64 // of the triangular factor
 	var cos, sin []float64
-	for k := 0; k < steps && math.Abs(rotated[k]) > enough && ctx.Err() == nil; k++ {
+	for k := 0; k < steps && math.Abs(rotated[k]) > tolerance && ctx.Err() == nil; k++ {
 		next, column := g.vector(k+1, len(r)), make([]float64, k+1)
 		apply(next, g.basis[k])
 		for j := range column {
@@ -80,7 +81,7 @@ func (g *GMRES) cycle(ctx context.Context, x, r []vec.Row, enough float64, steps
 		}
 	}
 	left := rotated[made]
-	if made < steps || math.Abs(left) <= enough {
+	if made < steps || math.Abs(left) <= tolerance {
 		return 0
 	}
 	clear(r)

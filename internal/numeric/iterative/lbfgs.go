@@ -8,7 +8,8 @@ import "github.com/mfgtop/mfgtop/internal/numeric/vec"
 // conjugacy, and the steps multiply.
 const fewestPairs, mostPairs, mostNumbers = 12, 300, 1 << 21
 
-// LBFGS gives the directions of the limited-memory BFGS method, for a caller
+// LBFGS gives the directions of the limited-memory BFGS method (Nocedal, "Updating
+// quasi-Newton matrices with limited storage", Math. Comp. 35, 1980), for a caller
 // with a line search of its own. Call Direction, SetLength and Update in turn.
 type LBFGS struct {
 	pairs, spare []*pair
@@ -60,7 +61,8 @@ func (l *LBFGS) SetLength(length float64) { l.next.length = length }
 func (l *LBFGS) Update(gradient []float64) {
 	p := l.next
 	vec.Accumulate(p.y, 1, gradient)
-	if p.sy = vec.Inner(p.s, p.y); !(p.sy > 0) {
+	p.sy = vec.Inner(p.s, p.y)
+	if !(p.sy > 0) {
 		return
 	}
 	if len(l.pairs) >= min(max(fewestPairs, mostNumbers/len(gradient)), mostPairs) {

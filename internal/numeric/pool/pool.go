@@ -117,12 +117,12 @@ func (p *Pool) serve(worker int) {
 // drain runs tasks until none is unclaimed. Even workers take them from the
 // front and odd ones from the back, so that data tends to stay with its core.
 func (p *Pool) drain(worker int) {
-	var made int64 // counted off at once, since each write to the count crosses cores
+	var finished int64 // taken off pending in one write, since each write moves its cache line between cores
 	for {
 		span := p.span.Load()
 		first, end := uint32(span>>32), uint32(span)
 		if first >= end {
-			if made > 0 && p.pending.Add(-made) == 0 {
+			if finished > 0 && p.pending.Add(-finished) == 0 {
 				p.done <- struct{}{}
 			}
 			return
@@ -133,7 +133,7 @@ func (p *Pool) drain(worker int) {
 		}
 		if p.span.CompareAndSwap(span, rest) {
 			p.call(worker, int(task))
-			made++
+			finished++
 		}
 	}
 }

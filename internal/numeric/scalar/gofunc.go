@@ -29,7 +29,7 @@ func FromGo(g Go) Function {
 	f := &goFunction{Go: g, shape: Shape{Timed: g.Timed, Partial: g.Inputs > MaxGroup}}
 	for i := range g.Inputs {
 		f.shape.Inputs = append(f.shape.Inputs, i)
-		for j := i; j < f.partnersEnd(i); j++ {
+		for j := i; j == i || j < g.Inputs && !f.shape.Partial; j++ {
 			f.shape.Pairs = append(f.shape.Pairs, [2]int{i, j})
 		}
 	}
@@ -39,14 +39,6 @@ func FromGo(g Go) Function {
 type goFunction struct {
 	Go
 	shape Shape
-}
-
-// partnersEnd is one past the last j for which (i, j) is a pair.
-func (f *goFunction) partnersEnd(i int) int {
-	if f.shape.Partial {
-		return i + 1
-	}
-	return f.Inputs
 }
 
 func (f *goFunction) Shape() Shape { return f.shape }
@@ -135,23 +127,22 @@ func (e *goEvaluator) shifted(i int, di float64, j int, dj float64) float64 {
 	return value
 }
 
+// fromValues takes central differences of the value, for lane l.
 func (e *goEvaluator) fromValues(l int, order Order) {
-	pair := 0
-	for i := range e.point {
-		h := e.step(i)
-		ahead, behind := e.shifted(i, h, i, 0), e.shifted(i, -h, i, 0)
-		farAhead, farBehind := e.shifted(i, 2*h, i, 0), e.shifted(i, -2*h, i, 0)
-		e.jet.Gradient[i][l] = (8*(ahead-behind) - (farAhead - farBehind)) / (12 * h)
-		if order < Hessian {
-			continue
-		}
-		e.jet.Hessian[pair][l] = (farAhead - 2*e.jet.Value[l] + farBehind) / (4 * h * h)
-		pair++
-		for j := i + 1; j < e.partnersEnd(i); j++ {
-			k := e.step(j)
-			twist := e.shifted(i, h, j, k) - e.shifted(i, h, j, -k) - e.shifted(i, -h, j, k) + e.shifted(i, -h, j, -k)
-			e.jet.Hessian[pair][l] = twist / (4 * h * k)
-			pair++
+	for n, pair := range e.shape.Pairs {
+		switch i, j := pair[0], pair[1]; {
+		case i == j:
+			h := e.step(i)
+			ahead, behind := e.shifted(i, h, i, 0), e.shifted(i, -h, i, 0)
+			farAhead, farBehind := e.shifted(i, 2*h, i, 0), e.shifted(i, -2*h, i, 0)
+			e.jet.Gradient[i][l] = (8*(ahead-behind) - (farAhead - farBehind)) / (12 * h)
+			if order == Hessian {
+				e.jet.Hessian[n][l] = (farAhead - 2*e.jet.Value[l] + farBehind) / (4 * h * h)
+			}
+		case order == Hessian:
+			h, k := e.step(i), e.step(j)
+			mixed := e.shifted(i, h, j, k) - e.shifted(i, h, j, -k) - e.shifted(i, -h, j, k) + e.shifted(i, -h, j, -k)
+			e.jet.Hessian[n][l] = mixed / (4 * h * k)
 		}
 	}
 }
@@ -173,14 +164,14 @@ func (e *goEvaluator) fromGradients(l int, order Order) {
 	if order < Hessian {
 		return
 	}
-	pair := 0
-	for i := range e.point {
-		h := e.step(i)
-		e.gradient(e.ahead, i, h)
-		e.gradient(e.behind, i, -h)
-		for j := i; j < e.partnersEnd(i); j++ {
-			e.jet.Hessian[pair][l] = (e.ahead[j] - e.behind[j]) / (2 * h)
-			pair++
+	var h float64
+	for n, pair := range e.shape.Pairs {
+		i, j := pair[0], pair[1]
+		if i == j { // the first of input i's pairs
+			h = e.step(i)
+			e.gradient(e.ahead, i, h)
+			e.gradient(e.behind, i, -h)
 		}
+		e.jet.Hessian[n][l] = (e.ahead[j] - e.behind[j]) / (2 * h)
 	}
 }

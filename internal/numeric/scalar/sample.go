@@ -26,8 +26,8 @@ func Sample(f Function, inputs int, points []float64, t float64) []float64 {
 // Reduce returns x modulo 1, in [0, 1).
 func Reduce(x float64) float64 { return min(x-math.Floor(x), 1-0x1p-53) }
 
-// Golden is term k of the golden-ratio sequence, which spreads over [0, 1) evenly
-// but, unlike a stride, falls in step with no grid.
+// Golden is term k of the golden-ratio sequence, which covers [0, 1) evenly
+// and, unlike equal steps, never lines up with a grid.
 func Golden(k float64) float64 { return Reduce(k * math.Phi) }
 
 // Finite reports whether x is neither infinite nor NaN.

@@ -49,14 +49,6 @@ type Args struct {
 	Smoothing float64
 }
 
-// Uniform is the value of uniform input k, counted from 0.
-func (a *Args) Uniform(k int) float64 {
-	if a.Uniforms == nil && k == 0 {
-		return a.T
-	}
-	return a.Uniforms[k]
-}
-
 // Evaluator holds the scratch space of one goroutine. After its first call at
 // each order, Eval allocates nothing.
 type Evaluator interface {

@@ -8,8 +8,8 @@ import (
 )
 
 // RoundSeams returns a function on the torus whose smoothing also rounds the kinks
-// where some axes wrap from 1 to 0. There f must be continuous, and its slope may
-// rise by some J: it is then a smooth function plus J·|z|/2, at a distance z.
+// where some axes wrap from 1 to 0. There f must be continuous. If its slope rises
+// there by J, then at a distance z it is a smooth function plus J·|z|/2.
 func RoundSeams(f Function, axes []int) Function {
 	axes = slices.DeleteFunc(slices.Clone(axes), func(j int) bool { return !slices.Contains(f.Shape().Pairs, [2]int{j, j}) })
 	if len(axes) == 0 {
@@ -34,13 +34,7 @@ func (f seamed) NewEvaluator() Evaluator {
 	e := &seamEvaluator{axes: f.axes, shape: shape}
 	e.whole, e.sides = f.Function.NewEvaluator(), [2]Evaluator{f.Function.NewEvaluator(), f.Function.NewEvaluator()}
 	e.sideIn = [2][]vec.Row{vec.Rows(slices.Max(shape.Inputs) + 1), vec.Rows(slices.Max(shape.Inputs) + 1)}
-	e.jet.Value = new(vec.Row)
-	for range shape.Inputs {
-		e.jet.Gradient = append(e.jet.Gradient, new(vec.Row))
-	}
-	for range shape.Pairs {
-		e.jet.Hessian = append(e.jet.Hessian, new(vec.Row))
-	}
+	e.jet = Jet{new(vec.Row), rowPointers(len(shape.Inputs)), rowPointers(len(shape.Pairs))}
 	return e
 }
 
@@ -57,15 +51,15 @@ func (e *seamEvaluator) Eval(args Args) *Jet {
 	jet := e.whole.Eval(args)
 	for _, axis := range e.axes {
 		if args.Smoothing > 0 && slices.ContainsFunc(args.In[axis][:], func(x float64) bool { return math.Abs(x-math.RoundToEven(x)) < args.Smoothing }) {
-			jet = e.own(jet, args.Order)
+			jet = e.writable(jet, args.Order)
 			e.round(args, axis)
 		}
 	}
 	return jet
 }
 
-// own copies a jet to where it may be changed.
-func (e *seamEvaluator) own(jet *Jet, order Order) *Jet {
+// writable copies a jet to where it may be changed.
+func (e *seamEvaluator) writable(jet *Jet, order Order) *Jet {
 	*e.jet.Value = *jet.Value
 	for n := 0; order >= Gradient && n < len(e.jet.Gradient); n++ {
 		*e.jet.Gradient[n] = *jet.Gradient[n]
