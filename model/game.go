@@ -32,7 +32,7 @@ func NewGame(problem Problem) (*Game, error) {
 	if err != nil {
 		return nil, err
 	}
-	built.Game.Settings = p.laterSettings()
+	built.Game.Engine, built.Game.Settings = p.engine().Name, p.laterSettings()
 	return &Game{discrete.NewHandle(built.Game), p, slices.Concat(p.addedTables(), built.Warnings, p.idleKeys()), built.KernelError}, nil
 }
 

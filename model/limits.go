@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/engine/engines"
 	"github.com/mfgtop/mfgtop/internal/game/build"
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/numeric/iterative"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
@@ -38,64 +39,38 @@ func (p Problem) Memory() int64 {
 	return math.MaxInt64
 }
 
-// memory splits the estimate into what grows with the agents or cells and what grows
-// with the basis. It counts in floating point, which absurd sizes do not wrap.
+// memory splits the estimate into the engine's part and what grows with the basis. It
+// counts in floating point, which absurd sizes do not wrap.
 func (p *Problem) memory() (paths, fields float64) {
-	for _, crowd := range p.perPopulation() {
-		ownPaths, ownFields := crowd.crowdMemory()
-		paths, fields = paths+ownPaths, fields+ownFields
+	const fieldArrays = 16
+	size := p.basisSize()
+	for _, population := range p.perPopulation() {
+		if kind := population.engine(); kind != nil {
+			paths += kind.Memory(population.outline())
+		}
+		fields += size * (fieldArrays*(float64(p.Grid.Steps)+1) + vec.Width)
 	}
-	const bytes = 8
-	switch size := p.basisSize(); p.kernelType() {
+	switch p.kernelType() {
 	case "formula", "features":
 		fields += 4 * size * size
 	case "rbf":
 		fields += 2 * size * float64(p.Dimension)
 	}
-	return bytes * paths, bytes * fields
+	return paths, engine.NumberBytes * fields
 }
 
-// crowdMemory counts the numbers that each crowd adds to both.
-func (p *Problem) crowdMemory() (paths, fields float64) {
-	const (
-		fieldArrays = 16
-		perAgent    = 8 // masses, indices and costs
-		lanes       = float64(len(vec.Row{}))
-	)
-	pathArrays := 9.0
-	if p.Solver.Method == "pdhg" {
-		pathArrays = 3
-	}
-	dim, nodes, size := float64(p.Dimension), float64(p.Grid.Steps)+1, p.basisSize()
-	agents := math.Ceil(p.agentCount()/lanes) * lanes
-	paths = agents * (pathArrays*nodes*dim + dim + perAgent)
-	if p.cells() != 0 {
-		paths = p.gridNumbers()
-	}
-	return paths, size * (fieldArrays*nodes + lanes)
-}
+// engine is the one that solves the problem, or nil if its method cannot.
+func (p *Problem) engine() *engine.Kind { return engines.For(p.Solver.Method, p.outline()) }
 
-// gridNumbers counts what the grid engine holds.
-func (p *Problem) gridNumbers() float64 {
-	const (
-		arrays  = 27 // of every cell at every node, with the result's and the garbage of making it
-		perCell = 16 // centres, and one node's scratch space
-	)
-	dim, side := float64(p.Dimension), p.cells()
-	cells := math.Ceil(math.Pow(side, dim)/vec.Width) * vec.Width
-	array := cells * (float64(p.Grid.Steps) + 1)
-	numbers := arrays*array + perCell*cells + dim*side*(vec.TileColumns+2*float64(p.Grid.Modes))
-	switch p.kernelType() {
-	case "features", "rbf":
-		numbers += 3 * cells * max(p.basisSize(), vec.TileColumns)
+func (p *Problem) outline() engine.Outline {
+	outline := engine.Outline{
+		Dim: float64(p.Dimension), Steps: float64(p.Grid.Steps), Agents: p.agentCount(), Cells: p.cells(),
+		Modes: float64(p.Grid.Modes), Functions: p.basisSize(), Kernel: p.kernelType(),
 	}
-	if kernelIs("features", "formula")(p) {
-		numbers += array * float64(iterative.GMRESVectors(array/vec.Width))
+	if outline.Cells > 0 && p.fromDensity() {
+		outline.Agents = 0
 	}
-	if p.fromDensity() {
-		return numbers
-	}
-	return numbers + p.agentCount()*(dim+4)
+	return outline
 }
 
 func (p *Problem) agentCount() (count float64) {
@@ -135,6 +110,9 @@ func (p *Problem) basisSize() float64 {
 
 // checkSize refuses a problem that is too large, and blames the likeliest key.
 func (p *Problem) checkSize() *Error {
+	if p.engine() == nil {
+		return p.errorf("solver.method", "%s cannot solve this game; use auto", p.Solver.Method)
+	}
 	paths, fields := p.memory()
 	agents, steps, size := p.agentCount(), float64(p.Grid.Steps), p.basisSize()
 	if need := paths + fields; need > maxMemory && p.cells() != 0 && paths > fields {

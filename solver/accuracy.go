@@ -9,10 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/input/text"
-	"github.com/mfgtop/mfgtop/internal/numeric/pool"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -24,18 +23,20 @@ type accuracyState struct {
 	obstacle string     // what keeps the accuracy out of reach, if anything does
 }
 
-// refiner is the engine of solver.accuracy. It runs another on one level after
-// another, each begun from the last. Once a level is roughly solved, its error is
-// estimated, and if that is too large the next step goes on to another level.
+const (
+	defaultMemory     = 4e9
+	noisesPerAccuracy = 50    // so that the probes' own errors add little to an estimate
+	leastNoise        = 1e-11 // a finer tolerance may be lost in rounding
+	levelPatience     = 4     // levels without progress: a thin feature needs a few to be seen
+)
+
+// refiner takes a solve to an accuracy through one level after another, each begun
+// from the last. Once a level is roughly solved, its error is estimated, and if that
+// is too large the next iteration goes on to another level.
 type refiner struct {
-	engine
-	problem  model.Problem // as it was given
-	game     *model.Game   // of this level
+	*solve
+	levels.Driver
 	accuracy float64
-	memory   int64
-	threads  *pool.Pool
-	watched  bool
-	state    *state
 	due      *estimated // a level that must be left
 }
 
@@ -43,81 +44,39 @@ type refiner struct {
 type estimated struct {
 	levels.Estimate
 	objective, bound float64
-	start            warmStart
+	start            *engine.View
 }
 
-// newRefiner begins on the first level, or on that of a state. A state of the game
-// as it was given is a warm start.
-func newRefiner(game *model.Game, threads *pool.Pool, s *state, start warmStart, options Options) (*refiner, error) {
-	r := &refiner{
-		problem: game.Problem(), accuracy: game.Problem().Solver.Accuracy, memory: cmp.Or(options.Memory, defaultMemory),
-		threads: threads, watched: options.Monitor != nil, state: s,
-	}
-	if s.levels != nil {
-		// A resumed solve may have another accuracy.
-		if s.asked != r.accuracy {
-			s.obstacle = ""
+func newRefiner(s *solve, problem model.Problem) *refiner {
+	memory := cmp.Or(s.options.Memory, defaultMemory)
+	fits := func(p model.Problem) error {
+		if need := p.Memory(); need > memory {
+			return fmt.Errorf("that is %s of memory, of %s", text.Bytes(need), text.Bytes(memory))
 		}
-		s.asked = r.accuracy
-		var err error
-		r.game = game
-		r.engine, _, err = newEngine(discrete.Of(game), r.settings(), threads, s, warmStart{}, r.watched)
-		return r, err
+		return nil
 	}
-	if options.Resume != nil {
-		old, _, err := newEngine(discrete.Of(game), r.settings(), threads, s, start, false)
-		if err != nil {
-			return nil, err
-		}
-		start = old.measure(context.Background()).warmStart()
-	}
-	s.asked = r.accuracy
+	return &refiner{solve: s, Driver: levels.Driver{Problem: problem, Fits: fits}, accuracy: problem.Solver.Accuracy}
+}
+
+// beginFirst begins on the first level of a game.
+func (r *refiner) beginFirst(game *model.Game, from *engine.View) error {
 	grid := levels.First(game)
-	first, err := r.gameAt(grid)
+	first, err := r.GameAt(grid)
 	if err != nil { // as for a cost that is not finite at an end of the horizon
-		grid.Rule = r.problem.Grid.Rule
-		if first, err = r.gameAt(grid); err != nil {
-			first = game
-		}
+		grid.Rule = r.Problem.Grid.Rule
+		first, _ = r.GameAt(grid)
 	}
-	return r, r.begin(first, start, s.iteration)
-}
-
-// settings make the solver's own error a small part of the accuracy.
-func (r *refiner) settings() model.Solver {
-	settings := r.problem.Solver
-	settings.Tol = min(settings.Tol, r.noise())
-	return settings
+	return r.beginLevel(cmp.Or(first, game), from, r.iteration)
 }
 
 // noise is how far from its equilibrium a solve may be when its objective is used.
 func (r *refiner) noise() float64 { return max(r.accuracy/noisesPerAccuracy, leastNoise) }
 
-// gameAt builds the game on a grid, if that fits the memory.
-func (r *refiner) gameAt(grid model.Grid) (*model.Game, error) {
-	problem, err := r.problemAt(grid)
-	if err != nil {
-		return nil, err
-	}
-	return model.NewGame(problem)
-}
-
-func (r *refiner) problemAt(grid model.Grid) (model.Problem, error) {
-	problem, err := levels.Resize(r.problem, grid)
-	if need := problem.Memory(); err == nil && need > r.memory {
-		err = fmt.Errorf("that is %s of memory, of %s", text.Bytes(need), text.Bytes(r.memory))
-	}
-	return problem, err
-}
-
-// begin makes a game the present level, from an iteration on.
-func (r *refiner) begin(game *model.Game, start warmStart, iteration int) (err error) {
-	s, g := r.state, discrete.Of(game)
-	*s = state{method: s.method, shape: shapeOf(g), game: g.Fingerprint(), iteration: s.iteration, seconds: s.seconds, history: s.history, accuracyState: s.accuracyState}
-	s.levels = append(slices.Clip(s.levels), Level{iteration, levels.GridOf(game), math.NaN(), math.NaN()})
-	r.game, r.engine = game, nil
-	r.engine, _, err = newEngine(g, r.settings(), r.threads, s, start, r.watched)
-	return err
+// beginLevel makes a game the present level, from an iteration on.
+func (r *refiner) beginLevel(game *model.Game, from *engine.View, iteration int) error {
+	r.levels = append(slices.Clip(r.levels), Level{iteration, levels.GridOf(game), math.NaN(), math.NaN()})
+	r.asked, r.lastCheck = r.accuracy, nil
+	return r.begin(game, from, iteration)
 }
 
 func (s *accuracyState) setEstimate(e *estimated) {
@@ -129,46 +88,51 @@ func (s *accuracyState) setEstimate(e *estimated) {
 	}
 }
 
-func (r *refiner) level() Level { return r.state.levels[len(r.state.levels)-1] }
+func (r *refiner) level() Level { return r.levels[len(r.levels)-1] }
 
-func (r *refiner) measure(ctx context.Context) evaluation { return r.wrap(r.engine.measure(ctx)) }
-
-func (r *refiner) wrap(e evaluation) evaluation {
-	e.assessed().inaccurate = !(r.level().DiscretisationError <= r.accuracy)
-	return refinedEvaluation{e, r}
+// inaccurate reports whether an accuracy was asked for, and is not known to be met.
+func (r *refiner) inaccurate() bool {
+	return r != nil && !(r.level().DiscretisationError <= r.accuracy)
 }
 
-func (r *refiner) evaluate(ctx context.Context) evaluation {
-	e := r.engine.evaluate(ctx)
-	if r.due = nil; e == nil {
+// judge estimates the error of a level that is roughly solved, and changes the status
+// of its evaluation to suit. It returns nil if the context ended first.
+func (r *refiner) judge(ctx context.Context, e engine.Evaluation) engine.Evaluation {
+	if r.asked != r.accuracy { // A resumed solve may have another.
+		r.asked, r.obstacle = r.accuracy, ""
+	}
+	r.due = nil
+	if e == nil {
 		return nil
 	}
-	switch a := e.assessed(); {
-	case r.state.obstacle != "":
-		a.status = Stalled
-	case !(r.level().DiscretisationError <= r.accuracy) && a.roughlySolved(r.noise()):
-		found := &estimated{objective: a.Objective, start: e.warmStart()}
-		if found.Estimate = r.estimate(ctx, e, found.start); ctx.Err() != nil {
+	switch a := e.Assessed(); {
+	case r.obstacle != "":
+		a.Status = engine.Stalled
+	case r.inaccurate() && roughlySolved(a, r.noise()):
+		found := &estimated{objective: a.Objective, start: e.View(engine.WarmStart)}
+		found.Estimate = r.estimate(ctx, e, found.start)
+		if ctx.Err() != nil {
 			return nil
 		}
-		if found.bound = found.Total() + a.ownError(); found.bound <= r.accuracy {
-			r.state.setEstimate(found)
+		found.bound = found.Total() + ownError(a)
+		if found.bound <= r.accuracy {
+			r.setEstimate(found)
 		} else {
-			r.due, a.status = found, ""
+			r.due, a.Status = found, ""
 		}
 	}
-	return r.wrap(e)
+	return e
 }
 
 // roughlySolved reports whether the objective is within about a noise of the equilibrium's.
-func (a *assessment) roughlySolved(noise float64) bool {
-	return a.status == Converged || a.status == Stationary || a.checked && a.ownError() <= noise
+func roughlySolved(a *engine.Assessment, noise float64) bool {
+	return a.Status == engine.Converged || a.Status == engine.Stationary || a.Checked && ownError(a) <= noise
 }
 
 // ownError is how far the objective may be from the equilibrium's. Without a lower
 // bound it may move with the crowd, to first order.
-func (a *assessment) ownError() (bound float64) {
-	if a.checked {
+func ownError(a *engine.Assessment) (bound float64) {
+	if a.Checked {
 		bound = a.Exploitability
 	}
 	if math.IsNaN(a.LowerBound) {
@@ -177,24 +141,28 @@ func (a *assessment) ownError() (bound float64) {
 	return bound
 }
 
-func (r *refiner) step(ctx context.Context) bool {
-	if r.due == nil {
-		return r.engine.step(ctx)
+// leaveLevel makes an iteration of going on to the next level, if that is due.
+func (r *refiner) leaveLevel() bool {
+	if r == nil || r.due == nil {
+		return false
 	}
 	due := r.due
 	next, obstacle := r.plan(due.Estimate, due.bound)
-	r.state.setEstimate(due)
-	if r.state.obstacle, r.due = obstacle, nil; next != nil {
-		_ = r.begin(next, due.start, r.state.iteration+1) // whose sizes agree
+	r.setEstimate(due)
+	r.obstacle, r.due = obstacle, nil
+	if next != nil {
+		_ = r.beginLevel(next, due.start, r.iteration+1) // whose sizes agree
+	} else {
+		r.engine, _ = r.kind().Restore(r.config(r.iteration+1), r.engine.State()) // which it has just saved
 	}
 	return true
 }
 
 // plan returns the next level, or what stands in the way of one.
 func (r *refiner) plan(estimate levels.Estimate, bound float64) (next *model.Game, obstacle string) {
-	done := r.state.levels[:len(r.state.levels)-1]
+	done := r.levels[:len(r.levels)-1]
 	if old := len(done) - levelPatience; old >= 0 && !slices.ContainsFunc(append(slices.Clone(done[old+1:]), Level{DiscretisationError: bound}), func(l Level) bool {
-		return l.DiscretisationError < progressRatio*done[old].DiscretisationError
+		return l.DiscretisationError < engine.ProgressRatio*done[old].DiscretisationError
 	}) {
 		return nil, "finer levels do not lower it, so the game is too rough"
 	}
@@ -203,48 +171,37 @@ func (r *refiner) plan(estimate levels.Estimate, bound float64) (next *model.Gam
 		return nil, "the rest is the solver's own error, which rounding limits"
 	}
 	if least := estimate.AtLeast(r.game, r.accuracy); len(done) > 0 {
-		if _, err := r.problemAt(least); err != nil {
+		if _, err := r.ProblemAt(least); err != nil {
 			return nil, fmt.Sprintf("it would take at least %s: %v", levels.Describe(least), err)
 		}
 	}
-	next, err := r.gameAt(grid)
+	next, err := r.GameAt(grid)
 	if err != nil {
 		return nil, fmt.Sprintf("the next level has %s: %v", levels.Describe(grid), err)
 	}
 	return next, ""
 }
 
-// refinedEvaluation adds the levels to an engine's evaluation.
-type refinedEvaluation struct {
-	evaluation
-	by *refiner
-}
-
-func (e refinedEvaluation) describe(s *Snapshot) {
-	e.evaluation.describe(s)
-	s.Refined, s.Levels, s.Warnings = e.by.game, e.by.state.levels, e.by.game.Warnings()
-	if bound := e.by.level().DiscretisationError; !math.IsInf(bound, 1) {
+// describe adds the levels to a snapshot.
+func (r *refiner) describe(s *Snapshot) {
+	s.Refined, s.Levels = r.game, r.levels
+	if bound := r.level().DiscretisationError; !math.IsInf(bound, 1) {
 		s.DiscretisationError = bound
 	}
 }
 
-func (e refinedEvaluation) conclude(result *Result) (cause, advice string) {
-	r := e.by
-	r.engine, r.due = nil, nil
-	if cause, advice = e.evaluation.conclude(result); !e.assessed().inaccurate {
-		return cause, advice
-	}
-	reached, largest := "no level was solved", levels.All[floats.MaxIdx(r.state.bounds[:])]
-	for _, level := range r.state.levels {
+// explain adds to a conclusion how far the accuracy was reached.
+func (r *refiner) explain(c *engine.Conclusion) {
+	reached, largest := "no level was solved", levels.All[floats.MaxIdx(r.bounds[:])]
+	for _, level := range r.levels {
 		if math.IsInf(level.DiscretisationError, 1) {
 			reached = fmt.Sprintf("with %s, the error of grid.%s could not be estimated", levels.Describe(level.Grid), largest)
 		} else if !math.IsNaN(level.DiscretisationError) {
 			reached = fmt.Sprintf("with %s the error is within %.2g, most of it from grid.%s", levels.Describe(level.Grid), level.DiscretisationError, largest)
 		}
 	}
-	reached = fmt.Sprintf("the accuracy %g was not reached: %s", r.accuracy, reached)
-	if r.state.obstacle != "" {
-		return reached, r.state.obstacle
+	c.Advice = fmt.Sprintf("the accuracy %g was not reached: %s", r.accuracy, reached)
+	if r.obstacle != "" {
+		c.Cause, c.Advice = c.Advice, r.obstacle
 	}
-	return cause, reached
 }

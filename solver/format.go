@@ -1,86 +1,154 @@
 package solver
 
 import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
 	"github.com/mfgtop/mfgtop/model"
 )
 
-// direction says which way link copies.
-type direction bool
+// rowsAtOnce bounds the buffer through which an array is written or read.
+const rowsAtOnce = 512
 
-const toStored, fromStored direction = true, false
-
-// link copies a state's small parts to their stored form, or back. One list
-// serves both directions, so that they cannot disagree.
-func (s *state) link(c *stored.Checkpoint, d direction) {
-	if d == toStored {
-		c.History = stored.Convert(s.history, func(f Figures) stored.Figures { return stored.Figures(f) })
-	} else {
-		s.history = stored.Convert(c.History, func(f stored.Figures) Figures { return Figures(f) })
+// WriteTo writes the checkpoint in a form that every platform reads. It adds
+// no checksum.
+//
+// The form is the length of a gob of the small parts as a little-endian uint64, that
+// gob, the engine's indices as int32, and its arrays as float64. On paths those are each
+// path's agent, and the positions, masses and dampings, in blocks of 64 paths with the
+// path index innermost. With diffusion the one array is the field, each population of
+// each node padded to a block of 64. If an earlier state was better, it follows in the
+// same form.
+func (c *Checkpoint) WriteTo(w io.Writer) (written int64, err error) {
+	head := stored.Checkpoint{Engine: &stored.Engine{Name: c.engine, Head: c.state.Head}}
+	for _, rows := range c.state.Arrays {
+		head.Engine.Rows = append(head.Engine.Rows, len(rows))
 	}
-	if d == toStored {
-		c.Accuracy.Levels = stored.Convert(s.levels, func(l Level) stored.Level {
+	if err := head.ToOldestFormat(); err != nil {
+		return 0, err
+	}
+	head.Paths, head.Best.Follows = len(c.state.Indices), c.state.Earlier != nil
+	c.link(&head, stored.Write)
+	encoded := engine.EncodeHead(head)
+	buffer := append(binary.LittleEndian.AppendUint64(nil, uint64(len(encoded))), encoded...)
+	for _, index := range c.state.Indices {
+		buffer = binary.LittleEndian.AppendUint32(buffer, uint32(index))
+	}
+	flush := func() {
+		if err == nil {
+			var n int
+			n, err = w.Write(buffer)
+			written += int64(n)
+		}
+		buffer = buffer[:0]
+	}
+	flush()
+	for _, array := range c.state.Arrays {
+		for rows := range slices.Chunk(array, rowsAtOnce) {
+			for _, v := range vec.Flat(rows) {
+				buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v))
+			}
+			flush()
+		}
+	}
+	if err != nil || c.state.Earlier == nil {
+		return written, err
+	}
+	earlier := Checkpoint{record{method: c.method, engine: c.engine, shape: c.shape, iteration: c.state.Best.Iteration}, *c.state.Earlier}
+	n, err := earlier.WriteTo(w)
+	return written + n, err
+}
+
+// ReadCheckpoint reads what WriteTo wrote, and no more.
+func ReadCheckpoint(r io.Reader) (*Checkpoint, error) {
+	c := new(Checkpoint)
+	if err := c.read(r); err != nil {
+		return nil, fmt.Errorf("reading a checkpoint: %w", err)
+	}
+	return c, nil
+}
+
+func (c *Checkpoint) read(r io.Reader) error {
+	var length uint64
+	if err := binary.Read(r, binary.LittleEndian, &length); err != nil {
+		return err
+	}
+	encoded, err := io.ReadAll(io.LimitReader(r, int64(length)))
+	if err != nil {
+		return err
+	}
+	head, err := engine.DecodeHead[stored.Checkpoint](encoded)
+	if err != nil {
+		return err
+	}
+	if err := head.FromAnyFormat(encoded); err != nil {
+		return err
+	}
+	c.link(&head, stored.Read)
+	c.engine, c.state.Head, c.state.Best.Iteration = head.Engine.Name, head.Engine.Head, c.iteration
+	c.state.Indices = make([]int32, head.Paths)
+	if err := binary.Read(r, binary.LittleEndian, c.state.Indices); err != nil {
+		return err
+	}
+	for _, count := range head.Engine.Rows {
+		array := vec.Rows(count)
+		c.state.Arrays = append(c.state.Arrays, array)
+		for rows := range slices.Chunk(array, rowsAtOnce) {
+			if err := binary.Read(r, binary.LittleEndian, vec.Flat(rows)); err != nil {
+				return err
+			}
+		}
+	}
+	if !head.Best.Follows {
+		return nil
+	}
+	var earlier Checkpoint
+	if err := earlier.read(r); err != nil {
+		return err
+	}
+	if earlier.shape != c.shape || earlier.state.Earlier != nil {
+		return errors.New("its best state is not of the same game")
+	}
+	c.state.Earlier, c.state.Best.Iteration = &earlier.state, earlier.iteration
+	return nil
+}
+
+// link copies the parts that every engine has to their stored form, or back.
+func (c *Checkpoint) link(head *stored.Checkpoint, d stored.Direction) {
+	if d == stored.Write {
+		head.History = stored.Convert(c.history, func(f Figures) stored.Figures { return stored.Figures(f) })
+		head.Game = stored.Convert(c.fingerprint, func(t discrete.Trait) stored.Trait { return stored.Trait(t) })
+		head.Accuracy.Levels = stored.Convert(c.levels, func(l Level) stored.Level {
 			return stored.Level{Iteration: l.Iteration, Grid: stored.Grid(l.Grid), Objective: l.Objective, DiscretisationError: l.DiscretisationError}
 		})
 	} else {
-		s.levels = stored.Convert(c.Accuracy.Levels, func(l stored.Level) Level {
+		c.history = stored.Convert(head.History, func(f stored.Figures) Figures { return Figures(f) })
+		c.fingerprint = stored.Convert(head.Game, func(t stored.Trait) discrete.Trait { return discrete.Trait(t) })
+		c.levels = stored.Convert(head.Accuracy.Levels, func(l stored.Level) Level {
 			return Level{l.Iteration, model.Grid(l.Grid), l.Objective, l.DiscretisationError}
 		})
 	}
-	if d == toStored {
-		c.Game = stored.Convert(s.game, func(t discrete.Trait) stored.Trait { return stored.Trait(t) })
-	} else {
-		s.game = stored.Convert(c.Game, func(t stored.Trait) discrete.Trait { return discrete.Trait(t) })
-	}
-	link(d, &c.Accuracy.Asked, &s.asked)
-	link(d, &c.Accuracy.Bounds, &s.bounds)
-	link(d, &c.Accuracy.Obstacle, &s.obstacle)
-	link(d, &c.Method, &s.method)
-	link(d, &c.Dimension, &s.dimension)
-	link(d, &c.Steps, &s.steps)
-	link(d, &c.Agents, &s.agents)
-	link(d, &c.Functions, &s.functions)
-	link(d, &c.Cells, &s.cells)
-	link(d, &c.Populations, &s.populations)
-	link(d, &c.Grid.Damping, &s.grid.Damping)
-	link(d, &c.Grid.Residual, &s.grid.Residual)
-	link(d, &c.Grid.Progress, (*stored.Progress)(&s.progress))
-	link(d, &c.Iteration, &s.iteration)
-	link(d, &c.Seconds, &s.seconds)
-	link(d, &c.Warm, &s.warm)
-	link(d, &c.Best.Kept, &s.best.kept)
-	link(d, &c.Best.Objective, &s.best.objective)
-	link(d, &c.Best.Error, &s.best.error)
-	link(d, &c.PDHG.Field, &s.pdhg.a)
-	link(d, &c.PDHG.Ahead, &s.pdhg.extrapolated)
-	link(d, &c.PDHG.First, &s.pdhg.scale)
-	link(d, &c.PDHG.Watch, (*stored.Progress)(&s.pdhg.progress))
-	link(d, &c.Auto.Begun, &s.auto.begun)
-	link(d, &c.Auto.Soft, &s.auto.smoothing)
-	link(d, &c.Auto.Friction, &s.auto.massDamping)
-	link(d, &c.Auto.Caution, &s.auto.leastDamping)
-	link(d, &c.Auto.Gain, &s.auto.gainRatio)
-	link(d, &c.DualStart, &s.auto.dualStart)
-	link(d, &c.Auto.Found, &s.auto.found)
-	link(d, &c.Auto.Before, &s.auto.foundBefore)
-	link(d, &c.Auto.Searches, &s.auto.searches)
-	link(d, &c.Auto.Steps, &s.auto.roundSteps)
-	link(d, &c.Auto.Gained, &s.auto.roundDecrease)
-	link(d, &c.Auto.Last, &s.auto.lastDecrease)
-	link(d, &c.Auto.Fine, &s.auto.fineSearch)
-	link(d, &c.Auto.Watch, (*stored.Progress)(&s.auto.progress))
-	link(d, &c.Auto.Least, &s.auto.leastExploitability)
-	link(d, &c.Auto.Lag.Field, &s.auto.lag.field)
-	link(d, &c.Auto.Lag.Fields, &s.auto.lag.anderson.Iterates)
-	link(d, &c.Auto.Lag.Misses, &s.auto.lag.anderson.Residuals)
-	link(d, &c.Auto.Lag.Steps, &s.auto.lag.steps)
-}
-
-func link[T any](d direction, stored, live *T) {
-	if d == toStored {
-		*stored = *live
-	} else {
-		*live = *stored
-	}
+	stored.Link(d, &head.Accuracy.Asked, &c.asked)
+	stored.Link(d, &head.Accuracy.Bounds, &c.bounds)
+	stored.Link(d, &head.Accuracy.Obstacle, &c.obstacle)
+	stored.Link(d, &head.Method, &c.method)
+	stored.Link(d, &head.Dimension, &c.dimension)
+	stored.Link(d, &head.Steps, &c.steps)
+	stored.Link(d, &head.Agents, &c.agents)
+	stored.Link(d, &head.Functions, &c.functions)
+	stored.Link(d, &head.Cells, &c.cells)
+	stored.Link(d, &head.Populations, &c.populations)
+	stored.Link(d, &head.Iteration, &c.iteration)
+	stored.Link(d, &head.Seconds, &c.seconds)
+	stored.Link(d, &head.Best.Kept, &c.state.Best.Kept)
+	stored.Link(d, &head.Best.Objective, &c.state.Best.Objective)
+	stored.Link(d, &head.Best.Error, &c.state.Best.Error)
 }

@@ -5,6 +5,7 @@ import "time"
 // Options control one call of Solve. The zero value solves to the end on all
 // available cores. The method and the tolerance belong to the problem.
 type Options struct {
+	handle
 	// MaxIterations ends the solve with IterationLimit. It counts from the
 	// beginning, also after Resume. Zero means no limit.
 	MaxIterations int

@@ -5,24 +5,31 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/mfgtop/mfgtop/internal/engine/hopping"
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
+)
+
+const (
+	noisesPerChange  = 30   // a probe is solved this much finer than its difference from the level
+	mostProbeSteps   = 500  // a guard: a probe needs some tens
+	leastBriefSteps  = 10   // the agents are probed with fewer steps than the level has, down to these
+	negligibleNoises = 8    // an error within so many needs no second probe
+	smallKernelError = 1e-2 // with no more of the kernel missing, modes that add nothing are the last to try
+	nothingAdded     = 100  // modes add nothing if they change the objective this many times less than the noise
 )
 
 // prober solves games that differ from a level in one size, each begun from that level.
 type prober struct {
 	*refiner
 	base  float64 // the objective that theirs are compared with
-	start warmStart
+	start *engine.View
 }
 
 // estimate measures the error that each size of the present level holds.
-func (r *refiner) estimate(ctx context.Context, e evaluation, start warmStart) (estimate levels.Estimate) {
-	p, grid := prober{r, e.assessed().Objective, start}, r.level().Grid
+func (r *refiner) estimate(ctx context.Context, e engine.Evaluation, start *engine.View) (estimate levels.Estimate) {
+	p, grid := prober{r, e.Assessed().Objective, start}, r.level().Grid
 	brief, briefGrid := p, grid // with the fewest steps that still show the game
 	for _, size := range levels.All {
 		own := levels.Rung{Size: *size.In(&grid), Value: p.base}
@@ -33,7 +40,7 @@ func (r *refiner) estimate(ctx context.Context, e evaluation, start warmStart) (
 		case size == levels.Steps:
 			half, quarter := p.rung(ctx, grid, size, 2), p.rung(ctx, grid, size, 1)
 			part = levels.FromCoarser(quarter.Value, half.Value, own.Value)
-			part.Bound += e.missedCost() // which all three may miss alike
+			part.Bound += e.MissedCost() // No rung sees a cost that the paths of all three step over.
 			for _, rung := range []levels.Rung{half, quarter} {
 				if rung.Size >= leastBriefSteps && !math.IsNaN(rung.Value) {
 					brief.base, briefGrid.Steps = rung.Value, rung.Size
@@ -46,7 +53,7 @@ func (r *refiner) estimate(ctx context.Context, e evaluation, start warmStart) (
 		case size == levels.Cells:
 			part = levels.FromRougher(own, p.rung(ctx, grid, size, 2), p.rung(ctx, grid, size, 3))
 		case size.Random(r.game):
-			part = levels.FromSample(e.costDeviation()/math.Sqrt(float64(own.Size)), brief.rung(ctx, briefGrid, size, 2).Value, brief.base)
+			part = levels.FromSample(e.CostDeviation()/math.Sqrt(float64(own.Size)), brief.rung(ctx, briefGrid, size, 2).Value, brief.base)
 		default:
 			// Fewer agents would each split over many routes, which is slow and says little.
 			own.Value = brief.base
@@ -66,7 +73,7 @@ func (r *refiner) estimate(ctx context.Context, e evaluation, start warmStart) (
 // knownError is the last level's error of the agents or the modes, if that was small
 // and only the steps have changed since.
 func (r *refiner) knownError(size levels.Size) *levels.Error {
-	s, n := r.state, len(r.state.levels)-1
+	s, n := r.accuracyState, len(r.levels)-1
 	if n == 0 || size == levels.Cells || s.levels[n-1].Grid != levels.Steps.With(s.levels[n].Grid, s.levels[n-1].Grid.Steps) {
 		return nil
 	}
@@ -77,9 +84,14 @@ func (r *refiner) knownError(size levels.Size) *levels.Error {
 }
 
 // rung solves the game on a grid, with a size changed to so many quarters of itself.
+// The objective is NaN if that game cannot be built or solved.
 func (p prober) rung(ctx context.Context, grid model.Grid, size levels.Size, quarters int) levels.Rung {
-	value := *size.In(&grid) * quarters / 4
-	return levels.Rung{Size: value, Value: p.objective(ctx, size.With(grid, value), false)}
+	rung := levels.Rung{Size: *size.In(&grid) * quarters / 4, Value: math.NaN()}
+	_, _ = p.Climb(ctx, grid, size, []int{rung.Size}, func(_ int, game *model.Game) bool {
+		rung.Value = p.objective(ctx, game, false)
+		return true
+	})
+	return rung
 }
 
 // truncation looks at more modes, since fewer say nothing of those that are missing.
@@ -95,6 +107,7 @@ func (p prober) truncation(ctx context.Context, own levels.Rung) levels.Error {
 	if minimised {
 		growths = []float64{1.25, 1.5, 1.75, 2, 2.5, 3, 4}
 	}
+	var values []int
 	for _, growth := range growths {
 		// On the torus a sine should have its cosine.
 		modes := int(math.Ceil(growth*float64(own.Size))) | 1
@@ -103,89 +116,47 @@ func (p prober) truncation(ctx context.Context, own levels.Rung) levels.Error {
 		} else if grid.Cells > 0 {
 			modes = min(modes, grid.Cells)
 		}
-		if modes <= ladder[len(ladder)-1].Size {
-			continue
-		}
-		objective := p.objective(ctx, levels.Modes.With(grid, modes), minimised)
-		if math.IsNaN(objective) {
-			break
-		}
-		ladder = append(ladder, levels.Rung{Size: modes, Value: objective})
-		if modes >= 2*own.Size && math.Abs(objective-ladder[len(ladder)-2].Value) < p.noise()/negligible && p.game.KernelError() < smallKernelError {
-			break
+		if modes > own.Size {
+			values = append(values, modes)
 		}
 	}
+	_, _ = p.Climb(ctx, grid, levels.Modes, slices.Compact(values), func(modes int, game *model.Game) bool {
+		objective := p.objective(ctx, game, minimised)
+		if math.IsNaN(objective) {
+			return false
+		}
+		change := math.Abs(objective - ladder[len(ladder)-1].Value)
+		ladder = append(ladder, levels.Rung{Size: modes, Value: objective})
+		return !(modes >= 2*own.Size && change < p.noise()/nothingAdded && p.game.KernelError() < smallKernelError)
+	})
 	return levels.FromFiner(ladder)
 }
 
-// objective is that of the game on another grid, at its equilibrium or with the crowd
-// held as it is. It is NaN if the game cannot be built or solved.
-func (p prober) objective(ctx context.Context, grid model.Grid, held bool) float64 {
-	game, err := p.gameAt(grid)
-	if err != nil || ctx.Err() != nil {
-		return math.NaN()
-	}
-	settings, s := p.problem.Solver, &state{method: p.state.method}
-	settings.Tol = p.noise()
-	engine, _, err := newEngine(discrete.Of(game), settings, p.threads, s, p.start, false)
+// objective is that of a game at its equilibrium, or with the crowd held as it is.
+// It is NaN if the game cannot be solved.
+func (p prober) objective(ctx context.Context, game *model.Game, held bool) float64 {
+	config := p.config(0)
+	config.Game, config.Tol, config.Watched = discrete.Of(game), p.noise(), false
+	probe, err := p.kind().New(config, p.start)
 	if err != nil {
 		return math.NaN()
 	}
 	if held {
-		return engine.measure(ctx).assessed().Objective
+		return probe.Measure(ctx).Assessed().Objective
 	}
-	for ; s.iteration < mostProbeSteps; s.iteration++ {
-		e := engine.evaluate(ctx)
+	for range mostProbeSteps {
+		e := probe.Evaluate(ctx)
 		if e == nil {
 			break
 		}
 		// Only the difference from the level matters, and only roughly.
-		a := e.assessed()
-		if a.roughlySolved(max(p.noise(), math.Abs(a.Objective-p.base)/noisesPerChange)) {
+		a := e.Assessed()
+		if roughlySolved(a, max(p.noise(), math.Abs(a.Objective-p.base)/noisesPerChange)) {
 			return a.Objective
 		}
-		if a.status != "" || !engine.step(ctx) {
+		if a.Status != "" || !probe.Step(ctx) {
 			break
 		}
 	}
 	return math.NaN()
 }
-
-// costDeviation is the standard deviation of what an agent pays, among those who
-// start from one component of a sample. Those are adjacent, so it is taken from the
-// differences between neighbours.
-func (r *pathEvaluation) costDeviation() float64 {
-	squares, before := 0.0, 0.0
-	for first := 0; first < r.set.Len(); first = r.set.End(first) {
-		agent, cost := r.set.Agent[first], slices.Min(r.pathCosts[first:r.set.End(first)])
-		if !slices.Contains(r.by.game.FirstAgents(), int(agent)) {
-			squares += r.by.game.Mass[agent] * (cost - before) * (cost - before)
-		}
-		before = cost
-	}
-	return math.Sqrt(squares / 2)
-}
-
-// costDeviation is that of the value function over each population's start.
-func (r *gridEvaluation) costDeviation() (deviation float64) {
-	for n, crowd := range r.game.Crowds() {
-		u := slices.Clone(r.solver.Value(n, 0))
-		for cell, m := range crowd.Start {
-			if m == 0 { // as in a wall
-				u[cell] = 0
-			}
-		}
-		deviation += r.game.Share(n) * stat.PopStdDev(u, crowd.Start)
-	}
-	return deviation
-}
-
-func (r *pathEvaluation) missedCost() float64 {
-	if found := hopping.Find(r.by.game, r.set); found != nil {
-		return found.Missed
-	}
-	return 0
-}
-
-// missedCost is 0, as a density on a grid has no straight steps.
-func (r *gridEvaluation) missedCost() float64 { return 0 }

@@ -1,6 +1,9 @@
 package solver
 
-import "github.com/mfgtop/mfgtop/model"
+import (
+	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/model"
+)
 
 // Status says how a solve ended, or that it has not.
 type Status string
@@ -80,10 +83,7 @@ func (c Crowd) Len() int { return len(c.Mass) }
 
 // At is the position of a path at a node from 0 to Steps, as a view into
 // Positions.
-func (c Crowd) At(path, node int) []float64 {
-	from := (path*(c.Steps+1) + node) * c.Dimension
-	return c.Positions[from : from+c.Dimension : from+c.Dimension]
-}
+func (c Crowd) At(path, node int) []float64 { return engine.Paths(c).At(path, node) }
 
 // ValueFunction is u(x, t), the least cost to go, on a regular grid.
 type ValueFunction struct {
@@ -152,6 +152,7 @@ type Level struct {
 // Snapshot is a view of a solve at one iteration. It is immutable, and its
 // size is bounded however large the crowd and however long the solve.
 type Snapshot struct {
+	handle
 	Figures
 	Status Status
 	// Message explains a status other than Solving and Converged.
@@ -211,6 +212,7 @@ type Snapshot struct {
 
 // Result is the end of a solve.
 type Result struct {
+	handle
 	Snapshot
 	// Crowd is the whole crowd or, with diffusion, the same as Sample.
 	Crowd Crowd

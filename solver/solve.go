@@ -15,11 +15,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"runtime"
 	"slices"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/model"
@@ -32,8 +34,6 @@ const (
 	watchedInterval, unwatchedInterval = 50 * time.Millisecond, time.Second
 	// workPerReport is how many times longer a solve works than it reports.
 	workPerReport = 40
-	// gridGrace is how long a solve on a grid may take, once stopped, to measure its state.
-	gridGrace = 3 * time.Second
 )
 
 // Solve runs until the game is solved, a limit is reached or the context ends.
@@ -52,28 +52,21 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	}
 	threads := pool.New(min(cmp.Or(options.Threads, runtime.GOMAXPROCS(0)), mostThreads))
 	defer threads.Close()
-	hurried := discrete.Of(game).Mesh != nil && ctx.Err() == nil
+	beganStopped := ctx.Err() != nil
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	s := &solve{options: options, settings: game.Problem().Solver, jump: discrete.Of(game).Jump, hurried: hurried, clock: startClock(options.TimeLimit, cancel)}
+	s := &solve{options: options, settings: game.Problem().Solver, threads: threads, clock: startClock(options.TimeLimit, cancel)}
 	defer s.clock.stop()
-	game, err := resumedGame(game, options.Resume)
-	if err != nil {
-		return nil, err
-	}
-	start := warmStart{grid: options.StartGrid}
-	if s.state, start.crowd, err = firstState(discrete.Of(game), s.settings.Method, options); err != nil {
-		return nil, err
-	}
 	if s.settings.Accuracy > 0 {
-		s.engine, err = newRefiner(game, threads, s.state, start, options)
-	} else {
-		s.engine, s.warnings, err = newEngine(discrete.Of(game), s.settings, threads, s.state, start, options.Monitor != nil)
+		s.refiner = newRefiner(s, game.Problem())
 	}
-	if err != nil {
-		return nil, err
+	if err := s.start(game); err != nil {
+		return nil, fmt.Errorf("solver: %w", err)
 	}
-	s.earlier, s.warnings = s.state.seconds, append(game.Warnings(), s.warnings...)
+	if !beganStopped {
+		s.grace = s.kind().Grace
+	}
+	s.earlier, s.warnings = s.record.seconds, s.engine.Warnings()
 	return s.run(ctx), nil
 }
 
@@ -81,27 +74,32 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 type solve struct {
 	options  Options
 	settings model.Solver
-	jump     *discrete.Jump
-	engine   engine
-	state    *state
+	threads  *pool.Pool
 	clock    *clock
-	earlier  float64 // seconds before this call
-	warnings []string
-	hurried  bool // the last measurement has only gridGrace
+	earlier  float64       // seconds before this call
+	grace    time.Duration // for the last measurement; zero means no limit
+
+	record
+	game     *model.Game // of the present level
+	engine   engine.Engine
+	warnings []string // the engine's
+	refiner  *refiner // nil without an accuracy
 
 	published time.Time
 	showing   time.Duration // how long the last snapshot took
 	shown     int           // its iteration
 	lastCheck *Figures
-	values    []*ValueFunction // of that check
 }
 
 func (s *solve) run(ctx context.Context) *Result {
 	for {
-		e := s.engine.evaluate(ctx)
-		limited := s.options.MaxIterations > 0 && s.state.iteration >= s.options.MaxIterations
-		if e != nil && e.assessed().status != "" {
-			return s.finish(ctx, e, e.assessed().status)
+		e := s.engine.Evaluate(ctx)
+		if s.refiner != nil {
+			e = s.refiner.judge(ctx, e)
+		}
+		limited := s.options.MaxIterations > 0 && s.iteration >= s.options.MaxIterations
+		if e != nil && e.Assessed().Status != "" {
+			return s.finish(ctx, e, Status(e.Assessed().Status))
 		}
 		if limited && ctx.Err() == nil {
 			return s.finish(ctx, e, IterationLimit)
@@ -110,10 +108,10 @@ func (s *solve) run(ctx context.Context) *Result {
 			s.report(ctx, e)
 			s.waitWhilePaused(ctx, e)
 		}
-		if ctx.Err() != nil || !s.engine.step(ctx) {
+		if ctx.Err() != nil || !s.refiner.leaveLevel() && !s.engine.Step(ctx) {
 			return s.finish(ctx, e, stopped(ctx))
 		}
-		s.state.iteration++
+		s.iteration++
 	}
 }
 
@@ -125,9 +123,9 @@ func stopped(ctx context.Context) Status {
 }
 
 // report records an evaluation, and publishes a snapshot when one is due.
-func (s *solve) report(ctx context.Context, e evaluation) {
+func (s *solve) report(ctx context.Context, e engine.Evaluation) {
 	if e != nil {
-		s.record(e.assessed())
+		s.stamp(e.Assessed())
 	}
 	if s.options.Monitor == nil {
 		return
@@ -142,27 +140,27 @@ func (s *solve) report(ctx context.Context, e evaluation) {
 }
 
 // show publishes the current state, measuring it if e is nil.
-func (s *solve) show(ctx context.Context, e evaluation) {
+func (s *solve) show(ctx context.Context, e engine.Evaluation) {
 	began := time.Now()
 	if e == nil {
-		if e = s.engine.measure(ctx); ctx.Err() != nil {
+		if e = s.engine.Measure(ctx); ctx.Err() != nil {
 			return
 		}
-		s.record(e.assessed())
+		s.stamp(e.Assessed())
 	}
 	s.options.Monitor.wanted.Store(false)
 	s.options.Monitor.latest.Store(s.snapshot(e, Solving))
-	s.published, s.shown = time.Now(), s.state.iteration
+	s.published, s.shown = time.Now(), s.iteration
 	s.showing = s.published.Sub(began)
 }
 
 // waitWhilePaused also offers a checkpoint, whether it waits or not.
-func (s *solve) waitWhilePaused(ctx context.Context, e evaluation) {
+func (s *solve) waitWhilePaused(ctx context.Context, e engine.Evaluation) {
 	s.save()
 	if s.options.Monitor == nil || !s.options.Monitor.Paused() {
 		return
 	}
-	if s.shown != s.state.iteration {
+	if s.shown != s.iteration {
 		s.show(ctx, e)
 	}
 	s.clock.stop()
@@ -177,115 +175,124 @@ func (s *solve) waitWhilePaused(ctx context.Context, e evaluation) {
 	}
 }
 
-func (s *solve) seconds() float64 { return s.earlier + s.clock.elapsed().Seconds() }
+func (s *solve) elapsed() float64 { return s.earlier + s.clock.elapsed().Seconds() }
 
 func (s *solve) save() {
 	if saver := s.options.Saver; saver != nil && saver.Due() {
-		s.state.seconds = s.seconds()
-		saver.Save(&Checkpoint{*s.state})
+		s.seconds = s.elapsed()
+		saver.Save(&Checkpoint{s.record, s.engine.State()})
 	}
 }
 
-// record stamps an assessment and adds it to the history.
-func (s *solve) record(a *assessment) {
-	a.Seconds = s.seconds()
-	if !a.cutShort || len(s.state.history) == 0 {
-		s.state.history = remember(s.state.history, a.Figures)
+// stamp gives an assessment its time, and adds it to the history.
+func (s *solve) stamp(a *engine.Assessment) {
+	a.Seconds = s.elapsed()
+	if !a.Unmeasured || len(s.history) == 0 {
+		s.history = remember(s.history, Figures(a.Figures))
 	}
-	if a.checked {
-		if s.lastCheck = new(a.Figures); a.values != nil {
-			s.values = a.values
-		}
+	if a.Checked {
+		s.lastCheck = new(Figures(a.Figures))
 	}
 }
 
 // measureLast measures the state on which a solve ends, even if it was stopped.
-func (s *solve) measureLast(ctx context.Context) evaluation {
-	if s.hurried && ctx.Err() != nil {
-		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), gridGrace)
+func (s *solve) measureLast(ctx context.Context) engine.Evaluation {
+	if s.grace > 0 && ctx.Err() != nil {
+		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), s.grace)
 		defer cancel()
-		return s.engine.measure(grace)
+		return s.engine.Measure(grace)
 	}
-	return s.engine.measure(context.WithoutCancel(ctx))
+	return s.engine.Measure(context.WithoutCancel(ctx))
 }
 
-// finish describes the final state. Unless the solve was stopped, that state
-// is verified, which has the last word on the status.
-func (s *solve) finish(ctx context.Context, e evaluation, status Status) *Result {
+// verdict is the status on which a solve ends. Unless the solve was stopped, its
+// state is verified, which has the last word.
+func (s *solve) verdict(ctx context.Context, e engine.Evaluation, status Status) Status {
+	a, jump := e.Assessed(), discrete.Of(s.game).Jump
+	if a.Unmeasured {
+		return status
+	}
+	if status == Diverged || !a.Finite() {
+		return Diverged
+	}
+	if !s.settings.SkipCheck && !a.Verified && ctx.Err() == nil {
+		if s.options.Monitor != nil {
+			s.show(ctx, e)
+		}
+		if !e.Verify(ctx) {
+			status = stopped(ctx)
+		}
+	}
+	switch {
+	case !a.Settled(s.settings.Tol) || s.refiner.inaccurate() || !a.Verified && !s.settings.SkipCheck:
+		return status
+	case a.Unexploitable(s.settings.Tol) && (jump == nil || !jump.Narrow):
+		return Converged
+	}
+	return Stationary
+}
+
+// finish describes the final state.
+func (s *solve) finish(ctx context.Context, e engine.Evaluation, status Status) *Result {
 	if e == nil {
 		e = s.measureLast(ctx)
 	}
-	a := e.assessed()
-	switch {
-	case a.cutShort:
-	case status == Diverged || !a.finite():
-		status = Diverged
-	default:
-		if !s.settings.SkipCheck && !a.verified && ctx.Err() == nil {
-			if s.options.Monitor != nil {
-				s.show(ctx, e)
-			}
-			if !e.verify(ctx) {
-				status = stopped(ctx)
-			}
-		}
-		if a.settled(s.settings.Tol) && !a.inaccurate && (a.verified || s.settings.SkipCheck) {
-			status = Stationary
-			if a.content(s.settings.Tol) && (s.jump == nil || !s.jump.Narrow) {
-				status = Converged
-			}
-		}
-	}
-	s.record(a)
-	if !a.verified {
+	a := e.Assessed()
+	status = s.verdict(ctx, e, status)
+	s.stamp(a)
+	if !a.Verified {
 		// A rough check guides the engine, but is no figure to end on.
-		a.checked, a.Exploitability, a.LowerBound = false, math.NaN(), math.NaN()
+		a.Checked, a.Exploitability, a.LowerBound = false, math.NaN(), math.NaN()
 	}
-	s.state.seconds = a.Seconds
-	if s.values != nil && (!a.checked || s.values[0].Iteration != a.Iteration) {
-		s.values = nil
+	s.seconds = a.Seconds
+	result := &Result{Checkpoint: &Checkpoint{s.record, s.engine.State()}}
+	s.engine = nil // Its scratch space can go before the solution is copied out.
+	c := e.Conclude(engine.Status(status))
+	if s.refiner.inaccurate() {
+		s.refiner.explain(&c)
 	}
-	result := &Result{Snapshot: *s.snapshot(e, status), Checkpoint: &Checkpoint{*s.state}}
-	s.engine = nil // its scratch space can go before the solution is copied out
-	cause, advice := e.conclude(result)
-	if result.Message = cmp.Or(s.blameJump(status), cause, s.explain(status)); result.Message != "" && advice != "" {
+	result.Snapshot, result.KernelError = *s.snapshot(e, status), c.KernelError
+	result.showWhole(e.View(engine.Whole))
+	result.Warnings = append(result.Warnings, c.Warnings...)
+	result.Message = cmp.Or(s.blameJump(status), c.Cause, s.explain(status))
+	if result.Message != "" && c.Advice != "" {
 		result.Message += "; "
 	}
-	result.Message += advice
+	result.Message += c.Advice
 	if s.options.Monitor != nil {
 		s.options.Monitor.latest.Store(new(result.Snapshot))
 	}
 	return result
 }
 
-func (s *solve) snapshot(e evaluation, status Status) *Snapshot {
+func (s *solve) snapshot(e engine.Evaluation, status Status) *Snapshot {
+	a := e.Assessed()
 	snapshot := &Snapshot{
-		Figures: e.assessed().Figures, Status: status, Method: s.settings.Method, Warnings: s.warnings,
-		DiscretisationError: math.NaN(), LastCheck: s.lastCheck, History: slices.Clip(s.state.history),
+		Figures: Figures(a.Figures), Status: status, Method: s.method, Agents: s.agents, Paths: a.Paths, Cells: s.cells,
+		Costs: Costs(a.Costs), MeanCost: a.MeanCost, Exited: a.Exited, Warnings: append(s.game.Warnings(), s.warnings...),
+		DiscretisationError: math.NaN(), LastCheck: s.lastCheck, History: slices.Clip(s.history),
 	}
-	e.describe(snapshot)
-	if n := len(snapshot.Levels); n > 0 && s.lastCheck != nil && s.lastCheck.Iteration < snapshot.Levels[n-1].Iteration {
-		snapshot.LastCheck, s.values = nil, nil // which were of the level before
+	if a.Checked {
+		snapshot.Search, snapshot.Improvable, snapshot.SearchLimited = Local, a.Improvable, a.SearchLimited
+		if a.Global {
+			snapshot.Search = Global
+		}
 	}
-	for n, value := range s.values {
-		if snapshot.Populations != nil {
-			snapshot.Populations[n].Value = value
-		}
-		if len(s.values) == 1 {
-			snapshot.Value = value
-		}
+	snapshot.show(e.View(engine.Bounded))
+	if s.refiner != nil {
+		s.refiner.describe(snapshot)
 	}
 	return snapshot
 }
 
 // blameJump explains a status that a jump of the costs accounts for.
 func (s *solve) blameJump(status Status) string {
-	switch {
-	case s.jump == nil:
-	case status == Stationary && s.jump.Narrow:
-		return "the residuals are within the tolerance, but " + s.jump.Where + ", into a well too narrow to search"
+	switch jump := discrete.Of(s.game).Jump; {
+	case jump == nil:
+	case status == Stationary && jump.Narrow:
+		return "the residuals are within the tolerance, but " + jump.Where + ", into a well too narrow to search"
 	case status == Stalled:
-		return "no more progress: " + s.jump.Where + ", and no gradient vanishes against a jump (use a steep tanh, or diffusion)"
+		return "no more progress: " + jump.Where + ", and no gradient vanishes against a jump (use a steep tanh, or diffusion)"
 	}
 	return ""
 }

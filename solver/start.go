@@ -1,149 +1,85 @@
 package solver
 
 import (
-	"cmp"
+	"context"
 	"errors"
-	"math"
+	"fmt"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/engine/trajectory"
+	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/engine/engines"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
-	"github.com/mfgtop/mfgtop/internal/numeric/vec"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
+	"github.com/mfgtop/mfgtop/model"
 )
 
-// farthestStart is the number of the game's lengths beyond which a position is from a solve that diverged.
-const farthestStart = 1e12
-
-// newPathEngine returns auto or pdhg with its warnings. A state without paths
-// gets those of a warm start, or of everyone standing still.
-func newPathEngine(e *evaluator, s *state, warm *Crowd) (engine, []string, error) {
-	switch {
-	case s.set != nil:
-	case warm != nil && (warm.Steps < 1 && warm.Len() > 0 || len(warm.Agent) != warm.Len() || warm.Population != nil && len(warm.Population) != warm.Len() || len(warm.Positions) != warm.Len()*(warm.Steps+1)*warm.Dimension):
-		return nil, nil, errors.New("solver: the sizes of Options.Start disagree")
-	case warm == nil || warm.Dimension != e.game.Dim || warm.Len() == 0 || slices.ContainsFunc(warm.Positions, func(x float64) bool { return !(math.Abs(x) < farthestStart*e.game.Units.Length) }):
-		s.set = standingStill(e.game)
-	default:
-		s.set, s.warm = continued(e.game, warm, s.method != "pdhg"), true
+// start gives the solve its game and its engine.
+func (s *solve) start(game *model.Game) (err error) {
+	from, resume := s.options.warmStart(), s.options.Resume
+	if resume != nil {
+		if game, err = resumedGame(game, resume); err != nil {
+			return err
+		}
+		if err := s.restore(game, resume); err != nil {
+			return err
+		}
+		if resume.engine == s.record.engine && (s.refiner == nil || s.levels != nil) {
+			return nil
+		}
+		// The state of another method, or of a game that is to be refined, is a warm start.
+		from = s.engine.Measure(context.Background()).View(engine.WarmStart)
 	}
-	if s.method == "pdhg" {
-		return newPDHG(e, s), stepWarnings(e.game, e.settings), nil
+	if s.refiner != nil {
+		return s.refiner.beginFirst(game, from)
 	}
-	return newAuto(e, s), nil, nil
+	return s.begin(game, from, s.iteration)
 }
 
-// standingStill is the set in which every agent stays at its start.
-func standingStill(game *discrete.Game) *trajectory.Set {
-	set := new(trajectory.Set)
-	set.Resize((game.Steps+1)*game.Dim, len(game.Mass))
-	copy(set.Masses(), game.Mass)
-	for agent := range set.Agent {
-		set.Agent[agent] = int32(agent)
+// resumedGame is the game on the last level of a checkpoint that has levels.
+func resumedGame(game *model.Game, resume *Checkpoint) (*model.Game, error) {
+	if resume.levels == nil {
+		return game, nil
 	}
-	for b := range set.Blocks() {
-		block := set.Block(b)
-		for lane := range vec.Width {
-			agent := min(b*vec.Width+lane, set.Len()-1)
-			for j := range game.Dim {
-				block[j][lane] = game.Starts[agent*game.Dim+j]
-			}
-		}
-		for r := game.Dim; r < len(block); r++ {
-			block[r] = block[r-game.Dim]
-		}
+	if game.Problem().Solver.Accuracy == 0 {
+		return nil, errors.New("the checkpoint is of a solve to an accuracy, so the game needs one too")
 	}
-	return set
+	return levels.Driver{Problem: game.Problem()}.GameAt(resume.levels[len(resume.levels)-1].Grid)
 }
 
-// continued carries a crowd over to this game. Each agent makes the moves of
-// the old agent of its population that started nearest, interpolated in time. If it is the same
-// agent, and the method can split mass, it keeps all that agent's paths.
-func continued(game *discrete.Game, old *Crowd, splits bool) *trajectory.Set {
-	d := game.Dim
-	var all, groups [][2]int // the paths of each old agent, and of those in hand
-	for q := range old.Len() {
-		if q == 0 || old.Agent[q] != old.Agent[q-1] {
-			all = append(all, [2]int{q, q})
-		}
-		all[len(all)-1][1]++
+// restore continues with the engine that wrote a checkpoint.
+func (s *solve) restore(game *model.Game, c *Checkpoint) (err error) {
+	s.record, s.history = c.record, slices.Clip(c.history)
+	s.setGame(game)
+	if err := c.checkGame(discrete.Of(game), s.fingerprint); err != nil {
+		return err
 	}
-	type copied struct {
-		agent, path int
-		share       float64
+	kind := engines.Named(c.engine)
+	if kind == nil {
+		return fmt.Errorf("the checkpoint is of the engine %q, which this version does not have", c.engine)
 	}
-	var copies []copied
-	var nearest func(x []float64) int
-	firstAgents, population := game.FirstAgents(), -1
-	for agent := range game.Mass {
-		if agent == firstAgents[population+1] {
-			population++
-			if groups = slices.DeleteFunc(slices.Clone(all), func(g [2]int) bool { return old.populationOf(g[0]) != population }); len(groups) == 0 {
-				groups = all
-			}
-			nearest = nearestStart(old, groups)
-		}
-		start, source := game.Starts[agent*d:][:d], agent-firstAgents[population]
-		same := source < len(groups) && slices.Equal(old.At(groups[source][0], 0), start)
-		if !same {
-			source = nearest(start)
-		}
-		first, masses := groups[source][0], old.Mass[groups[source][0]:groups[source][1]]
-		total := 0.0
-		for _, mass := range masses {
-			total += mass
-		}
-		if !same || !splits || !(total > 0 && slices.Min(masses) >= 0) || game.Mass[agent] == 0 {
-			copies = append(copies, copied{agent, first + max(0, slices.Index(masses, slices.Max(masses))), 1})
-			continue
-		}
-		for n, mass := range masses {
-			copies = append(copies, copied{agent, first + n, mass / total})
-		}
-	}
-	set, path := new(trajectory.Set), make([]float64, (game.Steps+1)*d)
-	set.Resize(len(path), len(copies))
-	for q, h := range copies {
-		for i := range game.Steps + 1 {
-			at := float64(i*old.Steps) / float64(game.Steps)
-			node := min(int(at), old.Steps-1)
-			origin, early, late := old.At(h.path, 0), old.At(h.path, node), old.At(h.path, node+1)
-			for j := range d {
-				path[i*d+j] = game.Starts[h.agent*d+j] + (early[j] - origin[j]) + (at-float64(node))*(late[j]-early[j])
-			}
-		}
-		set.Put(q, path)
-		set.Agent[q], set.Masses()[q] = int32(h.agent), h.share*game.Mass[h.agent]
-	}
-	set.Pad()
-	set.Confine(game.Domain, d)
-	return set
+	s.engine, err = kind.Restore(s.config(s.iteration), c.state)
+	return err
 }
 
-// nearestStart returns a function that finds the group whose start is nearest
-// to a point, among at most a few thousand that are evenly chosen.
-func nearestStart(old *Crowd, groups [][2]int) func(x []float64) int {
-	start := func(group int) []float64 { return old.At(groups[group][0], 0) }
-	const mostCandidates = 4096
-	order := evenly(len(groups), mostCandidates)
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(start(a)[0], start(b)[0]) })
-	return func(x []float64) int {
-		middle, _ := slices.BinarySearchFunc(order, x[0], func(group int, x0 float64) int { return cmp.Compare(start(group)[0], x0) })
-		best, least := order[0], math.Inf(1)
-		for _, walk := range [2][2]int{{middle, 1}, {middle - 1, -1}} {
-			for n := walk[0]; n >= 0 && n < len(order); n += walk[1] {
-				y := start(order[n])
-				if (y[0]-x[0])*(y[0]-x[0]) >= least {
-					break
-				}
-				distance := 0.0
-				for j := range x {
-					distance += (y[j] - x[j]) * (y[j] - x[j])
-				}
-				if distance < least {
-					best, least = order[n], distance
-				}
-			}
-		}
-		return best
+// begin starts a new engine on a game, from an iteration on.
+func (s *solve) begin(game *model.Game, from *engine.View, iteration int) (err error) {
+	s.setGame(game)
+	s.engine = nil // Its memory can go before the next one's is allocated.
+	s.engine, err = s.kind().New(s.config(iteration), from)
+	return err
+}
+
+func (s *solve) setGame(game *model.Game) {
+	g := discrete.Of(game)
+	s.game, s.method, s.record.engine, s.shape, s.fingerprint = game, s.settings.Method, g.Engine, shapeOf(g), g.Fingerprint()
+}
+
+func (s *solve) kind() *engine.Kind { return engines.Named(s.record.engine) }
+
+func (s *solve) config(iteration int) engine.Config {
+	config := engine.Config{Game: discrete.Of(s.game), Settings: engine.Settings(s.settings), Threads: s.threads, Iteration: iteration, Watched: s.options.Monitor != nil}
+	if s.refiner != nil {
+		config.Tol = min(config.Tol, s.refiner.noise())
 	}
+	return config
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -25,11 +25,7 @@ func TestAKeyAsksForAnAccuracyTightensItAndTurnsItOff(t *testing.T) {
 func TestViewsShowTheRefinedGameAndSolvesStartFromTheGivenOne(t *testing.T) {
 	solving(t, lineGame+"solver.accuracy = 1e-3", func(r *harness) {
 		given := r.last().game
-		problem, err := levels.Resize(given.Problem(), model.Grid{Steps: 68, Agents: 14, Modes: 11})
-		if err != nil {
-			r.Fatal(err)
-		}
-		finer, err := model.NewGame(problem)
+		finer, err := levels.Driver{Problem: given.Problem()}.GameAt(model.Grid{Steps: 68, Agents: 14, Modes: 11})
 		if err != nil {
 			r.Fatal(err)
 		}

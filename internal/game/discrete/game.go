@@ -11,6 +11,9 @@ import (
 
 // Game is immutable. On the torus its functions reduce x to [0, 1) themselves.
 type Game struct {
+	// Engine names the one that solves the game.
+	Engine string
+
 	Dim    int
 	Domain mesh.Domain
 	mesh.TimeAxis

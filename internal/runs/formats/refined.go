@@ -3,8 +3,8 @@ package formats
 import (
 	"math"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -28,13 +28,11 @@ func (r *SnapshotReader) refine(s *solver.Snapshot, from *stored.Refinement) err
 		return solver.Level{Iteration: l.Iteration, Grid: model.Grid(l.Grid), Objective: l.Objective, DiscretisationError: l.DiscretisationError}
 	})
 	if grid := s.Levels[len(s.Levels)-1].Grid; r.refined == nil || levels.GridOf(r.refined) != grid {
-		problem, err := levels.Resize(r.Game.Problem(), grid)
+		game, err := levels.Driver{Problem: r.Game.Problem()}.GameAt(grid)
 		if err != nil {
 			return err
 		}
-		if r.refined, err = model.NewGame(problem); err != nil {
-			return err
-		}
+		r.refined = game
 	}
 	s.Refined, s.DiscretisationError = r.refined, from.DiscretisationError
 	return nil

@@ -10,11 +10,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
 	"github.com/mfgtop/mfgtop/internal/runs/version"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )

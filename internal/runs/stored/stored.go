@@ -3,8 +3,8 @@
 // and a new field must mean, when it is zero, what its absence meant.
 package stored
 
-// Checkpoint is the head of a checkpoint. Package solver says what its fields
-// mean, where it links them to its own.
+// Checkpoint is the head of a checkpoint. Package solver and the engines say what its
+// fields mean, where they link them to their own.
 type Checkpoint struct {
 	Method                                     string
 	Dimension, Steps, Agents, Functions, Paths int
@@ -51,6 +51,16 @@ type Checkpoint struct {
 		Bounds   [4]float64 // of steps, agents, cells and modes
 		Obstacle string
 	}
+
+	// Engine is the state of any engine but those of formats 1 and 2, which use the fields above.
+	Engine *Engine
+}
+
+// Engine names an engine, and gives its head and the lengths of its arrays in rows.
+type Engine struct {
+	Name string
+	Head []byte
+	Rows []int
 }
 
 // Trait is discrete.Trait.
@@ -163,4 +173,20 @@ func Convert[From, To any](list []From, f func(From) To) (converted []To) {
 		converted = append(converted, f(element))
 	}
 	return converted
+}
+
+// Direction says which way Link copies.
+type Direction bool
+
+// The directions.
+const Write, Read Direction = true, false
+
+// Link copies a value to its stored form, or back. One list of links serves both
+// directions, so that they cannot disagree.
+func Link[T any](d Direction, stored, live *T) {
+	if d == Write {
+		*stored = *live
+	} else {
+		*live = *stored
+	}
 }

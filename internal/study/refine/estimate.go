@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 )
 
 // Estimate is what the levels say about one quantity.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 )
 
 func samples(noise float64, values ...float64) []sample {

@@ -12,10 +12,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/version"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -178,29 +179,38 @@ func (s *study) refine(ctx context.Context, name levels.Size) (Size, error) {
 	size.Note = results.Text(why)
 
 	var objectives, allMoments []sample
-	for level := 0; level < s.Levels && size.Note == ""; level++ {
-		value, m := sequence.at(level), s.base
-		if level > 0 {
-			game, err := resized(s.game, name, value)
-			if err != nil {
-				size.Note = results.Text(fmt.Sprintf("cannot go on to %d: %v", value, err))
-				break
-			}
-			if m, err = s.measure(ctx, fmt.Sprintf("%s-%d", name, value), game); err != nil {
-				return size, err
-			}
-		}
+	add := func(value int, m measured) {
 		row := Level{Value: value, ObjectiveChange: unknown, MomentsChange: unknown, Summary: m.summary}
 		if !m.usable() {
 			size.Note = results.Text(fmt.Sprintf("the solve at %d ended as %s, so it is not compared", value, m.summary.Status))
 		} else {
-			if level > 0 {
-				row.ObjectiveChange = m.summary.Objective - size.Levels[level-1].Objective
-				row.MomentsChange = results.Number(distance(m.moments, allMoments[level-1]))
+			if before := len(size.Levels) - 1; before >= 0 {
+				row.ObjectiveChange = m.summary.Objective - size.Levels[before].Objective
+				row.MomentsChange = results.Number(distance(m.moments, allMoments[before]))
 			}
 			objectives, allMoments = append(objectives, m.objective), append(allMoments, m.moments)
 		}
 		size.Levels = append(size.Levels, row)
+	}
+	if size.Note == "" {
+		add(sequence.first, s.base)
+	}
+	if size.Note == "" {
+		// The cells that were chosen for the game would otherwise follow the steps and the modes.
+		held, driver := model.Grid{Cells: s.game.Cells()}, levels.Driver{Problem: s.game.Problem(), Fits: machine.Fits}
+		var failure error
+		value, err := driver.Climb(ctx, held, name, sequence.later(s.Levels-1), func(value int, game *model.Game) bool {
+			var m measured
+			m, failure = s.measure(ctx, fmt.Sprintf("%s-%d", name, value), game)
+			add(value, m)
+			return failure == nil && m.usable()
+		})
+		if failure = cmp.Or(failure, ctx.Err()); failure != nil {
+			return size, failure
+		}
+		if err != nil {
+			size.Note = results.Text(fmt.Sprintf("cannot go on to %d: %v", value, err))
+		}
 	}
 	size.Objective, size.Moments = estimate(objectives, sequence.random), estimate(allMoments, sequence.random)
 	return size, nil

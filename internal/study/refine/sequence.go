@@ -1,8 +1,7 @@
 package refine
 
 import (
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
-	"github.com/mfgtop/mfgtop/internal/runs/machine"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -15,28 +14,22 @@ type sequence struct {
 	random bool
 }
 
-func (l sequence) at(level int) int { return (l.first+l.offset)<<level - l.offset }
-
-// belongs reports whether a study of this kind of game lists a size unasked.
-// With diffusion, agents count only where the start is a sample.
-func belongs(game *model.Game, size levels.Size) bool {
-	if problem := game.Problem(); problem.Diffusion > 0 {
-		return size != levels.Agents || levels.Reads(problem, size.Key())
+// later lists so many values after the first.
+func (l sequence) later(count int) []int {
+	values := make([]int, count)
+	for n := range values {
+		values[n] = (l.first+l.offset)<<(n+1) - l.offset
 	}
-	return size != levels.Cells
+	return values
 }
 
-// resized is a game with one size changed, and no other. It keeps the cells that
-// were chosen for it, which would otherwise follow the steps and the modes.
-func resized(game *model.Game, size levels.Size, value int) (*model.Game, error) {
-	problem, err := levels.Resize(game.Problem(), size.With(model.Grid{Cells: game.Cells()}, value))
-	if err != nil {
-		return nil, err
+// belongs reports whether a study of this kind of game lists a size unasked.
+// On a mesh, agents count only where the start is a sample.
+func belongs(game *model.Game, size levels.Size) bool {
+	if game.Cells() > 0 {
+		return size != levels.Agents || levels.Reads(game.Problem(), size.Key())
 	}
-	if err := machine.Fits(problem); err != nil {
-		return nil, err
-	}
-	return model.NewGame(problem)
+	return size != levels.Cells
 }
 
 // sequenceOf finds a size's sequence, or says why the size does not apply.
@@ -46,7 +39,7 @@ func sequenceOf(game *model.Game, size levels.Size) (l sequence, why string) {
 	case levels.Reads(problem, size.Key()):
 	case size == levels.Cells:
 		return l, "does not apply: without diffusion the crowd is a set of paths"
-	case size == levels.Agents && problem.Diffusion > 0:
+	case size == levels.Agents && game.Cells() > 0:
 		return l, "does not apply: with diffusion the crowd is a density on cells"
 	case size == levels.Agents:
 		return l, "does not apply: the starts are given as points"

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/engine/levels"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 )
 
 // title is the size's name, and its symbol if it has one.

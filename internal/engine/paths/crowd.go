@@ -1,0 +1,162 @@
+package paths
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/basis"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+)
+
+// eachCarried visits the paths that carry mass, and the first of an agent that
+// has none. The others are only routes that method auto keeps in mind.
+func eachCarried(set *trajectory.Set, visit func(q int)) {
+	masses := set.Masses()
+	for first := 0; first < len(masses); {
+		end, carried := set.End(first), false
+		for q := first; q < end; q++ {
+			if masses[q] > 0 {
+				visit(q)
+				carried = true
+			}
+		}
+		if !carried {
+			visit(first)
+		}
+		first = end
+	}
+}
+
+// pathsOf copies out the paths of some agents, ascending, or of all if nil.
+func pathsOf(set *trajectory.Set, g *discrete.Game, agents []int, regret func(q int) float64) engine.Paths {
+	var chosen []int
+	all := agents == nil
+	eachCarried(set, func(q int) {
+		for len(agents) > 0 && agents[0] < int(set.Agent[q]) {
+			agents = agents[1:]
+		}
+		if all || len(agents) > 0 && agents[0] == int(set.Agent[q]) {
+			chosen = append(chosen, q)
+		}
+	})
+	rows, masses, dim, first := set.Rows, set.Masses(), g.Dim, g.FirstAgents()
+	c := engine.Paths{
+		Dimension: dim, Steps: rows/dim - 1, Positions: make([]float64, len(chosen)*rows),
+		Mass: make([]float64, len(chosen)), Agent: make([]int, len(chosen)),
+	}
+	for n, q := range chosen {
+		set.Get(q, c.Positions[n*rows:])
+		c.Mass[n], c.Agent[n] = masses[q], int(set.Agent[q])
+		if g.Populations != nil {
+			after, _ := slices.BinarySearch(first, c.Agent[n]+1)
+			c.Population = append(c.Population, after-1)
+		}
+		if regret != nil {
+			c.Regret = append(c.Regret, regret(q))
+		}
+	}
+	return c
+}
+
+func (r *evaluation) paths(agents []int) engine.Paths {
+	if !r.Checked {
+		return pathsOf(r.set, r.by.game, agents, nil)
+	}
+	return pathsOf(r.set, r.by.game, agents, func(q int) float64 { return r.pathCosts[q] - r.outcome.Best[r.set.Agent[q]] })
+}
+
+// sample is the part of the crowd that goes into a snapshot.
+func (r *evaluation) sample() engine.Paths {
+	const mostNumbers, mostAgents = 1 << 19, 10000
+	limit := min(max(mostNumbers/r.set.Rows, 16), mostAgents)
+	if len(r.by.game.Mass) <= limit {
+		return r.paths(nil)
+	}
+	c := r.paths(spread(r.by.game, limit))
+	for first, end := 0, 0; first < c.Len(); first = end {
+		for end < c.Len() && c.PartOf(end) == c.PartOf(first) {
+			end++
+		}
+		if total := floats.Sum(c.Mass[first:end]); total > 0 {
+			floats.Scale(r.by.game.Share(c.PartOf(first))/total, c.Mass[first:end])
+		}
+	}
+	return c
+}
+
+// spread chooses at most limit agents, ascending, and as many of each population.
+func spread(g *discrete.Game, limit int) (agents []int) {
+	first := g.FirstAgents()
+	for n, crowd := range g.Crowds() {
+		for _, agent := range spreadWithin(crowd.Game, max(limit/len(g.Crowds()), 1)) {
+			agents = append(agents, first[n]+agent)
+		}
+	}
+	return agents
+}
+
+// spreadWithin is spread for one population. It takes a coarser grid if the starts
+// are a grid, since a stride through its list would give stripes.
+func spreadWithin(g *discrete.Game, limit int) []int {
+	root := func(n int) float64 { return math.Pow(float64(n), 1/float64(g.Dim)) }
+	side := int(math.Round(root(len(g.Mass))))
+	if g.Density == nil || math.Pow(float64(side), float64(g.Dim)) != float64(len(g.Mass)) {
+		return evenly(len(g.Mass), limit)
+	}
+	chosen := []int{0}
+	for range g.Dim {
+		var finer []int
+		for _, agent := range chosen {
+			for _, i := range evenly(side, int(root(limit)+1e-9)) {
+				finer = append(finer, agent*side+i)
+			}
+		}
+		chosen = finer
+	}
+	return chosen
+}
+
+// evenly chooses at most limit of the numbers below n, ascending.
+func evenly(n, limit int) []int {
+	chosen := make([]int, min(n, limit))
+	for k := range chosen {
+		chosen[k] = (2*k + 1) * n / (2 * len(chosen))
+	}
+	return chosen
+}
+
+// kernelError is solver.Result's, over the pairs among some paths at some times.
+func (r *evaluation) kernelError() float64 {
+	const paths, times = 48, 5
+	g := r.by.game
+	if _, random := g.Basis.(*basis.Waves); !random {
+		return math.NaN()
+	}
+	var wrong, whole float64
+	c := r.sample()
+	size, chosen := g.Basis.Size(), evenly(c.Len(), paths)
+	pulled := make([]float64, size)
+	for _, node := range evenly(c.Steps+1, times) {
+		var points []float64
+		for _, q := range chosen {
+			points = append(points, c.At(q, node)...)
+		}
+		values := basis.Values(g.Basis, g.Dim, points)
+		for a, p := range chosen {
+			g.Kernel.Apply(pulled, values[a*size:][:size])
+			for b, q := range chosen[:a+1] {
+				exact, weight := g.Exact(c.At(p, node), c.At(q, node)), c.Mass[p]*c.Mass[q]
+				miss := floats.Dot(pulled, values[b*size:][:size]) - exact
+				wrong, whole = wrong+weight*miss*miss, whole+weight*exact*exact
+			}
+		}
+	}
+	if wrong == 0 {
+		return 0
+	}
+	return math.Sqrt(wrong / whole)
+}

@@ -1,0 +1,11 @@
+package paths
+
+import (
+	"testing"
+
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+)
+
+// GameOf builds the game of a problem file. Package model imports this package, so
+// only an external test can set it.
+var GameOf func(t *testing.T, text string) *discrete.Game

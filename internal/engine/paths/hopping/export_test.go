@@ -1,0 +1,5 @@
+package hopping
+
+const MostPlaces = mostPlaces
+
+var Describe = Place.describe
