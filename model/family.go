@@ -28,7 +28,8 @@ type family struct {
 
 var families []*family
 
-// The families refer to functions that refer to them, so no initialiser can hold them.
+// init lists the families, whose functions use this list and so cannot be in its
+// initialiser. It then shows every row to the other packages.
 func init() {
 	families = []*family{{
 		section: "parameters", noun: "parameter", after: "exits",
@@ -129,18 +130,21 @@ func (p *Problem) declareTables(entries []tomlfile.Entry) *Error {
 	return nil
 }
 
-// addMember adds the member that a key names, if it is new, and reports whether it
-// did. A table whose name is near another's is taken for a typing error. A single
-// value is judged later, by whether any formula uses it.
-func (p *Problem) addMember(key string) (added bool, err error) {
+// admit finds a key's row, and first adds the member that the key names if that is new.
+// A table whose name is near another's is taken for a typing error. A single value is
+// judged later, by whether any formula uses it.
+func (p *Problem) admit(key string) (*entry, error) {
+	before := *p
 	f, name, _ := splitMember(key)
-	switch {
-	case f == nil || f.entries(p, name) != nil:
-		return false, nil
-	case f.hasTables() && text.Nearest(name, f.names(p)) != "":
-		return false, p.unknownKey(key)
+	if f != nil && f.entries(p, name) == nil && (!f.hasTables() || text.Nearest(name, f.names(p)) == "") {
+		if err := f.add(p, name); err != nil {
+			return nil, err
+		}
 	}
-	return true, f.add(p, name)
+	if e := p.lookup(key); e != nil {
+		return e, nil
+	}
+	return nil, before.unknownKey(key)
 }
 
 // addedTables tells of the tables that With brought in.

@@ -12,10 +12,10 @@ import (
 const lastSampledFormat = 2
 
 // laterSettings lists, for the fingerprint, the keys of later formats that change
-// the game and are not at their defaults. The problem is settled.
+// the game or its sizes, and are not at their defaults. The problem is settled.
 func (p *Problem) laterSettings() (settings []discrete.Setting) {
 	for _, e := range p.entries() {
-		if e.Format <= lastSampledFormat || e.Effect != schema.ChangesGame || !e.appliesTo(p) {
+		if e.Format <= lastSampledFormat || e.Effect == schema.ChangesNeither || !e.appliesTo(p) {
 			continue
 		}
 		f := e.field(p)

@@ -115,12 +115,9 @@ func (p *Problem) readEntry(entry tomlfile.Entry) error {
 	case isTable && !strings.Contains(entry.Key, "."):
 		return errors.New("unknown section" + suggestion(text.Nearest(entry.Key, sections())))
 	}
-	if _, err := p.addMember(entry.Key); err != nil {
+	e, err := p.admit(entry.Key)
+	if err != nil {
 		return err
-	}
-	e := p.lookup(entry.Key)
-	if e == nil {
-		return p.unknownKey(entry.Key)
 	}
 	return p.assign(e, entry.Value, entry.Line)
 }

@@ -28,7 +28,7 @@ func (p *Problem) spec() *build.Spec {
 	return s
 }
 
-// reads reports whether the crowd's representation reads one of the keys that not all do.
+// reads reports whether the problem reads a key that depends on how its crowd is represented.
 func (p *Problem) reads(key string) bool { return slices.Contains(p.spec().Representation().Keys, key) }
 
 // cells is the number on each axis, or 0 if the crowd has no mesh.

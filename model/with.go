@@ -15,19 +15,15 @@ import (
 // for [NewGame], so several changes can come in any order.
 //
 // A key of a population that the problem lacks adds it, unless its name is near
-// another's. [Game.Warnings] then says so.
+// another's. [Game.Warnings] then says so. Only then can another mind it.
 func (p Problem) With(key, value string) (Problem, error) {
 	key = respell(strings.TrimSpace(key))
 	changed := p.fork()
-	added, err := changed.addMember(key)
-	e := changed.lookup(key)
-	if err == nil && e == nil {
-		err = p.unknownKey(key)
-	}
+	e, err := changed.admit(key)
 	if err != nil {
 		return p, &Error{Key: key, Cause: err.Error()}
 	}
-	if added {
+	if p.lookup(key) == nil {
 		changed.origin.added = append(changed.origin.added, key)
 	}
 	if e.displace != nil {

@@ -208,3 +208,22 @@ func TestAnyGameStartsWarmFromAnyOther(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestASaveKeepsAPopulationThatWasAdded(t *testing.T) {
+	path := filepath.Join(t.TempDir(), followed)
+	if err := os.WriteFile(path, []byte(crowdsLineGame), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	base := parse(t, crowdsLineGame)
+	draft, err := base.With("populations.owl.mass", "1")
+	if err == nil {
+		draft, err = draft.With("populations.hare.minds.owl", "4")
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := revise(path, base, draft, view.Subject{Problem: &draft})
+	if minds, _ := r.draft.Get("populations.hare.minds.owl"); err != nil || minds != "4" || r.dropped != nil {
+		t.Errorf("the hare minds the owl by %q; dropped %q; error %v", minds, r.dropped, err)
+	}
+}

@@ -18,10 +18,10 @@ type Result struct {
 // builder gathers the parts of a game, or of one of its populations.
 type builder struct {
 	Spec
-	game        discrete.Game
-	warnings    []string
-	kernelError float64
-	crowd       *Representation
+	game           discrete.Game
+	warnings       []string
+	kernelError    float64
+	representation *Representation
 	// whole builds the whole game, and its members each build a population. A game
 	// that names none is its own only member.
 	whole   *builder
@@ -33,11 +33,11 @@ type stage func(*builder) *Error
 
 // Game builds a game that has passed its representation's Check.
 func Game(spec Spec) (Result, *Error) {
-	b := &builder{Spec: spec, kernelError: math.NaN(), crowd: spec.Representation(), game: discrete.Game{
+	b := &builder{Spec: spec, kernelError: math.NaN(), representation: spec.Representation(), game: discrete.Game{
 		Dim: spec.Dimension, Domain: spec.Domain, TimeAxis: spec.TimeAxis, Diffusion: spec.Diffusion, Planner: spec.Planner, Units: discrete.PlainUnits(),
 	}}
 	b.whole, b.members = b, []*builder{b}
-	err := b.run(b.crowd.stages...)
+	err := b.run(b.representation.stages...)
 	return Result{&b.game, b.warnings, b.kernelError}, err
 }
 

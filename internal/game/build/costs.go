@@ -53,11 +53,11 @@ func (b *builder) function(key string, given Function, second string, timed bool
 }
 
 func (b *builder) terminalCost() (scalar.Function, *Error) {
-	return b.function(terminalKey, b.Terminal, "", false, b.crowd.densityNames(b)...)
+	return b.function(terminalKey, b.Terminal, "", false, b.representation.densityNames(b)...)
 }
 
 func (b *builder) runningCost() (scalar.Function, *Error) {
-	return b.function(runningKey, b.Running, "", true, b.crowd.densityNames(b)...)
+	return b.function(runningKey, b.Running, "", true, b.representation.densityNames(b)...)
 }
 
 func (b *builder) kineticCost() (scalar.Function, *Error) {
@@ -101,7 +101,7 @@ func (b *builder) buildKinetic() (err *Error) {
 
 // checkCost refuses a cost of x that is not finite, and warns if it is not periodic.
 func (b *builder) checkCost(key string, cost scalar.Function) *Error {
-	probes, warned := b.crowd.costProbes(b), false
+	probes, warned := b.representation.costProbes(b), false
 	for _, t := range timesOf(cost, b.probeTimes()) {
 		if err := b.checkFinite(key, scalar.Sample(cost, b.Dimension, probes, t), probes, describeTime(cost, t)); err != nil {
 			return err

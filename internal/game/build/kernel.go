@@ -53,7 +53,7 @@ func (b *builder) warnOfFewModes() {
 func (b *builder) buildFeatures() *Error {
 	const key = "kernel.features"
 	k := &b.Kernel
-	functions, probes := make([]scalar.Function, len(k.Features)), b.crowd.featureProbes(b)
+	functions, probes := make([]scalar.Function, len(k.Features)), b.representation.featureProbes(b)
 	for i, feature := range k.Features {
 		var err *Error
 		functions[i], err = b.function(key, feature, "", false)

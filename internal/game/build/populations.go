@@ -52,7 +52,7 @@ func (b *builder) joinPopulations() *Error {
 				b.warnf("%s", warning)
 			}
 		}
-		if _, hidden := b.Parameters[densityOf(name)]; hidden && b.crowd.densityNames(b) != nil {
+		if _, hidden := b.Parameters[densityOf(name)]; hidden && b.representation.densityNames(b) != nil {
 			b.warnf("in formulas %s is the parameter, and not the population's density", densityOf(name))
 		}
 	}

@@ -2,8 +2,8 @@ package build
 
 // A Representation is one way to hold a game's crowd.
 type Representation struct {
-	// Keys lists the keys that it reads, of those that another does not. Ignored
-	// says why it has no use for another's size.
+	// Keys lists the keys that it reads and some other representation does not.
+	// Ignored gives the reason to warn of a size that it does not read.
 	Keys    []string
 	Ignored map[string]string
 	// Check refuses a game that it cannot hold, and evaluates no formula.

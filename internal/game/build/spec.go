@@ -11,7 +11,7 @@ import (
 // MaxBoundedDimension is the most axes of a torus or a box.
 const MaxBoundedDimension = 3
 
-// Spec is a model.Problem with its defaults in place, whose comments explain the fields.
+// Spec is a problem with its defaults in place. The comments of model.Problem explain its fields.
 type Spec struct {
 	Dimension int
 	Domain    mesh.Domain
@@ -32,7 +32,7 @@ type Spec struct {
 	Populations []Population
 }
 
-// Population starts at its Points or from its Mixture, or else by its Density.
+// Population is a group of agents. Its starts come from its Points, its Mixture, or else its Density.
 type Population struct {
 	Name  string
 	Mass  float64

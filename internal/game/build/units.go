@@ -71,7 +71,7 @@ func (b *builder) reach() float64 {
 		return 1
 	}
 	d := b.Dimension
-	points := slices.Repeat(slices.Concat(b.crowd.somePlace(b), make([]float64, d)), 3)
+	points := slices.Repeat(slices.Concat(b.representation.somePlace(b), make([]float64, d)), 3)
 	affordable := func(distance float64) bool {
 		for j := range d {
 			v := distance / b.Horizon / math.Sqrt(float64(d))
@@ -104,7 +104,7 @@ func (b *builder) featureLength(widest float64) float64 {
 		return widest
 	}
 	variation := func(radius float64) float64 {
-		places := b.placesAround(b.crowd.somePlace(b), radius)
+		places := b.placesAround(b.representation.somePlace(b), radius)
 		return finiteRange(scalar.Sample(terminal, b.Dimension, places, b.Horizon)) + b.Horizon*finiteRange(scalar.Sample(running, b.Dimension, places, b.Horizon/2))
 	}
 	length, enough := widest, featureShare*variation(widest)
