@@ -6,6 +6,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
+	"github.com/mfgtop/mfgtop/internal/game/kernel"
 )
 
 // autoState is what method auto keeps beside the paths.
@@ -43,13 +44,13 @@ type autoState struct {
 type auto struct {
 	*evaluator
 	*autoState
-	state     *state
-	splitting splitting
-	dual      *dual
-	field     trajectory.Fields
-	sets      []*trajectory.Set // see spare
-	sums      *integrals        // of the current set, if known
-	now       *iterate
+	state  *state
+	convex *kernel.Coupling // K, or its semi-definite part (11)
+	dual   *dual
+	field  trajectory.Fields
+	sets   []*trajectory.Set // see spare
+	sums   *integrals        // of the current set, if known
+	now    *iterate
 }
 
 // iterate is a state as the method sees it: with smoothed kinks, and in its own
@@ -65,12 +66,12 @@ type iterate struct {
 }
 
 func newAuto(e *evaluator, s *state) *auto {
-	m := &auto{evaluator: e, autoState: &s.auto, state: s, splitting: split(e)}
-	m.dual = newDual(e.passes, m.splitting.convex)
+	m := &auto{evaluator: e, autoState: &s.auto, state: s, convex: e.coupling.Convex()}
+	m.dual = newDual(e.passes, m.convex)
 	if !m.begun {
 		m.begun = true
 		if !e.coupling.Semidefinite() {
-			m.lag.field = m.splitting.rest(e.integrate(context.Background(), s.set, 0).moments)
+			m.lag.field = m.lagTarget(e.integrate(context.Background(), s.set, 0).moments)
 		}
 		if e.passes.Kinked() {
 			m.smoothing = firstSmoothing
@@ -87,7 +88,7 @@ func (m *auto) Warnings() []string { return nil }
 func (m *auto) iterateOf(ctx context.Context, r *evaluation, set *trajectory.Set, sums *integrals, a *autoState) *iterate {
 	it := &iterate{evaluation: r, set: set, sums: sums, field: r.field, pathCosts: r.pathCosts, residual: r.PrimalResidual}
 	if a.lag.field != nil {
-		it.field = m.splitting.field(a.lag, sums.moments)
+		it.field = m.ownField(a.lag, sums.moments)
 	}
 	if a.lag.field != nil || a.smoothing > 0 || set != r.set {
 		it.pathCosts, it.residual = m.pathCosts(ctx, set, it.field, a.smoothing)
@@ -103,7 +104,7 @@ func (m *auto) exact(ctx context.Context, sums *integrals) *evaluation {
 	if sums == nil || m.smoothing > 0 {
 		sums = m.integrate(ctx, m.state.set, 0)
 	}
-	r := m.figures(ctx, m.state, sums, m.splitting.field(m.lag, sums.moments))
+	r := m.figures(ctx, m.state, sums, m.ownField(m.lag, sums.moments))
 	// Within the smoothing of a kink, the smoothed gradient is a subgradient (14).
 	if m.smoothing > 0 && m.smoothing <= m.settings.Tol {
 		_, residual := m.pathCosts(ctx, m.state.set, r.field, m.smoothing)
@@ -187,7 +188,7 @@ func (m *auto) advance(ctx context.Context) bool {
 		set = m.addRoutes(ctx, now)
 		sums = m.reduceSmoothing(ctx, set, &next)
 	}
-	if lagMoved := m.splitting.updateLag(&next.lag, now); lagMoved || set != now.set {
+	if lagMoved := m.updateLag(&next.lag, now); lagMoved || set != now.set {
 		now = m.iterateOf(ctx, now.evaluation, set, sums, &next)
 	}
 	m.trackProgress(&next)

@@ -10,7 +10,7 @@ import (
 
 // checker searches for the best responses to a crowd of paths.
 type checker struct {
-	searcher *search.Crowds
+	searcher *search.Populations
 	tol      float64
 	watched  bool // someone may want the value function of every check
 }
@@ -45,8 +45,9 @@ func (c *checker) check(ctx context.Context, r *evaluation, depth depth, keep *s
 	var values []*engine.Function
 	for n, own := range each {
 		r.exploitabilities = append(r.exploitabilities, own.Exploitability/r.by.game.Share(n))
-		if v := own.Value; v != nil {
-			values = append(values, &engine.Function{Iteration: r.Iteration, Times: v.Times, Axes: v.Axes, Values: v.Values})
+		if own.Value != nil {
+			own.Value.Iteration = r.Iteration
+			values = append(values, own.Value)
 		}
 	}
 	if values != nil {

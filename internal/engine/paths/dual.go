@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/numeric/iterative"
@@ -18,11 +20,11 @@ import (
 type dual struct {
 	// The paths are linearised by whole, and answer by passes, in the kept harmonics
 	// and at every stride-th node.
-	whole, passes *trajectory.Crowds
+	whole, passes *trajectory.Populations
 	kept          entries
 	stride        int
 	waveNumber    float64          // see typicalWaveNumber
-	root          *kernel.Coupling // √K, or the root of what stands in for K: see splitting
+	root          *kernel.Coupling // √K, or the root of what stands in for K (11)
 	linear        trajectory.Linears
 	masses        massStep
 
@@ -37,7 +39,7 @@ type dual struct {
 	plain, rooted, part, direction []float64 // scratch
 }
 
-func newDual(e *trajectory.Crowds, convex *kernel.Coupling) *dual {
+func newDual(e *trajectory.Populations, convex *kernel.Coupling) *dual {
 	return &dual{
 		whole: e, waveNumber: typicalWaveNumber(e.Game), direction: e.NewMoments(), root: convex.Root(), b: e.NewMoments(), first: e.NewMoments(),
 		moved: e.NewMoments(), gradient: e.NewMoments(), plain: e.NewMoments(), rooted: e.NewMoments(),
@@ -74,20 +76,19 @@ func (d *dual) interaction(dp []float64) float64 {
 	return d.whole.Inner(d.rooted, d.rooted) / 2
 }
 
-// scale writes √K·weight^power·v at the nodes that move and count, and returns dst.
-func (d *dual) scale(dst, v []float64, power float64) []float64 {
-	e := d.passes
+// scale returns √K·v in scratch space, at the nodes that move and count. Each is
+// multiplied by the root of its weight, or divided by it if inverse is set.
+func (d *dual) scale(v []float64, inverse bool) []float64 {
+	e, dst := d.passes, d.rooted
 	clear(dst)
 	for i := 1; i <= e.Game.Steps; i++ {
 		if weight := math.Sqrt(e.Weight(i)); weight > 0 {
-			if power < 0 {
+			if inverse {
 				weight = 1 / weight
 			}
 			node := e.Node(dst, i)
 			d.root.Apply(node, e.Node(v, i))
-			for k := range node {
-				node[k] *= weight
-			}
+			floats.Scale(weight, node)
 		}
 	}
 	d.kept.keep(dst)
@@ -95,10 +96,10 @@ func (d *dual) scale(dst, v []float64, power float64) []float64 {
 }
 
 // scaled returns S·δp, in scratch space.
-func (d *dual) scaled(dp []float64) []float64 { return d.scale(d.rooted, dp, 0.5) }
+func (d *dual) scaled(dp []float64) []float64 { return d.scale(dp, false) }
 
 // fieldChange returns δa (5) for a vector like b, in scratch space.
-func (d *dual) fieldChange(b []float64) []float64 { return d.scale(d.rooted, b, -0.5) }
+func (d *dual) fieldChange(b []float64) []float64 { return d.scale(b, true) }
 
 // linearise linearises a set in a field, with at least a damping, and puts b at 0.
 func (d *dual) linearise(ctx context.Context, set *trajectory.Set, field trajectory.Fields, damping float64) {
@@ -111,13 +112,13 @@ func (d *dual) linearise(ctx context.Context, set *trajectory.Set, field traject
 }
 
 // evaluate sets the gradient at b, and returns the dual's value and the duality gap.
-func (d *dual) Evaluate(ctx context.Context) (value, gap float64) {
+func (d *dual) evaluate(ctx context.Context) (value, gap float64) {
 	copy(d.gradient, d.b)
 	vec.Accumulate(d.gradient, -1, d.moved)
 	value = vec.Inner(d.b, d.b)/2 + d.gain - (vec.Inner(d.b, d.first)+vec.Inner(d.b, d.moved))/2
 	if d.masses.active() {
 		value -= d.masses.minimise(0)
-		d.passes.Moments(ctx, d.masses.set, d.plain)
+		d.passes.Moments(ctx, &d.masses.set, d.plain)
 		vec.Accumulate(d.gradient, -1, d.scaled(d.plain))
 	}
 	return value, vec.Inner(d.gradient, d.gradient) / 2
@@ -129,7 +130,7 @@ func (d *dual) sample(ctx context.Context, start []float64) {
 	if len(start) == len(d.b) {
 		start = slices.Clone(start)
 		d.kept.keep(start)
-		d.Evaluate(ctx)
+		d.evaluate(ctx)
 		d.move(ctx, start)
 	}
 	d.passes.Sample(ctx, &d.linear)
@@ -141,7 +142,7 @@ func (d *dual) sample(ctx context.Context, start []float64) {
 // the model predicts, and leaves the masses' shifts in d.masses.
 func (d *dual) solve(ctx context.Context, enough func(value float64) float64) (predicted float64) {
 	for n := 0; ; n++ {
-		value, gap := d.Evaluate(ctx)
+		value, gap := d.evaluate(ctx)
 		gradient := d.kept.gather(&d.part, d.gradient)
 		if n > 0 {
 			d.lbfgs.Update(gradient)
@@ -170,7 +171,7 @@ func (d *dual) move(ctx context.Context, direction []float64) float64 {
 	curvature := vec.Inner(direction, direction) - vec.Inner(direction, response)
 	length := descent / curvature
 	if d.masses.active() {
-		d.passes.FieldCosts(ctx, d.masses.set, d.field, d.masses.costChange)
+		d.passes.FieldCosts(ctx, &d.masses.set, d.field, d.masses.costChange)
 		length = d.masses.lineSearch(descent, curvature)
 	}
 	if !(length > 0) {

@@ -61,8 +61,8 @@ func (r *evaluation) View(detail engine.Detail) *engine.View {
 // Those are adjacent, so it is taken from the differences between neighbours.
 func (r *evaluation) CostDeviation() float64 {
 	squares, before := 0.0, 0.0
-	for first := 0; first < r.set.Len(); first = r.set.End(first) {
-		agent, cost := r.set.Agent[first], slices.Min(r.pathCosts[first:r.set.End(first)])
+	for first, end := range r.set.Agents() {
+		agent, cost := r.set.Agent[first], slices.Min(r.pathCosts[first:end])
 		if !slices.Contains(r.by.game.FirstAgents(), int(agent)) {
 			squares += r.by.game.Mass[agent] * (cost - before) * (cost - before)
 		}
@@ -90,11 +90,13 @@ func (r *evaluation) Conclude(status engine.Status) (c engine.Conclusion) {
 		c.Warnings = append(c.Warnings, weakerCheck)
 	}
 	if status != engine.Diverged && status != engine.Interrupted {
-		c.Warnings = append(c.Warnings, r.findHops()...)
+		if found := hopping.Find(e.game, r.set); found != nil {
+			r.hops, c.Warnings = found.Places, append(c.Warnings, found.Warning())
+		}
 	}
 	switch {
 	case status == engine.Diverged:
-		c.Cause = r.blame()
+		c.Cause = r.divergenceCause()
 		return c
 	case status != engine.Stalled:
 	case !e.coupling.Monotone():
@@ -111,22 +113,10 @@ func (r *evaluation) Conclude(status engine.Status) (c engine.Conclusion) {
 	return c
 }
 
-// findHops notes where the paths step over a running cost, and warns of it.
-func (r *evaluation) findHops() (warnings []string) {
-	found := hopping.Find(r.by.game, r.set)
-	if found == nil {
-		return nil
-	}
-	for _, p := range found.Places {
-		r.hops = append(r.hops, engine.Hop{Time: p.T, Position: p.X})
-	}
-	return []string{found.Warning()}
-}
-
 const weakerCheck = "the check is weaker than usual: the finest grid that its limits on memory and time allow does not agree with the exact costs, so it may have missed a better route; smoother costs or a larger solver.tol need a less fine one"
 
-// blame names the likely cause of a divergence.
-func (r *evaluation) blame() string {
+// divergenceCause tells the user the likely cause of a divergence.
+func (r *evaluation) divergenceCause() string {
 	culprit := "the derivative of a cost or of a feature"
 	for _, part := range []struct {
 		key  string

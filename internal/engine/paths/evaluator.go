@@ -23,7 +23,7 @@ type evaluator struct {
 	// the problem's, so that each population meets that.
 	settings engine.Settings
 	coupling *kernel.Coupling
-	passes   *trajectory.Crowds
+	passes   *trajectory.Populations
 	checker  *checker
 	packed   trajectory.Fields
 	values   []*engine.Function // of each population, from the latest check that found any
@@ -31,8 +31,8 @@ type evaluator struct {
 
 func newEvaluator(config engine.Config) *evaluator {
 	game, settings := config.Game, config.Settings
-	passes, share := trajectory.NewCrowds(game, config.Threads), 1.0
-	checker := &checker{search.NewCrowds(passes), settings.Tol, config.Watched}
+	passes, share := trajectory.NewPopulations(game, config.Threads), 1.0
+	checker := &checker{search.NewPopulations(passes), settings.Tol, config.Watched}
 	for n := range game.Populations {
 		share = max(min(share, game.Share(n)), leastShare)
 	}

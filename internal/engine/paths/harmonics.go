@@ -20,13 +20,11 @@ type entries []int
 // reducedPasses returns passes over the harmonics that matter, at every
 // stride-th node. They are no more exact than the dual needs. A basis without
 // harmonics keeps every function and node.
-func reducedPasses(passes *trajectory.Crowds, stride int) (*trajectory.Crowds, entries) {
+func reducedPasses(passes *trajectory.Populations, stride int) (*trajectory.Populations, entries) {
 	g := passes.Game
 	trig, ok := g.Basis.(*basis.Trig)
 	if !ok {
-		rough := passes.InBasis(g.Basis)
-		rough.Approximate(nil)
-		return rough, nil
+		return passes.Approximate(g.Basis, nil), nil
 	}
 	functions := g.Kernel.RowsAbove(leastHarmonic)
 	if trig.Size() >= fewestToDrop && len(functions) > 0 && float64(len(functions)) <= mostKeptShare*float64(trig.Size()) {
@@ -38,8 +36,7 @@ func reducedPasses(passes *trajectory.Crowds, stride int) (*trajectory.Crowds, e
 	for k, size := range weights {
 		weights[k] = math.Sqrt(size)
 	}
-	rough := passes.InBasis(trig)
-	rough.Approximate(weights)
+	rough := passes.Approximate(trig, weights)
 	if stride == 1 && len(functions) == trig.Size() {
 		return rough, nil
 	}

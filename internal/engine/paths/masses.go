@@ -11,9 +11,9 @@ import (
 // massStep is the masses' part (7) of a Newton step. Each agent with several
 // routes minimises Σ δw·cost + damping·|δw|²/2c over its simplex.
 type massStep struct {
-	set     *trajectory.Set // of those agents' paths; its masses hold the shifts δw
-	members []int           // where they are in the whole set
-	bounds  []int           // where each agent's begin, and the last one's end
+	set     trajectory.Set // of those agents' paths; its masses hold the shifts δw
+	members []int          // where they are in the whole set
+	bounds  []int          // where each agent's begin, and the last one's end
 	damping float64
 
 	before, costs, shift []float64
@@ -27,9 +27,11 @@ func (m *massStep) active() bool { return len(m.members) > 0 }
 func (m *massStep) gather(whole *trajectory.Set, costs []float64, damping, margin float64, wanted bool) {
 	m.members, m.bounds, m.before, m.costs = m.members[:0], append(m.bounds[:0], 0), m.before[:0], m.costs[:0]
 	m.damping = damping
+	if !wanted {
+		return
+	}
 	masses := whole.Masses()
-	for first := 0; wanted && first < whole.Len(); {
-		end := whole.End(first)
+	for first, end := range whole.Agents() {
 		best, begin := slices.Min(costs[first:end]), len(m.members)
 		for q := first; q < end && end-first > 1; q++ {
 			if masses[q] > 0 || costs[q]-best <= margin {
@@ -41,20 +43,8 @@ func (m *massStep) gather(whole *trajectory.Set, costs []float64, damping, margi
 		} else {
 			m.members, m.before, m.costs = m.members[:begin], m.before[:begin], m.costs[:begin]
 		}
-		first = end
 	}
-	if !m.active() {
-		return
-	}
-	if m.set == nil {
-		m.set = new(trajectory.Set)
-	}
-	m.set.Resize(whole.Rows, len(m.members))
-	for n, q := range m.members {
-		m.set.Copy(n, whole, q)
-		m.set.Agent[n] = whole.Agent[q]
-	}
-	m.set.Pad()
+	m.set.Select(whole, m.members)
 	m.shift, m.costChange = m.set.Masses(), trajectory.Grow(m.costChange, m.set.Blocks())
 	clear(m.costChange)
 }

@@ -16,10 +16,10 @@ import (
 type trial struct {
 	*integrals
 	shift []float64 // S·δp, with the true change δp of the moments
-	// rise is how much the function that auto minimises has risen, and noise
-	// how much of that could be rounding.
-	rise, noise float64
-	shortfall   float64 // of the predicted decrease, where paths met kinks
+	// rise is how much the function that auto minimises has risen, and rounding
+	// is how much of that could be rounding error.
+	rise, rounding float64
+	shortfall      float64 // of the predicted decrease, where paths met kinks
 }
 
 func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoothing float64) trial {
@@ -28,7 +28,7 @@ func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoo
 	t.rise = t.own.Sum() - from.own.Sum() + m.passes.Inner(now.field, dp)
 	t.rise += m.dual.interaction(dp)
 	t.shift = append(dp[:0], m.dual.scaled(dp)...)
-	t.noise = sumRounding * (math.Abs(from.own.Kinetic) + math.Abs(from.own.Running) + math.Abs(from.own.Terminal) + math.Abs(m.passes.Inner(now.field, from.moments)))
+	t.rounding = sumRounding * (math.Abs(from.own.Kinetic) + math.Abs(from.own.Running) + math.Abs(from.own.Terminal) + math.Abs(m.passes.Inner(now.field, from.moments)))
 	return t
 }
 
@@ -89,7 +89,7 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 		missed := floats.SubTo(m.passes.NewMoments(), t.shift, d.b)
 		vec.Accumulate(missed, 1, d.gradient)
 		size := vec.Inner(missed, missed) / 2
-		if !(size > predicted/leastCorrection && size < mostCorrection*predicted && predicted > t.noise) {
+		if !(size > predicted/leastCorrection && size < mostCorrection*predicted && predicted > t.rounding) {
 			break
 		}
 		b, masses := slices.Clone(d.b), slices.Clone(next.Mass)
@@ -123,13 +123,13 @@ func (m *auto) newtonStep(ctx context.Context, now *iterate, a *autoState) (*tra
 			shorten(next.Mass, set.Mass)
 			t = m.try(ctx, now, next, a.smoothing)
 		}
-		if !(t.rise <= t.noise-length*max(predicted, 0)/predictedPerGain) {
+		if !(t.rise <= t.rounding-length*max(predicted, 0)/predictedPerGain) {
 			continue
 		}
 		switch {
 		case length < 1:
 			a.massDamping, a.leastDamping = massDampingRise*a.massDamping/length, max(a.leastDamping, shortenedDamping)/length
-		case t.rise <= t.noise-predicted/2:
+		case t.rise <= t.rounding-predicted/2:
 			a.massDamping, a.leastDamping = a.massDamping/massDampingFall, a.leastDamping/dampingFall
 		}
 		if a.leastDamping < noDamping {

@@ -21,16 +21,12 @@ type gap struct {
 
 func gapOf(set *trajectory.Set, costs []float64) (g gap) {
 	masses := set.Masses()
-	for first := 0; first < len(masses); {
-		end := set.End(first)
-		if end-first > 1 {
-			best := slices.Min(costs[first:end])
-			for q := first; q < end; q++ {
-				loss := costs[q] - best
-				g.total, g.typical = g.total+masses[q]*loss, g.typical+masses[q]*loss*loss
-			}
+	for first, end := range set.Agents() {
+		best := slices.Min(costs[first:end])
+		for q := first; q < end && end-first > 1; q++ {
+			loss := costs[q] - best
+			g.total, g.typical = g.total+masses[q]*loss, g.typical+masses[q]*loss*loss
 		}
-		first = end
 	}
 	if g.total > 0 {
 		g.typical /= g.total
@@ -95,13 +91,13 @@ func (m *auto) addRoutes(ctx context.Context, now *iterate) *trajectory.Set {
 	margin := m.margin(now.evaluation, out.Exploitability)
 	masses, entries, route := old.Masses(), make([]entry, 0, old.Len()+len(out.Agent)), 0
 	var empty []int
-	for first := 0; first < old.Len(); first = old.End(first) {
+	for first, end := range old.Agents() {
 		agent, begin := old.Agent[first], len(entries)
 		empty = empty[:0]
 		// The search may return no route for a basin that a path covers, so the
 		// cheapest stays, however far it still is from the best.
-		cheapest := first + floats.MinIdx(costs[first:old.End(first)])
-		for q, end := first, old.End(first); q < end; q++ {
+		cheapest := first + floats.MinIdx(costs[first:end])
+		for q := first; q < end; q++ {
 			if masses[q] > 0 || end == first+1 {
 				entries = append(entries, entry{agent, int32(q), masses[q]})
 			} else if q == cheapest || costs[q] <= out.Best[agent]+margin {
@@ -128,11 +124,9 @@ func (m *auto) addRoutes(ctx context.Context, now *iterate) *trajectory.Set {
 
 // mergePaths returns the set with each agent's coinciding paths made one.
 func (m *auto) mergePaths(set *trajectory.Set) *trajectory.Set {
-	masses := set.Masses()
-	var gone map[int]bool
+	masses, gone := set.Masses(), map[int]bool{}
 	kept, other := make([]float64, set.Rows), make([]float64, set.Rows)
-	for first := 0; first < set.Len(); {
-		end := set.End(first)
+	for first, end := range set.Agents() {
 		for q := first + 1; q < end; q++ {
 			for p := first; p < q; p++ {
 				if !set.Within(p, set, q, mergeDistance*m.game.Units.Length) || gone[p] {
@@ -147,21 +141,17 @@ func (m *auto) mergePaths(set *trajectory.Set) *trajectory.Set {
 					}
 					set.Put(p, kept)
 				}
-				if gone == nil {
-					gone = map[int]bool{}
-				}
 				gone[q] = true
 				break
 			}
 		}
-		first = end
 	}
-	if gone == nil {
+	if len(gone) == 0 {
 		return set
 	}
 	entries := make([]entry, 0, set.Len())
 	for q, agent := range set.Agent {
-		if q == 0 || set.Agent[q-1] != agent || !gone[q] {
+		if !gone[q] {
 			entries = append(entries, entry{agent, int32(q), masses[q]})
 		}
 	}

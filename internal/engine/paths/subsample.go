@@ -55,7 +55,7 @@ func (m *auto) subsampleStart(ctx context.Context) bool {
 		return false
 	}
 	entries, route := make([]entry, 0, len(found.Agent)), 0
-	for q := 0; q < old.Len(); q = old.End(q) {
+	for q := range old.Agents() {
 		agent := old.Agent[q]
 		mass, begin := m.game.Mass[agent], len(entries)
 		for ; route < len(found.Agent) && found.Agent[route] == agent; route++ {

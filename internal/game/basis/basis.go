@@ -36,6 +36,11 @@ type Frame interface {
 	// Load moves the frame to x, for derivatives up to an order. The frame
 	// may refer to x until the next Load.
 	Load(x []vec.Row, order scalar.Order)
+	loaded
+}
+
+// loaded is what a Frame computes at the points that it has loaded.
+type loaded interface {
 	// AddValue adds a·φ.
 	AddValue(value *vec.Row, packed []float64)
 	// AddGradient adds a·∇φ.

@@ -38,15 +38,15 @@ func Within(b Basis, region [][2]float64, rough bool) Basis {
 // chebyshev is Waves on one or two axes. Within a region it sums their Chebyshev
 // series (the Jacobi–Anger expansion), whose terms are few and cheap. The packed
 // layout is that of the waves, which serve outside it, and then a table for each
-// derivative: a line for each degree on the leading axis, an entry for each on the last.
+// derivative, whose factors are the polynomials on the two axes.
 type chebyshev struct {
 	*Waves
+	layout
 	axes     [2]seriesAxis // the first is of degree 0 if there is only one
 	lengths  []int
 	terms    int
 	sin, cos []float64 // of each wave at the region's centre
 	orders   [][2]int  // of each table's derivative, on the two axes
-	upTo     [3]int    // tables needed for each order
 }
 
 // seriesAxis holds exp(iω(x − centre)) = Σ i^(n mod 2) series[n] T_n((x − centre)/radius).
@@ -93,6 +93,9 @@ func newChebyshev(waves *Waves, region [][2]float64, tail float64) *chebyshev {
 		}
 		b.lengths[line], b.terms = length, b.terms+length
 	}
+	for n := range b.orders {
+		b.tables = append(b.tables, table{from: b.Size() + n*b.terms, to: b.Size() + (n+1)*b.terms, lengths: b.lengths})
+	}
 	return b
 }
 
@@ -136,18 +139,11 @@ func expand(frequencies []float64, radius float64) [][]float64 {
 	return series
 }
 
-// Packed implements Basis.
-func (b *chebyshev) Packed(order scalar.Order) int { return b.Size() + b.upTo[order]*b.terms }
-
-func (b *chebyshev) table(packed []float64, n int) []float64 {
-	return packed[b.Size()+n*b.terms:][:b.terms]
-}
-
 // Pack implements Basis.
 func (b *chebyshev) Pack(packed, a []float64, scale float64, order scalar.Order) {
 	b.Waves.Pack(packed, a, scale, order)
 	// The waves' derivatives in the phase at the centre, of the orders 0, 1 and 2.
-	count, value := len(b.sin), b.table(packed, 0)
+	count, value := len(b.sin), b.tables[0].of(packed)
 	derivatives, scaled := newLists(3, count), newLists(2, count)
 	for k := range count {
 		wave := packed[2*k]*b.sin[k] + packed[2*k+1]*b.cos[k]
@@ -163,17 +159,17 @@ func (b *chebyshev) Pack(packed, a []float64, scale float64, order scalar.Order)
 		value = value[length:]
 	}
 	for n := 1; n < b.upTo[order]; n++ {
-		copy(b.table(packed, n), b.table(packed, 0))
-		b.alongAxes(b.table(packed, n), b.orders[n], differentiate)
+		copy(b.tables[n].of(packed), b.tables[0].of(packed))
+		b.alongAxes(b.tables[n].of(packed), b.orders[n], differentiate)
 	}
 }
 
 // Unpack implements Basis. It is the transpose of Pack.
 func (b *chebyshev) Unpack(p, sums []float64, order scalar.Order) {
 	b.Waves.Unpack(p, sums, order)
-	value := slices.Clone(b.table(sums, 0))
+	value := slices.Clone(b.tables[0].of(sums))
 	for n := 1; n < b.upTo[order]; n++ {
-		table := slices.Clone(b.table(sums, n))
+		table := slices.Clone(b.tables[n].of(sums))
 		b.alongAxes(table, b.orders[n], differentiateTransposed)
 		vec.Accumulate(value, 1, table)
 	}
@@ -253,30 +249,30 @@ func (b *chebyshev) FrameRows() int { return len(b.axes[0].series) + len(b.axes[
 
 // NewFrame implements Basis.
 func (b *chebyshev) NewFrame() Frame {
-	return &chebyshevFrame{basis: b, polynomials: [2][]vec.Row{ones(len(b.axes[0].series)), ones(len(b.axes[1].series))}}
+	series := productFrame{b.tables, b.shape.Inputs, ones(len(b.axes[0].series)), ones(len(b.axes[1].series))}
+	return &chebyshevFrame{basis: b, series: series}
 }
 
 type chebyshevFrame struct {
-	basis       *chebyshev
-	polynomials [2][]vec.Row
-	twice       vec.Row
-	outside     bool  // some point is not in the region
-	waves       Frame // for such points; made on first use
+	loaded // the series, or the waves if some point is outside the region
+	basis  *chebyshev
+	series productFrame
+	waves  Frame // made on first use
+	twice  vec.Row
 }
 
 func (f *chebyshevFrame) Load(x []vec.Row, order scalar.Order) {
-	f.outside = false
-	for n, a := range &f.basis.axes {
-		if len(a.series) > 1 {
-			f.outside = !a.load(f.polynomials[n], &x[a.axis], &f.twice) || f.outside
-		}
+	leading, last := &f.basis.axes[0], &f.basis.axes[1]
+	inside := len(leading.series) == 1 || leading.load(f.series.leading, &x[leading.axis], &f.twice)
+	if inside && last.load(f.series.last, &x[last.axis], &f.twice) {
+		f.loaded = &f.series
+		return
 	}
-	if f.outside {
-		if f.waves == nil {
-			f.waves = f.basis.Waves.NewFrame()
-		}
-		f.waves.Load(x, order)
+	if f.waves == nil {
+		f.waves = f.basis.Waves.NewFrame()
 	}
+	f.waves.Load(x, order)
+	f.loaded = f.waves
 }
 
 // load writes the polynomials from degree 1 on, and reports whether x is in the region.
@@ -293,58 +289,4 @@ func (a *seriesAxis) load(rows []vec.Row, x, twice *vec.Row) bool {
 		}
 	}
 	return true
-}
-
-func (f *chebyshevFrame) contract(dst *vec.Row, packed []float64, n int) {
-	vec.Contract(dst, f.basis.table(packed, n), f.basis.lengths, f.polynomials[0], f.polynomials[1])
-}
-
-func (f *chebyshevFrame) project(sums []float64, w *vec.Row, n int) {
-	vec.Project(f.basis.table(sums, n), f.basis.lengths, w, f.polynomials[0], f.polynomials[1])
-}
-
-func (f *chebyshevFrame) AddValue(value *vec.Row, packed []float64) {
-	if f.outside {
-		f.waves.AddValue(value, packed)
-		return
-	}
-	f.contract(value, packed, 0)
-}
-
-func (f *chebyshevFrame) AddGradient(gradient []vec.Row, packed []float64) {
-	if f.outside {
-		f.waves.AddGradient(gradient, packed)
-		return
-	}
-	for n, axis := range f.basis.shape.Inputs {
-		f.contract(&gradient[axis], packed, 1+n)
-	}
-}
-
-func (f *chebyshevFrame) AddHessian(hessian []*vec.Row, packed []float64) {
-	if f.outside {
-		f.waves.AddHessian(hessian, packed)
-		return
-	}
-	for n, row := range hessian {
-		f.contract(row, packed, f.basis.upTo[scalar.Gradient]+n)
-	}
-}
-
-func (f *chebyshevFrame) AddMoments(sums []float64, w *vec.Row) {
-	if f.outside {
-		f.waves.AddMoments(sums, w)
-		return
-	}
-	f.project(sums, w, 0)
-}
-
-func (f *chebyshevFrame) AddFlux(sums []float64, flux []vec.Row) {
-	if f.outside {
-		f.waves.AddFlux(sums, flux)
-		return
-	}
-	for n, axis := range f.basis.shape.Inputs {
-		f.project(sums, &flux[axis], 1+n)
-	}
 }

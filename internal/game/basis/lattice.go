@@ -9,22 +9,14 @@ import (
 // factor on each.
 type product interface {
 	Basis
-	// valueTable is the part of a packed field that holds those sums' coefficients.
-	valueTable(packed []float64) (table []float64, lengths []int)
 	// factors returns those of the first or the last axis.
 	factors(axis int, x *vec.Row) []vec.Row
 }
-
-func (b *Trig) valueTable(packed []float64) ([]float64, []int) { return packed, b.tables[0].lengths }
 
 func (b *Trig) factors(axis int, x *vec.Row) []vec.Row {
 	frame := b.NewFrame().(*trigFrame)
 	frame.Load([]vec.Row{*x, *x}, scalar.Value)
 	return frame.axes[axis]
-}
-
-func (b *chebyshev) valueTable(packed []float64) ([]float64, []int) {
-	return b.table(packed, 0), b.lengths
 }
 
 func (b *chebyshev) factors(axis int, x *vec.Row) []vec.Row {
@@ -42,6 +34,7 @@ type Lattice struct {
 	last    [][]vec.Row // and at each row of the last
 	partial [][]vec.Row // the field, summed over the last axis
 	packed  []float64
+	value   table // of the packed field
 	one     []vec.Row
 	lines   []int // one number: how many lines a table has
 }
@@ -55,18 +48,18 @@ func NewLattice(b Basis, first []float64, last []vec.Row) *Lattice {
 	l := &Lattice{one: ones(1)}
 	switch b := b.(type) {
 	case *Trig:
-		l.basis = b
+		l.basis, l.value = b, b.tables[0]
 	case *Waves:
 		series := newChebyshev(b, [][2]float64{{first[0], first[len(first)-1]}, {last[0][0], last[len(last)-1][vec.Width-1]}}, chebyshevTail)
 		if series == nil {
 			return nil
 		}
-		l.basis = series
+		l.basis, l.value = series, series.tables[0]
 	default:
 		return nil
 	}
 	l.packed = make([]float64, l.basis.Packed(scalar.Value))
-	_, lengths := l.basis.valueTable(l.packed)
+	lengths := l.value.lengths
 	l.lines = []int{len(lengths)}
 	for from := 0; from < len(first); from += vec.Width {
 		var x vec.Row
@@ -91,7 +84,7 @@ func (l *Lattice) Set(a []float64) {
 	l.basis.Pack(l.packed, a, 1, scalar.Value)
 	for n, partial := range l.partial {
 		clear(partial)
-		table, lengths := l.basis.valueTable(l.packed)
+		table, lengths := l.value.of(l.packed), l.value.lengths
 		for line, length := range lengths {
 			vec.Contract(&partial[line], table, lengths[line:line+1], l.one, l.last[n])
 			table = table[length:]

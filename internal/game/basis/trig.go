@@ -15,9 +15,7 @@ import (
 // 1/√ℓ and √(2/ℓ) cos(πk(x − lo)/ℓ): the even harmonics of a torus twice as long.
 //
 // A derivative of a trigonometric polynomial is another one. So a field, and
-// each of its derivatives, is one ragged table that vec.Contract sums against
-// the same harmonics: a line for each product over the leading axes, an entry
-// for each harmonic of the last.
+// each of its derivatives, is one table that is summed against the same harmonics.
 type Trig struct {
 	dim       int
 	bounds    [][2]float64 // of a box; nil on the torus
@@ -25,15 +23,7 @@ type Trig struct {
 	shape     scalar.Shape
 	harmonics int     // rows of one axis: 1, then each sine with its cosine
 	lines     [][]int // indices on the leading axes
-	tables    []table // the value, the gradient, then the Hessian
-	upTo      [3]int  // tables needed for each order
-}
-
-// table places one derivative of each function in the packed layout.
-type table struct {
-	from, to int
-	lengths  []int
-	terms    []term
+	layout
 }
 
 // term says that the derivative of a function is factor times the product at slot.
@@ -192,9 +182,6 @@ func (b *Trig) Size() int { return len(b.indices) }
 // Shape implements Basis.
 func (b *Trig) Shape() scalar.Shape { return b.shape }
 
-// Packed implements Basis.
-func (b *Trig) Packed(order scalar.Order) int { return b.tables[b.upTo[order]-1].to }
-
 // Pack implements Basis.
 func (b *Trig) Pack(packed, a []float64, scale float64, order scalar.Order) {
 	clear(packed[:b.Packed(order)])
@@ -220,24 +207,22 @@ func (b *Trig) FrameRows() int { return b.dim*b.harmonics + len(b.lines) }
 
 // NewFrame implements Basis.
 func (b *Trig) NewFrame() Frame {
-	f := &trigFrame{basis: b}
+	f := &trigFrame{basis: b, productFrame: productFrame{tables: b.tables, inputs: b.shape.Inputs}}
 	for range b.dim {
 		f.axes = append(f.axes, ones(b.harmonics))
 	}
-	f.last = f.axes[b.dim-1]
-	if b.dim == 2 {
-		f.leading = f.axes[0]
-	} else {
+	f.leading, f.last = f.axes[0], f.axes[b.dim-1]
+	if b.dim != 2 {
 		f.leading = ones(len(b.lines))
 	}
 	return f
 }
 
 type trigFrame struct {
-	basis         *Trig
-	axes          [][]vec.Row
-	leading, last []vec.Row
-	phase         vec.Row
+	productFrame
+	basis *Trig
+	axes  [][]vec.Row
+	phase vec.Row
 }
 
 func (f *trigFrame) Load(x []vec.Row, _ scalar.Order) {
@@ -261,37 +246,5 @@ func (f *trigFrame) Load(x []vec.Row, _ scalar.Order) {
 			vec.Mul(&f.leading[n], product, &f.axes[j][line[j]])
 			product = &f.leading[n]
 		}
-	}
-}
-
-func (f *trigFrame) contract(dst *vec.Row, packed []float64, n int) {
-	t := &f.basis.tables[n]
-	vec.Contract(dst, packed[t.from:t.to], t.lengths, f.leading, f.last)
-}
-
-func (f *trigFrame) project(sums []float64, w *vec.Row, n int) {
-	t := &f.basis.tables[n]
-	vec.Project(sums[t.from:t.to], t.lengths, w, f.leading, f.last)
-}
-
-func (f *trigFrame) AddValue(value *vec.Row, packed []float64) { f.contract(value, packed, 0) }
-
-func (f *trigFrame) AddGradient(gradient []vec.Row, packed []float64) {
-	for j := range f.axes {
-		f.contract(&gradient[j], packed, 1+j)
-	}
-}
-
-func (f *trigFrame) AddHessian(hessian []*vec.Row, packed []float64) {
-	for n, row := range hessian {
-		f.contract(row, packed, 1+len(f.axes)+n)
-	}
-}
-
-func (f *trigFrame) AddMoments(sums []float64, w *vec.Row) { f.project(sums, w, 0) }
-
-func (f *trigFrame) AddFlux(sums []float64, flux []vec.Row) {
-	for j := range f.axes {
-		f.project(sums, &flux[j], 1+j)
 	}
 }

@@ -139,15 +139,8 @@ func (m *Matrix) Apply(dst, src []float64) {
 func (m *Matrix) Dense() []float64 {
 	n := m.Size()
 	dense := make([]float64, n*n)
-	for i, k := range m.diagonal {
-		dense[i*n+i] = k
-	}
-	for _, b := range m.blocks {
-		for row, i := range b.index {
-			for column, j := range b.index {
-				dense[i*n+j] = b.values[row*len(b.index)+column]
-			}
-		}
+	for i := range n {
+		m.Row(dense[i*n:][:n], i)
 	}
 	return dense
 }

@@ -2,4 +2,4 @@ package hopping
 
 const MostPlaces = mostPlaces
 
-var Describe = Place.describe
+var Describe = describe

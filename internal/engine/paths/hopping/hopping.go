@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -50,7 +51,8 @@ type Finding struct {
 	// Share is the part of the whole crowd that hops.
 	Share float64
 	// Places are where some of the paths hop most. The first is typical.
-	Places []Place
+	// On the torus their positions are within [0, 1).
+	Places []engine.Hop
 	// Steps is about how many make the typical hop cost more than it saves.
 	Steps float64
 
@@ -58,23 +60,17 @@ type Finding struct {
 	wallsServe  bool     // the key walls could stand for the cost
 }
 
-// Place is a point between two nodes of a path. On the torus X is within [0, 1).
-type Place struct {
-	T float64
-	X []float64
-}
-
 // Find returns nil unless hops matter. It looks at a bounded sample of the paths,
 // and its result depends on its arguments alone.
 func Find(g *discrete.Game, set *trajectory.Set) *Finding {
 	f, first := &Finding{wallsServe: g.Dim <= mostWallAxes}, g.FirstAgents()
-	for n, crowd := range g.Crowds() {
-		if crowd.Running == nil || len(crowd.Running.Shape().Inputs) == 0 {
+	for n, population := range g.Crowds() {
+		if population.Running == nil || len(population.Running.Shape().Inputs) == 0 {
 			continue
 		}
 		from, _ := slices.BinarySearch(set.Agent, int32(first[n]))
 		to, _ := slices.BinarySearch(set.Agent, int32(first[n+1]))
-		q := newQuadrature(crowd.Game, set)
+		q := newQuadrature(population.Game, set)
 		hops := q.hops(sample(set.Masses(), from, to))
 		if hops == nil {
 			continue
@@ -87,8 +83,8 @@ func Find(g *discrete.Game, set *trajectory.Set) *Finding {
 		}
 		slices.Sort(steps)
 		f.Steps = max(f.Steps, steps[len(steps)/2])
-		if f.wallsServe = f.wallsServe && !crowd.Running.Shape().Timed; g.Populations != nil {
-			f.populations = append(f.populations, crowd.Name)
+		if f.wallsServe = f.wallsServe && !population.Running.Shape().Timed; g.Populations != nil {
+			f.populations = append(f.populations, population.Name)
 		}
 	}
 	if f.Places == nil {

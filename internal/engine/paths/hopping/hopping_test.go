@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/engine/paths/hopping"
 	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -74,7 +75,7 @@ func TestAWallCostsItsHeightForTheTimeSpentInIt(t *testing.T) {
 				t.Errorf("missed %g by %g of the crowd, want %g by %g", f.Missed, f.Share, c.missed, c.share)
 			}
 			for _, p := range f.Places {
-				if x := g.Domain.Wrap(p.X[0]); math.Min(math.Abs(x), math.Abs(x-0.5)) > 0.03 || len(f.Places) > hopping.MostPlaces {
+				if x := g.Domain.Wrap(p.Position[0]); math.Min(math.Abs(x), math.Abs(x-0.5)) > 0.03 || len(f.Places) > hopping.MostPlaces {
 					t.Fatalf("%v, of %d places, is not in the wall", p, len(f.Places))
 				}
 			}
@@ -121,7 +122,7 @@ func TestTheWarningGivesTheWayOut(t *testing.T) {
 	if f == nil || math.Abs(f.Steps/200-1) > 0.2 || strings.Contains(f.Warning(), "walls") {
 		t.Errorf("under a moving bar: %+v", f)
 	}
-	if got, want := hopping.Describe(hopping.Place{0.5, []float64{-1e-9, 0.12345, 0, 7}}), "x = (0, 0.123, 0, …), t = 0.5"; got != want {
+	if got, want := hopping.Describe(engine.Hop{Time: 0.5, Position: []float64{-1e-9, 0.12345, 0, 7}}), "x = (0, 0.123, 0, …), t = 0.5"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

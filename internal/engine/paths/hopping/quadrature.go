@@ -3,6 +3,7 @@ package hopping
 import (
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -81,13 +82,10 @@ func (q *quadrature) effort(multiple float64) (effort vec.Row) {
 	clear(q.in[d:])
 	resting := *q.kinetic.Eval(scalar.Args{In: q.in}).Value
 	for j := range d {
-		for lane := range effort {
-			q.in[d+j][lane] = scale * (q.to[j][lane] - q.from[j][lane])
-		}
+		vec.Sub(&q.in[d+j], &q.to[j], &q.from[j])
+		vec.Affine(&q.in[d+j], &q.in[d+j], scale, 0)
 	}
-	for lane, moving := range q.kinetic.Eval(scalar.Args{In: q.in}).Value {
-		effort[lane] = moving - resting[lane]
-	}
+	vec.Sub(&effort, q.kinetic.Eval(scalar.Args{In: q.in}).Value, &resting)
 	return effort
 }
 
@@ -163,11 +161,11 @@ func (q *quadrature) bumps(step, points int, before, after *vec.Row) (bumps [vec
 func (q *quadrature) time(b bump) float64 { return q.game.Time(b.step) + b.at*q.game.Step() }
 
 // place is the top of a path's worst bump.
-func (q *quadrature) place(m measure) Place {
+func (q *quadrature) place(m measure) engine.Hop {
 	q.load([]measure{m}, m.worst.step)
-	p := Place{T: q.time(m.worst)}
+	p := engine.Hop{Time: q.time(m.worst)}
 	for j := range q.from {
-		p.X = append(p.X, q.game.Domain.Wrap(q.from[j][0]+m.worst.at*(q.to[j][0]-q.from[j][0])))
+		p.Position = append(p.Position, q.game.Domain.Wrap(q.from[j][0]+m.worst.at*(q.to[j][0]-q.from[j][0])))
 	}
 	return p
 }

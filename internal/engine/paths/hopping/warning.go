@@ -5,6 +5,9 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
@@ -26,32 +29,29 @@ func (f *Finding) Warning() string {
 		remedy += ", or write it as walls, in a box or on the torus with diffusion"
 	}
 	return fmt.Sprintf("cost.running: %s hops over it between two steps, as at %s, %s; raise grid.steps to about %.0f, or %s",
-		who, f.Places[0].describe(), spared, roundUp(f.Steps), remedy)
+		who, describe(f.Places[0]), spared, roundUp(f.Steps), remedy)
 }
 
 // describe gives the time and the first coordinates, to three digits of the largest.
-func (p Place) describe() string {
+func describe(p engine.Hop) string {
 	const mostShown = 3
-	var size float64
-	shown := p.X[:min(len(p.X), mostShown)]
-	for _, x := range shown {
-		size = max(size, math.Abs(x))
-	}
+	shown := p.Position[:min(len(p.Position), mostShown)]
+	unit := digit(floats.Norm(shown, math.Inf(1)), 3)
 	var parts []string
 	for _, x := range shown {
-		if unit := digit(size, 3); unit > 0 {
+		if unit > 0 {
 			x = math.Round(x/unit)*unit + 0 // which is never −0
 		}
 		parts = append(parts, fmt.Sprintf("%.3g", x))
 	}
-	if len(p.X) > mostShown {
+	if len(p.Position) > mostShown {
 		parts = append(parts, "…")
 	}
 	x := strings.Join(parts, ", ")
-	if len(p.X) > 1 {
+	if len(p.Position) > 1 {
 		x = "(" + x + ")"
 	}
-	return fmt.Sprintf("x = %s, t = %.3g", x, p.T)
+	return fmt.Sprintf("x = %s, t = %.3g", x, p.Time)
 }
 
 // digit is the unit of the nth significant digit of x.

@@ -47,8 +47,8 @@ func (s *Searcher) effort(fine bool) (e effort) {
 	return e
 }
 
-// settledAxes are those on which a grid is fine enough to need no multi-start.
-func (s *Searcher) settledAxes() []int {
+// resolvedAxes are those on which a grid is fine enough to need no multi-start.
+func (s *Searcher) resolvedAxes() []int {
 	if len(s.axes) > 2 {
 		return nil
 	}
@@ -61,7 +61,7 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 	b, g, set := &s.batch, s.game, r.Set
 	effort := s.effort(r.Fine)
 	// Where a grid has the routes that matter, only a verdict needs the multi-start.
-	if r.Accuracy > 0 && s.settledAxes() != nil {
+	if r.Accuracy > 0 && s.resolvedAxes() != nil {
 		effort.scattered = 0
 	}
 	mostTasks := max(8, batchNumbers/(set.Rows*agentsPerTask*(1+effort.scattered)))
@@ -94,26 +94,28 @@ func (s *Searcher) respond(ctx context.Context, r Request, out *Outcome, program
 				for _, p := range programs {
 					p.propose(seeds, s.probe(worker), start, own, effort)
 				}
-				seeds.scatter(set, first, start, length, effort.scattered, s.settledAxes())
+				seeds.scatter(set, first, start, length, effort.scattered, s.resolvedAxes())
 			}
 		}) != nil {
 			return
 		}
 		s.gather(ctx, b.seeds[:len(bounds)-1])
 		s.polish(ctx, r, out, length)
-		for first := 0; first < b.candidates.Len() && ctx.Err() == nil; first = b.candidates.End(first) {
-			s.choose(r, out, first, length)
+		if ctx.Err() != nil {
+			return
+		}
+		for first, end := range b.candidates.Agents() {
+			s.choose(r, out, first, end, length)
 		}
 	}
 }
 
-// choose settles the agent whose candidates begin at first.
-func (s *Searcher) choose(r Request, out *Outcome, first int, length float64) {
+// choose takes the best cost, and the routes to keep, from one agent's candidates.
+func (s *Searcher) choose(r Request, out *Outcome, first, end int, length float64) {
 	b := &s.batch
 	set, costs, agent := &b.candidates, vec.Flat(b.costs), b.candidates.Agent[first]
 	// The basins that the agent's own paths already cover come first, as known.
 	b.order = b.order[:0]
-	end := set.End(first)
 	for n := first; n < end; n++ {
 		if !scalar.Finite(costs[n]) {
 			costs[n] = math.Inf(1)

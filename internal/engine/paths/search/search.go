@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
@@ -94,7 +95,7 @@ type Outcome struct {
 	Global         bool // every route was compared on a grid
 	Limited        bool // Refine met the limits of size before a grid resolved the game
 	Best           []float64
-	Value          *Value // nil above two dimensions
+	Value          *engine.Function // nil above two dimensions
 	// Routes holds the kept routes end to end, by agent and then by cost.
 	Routes []float64
 	Agent  []int32
@@ -139,9 +140,9 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 		}
 	}
 	masses := r.Set.Masses()
-	for q := 0; q < len(masses); {
-		agent, regret := r.Set.Agent[q], 0.0
-		for end := r.Set.End(q); q < end; q++ {
+	for first, end := range r.Set.Agents() {
+		agent, regret := r.Set.Agent[first], 0.0
+		for q := first; q < end; q++ {
 			if masses[q] > 0 {
 				regret += masses[q] * (r.Costs[q] - out.Best[agent])
 			}
@@ -213,11 +214,10 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 func (s *Searcher) side(fine bool) int {
 	side := side3D
 	switch {
-	case len(s.axes) == 2 && s.evaluator.Kinked(): // whose polishing costs far more than a grid
-		side = 2 * side2D
 	case len(s.axes) == 1:
 		side = side1D
-	case len(s.axes) == 2 && s.game.Inertia != nil && s.game.Steps > manySteps:
+	// With kinks, polishing costs far more than a finer grid does.
+	case len(s.axes) == 2 && (s.evaluator.Kinked() || s.game.Inertia != nil && s.game.Steps > manySteps):
 		side = 2 * side2D
 	case len(s.axes) == 2:
 		side = side2D

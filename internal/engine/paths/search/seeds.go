@@ -91,8 +91,8 @@ func (s *seeds) keepOtherAxes(set *trajectory.Set, q int) {
 
 // scatter adds the starts of a multi-start, in turn: another path sheared to
 // begin at this agent's start, a random route, and its own path perturbed hard.
-// On the settled axes they all follow its own path.
-func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length float64, count int, settled []int) {
+// On the resolved axes they all follow its own path.
+func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length float64, count int, resolved []int) {
 	route, own, dim := s.scratch[0], s.scratch[1], len(start)
 	if count > 0 {
 		set.Get(q, own)
@@ -114,7 +114,7 @@ func (s *seeds) scatter(set *trajectory.Set, q int, start []float64, length floa
 			copy(route, own)
 			s.perturb(route, dim, length*s.random.Float64()/2)
 		}
-		for _, axis := range settled {
+		for _, axis := range resolved {
 			for r := axis; r < len(route); r += dim {
 				route[r] = own[r]
 			}

@@ -3,32 +3,27 @@ package search
 import (
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// Value is the cost to go u(x, t) on a regular grid, in one or two dimensions.
-type Value struct {
-	Times  []float64
-	Axes   [][]float64
-	Values []float64 // by time, then by axis
-}
-
-// recorder thins the stages of a programme into a Value.
+// recorder samples the stages of a programme into the cost to go u(x, t), in one or
+// two dimensions.
 type recorder struct {
 	program *program
-	value   *Value
+	value   *engine.Function
 	points  []int     // of the grid
 	at      []vec.Row // their positions: a row for each axis, then the next points
 }
 
-// valueSides is about how many points a Value has on an axis, in one and two
+// valueSides is about how many points that function has on an axis, in one and two
 // dimensions: enough to draw.
 var valueSides = [2]int{512, 64}
 
 // newRecorder keeps the grid points within a box.
 func newRecorder(p *program, within box) *recorder {
 	g := &p.grid
-	r := &recorder{program: p, value: &Value{}, points: []int{0}}
+	r := &recorder{program: p, value: new(engine.Function), points: []int{0}}
 	for j := range g.dim {
 		first, last := 0, g.n[j]-1
 		if !g.periodic {

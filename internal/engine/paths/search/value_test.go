@@ -4,12 +4,12 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mfgtop/mfgtop/internal/engine/paths/search"
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/model"
 )
 
 // valueError is the largest error of a value function within a distance of 0 on each axis.
-func valueError(t *testing.T, v *search.Value, within float64, exact func(x []float64, time float64) float64) (worst float64) {
+func valueError(t *testing.T, v *engine.Function, within float64, exact func(x []float64, time float64) float64) (worst float64) {
 	t.Helper()
 	points, count := len(v.Values)/len(v.Times), 0
 	for n, got := range v.Values {

@@ -10,20 +10,14 @@ import (
 // would save too little.
 func (s *Set) fewWithMass() (chosen []int32) {
 	const mostShare = 0.8
-	count := 0
-	for _, mass := range s.Masses() {
-		if mass != 0 {
-			count++
-		}
-	}
-	if blocks := (count + vec.Width - 1) / vec.Width; count == 0 || float64(blocks) > mostShare*float64(s.Blocks()) {
-		return nil
-	}
-	chosen = make([]int32, 0, count)
+	chosen = make([]int32, 0, s.Len())
 	for q, mass := range s.Masses() {
 		if mass != 0 {
 			chosen = append(chosen, int32(q))
 		}
+	}
+	if blocks := (len(chosen) + vec.Width - 1) / vec.Width; blocks == 0 || float64(blocks) > mostShare*float64(s.Blocks()) {
+		return nil
 	}
 	return chosen
 }

@@ -22,16 +22,16 @@ type Evaluator struct {
 	Game *discrete.Game
 	Pool *pool.Pool
 
-	crowd, crowds int // its population, and their number
-	pattern       *pattern
-	workers       []*worker
-	basis         basis.Basis  // the game's, as it is fastest within the region
-	region        [][2]float64 // see Focus
+	population, populations int // its index, and their number
+	pattern                 *pattern
+	workers                 []*worker
+	basis                   basis.Basis  // the game's, as it is fastest within the region
+	region                  [][2]float64 // see Focus
 
 	chosen  Set  // scratch
-	rough   bool // see Crowds.Approximate
+	rough   bool // see Populations.Approximate
 	splined *splined
-	// The passes visit every stride-th node from the first: see Crowds.Stride.
+	// The passes visit every stride-th node from the first: see Populations.Stride.
 	first, stride int
 	weights       []float64 // of the nodes: the time rule's, unless there is a stride
 
@@ -46,7 +46,7 @@ type Evaluator struct {
 
 // NewEvaluator returns an engine that works on the pool's threads.
 func NewEvaluator(game *discrete.Game, threads *pool.Pool) *Evaluator {
-	e := &Evaluator{Game: game, Pool: threads, crowds: 1, stride: 1, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
+	e := &Evaluator{Game: game, Pool: threads, populations: 1, stride: 1, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
 	for i := range game.Steps + 1 {
 		e.weights = append(e.weights, game.Weight(i))
 	}
@@ -59,13 +59,13 @@ func (e *Evaluator) Rows() int { return (e.Game.Steps + 1) * e.Game.Dim }
 
 // NewMoments returns a zeroed vector of the shape of moments and fields.
 func (e *Evaluator) NewMoments() []float64 {
-	return vec.Numbers((e.Game.Steps + 1) * e.crowds * e.Game.Basis.Size())
+	return vec.Numbers((e.Game.Steps + 1) * e.populations * e.Game.Basis.Size())
 }
 
 // Node returns node i's part of moments or a field.
 func (e *Evaluator) Node(v []float64, i int) []float64 {
 	size := e.Game.Basis.Size()
-	return v[(i*e.crowds+e.crowd)*size:][:size]
+	return v[(i*e.populations+e.population)*size:][:size]
 }
 
 // Inner is Σ weight_i a_i·b_i, over the nodes with the time rule's weights.

@@ -13,7 +13,7 @@ type newton struct {
 	coupling  []vec.Row // of a general L, between each node and the one before
 	concavity []vec.Row // for each node and axis
 	targets   []*vec.Row
-	work      []vec.Row
+	column    []vec.Row // scratch, with a row for each axis
 	factors   []vec.Row
 	step      []vec.Row // shaped like a block, as is trial
 	trial     []vec.Row
@@ -25,9 +25,9 @@ func (w *worker) prepareNewton() {
 		return
 	}
 	p, nodes := w.pattern, w.game.Steps+1
-	w.curvature, w.work = vec.Rows(nodes*p.size), vec.Rows(max(w.dim, 2))
+	w.curvature, w.column = vec.Rows(nodes*p.size), vec.Rows(max(w.dim, 2))
 	w.concavity, w.step, w.trial = vec.Rows(nodes*w.dim), vec.Rows(nodes*w.dim), vec.Rows(nodes*w.dim)
-	w.targets, w.factors = make([]*vec.Row, len(p.field.entries)), vec.Rows(p.factorRows(w.game))
+	w.targets, w.factors = make([]*vec.Row, len(p.field.entries)), vec.Rows(p.factorRows)
 	if w.game.Domain.HasSides() {
 		w.active = vec.Rows(nodes * w.dim)
 	}
@@ -149,7 +149,7 @@ func (w *worker) eliminate(factors []vec.Row, damping, pivots *vec.Row) {
 
 // subtractLater subtracts BᵀS⁻¹B from a block, for the next node's S⁻¹ and link B.
 func (w *worker) subtractLater(block, inverse, link []vec.Row, axes []int) {
-	p, column := w.pattern, w.work
+	p, column := w.pattern, w.column
 	for n, k := range axes {
 		if p.quadratic {
 			for _, j := range axes[:n+1] {
@@ -176,7 +176,7 @@ func (w *worker) subtractLater(block, inverse, link []vec.Row, axes []int) {
 // invert inverts one group of a symmetric block in place, by bordering: it
 // extends the inverse of the leading axes by one axis at a time.
 func (w *worker) invert(block []vec.Row, axes []int, pivots *vec.Row) {
-	p, solved, temp := w.pattern, w.work, &w.temp[0]
+	p, solved, temp := w.pattern, w.column, &w.temp[0]
 	for n, k := range axes {
 		corner, leading := &block[p.entry(k, k)], axes[:n]
 		for _, a := range leading {

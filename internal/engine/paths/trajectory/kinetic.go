@@ -42,9 +42,9 @@ func (w *worker) generalKinetic(x []vec.Row, smoothing float64, order scalar.Ord
 		clear(w.stiffness)
 		clear(w.coupling)
 	}
-	right := g.LateWeight
+	late := g.LateWeight
 	if !w.pattern.dependsOnX {
-		right = 1 // both ends give the same
+		late = 1 // both ends give the same
 	}
 	for i := 1; i <= g.Steps; i++ {
 		for j := range d {
@@ -52,7 +52,7 @@ func (w *worker) generalKinetic(x []vec.Row, smoothing float64, order scalar.Ord
 			vec.Sub(v, &x[i*d+j], &x[(i-1)*d+j])
 			vec.Affine(v, v, 1/g.Step(), 0)
 		}
-		for back, share := range [2]float64{right, 1 - right} {
+		for back, share := range [2]float64{late, 1 - late} {
 			if share > 0 {
 				copy(w.ends, w.node(x, i-back))
 				jet := w.kinetic.Eval(scalar.Args{In: w.ends, T: g.Time(i - back), Order: order, Smoothing: smoothing})

@@ -11,7 +11,7 @@ const (
 	leastShrink, mostShrink = 0.1, 0.5
 	mostTrials              = 12 // a lane that fails so often stays where it is
 	// A cost may rise by its rounding error, or no step would pass near a minimum.
-	relativeNoise, absoluteNoise = 1e-14, 1e-16
+	relativeRounding, absoluteRounding = 1e-14, 1e-16
 )
 
 // Levenberg–Marquardt damping, in the units of factor.
@@ -30,11 +30,11 @@ const (
 // meets Armijo's condition, and adapts its damping to that t. It needs x's cost
 // in w.cost, and returns the lanes that could not move.
 func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, decrement, damping *vec.Row, moving uint64) (stuck, cornered uint64) {
-	var t, length, noise vec.Row
+	var t, length, rounding vec.Row
 	before, fieldRise := w.cost[parts], w.cost[interaction]
 	for part := range parts {
 		vec.Abs(&t, &w.cost[part])
-		addScaled(&noise, &t, relativeNoise)
+		addScaled(&rounding, &t, relativeRounding)
 	}
 	for r := w.dim; r < len(x); r++ {
 		vec.Abs(&t, &w.step[r])
@@ -55,7 +55,7 @@ func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, de
 	vec.Sub(&fieldRise, &w.cost[interaction], &fieldRise)
 	for lane := 0; lane < vec.Width && w.pattern.kinked; lane++ {
 		predictedDecrease := t[lane] * (1 - t[lane]/2) * decrement[lane]
-		if predictedDecrease > noise[lane] && w.cost[parts][lane] > before[lane]-smoothGain*predictedDecrease+noise[lane] {
+		if predictedDecrease > rounding[lane] && w.cost[parts][lane] > before[lane]-smoothGain*predictedDecrease+rounding[lane] {
 			cornered |= 1 << lane
 		}
 	}
@@ -74,7 +74,7 @@ func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, de
 			if cornered>>lane&1 == 1 {
 				predictedDecrease = 0 // it is at its least already
 			}
-			if t[lane] == 0 || after <= before[lane]-sufficientDecrease*predictedDecrease+noise[lane]+absoluteNoise {
+			if t[lane] == 0 || after <= before[lane]-sufficientDecrease*predictedDecrease+rounding[lane]+absoluteRounding {
 				continue
 			}
 			// The minimum of the parabola through what is known.

@@ -14,7 +14,7 @@ func TestAStrideIsExactForWhatIsLinearInTime(t *testing.T) {
 	for rule, integral := range map[string]float64{"right": 0.5 + 0.5/23, "left": 0.5 - 0.5/23, "trapezoid": 0.5} {
 		game := GameOf(t, fmt.Sprintf("dimension = 1\nkernel = {sigma = 0.3, mu = 1}\ngrid = {steps = 23, agents = 1, modes = 1, rule = %q}", rule))
 		for stride := 1; stride < 8; stride++ {
-			c := NewCrowds(game, pool.New(1))
+			c := NewPopulations(game, pool.New(1))
 			c.Stride(stride)
 			field, sum, visited := c.NewMoments(), 0.0, 0
 			for i := 1; i <= 23; i++ {

@@ -18,13 +18,14 @@ type Linear struct {
 	factors []vec.Row
 	damping []vec.Row
 	floor   float64 // of the damping
-	// carrying is the paths that Respond needs, if they are few: those with mass, or a sample.
-	carrying *Linear
-	compact  bool
+	// Respond needs only the paths with mass, or a sample of them. If those are few,
+	// they are copied to subset, whose memory is kept for the next time.
+	subset    *Linear
+	useSubset bool
 }
 
 func (e *Evaluator) factorsOf(l *Linear, b int) []vec.Row {
-	rows := e.FactorRows()
+	rows := e.pattern.factorRows
 	return l.factors[b*rows : (b+1)*rows]
 }
 
@@ -32,7 +33,7 @@ func (e *Evaluator) factorsOf(l *Linear, b int) []vec.Row {
 // change of the moments if each path took its Newton step −H⁻¹g, and returns
 // Σ w gᵀH⁻¹g/2, what the paths would gain by that.
 func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Field, floor float64, dp []float64) float64 {
-	l.set, l.factors, l.damping = s, Grow(l.factors, s.Blocks()*e.FactorRows()), Grow(l.damping, s.Blocks())
+	l.set, l.factors, l.damping = s, Grow(l.factors, s.Blocks()*e.pattern.factorRows), Grow(l.damping, s.Blocks())
 	l.floor = floor
 	e.pass(ctx, s.Blocks(), scalar.Gradient, func(w *worker, b int) {
 		w.evaluate(s.Block(b), field, request{order: scalar.Hessian, derivativesOnly: true, keep: true})
@@ -45,21 +46,22 @@ func (e *Evaluator) Linearise(ctx context.Context, l *Linear, s *Set, field *Fie
 		w.addFlux(s.Block(b), &s.Mass[b], e.weights)
 	})
 	e.unpack(dp, scalar.Gradient)
-	e.carry(ctx, l, s.fewWithMass())
+	e.restrict(ctx, l, s.fewWithMass())
 	return e.total(0)
 }
 
-// carry lets some of the paths answer for all, unless there are none.
-func (e *Evaluator) carry(ctx context.Context, l *Linear, chosen []int32) {
-	if l.compact = chosen != nil; !l.compact {
+// restrict makes Respond use only the chosen paths, or all if that is nil.
+func (e *Evaluator) restrict(ctx context.Context, l *Linear, chosen []int32) {
+	l.useSubset = chosen != nil
+	if !l.useSubset {
 		return
 	}
-	if l.carrying == nil {
-		l.carrying = &Linear{set: new(Set)}
+	if l.subset == nil {
+		l.subset = &Linear{set: new(Set)}
 	}
-	e.choose(ctx, l.carrying.set, l.set, chosen)
-	l.carrying.factors = Grow(l.carrying.factors, l.carrying.set.Blocks()*e.FactorRows())
-	e.gatherLanes(ctx, l.carrying.factors, l.factors, chosen, e.FactorRows())
+	e.choose(ctx, l.subset.set, l.set, chosen)
+	l.subset.factors = Grow(l.subset.factors, l.subset.set.Blocks()*e.pattern.factorRows)
+	e.gatherLanes(ctx, l.subset.factors, l.factors, chosen, e.pattern.factorRows)
 }
 
 // addFlux sums the change of the moments under w.step, at the nodes that have weight.
@@ -79,8 +81,8 @@ func (w *worker) addFlux(x []vec.Row, mass *vec.Row, weights []float64) {
 // Respond writes to dp how the moments change when the linearised paths
 // answer a change of the field.
 func (e *Evaluator) Respond(ctx context.Context, l *Linear, change *Field, dp []float64) {
-	if l.compact {
-		l = l.carrying
+	if l.useSubset {
+		l = l.subset
 	}
 	if e.splined.serves(l.set) {
 		e.splined.respond(ctx, l, change, dp)

@@ -17,6 +17,7 @@ type pattern struct {
 	size   int      // entries of a symmetric block on the diagonal
 	// products lists that block in full, and links the block ∂²/∂x_i∂x_{i−1}.
 	products, links []product
+	factorRows      int // how many numbers hold the factors of one path
 
 	terminal, running, kinetic, field placement
 
@@ -67,6 +68,13 @@ func newPattern(g *discrete.Game) *pattern {
 			f.entries = append(f.entries, p.entry(pair[0]%g.Dim, pair[1]%g.Dim))
 		}
 	}
+	p.factorRows = g.Steps * (p.size + len(p.links))
+	if p.quadratic {
+		p.factorRows = g.Steps*p.size + len(p.links)
+	}
+	if g.Domain.HasSides() {
+		p.factorRows += (g.Steps + 1) * g.Dim // see worker.pulls
+	}
 	return p
 }
 
@@ -115,29 +123,12 @@ func (p *pattern) entry(j, k int) int {
 	return p.groups[a.group].entry + high*(high+1)/2 + low
 }
 
-// link is where a link block keeps row j and column k, or −1.
+// link is where a link block keeps row j and column k of one group. Under a
+// quadratic L it has only its diagonal.
 func (p *pattern) link(j, k int) int {
 	g := &p.groups[p.of[j].group]
-	switch {
-	case !p.quadratic:
-		return g.link + p.of[j].rank*len(g.axes) + p.of[k].rank
-	case j == k:
+	if p.quadratic {
 		return g.link + p.of[j].rank
 	}
-	return -1
+	return g.link + p.of[j].rank*len(g.axes) + p.of[k].rank
 }
-
-// factorRows is the size of one block's factors. In a box they end with the pulls.
-func (p *pattern) factorRows(g *discrete.Game) int {
-	rows := g.Steps * (p.size + len(p.links))
-	if p.quadratic {
-		rows = g.Steps*p.size + len(p.links)
-	}
-	if g.Domain.HasSides() {
-		rows += (g.Steps + 1) * g.Dim
-	}
-	return rows
-}
-
-// FactorRows is how many numbers hold the factors of one path's Hessian.
-func (e *Evaluator) FactorRows() int { return e.pattern.factorRows(e.Game) }

@@ -51,12 +51,10 @@ func (e *Evaluator) polish(ctx context.Context, s *Set, field *Field, radius, ac
 		return
 	}
 	var rest Set
-	rest.Resize(s.Rows, len(slow))
+	rest.Select(s, slow)
 	for n, q := range slow {
-		rest.Copy(n, s, q)
 		vec.Flat(rest.Damping)[n] = vec.Flat(s.Damping)[q]
 	}
-	rest.Pad()
 	restCosts := vec.Rows(rest.Blocks())
 	e.polish(ctx, &rest, field, radius, accuracy, restCosts, min(made, mostSteps/2))
 	for n, q := range slow {

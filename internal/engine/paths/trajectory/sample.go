@@ -19,13 +19,13 @@ func (e *Evaluator) sampleSize() int { return max(leastSample, pathsPerFunction*
 func (e *Evaluator) large() bool { return len(e.Game.Mass) >= leastSampleRatio*e.sampleSize() }
 
 // Samples reports whether any population is large enough for Sample.
-func (c *Crowds) Samples() bool { return slices.ContainsFunc(c.Each, (*Evaluator).large) }
+func (ps *Populations) Samples() bool { return slices.ContainsFunc(ps.Each, (*Evaluator).large) }
 
 // Sample makes Respond estimate a large crowd's answer from a sample of its paths, as
 // in a subsampled Newton method, until the next Linearise. That changes a step's
 // curvature by some percent, and no gradient or figure.
-func (c *Crowds) Sample(ctx context.Context, linears *Linears) {
-	for n, e := range c.Each {
+func (ps *Populations) Sample(ctx context.Context, linears *Linears) {
+	for n, e := range ps.Each {
 		if !e.large() {
 			continue
 		}
@@ -35,8 +35,8 @@ func (c *Crowds) Sample(ctx context.Context, linears *Linears) {
 			return
 		}
 		chosen, masses := sample(l.set.Masses(), vec.Flat(compliance), e.sampleSize())
-		if e.carry(ctx, l, chosen); l.compact {
-			copy(l.carrying.set.Masses(), masses)
+		if e.restrict(ctx, l, chosen); l.useSubset {
+			copy(l.subset.set.Masses(), masses)
 		}
 	}
 }
@@ -46,13 +46,13 @@ func (c *Crowds) Sample(ctx context.Context, linears *Linears) {
 func (w *worker) compliance(sum *vec.Row, factors []vec.Row) {
 	w.prepareNewton()
 	for _, axis := range w.pattern.field.shape.Inputs {
-		var work vec.Row
+		var decrement vec.Row
 		clear(w.gradient)
 		for i := 1; i <= w.game.Steps; i++ {
 			vec.Fill(&w.gradient[i*w.dim+axis], 1)
 		}
-		w.solve(factors, &work)
-		vec.Add(sum, sum, &work)
+		w.solve(factors, &decrement)
+		vec.Add(sum, sum, &decrement)
 	}
 }
 

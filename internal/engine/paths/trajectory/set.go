@@ -6,6 +6,7 @@
 package trajectory
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -88,6 +89,16 @@ func (s *Set) Copy(q int, from *Set, source int) {
 	}
 }
 
+// Select makes s some paths of another set, with their agents, but without mass or damping.
+func (s *Set) Select(from *Set, paths []int) {
+	s.Resize(from.Rows, len(paths))
+	for n, q := range paths {
+		s.Copy(n, from, q)
+		s.Agent[n] = from.Agent[q]
+	}
+	s.Pad()
+}
+
 // Within reports whether no coordinate of two paths differs by more than distance.
 func (s *Set) Within(q int, other *Set, source int, distance float64) bool {
 	a, laneA := s.lane(q)
@@ -101,6 +112,18 @@ func (s *Set) Within(q int, other *Set, source int, distance float64) bool {
 }
 
 func (s *Set) lane(q int) ([]vec.Row, uint) { return s.Block(q / vec.Width), uint(q) % vec.Width }
+
+// Agents yields, for each agent, where its paths begin and end.
+func (s *Set) Agents() iter.Seq2[int, int] {
+	return func(yield func(first, end int) bool) {
+		for first, end := 0, 0; first < s.Len(); first = end {
+			end = s.End(first)
+			if !yield(first, end) {
+				return
+			}
+		}
+	}
+}
 
 // End returns where the paths of path q's agent end. They are adjacent.
 func (s *Set) End(q int) int {

@@ -65,15 +65,11 @@ func (w *worker) projectGradient(x []vec.Row) {
 // raised. In a box the step minimises the quadratic model within the sides (13),
 // by the primal-dual active set method.
 func (w *worker) direction(x, factors []vec.Row, damping, decrement *vec.Row) (raised uint64) {
-	if !w.game.Domain.HasSides() {
-		raised = w.factor(factors, damping)
-		w.solve(factors, decrement)
-		return raised
-	}
 	w.holdSides(x, factors)
 	for n := 1; ; n++ {
 		raised |= w.factor(factors, damping)
-		if w.redirect(factors, decrement); n == mostActiveSets || !w.activate(x, w.pulls(factors)) {
+		w.redirect(factors, decrement)
+		if !w.game.Domain.HasSides() || n == mostActiveSets || !w.activate(x, w.pulls(factors)) {
 			return raised
 		}
 	}
@@ -149,7 +145,7 @@ func (w *worker) dropInfinities() {
 		return
 	}
 	for n, curvature := range vec.Flat(w.curvature) {
-		if math.IsInf(curvature, 0) || math.IsNaN(curvature) {
+		if !scalar.Finite(curvature) {
 			vec.Flat(w.curvature)[n] = 0
 		}
 	}

@@ -17,17 +17,19 @@ type splined struct {
 	rows   []vec.Row            // for each node of each block
 }
 
-// Approximate lets the passes that a model of the game needs (Respond, FieldCosts
-// and Moments) be rough where that is faster. It takes each function's weight in
-// that model.
-func (c *Crowds) Approximate(weights []float64) {
-	spline := basis.NewSpline(c.Each[0].basis, weights)
-	for _, e := range c.Each {
-		e.rough = true
+// Approximate returns passes for a model of the game, which can answer for what ps
+// has linearised. They evaluate the game's basis by b, which has the same size, and
+// their Respond, FieldCosts and Moments are rough where that is faster. The weights
+// say how much each function matters in that model.
+func (ps *Populations) Approximate(b basis.Basis, weights []float64) *Populations {
+	rough, spline := NewPopulations(ps.Game, ps.Pool), basis.NewSpline(b, weights)
+	for _, e := range rough.Each {
+		e.basis, e.rough = b, true
 		if spline != nil {
-			e.splined = &splined{Evaluator: e, spline: spline, tables: make([]*basis.SplineTable, c.Pool.Size())}
+			e.splined = &splined{Evaluator: e, spline: spline, tables: make([]*basis.SplineTable, ps.Pool.Size())}
 		}
 	}
+	return rough
 }
 
 // serves reports whether there is a spline, and it is the faster way for a set.

@@ -10,8 +10,8 @@ import (
 // Moments) visit only every stride-th node, counted back from the last that has
 // weight. Each node between gives its weight to its two neighbours, as in linear
 // interpolation. Other passes may then not be used.
-func (c *Crowds) Stride(stride int) {
-	for _, e := range c.Each {
+func (ps *Populations) Stride(stride int) {
+	for _, e := range ps.Each {
 		e.first, e.stride, e.weights = e.lastWeighted()%stride, stride, make([]float64, e.Game.Steps+1)
 		for i := 1; i <= e.lastWeighted(); i++ {
 			before, after, share := e.neighbours(i)
@@ -30,7 +30,7 @@ func (e *Evaluator) lastWeighted() int {
 }
 
 // Weight is that of node i in these passes.
-func (c *Crowds) Weight(i int) float64 { return c.Each[0].weights[i] }
+func (ps *Populations) Weight(i int) float64 { return ps.Each[0].weights[i] }
 
 // neighbours are the visited nodes, or the start, around node i ≥ 1. It lies a share
 // of the way from the first to the second.
@@ -41,12 +41,12 @@ func (e *Evaluator) neighbours(i int) (before, after int, share float64) {
 }
 
 // Interpolate fills a field in between the nodes that the passes visit.
-func (c *Crowds) Interpolate(field []float64) {
-	for i, e := 1, c.Each[0]; i <= e.lastWeighted(); i++ {
+func (ps *Populations) Interpolate(field []float64) {
+	for i, e := 1, ps.Each[0]; i <= e.lastWeighted(); i++ {
 		if before, after, share := e.neighbours(i); i != after {
-			clear(c.Node(field, i))
-			vec.Accumulate(c.Node(field, i), 1-share, c.Node(field, before))
-			vec.Accumulate(c.Node(field, i), share, c.Node(field, after))
+			clear(ps.Node(field, i))
+			vec.Accumulate(ps.Node(field, i), 1-share, ps.Node(field, before))
+			vec.Accumulate(ps.Node(field, i), share, ps.Node(field, after))
 		}
 	}
 }

@@ -16,8 +16,8 @@ import (
 // has none. The others are only routes that method auto keeps in mind.
 func eachCarried(set *trajectory.Set, visit func(q int)) {
 	masses := set.Masses()
-	for first := 0; first < len(masses); {
-		end, carried := set.End(first), false
+	for first, end := range set.Agents() {
+		carried := false
 		for q := first; q < end; q++ {
 			if masses[q] > 0 {
 				visit(q)
@@ -27,12 +27,12 @@ func eachCarried(set *trajectory.Set, visit func(q int)) {
 		if !carried {
 			visit(first)
 		}
-		first = end
 	}
 }
 
-// pathsOf copies out the paths of some agents, ascending, or of all if nil.
-func pathsOf(set *trajectory.Set, g *discrete.Game, agents []int, regret func(q int) float64) engine.Paths {
+// paths copies out the paths of some agents, ascending, or of all if nil.
+func (r *evaluation) paths(agents []int) engine.Paths {
+	set, g := r.set, r.by.game
 	var chosen []int
 	all := agents == nil
 	eachCarried(set, func(q int) {
@@ -55,18 +55,11 @@ func pathsOf(set *trajectory.Set, g *discrete.Game, agents []int, regret func(q 
 			after, _ := slices.BinarySearch(first, c.Agent[n]+1)
 			c.Population = append(c.Population, after-1)
 		}
-		if regret != nil {
-			c.Regret = append(c.Regret, regret(q))
+		if r.Checked {
+			c.Regret = append(c.Regret, r.pathCosts[q]-r.outcome.Best[c.Agent[n]])
 		}
 	}
 	return c
-}
-
-func (r *evaluation) paths(agents []int) engine.Paths {
-	if !r.Checked {
-		return pathsOf(r.set, r.by.game, agents, nil)
-	}
-	return pathsOf(r.set, r.by.game, agents, func(q int) float64 { return r.pathCosts[q] - r.outcome.Best[r.set.Agent[q]] })
 }
 
 // sample is the part of the crowd that goes into a snapshot.
@@ -91,8 +84,8 @@ func (r *evaluation) sample() engine.Paths {
 // spread chooses at most limit agents, ascending, and as many of each population.
 func spread(g *discrete.Game, limit int) (agents []int) {
 	first := g.FirstAgents()
-	for n, crowd := range g.Crowds() {
-		for _, agent := range spreadWithin(crowd.Game, max(limit/len(g.Crowds()), 1)) {
+	for n, population := range g.Crowds() {
+		for _, agent := range spreadWithin(population.Game, max(limit/len(g.Crowds()), 1)) {
 			agents = append(agents, first[n]+agent)
 		}
 	}

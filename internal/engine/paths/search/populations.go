@@ -6,36 +6,36 @@ import (
 	"github.com/mfgtop/mfgtop/internal/engine/paths/trajectory"
 )
 
-// Crowds searches for each population in turn, with its own costs and field.
-type Crowds struct {
-	passes *trajectory.Crowds
+// Populations searches for each population in turn, with its own costs and field.
+type Populations struct {
+	passes *trajectory.Populations
 	each   []*Searcher
 	parts  trajectory.Parts
 }
 
-// NewCrowds returns searchers that share their scratch space.
-func NewCrowds(passes *trajectory.Crowds) *Crowds {
-	c := &Crowds{passes: passes}
+// NewPopulations returns searchers that share their scratch space.
+func NewPopulations(passes *trajectory.Populations) *Populations {
+	ps := &Populations{passes: passes}
 	for _, e := range passes.Each {
-		c.each = append(c.each, New(e))
-		c.each[len(c.each)-1].scratch = c.each[0].scratch
+		ps.each = append(ps.each, New(e))
+		ps.each[len(ps.each)-1].scratch = ps.each[0].scratch
 	}
-	return c
+	return ps
 }
 
 // Search returns the outcome for the whole crowd, and that of each population, in
 // which masses are still shares of the whole. They are nil if the context ends first.
-func (c *Crowds) Search(ctx context.Context, r Request) (whole *Outcome, each []*Outcome) {
-	parts, agents := c.passes.Split(&c.parts, r.Set), c.passes.Game.FirstAgents()
+func (ps *Populations) Search(ctx context.Context, r Request) (whole *Outcome, each []*Outcome) {
+	parts, agents := ps.passes.Split(&ps.parts, r.Set), ps.passes.Game.FirstAgents()
 	whole = &Outcome{Global: true}
-	for n, s := range c.each {
+	for n, s := range ps.each {
 		own := r
 		own.Set, own.Costs = parts.Sets[n], r.Costs[parts.First[n]:parts.First[n+1]]
 		out := s.Search(ctx, own)
 		if out == nil {
 			return nil, nil
 		}
-		if each = append(each, out); len(c.each) == 1 {
+		if each = append(each, out); len(ps.each) == 1 {
 			return out, each
 		}
 		whole.Exploitability, whole.Improvable, whole.Global = whole.Exploitability+out.Exploitability, whole.Improvable+out.Improvable, whole.Global && out.Global

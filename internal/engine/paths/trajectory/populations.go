@@ -5,19 +5,18 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// Crowds runs an Evaluator's passes over a set that holds the paths of all
+// Populations runs an Evaluator's passes over a set that holds the paths of all
 // populations in turn: each on its own paths, with its own costs. Its methods are
 // those of an Evaluator.
 //
 // Moments and fields have the shape (Steps+1, populations, basis size).
-type Crowds struct {
+type Populations struct {
 	Game *discrete.Game
 	Pool *pool.Pool
 	// Each has a game whose agents have their masses in the whole one.
@@ -27,27 +26,17 @@ type Crowds struct {
 	costs   []vec.Row
 }
 
-// NewCrowds returns the passes of a game, which work on the pool's threads.
-func NewCrowds(game *discrete.Game, threads *pool.Pool) *Crowds {
-	c, first := &Crowds{Game: game, Pool: threads}, game.FirstAgents()
-	for n, crowd := range game.Crowds() {
-		own := *crowd.Game
+// NewPopulations returns the passes of a game, which work on the pool's threads.
+func NewPopulations(game *discrete.Game, threads *pool.Pool) *Populations {
+	ps, first := &Populations{Game: game, Pool: threads}, game.FirstAgents()
+	for n, population := range game.Crowds() {
+		own := *population.Game
 		own.Mass = game.Mass[first[n]:first[n+1]]
 		e := NewEvaluator(&own, threads)
-		e.crowd, e.crowds = n, len(first)-1
-		c.Each = append(c.Each, e)
+		e.population, e.populations = n, len(first)-1
+		ps.Each = append(ps.Each, e)
 	}
-	return c
-}
-
-// InBasis returns passes that evaluate the game's basis by a stand-in of the same
-// size. They can answer for what c has linearised.
-func (c *Crowds) InBasis(b basis.Basis) *Crowds {
-	other := NewCrowds(c.Game, c.Pool)
-	for _, e := range other.Each {
-		e.basis = b
-	}
-	return other
+	return ps
 }
 
 // Parts is a set cut into one for each population, whose agents count from 0.
@@ -58,13 +47,13 @@ type Parts struct {
 
 // Split cuts up a set, in the memory of earlier parts. That of one population is
 // its own part; others are copied.
-func (c *Crowds) Split(parts *Parts, s *Set) *Parts {
-	if parts.First = append(parts.First[:0], 0); len(c.Each) == 1 {
+func (ps *Populations) Split(parts *Parts, s *Set) *Parts {
+	if parts.First = append(parts.First[:0], 0); len(ps.Each) == 1 {
 		parts.Sets, parts.First = append(parts.Sets[:0], s), append(parts.First, s.Len())
 		return parts
 	}
-	agents := c.Game.FirstAgents()
-	for n := range c.Each {
+	agents := ps.Game.FirstAgents()
+	for n := range ps.Each {
 		if n == len(parts.Sets) {
 			parts.Sets = append(parts.Sets, new(Set))
 		}
@@ -107,43 +96,43 @@ func copyLanes(dst []vec.Row, to int, src []vec.Row, from, count, rows int) {
 }
 
 // eachCosts has fill write a number for each path of each part, and puts them in costs.
-func (c *Crowds) eachCosts(s *Set, costs []vec.Row, fill func(n int, part *Set, costs []vec.Row)) {
-	parts := c.Split(&c.scratch, s)
+func (ps *Populations) eachCosts(s *Set, costs []vec.Row, fill func(n int, part *Set, costs []vec.Row)) {
+	parts := ps.Split(&ps.scratch, s)
 	for n, part := range parts.Sets {
 		if part == s {
 			fill(n, s, costs)
 			return
 		}
-		c.costs = Grow(c.costs, part.Blocks())
-		fill(n, part, c.costs)
-		copyLanes(costs, parts.First[n], c.costs, 0, part.Len(), 1)
+		ps.costs = Grow(ps.costs, part.Blocks())
+		fill(n, part, ps.costs)
+		copyLanes(costs, parts.First[n], ps.costs, 0, part.Len(), 1)
 	}
 }
 
 // NewMoments returns a zeroed vector of the shape of moments and fields.
-func (c *Crowds) NewMoments() []float64 { return c.Each[0].NewMoments() }
+func (ps *Populations) NewMoments() []float64 { return ps.Each[0].NewMoments() }
 
 // Node returns node i's part of moments or a field, for all populations.
-func (c *Crowds) Node(v []float64, i int) []float64 {
-	size := len(c.Each) * c.Game.Basis.Size()
+func (ps *Populations) Node(v []float64, i int) []float64 {
+	size := len(ps.Each) * ps.Game.Basis.Size()
 	return v[i*size : (i+1)*size]
 }
 
 // Inner is summed over the populations.
-func (c *Crowds) Inner(a, b []float64) (total float64) {
-	for _, e := range c.Each {
+func (ps *Populations) Inner(a, b []float64) (total float64) {
+	for _, e := range ps.Each {
 		total += e.Inner(a, b)
 	}
 	return total
 }
 
 // Kinked reports whether any population's costs are.
-func (c *Crowds) Kinked() bool { return slices.ContainsFunc(c.Each, (*Evaluator).Kinked) }
+func (ps *Populations) Kinked() bool { return slices.ContainsFunc(ps.Each, (*Evaluator).Kinked) }
 
 // Focus reports whether any population's has changed.
-func (c *Crowds) Focus(s *Set) (changed bool) {
-	for n, part := range c.Split(&c.scratch, s).Sets {
-		changed = c.Each[n].Focus(part) || changed
+func (ps *Populations) Focus(s *Set) (changed bool) {
+	for n, part := range ps.Split(&ps.scratch, s).Sets {
+		changed = ps.Each[n].Focus(part) || changed
 	}
 	return changed
 }
@@ -152,50 +141,50 @@ func (c *Crowds) Focus(s *Set) (changed bool) {
 type Fields []Field
 
 // Pack sets f to the fields a, with a smoothing of kinks, and returns it.
-func (c *Crowds) Pack(f *Fields, a []float64, order scalar.Order, smoothing float64) Fields {
+func (ps *Populations) Pack(f *Fields, a []float64, order scalar.Order, smoothing float64) Fields {
 	if *f == nil {
-		*f = make(Fields, len(c.Each))
+		*f = make(Fields, len(ps.Each))
 	}
-	for n, e := range c.Each {
+	for n, e := range ps.Each {
 		e.Pack(&(*f)[n], a, order).Smoothing = smoothing
 	}
 	return *f
 }
 
 // Integrate returns the costs of each population.
-func (c *Crowds) Integrate(ctx context.Context, s *Set, smoothing float64, p []float64) (costs []Costs) {
-	for n, part := range c.Split(&c.scratch, s).Sets {
-		costs = append(costs, c.Each[n].Integrate(ctx, part, smoothing, p))
+func (ps *Populations) Integrate(ctx context.Context, s *Set, smoothing float64, p []float64) (costs []Costs) {
+	for n, part := range ps.Split(&ps.scratch, s).Sets {
+		costs = append(costs, ps.Each[n].Integrate(ctx, part, smoothing, p))
 	}
 	return costs
 }
 
 // Moments is that of an Evaluator.
-func (c *Crowds) Moments(ctx context.Context, s *Set, p []float64) {
-	for n, part := range c.Split(&c.scratch, s).Sets {
-		c.Each[n].Moments(ctx, part, p)
+func (ps *Populations) Moments(ctx context.Context, s *Set, p []float64) {
+	for n, part := range ps.Split(&ps.scratch, s).Sets {
+		ps.Each[n].Moments(ctx, part, p)
 	}
 }
 
 // PathCosts is that of an Evaluator.
-func (c *Crowds) PathCosts(ctx context.Context, s *Set, f Fields, costs []vec.Row) (residual float64) {
-	c.eachCosts(s, costs, func(n int, part *Set, costs []vec.Row) {
-		residual = math.Hypot(residual, c.Each[n].PathCosts(ctx, part, &f[n], costs))
+func (ps *Populations) PathCosts(ctx context.Context, s *Set, f Fields, costs []vec.Row) (residual float64) {
+	ps.eachCosts(s, costs, func(n int, part *Set, costs []vec.Row) {
+		residual = math.Hypot(residual, ps.Each[n].PathCosts(ctx, part, &f[n], costs))
 	})
 	return residual
 }
 
 // FieldCosts is that of an Evaluator.
-func (c *Crowds) FieldCosts(ctx context.Context, s *Set, f Fields, costs []vec.Row) {
-	c.eachCosts(s, costs, func(n int, part *Set, costs []vec.Row) { c.Each[n].FieldCosts(ctx, part, &f[n], costs) })
+func (ps *Populations) FieldCosts(ctx context.Context, s *Set, f Fields, costs []vec.Row) {
+	ps.eachCosts(s, costs, func(n int, part *Set, costs []vec.Row) { ps.Each[n].FieldCosts(ctx, part, &f[n], costs) })
 }
 
 // Sharpen is that of an Evaluator.
-func (c *Crowds) Sharpen(ctx context.Context, s *Set, f Fields, smoothing float64) {
-	for n, part := range c.Split(&c.scratch, s).Sets {
-		c.Each[n].Sharpen(ctx, part, &f[n], smoothing)
+func (ps *Populations) Sharpen(ctx context.Context, s *Set, f Fields, smoothing float64) {
+	for n, part := range ps.Split(&ps.scratch, s).Sets {
+		ps.Each[n].Sharpen(ctx, part, &f[n], smoothing)
 	}
-	c.scratch.join(s)
+	ps.scratch.join(s)
 }
 
 // Linears is a Linear for each population.
@@ -205,28 +194,28 @@ type Linears struct {
 }
 
 // Linearise is that of an Evaluator.
-func (c *Crowds) Linearise(ctx context.Context, l *Linears, s *Set, f Fields, floor float64, dp []float64) (gain float64) {
+func (ps *Populations) Linearise(ctx context.Context, l *Linears, s *Set, f Fields, floor float64, dp []float64) (gain float64) {
 	if l.each == nil {
-		l.each = make([]Linear, len(c.Each))
+		l.each = make([]Linear, len(ps.Each))
 	}
-	for n, part := range c.Split(&l.parts, s).Sets {
-		gain += c.Each[n].Linearise(ctx, &l.each[n], part, &f[n], floor, dp)
+	for n, part := range ps.Split(&l.parts, s).Sets {
+		gain += ps.Each[n].Linearise(ctx, &l.each[n], part, &f[n], floor, dp)
 	}
 	return gain
 }
 
 // Respond is that of an Evaluator.
-func (c *Crowds) Respond(ctx context.Context, l *Linears, change Fields, dp []float64) {
-	for n, e := range c.Each {
+func (ps *Populations) Respond(ctx context.Context, l *Linears, change Fields, dp []float64) {
+	for n, e := range ps.Each {
 		e.Respond(ctx, &l.each[n], &change[n], dp)
 	}
 }
 
 // Advance is that of an Evaluator. The next set must have its agents.
-func (c *Crowds) Advance(ctx context.Context, l *Linears, f Fields, radius float64, next *Set) (shortfall float64) {
-	for n, part := range c.Split(&c.scratch, next).Sets {
-		shortfall += c.Each[n].Advance(ctx, &l.each[n], &f[n], radius, part)
+func (ps *Populations) Advance(ctx context.Context, l *Linears, f Fields, radius float64, next *Set) (shortfall float64) {
+	for n, part := range ps.Split(&ps.scratch, next).Sets {
+		shortfall += ps.Each[n].Advance(ctx, &l.each[n], &f[n], radius, part)
 	}
-	c.scratch.join(next)
+	ps.scratch.join(next)
 	return shortfall
 }
