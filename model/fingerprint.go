@@ -11,14 +11,17 @@ import (
 // of the game that they build.
 const lastSampledFormat = 2
 
-// laterSettings lists, for the fingerprint, the keys of later formats that change
-// the game or its sizes, and are not at their defaults. The problem is settled.
+// laterSettings lists, for the fingerprint, the keys and choices of later formats that
+// change the game or its sizes, and are not at their defaults. The problem is settled.
 func (p *Problem) laterSettings() (settings []discrete.Setting) {
 	for _, e := range p.entries() {
-		if e.Format <= lastSampledFormat || e.Effect == schema.ChangesNeither || !e.appliesTo(p) {
+		if e.Effect == schema.ChangesNeither || !e.appliesTo(p) {
 			continue
 		}
 		f := e.field(p)
+		if max(e.Format, e.ChoiceFormats[f.String()]) <= lastSampledFormat {
+			continue
+		}
 		if !e.isGo(p) && (f.String() == e.standard || f.zero() && e.standard == "") {
 			continue
 		}

@@ -148,7 +148,7 @@ type Grid struct {
 	Modes int
 	// Rule is the time rule: "right" (the default), "left" or "trapezoid".
 	Rule string
-	// Placement is "paper" (the default) or "centred".
+	// Placement is "paper" (the default), "centred" or "fitted".
 	Placement string
 }
 

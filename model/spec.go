@@ -17,7 +17,7 @@ func (p *Problem) spec() *build.Spec {
 	s := &build.Spec{
 		Dimension: p.Dimension, Domain: p.domain(), Diffusion: p.Diffusion, Walls: p.Walls, Exits: p.Exits, Parameters: p.Parameters,
 		TimeAxis: mesh.TimeAxis{Horizon: p.Horizon, Steps: p.Grid.Steps, LateWeight: lateWeights[p.Grid.Rule]},
-		Agents:   p.Grid.Agents, Cells: p.Grid.Cells, Modes: p.Grid.Modes, Centred: p.Grid.Placement == "centred",
+		Agents:   p.Grid.Agents, Cells: p.Grid.Cells, Modes: p.Grid.Modes, Centred: p.Grid.Placement == "centred", Fitted: p.fitted(),
 		Planner: p.planned(), Method: p.Solver.Method, Tol: p.Solver.Tol, Seed: p.Solver.Seed,
 		Kernel: build.Kernel{
 			Type: p.kernelType(), Sigma: k.Sigma, Mu: k.Mu, Epsilon: k.Epsilon, Axes: k.Axes, Matrix: k.Matrix,
@@ -27,6 +27,9 @@ func (p *Problem) spec() *build.Spec {
 	s.Population = p.Cost.spec()
 	return s
 }
+
+// fitted reports whether the sizes are fitted to the game's edges, which any game may ask for.
+func (p *Problem) fitted() bool { return p.Grid.Placement == "fitted" }
 
 // reads reports whether the problem reads a key that depends on how its crowd is represented.
 func (p *Problem) reads(key string) bool { return slices.Contains(p.spec().Representation().Keys, key) }

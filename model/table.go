@@ -264,11 +264,11 @@ var table = []entry{
 		field:    func(p *Problem) field { return word{&p.Grid.Rule} },
 		standard: "right", choices: []string{"right", "trapezoid", "left"},
 	}, {
-		key: "grid.placement", help: "A density's starts: a/(Q+1) as in the paper, or (a-1/2)/Q.",
-		Row:      schema.Row{Format: 1, Group: schema.Grid},
+		key: "grid.placement", help: "A density's starts: a/(Q+1) as in the paper, or (a-1/2)/Q; fitted also resolves jumps.",
+		Row:      schema.Row{Format: 1, ChoiceFormats: map[string]int{"fitted": 3}, Group: schema.Grid},
 		field:    func(p *Problem) field { return word{&p.Grid.Placement} },
-		standard: "paper", choices: []string{"paper", "centred"},
-		applies: func(p *Problem) bool { return p.fromDensity() && p.reads("grid.placement") && !p.inBox() },
+		standard: "paper", choices: []string{"paper", "centred", "fitted"},
+		applies: func(p *Problem) bool { return p.fitted() || p.fromDensity() && p.reads("grid.placement") && !p.inBox() },
 	},
 
 	{

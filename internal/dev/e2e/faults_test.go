@@ -56,7 +56,7 @@ func TestRefusalsTouchNothing(t *testing.T) {
 	d.withTwoCheckpoints("newer")
 	checkpoint := d.read("newer/checkpoint")
 	d.write("newer/checkpoint", checkpoint[:8]+"\x03"+checkpoint[9:])
-	d.untouched("newer", func() { d.run("resume newer", 2, "format 3", "newer") })
+	d.untouched("newer", func() { d.run("resume newer", 2, "format 99", "newer") })
 
 	d.withTwoCheckpoints("edited")
 	d.write("edited/problem.toml", strings.Replace(d.read("edited/problem.toml"), "mu = 0.5", "mu = 0.6", 1))

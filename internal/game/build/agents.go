@@ -25,7 +25,7 @@ func (b *builder) latticeOfAgents() []float64 {
 	axis := make([]float64, b.Agents)
 	for i := range axis {
 		axis[i] = float64(i+1) / float64(len(axis)+1)
-		if b.Centred || b.Domain.HasSides() {
+		if b.Centred || b.Fitted || b.Domain.HasSides() {
 			axis[i] = (float64(i) + 0.5) / float64(len(axis))
 		}
 	}

@@ -36,7 +36,7 @@ var listOfAgents = Representation{
 	Check:   (*Spec).checkForAgents,
 	Cells:   func(*Spec) float64 { return 0 },
 	stages: []stage{
-		(*builder).splitPopulations, eachPopulation((*builder).placeAgents), (*builder).measureUnits,
+		(*builder).splitPopulations, (*builder).noteEdges, eachPopulation((*builder).placeAgents), (*builder).measureUnits,
 		eachPopulation((*builder).buildCosts, (*builder).prepareCostsForPaths), (*builder).joinAgents, (*builder).joinPopulations,
 		(*builder).buildKernel, (*builder).shareKernel, (*builder).warnOfJumps,
 	},
@@ -54,7 +54,7 @@ var densityOnMesh = Representation{
 	Cells:   (*Spec).cells,
 	stages: []stage{
 		(*builder).buildMesh, (*builder).buildRoom,
-		(*builder).splitPopulations, eachPopulation((*builder).fillCells), (*builder).measureUnits,
+		(*builder).splitPopulations, (*builder).noteEdges, eachPopulation((*builder).fillCells), (*builder).measureUnits,
 		eachPopulation((*builder).buildCosts, (*builder).buildLocalCosts), (*builder).joinDensities, (*builder).joinPopulations,
 		(*builder).warnOfExits, (*builder).buildKernel, (*builder).shareKernel, (*builder).warnOfSocialCost,
 	},

@@ -23,6 +23,7 @@ type Spec struct {
 
 	Agents, Cells, Modes int
 	Centred, Planner     bool
+	Fitted               bool // cells, agents and nodes that an edge cuts take their share of each side
 	Method               string
 	Tol                  float64
 	Seed                 int64

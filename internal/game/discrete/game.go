@@ -47,6 +47,9 @@ type Game struct {
 	// Inertia is m where L is exactly Σ m_j v_j²/2, and otherwise nil.
 	Inertia []float64
 
+	// HasEdges says that the placement "fitted" may differ from "centred": the game has
+	// walls or exits, or a cost or an initial density that jumps between cells, agents or nodes.
+	HasEdges bool
 	// Jump is nil unless a cost or a feature of a game on paths was found to jump.
 	Jump *Jump
 

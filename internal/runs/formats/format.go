@@ -20,7 +20,8 @@ import (
 const (
 	firstFormat  = 1
 	secondFormat = 2
-	Newest       = secondFormat
+	thirdFormat  = 3
+	Newest       = thirdFormat
 )
 
 // The names that a formula of the first format may use. These lists never change.

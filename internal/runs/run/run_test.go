@@ -143,7 +143,7 @@ func TestOpenRefusesAndTouchesNothing(t *testing.T) {
 			put(dir, points, files[points]+"0.5,1\n")
 		},
 		"newer directory": func(dir string, files map[string]string) {
-			put(dir, manifestFile, strings.Replace(files[manifestFile], `"format": 1`, `"format": 3`, 1))
+			put(dir, manifestFile, strings.Replace(files[manifestFile], `"format": 1`, `"format": 99`, 1))
 		},
 		"newer checkpoint": func(dir string, files map[string]string) {
 			data := []byte(files[currentFile])
