@@ -55,7 +55,7 @@ func TestRefusalsTouchNothing(t *testing.T) {
 	d := newWorkdir(t)
 	d.withTwoCheckpoints("newer")
 	checkpoint := d.read("newer/checkpoint")
-	d.write("newer/checkpoint", checkpoint[:8]+"\x03"+checkpoint[9:])
+	d.write("newer/checkpoint", checkpoint[:8]+"\x63"+checkpoint[9:])
 	d.untouched("newer", func() { d.run("resume newer", 2, "format 99", "newer") })
 
 	d.withTwoCheckpoints("edited")
