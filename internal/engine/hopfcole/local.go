@@ -108,6 +108,19 @@ func (c *localCost) addField(fields, m channels, t, weight float64) {
 	}
 }
 
+// firstField is the field of node 0 with its local costs taken at the density of node 1.
+// A cost such as log(m) is huge where no one starts, but only for an instant, since the
+// noise fills every cell at once. Elsewhere the two fields differ by the square of a step.
+func (k *coupling) firstField(m Array) []vec.Row {
+	w, f := k.worker(0), vec.Rows(k.crowds*k.rows)
+	densities := k.densities(w, k.node(m, 1))
+	k.addFields(w, f, func(fields channels) {
+		k.charges(w, 0, func(cost *localCost, weight float64) { cost.addField(fields, densities, 0, weight) })
+	})
+	k.addKernel(w, 0, f, k.node(m, 0))
+	return f
+}
+
 // addJacobian adds weight times the derivatives of what addField adds.
 func (c *localCost) addJacobian(jacobian []vec.Row, m channels, t, weight float64) {
 	order := scalar.Gradient

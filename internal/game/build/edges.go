@@ -18,7 +18,7 @@ func (b *builder) edgesInSpace(given Function) (switches []scalar.Function) {
 	scope := b.scope("", true, b.densityNames()...)
 	scope.Variables[0].Differentiated = true
 	for _, s := range formula.CompileSwitches(given.Formula, scope) {
-		if !dependsFrom(s, b.Dimension) {
+		if given.Value == nil && !dependsFrom(s, b.Dimension) {
 			switches = append(switches, s)
 		}
 	}
@@ -30,7 +30,7 @@ func (b *builder) edgesInTime(given Function) (switches []scalar.Function) {
 	scope := b.scope("", false, b.densityNames()...)
 	scope.Variables = slices.Insert(scope.Variables, 0, formula.Variable{Name: "t", Differentiated: true})
 	for _, s := range formula.CompileSwitches(given.Formula, scope) {
-		if !dependsFrom(s, 1) {
+		if given.Value == nil && !dependsFrom(s, 1) {
 			switches = append(switches, s)
 		}
 	}

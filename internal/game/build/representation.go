@@ -37,7 +37,8 @@ var listOfAgents = Representation{
 	Cells:   func(*Spec) float64 { return 0 },
 	stages: []stage{
 		(*builder).splitPopulations, (*builder).noteEdges, eachPopulation((*builder).placeAgents), (*builder).measureUnits,
-		eachPopulation((*builder).buildCosts, (*builder).prepareCostsForPaths), (*builder).joinAgents, (*builder).joinPopulations,
+		eachPopulation((*builder).buildCosts, (*builder).prepareCostsForPaths, (*builder).fitNodes),
+		(*builder).joinAgents, (*builder).joinPopulations,
 		(*builder).buildKernel, (*builder).shareKernel, (*builder).warnOfJumps,
 	},
 	densityNames:  func(*builder) []string { return nil },
@@ -55,7 +56,8 @@ var densityOnMesh = Representation{
 	stages: []stage{
 		(*builder).buildMesh, (*builder).buildRoom,
 		(*builder).splitPopulations, (*builder).noteEdges, eachPopulation((*builder).fillCells), (*builder).measureUnits,
-		eachPopulation((*builder).buildCosts, (*builder).buildLocalCosts), (*builder).joinDensities, (*builder).joinPopulations,
+		eachPopulation((*builder).buildCosts, (*builder).buildLocalCosts, (*builder).fitNodes, (*builder).fitCells),
+		(*builder).joinDensities, (*builder).joinPopulations,
 		(*builder).warnOfExits, (*builder).buildKernel, (*builder).shareKernel, (*builder).warnOfSocialCost,
 	},
 	densityNames:  (*builder).densityNames,

@@ -76,6 +76,7 @@ func (b *builder) sampleDensity(starts []float64) (points.Set, *Error) {
 		return points.Set{}, err
 	}
 	mass := scalar.Sample(density, b.Dimension, starts, 0)
+	b.fitStarts(density, starts, mass)
 	for cell, m := range mass {
 		// In a wall or an exit a density need make no sense.
 		if b.game.Mesh.HasRoom() && b.game.Mesh.Kind(cell) != mesh.Free && !(m >= 0 && scalar.Finite(m)) {
