@@ -137,7 +137,7 @@ func (g noisyTrial) oracleGame(cells int) oracle.NoisyGame {
 	game := oracle.NoisyGame{
 		Dim: g.dim, Cells: cells, Steps: g.steps, Horizon: cmp.Or(g.horizon, 1), Diffusion: g.nu, Inertia: g.inertia,
 		Bounds: g.bounds, Walls: g.walls.code, Exits: g.exits.code,
-		Right: trial{rule: g.rule}.oracleGame().Right, Initial: g.initial.code, Kernel: g.kernel.code, Basis: g.basis,
+		LateWeight: trial{rule: g.rule}.oracleGame().LateWeight, Initial: g.initial.code, Kernel: g.kernel.code, Basis: g.basis,
 		Running: g.running.code, Congestion: g.congestion.code, Terminal: g.terminal.code, TerminalCongestion: g.crowdedEnd.code,
 	}
 	if game.Kernel != nil && game.Basis == nil {
@@ -168,7 +168,7 @@ func (g noisyTrial) audit(t *testing.T, result *solver.Result) oracle.NoisyScore
 
 	// u at a node leaves out the share of its charge that ends the step before.
 	for i, got := range slices.Collect(slices.Chunk(slices.Clone(result.Grid.Value), len(score.Value[0])))[:g.steps] {
-		want := floats.AddScaledTo(make([]float64, len(got)), score.Value[i], -game.Right*float64(min(i, 1)), score.Charge[i])
+		want := floats.AddScaledTo(make([]float64, len(got)), score.Value[i], -game.LateWeight*float64(min(i, 1)), score.Charge[i])
 		for cell, x := range slices.Collect(slices.Chunk(mesh.Lattice(result.Grid.Axes...), g.dim)) {
 			if g.walls.code != nil && g.walls.code(x) {
 				if !math.IsNaN(got[cell]) {

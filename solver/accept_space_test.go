@@ -24,7 +24,7 @@ func TestAcceptDistantWellInOpenSpace(t *testing.T) {
 			t.Parallel()
 			bell := func(x oracle.Point, at float64) float64 { return math.Exp(-2 * ((x[0]-at)*(x[0]-at) + x[1]*x[1])) }
 			game := oracle.Game{
-				Dim: dim, Box: &oracle.Box{Min: oracle.Point{-3, -3}, Max: oracle.Point{5, 3}}, Horizon: 1, Steps: 10, Right: 0.5,
+				Dim: dim, Box: &oracle.Box{Min: oracle.Point{-3, -3}, Max: oracle.Point{5, 3}}, Horizon: 1, Steps: 10, LateWeight: 0.5,
 				Terminal: func(x oracle.Point) float64 { return -bell(x, -0.5) - 6*bell(x, 3) },
 				Running:  func(x oracle.Point, _ float64) float64 { return 2 * bell(x, 1.5) },
 				Basis:    func(phi []float64, x oracle.Point) { phi[0], phi[1] = math.Sincos(x[0]) },

@@ -98,8 +98,8 @@ func (g trial) problem(t *testing.T) model.Problem {
 func (g trial) oracleGame() oracle.Game {
 	game := oracle.Game{
 		Dim: g.dim, Horizon: cmp.Or(g.horizon, 1), Steps: g.steps,
-		Right:    map[string]float64{"right": 1, "trapezoid": 0.5, "left": 0}[cmp.Or(g.rule, "right")],
-		Terminal: g.terminal.code, Running: g.running.code, Kinetic: g.kinetic.code, MaxSpeed: g.maxSpeed,
+		LateWeight: map[string]float64{"right": 1, "trapezoid": 0.5, "left": 0}[cmp.Or(g.rule, "right")],
+		Terminal:   g.terminal.code, Running: g.running.code, Kinetic: g.kinetic.code, MaxSpeed: g.maxSpeed,
 	}
 	if g.kernel.code != nil {
 		game.Basis, game.Kernel = oracle.Fourier(g.dim, g.modes), g.kernel.code

@@ -31,7 +31,7 @@ func TestThePickerIntroducesEveryPresetUnderItsKind(t *testing.T) {
 	solving(t, lineGame, func(r *harness) {
 		r.press("p")
 		for _, card := range gallery.Cards() {
-			key, _ := card.Setting()
+			key, _, _ := strings.Cut(strings.TrimPrefix(card.Try, "`"), " = ")
 			r.see(card.Kind, "▸ "+card.Name, "Look for: "+card.LookFor[:9], "Try: "+key)
 			if words := strings.Fields(card.Source); len(words) > 0 {
 				r.see("Source: "+words[0], words[len(words)-1][strings.LastIndex(words[len(words)-1], "-")+1:])

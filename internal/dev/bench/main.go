@@ -87,7 +87,8 @@ func (b bench) solves(native func() float64, numpyPath string) {
 				}
 				cells = append(cells, rounded(ratio))
 			}
-			if cells = append(cells, ""); c.numpy && numpyPath != "" {
+			cells = append(cells, "")
+			if c.numpy && numpyPath != "" {
 				cells[len(cells)-1] = rounded(b.run(nil, numpyPath, b.presetFile(c.args)).Seconds / native())
 			}
 			return strings.Join(cells, " | ")

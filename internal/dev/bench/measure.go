@@ -45,7 +45,8 @@ func (b bench) run(environment []string, program string, args ...string) (r repo
 	if err := json.Unmarshal(output, &r); err != nil {
 		log.Fatalf("%s: %v, %v\n%s", command, status, err, complaints)
 	}
-	if r.peak = float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss); runtime.GOOS != "darwin" {
+	r.peak = float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS != "darwin" {
 		r.peak *= 1024
 	}
 	return r

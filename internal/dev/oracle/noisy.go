@@ -21,8 +21,8 @@ type NoisyGame struct {
 	Bounds [][2]float64
 	// Walls and Exits are asked at the cells' centres. Nil means nowhere.
 	Walls, Exits func(x []float64) bool
-	// Right is as in Game.
-	Right float64
+	// LateWeight is as in Game.
+	LateWeight float64
 	// Inertia is c in the kinetic cost c|v|²/2. Zero means 1.
 	Inertia float64
 	// Initial is sampled at the cells' centres, and scaled to a mass of 1.
@@ -135,7 +135,7 @@ func (g *noisy) byNode(values []float64) [][]float64 {
 	return slices.Collect(slices.Chunk(values, len(g.centres)))
 }
 
-func (g *noisy) weight(node int) float64 { return ruleWeight(node, g.Steps, g.Right) * g.h }
+func (g *noisy) weight(node int) float64 { return ruleWeight(node, g.Steps, g.LateWeight) * g.h }
 
 // respond is the best response to a field, by the Hopf–Cole transform, in logarithms.
 func (g *noisy) respond(field [][]float64) (density, value [][]float64) {
@@ -159,7 +159,8 @@ func (g *noisy) respond(field [][]float64) (density, value [][]float64) {
 			floats.AddScaled(logEta, -1/g.epsilon, field[i])
 		}
 		for cell := range size {
-			if density[i] = append(density[i], 0); g.free(cell) {
+			density[i] = append(density[i], 0)
+			if g.free(cell) {
 				density[i][cell] = math.Exp(logPsi[i][cell] + logEta[cell])
 			}
 		}

@@ -16,7 +16,7 @@ func TestAUniformCrowdThatDoesNotSteer(t *testing.T) {
 	const cells, nu, c, horizon = 16, 2, 1.5, 3
 	const epsilon = 2 * nu * c
 	game := oracle.NoisyGame{
-		Dim: 2, Cells: cells, Steps: 2, Horizon: horizon, Diffusion: nu, Inertia: c, Right: 0.5,
+		Dim: 2, Cells: cells, Steps: 2, Horizon: horizon, Diffusion: nu, Inertia: c, LateWeight: 0.5,
 		Initial:    func([]float64) float64 { return 7 },
 		Terminal:   func(x []float64) float64 { return epsilon * math.Cos(2*math.Pi*x[1]) },
 		Congestion: func(_ []float64, _, m float64) float64 { return math.Log(m) + m*m },

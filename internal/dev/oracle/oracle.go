@@ -30,9 +30,9 @@ type Game struct {
 	Box     *Box
 	Horizon float64
 	Steps   int
-	// Right is the weight of a step's later end: 1 for the rule right, 0
+	// LateWeight is the weight of a step's later end: 1 for the rule right, 0
 	// for left and 1/2 for trapezoid.
-	Right float64
+	LateWeight float64
 
 	Terminal func(x Point) float64            // nil means 0
 	Running  func(x Point, t float64) float64 // nil means 0
@@ -120,16 +120,18 @@ func (s *Score) basis(x Point) []float64 {
 	return s.phi
 }
 
-func (s *Score) weight(node int) float64 { return ruleWeight(node, s.game.Steps, s.game.Right) * s.h }
+func (s *Score) weight(node int) float64 {
+	return ruleWeight(node, s.game.Steps, s.game.LateWeight) * s.h
+}
 
 // ruleWeight is the share of a step for which a node is charged.
-func ruleWeight(node, steps int, right float64) float64 {
+func ruleWeight(node, steps int, late float64) float64 {
 	w := 0.0
 	if node > 0 {
-		w += right
+		w += late
 	}
 	if node < steps {
-		w += 1 - right
+		w += 1 - late
 	}
 	return w
 }
@@ -155,11 +157,11 @@ func (s *Score) move(from, to Point) float64 {
 		return s.h * (v[0]*v[0] + v[1]*v[1]) / 2
 	}
 	cost := 0.0
-	if right := s.game.Right; right > 0 {
-		cost += right * s.game.Kinetic(s.reduce(to), v)
+	if late := s.game.LateWeight; late > 0 {
+		cost += late * s.game.Kinetic(s.reduce(to), v)
 	}
-	if left := 1 - s.game.Right; left > 0 {
-		cost += left * s.game.Kinetic(s.reduce(from), v)
+	if early := 1 - s.game.LateWeight; early > 0 {
+		cost += early * s.game.Kinetic(s.reduce(from), v)
 	}
 	return s.h * cost
 }

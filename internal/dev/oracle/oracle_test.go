@@ -48,7 +48,7 @@ func TestImportsNothingOfTheProduct(t *testing.T) {
 func TestFiguresOfOneStep(t *testing.T) {
 	for _, right := range []float64{0, 0.5, 1} {
 		game := oracle.Game{
-			Dim: 1, Box: &oracle.Box{}, Horizon: 2, Steps: 1, Right: right,
+			Dim: 1, Box: &oracle.Box{}, Horizon: 2, Steps: 1, LateWeight: right,
 			Terminal: func(x oracle.Point) float64 { return x[0] * x[0] },
 			Running:  func(x oracle.Point, t float64) float64 { return x[0] + t },
 			Basis:    func(phi []float64, x oracle.Point) { phi[0] = x[0] },
@@ -77,7 +77,7 @@ func TestFindsBasinWorthOneMillionth(t *testing.T) {
 					return g * (dx*dx + dy*dy) / 2
 				}
 				lift := well(wide, start, a)/(1+wide) - well(narrow, start, b)/(1+narrow) - gain
-				game := oracle.Game{Dim: dim, Horizon: 1, Steps: steps, Right: 1, Terminal: func(x oracle.Point) float64 {
+				game := oracle.Game{Dim: dim, Horizon: 1, Steps: steps, LateWeight: 1, Terminal: func(x oracle.Point) float64 {
 					return min(well(wide, x, a), well(narrow, x, b)+lift)
 				}}
 				end := oracle.Point{(start[0] + wide*a[0]) / (1 + wide), (start[1] + wide*a[1]) / (1 + wide)}
@@ -95,7 +95,7 @@ func TestFindsTheOtherWayRound(t *testing.T) {
 	const steps = 8
 	start := oracle.Point{-1, 2e-6}
 	game := oracle.Game{
-		Dim: 2, Box: &oracle.Box{Min: oracle.Point{-1.5, -1.1}, Max: oracle.Point{1.5, 1.3}}, Horizon: 1, Steps: steps, Right: 0.5,
+		Dim: 2, Box: &oracle.Box{Min: oracle.Point{-1.5, -1.1}, Max: oracle.Point{1.5, 1.3}}, Horizon: 1, Steps: steps, LateWeight: 0.5,
 		Terminal: func(x oracle.Point) float64 { return 10 * ((x[0]-1)*(x[0]-1) + x[1]*x[1]) },
 		Running:  func(x oracle.Point, _ float64) float64 { return 6 * math.Exp(-8*(x[0]*x[0]+x[1]*x[1])) },
 	}

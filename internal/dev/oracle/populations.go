@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Population is one crowd of a game on paths. All have the same basis and kernel.
+// Population is one population of a game on paths. All have the same basis and kernel.
 type Population struct {
 	Game
-	// Minds is the factor on the kernel with which it feels each population.
-	Mass  float64
+	Mass float64
+	// Minds is its factor on the kernel, for each population that it meets.
 	Minds []float64
 	// Paths have masses that sum to 1.
 	Paths []Path
@@ -32,14 +32,14 @@ func EvaluatePopulation(all []Population, index int, marginal bool) *Score {
 	return evaluate(own.Game, own.Paths, sources...)
 }
 
-// source is a crowd that is felt through a kernel, times a factor.
+// source is a set of paths that makes a field through a kernel, times a factor.
 type source struct {
 	kernel mat.Matrix
 	factor float64
 	crowd  []Path
 }
 
-// NoisyPopulation is one crowd of a game with diffusion. All have the same cells,
+// NoisyPopulation is one population of a game with diffusion. All have the same cells,
 // basis and kernel, and none has Congestion or TerminalCongestion.
 type NoisyPopulation struct {
 	NoisyGame
@@ -62,9 +62,9 @@ func EvaluateNoisyPopulation(all []NoisyPopulation, index int, marginal bool) No
 	}
 	charges := g.byNode(make([]float64, len(own.Density)))
 	for q, other := range all {
-		felt, caused := g.interaction(g.byNode(other.Density)), transposed.interaction(g.byNode(other.Density))
+		paid, caused := g.interaction(g.byNode(other.Density)), transposed.interaction(g.byNode(other.Density))
 		for node, charge := range charges {
-			floats.AddScaled(charge, g.weight(node)*own.Minds[q], felt[node])
+			floats.AddScaled(charge, g.weight(node)*own.Minds[q], paid[node])
 			if marginal {
 				floats.AddScaled(charge, g.weight(node)*other.Minds[index], caused[node])
 			}

@@ -38,9 +38,11 @@ func newRoom(game NoisyGame, centres [][]float64) *room {
 			for _, next := range []int{index - 1, index + 1} {
 				rate, wrapped := game.Diffusion*(game.Horizon/float64(game.Steps))/(width*width), (next+game.Cells)%game.Cells
 				to := cell + (wrapped-index)*stride
-				if substeps = max(substeps, 6*rate); wrapped != next && game.Bounds != nil || in(game.Walls, to) {
+				substeps = max(substeps, 6*rate)
+				if wrapped != next && game.Bounds != nil || in(game.Walls, to) {
 					continue
-				} else if in(game.Exits, to) {
+				}
+				if in(game.Exits, to) {
 					to, rate = leaves, 2*rate
 				}
 				rates[cell][to] += rate

@@ -16,16 +16,16 @@ type autoState struct {
 	smoothing float64
 	// massDamping is ρ in (4), and leastDamping the least damping of each H there.
 	massDamping, leastDamping float64
-	// gainRatio is what the paths' own Newton steps last stood to gain, over the
-	// square of the residual.
+	// gainRatio is the decrease that the paths' own Newton steps last predicted, divided
+	// by the square of the residual.
 	gainRatio float64
-	// dualStart is the b that leads back to the field in which the paths last moved, if
-	// a large crowd needs it: see dual.sample. It is never changed in place.
+	// dualStart is the b that leads back to the field in which the paths last moved.
+	// Only a large crowd has one: see dual.sample. It is never changed in place.
 	dualStart []float64
 
-	// found is what the last search found to gain, and foundBefore the one before.
+	// found is the gain that the last search found, and foundBefore that of the one before.
 	found, foundBefore float64
-	// searches counts them, and roundSteps the iterations since the last.
+	// searches counts the searches, and roundSteps the iterations since the last one.
 	searches, roundSteps int
 	// roundDecrease is how far the objective fell in this round, and
 	// lastDecrease how far the last step did or was predicted to.
@@ -34,13 +34,14 @@ type autoState struct {
 
 	lag                 lagState
 	progress            engine.Progress
-	leastExploitability float64 // that counted as progress
+	leastExploitability float64 // the last that counted as progress
 }
 
 // auto minimises the objective (2) over the paths and their masses by column
-// generation, in the form of simplicial decomposition (von Hohenbalken, 1977). A round begins with a search, whose routes join the set without
-// mass. Then Newton steps move paths and masses together, until what is left to
-// gain among the known routes is small beside what the search found.
+// generation, in the form of simplicial decomposition (von Hohenbalken, 1977). A round
+// begins with a search, whose routes join the set without mass. Then Newton steps move
+// paths and masses together, until what is left to gain among the known routes is
+// small beside what the search found.
 type auto struct {
 	*evaluator
 	*autoState
@@ -50,7 +51,7 @@ type auto struct {
 	field  trajectory.Fields
 	sets   []*trajectory.Set // see spare
 	sums   *integrals        // of the current set, if known
-	now    *iterate
+	now    *iterate          // the current state, as Evaluate last saw it
 }
 
 // iterate is a state as the method sees it: with smoothed kinks, and in its own
@@ -118,7 +119,8 @@ func (m *auto) Evaluate(ctx context.Context) engine.Evaluation {
 		m.sums = m.integrate(ctx, m.state.set, m.smoothing)
 	}
 	r := m.exact(ctx, m.sums)
-	if m.now = m.iterateOf(ctx, r, m.state.set, m.sums, m.autoState); ctx.Err() != nil {
+	m.now = m.iterateOf(ctx, r, m.state.set, m.sums, m.autoState)
+	if ctx.Err() != nil {
 		m.sums = nil
 		return nil
 	}
@@ -138,8 +140,8 @@ func (m *auto) Evaluate(ctx context.Context) engine.Evaluation {
 	return r
 }
 
-// keepIfBest ranks the current state. Between searches, an agent is taken to
-// regret its known routes and what the last search found.
+// keepIfBest ranks the current state. Between searches, its exploitability is estimated
+// as the gap among the known routes plus what the last search found.
 func (m *auto) keepIfBest() {
 	now, regret := m.now, m.now.gap.total+m.found
 	if now.Checked {
@@ -154,10 +156,11 @@ func (m *auto) keepIfBest() {
 	m.state.keepIfBest(rank, m.settings.Tol/engine.StepsPerTol+engine.ObjectiveRounding*math.Abs(rank.Objective), m.progress)
 }
 
-// endOnBest ends a solve that has stalled.
+// endOnBest ends a solve that has stalled, on the best state that it saw.
 func (m *auto) endOnBest(ctx context.Context) engine.Evaluation {
 	r := m.now.evaluation
-	if m.keepIfBest(); m.state.returnToBest() {
+	m.keepIfBest()
+	if m.state.returnToBest() {
 		m.passes.Focus(m.state.set)
 		r, m.sums = m.exact(context.WithoutCancel(ctx), nil), nil
 	}
@@ -192,7 +195,8 @@ func (m *auto) advance(ctx context.Context) bool {
 		now = m.iterateOf(ctx, now.evaluation, set, sums, &next)
 	}
 	m.trackProgress(&next)
-	if set, sums = m.newtonStep(ctx, now, &next); ctx.Err() != nil {
+	set, sums = m.newtonStep(ctx, now, &next)
+	if ctx.Err() != nil {
 		return false
 	}
 	if merged := m.mergePaths(set); merged != set {

@@ -12,7 +12,7 @@ import (
 type checker struct {
 	searcher *search.Populations
 	tol      float64
-	watched  bool // someone may want the value function of every check
+	watched  bool // snapshots are shown, so every check keeps its value function
 }
 
 // depth is how hard a check looks.
@@ -22,7 +22,7 @@ const (
 	coarse depth = iota
 	fine
 	// thorough is fine, and polishes to the tolerance with the exact costs.
-	// Only it can bear a verdict.
+	// Only a thorough check can confirm an equilibrium.
 	thorough
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
-// evaluation is that of a set of paths.
+// evaluation holds the figures of a set of paths, and what they were computed from.
 type evaluation struct {
 	engine.Assessment
 	by               *evaluator
@@ -57,8 +57,8 @@ func (r *evaluation) View(detail engine.Detail) *engine.View {
 	return v
 }
 
-// CostDeviation is that among the agents who start from one component of a sample.
-// Those are adjacent, so it is taken from the differences between neighbours.
+// CostDeviation is the standard deviation of the cost among the agents who start from one
+// component of a sample. They are adjacent, so it uses the differences between neighbours.
 func (r *evaluation) CostDeviation() float64 {
 	squares, before := 0.0, 0.0
 	for first, end := range r.set.Agents() {

@@ -43,7 +43,7 @@ func newEvaluator(config engine.Config) *evaluator {
 // integrals are the sums over a set's paths that do not depend on the field.
 type integrals struct {
 	own     trajectory.Costs
-	each    []trajectory.Costs // population
+	each    []trajectory.Costs // by population
 	moments []float64          // p
 }
 
@@ -71,7 +71,8 @@ func (e *evaluator) figures(ctx context.Context, s *state, sums *integrals, a []
 	r := &evaluation{by: e, set: s.set, sums: sums, field: e.apply(e.coupling.Apply, sums.moments)}
 	r.Costs = engine.Costs{Kinetic: sums.own.Kinetic, Running: sums.own.Running, Interaction: e.passes.Inner(sums.moments, r.field) / 2, Terminal: sums.own.Terminal}
 	// A planner's field counts each meeting twice already.
-	if r.potential = sums.own.Sum() + r.Costs.Interaction; !e.game.HasPotential() && !e.game.Planner {
+	r.potential = sums.own.Sum() + r.Costs.Interaction
+	if !e.game.HasPotential() && !e.game.Planner {
 		r.Costs.Interaction *= 2
 	}
 	r.Figures = engine.Figures{

@@ -13,7 +13,7 @@ import (
 type massStep struct {
 	set     trajectory.Set // of those agents' paths; its masses hold the shifts δw
 	members []int          // where they are in the whole set
-	bounds  []int          // where each agent's begin, and the last one's end
+	bounds  []int          // where each agent's paths begin, and where the last one's end
 	damping float64
 
 	before, costs, shift []float64
@@ -22,7 +22,7 @@ type massStep struct {
 
 func (m *massStep) active() bool { return len(m.members) > 0 }
 
-// gather collects the agents that have a choice, or none if the masses are to rest.
+// gather collects the agents that have a choice, or none unless that is wanted.
 // An empty route is no choice if it costs more than a margin above the best.
 func (m *massStep) gather(whole *trajectory.Set, costs []float64, damping, margin float64, wanted bool) {
 	m.members, m.bounds, m.before, m.costs = m.members[:0], append(m.bounds[:0], 0), m.before[:0], m.costs[:0]
@@ -76,7 +76,8 @@ func (m *massStep) minimise(length float64) (minimum float64) {
 }
 
 // projectOnSimplex moves w to the nearest point that is not negative and sums to mass,
-// by Michelot's method.
+// by the method of Michelot, "A finite algorithm for finding the projection of a point
+// onto the canonical simplex of Rⁿ", J. Optim. Theory Appl. 50, 1986.
 func projectOnSimplex(w []float64, mass float64) {
 	level, active, only := math.Inf(-1), len(w)+1, 0
 	for {
@@ -102,7 +103,7 @@ func projectOnSimplex(w []float64, mass float64) {
 }
 
 // lineSearch moves the costs along the current direction, to where the dual is
-// least, and returns that length. With the masses at rest the dual would fall at
+// least, and returns that length. With fixed masses the dual would fall at
 // the rate descent − length·curvature.
 func (m *massStep) lineSearch(descent, curvature float64) float64 {
 	costChange := vec.Flat(m.costChange)
@@ -117,19 +118,22 @@ func (m *massStep) lineSearch(descent, curvature float64) float64 {
 		m.minimise(length)
 		return descent - length*curvature + derivative() - base
 	}
-	// The rate is piecewise linear and falls: the Illinois method finds its zero.
+	// The rate is piecewise linear and falls. The Illinois method (Dowell and Jarratt,
+	// 1971) finds its zero.
 	low, high := 0.0, descent/curvature
 	atLow, atHigh := descent, rate(high)
 	length, side := high, 0
 	for n, at := 0, atHigh; n < mostLineSteps && math.Abs(at) > lineAccuracy*descent && atHigh < 0; n++ {
 		length = low + (high-low)*atLow/(atLow-atHigh)
 		if at = rate(length); at > 0 {
-			if low, atLow = length, at; side > 0 {
+			low, atLow = length, at
+			if side > 0 {
 				atHigh /= 2
 			}
 			side = 1
 		} else {
-			if high, atHigh = length, at; side < 0 {
+			high, atHigh = length, at
+			if side < 0 {
 				atLow /= 2
 			}
 			side = -1

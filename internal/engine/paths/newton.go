@@ -35,7 +35,7 @@ func (m *auto) try(ctx context.Context, now *iterate, next *trajectory.Set, smoo
 // movePaths writes to next the paths after their steps (6) in the field that b leads to.
 func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, smoothing float64, next *trajectory.Set) (shortfall float64) {
 	field, radius := m.dual.fieldChange(b), math.Inf(1)
-	m.dual.passes.Interpolate(field)
+	m.dual.rough.Interpolate(field)
 	vec.Accumulate(field, 1, now.field)
 	if domain := m.game.Domain; domain.Bounded() {
 		radius = 0
@@ -54,20 +54,21 @@ func (m *auto) movePaths(ctx context.Context, now *iterate, b []float64, smoothi
 // decrease that the model predicts for it.
 func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *trajectory.Set) (t trial, predicted float64) {
 	d, tol := m.dual, m.settings.Tol
-	// The last steps must be sharp, and so must one after a step that went badly.
-	troubled := a.leastDamping >= failedDamping
-	if troubled || now.gap.total <= tol/massRestTols && m.remaining() < tol {
+	// The last steps use every node, and so does one after a step that failed.
+	afterFailure := a.leastDamping >= failedDamping
+	if afterFailure || now.gap.total <= tol/massRestTols && m.remaining() < tol {
 		d.setStride(1)
 	} else {
 		d.setStride(d.longestStride(now.set))
 	}
-	if d.linearise(ctx, now.set, m.passes.Pack(&m.field, now.field, scalar.Hessian, a.smoothing), a.leastDamping); now.residual > 0 {
+	d.linearise(ctx, now.set, m.passes.Pack(&m.field, now.field, scalar.Hessian, a.smoothing), a.leastDamping)
+	if now.residual > 0 {
 		a.gainRatio = d.gain / now.residual / now.residual
 	}
-	// Once the masses are good enough they rest, and the paths converge faster.
+	// Once the masses are good enough they stay fixed, and the paths converge faster.
 	a.massDamping = max(a.massDamping, now.gap.typical/gapPerDamping, massDampingFloor*tol)
 	d.masses.gather(now.set, now.pathCosts, a.massDamping, choiceShare*m.margin(now.evaluation, now.gap.total+d.gain), max(now.gap.total, d.gain) > tol/massRestTols)
-	if d.passes.Samples() && !troubled {
+	if d.rough.Samples() && !afterFailure {
 		d.sample(ctx, a.dualStart)
 	}
 	accuracy := dualAccuracy
@@ -83,8 +84,8 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 	}
 	predicted = d.solve(ctx, func(value float64) float64 { return accuracy * value })
 	t = move()
-	// The moments are not linear in a step, and a strong kernel makes much of
-	// what the model missed: hence the second-order correction (10).
+	// The moments are not linear in a step, and a strong kernel magnifies the model's
+	// error. The second-order correction (10) of Fletcher (1982) removes most of it.
 	for range mostCorrections {
 		missed := floats.SubTo(m.passes.NewMoments(), t.shift, d.b)
 		vec.Accumulate(missed, 1, d.gradient)
@@ -108,8 +109,9 @@ func (m *auto) fullStep(ctx context.Context, now *iterate, a *autoState, next *t
 	return t, predicted - t.shortfall
 }
 
-// newtonStep makes one step with Armijo backtracking, and adapts a's dampings to
-// how it went. It returns the new set with its integrals, or the old ones if it failed.
+// newtonStep makes one step with the backtracking of Armijo (1966), and adapts a's
+// dampings to how it went, as do Levenberg (1944) and Marquardt (1963). It returns the
+// new set with its integrals, or the old ones if it failed.
 func (m *auto) newtonStep(ctx context.Context, now *iterate, a *autoState) (*trajectory.Set, *integrals) {
 	set, next := now.set, m.spare(now.set)
 	next.Resize(set.Rows, set.Len())

@@ -46,7 +46,7 @@ func (m *auto) lastRound() bool {
 	return m.searches > 0 && m.expected() <= lastRoundTols*m.settings.Tol && m.sharp()
 }
 
-// expected is what the next search will find, if the finds go on shrinking as they did.
+// expected is the gain that the next search will find, if the gains go on shrinking as they did.
 func (m *auto) expected() float64 {
 	most := 1.0
 	if len(m.game.Mass) > largeCrowd && !m.passes.Kinked() {
@@ -69,9 +69,9 @@ func (m *auto) bias() float64 {
 	return math.Abs(own.Kinetic-c.Kinetic) + math.Abs(own.Running-c.Running) + math.Abs(own.Terminal-c.Terminal)
 }
 
-// skipsSearch reports whether a round ends without a search. While the smoothing
-// costs more than the last search found, or the next will find next to nothing, it is
-// the smoothing that must go.
+// skipsSearch reports whether a round ends without a search. Reducing the smoothing
+// comes first while its bias exceeds what the last search found, or while the next
+// search is expected to find less than the tolerance.
 func (m *auto) skipsSearch() bool {
 	return m.settings.SkipCheck || m.searches > 0 && !m.sharp() && (m.found <= m.bias() || m.expected() <= m.settings.Tol)
 }
@@ -112,7 +112,7 @@ func (m *auto) beginRound(next *autoState) {
 	next.massDamping = max(m.massDamping, massDampingFloor*next.found)
 }
 
-// reduceSmoothing does so if its bias now matters more than what the round
+// reduceSmoothing lowers the smoothing if its bias now matters more than what the round
 // gained. It moves the set's paths to match, and returns their integrals.
 func (m *auto) reduceSmoothing(ctx context.Context, set *trajectory.Set, next *autoState) *integrals {
 	now, tol := m.now, m.settings.Tol
@@ -130,8 +130,9 @@ func (m *auto) reduceSmoothing(ctx context.Context, set *trajectory.Set, next *a
 func (m *auto) trackProgress(next *autoState) {
 	now, tol := m.now, m.settings.Tol
 	next.roundSteps++
-	if next.progress = m.progress.After(now.Iteration, now.worst(), now.potential, tol/engine.StepsPerTol); m.lag.field != nil {
-		next.progress.Objective = -math.MaxFloat64 // which is then no measure of progress
+	next.progress = m.progress.After(now.Iteration, now.worst(), now.potential, tol/engine.StepsPerTol)
+	if m.lag.field != nil {
+		next.progress.Objective = -math.MaxFloat64 // a lagging field need not lower it
 	}
 	if found := max(now.Exploitability, tol*gapShare); now.Checked && (m.leastExploitability == 0 || found < engine.ProgressRatio*m.leastExploitability) {
 		next.leastExploitability, next.progress.Since = found, now.Iteration
@@ -145,12 +146,12 @@ func (m *auto) stalled() bool {
 	if m.lag.field != nil {
 		return m.progress.Begun && (idle > lagPatience && m.now.worst() <= nearBest*m.progress.Error || idle > mostLagPatience)
 	}
-	return m.progress.Begun && idle > autoPatience || m.pressesOnJump()
+	return m.progress.Begun && idle > autoPatience || m.stuckAtJump()
 }
 
-// pressesOnJump reports whether a round has ended with a large residual although
-// the searches find next to nothing. Against a jump, that could go on for hours.
-func (m *auto) pressesOnJump() bool {
+// stuckAtJump reports whether a round has ended with a large residual although
+// the searches find next to nothing. Where a cost jumps, that could go on for hours.
+func (m *auto) stuckAtJump() bool {
 	little := jumpShare * m.now.Costs.Kinetic
 	return m.game.Jump != nil && m.searches > 1 && max(m.found, m.foundBefore) < little && m.roundOver() && m.now.residual*m.now.residual > jumpResidual*little
 }

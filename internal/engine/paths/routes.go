@@ -34,7 +34,7 @@ func gapOf(set *trajectory.Set, costs []float64) (g gap) {
 	return g
 }
 
-// spare returns a set whose memory is free: neither the state's nor busy.
+// spare returns a set that may be overwritten: neither the state's set nor the busy one.
 func (m *auto) spare(busy *trajectory.Set) *trajectory.Set {
 	if !slices.Contains(m.sets, m.state.set) {
 		m.sets = append(m.sets, m.state.set)
@@ -62,7 +62,8 @@ func (m *auto) assemble(ctx context.Context, old *trajectory.Set, routes []float
 	_ = m.passes.Pool.Run(context.WithoutCancel(ctx), set.Blocks(), func(_, b int) {
 		for q := b * vec.Width; q < min((b+1)*vec.Width, len(entries)); q++ {
 			e := entries[q]
-			if set.Agent[q], masses[q] = e.agent, e.mass; e.source < 0 {
+			set.Agent[q], masses[q] = e.agent, e.mass
+			if e.source < 0 {
 				set.Put(q, routes[int(^e.source)*old.Rows:])
 				continue
 			}
@@ -74,15 +75,16 @@ func (m *auto) assemble(ctx context.Context, old *trajectory.Set, routes []float
 	return set
 }
 
-// margin is how much dearer than the best a route may be and still be worth
-// keeping in mind, when about so much is left to gain. engine.Costs change with the
+// margin is how much more than the best a route may cost and still be worth
+// keeping in mind, when about so much is left to gain. Costs change with the
 // square root of that.
 func (m *auto) margin(r *evaluation, left float64) float64 {
 	return math.Sqrt(max(r.Costs.Kinetic, left) * max(left, m.settings.Tol))
 }
 
 // addRoutes returns the set with a search's routes added, and without the empty
-// paths that are far from the best, but for each agent's cheapest. An agent without mass takes its best route.
+// paths that are far from the best, except each agent's cheapest. An agent without mass
+// takes its best route.
 func (m *auto) addRoutes(ctx context.Context, now *iterate) *trajectory.Set {
 	old, out, costs := now.set, now.outcome, now.evaluation.pathCosts
 	if out == nil {

@@ -122,17 +122,18 @@ func evenly(n, limit int) []int {
 	return chosen
 }
 
-// kernelError is solver.Result's, over the pairs among some paths at some times.
+// kernelError is the relative root-mean-square error of a kernel of random features,
+// over the pairs among some paths at some times. For other kernels it is NaN.
 func (r *evaluation) kernelError() float64 {
 	const paths, times = 48, 5
 	g := r.by.game
 	if _, random := g.Basis.(*basis.Waves); !random {
 		return math.NaN()
 	}
-	var wrong, whole float64
+	var squaredError, squaredSize float64
 	c := r.sample()
 	size, chosen := g.Basis.Size(), evenly(c.Len(), paths)
-	pulled := make([]float64, size)
+	field := make([]float64, size)
 	for _, node := range evenly(c.Steps+1, times) {
 		var points []float64
 		for _, q := range chosen {
@@ -140,16 +141,16 @@ func (r *evaluation) kernelError() float64 {
 		}
 		values := basis.Values(g.Basis, g.Dim, points)
 		for a, p := range chosen {
-			g.Kernel.Apply(pulled, values[a*size:][:size])
+			g.Kernel.Apply(field, values[a*size:][:size])
 			for b, q := range chosen[:a+1] {
 				exact, weight := g.Exact(c.At(p, node), c.At(q, node)), c.Mass[p]*c.Mass[q]
-				miss := floats.Dot(pulled, values[b*size:][:size]) - exact
-				wrong, whole = wrong+weight*miss*miss, whole+weight*exact*exact
+				miss := floats.Dot(field, values[b*size:][:size]) - exact
+				squaredError, squaredSize = squaredError+weight*miss*miss, squaredSize+weight*exact*exact
 			}
 		}
 	}
-	if wrong == 0 {
+	if squaredError == 0 {
 		return 0
 	}
-	return math.Sqrt(wrong / whole)
+	return math.Sqrt(squaredError / squaredSize)
 }

@@ -40,7 +40,8 @@ func (m *auto) updateLag(lag *lagState, now *iterate) bool {
 	if lag.field == nil {
 		return false
 	}
-	if lag.steps++; lag.steps < mostLagSteps && now.residual > adaptedShare*now.PrimalResidual {
+	lag.steps++
+	if lag.steps < mostLagSteps && now.residual > adaptedShare*now.PrimalResidual {
 		return false
 	}
 	residual := m.lagTarget(now.sums.moments)

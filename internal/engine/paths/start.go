@@ -60,11 +60,11 @@ func standingStill(game *discrete.Game) *trajectory.Set {
 }
 
 // continued carries a crowd over to this game. Each agent makes the moves of
-// the old agent of its population that started nearest, interpolated in time. If it is the same
-// agent, and the method can split mass, it keeps all that agent's paths.
+// the old agent of its population that started nearest, interpolated in time. If it is
+// the same agent, and the method can split mass, it keeps all that agent's paths.
 func continued(game *discrete.Game, old engine.Paths, splits bool) *trajectory.Set {
 	d := game.Dim
-	var all, groups [][2]int // the paths of each old agent, and of those in hand
+	var all, groups [][2]int // the range of paths of each old agent, and of those in the current population
 	for q := range old.Len() {
 		if q == 0 || old.Agent[q] != old.Agent[q-1] {
 			all = append(all, [2]int{q, q})

@@ -39,7 +39,8 @@ func probePoints(g *discrete.Game) []vec.Row {
 	x := vec.Rows(g.Dim)
 	for j := range x {
 		for lane := range vec.Width {
-			if x[j][lane] = g.Starts[lane*len(g.Mass)/vec.Width*g.Dim+j]; g.Domain.Bounded() {
+			x[j][lane] = g.Starts[lane*len(g.Mass)/vec.Width*g.Dim+j]
+			if g.Domain.Bounded() {
 				x[j][lane] = float64(lane*(1+26*j)%vec.Width) / vec.Width
 			}
 		}
@@ -54,7 +55,8 @@ func squaredLipschitz(g *discrete.Game, x []vec.Row) (sum float64) {
 		for k := range trig.Size() {
 			height, steepest := 1.0, 0
 			for _, index := range trig.Index(k) {
-				if steepest = max(steepest, (index+1)/2); index > 0 {
+				steepest = max(steepest, (index+1)/2)
+				if index > 0 {
 					height *= 2
 				}
 			}

@@ -29,7 +29,8 @@ func (m *auto) subsampleStart(ctx context.Context) bool {
 	samplingError := 0.0
 	for small.Evaluate(ctx) != nil && small.now.Status == "" && small.state.iteration < mostSubsampleSteps {
 		// Going below the sampling error gains nothing.
-		if samplingError = small.now.Costs.Kinetic / float64(len(game.Mass)); small.now.Exploitability <= samplingError || !small.Step(ctx) {
+		samplingError = small.now.Costs.Kinetic / float64(len(game.Mass))
+		if small.now.Exploitability <= samplingError || !small.Step(ctx) {
 			break
 		}
 	}

@@ -58,11 +58,11 @@ const (
 
 // The Newton step.
 const (
-	dualAccuracy, finalDualAccuracy = 0.1, 1e-3 // the gap (9) over the dual's value; the last steps must be sharp
+	dualAccuracy, finalDualAccuracy = 0.1, 1e-3 // the gap (9) over the dual's value; the last steps must be accurate
 	mostDualSteps                   = 1000      // a guard: a stiff dual takes some hundreds
 	lineAccuracy, mostLineSteps     = 1e-3, 40  // of the dual's line search, which L-BFGS needs nearly exact
 	choiceShare                     = 0.15      // of the margin for keeping a route: one step changes costs by no more
-	massRestTols                    = 2.2       // masses rest once they could gain this many times less than the tolerance
+	massRestTols                    = 2.2       // masses stay fixed once they could gain this many times less than the tolerance
 	trustRadius                     = 0.25      // of a period: no step may skip a well of the lowest harmonics
 
 	// The dual leaves out the harmonics in which the kernel is below leastHarmonic of its

@@ -1,5 +1,5 @@
-// Package basis evaluates the functions φ through which agents feel each
-// other, a row of points at a time: a field a·φ with its derivatives, and the
+// Package basis evaluates the functions φ through which agents interact,
+// a row of points at a time: a field a·φ with its derivatives, and the
 // moments Σ w φ(x) with their first variation.
 package basis
 

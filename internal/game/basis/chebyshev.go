@@ -36,9 +36,9 @@ func Within(b Basis, region [][2]float64, rough bool) Basis {
 }
 
 // chebyshev is Waves on one or two axes. Within a region it sums their Chebyshev
-// series (the Jacobi–Anger expansion), whose terms are few and cheap. The packed
-// layout is that of the waves, which serve outside it, and then a table for each
-// derivative, whose factors are the polynomials on the two axes.
+// series, whose terms are few and cheap: the Jacobi–Anger expansion (Abramowitz and
+// Stegun, 1964). The packed layout is that of the waves, which serve outside the
+// region, and then a table for each derivative, over the polynomials on the two axes.
 type chebyshev struct {
 	*Waves
 	layout
@@ -99,7 +99,8 @@ func newChebyshev(waves *Waves, region [][2]float64, tail float64) *chebyshev {
 	return b
 }
 
-// trim drops the highest degrees, down to 1, while they matter with none of another axis.
+// trim drops the highest degrees, down to 1, while their products with every
+// coefficient of another axis are below the tail.
 func (a *seriesAxis) trim(other *seriesAxis, tail float64) {
 	highestMatters := func(with []float64) bool { return matters(a.series[len(a.series)-1], with, tail) }
 	for len(a.series) > 2 && !slices.ContainsFunc(other.series, highestMatters) {
@@ -225,7 +226,8 @@ func (b *chebyshev) alongAxes(table []float64, times [2]int, apply func(series [
 	}
 }
 
-// differentiate replaces a Chebyshev series by its derivative.
+// differentiate replaces a Chebyshev series by its derivative, by the recurrence in
+// Mason and Handscomb, Chebyshev Polynomials, 2003.
 func differentiate(series []float64, radius float64) {
 	var here, above float64
 	for n := len(series) - 1; n >= 0; n-- {

@@ -17,10 +17,11 @@ const (
 	termsPerPoint = 40
 )
 
-// Spline stands in for a Trig of two axes, to about splineError, as in a
-// non-uniform FFT: a field is put on a grid one axis at a time, and interpolated
-// from there by cubic B-splines. A point then costs the same for any number of
-// modes. Sums over points are the exact transpose of that. It is immutable.
+// Spline stands in for a Trig of two axes, to about splineError, as in the non-uniform
+// FFT of Beylkin, "On the fast Fourier transform of functions with singularities" (1995).
+// A field is put on a grid one axis at a time, and interpolated from there by cubic
+// B-splines. A point then costs the same for any number of modes. Sums over points are
+// the exact transpose of that. It is immutable.
 type Spline struct {
 	basis *Trig
 	side  int // points of the grid on an axis: its cells and three more

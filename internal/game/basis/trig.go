@@ -9,7 +9,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// Trig is the paper's orthonormal basis on the torus: the products of
+// Trig is the orthonormal basis of Nurbekyan and Saúde on the torus: the products of
 // 1, √2 sin 2πx, √2 cos 2πx, √2 sin 4πx, … whose indices, from 0, sum to at
 // most modes − dim, in lexicographic order. In a box of side ℓ the factors are
 // 1/√ℓ and √(2/ℓ) cos(πk(x − lo)/ℓ): the even harmonics of a torus twice as long.

@@ -8,8 +8,8 @@ import (
 )
 
 // Coupling takes the moments of all populations to their fields, both end to end.
-// It is a sum of Kronecker products W ⊗ K, in which W says how much each population
-// minds each. It is immutable and safe for concurrent use.
+// It is a sum of Kronecker products W ⊗ K, in which W holds the weight that each
+// population gives to each other one. It is immutable and safe for concurrent use.
 type Coupling struct {
 	terms []kronecker // any after the first are small corrections
 	// symmetric is known where the factors do not show it.
@@ -69,7 +69,7 @@ func (c *Coupling) Apply(dst, src []float64) {
 	}
 }
 
-// Zero reports whether no one minds anyone.
+// Zero reports whether the coupling is 0, so that no agents interact.
 func (c *Coupling) Zero() bool {
 	for _, t := range c.terms {
 		if t.kernel.Norm() > 0 && (t.weights == nil || t.weights.Norm() > 0) {
@@ -85,18 +85,18 @@ func (c *Coupling) both(ofWeights, ofKernel func(*Matrix) bool) bool {
 	return c.Zero() || len(c.terms) == 1 && ofKernel(t.kernel) && (t.weights == nil || ofWeights(t.weights))
 }
 
-// Symmetric, Semidefinite and Monotone are as for a Matrix. They look at the factors
-// alone, so they can miss a property but never claim a false one.
+// Symmetric reports whether C equals its transpose. Like Semidefinite and Monotone, it
+// looks at the factors alone, so it can miss the property but never claims it falsely.
 func (c *Coupling) Symmetric() bool {
 	return c.symmetric || c.both((*Matrix).Symmetric, (*Matrix).Symmetric)
 }
 
-// Semidefinite is described with Symmetric.
+// Semidefinite reports whether C is symmetric and positive semi-definite.
 func (c *Coupling) Semidefinite() bool {
 	return c.both((*Matrix).Semidefinite, (*Matrix).Semidefinite)
 }
 
-// Monotone is described with Symmetric.
+// Monotone reports whether C's symmetric part is positive semi-definite.
 func (c *Coupling) Monotone() bool {
 	return c.both((*Matrix).Monotone, (*Matrix).Semidefinite) || c.both((*Matrix).Semidefinite, (*Matrix).Monotone)
 }
@@ -124,7 +124,8 @@ func (c *Coupling) Root() *Coupling { return c.each(squareRoot) }
 
 func (c *Coupling) each(f func(*mat.Dense) *mat.Dense) *Coupling {
 	t := c.terms[0]
-	if t.kernel = t.kernel.Map(f); t.weights != nil {
+	t.kernel = t.kernel.Map(f)
+	if t.weights != nil {
 		t.weights = t.weights.Map(f)
 	}
 	return &Coupling{terms: []kronecker{t}}

@@ -192,7 +192,7 @@ func (m *Matrix) Symmetric() bool { return m.symmetric() }
 func (m *Matrix) Semidefinite() bool { return m.Symmetric() && m.semidefinite() }
 
 // Monotone reports whether K's symmetric part is positive semi-definite, up to
-// rounding. That is what rules out equilibria with different fields.
+// rounding. That is what rules out equilibria with different fields (Lasry and Lions, 2007).
 func (m *Matrix) Monotone() bool { return m.semidefinite() }
 
 // Spectrum lists the eigenvalues of the symmetric part, in descending order.

@@ -18,8 +18,8 @@ func newSource(seed int64, stream uint64) source {
 	return s
 }
 
-// scramble is SplitMix64's output function. It spreads neighbouring seeds over
-// the generator's states.
+// scramble is SplitMix64's output function (Steele, Lea and Flood, 2014). It spreads
+// neighbouring seeds over the generator's states.
 func scramble(x uint64) uint64 {
 	x += 0x9e3779b97f4a7c15
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
@@ -30,7 +30,7 @@ func scramble(x uint64) uint64 {
 // uniform lies strictly between 0 and 1.
 func (s *source) uniform() float64 { return (float64(s.pcg.Uint64()>>12) + 0.5) / (1 << 52) }
 
-// normal is Box and Muller's transform.
+// normal is the transform of Box and Muller (1958).
 func (s *source) normal() float64 {
 	radius := math.Sqrt(-2 * math.Log(s.uniform()))
 	return radius * math.Cos(2*math.Pi*s.uniform())

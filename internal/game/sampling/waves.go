@@ -20,7 +20,8 @@ type Waves struct {
 }
 
 // GaussianWaves chooses count waves. The Gaussian is the mean of cos ω·z over
-// normal ω, so this is a quadrature, and the best kind depends on the dimension.
+// normal ω, as in the random features of Rahimi and Recht (2007). So this is a
+// quadrature, and the best kind depends on the dimension.
 func GaussianWaves(dim, count int, seed int64) Waves {
 	s := newSource(seed, wavesStream)
 	var w Waves
@@ -40,7 +41,7 @@ func GaussianWaves(dim, count int, seed int64) Waves {
 // it cuts off and for copies of the Gaussian far away.
 func line(count int) Waves {
 	const leastTail = 1e-16 // a smaller one is lost in rounding
-	spacing := reach(max(math.Pow(float64(count+1), -3), leastTail)) / float64(count)
+	spacing := cutoff(max(math.Pow(float64(count+1), -3), leastTail)) / float64(count)
 	var w Waves
 	for j := range count {
 		r := (float64(j) + 0.5) * spacing
@@ -49,8 +50,8 @@ func line(count int) Waves {
 	return w
 }
 
-// reach is the frequency at which the normal density has fallen to a share of its peak.
-func reach(share float64) float64 { return math.Sqrt(-2 * math.Log(share)) }
+// cutoff is the frequency at which the normal density has fallen to a share of its peak.
+func cutoff(share float64) float64 { return math.Sqrt(-2 * math.Log(share)) }
 
 // legendre is the Gauss–Legendre rule on [0, length], by Newton's method. The
 // tables of gonum's quad.Legendre have a zero weight at n = 26.
@@ -76,7 +77,7 @@ func legendre(n int, length float64) (nodes, weights []float64) {
 // it makes no copies of the Gaussian beyond that, only noise.
 func rings(count int, s *source) Waves {
 	m := float64(count)
-	radii, weights := legendre(int(math.Round(math.Sqrt(m))), reach(4/(m*m)))
+	radii, weights := legendre(int(math.Round(math.Sqrt(m))), cutoff(4/(m*m)))
 	// A ring needs angles in proportion to its length, and a few to begin with.
 	shares := make([]float64, len(radii))
 	for i, r := range radii {
@@ -133,7 +134,8 @@ func shells(dim, count int, s *source) Waves {
 
 var primes = []int{2, 3, 5, 7, 11, 13}
 
-// haltonDirections are the normal quantiles of a randomly shifted Halton sequence.
+// haltonDirections are the normal quantiles of a randomly shifted Halton sequence,
+// as in the quasi-Monte Carlo features of Yang, Sindhwani, Avron and Mahoney (2014).
 func haltonDirections(directions [][]float64, s *source) {
 	const edge = 1e-12 // keeps the quantiles finite
 	for axis := range directions[0] {
@@ -153,7 +155,8 @@ func haltonDirections(directions [][]float64, s *source) {
 	}
 }
 
-// orthogonalDirections are the rows of random rotations.
+// orthogonalDirections are the rows of random rotations, as in Yu and others,
+// "Orthogonal random features" (2016).
 func orthogonalDirections(directions [][]float64, s *source) {
 	for block := range slices.Chunk(directions, len(directions[0])) {
 		for j, direction := range block {

@@ -31,7 +31,8 @@ func Diagonal(profile Profile, mu float64, domain mesh.Domain, trig *basis.Trig)
 	values := make([]float64, trig.Size())
 	kept, energies := 0.0, make([]float64, len(trig.Index(0)))
 	for j := range energies {
-		if energies[j] = profile.over(trig.Period(j)).energy(); domain.HasSides() {
+		energies[j] = profile.over(trig.Period(j)).energy()
+		if domain.HasSides() {
 			energies[j] = (energies[j] + 1) / 2 // the sines' part is gone
 		}
 	}

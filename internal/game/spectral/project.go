@@ -52,8 +52,11 @@ type Options struct {
 	// Invariant says that the kernel is a function of x − y on the torus. That halves the
 	// axes to integrate over, and gives small blocks.
 	Invariant bool
-	Fejer     bool
-	Epsilon   float64
+	// Fejer takes the Cesàro means of the partial sums (Fejér, 1904), which damp the
+	// oscillations beside a kink or a jump.
+	Fejer bool
+	// Epsilon is added to the diagonal.
+	Epsilon float64
 }
 
 // Projection is a kernel in the trigonometric basis.
@@ -135,7 +138,8 @@ func (p *projector) refine(f scalar.Function) ([]expansion, error) {
 		if err != nil {
 			return nil, err
 		}
-		if levels = append(levels, e); i > 0 && change(levels[i-1], e) < settled {
+		levels = append(levels, e)
+		if i > 0 && change(levels[i-1], e) < settled {
 			break
 		}
 	}
@@ -179,7 +183,8 @@ func (p *projector) cosineRules() (sizes []int, newRule func(n int) rule, err er
 			sizes = append(sizes, n)
 		}
 	}
-	if n := max(least, finest); len(sizes) < 2 {
+	if len(sizes) < 2 {
+		n := max(least, finest)
 		sizes = []int{3 * n / 4, n} // the coarser one only measures the error
 	}
 	return sizes, func(n int) rule { return cosineRule(n, p.width()) }, nil
@@ -193,7 +198,7 @@ func change(coarse, fine expansion) float64 {
 }
 
 // extrapolate removes the error of order h² that a kink along the grid leaves,
-// if the last three grids show just that.
+// by Richardson's extrapolation, if the last three grids show an error of that order.
 func extrapolate(levels []expansion) (expansion, bool) {
 	if len(levels) < 3 {
 		return expansion{}, false

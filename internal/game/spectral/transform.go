@@ -45,11 +45,11 @@ func (g *grid) evaluateRow() {
 	row := g.evaluator.Eval(scalar.Args{In: g.in}).Value
 	g.values = row[:]
 	for lane, value := range row {
-		if size := math.Abs(value); size <= g.largest {
-			continue
-		} else if size <= math.MaxFloat64 {
+		switch size := math.Abs(value); {
+		case size <= g.largest:
+		case size <= math.MaxFloat64:
 			g.largest = size
-		} else if g.notFinite == nil {
+		case g.notFinite == nil:
 			g.notFinite = &NotFiniteError{Value: value}
 			for axis := range g.in {
 				g.notFinite.Inputs = append(g.notFinite.Inputs, g.in[axis][lane])

@@ -26,13 +26,6 @@ type Card struct {
 	Source string
 }
 
-// Setting is the key and the value that Try begins with.
-func (c Card) Setting() (key, value string) {
-	setting, _, _ := strings.Cut(strings.TrimPrefix(c.Try, "`"), "`")
-	key, value, _ = strings.Cut(setting, " = ")
-	return key, value
-}
-
 // Cards has one for each preset, in their order.
 func Cards() (cards []Card) {
 	for _, name := range presets.Names() {

@@ -2,6 +2,7 @@ package gallery
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -11,9 +12,16 @@ import (
 	"github.com/mfgtop/mfgtop/solver"
 )
 
+// setting is the key and the value that Try begins with.
+func (c Card) setting() (key, value string) {
+	setting, _, _ := strings.Cut(strings.TrimPrefix(c.Try, "`"), "`")
+	key, value, _ = strings.Cut(setting, " = ")
+	return key, value
+}
+
 func TestACardIsTheOpeningComments(t *testing.T) {
 	card := read("a", "# Kind: K\n# Try: `cost.running = 1 + m` does: this\n#   and that.\n#\n# Source: a later remark\n")
-	if key, value := card.Setting(); key != "cost.running" || value != "1 + m" || card != (Card{Name: "a", Kind: "K", Try: "`cost.running = 1 + m` does: this and that."}) {
+	if key, value := card.setting(); key != "cost.running" || value != "1 + m" || card != (Card{Name: "a", Kind: "K", Try: "`cost.running = 1 + m` does: this and that."}) {
 		t.Errorf("got %+v, with %s = %s", card, key, value)
 	}
 }
@@ -26,7 +34,7 @@ func TestEveryPresetHasACardWhoseSettingMakesAnotherGame(t *testing.T) {
 		}
 		seen[card.Kind], last = true, card.Kind
 		problem, _ := presets.Load(card.Name)
-		key, value := card.Setting()
+		key, value := card.setting()
 		changed, err := problem.With(key, value)
 		if err == nil {
 			_, err = model.NewGame(changed)
@@ -60,7 +68,7 @@ func TestSettingsThatAreSaidToThinTheCrowdDo(t *testing.T) {
 			return slices.Max(s.Density(s.Frame([2]int{0, 1}), when[card.Name]*s.Game.Horizon, 64, 64).Values)
 		}
 		problem, err := presets.Load(card.Name)
-		if before, after := peak(problem, err), peak(problem.With(card.Setting())); after > 0.95*before {
+		if before, after := peak(problem, err), peak(problem.With(card.setting())); after > 0.95*before {
 			t.Errorf("%s: %s But the peak goes from %.3g to %.3g.", card.Name, card.Try, before, after)
 		}
 	}

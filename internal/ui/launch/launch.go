@@ -1,5 +1,5 @@
-// Package launch carries what the command line tells the dashboard, and a
-// library user cannot, past the small public API of package tui.
+// Package launch carries the options that only the command line gives the dashboard.
+// They pass through package tui without becoming part of its public API.
 package launch
 
 import (

@@ -18,13 +18,13 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// Thresholds, as shares of a population's stake: what its average agent pays for
-// moving, and in running cost above the least on its path. No unit or added
+// Thresholds, as shares of a population's variable cost: what its average agent pays
+// for moving, plus its running cost above the least on its path. No unit or added
 // constant changes their meaning.
 const (
 	pathThreshold  = 0.1  // a path hops if it is spared this much
 	crowdThreshold = 0.02 // and that matters if the hops spare the average agent this much
-	suspicion      = 0.25 // of crowdThreshold, at which a rough measure is refined
+	refineShare    = 0.25 // of crowdThreshold, at which a rough measure is refined
 	rounding       = 1e-9 // of the running cost itself, below which nothing is missed
 )
 
@@ -56,14 +56,14 @@ type Finding struct {
 	// Steps is about how many make the typical hop cost more than it saves.
 	Steps float64
 
-	populations []string // that hop, if the game names any
-	wallsServe  bool     // the key walls could stand for the cost
+	populations  []string // the names of those that hop, if the game has names
+	suggestWalls bool     // the cost could be written with the key walls
 }
 
 // Find returns nil unless hops matter. It looks at a bounded sample of the paths,
 // and its result depends on its arguments alone.
 func Find(g *discrete.Game, set *trajectory.Set) *Finding {
-	f, first := &Finding{wallsServe: g.Dim <= mostWallAxes}, g.FirstAgents()
+	f, first := &Finding{suggestWalls: g.Dim <= mostWallAxes}, g.FirstAgents()
 	for n, population := range g.Crowds() {
 		if population.Running == nil || len(population.Running.Shape().Inputs) == 0 {
 			continue
@@ -83,7 +83,8 @@ func Find(g *discrete.Game, set *trajectory.Set) *Finding {
 		}
 		slices.Sort(steps)
 		f.Steps = max(f.Steps, steps[len(steps)/2])
-		if f.wallsServe = f.wallsServe && !population.Running.Shape().Timed; g.Populations != nil {
+		f.suggestWalls = f.suggestWalls && !population.Running.Shape().Timed
+		if g.Populations != nil {
 			f.populations = append(f.populations, population.Name)
 		}
 	}
@@ -127,23 +128,23 @@ func sample(masses []float64, from, to int) []measure {
 func (q *quadrature) hops(paths []measure) []measure {
 	steps := q.game.Steps
 	for points := max(firstPoints/steps, leastPerStep); ; points *= refinement {
-		var stake, size float64
+		var variable, size float64
 		for block := range slices.Chunk(paths, vec.Width) {
 			q.integrate(block, points)
 			for _, m := range block {
-				stake, size = stake+m.weight*m.stake, size+m.weight*m.size
+				variable, size = variable+m.weight*m.variable, size+m.weight*m.size
 			}
 		}
-		hops := slices.DeleteFunc(slices.Clone(paths), func(m measure) bool { return !(m.missed > pathThreshold*stake+rounding*size) })
+		hops := slices.DeleteFunc(slices.Clone(paths), func(m measure) bool { return !(m.missed > pathThreshold*variable+rounding*size) })
 		missed, _ := totals(hops)
-		if !(missed > suspicion*crowdThreshold*stake) {
+		if !(missed > refineShare*crowdThreshold*variable) {
 			return nil
 		}
 		slices.SortStableFunc(hops, func(a, b measure) int { return cmp.Compare(a.missed, b.missed) })
 		if typical(hops).worst.width*float64(points) < pointsPerWall && refinement*points*steps*len(paths) <= mostPoints {
 			continue
 		}
-		if missed > crowdThreshold*stake {
+		if missed > crowdThreshold*variable {
 			return hops
 		}
 		return nil

@@ -15,10 +15,10 @@ type measure struct {
 	path   int
 	weight float64
 
-	missed float64 // ∫V less the trapezoid rule
-	stake  float64 // see the thresholds
-	size   float64 // ∫|V|, by the nodes
-	worst  bump    // of the step that misses most
+	missed   float64 // ∫V less the trapezoid rule
+	variable float64 // the variable cost: see the thresholds
+	size     float64 // ∫|V|, by the nodes
+	worst    bump    // of the step that misses most
 }
 
 // bump is how V rises above its chord within a step.
@@ -112,7 +112,7 @@ func (q *quadrature) integrate(paths []measure, points int) {
 		for lane := range paths {
 			m, charged := &paths[lane], (before[lane]+after[lane])/2
 			m.missed += h * bumps[lane].area
-			m.stake, m.size = m.stake+h*(math.Abs(effort[lane])+charged), m.size+h*math.Abs(charged)
+			m.variable, m.size = m.variable+h*(math.Abs(effort[lane])+charged), m.size+h*math.Abs(charged)
 			least[lane] = min(least[lane], before[lane], after[lane])
 			if bumps[lane].area > m.worst.area {
 				m.worst = bumps[lane]
@@ -120,7 +120,7 @@ func (q *quadrature) integrate(paths []measure, points int) {
 		}
 	}
 	for lane := range paths {
-		paths[lane].stake = max(paths[lane].stake-g.Horizon*least[lane], 0)
+		paths[lane].variable = max(paths[lane].variable-g.Horizon*least[lane], 0)
 	}
 }
 
@@ -141,17 +141,20 @@ func (q *quadrature) bumps(step, points int, before, after *vec.Row) (bumps [vec
 			if math.IsNaN(v) {
 				rise = math.Inf(1)
 			}
-			if b.area += spacing * rise; rise > b.height {
+			b.area += spacing * rise
+			if rise > b.height {
 				b.height, b.at = rise, shares[lane]
 			}
-			if shares[lane] += spacing; math.IsInf(rise, 1) {
+			shares[lane] += spacing
+			if math.IsInf(rise, 1) {
 				b.width += spacing
 			}
 		}
 	}
 	for lane := range bumps {
 		b := &bumps[lane]
-		if b.step = step; b.width == 0 {
+		b.step = step
+		if b.width == 0 {
 			b.width = b.area / b.height
 		}
 	}

@@ -25,7 +25,7 @@ func (f *Finding) Warning() string {
 		spared = "where it is not finite"
 	}
 	remedy := "widen the obstacle"
-	if f.wallsServe {
+	if f.suggestWalls {
 		remedy += ", or write it as walls, in a box or on the torus with diffusion"
 	}
 	return fmt.Sprintf("cost.running: %s hops over it between two steps, as at %s, %s; raise grid.steps to about %.0f, or %s",

@@ -107,7 +107,7 @@ func (p *program) quadraticFirstMoves(moves []firstMove, from [2]float64) []firs
 		for column := run.first; column < run.end; column++ {
 			index, at := p.pointOf(run.line, column)
 			r, best := p.startsOf(index, at, units)
-			if best = best && r.holds(from, g.dim); !best {
+			if !best || !r.holds(from, g.dim) {
 				continue
 			}
 			move := firstMove{cost: p.second.values[at]}

@@ -75,7 +75,8 @@ func (r *refiner) descend(best *vec.Row, reach [2]int) (moved bool) {
 		for _, by := range [2]int{-1, 1} {
 			for lane, cost := range r.costBeside(j, float64(by)) {
 				cells := r.cells[j][lane] + float64(by)
-				if cost += r.halo.values[r.target(lane)+by*r.halo.stride[j]]; cost < best[lane] && math.Abs(cells) <= float64(reach[j]) {
+				cost += r.halo.values[r.target(lane)+by*r.halo.stride[j]]
+				if cost < best[lane] && math.Abs(cells) <= float64(reach[j]) {
 					best[lane], r.cells[j][lane], moved = cost, cells, true
 				}
 			}

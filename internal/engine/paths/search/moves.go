@@ -152,7 +152,8 @@ func (p *program) usefulMoves() (useful []move, reach [2]int, stride int) {
 	if p.moves.dependsOnX {
 		most /= movesPerEvaluation
 	}
-	if stride = 1; p.grid.dim == 2 {
+	stride = 1
+	if p.grid.dim == 2 {
 		stride = int(math.Ceil(math.Sqrt(float64(len(useful)) / most)))
 	}
 	first := useful[0].cells
@@ -173,7 +174,8 @@ func (s *Searcher) equivalentInertia(speed float64) []float64 {
 			points[n*2*d+d+j] = float64(n-1) * speed
 		}
 		cost := scalar.Sample(s.game.Kinetic, 2*d, points, 0)
-		if inertia[j] = (cost[0] - 2*cost[1] + cost[2]) / (speed * speed); !(inertia[j] > 0 && inertia[j] < barrier) {
+		inertia[j] = (cost[0] - 2*cost[1] + cost[2]) / (speed * speed)
+		if !(inertia[j] > 0 && inertia[j] < barrier) {
 			inertia[j] = s.game.Units.Inertia()
 		}
 	}

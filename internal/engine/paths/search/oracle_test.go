@@ -20,7 +20,7 @@ func TestExploitabilityAgreesWithTheOracle(t *testing.T) {
 	for n := range 12 {
 		dim, rule, open, general := 1+n%2, n%3, n/2%2 == 1, n >= 8
 		a, b := random.Float64(), random.Float64()
-		game := oracle.Game{Dim: dim, Horizon: 1, Steps: steps, Right: float64(rule) / 2}
+		game := oracle.Game{Dim: dim, Horizon: 1, Steps: steps, LateWeight: float64(rule) / 2}
 		game.Terminal = func(x oracle.Point) float64 {
 			return math.Cos(2*math.Pi*(2*x[0]+a))/5 + math.Sin(2*math.Pi*(x[0]+x[1]+b))/4
 		}

@@ -34,7 +34,8 @@ func (s *Searcher) gather(ctx context.Context, lists []*seeds) {
 func (s *Searcher) polish(ctx context.Context, r Request, out *Outcome, length float64) {
 	b, accuracy := &s.batch, max(r.Accuracy, r.Tolerance/polishMargin)
 	b.costs = trajectory.Grow(b.costs, b.candidates.Blocks())
-	if s.field.Smoothing = r.Smoothing; !s.evaluator.Kinked() {
+	s.field.Smoothing = r.Smoothing
+	if !s.evaluator.Kinked() {
 		s.evaluator.Polish(ctx, &b.candidates, &s.field, length/stepsPerLength, accuracy, b.costs)
 		return
 	}
@@ -78,7 +79,7 @@ func (s *Searcher) sharpen(ctx context.Context, r Request, set *trajectory.Set, 
 
 // prune removes the candidates that a sharper smoothing cannot make worth having:
 // those within a distance of an own path or of another candidate, and those that
-// would be too dear if they gained again what they did since their costs before.
+// would be too costly if they gained again what they did since their costs before.
 // It returns the costs of the rest.
 func (s *Searcher) prune(r Request, out *Outcome, before []float64, distance float64) (after []float64) {
 	b, margin := &s.batch, 0.0

@@ -35,7 +35,8 @@ func (ps *Populations) Search(ctx context.Context, r Request) (whole *Outcome, e
 		if out == nil {
 			return nil, nil
 		}
-		if each = append(each, out); len(ps.each) == 1 {
+		each = append(each, out)
+		if len(ps.each) == 1 {
 			return out, each
 		}
 		whole.Exploitability, whole.Improvable, whole.Global = whole.Exploitability+out.Exploitability, whole.Improvable+out.Improvable, whole.Global && out.Global

@@ -18,7 +18,7 @@ import (
 type stage struct {
 	node   int
 	weight float64 // of V
-	// field has its weight in it, and packed is the same for a frame.
+	// field is already multiplied by its weight, and packed is that field as a frame reads it.
 	field, packed []float64
 }
 
@@ -74,7 +74,7 @@ func newProbe(g *discrete.Game) *probe {
 	if g.Running != nil {
 		p.running = g.Running.NewEvaluator()
 	}
-	// The axes that no grid has only add a constant to its costs.
+	// An axis that the grid lacks only adds a constant to the costs, so any position serves.
 	for j := range p.x {
 		vec.Fill(&p.x[j], g.Starts[j])
 		p.ends[j] = p.x[j]
@@ -110,7 +110,7 @@ func (p *probe) addCosts(u *vec.Row, s *stage) {
 	}
 }
 
-// program is the backward dynamic programme on one grid.
+// program is the backward recursion of Bellman, Dynamic Programming (1957), on one grid.
 type program struct {
 	*Searcher
 	box    box
@@ -178,7 +178,8 @@ func (s *Searcher) addStage(ctx context.Context, u []vec.Row, g *grid, lattice *
 		lattice.Set(stage.field)
 	}
 	s.eachRow(ctx, g, func(probe *probe, row int) {
-		if g.positions(probe.x, row); lattice == nil {
+		g.positions(probe.x, row)
+		if lattice == nil {
 			probe.addPotential(&u[row], stage)
 			return
 		}

@@ -8,7 +8,8 @@ import (
 )
 
 // relaxAxes steps u back to stage k under a quadratic L, one axis at a time
-// from the last to the first.
+// from the last to the first, as in the distance transform of Felzenszwalb and
+// Huttenlocher (2012). Along an axis it tries every move within reach.
 func (p *program) relaxAxes(ctx context.Context, k int, span float64) {
 	g := &p.grid
 	steepest, gain := p.variation()
@@ -76,7 +77,8 @@ func parabolicMinimum(values []float64, to, stride int, back, ahead float64) (sh
 	}
 	own, curvature := back+ahead, before+after-2*here
 	if next := 2 * (here + values[to+2*stride] - 2*after); curvature > own && curvature > next {
-		if curvature = own; next > own && next < barrier/2 {
+		curvature = own
+		if next > own && next < barrier/2 {
 			curvature = next
 		}
 	}

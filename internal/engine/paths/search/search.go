@@ -59,13 +59,13 @@ func (s *Searcher) probe(worker int) *probe {
 type Request struct {
 	Set   *trajectory.Set
 	Field []float64
-	Costs []float64 // of each path in the field; +Inf marks one as a mere placeholder
+	Costs []float64 // of each path in the field; +Inf marks a path that only gives the agent's start
 	// Fine asks for a fine grid and many detours, and Refine for yet finer
 	// grids until one resolves the game.
 	Fine, Refine bool
-	// Tolerance is the regret below which an agent is content.
+	// Tolerance is the regret below which an agent has no better route.
 	Tolerance float64
-	// Accuracy, if above a hundredth of that, is how well to polish instead.
+	// Routes are polished to a hundredth of the tolerance, or to Accuracy if that is larger.
 	Accuracy float64
 	Seed     uint64
 	// Smoothing is the rounding of kinks under which the set was improved, if any.
@@ -135,7 +135,7 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 		if !r.Refine || g.Dim > 2 || s.resolves(programs[len(programs)-1], r, out) {
 			break
 		}
-		if out.Limited = !s.affords(2*side, len(programs[0].stages)); out.Limited {
+		if out.Limited = !s.affordable(2*side, len(programs[0].stages)); out.Limited {
 			break
 		}
 	}
@@ -147,7 +147,8 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 				regret += masses[q] * (r.Costs[q] - out.Best[agent])
 			}
 		}
-		if out.Exploitability += regret; regret > r.Tolerance*g.Mass[agent] {
+		out.Exploitability += regret
+		if regret > r.Tolerance*g.Mass[agent] {
 			out.Improvable++
 		}
 	}
@@ -190,7 +191,8 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 		wide, budget, out.Global = s.enclose(ctx, stages, length, slices.Max(out.Best))
 		// The budget holds for the agents alone. The value function is wanted
 		// around them too, so it only serves to tame the costliest kind of step.
-		if budget *= valueBudget; g.Dim == 1 || g.Inertia != nil {
+		budget *= valueBudget
+		if g.Dim == 1 || g.Inertia != nil {
 			budget = math.Inf(1)
 		}
 		if wide = wide.joined(boxes[0]); wide.width(g.Dim) > secondGridRatio*boxes[0].width(g.Dim) {
@@ -202,7 +204,8 @@ func (s *Searcher) plan(ctx context.Context, r Request, out *Outcome, crowd box,
 	for n, b := range boxes {
 		p := &s.programs[n]
 		p.Searcher, p.box, p.stages, p.budget = s, b, stages, budget
-		if p.inertia = g.Inertia; g.Inertia == nil && g.Dim > 2 {
+		p.inertia = g.Inertia
+		if g.Inertia == nil && g.Dim > 2 {
 			p.inertia = s.equivalentInertia(length / 3 / g.Horizon)
 		}
 		programs = append(programs, p)
@@ -228,9 +231,9 @@ func (s *Searcher) side(fine bool) int {
 	return side
 }
 
-// affords reports whether a grid of this side is within the limits of time
+// affordable reports whether a grid of this side is within the limits of time
 // and memory.
-func (s *Searcher) affords(side, stages int) bool {
+func (s *Searcher) affordable(side, stages int) bool {
 	if s.game.Dim == 1 {
 		return side <= mostSide1D
 	}

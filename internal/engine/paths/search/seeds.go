@@ -20,7 +20,7 @@ type seeds struct {
 	scratch    [3][]float64
 	window     []vec.Row
 	firstMoves []firstMove
-	current    int32 // the agent in hand
+	current    int32 // the agent whose routes are being added
 	first      int   // its first route
 }
 

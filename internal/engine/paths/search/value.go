@@ -76,7 +76,8 @@ func (r *recorder) record(k int) {
 			probe.addPotential(&potential, &own)
 		}
 		for lane, point := range r.points[first:min(first+vec.Width, len(values))] {
-			if values[first+lane] = u[point] + share*potential[lane]; !(math.Abs(values[first+lane]) < blocked) {
+			values[first+lane] = u[point] + share*potential[lane]
+			if !(math.Abs(values[first+lane]) < blocked) {
 				values[first+lane] = math.NaN()
 			}
 		}

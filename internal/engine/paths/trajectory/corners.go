@@ -11,7 +11,8 @@ import (
 const (
 	// A step that gains less than smoothGain of what its model predicts has met a kink.
 	smoothGain = 0.8
-	// wolfe is the share of the first slope within which a slope counts as 0.
+	// wolfe is the share of the first slope within which a slope counts as 0, as in
+	// the strong Wolfe condition.
 	wolfe = 0.1
 	// mostCuts bounds a search for a corner, which takes about four.
 	mostCuts = 16
@@ -24,10 +25,10 @@ type cut struct{ length, value, slope float64 }
 
 // stopOnKinks shortens the length of the open lanes to where their cost is least
 // along w.step. A node that crosses a kink then stops on it, and the next Newton step
-// feels it, where backtracking would only ever bring it nearer. The cost is modelled
-// as the step's own parabola plus the greater of two tangents, as in a bundle
-// method. The field is dear and smooth, so a parabola stands in for it, which
-// rises by fieldRise over the whole length.
+// sees it, whereas backtracking would only ever bring it nearer. The cost is modelled
+// as the step's own parabola plus the greater of two tangents, as in the cutting-plane
+// method of Kelley (1960). The field is smooth and expensive to evaluate, so it is
+// replaced by a parabola that rises by fieldRise over the whole length.
 func (w *worker) stopOnKinks(trial, x []vec.Row, field *Field, length, decrement, fieldRise *vec.Row, open uint64) {
 	var low, high [vec.Width]cut
 	whole := *length
@@ -44,14 +45,16 @@ func (w *worker) stopOnKinks(trial, x []vec.Row, field *Field, length, decrement
 				open &^= 1 << lane
 				continue
 			}
-			if c := (cut{t, value + t - t*t/2, slope + 1 - t}); slope < 0 && value < 0 {
+			c := cut{t, value + t - t*t/2, slope + 1 - t}
+			if slope < 0 && value < 0 {
 				low[lane] = c
 			} else {
 				high[lane] = c
 			}
 			a, b := low[lane], high[lane]
 			corner := a.length + (b.slope*(b.length-a.length)-(b.value-a.value))/(b.slope-a.slope)
-			if length[lane] = min(max(corner, 1-b.slope), 1-a.slope); !(length[lane] > a.length && length[lane] < b.length) {
+			length[lane] = min(max(corner, 1-b.slope), 1-a.slope)
+			if !(length[lane] > a.length && length[lane] < b.length) {
 				length[lane] = (a.length + b.length) / 2
 			}
 		}

@@ -44,7 +44,7 @@ type Evaluator struct {
 	sums           []vec.Row // for each chunk the totals, then the nodes' sums
 }
 
-// NewEvaluator returns an engine that works on the pool's threads.
+// NewEvaluator returns an Evaluator that works on the pool's threads.
 func NewEvaluator(game *discrete.Game, threads *pool.Pool) *Evaluator {
 	e := &Evaluator{Game: game, Pool: threads, populations: 1, stride: 1, pattern: newPattern(game), basis: game.Basis, workers: make([]*worker, threads.Size())}
 	for i := range game.Steps + 1 {
@@ -139,8 +139,8 @@ func (e *Evaluator) pass(ctx context.Context, blocks int, order scalar.Order, vi
 	}
 }
 
-// run is Pool.Run for a light pass over some blocks. It keeps one of some tens
-// of microseconds to the calling thread, since moving its data between cores
+// run is Pool.Run for a light pass over some blocks. A pass of some tens
+// of microseconds stays on the calling thread, since moving its data between cores
 // would cost more than sharing it saves.
 func (e *Evaluator) run(ctx context.Context, blocks, tasks int, task func(worker, task int)) error {
 	const leastWork = 12_000

@@ -62,7 +62,8 @@ func (w *worker) at(factors []vec.Row, i int) (inverse, link []vec.Row) {
 // is the Hessian of a quadratic kinetic cost and N is a diagonal that covers
 // each node's negative curvature. So a damping has no unit, and under a
 // quadratic L a damping of 1 is enough to make the matrix positive definite.
-// It raises each lane's damping until it is, and reports which it raised.
+// It raises each lane's damping until it is, and reports which it raised. This is Newton's
+// method with a modified Hessian: Nocedal and Wright, Numerical Optimization, 2006.
 func (w *worker) factor(factors []vec.Row, damping *vec.Row) (raised uint64) {
 	w.boundConcavity()
 	for {
@@ -103,8 +104,8 @@ func (w *worker) boundConcavity() {
 	}
 }
 
-// eliminate runs the block elimination from the last node to the first, and
-// leaves each lane's least pivot.
+// eliminate runs the block tridiagonal elimination (Golub and Van Loan, Matrix
+// Computations, 2013) from the last node to the first, and leaves each lane's least pivot.
 func (w *worker) eliminate(factors []vec.Row, damping, pivots *vec.Row) {
 	p, g := w.pattern, w.game
 	vec.Fill(pivots, math.Inf(1))

@@ -5,7 +5,8 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// Backtracking, by quadratic interpolation with the usual safeguards.
+// Backtracking, by quadratic interpolation with the safeguards of Dennis and Schnabel,
+// Numerical Methods for Unconstrained Optimization and Nonlinear Equations, 1983.
 const (
 	sufficientDecrease      = 0.1 // the share of the predicted decrease that a step must achieve, as in Armijo's rule
 	leastShrink, mostShrink = 0.1, 0.5
@@ -14,7 +15,7 @@ const (
 	relativeRounding, absoluteRounding = 1e-14, 1e-16
 )
 
-// Levenberg–Marquardt damping, in the units of factor.
+// The damping of Levenberg (1944) and Marquardt (1963), in the units of factor.
 const (
 	leastDamping = 1.0 / 1024 // a smaller one becomes 0, for quadratic convergence
 	mostDamping  = 1e30       // only a Hessian that is not finite gets here
@@ -28,7 +29,7 @@ const (
 
 // lineSearch writes x + t·w.step to trial, with each moving lane's own t ≤ 1 that
 // meets Armijo's condition, and adapts its damping to that t. It needs x's cost
-// in w.cost, and returns the lanes that could not move.
+// in w.cost, and returns the lanes that could not move and those that met a kink.
 func (w *worker) lineSearch(trial, x []vec.Row, field *Field, radius float64, decrement, damping *vec.Row, moving uint64) (stuck, cornered uint64) {
 	var t, length, rounding vec.Row
 	before, fieldRise := w.cost[parts], w.cost[interaction]

@@ -134,7 +134,7 @@ func (e *Evaluator) Advance(ctx context.Context, l *Linear, field *Field, radius
 }
 
 // A few paths that leave a saddle would hold up a large crowd for many steps. Each
-// weighs so little that it can go on alone, in the step's field.
+// has so little mass that it can take further steps of its own, in the same field.
 const (
 	pathsPerStraggler, mostStragglerSteps = 200, 12
 	stragglerAccuracy                     = 1e-13 // of a path's cost: near rounding

@@ -35,7 +35,8 @@ func (e *Evaluator) polish(ctx context.Context, s *Set, field *Field, radius, ac
 		if field.Smoothing > 0 {
 			w.evaluate(x, exact, request{})
 		}
-		if costs[b] = w.cost[parts]; n < mostSteps {
+		costs[b] = w.cost[parts]
+		if n < mostSteps {
 			moving[b], steps[b] = lanes, n
 		}
 	}) != nil {

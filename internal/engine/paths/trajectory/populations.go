@@ -19,7 +19,7 @@ import (
 type Populations struct {
 	Game *discrete.Game
 	Pool *pool.Pool
-	// Each has a game whose agents have their masses in the whole one.
+	// Each has one Evaluator for each population. Its agents' masses are shares of the whole crowd.
 	Each []*Evaluator
 
 	scratch Parts
@@ -45,10 +45,11 @@ type Parts struct {
 	First []int // where each begins in the whole set, and where the last ends
 }
 
-// Split cuts up a set, in the memory of earlier parts. That of one population is
-// its own part; others are copied.
+// Split cuts up a set, in the memory of earlier parts. With one population the only
+// part is the set itself. With more, the parts are copies.
 func (ps *Populations) Split(parts *Parts, s *Set) *Parts {
-	if parts.First = append(parts.First[:0], 0); len(ps.Each) == 1 {
+	parts.First = append(parts.First[:0], 0)
+	if len(ps.Each) == 1 {
 		parts.Sets, parts.First = append(parts.Sets[:0], s), append(parts.First, s.Len())
 		return parts
 	}
@@ -126,10 +127,10 @@ func (ps *Populations) Inner(a, b []float64) (total float64) {
 	return total
 }
 
-// Kinked reports whether any population's costs are.
+// Kinked reports whether any population's costs have kinks.
 func (ps *Populations) Kinked() bool { return slices.ContainsFunc(ps.Each, (*Evaluator).Kinked) }
 
-// Focus reports whether any population's has changed.
+// Focus speeds up the passes near each part's paths, and reports whether any has changed.
 func (ps *Populations) Focus(s *Set) (changed bool) {
 	for n, part := range ps.Split(&ps.scratch, s).Sets {
 		changed = ps.Each[n].Focus(part) || changed
@@ -159,14 +160,14 @@ func (ps *Populations) Integrate(ctx context.Context, s *Set, smoothing float64,
 	return costs
 }
 
-// Moments is that of an Evaluator.
+// Moments writes each population's moments to p.
 func (ps *Populations) Moments(ctx context.Context, s *Set, p []float64) {
 	for n, part := range ps.Split(&ps.scratch, s).Sets {
 		ps.Each[n].Moments(ctx, part, p)
 	}
 }
 
-// PathCosts is that of an Evaluator.
+// PathCosts writes each path's cost in its field, and returns the primal residual.
 func (ps *Populations) PathCosts(ctx context.Context, s *Set, f Fields, costs []vec.Row) (residual float64) {
 	ps.eachCosts(s, costs, func(n int, part *Set, costs []vec.Row) {
 		residual = math.Hypot(residual, ps.Each[n].PathCosts(ctx, part, &f[n], costs))
@@ -174,12 +175,12 @@ func (ps *Populations) PathCosts(ctx context.Context, s *Set, f Fields, costs []
 	return residual
 }
 
-// FieldCosts is that of an Evaluator.
+// FieldCosts writes what each path pays to its field.
 func (ps *Populations) FieldCosts(ctx context.Context, s *Set, f Fields, costs []vec.Row) {
 	ps.eachCosts(s, costs, func(n int, part *Set, costs []vec.Row) { ps.Each[n].FieldCosts(ctx, part, &f[n], costs) })
 }
 
-// Sharpen is that of an Evaluator.
+// Sharpen prepares the paths for a smaller smoothing.
 func (ps *Populations) Sharpen(ctx context.Context, s *Set, f Fields, smoothing float64) {
 	for n, part := range ps.Split(&ps.scratch, s).Sets {
 		ps.Each[n].Sharpen(ctx, part, &f[n], smoothing)
@@ -193,7 +194,7 @@ type Linears struct {
 	each  []Linear
 }
 
-// Linearise is that of an Evaluator.
+// Linearise prepares l, and returns what the paths' Newton steps would gain.
 func (ps *Populations) Linearise(ctx context.Context, l *Linears, s *Set, f Fields, floor float64, dp []float64) (gain float64) {
 	if l.each == nil {
 		l.each = make([]Linear, len(ps.Each))
@@ -204,14 +205,14 @@ func (ps *Populations) Linearise(ctx context.Context, l *Linears, s *Set, f Fiel
 	return gain
 }
 
-// Respond is that of an Evaluator.
+// Respond writes to dp how the moments answer a change of the fields.
 func (ps *Populations) Respond(ctx context.Context, l *Linears, change Fields, dp []float64) {
 	for n, e := range ps.Each {
 		e.Respond(ctx, &l.each[n], &change[n], dp)
 	}
 }
 
-// Advance is that of an Evaluator. The next set must have its agents.
+// Advance writes the paths after their Newton steps to next, which must have its agents.
 func (ps *Populations) Advance(ctx context.Context, l *Linears, f Fields, radius float64, next *Set) (shortfall float64) {
 	for n, part := range ps.Split(&ps.scratch, next).Sets {
 		shortfall += ps.Each[n].Advance(ctx, &l.each[n], &f[n], radius, part)

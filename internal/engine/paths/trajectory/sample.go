@@ -22,8 +22,8 @@ func (e *Evaluator) large() bool { return len(e.Game.Mass) >= leastSampleRatio*e
 func (ps *Populations) Samples() bool { return slices.ContainsFunc(ps.Each, (*Evaluator).large) }
 
 // Sample makes Respond estimate a large crowd's answer from a sample of its paths, as
-// in a subsampled Newton method, until the next Linearise. That changes a step's
-// curvature by some percent, and no gradient or figure.
+// in the subsampled Newton method of Byrd, Chin, Neveitt and Nocedal (2011), until the
+// next Linearise. That changes a step's curvature by some percent, and no gradient or figure.
 func (ps *Populations) Sample(ctx context.Context, linears *Linears) {
 	for n, e := range ps.Each {
 		if !e.large() {
@@ -35,7 +35,8 @@ func (ps *Populations) Sample(ctx context.Context, linears *Linears) {
 			return
 		}
 		chosen, masses := sample(l.set.Masses(), vec.Flat(compliance), e.sampleSize())
-		if e.restrict(ctx, l, chosen); l.useSubset {
+		e.restrict(ctx, l, chosen)
+		if l.useSubset {
 			copy(l.subset.set.Masses(), masses)
 		}
 	}
@@ -57,8 +58,8 @@ func (w *worker) compliance(sum *vec.Row, factors []vec.Row) {
 }
 
 // sample draws about so many paths, each with a chance in proportion to its mass and
-// compliance, and returns the masses that make their sum unbiased. So a path that is
-// nearly singular is always among them.
+// compliance, and returns the masses that make their sum unbiased (Horvitz and
+// Thompson, 1952). So a path that is nearly singular is always among them.
 func sample(masses, compliance []float64, size int) (chosen []int32, weights []float64) {
 	total := 0.0
 	for q, mass := range masses {

@@ -49,7 +49,7 @@ func (s *Set) Resize(rows, count int) {
 	clear(s.Damping)
 }
 
-// Grow returns n rows of any content, in the memory of rows if they fit.
+// Grow returns n rows that are not cleared, in the memory of rows if they fit.
 func Grow(rows []vec.Row, n int) []vec.Row {
 	if n <= cap(rows) {
 		return rows[:n]

@@ -38,24 +38,24 @@ func confine(x []vec.Row, domain mesh.Domain, dim int) {
 	}
 }
 
-// holding is the curvature that keeps an active coordinate on its side.
-func (w *worker) holding(axis int) float64 {
+// sideStiffness is the curvature that keeps an active coordinate on its side.
+func (w *worker) sideStiffness(axis int) float64 {
 	if w.game.Inertia == nil {
 		return activeStiffness * w.game.Units.Inertia() / w.game.Step()
 	}
 	return activeStiffness * w.game.Inertia[axis] / w.game.Step()
 }
 
-// projectGradient takes from w.gradient what the sides of a box bear.
+// projectGradient removes the part of w.gradient that presses against the sides of a box.
 func (w *worker) projectGradient(x []vec.Row) {
 	for r := w.dim; r < len(x) && w.game.Domain.HasSides(); r++ {
 		lo, hi := w.game.Domain.Extent(r % w.dim)
-		room, holding := &w.temp[1], w.holding(r%w.dim)
+		room, stiffness := &w.temp[1], w.sideStiffness(r%w.dim)
 		vec.Affine(room, &x[r], 1, -lo)
-		vec.Affine(room, room, holding, 0)
+		vec.Affine(room, room, stiffness, 0)
 		vec.Min(&w.gradient[r], &w.gradient[r], room)
 		vec.Affine(room, &x[r], 1, -hi)
-		vec.Affine(room, room, holding, 0)
+		vec.Affine(room, room, stiffness, 0)
 		vec.Max(&w.gradient[r], &w.gradient[r], room)
 	}
 }
@@ -63,7 +63,7 @@ func (w *worker) projectGradient(x []vec.Row) {
 // direction factorises the Hessian of the last evaluation, sets w.step to the
 // Newton step and decrement to −g·step, and returns the lanes whose damping it
 // raised. In a box the step minimises the quadratic model within the sides (13),
-// by the primal-dual active set method.
+// by the primal-dual active set method of Hintermüller, Ito and Kunisch (2002).
 func (w *worker) direction(x, factors []vec.Row, damping, decrement *vec.Row) (raised uint64) {
 	w.holdSides(x, factors)
 	for n := 1; ; n++ {
@@ -81,7 +81,7 @@ func (w *worker) holdSides(x, factors []vec.Row) {
 		return
 	}
 	for r := w.dim; r < len(x); r++ {
-		vec.Affine(&w.step[r], &w.gradient[r], -1/w.holding(r%w.dim), 0)
+		vec.Affine(&w.step[r], &w.gradient[r], -1/w.sideStiffness(r%w.dim), 0)
 	}
 	w.activate(x, w.pulls(factors))
 	w.dropInfinities()
@@ -125,12 +125,12 @@ func (w *worker) activate(x, pulls []vec.Row) (changed bool) {
 	clear(pulls)
 	for r := w.dim; r < len(x); r++ {
 		lo, hi := w.game.Domain.Extent(r % w.dim)
-		holding := w.holding(r % w.dim)
+		stiffness := w.sideStiffness(r % w.dim)
 		for lane, step := range &w.step[r] {
 			active := 0.0
 			if down, up := lo-x[r][lane], hi-x[r][lane]; step < down || step > up {
 				way := min(max(step, down), up)
-				active = holding / max(math.Abs(way)/(hi-lo), leastWay)
+				active = stiffness / max(math.Abs(way)/(hi-lo), leastWay)
 				pulls[r][lane] = -active * way
 			}
 			changed, w.active[r][lane] = changed || active != w.active[r][lane], active

@@ -58,7 +58,8 @@ func newWorker(g *discrete.Game, p *pattern) *worker {
 // use makes room for the frames of a basis.
 func (w *worker) use(b basis.Basis) {
 	const mostRows = 1 << 14 // 8 MB
-	if w.basis, w.frames = b, make([]basis.Frame, 1); (w.game.Steps+1)*b.FrameRows() <= mostRows {
+	w.basis, w.frames = b, make([]basis.Frame, 1)
+	if (w.game.Steps+1)*b.FrameRows() <= mostRows {
 		w.frames = make([]basis.Frame, w.game.Steps+1)
 	}
 }
@@ -73,7 +74,8 @@ func (w *worker) nodeSums(i int) []float64 { return w.sums[totals+i/w.stride*w.w
 // there is room, for a later call of reload.
 func (w *worker) load(x []vec.Row, i int, order scalar.Order, keep bool) basis.Frame {
 	slot := 0
-	if w.loaded = keep && len(w.frames) > 1; w.loaded {
+	w.loaded = keep && len(w.frames) > 1
+	if w.loaded {
 		slot = i
 	}
 	if w.frames[slot] == nil {
