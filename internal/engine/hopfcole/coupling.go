@@ -17,9 +17,10 @@ type coupling struct {
 	*cells
 	centres    []vec.Row   // for each row of a node, a row for each axis
 	projection *projection // nil without a kernel
-	// posed is the kernel for which agents pay, and felt that to which they respond.
-	posed, felt *kernel.Coupling
-	totalMass   float64
+	// posed is the kernel for which agents pay. They respond to the marginal one, which
+	// is the same but under a planner, where it is K + Kᵀ (11).
+	posed, marginal *kernel.Coupling
+	totalMass       float64
 	// entries are those of the local costs' Jacobian that can differ from 0.
 	entries []entry
 	workers []*couplingWorker
@@ -39,7 +40,7 @@ type couplingWorker struct {
 func newCoupling(c *cells) *coupling {
 	g := c.game
 	k := &coupling{
-		cells: c, centres: vec.Rows(c.rows * g.Dim), posed: g.Interaction(), felt: g.Coupling(), totalMass: g.TotalMass(),
+		cells: c, centres: vec.Rows(c.rows * g.Dim), posed: g.Interaction(), marginal: g.Coupling(), totalMass: g.TotalMass(),
 		workers: make([]*couplingWorker, c.pool.Size()),
 	}
 	for j := range g.Dim {
@@ -51,7 +52,7 @@ func newCoupling(c *cells) *coupling {
 	if g.Basis.Size() > 0 && !k.posed.Zero() {
 		k.projection = newProjection(c)
 	}
-	k.worker(0) // whose costs list the entries
+	k.worker(0) // Making a worker's costs lists the entries.
 	return k
 }
 
@@ -114,7 +115,8 @@ func (k *coupling) densities(w *couplingWorker, m []vec.Row) channels {
 	return channels{m, w.total, k.rows}
 }
 
-// addFields has add write on the channels of a node, and gives every crowd the shared part.
+// addFields calls add with a node's fields by channel. Under a planner it then adds
+// the field on channel 0 to every crowd's.
 func (k *coupling) addFields(w *couplingWorker, f []vec.Row, add func(channels)) {
 	if k.crowds == 1 {
 		add(channels{f, f, k.rows})
@@ -147,7 +149,7 @@ func (k *coupling) interact(w *couplingWorker, m []vec.Row) {
 	for p := range k.crowds {
 		k.projection.moments(w.moments[p*k.game.Basis.Size():], k.numbers(k.part(m, p)), k.volume, w.spaces)
 	}
-	k.felt.Apply(w.field, w.moments)
+	k.marginal.Apply(w.field, w.moments)
 }
 
 // addKernel adds w_i·K·m to a node.
@@ -224,10 +226,26 @@ func (k *coupling) addDerivative(worker, i int, dst, dm, linear []vec.Row) {
 	k.addKernel(w, i, dst, dm)
 }
 
-// symmetric reports whether f′ is, given what linearise wrote.
+// addLocalTranspose adds to node i the transpose of the local costs' part of f′, times dm.
+func (k *coupling) addLocalTranspose(worker, i int, dst, dm, linear []vec.Row) {
+	densities := k.densities(k.worker(worker), dm)
+	for slot, e := range k.entries {
+		local, from := k.part(k.jacobianAt(linear, i), slot), densities.of(e.field)
+		for p := range k.crowds {
+			if e.density != 0 && e.density != 1+p {
+				continue
+			}
+			for n, to := 0, k.part(dst, p); n < len(to); n++ {
+				vec.MulAdd(&to[n], &local[n], &from[n], &to[n])
+			}
+		}
+	}
+}
+
+// symmetric reports whether f′ is symmetric, given what linearise wrote.
 func (k *coupling) symmetric(linear []vec.Row) bool {
-	if !k.felt.Symmetric() || k.game.Planner || k.entries == nil {
-		return k.felt.Symmetric()
+	if !k.marginal.Symmetric() || k.game.Planner || k.entries == nil {
+		return k.marginal.Symmetric()
 	}
 	const rounding = 1e-24 // of a square
 	// derivative is that of one crowd's field by another's density.
@@ -244,7 +262,8 @@ func (k *coupling) symmetric(linear []vec.Row) bool {
 			for n := range k.game.Steps * k.rows {
 				jacobian := k.jacobianAt(linear, 1+n/k.rows)
 				one, other := derivative(jacobian, n%k.rows, p, q), derivative(jacobian, n%k.rows, q, p)
-				if vec.Sub(&other, &other, &one); vec.Dot(&other, &other) > rounding*vec.Dot(&one, &one) {
+				vec.Sub(&other, &other, &one)
+				if vec.Dot(&other, &other) > rounding*vec.Dot(&one, &one) {
 					return false
 				}
 			}

@@ -72,6 +72,9 @@ func newMethod(config engine.Config, field Array) *method {
 
 func begin(config engine.Config, start *engine.View) (engine.Engine, error) {
 	m, g := newMethod(config, nil), config.Game
+	if !g.Planner && !m.solver.coupling.surelyMonotone() {
+		m.state.GradualSteps = mostGradualSteps
+	}
 	if start == nil || start.Mesh == nil || start.Mesh.Dim() != g.Dim || len(start.Parts) != len(g.Crowds()) {
 		return m, nil
 	}
@@ -90,7 +93,7 @@ func begin(config engine.Config, start *engine.View) (engine.Engine, error) {
 		}
 		m.solver.StartFrom(n, field, lastDensity, old, start.Times)
 	}
-	m.warm = true
+	m.warm, m.state.GradualSteps = true, 0
 	return m, nil
 }
 
@@ -99,6 +102,8 @@ func (m *method) link(c *stored.Checkpoint, d stored.Direction) {
 	stored.Link(d, &c.Warm, &m.warm)
 	stored.Link(d, &c.Grid.Damping, &m.state.Damping)
 	stored.Link(d, &c.Grid.Residual, &m.state.Residual)
+	stored.Link(d, &c.Grid.GradualSteps, &m.state.GradualSteps)
+	stored.Link(d, &c.Grid.Gradual, &m.state.Gradual)
 	stored.Link(d, &c.Grid.Progress, (*stored.Progress)(&m.progress))
 }
 
@@ -160,7 +165,7 @@ func (m *method) Evaluate(ctx context.Context) engine.Evaluation {
 		a.Status = engine.Diverged
 	case a.Settled(m.Tol) && (!a.Checked || a.Unexploitable(m.Tol)):
 		a.Status = engine.Stationary // Package solver raises this to Converged.
-	case a.Iteration-m.progress.Since > patience:
+	case m.stuck() && !m.state.Gradual:
 		if m.best.Before(m.Iteration) {
 			m.solver.SetField(m.bestField)
 			m.best.Iteration = m.Iteration
@@ -171,8 +176,18 @@ func (m *method) Evaluate(ctx context.Context) engine.Evaluation {
 	return r
 }
 
+// stuck reports whether the solve has long made no progress.
+func (m *method) stuck() bool { return m.Iteration-m.progress.Since > patience }
+
 func (m *method) Step(ctx context.Context) bool {
-	if !m.solver.Step(ctx, m.Tol) {
+	switch {
+	case ctx.Err() != nil:
+		return false
+	case m.stuck() && m.state.Gradual:
+		// Undamped steps can still find an equilibrium that the crowd only circles.
+		m.solver.Restart()
+		m.progress = engine.Progress{}
+	case !m.solver.Step(ctx, m.Tol):
 		return false
 	}
 	m.Iteration++

@@ -163,6 +163,9 @@ func (r *evaluation) Conclude(status engine.Status) engine.Conclusion {
 	if r.Settled(r.by.Tol) {
 		c.Warnings = r.coarseCells()
 	}
+	if status == engine.Converged || status == engine.Stationary {
+		c.Warnings = append(c.Warnings, r.by.solver.otherEquilibria(context.Background())...)
+	}
 	switch {
 	case r.Unmeasured:
 		c.Cause = "stopped before this state's figures were computed"

@@ -39,7 +39,8 @@ func (s *solver) lineSearch(ctx context.Context, slope float64) (length float64,
 		if !(decrease >= sufficientDecrease*length*max(slope, 0)-noise) || !s.keptItsDigits(t) || s.coupling.beyondPole(ctx, t.density) {
 			continue
 		}
-		if s.coupling.field(ctx, t.f, t.density); scalar.Finite(s.dot(ctx, t.f, t.density)) {
+		s.coupling.field(ctx, t.f, t.density)
+		if scalar.Finite(s.dot(ctx, t.f, t.density)) {
 			return length, decrease+noise > goodGain*(length*max(slope, 0)+noise)
 		}
 	}
@@ -51,11 +52,12 @@ func (s *solver) lineSearch(ctx context.Context, slope float64) (length float64,
 // damped steps follow the flow da/dτ = f(m(a)) − a, also where the residual rises.
 func (s *solver) followModel(ctx context.Context) (length float64, good bool) {
 	now, t, slope := s.now, s.trial, s.dm
-	s.covariance(ctx, t.f, s.step)
+	s.covariance(ctx, s.now.response, t.f, s.step)
 	s.jacobian(ctx, slope, s.step, t.f, 0)
 	for length = 1; length > shortestStep && ctx.Err() == nil; length /= backtrack {
 		s.combine(ctx, t.a, now.a, s.step, length)
-		if s.respond(ctx, t); !s.keptItsDigits(t) || s.coupling.beyondPole(ctx, t.density) {
+		s.respond(ctx, t)
+		if !s.keptItsDigits(t) || s.coupling.beyondPole(ctx, t.density) {
 			continue
 		}
 		s.coupling.field(ctx, t.f, t.density)

@@ -32,18 +32,27 @@ type newton struct {
 	gmres             iterative.GMRES
 }
 
+// allocate makes the memory of a step when it is first needed.
+func (s *solver) allocate() {
+	if s.step != nil {
+		return
+	}
+	s.step, s.dm, s.between = s.newArray(), s.newArray(), s.newArray()
+	s.linear = s.between // which the line search needs only after the linear solve
+	if entries := len(s.coupling.entries); entries > s.crowds {
+		s.linear = vec.Rows((s.game.Steps + 1) * entries * s.rows)
+	}
+}
+
 // Step makes one damped Newton step (8) after Evaluate. If the context ends first,
 // it reports false and leaves the state as it was.
 func (s *solver) Step(ctx context.Context, tol float64) bool {
-	if s.step == nil {
-		s.step, s.dm, s.between = s.newArray(), s.newArray(), s.newArray()
-		s.linear = s.between // which the line search needs only after the linear solve
-		if entries := len(s.coupling.entries); entries > s.crowds {
-			s.linear = vec.Rows((s.game.Steps + 1) * entries * s.rows)
-		}
-	}
+	s.allocate()
 	s.coupling.linearise(ctx, s.linear, s.now.density)
 	next, f, accuracy := *s.state, s.figures, roughest
+	if next.GradualSteps > 0 {
+		s.dampGradually(ctx, &next)
+	}
 	if next.Residual > 0 && next.Damping < 1 {
 		ratio := f.DualResidual / next.Residual
 		accuracy = min(roughest, max(forcingFactor*ratio*ratio, finest, finalShare*tol/max(f.PrimalResidual, f.DualResidual)))
@@ -67,7 +76,8 @@ func (s *solver) Step(ctx context.Context, tol float64) bool {
 	case good:
 		next.Damping /= dampingFall
 	}
-	if next.Residual = f.DualResidual; length > 0 {
+	next.Residual = f.DualResidual
+	if length > 0 {
 		s.now, s.trial = s.trial, s.now
 		next.Field = s.now.a
 	}
@@ -79,7 +89,7 @@ func (s *solver) Step(ctx context.Context, tol float64) bool {
 // rate at which the objective falls along the step.
 func (s *solver) descent(ctx context.Context, damping, accuracy float64) float64 {
 	gradient := s.trial.f
-	s.covariance(ctx, gradient, s.residual)
+	s.covariance(ctx, s.now.response, gradient, s.residual)
 	s.conjugateGradients(ctx, damping, accuracy, gradient)
 	return s.dot(ctx, gradient, s.step)
 }
@@ -148,7 +158,7 @@ func (s *solver) conjugateGradients(ctx context.Context, damping, accuracy float
 		if left <= enough || ctx.Err() != nil {
 			return
 		}
-		s.covariance(ctx, product, r)
+		s.covariance(ctx, s.now.response, product, r)
 		next := s.dot(ctx, r, product)
 		if next < unseenShare*accuracy*accuracy*first {
 			return
@@ -170,7 +180,7 @@ func (s *solver) minimalResiduals(ctx context.Context, damping, accuracy float64
 		for r := range v {
 			vec.Div(&v[r], &src[r], &scale[r])
 		}
-		s.covariance(ctx, Hv, v)
+		s.covariance(ctx, s.now.response, Hv, v)
 		s.jacobian(ctx, dst, v, Hv, damping)
 		for r := range dst {
 			vec.Mul(&dst[r], &dst[r], &scale[r])

@@ -15,6 +15,10 @@ type state struct {
 	Field Array
 	// Damping is λ in (8), and Residual the dual residual before the last step.
 	Damping, Residual float64
+	// GradualSteps is how many more steps dampGradually may damp, and Gradual says
+	// that it has damped one.
+	GradualSteps int
+	Gradual      bool
 }
 
 // Figures describe a state.
@@ -37,9 +41,9 @@ type solver struct {
 	state      *state
 
 	now, trial *iterate
-	current    bool    // now is of the state's field
-	figures    Figures // of now, once Evaluate has returned
-	bestLogPsi Array   // of the best response to f(m)
+	current    bool    // whether now has been computed from the state's field
+	figures    Figures // what Evaluate last returned
+	bestLogPsi Array   // log ψ of the best response to f(m)
 	residual   Array   // f(m) − a
 	newton
 }
@@ -71,7 +75,13 @@ func (s *solver) SetField(field Array) {
 	s.current = false
 }
 
-// respond completes an iterate from its field a, but for f.
+// Restart returns to the field 0, from which no step is then damped gradually.
+func (s *solver) Restart() {
+	clear(s.state.Field)
+	*s.state, s.current = state{Field: s.state.Field}, false
+}
+
+// respond computes the best response to an iterate's field a. It leaves f alone.
 func (s *solver) respond(ctx context.Context, it *iterate) {
 	it.value, it.kinetic, it.kinetics = 0, 0, it.kinetics[:0]
 	for _, p := range s.responders {
@@ -81,10 +91,10 @@ func (s *solver) respond(ctx context.Context, it *iterate) {
 	}
 }
 
-// covariance sets dst = H·v (7) for every crowd.
-func (s *solver) covariance(ctx context.Context, dst, v Array) {
+// covariance sets dst = H·v (7) for every crowd, at a response.
+func (s *solver) covariance(ctx context.Context, at *response, dst, v Array) {
 	for _, p := range s.responders {
-		p.covariance(ctx, s.now.response, dst, v)
+		p.covariance(ctx, at, dst, v)
 	}
 }
 
@@ -141,7 +151,8 @@ func (s *solver) Evaluate(ctx context.Context) Figures {
 func (s *solver) centre(v []vec.Row, i int) {
 	for _, p := range s.responders {
 		own := s.part(v, p.crowd)
-		if s.fill(own, 0); !s.exits {
+		s.fill(own, 0)
+		if !s.exits {
 			vec.AddRows(own, s.free, -s.inner(own, p.node(s.now.density, i))/p.mass)
 		}
 	}

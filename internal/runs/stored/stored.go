@@ -40,6 +40,9 @@ type Checkpoint struct {
 	Grid               struct {
 		Damping, Residual float64
 		Progress          Progress
+		// A reader may pass over these two, which guide a cold start.
+		GradualSteps int
+		Gradual      bool
 	}
 	Best struct {
 		Kept, Follows    bool
