@@ -97,7 +97,7 @@ func TestAcceptEightGaussians(t *testing.T) {
 func TestAcceptBottleneckFromPublishedStarts(t *testing.T) {
 	path := os.Getenv("MFGTOP_BOTTLENECK_STARTS")
 	if path == "" {
-		t.Skip("MFGTOP_BOTTLENECK_STARTS is not set")
+		t.Skip("run by hand, never in CI: set MFGTOP_BOTTLENECK_STARTS to the published starts, as docs/contributing.md says")
 	}
 	problem := presetProblem(t, "bottleneck")
 	result := resultOf(t, problem, solver.Options{TimeLimit: 30 * time.Second}, "initial.points="+path)

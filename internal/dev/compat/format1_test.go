@@ -114,7 +114,8 @@ func payload(t *testing.T, dir, file string) []byte {
 
 // flatten prints each field below v under its path, and notes in set whether it is other than zero.
 func flatten(v reflect.Value, path string, printed map[string]string, set map[string]bool) {
-	if v = reflect.Indirect(v); !v.IsValid() {
+	v = reflect.Indirect(v)
+	if !v.IsValid() {
 		return
 	}
 	if v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Struct {

@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"math"
-	"os"
 	"os/exec"
 	"runtime"
 	"strings"
@@ -36,11 +35,7 @@ func TestOtherProcessorsAgreeAndResume(t *testing.T) {
 		t.Skip("needs qemu-aarch64 on amd64 Linux")
 	}
 	d := newWorkdir(t)
-	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", "-o", d.path("arm64"), "github.com/mfgtop/mfgtop")
-	build.Env = append(os.Environ(), "GOARCH=arm64", "CGO_ENABLED=0")
-	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
+	d.check(testbed.Build(d.path("arm64"), "GOARCH=arm64", "CGO_ENABLED=0"))
 	for name, settings := range shrunk {
 		t.Run(name, func(t *testing.T) {
 			d := workdir{t, d.dir}

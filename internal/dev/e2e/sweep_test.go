@@ -212,7 +212,8 @@ func TestSweepContinuesOnlyPastARaisedTimeLimit(t *testing.T) {
 		}
 		runStudy(t, dir, 3, args...)
 		row := sweepRows(t, filepath.Join(dir, "study"))[0]
-		if seconds = append(seconds, row["seconds"]); row["status"] != want {
+		seconds = append(seconds, row["seconds"])
+		if row["status"] != want {
 			t.Errorf("with %s: %v", limit, row)
 		}
 	}

@@ -23,7 +23,8 @@ const Patience = 2 * time.Minute
 var binaryDir string
 
 var build = sync.OnceValues(func() (path string, err error) {
-	if binaryDir, err = os.MkdirTemp("", "mfgtop-testbed-"); err != nil {
+	binaryDir, err = os.MkdirTemp("", "mfgtop-testbed-")
+	if err != nil {
 		return "", err
 	}
 	// Some tests run the binary as another user.
@@ -31,12 +32,19 @@ var build = sync.OnceValues(func() (path string, err error) {
 		return "", err
 	}
 	path = filepath.Join(binaryDir, "mfgtop")
-	out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", "-o", path, "github.com/mfgtop/mfgtop").CombinedOutput()
-	if err != nil {
-		return "", fmt.Errorf("%w\n%s", err, out)
-	}
-	return path, nil
+	return path, Build(path)
 })
+
+// Build compiles mfgtop to a path, with more variables in the environment. It adds
+// no flag that changes how a package is compiled, so it reuses the test's own builds.
+func Build(path string, env ...string) error {
+	cmd := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", "-o", path, "github.com/mfgtop/mfgtop")
+	cmd.Env = append(os.Environ(), env...)
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("%w\n%s", err, out)
+	}
+	return nil
+}
 
 // Binary is the path of mfgtop, built once for the test process.
 func Binary(t testing.TB) string {
