@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/dev/testbed"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
 // needSlurm skips a test unless .ci/slurm has started a cluster for it.
@@ -268,22 +269,37 @@ func warnedSweep(out string) []string {
 	return append(endlessSweep(out, "0.5"), "--time", "5", "--sbatch=--signal=B:TERM@300")
 }
 
+// suspendBriefly keeps a process from running for a fifth of a second.
+func suspendBriefly(pid int) {
+	if pid > 0 && syscall.Kill(pid, syscall.SIGSTOP) == nil {
+		time.Sleep(200 * time.Millisecond)
+		syscall.Kill(pid, syscall.SIGCONT)
+	}
+}
+
 func TestSlurmTaskRequeuesItselfUntilItIsCancelled(t *testing.T) {
 	needSlurm(t)
 	dir := t.TempDir()
 	out := filepath.Join(dir, "study")
-	run := filepath.Join(out, "run-0001")
+	runDir := filepath.Join(out, "run-0001")
 	id := submitSweep(t, dir, warnedSweep(out)...)
 	for round := range 2 {
-		testbed.Eventually(t, "the signal", func() bool { return strings.Count(taskLog(out, id, 0), "is requeued") > round })
+		begun, _ := run.Inspect(runDir) // which is not there yet in the first round
+		testbed.Eventually(t, "the signal", func() bool {
+			// The test repeats every iteration at its end, so the solver must not spend the wait on them.
+			if info, _ := run.Inspect(runDir); info.Live() && info.Iteration > begun.Iteration {
+				suspendBriefly(info.PID)
+			}
+			return strings.Count(taskLog(out, id, 0), "is requeued") > round
+		})
 		// Slurm holds a requeued task back for a while.
 		testbed.Eventually(t, "the next attempt", func() bool { return len(sweepFiles(out, "summary.json")) == 0 })
 	}
-	start := historyStart(t, run)
+	start := historyStart(t, runDir)
 	slurmSays(t, "scancel", id)
 	awaitSlurm(t, id)
 	state := slurmSays(t, "squeue", "--noheader", "--states=all", "--format=%T", "--jobs="+id)
-	if log := taskLog(out, id, 0); state != "CANCELLED\n" || historyStart(t, run) != start {
+	if log := taskLog(out, id, 0); state != "CANCELLED\n" || historyStart(t, runDir) != start {
 		t.Errorf("the task is %s; the log:\n%s", state, log)
 	}
 	finishEndlessSweep(t, dir, out, "0.5")
