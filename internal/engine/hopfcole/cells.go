@@ -2,6 +2,7 @@ package hopfcole
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
@@ -32,6 +33,9 @@ type cells struct {
 	blocked   []int     // the walls and exits
 	firstFree int
 	exits     bool
+	// Arrays hold a cell's mass over its whole volume. These are the logarithm and the
+	// reciprocal of the share of that volume which is free. They are nil if no cell is cut.
+	logShare, perShare []vec.Row
 }
 
 func newCells(game *discrete.Game, threads *pool.Pool) *cells {
@@ -46,7 +50,24 @@ func newCells(game *discrete.Game, threads *pool.Pool) *cells {
 		}
 	}
 	c.firstFree = slices.Index(vec.Flat(c.free), 1)
+	if len(game.Mesh.Cuts) > 0 {
+		c.logShare, c.perShare = vec.Rows(c.rows), vec.Rows(c.rows)
+		for cell := range c.rows * vec.Width {
+			share := game.Mesh.Share(cell)
+			vec.Flat(c.logShare)[cell], vec.Flat(c.perShare)[cell] = math.Log(share), 1/share
+		}
+	}
 	return c
+}
+
+// overShare returns row n of some values over the cells' shares, for which it may use a
+// row of space. It turns what the arrays hold into the density where agents stand.
+func (c *cells) overShare(space, values *vec.Row, n int) *vec.Row {
+	if c.perShare == nil {
+		return values
+	}
+	vec.Mul(space, values, &c.perShare[n])
+	return space
 }
 
 // fill sets a part's walls and exits to a value.

@@ -43,10 +43,10 @@ func newCoupling(c *cells) *coupling {
 		cells: c, centres: vec.Rows(c.rows * g.Dim), posed: g.Interaction(), marginal: g.Coupling(), totalMass: g.TotalMass(),
 		workers: make([]*couplingWorker, c.pool.Size()),
 	}
+	centroids := g.Mesh.Centroids()
 	for j := range g.Dim {
-		axis, stride := g.Mesh.Axis(j), c.game.Mesh.Stride(j)
 		for cell := range c.rows * vec.Width {
-			k.centres[cell/vec.Width*g.Dim+j][cell%vec.Width] = axis[min(cell, c.count-1)/stride%c.side]
+			k.centres[cell/vec.Width*g.Dim+j][cell%vec.Width] = centroids[min(cell, c.count-1)*g.Dim+j]
 		}
 	}
 	if g.Basis.Size() > 0 && !k.posed.Zero() {

@@ -9,7 +9,8 @@ import (
 )
 
 // heatFlow is G, the heat flow over one step. It is symmetric and keeps values
-// positive. It may change its source outside the free cells.
+// positive. It takes a cell's mass to densities over the free volumes, so the chance
+// of a move from x to y is G(x, y) times y's share. It may change its source outside the free cells.
 type heatFlow interface {
 	// begin comes before each pass. Once its context ends, results mean nothing.
 	begin(ctx context.Context)
@@ -24,6 +25,20 @@ type heatFlow interface {
 	// to a cell y with a probability in proportion to G(cell, y)·exp(logWeight(y)),
 	// whose sum is exp(logPsi(cell)).
 	draw(random *rand.Rand, cell []int, logPsi, logWeight []float64)
+}
+
+// newHeatFlow also returns the share of each cell that exits take in a step, which
+// is known once a pass has begun.
+func newHeatFlow(c *cells) (heat heatFlow, absorbed []vec.Row) {
+	switch m := c.game.Mesh; {
+	case !m.HasRoom():
+		return newGaussian(c), nil
+	case m.Fitted() && m.Dim() == 1 && c.stepDeviation() >= 1: // below which a few explicit steps do
+		flow := newIntervals(c)
+		return flow, flow.absorbed
+	}
+	flow := newRoom(c)
+	return flow, flow.absorbed
 }
 
 // gaussian is the heat flow without walls: one filter after another.

@@ -64,7 +64,7 @@ func (c *localCost) at(n int, m channels, t float64, order scalar.Order) scalar.
 	dim := c.of.game.Dim
 	copy(c.in, c.of.centres[n*dim:][:dim])
 	for _, d := range c.densities {
-		vec.Affine(&c.in[d.input], &m.of(d.channel)[n], c.of.totalMass, c.Floor)
+		vec.Affine(&c.in[d.input], c.of.overShare(&c.in[d.input], &m.of(d.channel)[n], n), c.of.totalMass, c.Floor)
 	}
 	return scalar.Args{In: c.in, T: t, Order: order}
 }
@@ -86,7 +86,7 @@ func (c *localCost) whereFree(n int, values *vec.Row) *vec.Row {
 
 // timesOwn returns row n of some values times the crowd's own density.
 func (c *localCost) timesOwn(n int, m channels, values *vec.Row) *vec.Row {
-	vec.Affine(&c.product, &m.of(c.own)[n], c.of.totalMass, c.Floor)
+	vec.Affine(&c.product, c.of.overShare(&c.product, &m.of(c.own)[n], n), c.of.totalMass, c.Floor)
 	vec.Mul(&c.product, &c.product, values)
 	return &c.product
 }
@@ -136,7 +136,7 @@ func (c *localCost) addJacobian(jacobian []vec.Row, m channels, t, weight float6
 			} else {
 				values = jet.Gradient[term.derivative]
 			}
-			vec.AddScaled(to, to, c.whereFree(n, values), weight*c.of.totalMass)
+			vec.AddScaled(to, to, c.whereFree(n, c.of.overShare(&c.product, values, n)), weight*c.of.totalMass)
 		}
 	}
 }

@@ -97,7 +97,7 @@ func (c *localCost) estimate(pieces []piece, m channels, t float64) {
 				c.in[j][lane] = c.of.centres[p.cell/vec.Width*dim+j][p.cell%vec.Width]
 			}
 			for n, d := range c.densities {
-				densities[n][lane] = vec.Flat(m.of(d.channel))[p.cell]
+				densities[n][lane] = vec.Flat(m.of(d.channel))[p.cell] / c.of.game.Mesh.Share(p.cell)
 			}
 		}
 		for k, point := range points {

@@ -19,7 +19,7 @@ func newProjection(c *cells) *projection {
 	g, p := c.game, &projection{room: c.count}
 	trig, ok := g.Basis.(*basis.Trig)
 	if !ok {
-		p.addFactor(basis.Values(g.Basis, g.Dim, g.Mesh.Centres()), g.Basis.Size())
+		p.addFactor(basis.Values(g.Basis, g.Dim, g.Mesh.Centroids()), g.Basis.Size())
 		for k := range g.Basis.Size() {
 			p.slots = append(p.slots, k)
 		}

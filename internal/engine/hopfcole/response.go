@@ -47,13 +47,9 @@ type responder struct {
 // newResponders returns one for each crowd. They share their scratch space.
 func newResponders(c *cells) (all []*responder) {
 	shared := responder{cells: c, in: vec.Rows(c.rows), out: vec.Rows(c.rows)}
-	if c.blocked == nil {
-		shared.heat = newGaussian(c)
-	} else {
-		room := newRoom(c)
-		if shared.heat = room; c.exits {
-			shared.absorbed = room.absorbed
-		}
+	shared.heat, shared.absorbed = newHeatFlow(c)
+	if !c.exits {
+		shared.absorbed = nil
 	}
 	for n, crowd := range c.game.Crowds() {
 		p := shared
@@ -100,10 +96,13 @@ func (p *responder) respond(ctx context.Context, r *response, field Array) float
 	return -p.epsilon * p.inner(start, p.node(r.logPsi, 0))
 }
 
-// logWeight writes log k_i·ψ_i to dst.
+// logWeight writes log k_i·ψ_i to dst. In a cut cell, k_i has the cell's share as a factor.
 func (p *responder) logWeight(dst []vec.Row, r *response, field Array, i int) {
 	logPsi, a := p.node(r.logPsi, i), p.node(field, i)
 	p.eachRow(func(n int) { vec.AddScaled(&dst[n], &logPsi[n], &a[n], -1/p.epsilon) })
+	if p.logShare != nil {
+		vec.AddRows(dst, p.logShare, 1)
+	}
 }
 
 // backward is a step of (3), in plain numbers unless they would underflow.

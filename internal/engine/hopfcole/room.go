@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -15,8 +17,6 @@ const (
 	// at which the scheme's leading error vanishes in one dimension. It moves no
 	// more than the second in all, so that what stays is positive.
 	mostRate, mostOutflow = 1.0 / 6, 0.9
-	// exitRate is an exit's rate over a neighbour's: its face is half as far.
-	exitRate = 2
 	// lineMultiple starts every line of cells on a cache line.
 	lineMultiple = 8
 )
@@ -35,7 +35,15 @@ type room struct {
 	copies   [2][]vec.Row
 	absorbed []vec.Row // 1 − G1
 	leaving  []vec.Row // the share that exits take in a step; nil once absorbed is known
+	cuts     []cutCell
 	pass     context.Context
+}
+
+// cutCell is a cell whose substep is a sum of its own: of the values at some places
+// in a copy, times rates. The first place is the cell's.
+type cutCell struct {
+	places []int
+	rates  []float64
 }
 
 func newRoom(c *cells) *room {
@@ -51,19 +59,24 @@ func newRoom(c *cells) *room {
 		r.rates = append(r.rates, g.Diffusion*g.Step()/(g.Mesh.Width(j)*g.Mesh.Width(j)))
 	}
 	outflow, leaving := vec.Flat(r.keep), vec.Rows(rows)
-	for cell, kind := range g.Mesh.Kinds {
-		place := r.place(cell)
-		for n := 0; n < 2*g.Dim && kind == mesh.Free; n++ {
-			j, direction := n/2, n%2*2-1
-			switch next := g.Mesh.Neighbour(cell, j, direction); {
-			case next < 0 || g.Mesh.Kinds[next] == mesh.Wall:
-			case g.Mesh.Kinds[next] == mesh.Exit:
-				outflow[place] += exitRate * r.rates[j]
-				vec.Flat(leaving)[place] += exitRate * r.rates[j]
-			default:
-				if outflow[place] += r.rates[j]; r.place(next) != place+direction*r.strides[j] {
-					r.images = append(r.images, [2]int{r.first + place + direction*r.strides[j], r.first + r.place(next)})
-				}
+	var links []mesh.Link
+	for cell := range c.count {
+		place, isCut := r.place(cell), g.Mesh.Cuts[cell] != nil
+		links = g.Mesh.AppendLinks(links[:0], cell)
+		if isCut {
+			r.cuts = append(r.cuts, cutCell{[]int{r.first + place}, []float64{0}})
+		}
+		for _, link := range links {
+			rate, beside := r.rate(cell, link), place+link.Direction*r.strides[link.Axis]
+			outflow[place] += rate
+			switch {
+			case g.Mesh.Kinds[link.To] == mesh.Exit:
+				vec.Flat(leaving)[place] += rate
+			case isCut:
+				cut := &r.cuts[len(r.cuts)-1]
+				cut.places, cut.rates = append(cut.places, r.first+r.place(link.To)), append(cut.rates, rate)
+			case r.place(link.To) != beside:
+				r.images = append(r.images, [2]int{r.first + beside, r.first + r.place(link.To)})
 			}
 		}
 	}
@@ -78,10 +91,19 @@ func newRoom(c *cells) *room {
 			outflow[place] = 1 - outflow[place]/substeps
 		}
 	}
+	for _, cut := range r.cuts {
+		floats.Scale(1/substeps, cut.rates)
+		cut.rates[0] = outflow[cut.places[0]-r.first]
+	}
 	if c.exits {
 		r.leaving = leaving
 	}
 	return r
+}
+
+// rate is the share of a cell's mass that takes a link.
+func (r *room) rate(cell int, link mesh.Link) float64 {
+	return r.rates[link.Axis] * link.Conductance / r.game.Mesh.Share(cell)
 }
 
 func (r *room) begin(ctx context.Context) {
@@ -92,7 +114,7 @@ func (r *room) begin(ctx context.Context) {
 	clear(r.copies[0])
 	clear(r.copies[1])
 	for n := 0; n < r.moves && r.goesOn(n); n++ {
-		r.substep(r.plain)
+		r.substep(r.plain, plainSum)
 		vec.AddRows(r.inside(0), r.leaving, 1/float64(r.moves))
 	}
 	if ctx.Err() == nil {
@@ -139,8 +161,8 @@ func (r *room) unload(dst []vec.Row) {
 	}
 }
 
-// substep applies a rule to each part of the rows.
-func (r *room) substep(rule func(first, end int)) {
+// substep applies a rule to each part of the rows, and another to the cut cells.
+func (r *room) substep(rule func(first, end int), sum func(cut *cutCell, u []float64) float64) {
 	const rowsPerTask = 128
 	u := vec.Flat(r.copies[0])
 	for _, image := range r.images {
@@ -151,7 +173,28 @@ func (r *room) substep(rule func(first, end int)) {
 	} else {
 		r.share(rows, (rows+rowsPerTask-1)/rowsPerTask, func(_, task int) { rule(task*rowsPerTask, min((task+1)*rowsPerTask, rows)) })
 	}
+	for n, dst := 0, vec.Flat(r.copies[1]); n < len(r.cuts); n++ {
+		dst[r.cuts[n].places[0]] = sum(&r.cuts[n], u)
+	}
 	r.copies[0], r.copies[1] = r.copies[1], r.copies[0]
+}
+
+func plainSum(cut *cutCell, u []float64) (sum float64) {
+	for n, place := range cut.places {
+		sum += cut.rates[n] * u[place]
+	}
+	return sum
+}
+
+func logarithmicSum(cut *cutCell, u []float64) float64 {
+	greatest, sum := -math.MaxFloat64, 0.0
+	for _, place := range cut.places {
+		greatest = max(greatest, u[place])
+	}
+	for n, place := range cut.places {
+		sum += cut.rates[n] * math.Exp(u[place]-greatest)
+	}
+	return greatest + math.Log(sum)
 }
 
 func (r *room) plain(first, end int) {
@@ -188,17 +231,27 @@ func (r *room) logarithmic(first, end int) {
 	}
 }
 
-func (r *room) flow(dst, src []vec.Row, outside float64, rule func(first, end int)) {
-	r.load(src, outside)
+func (r *room) apply(dst, src []vec.Row, _ float64) {
+	r.load(src, 0)
+	for cell, cut := range r.game.Mesh.Cuts {
+		vec.Flat(r.inside(0))[r.place(cell)] /= cut.Share
+	}
 	for n := 0; n < r.moves && r.goesOn(n); n++ {
-		r.substep(rule)
+		r.substep(r.plain, plainSum)
 	}
 	r.unload(dst)
 }
 
-func (r *room) apply(dst, src []vec.Row, _ float64) { r.flow(dst, src, 0, r.plain) }
-
-func (r *room) applyLog(dst, src []vec.Row) { r.flow(dst, src, math.Inf(-1), r.logarithmic) }
+func (r *room) applyLog(dst, src []vec.Row) {
+	r.load(src, math.Inf(-1))
+	for cell, cut := range r.game.Mesh.Cuts {
+		vec.Flat(r.inside(0))[r.place(cell)] -= math.Log(cut.Share)
+	}
+	for n := 0; n < r.moves && r.goesOn(n); n++ {
+		r.substep(r.logarithmic, logarithmicSum)
+	}
+	r.unload(dst)
+}
 
 // draw walks through the substeps. It takes ψ during the step as the geometric
 // mean of those at its ends, so it is close to exact, and keeps to the free cells.
@@ -207,24 +260,32 @@ func (r *room) draw(random *rand.Rand, cell []int, logPsi, logWeight []float64) 
 	for j, index := range cell {
 		here += g.Domain.Fold(index, r.side) * g.Mesh.Stride(j)
 	}
+	var links []mesh.Link
+	var chances []float64
 	for k := 1; k <= r.moves && g.Mesh.Kinds[here] == mesh.Free; k++ {
 		late := float64(k) / float64(r.moves)
-		at := func(cell int) float64 { return logPsi[cell] + late*(logWeight[cell]-logPsi[cell]) }
-		var chances [2 * 3]float64
-		total := vec.Flat(r.keep)[r.place(here)]
-		for n := range 2 * g.Dim {
-			const steepest = 50 // which is as good as certain, and cannot overflow
-			if next := g.Mesh.Neighbour(here, n/2, n%2*2-1); next >= 0 && g.Mesh.Kinds[next] == mesh.Exit {
-				chances[n] = exitRate * r.rates[n/2] * math.Exp(min(-at(here), steepest))
-			} else if next >= 0 && g.Mesh.Kinds[next] == mesh.Free {
-				chances[n] = r.rates[n/2] * math.Exp(min(at(next)-at(here), steepest))
+		at := func(cell int) float64 {
+			if g.Mesh.Kinds[cell] == mesh.Exit {
+				return 0
 			}
+			weight := logWeight[cell]
+			if r.logShare != nil {
+				weight -= vec.Flat(r.logShare)[cell]
+			}
+			return logPsi[cell] + late*(weight-logPsi[cell])
+		}
+		total := vec.Flat(r.keep)[r.place(here)]
+		links, chances = g.Mesh.AppendLinks(links[:0], here), chances[:0]
+		for n, link := range links {
+			const steepest = 50 // which is as good as certain, and cannot overflow
+			chances = append(chances, r.rate(here, link)*math.Exp(min(at(link.To)-at(here), steepest)))
 			total += chances[n]
 		}
 		left := random.Float64() * total
-		for n, chance := range chances {
-			if left -= chance; left < 0 {
-				here, cell[n/2] = g.Mesh.Neighbour(here, n/2, n%2*2-1), cell[n/2]+n%2*2-1
+		for n, link := range links {
+			if left -= chances[n]; left < 0 {
+				g.Mesh.Follow(cell, here, link)
+				here = link.To
 				break
 			}
 		}

@@ -119,20 +119,24 @@ func (s *solver) Sharpness() float64 {
 }
 
 // rise is the change of a density from a cell to its neighbour. A wall mirrors
-// the density, and an exit mirrors its negative.
+// the density, and an exit mirrors its negative. Cut cells are left out.
 func (s *solver) rise(m []float64, cell, neighbour int) float64 {
 	switch cells := s.game.Mesh; {
-	case cells.Kind(cell) != mesh.Free || cells.Kind(neighbour) == mesh.Wall:
+	case cells.Kind(cell) != mesh.Free || cells.Kind(neighbour) == mesh.Wall || cells.Cuts[cell] != nil:
 		return 0
 	case cells.Kind(neighbour) == mesh.Exit:
-		return -exitRate * m[cell]
+		return -mesh.ExitConductance * m[cell]
 	}
-	return m[neighbour] - m[cell]
+	return m[neighbour]/s.game.Mesh.Share(neighbour) - m[cell]
 }
 
 // Peclet is the greatest root mean square, over a crowd, of |v|·dx/ν: by how much the
-// drift outruns the noise within a cell. Among walls the flow's error grows with it.
+// drift outruns the noise within a cell. Among walls the error of explicit steps grows
+// with it. It is 0 for a flow that takes none.
 func (s *solver) Peclet() float64 {
+	if _, explicit := s.responders[0].heat.(*room); !explicit {
+		return 0
+	}
 	g, width, speed := s.game, 0.0, 0.0
 	for j := range g.Dim {
 		width = max(width, g.Mesh.Width(j))

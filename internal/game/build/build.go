@@ -22,6 +22,8 @@ type builder struct {
 	warnings       []string
 	kernelError    float64
 	representation *Representation
+	// ownerOf is the result of mesh.Fit, or nil.
+	ownerOf func(cell int, within []float64) int
 	// whole builds the whole game, and its members each build a population. A game
 	// that names none is its own only member.
 	whole   *builder

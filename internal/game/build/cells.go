@@ -94,7 +94,7 @@ func (b *builder) buildMesh() *Error {
 
 // fillCells finds a population's density at the start.
 func (b *builder) fillCells() *Error {
-	starts, err := b.weightedStarts(b.game.Mesh.Centres)
+	starts, err := b.weightedStarts(b.game.Mesh.Centroids)
 	if err != nil {
 		return err
 	}

@@ -99,9 +99,11 @@ func (b *builder) localCost(key string, given Function, atMean scalar.Function, 
 			b.game.Local.Rising = b.game.Local.Rising && (b.Planner || b.rises(cost, places, t))
 		}
 	}
-	centres := b.game.Mesh.Centres()
+	centres := b.game.Mesh.Centroids()
 	populations := b.whole.game.Crowds()
-	count, points := b.costInputs(cost, centres, func(cell, i int) float64 { return populations[i].Mass * populations[i].Start[cell] })
+	count, points := b.costInputs(cost, centres, func(cell, i int) float64 {
+		return populations[i].Mass * populations[i].Start[cell] / b.game.Mesh.Share(cell)
+	})
 	for _, t := range times {
 		values := b.whereFree(scalar.Sample(cost.Function, count, points, t))
 		if i := firstNotFinite(values); i >= 0 {

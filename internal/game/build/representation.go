@@ -62,6 +62,6 @@ var densityOnMesh = Representation{
 	},
 	densityNames:  (*builder).densityNames,
 	costProbes:    func(*builder) []float64 { return nil }, // buildLocalCosts tries every cell
-	featureProbes: func(b *builder) []float64 { return b.game.Mesh.Centres() },
+	featureProbes: func(b *builder) []float64 { return b.game.Mesh.Centroids() },
 	somePlace:     func(b *builder) []float64 { return b.intoDomain(scatter(1, b.Dimension)) },
 }

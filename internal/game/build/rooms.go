@@ -49,52 +49,66 @@ func (b *builder) buildRoom() *Error {
 	if !b.hasRoom() {
 		return nil
 	}
-	g, centres := &b.game, b.game.Mesh.Centres()
-	kinds := make([]mesh.Cell, len(centres)/g.Dim)
-	g.Mesh.Kinds = kinds
-	for _, region := range []struct {
-		key, source string
-		kind        mesh.Cell
-	}{{"walls", b.Walls, mesh.Wall}, {"exits", b.Exits, mesh.Exit}} {
-		if region.source == "" {
+	m, centres := b.game.Mesh, b.game.Mesh.Centres()
+	m.Kinds = make([]mesh.Cell, m.Len())
+	var regions []region
+	for _, r := range []region{{key: "walls", source: b.Walls, kind: mesh.Wall}, {key: "exits", source: b.Exits, kind: mesh.Exit}} {
+		if r.source == "" {
 			continue
 		}
-		f, err := b.function(region.key, Function{Formula: region.source}, "", false)
+		f, err := b.function(r.key, Function{Formula: r.source}, "", false)
 		if err != nil {
 			return err
 		}
-		values := scalar.Sample(f, g.Dim, centres, 0)
+		values := scalar.Sample(f, m.Dim(), centres, 0)
 		if i := slices.IndexFunc(values, math.IsNaN); i >= 0 {
-			return b.errorf(region.key, "is neither true nor false at x = %s, where it is NaN", b.describeRow(centres, i))
+			return b.errorf(r.key, "is neither true nor false at x = %s, where it is NaN", b.describeRow(centres, i))
 		}
 		for cell, value := range values {
-			if value > 0 && kinds[cell] == mesh.Free {
-				kinds[cell] = region.kind
+			if value > 0 && m.Kinds[cell] == mesh.Free {
+				m.Kinds[cell] = r.kind
 			}
 		}
-		if !slices.Contains(kinds, mesh.Free) {
-			return b.errorf(region.key, "leave no free cell: the formula must be positive, or true, only where the %s are", region.key)
-		}
-		if region.kind == mesh.Wall {
-			thin := b.warnOfThinWalls(f, centres)
-			if !thin && !slices.Contains(kinds, mesh.Wall) {
-				b.warnf("walls: there are none, as the formula is positive, or true, at no cell's centre")
-			}
+		r.evaluator = f.NewEvaluator()
+		regions = append(regions, r)
+		if !slices.Contains(m.Kinds, mesh.Free) {
+			return b.noFreeCell(r.key)
 		}
 	}
-	if !slices.ContainsFunc(kinds, func(kind mesh.Cell) bool { return kind != mesh.Free }) {
-		g.Mesh.Kinds = nil
+	warned := false
+	if b.Fitted {
+		b.fitRoom(b.shapeOf(regions), centres)
+	} else if b.Walls != "" {
+		warned = b.warnOfMissedEdges(b.shapeOf(regions[:1]), centres)
+	}
+	if !slices.Contains(m.Kinds, mesh.Free) {
+		return b.noFreeCell(regions[len(regions)-1].key)
+	}
+	if b.Walls != "" && !warned && len(m.Cuts) == 0 && !slices.Contains(m.Kinds, mesh.Wall) {
+		b.warnf("walls: there are none, as the formula is positive, or true, at no cell's centre")
+	}
+	if len(m.Cuts) == 0 && !slices.ContainsFunc(m.Kinds, func(kind mesh.Cell) bool { return kind != mesh.Free }) {
+		m.Kinds, m.Cuts = nil, nil
 		return nil
 	}
 	return b.checkSubsteps()
 }
 
+func (b *builder) noFreeCell(key string) *Error {
+	return b.errorf(key, "leave no free cell: the formula must be positive, or true, only where the %s are", key)
+}
+
 // checkSubsteps warns of a heat flow that is slow, and refuses one that is endless.
 func (b *builder) checkSubsteps() *Error {
+	advice := "use fewer cells, less diffusion or a shorter horizon"
+	if b.Dimension == 1 && b.Fitted {
+		return nil // which takes no explicit steps
+	} else if b.Dimension == 1 {
+		advice = `set grid.placement = "fitted", which takes none, or ` + advice
+	}
 	cells := b.cells()
 	substeps := b.substeps(cells) / float64(b.Steps)
-	cost := fmt.Sprintf("among walls or exits, each step of time takes %s explicit steps of the heat flow; use fewer cells, less diffusion or a shorter horizon",
-		text.Count(math.Ceil(substeps)))
+	cost := fmt.Sprintf("among walls or exits, each step of time takes %s explicit steps of the heat flow; %s", text.Count(math.Ceil(substeps)), advice)
 	if substeps > mostSubsteps {
 		return b.errorf("grid.cells", "%.0f is too fine: %s", cells, cost)
 	} else if cells > b.cellsForUpdates(slowUpdates) {
@@ -103,72 +117,8 @@ func (b *builder) checkSubsteps() *Error {
 	return nil
 }
 
-// warnOfThinWalls looks for walls that lie between the centres of two free
-// neighbours. One that only cuts off a corner is harmless.
-func (b *builder) warnOfThinWalls(walls scalar.Function, centres []float64) (found bool) {
-	const budget, fewest, most = 1 << 18, 2, 1024 // samples in all, and between two centres
-	g, kinds := &b.game, b.game.Mesh.Kinds
-	samples := min(max(budget/len(centres), fewest), most)
-	cut := make([]bool, len(centres)) // for each cell, its link to the next on each axis
-	var points []float64
-	for j := range g.Dim {
-		for k := range samples {
-			points = append(points[:0], centres...)
-			for cell := range kinds {
-				// The first sample is on the face. The others differ from line to line.
-				jitter := scalar.Golden(float64(cell))
-				share := (float64(k-1) + jitter) / float64(samples-1)
-				if k == 0 {
-					share = 0.5
-				}
-				points[cell*g.Dim+j] += share * g.Mesh.Width(j)
-			}
-			for cell, value := range scalar.Sample(walls, g.Dim, points, 0) {
-				cut[cell*g.Dim+j] = cut[cell*g.Dim+j] || value > 0
-			}
-		}
-	}
-	for link, isCut := range cut {
-		if cell, j := link/g.Dim, link%g.Dim; isCut && kinds[cell] == mesh.Free && b.leaks(cut, cell, j) {
-			b.warnf("walls: a wall near x = %s is too thin to hold a cell's centre, so the crowd passes through it; make it at least %.3g thick, or raise grid.cells",
-				b.describeRow(centres, cell), g.Mesh.Width(j))
-			return true
-		}
-	}
-	return false
-}
-
-// leaks reports whether a wall between a cell and the next on an axis should part
-// them, but does not. A way round it by the cells beside them is a corner, if a
-// wall's cell is beside them too.
-func (b *builder) leaks(cut []bool, cell, axis int) bool {
-	g, kinds := &b.game, b.game.Mesh.Kinds
-	next := g.Mesh.Neighbour(cell, axis, 1)
-	if next < 0 || kinds[next] != mesh.Free {
-		return false
-	}
-	wayRound, nearWall := false, false
-	for j := range g.Dim {
-		for _, side := range []int{-1, 1} {
-			first, second := g.Mesh.Neighbour(cell, j, side), g.Mesh.Neighbour(next, j, side)
-			if j == axis || first < 0 {
-				continue
-			}
-			from, to := cell, next // where the links across begin
-			if side < 0 {
-				from, to = first, second
-			}
-			if kinds[first] == mesh.Wall || kinds[second] == mesh.Wall {
-				nearWall = true
-			} else if !cut[first*g.Dim+axis] && !cut[from*g.Dim+j] && !cut[to*g.Dim+j] {
-				wayRound = true
-			}
-		}
-	}
-	return !wayRound || !nearWall
-}
-
-// keepOutOfWalls takes the mass out of walls and exits, and scales the rest to 1.
+// keepOutOfWalls takes the mass out of walls and exits, and scales the rest to 1. A density
+// fills only the free share of a cell.
 func (b *builder) keepOutOfWalls(mass []float64) *Error {
 	// So little is left only where a formula's tail never quite reaches 0.
 	const leastLeft, noticeable = 1e-12, 0.05
@@ -177,6 +127,11 @@ func (b *builder) keepOutOfWalls(mass []float64) *Error {
 		return nil
 	} else if kinds[floats.MaxIdx(mass)] == mesh.Exit {
 		key = "exits"
+	}
+	for cell, cut := range b.game.Mesh.Cuts {
+		if b.fromDensity() {
+			mass[cell] *= cut.Share
+		}
 	}
 	switch left := floats.Sum(b.whereFree(mass)); {
 	case left < leastLeft:
@@ -199,6 +154,7 @@ func (b *builder) warnOfExits() *Error {
 		return nil
 	}
 	var queue []int
+	var links []mesh.Link
 	reached := make([]bool, len(kinds))
 	for cell, m := range g.Start {
 		if m > 0 {
@@ -206,11 +162,19 @@ func (b *builder) warnOfExits() *Error {
 		}
 	}
 	for n := 0; n < len(queue); n++ {
-		for j := range 2 * g.Dim {
-			// An exit counts as reached as a whole, and leads nowhere else.
-			next := g.Mesh.Neighbour(queue[n], j/2, j%2*2-1)
-			if next >= 0 && !reached[next] && (kinds[next] == mesh.Exit || kinds[next] == mesh.Free && kinds[queue[n]] == mesh.Free) {
+		visit := func(next int) {
+			if !reached[next] {
 				reached[next], queue = true, append(queue, next)
+			}
+		}
+		links = g.Mesh.AppendLinks(links[:0], queue[n])
+		for _, link := range links {
+			visit(link.To)
+		}
+		// An exit counts as reached as a whole, and leads nowhere else.
+		for j := 0; j < 2*g.Dim && kinds[queue[n]] == mesh.Exit; j++ {
+			if next := g.Mesh.Neighbour(queue[n], j/2, j%2*2-1); next >= 0 && kinds[next] == mesh.Exit {
+				visit(next)
 			}
 		}
 	}
@@ -246,7 +210,7 @@ func (b *builder) scatterWhereFree(count int) []float64 {
 		}
 	}
 	var points []float64
-	centres := b.game.Mesh.Centres()
+	centres := b.game.Mesh.Centroids()
 	for _, share := range scatter(count, 1) {
 		points = append(points, centres[free[int(share*float64(len(free)))]*b.Dimension:][:b.Dimension]...)
 	}

@@ -2,10 +2,7 @@
 // the cells that fill it, and the nodes of time.
 package mesh
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // Mesh is equal cells that fill a bounded domain. They are numbered with the first
 // axis slowest.
@@ -15,6 +12,8 @@ type Mesh struct {
 	Points []int
 	// Kinds says what each cell is. It is nil if all are free.
 	Kinds []Cell
+	// Cuts holds the free cells that Fit found not to be whole. It is nil without Fit.
+	Cuts map[int]*Cut
 }
 
 // Cell says what is in a cell.
@@ -128,31 +127,6 @@ func (m *Mesh) Mask(kind Cell) []float64 {
 		}
 	}
 	return mask
-}
-
-// Descent is −∂u/∂x along an axis over an inertia, by central differences. A wall or a
-// side mirrors u. Beside an exit, where u jumps to 0, the difference is one-sided.
-// In walls and exits the result is NaN.
-func (m *Mesh) Descent(u []float64, axis int, inertia float64) []float64 {
-	v, scale := make([]float64, len(u)), -1/(m.Width(axis)*inertia)
-	for cell := range v {
-		if m.Kind(cell) != Free {
-			v[cell] = math.NaN()
-			continue
-		}
-		rise, run := 0.0, 0.0
-		for _, direction := range [2]int{-1, 1} {
-			switch next := m.Neighbour(cell, axis, direction); {
-			case next < 0 || m.Kind(next) == Wall:
-				run++
-			case m.Kind(next) == Free:
-				rise += float64(direction) * (u[next] - u[cell])
-				run++
-			}
-		}
-		v[cell] = scale * rise / max(run, 1)
-	}
-	return v
 }
 
 // Lattice lists the points with one coordinate from each axis, first axis slowest.
