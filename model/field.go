@@ -72,11 +72,11 @@ func (f word) set(v tomlfile.Value) error {
 }
 
 func (f word) check(e *entry) error {
-	if e.choices == nil || slices.Contains(e.choices, *f.at) {
+	if e.choices == nil || slices.Contains(e.choices(), *f.at) {
 		return nil
 	}
-	return fmt.Errorf("%s is not one of %s%s", text.Excerpt(*f.at), strings.Join(e.choices, ", "),
-		suggestion(text.Nearest(*f.at, e.choices)))
+	return fmt.Errorf("%s is not one of %s%s", text.Excerpt(*f.at), strings.Join(e.choices(), ", "),
+		suggestion(text.Nearest(*f.at, e.choices())))
 }
 
 // label is free text, which is kept harmless to a terminal.

@@ -27,7 +27,7 @@ func page(t *testing.T, name string) string {
 // describe is the cell that says what a key takes.
 func describe(e *entry) string {
 	if e.choices != nil {
-		return "`" + strings.Join(e.choices, "`, `") + "`"
+		return "`" + strings.Join(e.choices(), "`, `") + "`"
 	}
 	kind := "text"
 	switch e.field(new(Problem{Populations: []Population{{}}}.fork())).(type) {

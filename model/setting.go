@@ -52,7 +52,7 @@ func (p Problem) Settings() []Setting {
 }
 
 func (p *Problem) setting(e *entry) Setting {
-	s := Setting{Key: e.key, Help: e.help, Choices: slices.Clone(e.choices), span: e.span, step: e.step}
+	s := Setting{Key: e.key, Help: e.help, Choices: e.words(), span: e.span, step: e.step}
 	switch e.field(p).(type) {
 	case integer[int], integer[int64]:
 		s.Numeric, s.Integer = true, true

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine/engines"
 	"github.com/mfgtop/mfgtop/internal/input/schema"
 )
 
@@ -35,7 +36,8 @@ type entry struct {
 	// displace clears the fields that would compete with a value from With.
 	displace func(*Problem)
 
-	choices []string
+	// choices lists the words that the key takes. It is nil if the key takes any.
+	choices func() []string
 	span    span
 	step    stepper
 }
@@ -52,6 +54,18 @@ var (
 	nonNegative = span{0, math.Inf(1), false}
 	counting    = span{1, math.Inf(1), false}
 )
+
+func among(words ...string) func() []string {
+	return func() []string { return slices.Clone(words) }
+}
+
+// words is the result of choices, or nil.
+func (e *entry) words() []string {
+	if e.choices == nil {
+		return nil
+	}
+	return e.choices()
+}
 
 func kernelIs(types ...string) func(*Problem) bool {
 	return func(p *Problem) bool { return slices.Contains(types, p.kernelType()) }
@@ -81,7 +95,7 @@ var table = []entry{
 		key: "domain", help: "Where agents move: the unit torus, a box with reflecting sides, or open space.",
 		Row:      schema.Row{Format: 1, ChoiceFormats: map[string]int{"box": 2}, Group: schema.Space, Rank: 1},
 		field:    func(p *Problem) field { return word{&p.Domain} },
-		standard: "torus", choices: []string{"torus", "space", "box"},
+		standard: "torus", choices: among("torus", "space", "box"),
 	}, {
 		key: "bounds", help: "The box: [[lo, hi], ...] for each axis, or one pair for all.",
 		Row:      schema.Row{Format: 2, Group: schema.Space, Rank: 1},
@@ -127,7 +141,7 @@ var table = []entry{
 		key: "initial.sample", help: "Draws the starts from a mixture of normals or of boxes.",
 		Row:      schema.Row{Format: 1, Group: schema.Start},
 		field:    func(p *Problem) field { return word{&p.Initial.Sample} },
-		standard: "normal", choices: []string{"normal", "box"}, applies: (*Problem).fromSample,
+		standard: "normal", choices: among("normal", "box"), applies: (*Problem).fromSample,
 		displace: func(p *Problem) {
 			p.Initial = Initial{Centres: p.Initial.Centres, Spread: p.Initial.Spread, Weights: p.Initial.Weights}
 		},
@@ -176,7 +190,7 @@ var table = []entry{
 		Row:      schema.Row{Format: 1, Group: schema.Costs, Label: "kernel"},
 		field:    func(p *Problem) field { return word{&p.Kernel.Type} },
 		standard: "that of the keys given, or none", standardFor: (*Problem).kernelType,
-		choices: []string{"gaussian", "hat", "formula", "features", "rbf", "none"},
+		choices: among("gaussian", "hat", "formula", "features", "rbf", "none"),
 	}, {
 		key: "kernel.sigma", help: "The kernel's width: how far away agents mind each other.",
 		Row:      schema.Row{Format: 1, Group: schema.Game, Rank: 1, Symbol: "σ"},
@@ -204,7 +218,7 @@ var table = []entry{
 		key: "kernel.smoothing", help: "Partial sums, or Fejer averages, which do not ring.",
 		Row:      schema.Row{Format: 1, Group: schema.Costs},
 		field:    func(p *Problem) field { return word{&p.Kernel.Smoothing} },
-		standard: "none", choices: []string{"none", "fejer"}, applies: kernelIs("formula"),
+		standard: "none", choices: among("none", "fejer"), applies: kernelIs("formula"),
 	}, {
 		key: "kernel.epsilon", help: "Added to the diagonal of the projected kernel's matrix.",
 		Row:      schema.Row{Format: 1, Group: schema.Costs},
@@ -262,12 +276,12 @@ var table = []entry{
 		key: "grid.rule", help: "Where in a step its costs are taken; trapezoid is second order.",
 		Row:      schema.Row{Format: 1, Group: schema.Grid},
 		field:    func(p *Problem) field { return word{&p.Grid.Rule} },
-		standard: "right", choices: []string{"right", "trapezoid", "left"},
+		standard: "right", choices: among("right", "trapezoid", "left"),
 	}, {
 		key: "grid.placement", help: "A density's starts: a/(Q+1) as in the paper, or (a-1/2)/Q; fitted also resolves jumps.",
 		Row:      schema.Row{Format: 1, ChoiceFormats: map[string]int{"fitted": 3}, Group: schema.Grid},
 		field:    func(p *Problem) field { return word{&p.Grid.Placement} },
-		standard: "paper", choices: []string{"paper", "centred", "fitted"},
+		standard: "paper", choices: among("paper", "centred", "fitted"),
 		applies: func(p *Problem) bool { return p.fitted() || p.fromDensity() && p.reads("grid.placement") && !p.inBox() },
 	},
 
@@ -275,12 +289,12 @@ var table = []entry{
 		key: "solver.method", help: "auto finds a checked equilibrium; pdhg is the paper's iteration.",
 		Row:      schema.Row{Format: 1, Effect: schema.ChangesNeither, Group: schema.Solver},
 		field:    func(p *Problem) field { return word{&p.Solver.Method} },
-		standard: "auto", choices: []string{"auto", "pdhg"},
+		standard: "auto", choices: engines.Methods,
 	}, {
 		key: "solver.goal", help: "Each agent minds its own cost, or a planner the mean cost of all.",
 		Row:      schema.Row{Format: 2, Group: schema.Solver},
 		field:    func(p *Problem) field { return word{&p.Solver.Goal} },
-		standard: "equilibrium", choices: []string{"equilibrium", "planner"}, optional: true,
+		standard: "equilibrium", choices: among("equilibrium", "planner"), optional: true,
 	}, {
 		key: "solver.tol", help: "The tolerance for both residuals and the exploitability.",
 		Row:      schema.Row{Format: 1, Effect: schema.ChangesNeither, Group: schema.Solver},
@@ -310,7 +324,7 @@ var table = []entry{
 		key: "solver.check", help: "Search for better routes; without it a solve never says converged.",
 		Row:      schema.Row{Format: 1, Effect: schema.ChangesNeither, Group: schema.Solver},
 		field:    func(p *Problem) field { return unless{&p.Solver.SkipCheck} },
-		standard: "true", choices: []string{"true", "false"},
+		standard: "true", choices: among("true", "false"),
 	}, {
 		key: "solver.seed", help: "Fixes the sample, the rbf features and the search's random starts.",
 		Row:      schema.Row{Format: 1, Group: schema.Solver},

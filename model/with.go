@@ -95,7 +95,7 @@ func (p *Problem) assign(e *entry, v tomlfile.Value, line int) error {
 		p.origin.derived[key] = derivation{v, f.String()}
 		return nil
 	}
-	for _, choice := range e.choices {
+	for _, choice := range e.words() {
 		if strings.EqualFold(choice, strings.TrimSpace(width.Fold.String(v.Text))) {
 			v.Text = choice
 		}

@@ -19,19 +19,15 @@ func (s *Snapshot) show(v *engine.View) {
 		}
 		return &GridFunction{v.Times, v.Mesh.Axes(), values}
 	}
-	s.Sample, s.Density = Crowd(v.Paths), onMesh(v.Density())
+	total := v.Total()
+	s.Sample, s.Density, s.Value, s.Field = Crowd(v.Paths), onMesh(total.Density), (*ValueFunction)(total.Value), total.Coefficients
 	for _, hop := range v.Hops {
 		s.Hops = append(s.Hops, Hop(hop))
 	}
-	for _, p := range v.Parts {
-		if len(v.Parts) == 1 {
-			s.Value, s.Field = (*ValueFunction)(p.Value), p.Coefficients
-		}
-		if p.Name != "" {
-			s.Populations = append(s.Populations, Population{
-				p.Name, p.Mass, p.MeanCost, p.Exploitability, p.Exited, onMesh(p.Density), (*ValueFunction)(p.Value), p.Coefficients,
-			})
-		}
+	for _, p := range v.Populations() {
+		s.Populations = append(s.Populations, Population{
+			p.Name, p.Mass, p.MeanCost, p.Exploitability, p.Exited, onMesh(p.Density), (*ValueFunction)(p.Value), p.Coefficients,
+		})
 	}
 }
 
@@ -42,18 +38,16 @@ func (r *Result) showWhole(v *engine.View) {
 	if v.Mesh == nil {
 		return
 	}
-	r.Grid = &GridSolution{Times: v.Times, Axes: v.Mesh.Axes(), Density: v.Density()}
-	for _, p := range v.Parts {
-		own := &GridSolution{Times: v.Times, Axes: r.Grid.Axes, Density: p.Density, Field: p.Function(engine.CellField)}
+	onMesh := func(p engine.Part) *GridSolution {
+		grid := &GridSolution{Times: v.Times, Axes: v.Mesh.Axes(), Density: p.Density, Field: p.Function(engine.CellField)}
 		if p.Value != nil {
-			own.Value = p.Value.Values
+			grid.Value = p.Value.Values
 		}
-		if len(v.Parts) == 1 {
-			r.Grid.Value, r.Grid.Field = own.Value, own.Field
-		}
-		if p.Name != "" {
-			r.Grid.Populations = append(r.Grid.Populations, own)
-		}
+		return grid
+	}
+	r.Grid = onMesh(v.Total())
+	for _, p := range v.Populations() {
+		r.Grid.Populations = append(r.Grid.Populations, onMesh(p))
 	}
 }
 

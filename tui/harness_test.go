@@ -14,6 +14,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
@@ -162,8 +163,6 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 	s := &solver.Snapshot{
 		Status: status, Method: "auto", Search: solver.Global, Agents: len(g.Mass), Improvable: 1,
 		Costs: solver.Costs{Kinetic: 0.11, Interaction: 0.36, Terminal: 0.53}, MeanCost: 1.36,
-		Sample: solver.Crowd{Dimension: g.Dim, Steps: g.Steps},
-		Field:  make([]float64, (g.Steps+1)*g.Basis.Size()),
 	}
 	for i := range iteration + 1 {
 		k := float64(i)
@@ -178,42 +177,34 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 		}
 		s.History = append(s.History, s.Figures)
 	}
-	if g.Populations != nil {
-		fakePopulations(g, s)
-	} else {
-		fakeCrowd(g, s)
+	v := &engine.View{Times: g.Times(), Mesh: g.Mesh, Sampled: g.Mesh != nil, Paths: engine.Paths{Dimension: g.Dim, Steps: g.Steps}}
+	all, agents := &v.Paths, 0
+	for i, p := range g.Crowds() {
+		part, own := fakePopulation(p.Game, s)
+		part.Name, part.Mass, part.MeanCost, part.Exploitability = p.Name, p.Mass, s.MeanCost, s.Exploitability
+		floats.Scale(p.Mass, part.Density)
+		for path, mass := range own.Mass {
+			all.Mass, all.Agent = append(all.Mass, mass*g.Share(i)), append(all.Agent, agents+own.Agent[path])
+		}
+		all.Positions, all.Regret = append(all.Positions, own.Positions...), append(all.Regret, own.Regret...)
+		agents = all.Agent[all.Len()-1] + 1
+		if g.Populations != nil {
+			part.MeanCost = 1.25 + float64(i)
+			all.Population = append(all.Population, slices.Repeat([]int{i}, own.Len())...)
+		}
+		v.Parts = append(v.Parts, part)
 	}
+	if g.Mesh != nil {
+		s.Cells, s.Exited, s.Improvable = g.Mesh.Side(), v.Parts[0].Exited, 0
+	} else {
+		s.Paths = all.Len()
+	}
+	engine.Attach(s, v)
 	return s
 }
 
-// fakePopulations makes up each population as a crowd of its own, and joins them.
-func fakePopulations(g *discrete.Game, s *solver.Snapshot) {
-	alone, all, agents := *s, &s.Sample, 0
-	s.Field = nil
-	for i, p := range g.Populations {
-		own := alone
-		own.Field = slices.Clone(alone.Field)
-		fakeCrowd(p.Game, &own)
-		for path, mass := range own.Sample.Mass {
-			all.Mass, all.Agent, all.Population = append(all.Mass, mass*g.Share(i)), append(all.Agent, agents+own.Sample.Agent[path]), append(all.Population, i)
-		}
-		all.Positions, all.Regret = append(all.Positions, own.Sample.Positions...), append(all.Regret, own.Sample.Regret...)
-		agents, s.Paths, s.Cells, s.Exited = all.Agent[all.Len()-1]+1, s.Paths+own.Paths, own.Cells, own.Exited
-		if m := own.Density; m != nil {
-			if floats.Scale(p.Mass, m.Values); i == 0 {
-				s.Density = &solver.GridFunction{Times: m.Times, Axes: m.Axes, Values: make([]float64, len(m.Values))}
-			}
-			floats.Add(s.Density.Values, m.Values)
-		}
-		s.Populations = append(s.Populations, solver.Population{
-			Name: p.Name, Mass: p.Mass, MeanCost: 1.25 + float64(i), Exploitability: s.Exploitability, Exited: own.Exited,
-			Density: own.Density, Value: own.Value, Field: own.Field,
-		})
-	}
-}
-
-func fakeCrowd(g *discrete.Game, s *solver.Snapshot) {
-	crowd := &s.Sample
+// fakePopulation makes up a population of mass 1.
+func fakePopulation(g *discrete.Game, s *solver.Snapshot) (part engine.Part, crowd engine.Paths) {
 	add := func(agent int, mass, drift, regret float64) {
 		for node := range g.Steps + 1 {
 			for axis, x := range g.Starts[agent*g.Dim:][:g.Dim] {
@@ -237,34 +228,32 @@ func fakeCrowd(g *discrete.Game, s *solver.Snapshot) {
 			add(agent, mass, 0, 0)
 		}
 	}
-	s.Paths = crowd.Len()
-	for i := range s.Field {
-		s.Field[i] = (1 + float64(i/g.Basis.Size())/10) / float64(1+i%g.Basis.Size())
+	part.Coefficients = make([]float64, (g.Steps+1)*g.Basis.Size())
+	for i := range part.Coefficients {
+		part.Coefficients[i] = (1 + float64(i/g.Basis.Size())/10) / float64(1+i%g.Basis.Size())
 	}
 	if g.Mesh != nil {
-		fakeGrid(g, s)
+		fakeGrid(g, s.Iteration, &part, &crowd)
 	} else if g.Dim <= 2 && s.LastCheck != nil {
 		axis := []float64{0, 0.25, 0.5, 0.75}
-		s.Value = &solver.ValueFunction{Iteration: s.LastCheck.Iteration, Times: []float64{0, g.Horizon}, Axes: [][]float64{axis, axis}[:g.Dim]}
+		part.Value = &engine.Function{Iteration: s.LastCheck.Iteration, Times: []float64{0, g.Horizon}, Axes: [][]float64{axis, axis}[:g.Dim]}
 		for i := range 2 << (2 * g.Dim) {
-			s.Value.Values = append(s.Value.Values, 1+math.Sin(float64(i)*1.3))
+			part.Value.Values = append(part.Value.Values, 1+math.Sin(float64(i)*1.3))
 		}
 	}
+	return part, crowd
 }
 
 // fakeGrid adds a crowd that goes from its start to where u is low, and some walks.
-func fakeGrid(g *discrete.Game, s *solver.Snapshot) {
+func fakeGrid(g *discrete.Game, iteration int, part *engine.Part, sample *engine.Paths) {
 	const walks = 12
-	m := picture.Unsolved(g, 0).Density
-	m.Times, m.Values = nil, nil
 	kept := 1.0 // the mean density at the end
 	if picture.HasExits(g) {
-		s.Exited = 0.75
-		kept = (1 - s.Exited) / (g.Mesh.CellVolume() * float64(len(g.Start)))
+		part.Exited = 0.75
+		kept = (1 - part.Exited) / (g.Mesh.CellVolume() * float64(len(g.Start)))
 	}
-	u := &solver.ValueFunction{Iteration: s.Iteration, Axes: m.Axes}
+	u := &engine.Function{Iteration: iteration, Times: g.Times(), Axes: g.Mesh.Axes()}
 	for node := range g.Steps + 1 {
-		m.Times = append(m.Times, g.Time(node))
 		share, centres := float64(node)/float64(g.Steps), g.Mesh.Centres()
 		for cell, start := range g.Start {
 			var wave float64
@@ -278,17 +267,16 @@ func fakeGrid(g *discrete.Game, s *solver.Snapshot) {
 			case mesh.Exit:
 				density, value = 0, 0
 			}
-			m.Values, u.Values = append(m.Values, density), append(u.Values, value)
+			part.Density, u.Values = append(part.Density, density), append(u.Values, value)
 		}
 	}
-	u.Times = m.Times
-	s.Density, s.Value, s.Cells, s.Paths, s.Improvable = m, u, g.Mesh.Side(), 0, 0
+	part.Value, part.Inertia = u, g.Inertia
 	for walk := range walks {
-		s.Sample.Mass, s.Sample.Agent = append(s.Sample.Mass, 1.0/walks), append(s.Sample.Agent, walk)
+		sample.Mass, sample.Agent = append(sample.Mass, 1.0/walks), append(sample.Agent, walk)
 		for node := range g.Steps + 1 {
 			for axis := range g.Dim {
 				phase := float64((walk + 1) * (axis + 2))
-				s.Sample.Positions = append(s.Sample.Positions, 0.5+0.35*math.Sin(phase)+0.013*float64(node)*math.Sin(phase+float64(node*node)))
+				sample.Positions = append(sample.Positions, 0.5+0.35*math.Sin(phase)+0.013*float64(node)*math.Sin(phase+float64(node*node)))
 			}
 		}
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/charmbracelet/lipgloss"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/engine/engines"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
@@ -59,15 +61,18 @@ func (d *dashboard) header(width int) string {
 		return t.Clip(logo+t.Muted.Render("mean-field games, solved while you watch"), width)
 	}
 	status := solve.status(s, d.session.pending)
-	// A grid has one method, so its size says more.
-	engine, noise := solve.Problem.Solver.Method, ""
-	if solve.Game.Cells() > 0 {
-		engine, noise = format.Cells(solve.Game), t.Muted.Render(t.Text(format.Diffusion(solve.Problem.Diffusion)))
+	// Where a mesh leaves no choice of method, its size says more.
+	label, noise := solve.Problem.Solver.Method, ""
+	if cells := solve.Game.Cells(); cells > 0 && !hasOtherMethod(*solve.Problem, cells) {
+		label = format.Cells(solve.Game)
+	}
+	if solve.Problem.Diffusion > 0 {
+		noise = t.Muted.Render(t.Text(format.Diffusion(solve.Problem.Diffusion)))
 	}
 	if refined(s) {
-		engine = sizesLabel(s)
+		label = sizesLabel(s)
 	}
-	parts := []string{t.Muted.Render(t.Text(engine)), format.Badge(t, status)}
+	parts := []string{t.Muted.Render(t.Text(label)), format.Badge(t, status)}
 	if s != nil {
 		parts = append(parts, t.Muted.Render("iter ")+format.Count(s.Iteration), format.Duration(s.Seconds+solve.unreported()))
 		if refined(s) { // its iterations take ever longer, so a rate says little
@@ -187,14 +192,14 @@ func timeLeft(s *solver.Snapshot, tolerance float64) float64 {
 		func(f solver.Figures) float64 { return f.PrimalResidual },
 		func(f solver.Figures) float64 { return f.DualResidual },
 	}
-	if s.Method != "pdhg" { // pdhg ends whatever the exploitability is
+	if !slices.ContainsFunc(engines.All, func(k engine.Kind) bool { return k.Method == s.Method && k.StopsOnResiduals }) {
 		figures = append(figures, func(f solver.Figures) float64 { return f.Exploitability })
 	}
 	var left float64
 	for _, read := range figures {
 		left = max(left, timeToReach(since(s.History, s.Seconds/2), read, tolerance))
 	}
-	// Further ahead a trend says little: pdhg's slows down as it goes.
+	// Further ahead a trend says little, since a first-order method slows down as it goes.
 	const reach = 4
 	if !(left > 0 && left <= reach*s.Seconds) {
 		return math.NaN()

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -16,7 +17,8 @@ func TestHopsAreMarkedAndAWeakCheckIsNamed(t *testing.T) {
 				r.miss("!")
 				r.miss("weak check")
 				s := fakeSnapshot(r.last().game, 20, solver.Converged)
-				s.Hops, s.SearchLimited = []solver.Hop{{Time: 0.5, Position: []float64{0.3, 0.6}[:s.Sample.Dimension]}}, true
+				v := engine.ViewOf(s)
+				v.Hops, s.SearchLimited = []engine.Hop{{Time: 0.5, Position: []float64{0.3, 0.6}[:v.Paths.Dimension]}}, true
 				r.show(s)
 				for _, view := range []string{"1", "2", "3"} {
 					r.press(view)

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/export"
@@ -109,10 +110,10 @@ func (o output) stored(s view.Subject) (stored *run.Stored, whole bool) {
 			return stored, true
 		}
 	}
-	sample := s.Snapshot.Sample
+	bounded := engine.ViewOf(s.Snapshot)
 	summary := results.NewSummary(s.Given, &solver.Result{Snapshot: *s.Snapshot, KernelError: math.NaN()}, "")
-	stored = &run.Stored{Name: s.Name, Given: s.Given, Game: s.Game, Snapshot: s.Snapshot, Crowd: sample, Summary: summary}
-	return stored, s.Snapshot.Density == nil && sample.Len() == s.Snapshot.Paths
+	stored = &run.Stored{Name: s.Name, Given: s.Given, Game: s.Game, Snapshot: s.Snapshot, View: bounded, Summary: summary}
+	return stored, bounded.Mesh == nil && bounded.Paths.Len() == s.Snapshot.Paths
 }
 
 func (o output) writeData(path string, json bool) error {
@@ -138,7 +139,7 @@ func (o output) draw(ctx context.Context, to *bytes.Buffer, format string) error
 	var runs []figure.Run
 	for _, s := range o.subjects {
 		stored, _ := o.stored(s)
-		runs = append(runs, figure.Run{Title: s.Name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd, Grid: stored.Grid})
+		runs = append(runs, figure.Run{Title: s.Name, Game: stored.Game, Snapshot: stored.Snapshot, View: stored.View})
 	}
 	scene, err := figure.NewScene(runs, o.figureView())
 	if err != nil {
@@ -156,15 +157,15 @@ func (o output) draw(ctx context.Context, to *bytes.Buffer, format string) error
 
 // figureView is the time, the axes and the population that are shown, as far as
 // all the subjects have them.
-func (o output) figureView() figure.View {
-	shown := figure.View{Axes: []int{o.Axes[0] + 1, o.Axes[1] + 1}, Time: new(math.Inf(1)), Population: o.Population}
+func (o output) figureView() figure.Options {
+	shown := figure.Options{Axes: []int{o.Axes[0] + 1, o.Axes[1] + 1}, Time: new(math.Inf(1)), Population: o.Population}
 	for _, s := range o.subjects {
 		g := discrete.Of(s.Game)
 		*shown.Time = min(*shown.Time, g.Time(o.NodeOf(g.Steps)), g.Horizon)
 		if max(o.Axes[0], o.Axes[1]) >= g.Dim {
 			shown.Axes = nil
 		}
-		if !slices.Contains(results.PopulationNames(g), o.Population) {
+		if !slices.Contains(g.PopulationNames(), o.Population) {
 			shown.Population = ""
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -15,6 +16,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
+	"github.com/mfgtop/mfgtop/solver"
 	"github.com/mfgtop/mfgtop/tui/internal/block"
 	"github.com/mfgtop/mfgtop/tui/internal/format"
 	"github.com/mfgtop/mfgtop/tui/internal/view"
@@ -335,6 +337,8 @@ func (p *preview) readProblem() error {
 	if game.Cells() > 0 {
 		p.Facts = append(p.Facts, format.Cells(game))
 	}
-	p.subject = subjectOf(p.entry.name, game, picture.Unsolved(discrete.Of(game), previewAgents))
+	start := new(solver.Snapshot)
+	engine.Attach(start, picture.Unsolved(discrete.Of(game), previewAgents))
+	p.subject = subjectOf(p.entry.name, game, start)
 	return nil
 }

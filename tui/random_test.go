@@ -15,6 +15,7 @@ import (
 	"github.com/charmbracelet/lipgloss"
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -43,12 +44,12 @@ func spoil(s *solver.Snapshot, random *rand.Rand) {
 		figures(&s.History[i])
 	}
 	hit(&s.Costs.Kinetic, &s.Costs.Running, &s.Costs.Interaction, &s.Costs.Terminal, &s.Exited)
-	lists := [][]float64{s.Sample.Positions, s.Sample.Mass, s.Sample.Regret, s.Field}
-	if s.Value != nil {
-		lists = append(lists, s.Value.Values)
-	}
-	if s.Density != nil {
-		lists = append(lists, s.Density.Values)
+	v := engine.ViewOf(s)
+	part := &v.Parts[0]
+	hit(&part.Exited)
+	lists := [][]float64{v.Paths.Positions, v.Paths.Mass, v.Paths.Regret, part.Coefficients, part.Density}
+	if part.Value != nil {
+		lists = append(lists, part.Value.Values)
 	}
 	for _, list := range lists {
 		for i := range list {
@@ -57,15 +58,15 @@ func spoil(s *solver.Snapshot, random *rand.Rand) {
 	}
 	switch random.IntN(8) {
 	case 0:
-		s.History, s.Field, s.Sample.Regret = nil, nil, nil
+		s.History, part.Coefficients, v.Paths.Regret = nil, nil, nil
 	case 1:
-		s.Sample = solver.Crowd{Dimension: s.Sample.Dimension, Steps: s.Sample.Steps}
+		v.Paths = engine.Paths{Dimension: v.Paths.Dimension, Steps: v.Paths.Steps}
 	case 2:
 		s.Message, s.Warnings = strings.Repeat(hostileText, 20), []string{hostileText}
 	case 3:
-		s.Value = nil
+		part.Value = nil
 	case 4:
-		s.Density = nil
+		v.Mesh, part.Density, part.Value = nil, nil, nil
 	}
 }
 

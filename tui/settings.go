@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/engine/engines"
 	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -36,11 +39,19 @@ func settingsOf(p model.Problem) []model.Setting {
 
 // idle reports whether a key that a problem accepts can have no effect on its solve.
 func idle(p model.Problem, key string) bool {
-	if key == methodKey { // a density has only one
-		return p.Solver.Method != "pdhg" && p.Diffusion > 0
+	if key == methodKey {
+		return levels.Reads(p, cellsKey) && !hasOtherMethod(p, max(p.Grid.Cells, 1))
 	}
 	row, _ := schema.Lookup(key)
 	return row.Method != "" && row.Method != p.Solver.Method
+}
+
+// hasOtherMethod reports whether an engine of another method takes a problem on a mesh
+// with so many cells.
+func hasOtherMethod(p model.Problem, cells int) bool {
+	game := engine.Outline{Dim: float64(p.Dimension), Steps: float64(p.Grid.Steps), Cells: float64(cells)}
+	method := cmp.Or(p.Solver.Method, engines.All[0].Method)
+	return slices.ContainsFunc(engines.All, func(k engine.Kind) bool { return k.Method != method && k.Accepts(game) })
 }
 
 // valuesOf is a problem's Get for many keys, which settles the problem only once.

@@ -11,7 +11,6 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
-	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
@@ -160,7 +159,7 @@ func (v *viewer) pinRun(dir string) {
 
 // nextPopulation goes from all populations to each in turn, and back to all.
 func (v *viewer) nextPopulation() {
-	names := picture.PopulationNames(v.game())
+	names := v.game().PopulationNames()
 	switch next := slices.Index(names, v.Population) + 1; {
 	case len(names) < 2:
 		v.Population = ""

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,9 +60,6 @@ func (f *exportFlags) settle() error {
 	if f.out == "/dev/stdout" { // it may lead to a file that must not be replaced
 		f.out = "-"
 	}
-	if f.table != "" {
-		return oneOf("table", f.table, export.Names)
-	}
 	return nil
 }
 
@@ -72,6 +70,11 @@ func (a *app) export(arg string, flags exportFlags) error {
 	stored, err := a.loadRun(arg)
 	if err != nil {
 		return err
+	}
+	if flags.table != "" {
+		if err := oneOf("table", flags.table, slices.Concat(export.Names, stored.View.FunctionNames())); err != nil {
+			return err
+		}
 	}
 	files, omitted, err := export.Plan(stored, export.Request{JSON: flags.format == "json", Path: flags.out, Table: flags.table})
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mfgtop/mfgtop/internal/engine/engines"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
@@ -37,7 +38,7 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringArrayVar(&f.sets, "set", nil, "change the problem by `KEY=VALUE`, as in kernel.sigma=0.2; repeatable")
-	flags.Var((*word)(&f.method), "method", "the `METHOD`: auto or pdhg")
+	flags.Var((*word)(&f.method), "method", "the `METHOD`: "+strings.Join(engines.Methods(), " or "))
 	flags.Var((*word)(&f.tol), "tol", "the `TOLERANCE` for the residuals and the exploitability")
 	flags.Var(&f.accuracy, "accuracy", "refine the grid until the objective is within `E` of the continuous game's")
 	flags.Var(count{&f.maxIter, maxIterations}, "max-iter", "end at iteration `N`, counted from the run's beginning; 0 is no limit")
@@ -47,7 +48,7 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.Var((*duration)(&f.checkpointEvery), "checkpoint-every", "the `DURATION` between checkpoints (default 30s, more for a large crowd)")
 
 	cmd.RegisterFlagCompletionFunc("set", completeSettings)
-	cmd.RegisterFlagCompletionFunc("method", completeWords("auto", "pdhg"))
+	cmd.RegisterFlagCompletionFunc("method", completeWords(engines.Methods()...))
 	for _, name := range []string{"tol", "accuracy", "max-iter", "time-limit", "threads", "checkpoint-every"} {
 		cmd.RegisterFlagCompletionFunc(name, cobra.NoFileCompletions)
 	}

@@ -176,13 +176,13 @@ func (a *app) loadScene(cmd *cobra.Command, args []string, f *plotFlags) (*plots
 		if f.titles != nil {
 			stored.Name = f.titles[i]
 		}
-		runs = append(runs, plots.Run{Title: stored.Name, Game: stored.Game, Snapshot: stored.Snapshot, Crowd: stored.Crowd, Grid: stored.Grid})
+		runs = append(runs, plots.Run{Title: stored.Name, Game: stored.Game, Snapshot: stored.Snapshot, View: stored.View})
 	}
-	view := plots.View{Axes: f.axes, Population: f.population}
+	options := plots.Options{Axes: f.axes, Population: f.population}
 	if cmd.Flags().Changed("time") {
-		view.Time = &f.time
+		options.Time = &f.time
 	}
-	scene, err := plots.NewScene(runs, view)
+	scene, err := plots.NewScene(runs, options)
 	return scene, usageError(err)
 }
 

@@ -56,7 +56,10 @@ func (p *progress) heading() {
 			cmp.Or(text.Clip(problem.Name, 60), "unnamed problem"), problem.Solver.Method, problem.Solver.Tol)
 		size := fmt.Sprint("agents ", game.Agents())
 		if g.Mesh != nil {
-			size = fmt.Sprintf("diffusion %g, cells %d", g.Diffusion, g.Mesh.Side())
+			size = fmt.Sprint("cells ", g.Mesh.Side())
+		}
+		if g.Diffusion > 0 {
+			size = fmt.Sprintf("diffusion %g, %s", g.Diffusion, size)
 		}
 		fmt.Fprintf(p.stderr, "%s, dimension %d, steps %d, basis functions %d\n", size, g.Dim, g.Steps, g.Basis.Size())
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
@@ -148,7 +149,7 @@ func solveLevel(ctx context.Context, out, name string, game *model.Game, config 
 		if err != nil {
 			return refine.Solution{}, err
 		}
-		return refine.Solution{Summary: results.NewSummary(game, result, ""), Crowd: result.Crowd, Grid: result.Grid}, nil
+		return refine.Solution{Summary: results.NewSummary(game, result, ""), View: engine.ViewOf(result)}, nil
 	}
 	dir := filepath.Join(out, name)
 	summary, err := job.Complete(ctx, dir, game, config)
@@ -160,5 +161,5 @@ func solveLevel(ctx context.Context, out, name string, game *model.Game, config 
 		return refine.Solution{Summary: summary}, err
 	}
 	summary.Complete(stored.Snapshot)
-	return refine.Solution{Summary: summary, Crowd: stored.Crowd, Grid: stored.Grid}, nil
+	return refine.Solution{Summary: summary, View: stored.View}, nil
 }

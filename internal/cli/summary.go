@@ -10,6 +10,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/solver"
 )
 
 func (a *app) printSummary(s results.Summary, asJSON bool) error {
@@ -42,7 +43,7 @@ func (a *app) printSummary(s results.Summary, asJSON bool) error {
 	switch {
 	case s.Search == "":
 		line("exploitability", "not checked")
-	case s.Cells > 0:
+	case s.Cells > 0 && solver.Search(s.Search) == solver.Global: // the game has no route that its mesh lacks
 		line("exploitability", results.Figure("%.2e", s.Exploitability)+" (exact)")
 	case s.SearchLimited:
 		line("exploitability", fmt.Sprintf("%s (%s search, on too coarse a grid)", results.Figure("%.2e", s.Exploitability), s.Search))

@@ -26,6 +26,8 @@ type Kind struct {
 	New func(Config, *View) (Engine, error)
 	// Restore continues a solve of the same game, and takes over the state's memory.
 	Restore func(Config, State) (Engine, error)
+	// StopsOnResiduals says that a solve ends once those are small, whatever its exploitability.
+	StopsOnResiduals bool
 	// Grace is how long a stopped solve may take to measure its state. Zero means no limit.
 	Grace time.Duration
 }

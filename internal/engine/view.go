@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"errors"
+	"regexp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,12 +18,13 @@ type View struct {
 	Times []float64
 	// Mesh is nil if the parts have no densities.
 	Mesh *mesh.Mesh
-	// Paths carry the crowd's mass, unless they are Sampled at random from its density.
+	// Paths carry the crowd's mass, unless they are Sampled at random from its density,
+	// as they are beside a mesh. In a whole view their nodes are the Times.
 	Paths   Paths
 	Sampled bool
 	// Parts has one for each population. A game that names none has one part, without a name.
 	Parts []Part
-	// Series are functions of time alone.
+	// Series are functions of time alone. A bounded view has all that the whole has.
 	Series []Array
 	// Moments is p, in the shape (nodes, parts, basis functions). Only a whole view has it.
 	Moments []float64
@@ -50,14 +53,15 @@ type Part struct {
 	Coefficients []float64
 }
 
-// Array is some numbers with the name under which they are exported.
+// Array is some numbers with the name under which they are exported. The name has only
+// letters, digits and underscores, and is not that of another member of solution.npz.
 type Array struct {
 	Name   string
 	Values []float64
 }
 
 // CellField names the function that says what each node charges, in the field to which
-// the density is the best response.
+// the density is the best response. It serves warm starts, so no table or figure shows it.
 const CellField = "cell_field"
 
 // Function is solver.ValueFunction.
@@ -126,29 +130,76 @@ func NewParts(g *discrete.Game, coefficients []float64) []Part {
 	return parts
 }
 
-// Function is the one with a name, or nil.
-func (p *Part) Function(name string) []float64 {
-	if i := slices.IndexFunc(p.Functions, func(f Array) bool { return f.Name == name }); i >= 0 {
-		return p.Functions[i].Values
+// Named is the values of the array that has a name, or nil.
+func Named(arrays []Array, name string) []float64 {
+	if i := slices.IndexFunc(arrays, func(a Array) bool { return a.Name == name }); i >= 0 {
+		return arrays[i].Values
 	}
 	return nil
 }
+
+// Function is the one with a name, or nil.
+func (p *Part) Function(name string) []float64 { return Named(p.Functions, name) }
 
 // At is a function on the mesh at the i-th of the times.
 func (v *View) At(function []float64, i int) []float64 {
 	return function[i*v.Mesh.Len():][:v.Mesh.Len()]
 }
 
-// Density is the sum over all parts.
-func (v *View) Density() []float64 {
-	if len(v.Parts) == 1 {
-		return v.Parts[0].Density
+// FunctionNames lists the functions that tables and figures show. All parts have the same.
+func (v *View) FunctionNames() (names []string) {
+	for _, f := range v.Parts[0].Functions {
+		if f.Name != CellField {
+			names = append(names, f.Name)
+		}
 	}
-	sum := make([]float64, len(v.Parts[0].Density))
+	return names
+}
+
+// Populations lists the parts if the game names them, and is otherwise nil.
+func (v *View) Populations() []Part {
+	if v.Parts[0].Name == "" {
+		return nil
+	}
+	return v.Parts
+}
+
+// Mass is that of all parts.
+func (v *View) Mass() (total float64) {
 	for _, part := range v.Parts {
-		floats.Add(sum, part.Density)
+		total += part.Mass
 	}
-	return sum
+	return total
+}
+
+// Total is the whole crowd as one part without a name. Of several populations it has
+// only the sums of their masses and densities, and the means of their figures.
+func (v *View) Total() Part {
+	if len(v.Parts) == 1 {
+		only := v.Parts[0]
+		only.Name = ""
+		return only
+	}
+	total := Part{Mass: v.Mass(), Density: make([]float64, len(v.Parts[0].Density))}
+	for _, part := range v.Parts {
+		share := part.Mass / total.Mass
+		total.MeanCost += share * part.MeanCost
+		total.Exploitability += share * part.Exploitability
+		total.Exited += share * part.Exited
+		floats.Add(total.Density, part.Density)
+	}
+	return total
+}
+
+// PathMasses gives each path of a part its mass in the units of m, and the others 0.
+func (v *View) PathMasses(part int) []float64 {
+	masses, total := make([]float64, v.Paths.Len()), v.Mass()
+	for path, share := range v.Paths.Mass {
+		if v.Paths.PartOf(path) == part {
+			masses[path] = share * total
+		}
+	}
+	return masses
 }
 
 // Drift is a part's along an axis, at the i-th of the times. It is NaN in walls and
@@ -159,6 +210,42 @@ func (v *View) Drift(part *Part, axis, i int) []float64 {
 		return v.At(part.Drift[axis], i)
 	case part.Inertia != nil && part.Value != nil:
 		return v.Mesh.Descent(v.At(part.Value.Values, i), axis, part.Inertia[axis])
+	}
+	return nil
+}
+
+var arrayName = regexp.MustCompile(`^[\pL\pM\pN_]+$`)
+
+// Check refuses a view of so many dimensions whose arrays do not fit together, as one
+// from a damaged file may not. Whatever reads a view relies on that, and checks no shape.
+func (v *View) Check(dim int) error {
+	p, count := v.Paths, v.Paths.Len()
+	ok := len(v.Times) > 0 && len(p.Agent) == count && len(p.Positions) == count*(p.Steps+1)*dim &&
+		(p.Regret == nil || len(p.Regret) == count) && (p.Population == nil || len(p.Population) == count) &&
+		!slices.ContainsFunc(p.Population, func(part int) bool { return part < 0 || part >= len(v.Parts) })
+	expect := func(size int, arrays ...Array) {
+		for _, array := range arrays {
+			ok = ok && len(array.Values) == size && arrayName.MatchString(array.Name)
+		}
+	}
+	expect(len(v.Times), v.Series...)
+	size := 0
+	if v.Mesh != nil {
+		size = len(v.Times) * v.Mesh.Len()
+		ok = ok && size > 0 && v.Mesh.Dim() == dim
+	}
+	for _, part := range v.Parts {
+		expect(size, part.Functions...)
+		ok = ok && len(part.Density) == size && (part.Drift == nil || len(part.Drift) == dim)
+		for _, along := range part.Drift {
+			ok = ok && len(along) == size
+		}
+		if part.Value != nil && v.Mesh != nil {
+			ok = ok && len(part.Value.Values) == size
+		}
+	}
+	if !ok {
+		return errors.New("its arrays do not fit together")
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -102,8 +103,8 @@ func TestFormat2CheckpointKeepsItsMeaning(t *testing.T) {
 		must(t, err)
 		r, err := run.Unpack(stored.Game, solver.Options{Resume: saved.Checkpoint})
 		must(t, err)
-		got := append(numbers(r.Crowd, r.Grid), r.Objective, r.MeanCost)
-		want := append(numbers(stored.Crowd, stored.Grid), float64(stored.Summary.Objective), float64(stored.Summary.MeanCost))
+		got := append(numbers(engine.ViewOf(r)), r.Objective, r.MeanCost)
+		want := append(numbers(stored.View), float64(stored.Summary.Objective), float64(stored.Summary.MeanCost))
 		if distance := floats.Distance(got, want, math.Inf(1)); !(distance < 1e-9) {
 			t.Errorf("%s: the solution moved by %g", name, distance)
 		}
@@ -111,13 +112,13 @@ func TestFormat2CheckpointKeepsItsMeaning(t *testing.T) {
 }
 
 // numbers lists all that a solution holds.
-func numbers(crowd solver.Crowd, grid *solver.GridSolution) []float64 {
-	if grid == nil {
-		return slices.Concat(crowd.Positions, crowd.Mass)
+func numbers(v *engine.View) []float64 {
+	if v.Mesh == nil {
+		return slices.Concat(v.Paths.Positions, v.Paths.Mass)
 	}
-	all := slices.Concat(grid.Density, grid.Value, grid.Field, grid.Times, slices.Concat(grid.Axes...))
-	for _, own := range grid.Populations {
-		all = append(all, numbers(crowd, own)...)
+	all := slices.Concat(v.Times, slices.Concat(v.Mesh.Axes()...))
+	for _, part := range v.Parts {
+		all = slices.Concat(all, part.Density, part.Value.Values, part.Function(engine.CellField))
 	}
 	return all
 }

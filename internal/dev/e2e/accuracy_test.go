@@ -49,7 +49,7 @@ func TestStoredRunsAreReadWithTheirRefinedGame(t *testing.T) {
 			for _, from := range []string{"results", "checkpoint"} {
 				stored, err := run.Load(d.path("r"))
 				d.check(err)
-				if steps := discrete.Of(stored.Game).Steps; steps <= 20 || steps != int(s.Steps) || stored.Crowd.Steps != steps ||
+				if steps := discrete.Of(stored.Game).Steps; steps <= 20 || steps != int(s.Steps) || stored.View.Paths.Steps != steps ||
 					stored.Snapshot.DiscretisationError != float64(s.DiscretisationError) || len(stored.Snapshot.Levels) < 2 || (stored.Warnings == nil) != (from == "results") {
 					t.Errorf("%s from its %s has %d steps, the levels %v and the warnings %v", game, from, steps, stored.Snapshot.Levels, stored.Warnings)
 				}

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/study/refine"
@@ -88,8 +89,10 @@ func TestPopulationsAreStoredAndExportedByName(t *testing.T) {
 			d.check(err)
 			fresh, err := solver.Solve(t.Context(), stored.Game, solver.Options{})
 			d.check(err)
-			if len(stored.Warnings) > 0 || stored.Snapshot.MeanCost != fresh.MeanCost || !reflect.DeepEqual(stored.Snapshot.Populations, fresh.Populations) ||
-				!reflect.DeepEqual(stored.Grid, fresh.Grid) || !reflect.DeepEqual(stored.Crowd, fresh.Crowd) {
+			whole := *engine.ViewOf(fresh)
+			whole.Moments = nil // which are written, but not read back
+			if len(stored.Warnings) > 0 || stored.Snapshot.MeanCost != fresh.MeanCost || !reflect.DeepEqual(engine.ViewOf(stored.Snapshot), engine.ViewOf(&fresh.Snapshot)) ||
+				!reflect.DeepEqual(*stored.View, whole) {
 				t.Errorf("read back as %+v, and solved as %+v", stored, fresh)
 			}
 

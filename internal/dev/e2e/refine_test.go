@@ -96,7 +96,7 @@ matrix = [[0.05, 0], [0, 0.05]]
 		// By symmetry the sine's moment is 0, and the cosine's is cos 2πq.
 		inMoments := 0.0
 		for i, q := range nodes {
-			inMoments = max(inMoments, math.Abs(math.Cos(2*math.Pi*base.Crowd.At(0, i)[0])-math.Cos(2*math.Pi*q)))
+			inMoments = max(inMoments, math.Abs(math.Cos(2*math.Pi*base.View.Paths.At(0, i)[0])-math.Cos(2*math.Pi*q)))
 		}
 		steps := report.Sizes[0]
 		for name, c := range map[string]struct {

@@ -64,6 +64,16 @@ type Game struct {
 	Settings []Setting
 }
 
+// MeshOn is the mesh of the game's domain whose cells have their centres on these axes,
+// with the game's walls and exits.
+func (g *Game) MeshOn(axes [][]float64) *mesh.Mesh {
+	on := mesh.OnAxes(g.Domain, axes)
+	if g.Mesh.HasRoom() && on.Dim() == g.Dim {
+		return g.Mesh.Coarsened(on.Points...)
+	}
+	return on
+}
+
 // Jump is a discontinuity, which derivatives do not see.
 type Jump struct {
 	Where  string // as in "cost.terminal jumps by 1 at x = 0.5"

@@ -26,6 +26,14 @@ func (g *Game) Crowds() []Population {
 	return g.Populations
 }
 
+// PopulationNames lists those that the game names, in its order.
+func (g *Game) PopulationNames() (names []string) {
+	for _, p := range g.Populations {
+		names = append(names, p.Name)
+	}
+	return names
+}
+
 // TotalMass is that of all populations.
 func (g *Game) TotalMass() (total float64) {
 	for _, p := range g.Crowds() {

@@ -74,12 +74,12 @@ func TestCSV(t *testing.T) {
 	write(t, s, Request{Path: dir})
 
 	paths := records(filepath.Join(dir, "paths.csv"))
-	if len(paths) != 3*s.Crowd.Len() {
-		t.Errorf("%d rows for %d paths of 3 nodes", len(paths), s.Crowd.Len())
+	if len(paths) != 3*s.View.Paths.Len() {
+		t.Errorf("%d rows for %d paths of 3 nodes", len(paths), s.View.Paths.Len())
 	}
 	for _, r := range paths {
 		path := int(r["path"])
-		if !slices.Equal([]float64{r["x1"], r["x2"]}, s.Crowd.At(path, int(r["node"]))) || r["mass"] != s.Crowd.Mass[path] || r["t"] != r["node"]/2 {
+		if !slices.Equal([]float64{r["x1"], r["x2"]}, s.View.Paths.At(path, int(r["node"]))) || r["mass"] != s.View.Paths.Mass[path] || r["t"] != r["node"]/2 {
 			t.Fatalf("row %v is not the crowd's, to the bit", r)
 		}
 	}

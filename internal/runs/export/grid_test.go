@@ -69,8 +69,8 @@ func checkGridRequests(t *testing.T, s *run.Stored) {
 		Density, Value, Velocity []map[string]float64
 		Sample                   []map[string]float64 `json:"sample_paths"`
 	}
-	if err := json.Unmarshal(must(os.ReadFile(file)), &document); err != nil || len(document.Velocity) != len(s.Grid.Value) ||
-		document.Density[5]["density"] != s.Grid.Density[5] || document.Value[5]["value"] != s.Grid.Value[5] || document.Sample[5]["x1"] != s.Crowd.At(1, 2)[0] {
+	if err := json.Unmarshal(must(os.ReadFile(file)), &document); err != nil || len(document.Velocity) != len(s.View.Parts[0].Value.Values) ||
+		document.Density[5]["density"] != s.View.Parts[0].Density[5] || document.Value[5]["value"] != s.View.Parts[0].Value.Values[5] || document.Sample[5]["x1"] != s.View.Paths.At(1, 2)[0] {
 		t.Errorf("the JSON differs from the solution: %v", err)
 	}
 	for table, other := range map[string]*run.Stored{"paths": s, "velocity": solved(t, 1, true)} {

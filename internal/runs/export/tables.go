@@ -6,58 +6,72 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
-// Names lists the tables.
-var Names = []string{"paths", "density", "value", "velocity", "sample_paths", "room", "bounds", "history", summaryTable}
+// Names lists the tables. A run also has one for each of its view's named functions.
+var Names = []string{"paths", "density", "value", "velocity", "sample_paths", "series", "room", "bounds", "history", summaryTable}
 
-// tablesOf lists the tables of a run's kind of game, the crowd's own first.
+// summaryTable is the one table that holds text.
+const summaryTable = "summary"
+
+// tablesOf lists the tables that a run may be expected to have, the crowd's own first.
 func tablesOf(s *run.Stored) []string {
-	g, names := discrete.Of(s.Game), []string{"paths", "density", "value"}
-	if s.Grid != nil {
-		names = []string{"density", "value", "velocity", "sample_paths"}
+	v, names := s.View, []string{"paths", "density", "value"}
+	if v.Mesh != nil {
+		names = append([]string{"density", "value", "velocity", "sample_paths"}, v.FunctionNames()...)
 	}
-	if g.Mesh.HasRoom() {
+	if v.Series != nil {
+		names = append(names, "series")
+	}
+	if v.Mesh.HasRoom() {
 		names = append(names, "room")
 	}
-	if g.Domain.HasSides() {
+	if discrete.Of(s.Game).Domain.HasSides() {
 		names = append(names, "bounds")
 	}
 	return append(names, "history", summaryTable)
 }
 
-// summaryTable is the one table that holds text.
-const summaryTable = "summary"
-
 // numbers returns a table other than the summary, or why the run has none.
 func numbers(s *run.Stored, name string) (results.Table, error) {
-	g := discrete.Of(s.Game)
-	parts := results.Parts(g, s.Snapshot, s.Crowd, s.Grid)
-	switch {
+	g, v := discrete.Of(s.Game), s.View
+	lacking := func(why string) (results.Table, error) {
+		return results.Table{}, fmt.Errorf("there is no %s table%s", name, why)
+	}
+	switch expected := slices.Contains(tablesOf(s), name); {
 	case name == "history":
 		return results.History(s.Snapshot.History), nil
+	case !expected && name == "room":
+		return lacking(": no cell is a wall or an exit")
+	case !expected && name == "bounds":
+		return lacking(": the domain is not a box")
+	case !expected && name == "series":
+		return lacking(": the solution has no function of time alone")
+	case !expected && v.Mesh != nil:
+		return lacking(": the crowd is the density table, and sample_paths has a few paths drawn from it")
+	case !expected:
+		return lacking(": the paths table has the whole crowd")
 	case name == "room":
-		return room(g)
+		return room(v.Mesh), nil
 	case name == "bounds":
-		return bounds(g)
-	case s.Grid != nil:
-		return gridTable(s, g, parts, name)
-	case !slices.Contains(tablesOf(s), name):
-		return results.Table{}, fmt.Errorf("there is no %s table without diffusion: the paths table has the whole crowd", name)
-	case name == "paths":
-		return byPath(paths(s, g), g, s.Crowd), nil
-	case g.Dim > 2:
-		return results.Table{}, fmt.Errorf("there is no %s table above two dimensions", name)
-	case name == "density":
-		return byPart(g, parts, func(p results.Part) results.Table { return density(g, s.Crowd, p.PathMass) }), nil
-	case slices.ContainsFunc(parts, func(p results.Part) bool { return p.Value == nil }):
-		return results.Table{}, fmt.Errorf("there is no %s table: best responses were not searched for the run's last state", name)
+		return bounds(g), nil
+	case name == "series":
+		return series(v), nil
+	case name == "paths" || name == "sample_paths":
+		return paths(g, v), nil
+	case v.Mesh == nil && g.Dim > 2:
+		return lacking(" above two dimensions")
+	case name == "value" && slices.ContainsFunc(v.Parts, func(p engine.Part) bool { return p.Value == nil }):
+		return lacking(": best responses were not searched for the run's last state")
+	case name == "velocity" && v.Drift(&v.Parts[0], 0, 0) == nil:
+		return lacking(": the drift is not known")
 	}
-	return byPart(g, parts, func(p results.Part) results.Table { return function(name, p.Value.Times, p.Value.Axes, p.Value.Values) }), nil
+	return functionTable(g, v, name), nil
 }
 
 // axisNames names the components of a vector: x1, x2 and so on.
@@ -69,65 +83,146 @@ func axisNames(vector string, dim int) []string {
 	return names
 }
 
-func paths(s *run.Stored, g *discrete.Game) results.Table {
-	columns := append([]string{"path", "agent", "node", "mass", "t"}, axisNames("x", g.Dim)...)
-	return results.Table{Columns: columns, Indices: 3, Rows: func(yield func([]float64) bool) {
+// byPopulation is a table whose rows each end with the index of a population. That
+// column is left out if the game names none.
+func byPopulation(g *discrete.Game, t results.Table) results.Table {
+	if g.Populations != nil {
+		t.Columns, t.Labels = append(t.Columns, "population"), g.PopulationNames()
+		return t
+	}
+	rows := t.Rows
+	t.Rows = func(yield func([]float64) bool) {
+		rows(func(row []float64) bool { return yield(row[:len(row)-1]) })
+	}
+	return t
+}
+
+// paths has every node of every path. Sampled paths have no agent and no mass.
+func paths(g *discrete.Game, v *engine.View) results.Table {
+	columns, indices := []string{"path", "agent", "node", "mass", "t"}, 3
+	if v.Sampled {
+		columns, indices = []string{"path", "node", "t"}, 2
+	}
+	return byPopulation(g, results.Table{Columns: append(columns, axisNames("x", g.Dim)...), Indices: indices, Rows: func(yield func([]float64) bool) {
 		var row []float64
-		for path := range s.Crowd.Len() {
-			for node := range g.Steps + 1 {
-				row = append(row[:0], float64(path), float64(s.Crowd.Agent[path]), float64(node), s.Crowd.Mass[path], g.Time(node))
-				if row = append(row, s.Crowd.At(path, node)...); !yield(row) {
+		for path := range v.Paths.Len() {
+			for node, t := range v.Times {
+				if v.Sampled {
+					row = append(row[:0], float64(path), float64(node), t)
+				} else {
+					row = append(row[:0], float64(path), float64(v.Paths.Agent[path]), float64(node), v.Paths.Mass[path], t)
+				}
+				row = append(append(row, v.Paths.At(path, node)...), float64(v.Paths.PartOf(path)))
+				if !yield(row) {
 					return
 				}
 			}
 		}
-	}}
+	}})
 }
 
-func density(g *discrete.Game, crowd solver.Crowd, masses []float64) results.Table {
-	return results.Table{Columns: gridColumns(g.Dim, "density"), Rows: func(yield func([]float64) bool) {
-		at := results.DensityGrid(g, crowd, masses)
-		for node := range g.Steps + 1 {
-			image := at(node)
-			if !gridRows(yield, g.Time(node), [][]float64{image.X, image.Y}[:g.Dim], image.Values) {
-				return
-			}
-		}
-	}}
+// A gridFunction gives its components at the i-th of its times, on the points of some
+// axes in row-major order.
+type gridFunction struct {
+	times []float64
+	axes  [][]float64
+	at    func(i int) [][]float64
 }
 
-// function is the table of values of the shape (times, first axis, …).
-func function(name string, times []float64, axes [][]float64, values []float64) results.Table {
-	return results.Table{Columns: gridColumns(len(axes), name), Rows: func(yield func([]float64) bool) {
-		for i, t := range times {
+// functionOf finds the function that a table shows of the n-th part.
+func functionOf(g *discrete.Game, v *engine.View, n int, name string) gridFunction {
+	stored := func(times []float64, axes [][]float64, values []float64) gridFunction {
+		return gridFunction{times, axes, func(i int) [][]float64 {
 			size := len(values) / len(times)
-			if !gridRows(yield, t, axes, values[i*size:][:size]) {
+			return [][]float64{values[i*size:][:size]}
+		}}
+	}
+	switch part := &v.Parts[n]; {
+	case name == "value":
+		return stored(part.Value.Times, part.Value.Axes, part.Value.Values)
+	case v.Mesh == nil:
+		axes, density := results.SmoothedDensity(g, v.Paths, v.PathMasses(n))
+		return gridFunction{v.Times, axes, func(i int) [][]float64 { return [][]float64{density(i)} }}
+	case name == "density":
+		return stored(v.Times, v.Mesh.Axes(), part.Density)
+	case name == "velocity":
+		return gridFunction{v.Times, v.Mesh.Axes(), func(i int) (drift [][]float64) {
+			for axis := range g.Dim {
+				drift = append(drift, v.Drift(part, axis, i))
+			}
+			return drift
+		}}
+	default:
+		return stored(v.Times, v.Mesh.Axes(), part.Function(name))
+	}
+}
+
+// functionTable has a row for each part, time and place.
+func functionTable(g *discrete.Game, v *engine.View, name string) results.Table {
+	components := []string{name}
+	if name == "velocity" {
+		components = axisNames("v", g.Dim)
+	}
+	columns := slices.Concat([]string{"t"}, axisNames("x", g.Dim), components)
+	return byPopulation(g, results.Table{Columns: columns, Rows: func(yield func([]float64) bool) {
+		var row []float64
+		for n := range v.Parts {
+			f := functionOf(g, v, n, name)
+			places := mesh.Lattice(f.axes...)
+			for i, t := range f.times {
+				values := f.at(i)
+				for point := range values[0] {
+					row = append(append(row[:0], t), places[point*g.Dim:][:g.Dim]...)
+					for _, component := range values {
+						row = append(row, component[point])
+					}
+					row = append(row, float64(n))
+					if !yield(row) {
+						return
+					}
+				}
+			}
+		}
+	}})
+}
+
+// smallTable has so many rows, each made anew.
+func smallTable(columns []string, indices, count int, row func(i int) []float64) results.Table {
+	return results.Table{Columns: columns, Indices: indices, Rows: func(yield func([]float64) bool) {
+		for i := range count {
+			if !yield(row(i)) {
 				return
 			}
 		}
 	}}
 }
 
-func gridColumns(dim int, names ...string) []string {
-	return slices.Concat([]string{"t"}, axisNames("x", dim), names)
+// series has a column for each function of time alone.
+func series(v *engine.View) results.Table {
+	columns := []string{"t"}
+	for _, s := range v.Series {
+		columns = append(columns, s.Name)
+	}
+	return smallTable(columns, 0, len(v.Times), func(i int) []float64 {
+		row := []float64{v.Times[i]}
+		for _, s := range v.Series {
+			row = append(row, s.Values[i])
+		}
+		return row
+	})
 }
 
-// gridRows yields columns of values on a grid, in row-major order, each row
-// behind its time and place. It reports whether more rows are wanted.
-func gridRows(yield func([]float64) bool, t float64, axes [][]float64, columns ...[]float64) bool {
-	row := make([]float64, 1+len(axes)+len(columns))
-	row[0] = t
-	for i := range columns[0] {
-		for n, column := range columns {
-			row[1+len(axes)+n] = column[i]
-		}
-		for j, axis := range slices.Backward(axes) {
-			row[1+j] = axis[i%len(axis)]
-			i /= len(axis)
-		}
-		if !yield(row) {
-			return false
-		}
-	}
-	return true
+// room says of each cell whether it is a wall, and whether it is an exit.
+func room(cells *mesh.Mesh) results.Table {
+	dim, centres, walls, exits := cells.Dim(), cells.Centres(), cells.Mask(mesh.Wall), cells.Mask(mesh.Exit)
+	return smallTable(append(axisNames("x", dim), "wall", "exit"), 0, cells.Len(), func(cell int) []float64 {
+		return append(slices.Clone(centres[cell*dim:][:dim]), walls[cell], exits[cell])
+	})
+}
+
+func bounds(g *discrete.Game) results.Table {
+	return smallTable([]string{"axis", "lo", "hi"}, 1, g.Dim, func(axis int) []float64 {
+		lo, hi := g.Domain.Extent(axis)
+		return []float64{float64(axis + 1), lo, hi}
+	})
 }

@@ -24,7 +24,7 @@ type described struct {
 
 func describe(s *run.Stored) described {
 	problem := s.Game.Problem()
-	d := described{problem.Name, problem.Description, s.Summary, results.PopulationNames(discrete.Of(s.Game))}
+	d := described{problem.Name, problem.Description, s.Summary, discrete.Of(s.Game).PopulationNames()}
 	d.Run = results.Text(s.Dir)
 	return d
 }

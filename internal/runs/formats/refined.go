@@ -21,7 +21,8 @@ func refinementOf(s *solver.Snapshot) *stored.Refinement {
 // refine gives a snapshot its stored levels, and the game of the last. Snapshots of
 // one level share their game.
 func (r *SnapshotReader) refine(s *solver.Snapshot, from *stored.Refinement) error {
-	if s.DiscretisationError = math.NaN(); from == nil || len(from.Levels) == 0 {
+	s.DiscretisationError = math.NaN()
+	if from == nil || len(from.Levels) == 0 {
 		return nil
 	}
 	s.Levels = stored.Convert(from.Levels, func(l stored.Level) solver.Level {

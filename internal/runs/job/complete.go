@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -76,11 +77,13 @@ func warmCheckpoint(from string, game *model.Game) (run.Saved, error) {
 	if err != nil {
 		return run.Saved{}, err
 	}
-	start := warmStartFrom(stored.Snapshot.Status, stored.Crowd, stored.Grid)
+	start := warmStart(stored.Snapshot.Status, stored.View)
 	if start == nil {
 		return run.Saved{}, nil
 	}
-	result, err := run.Unpack(game, start.apply(solver.Options{Memory: machine.FreeMemory()}))
+	options := solver.Options{Memory: machine.FreeMemory()}
+	engine.Attach(&options, start)
+	result, err := run.Unpack(game, options)
 	if err != nil {
 		return run.Saved{}, err
 	}

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime/debug"
 	"slices"
 	"strings"
 	"sync/atomic"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -38,8 +40,8 @@ type local struct {
 	summary    results.Summary
 	err        error
 	handedOver bool
-	// warm is kept for the next solve.
-	warm atomic.Pointer[warmStart]
+	// warm is the whole solution, which is kept for the next solve.
+	warm atomic.Pointer[engine.View]
 }
 
 func newLocal(ctx context.Context, game *model.Game, config Config) *local {
@@ -75,7 +77,7 @@ func (j *local) State() State {
 // follow solves once the previous job has ended, so that two never hold their
 // memory or the cores at once.
 func (j *local) follow(previous *local, warm bool) {
-	var start *warmStart
+	var start *engine.View
 	if previous != nil {
 		<-previous.done
 		left := previous.warm.Swap(nil) // so that its memory is freed either way
@@ -91,7 +93,7 @@ func (j *local) follow(previous *local, warm bool) {
 	j.solve(start, nil)
 }
 
-func (j *local) solve(start *warmStart, resume *solver.Checkpoint) {
+func (j *local) solve(start *engine.View, resume *solver.Checkpoint) {
 	defer close(j.done)
 	defer j.cancel(nil)
 	defer j.recorder.close()
@@ -102,7 +104,8 @@ func (j *local) solve(start *warmStart, resume *solver.Checkpoint) {
 		}
 	}()
 
-	options := start.apply(j.config.options())
+	options := j.config.options()
+	engine.Attach(&options, start)
 	options.Resume, options.Monitor = resume, &j.monitor
 	if j.config.Out != "" || j.config.RunsDir != "" {
 		options.Saver = j.recorder
@@ -126,7 +129,16 @@ func (j *local) solve(start *warmStart, resume *solver.Checkpoint) {
 	}
 	dir, _ := j.recorder.state()
 	j.summary = results.NewSummary(j.game, result, dir)
-	j.warm.Store(warmStartFrom(result.Status, result.Crowd, result.Grid))
+	j.warm.Store(warmStart(result.Status, engine.ViewOf(result)))
+}
+
+// warmStart is a solve's whole view, or nil if that is no place to begin from: the solve
+// diverged, or was stopped before it had a density.
+func warmStart(status solver.Status, whole *engine.View) *engine.View {
+	if status == solver.Diverged || whole.Mesh != nil && math.IsNaN(whole.Parts[0].Density[0]) {
+		return nil
+	}
+	return whole
 }
 
 // reopen takes over the run in j.config.Out, and returns the checkpoint to

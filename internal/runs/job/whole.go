@@ -15,15 +15,9 @@ func Whole(job Job, s *solver.Snapshot) *run.Stored {
 	}
 	switch j := job.(type) {
 	case *local:
-		left := j.warm.Load()
-		if left == nil || j.summary.Status == "" {
-			return nil
+		if whole := j.warm.Load(); whole != nil && j.summary.Status != "" {
+			return &run.Stored{Given: j.game, Game: results.Described(j.game, s), Snapshot: s, View: whole, Summary: j.summary}
 		}
-		stored := &run.Stored{Given: j.game, Game: results.Described(j.game, s), Snapshot: s, Crowd: s.Sample, Grid: left.grid, Summary: j.summary}
-		if left.crowd != nil {
-			stored.Crowd = *left.crowd
-		}
-		return stored
 	case *attached:
 		if stored, err := run.Load(j.reader.Dir); err == nil && stored.Snapshot.Iteration == s.Iteration {
 			return stored

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -25,7 +26,7 @@ func Fits(problem model.Problem) error {
 	}
 	if have := totalMemory(); need > have {
 		size := "agents"
-		if problem.Diffusion > 0 {
+		if levels.Reads(problem, "grid.cells") {
 			size = "cells"
 		}
 		return &model.Error{Key: "grid." + size, Cause: fmt.Sprintf(

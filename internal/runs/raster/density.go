@@ -3,9 +3,9 @@ package raster
 import (
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 const (
@@ -28,21 +28,21 @@ const (
 // The placement α/(Q+1) leaves a gap at 0. So that a uniform crowd looks
 // uniform, an agent there is drawn at the middle of its share, (α−½)/Q, less
 // than half a spacing away. That shift fades as the agent leaves its start.
-func Density(crowd solver.Crowd, w Window, node, nx, ny int) Image {
-	m := NewImage(w, crowd.Dimension, nx, ny)
+func Density(paths engine.Paths, w Window, node, nx, ny int) Image {
+	m := NewImage(w, paths.Dimension, nx, ny)
 	if m.NX > 0 {
-		smooth(m, crowd, w, node, newSmoother(w, 0, m.NX), newSmoother(w, 1, m.NY))
+		smooth(m, paths, w, node, newSmoother(w, 0, m.NX), newSmoother(w, 1, m.NY))
 	}
 	return m
 }
 
 // smooth fills m: it shares each path's mass between the nearest bins, then
 // spreads the bins over the cells, one axis after the other.
-func smooth(m Image, crowd solver.Crowd, w Window, node int, across, up smoother) {
-	node = max(0, min(node, crowd.Steps))
+func smooth(m Image, paths engine.Paths, w Window, node int, across, up smoother) {
+	node = max(0, min(node, paths.Steps))
 	stride := len(up.bins)
 	binned := make([]float64, len(across.bins)*stride)
-	for _, p := range w.particles(crowd, node) {
+	for _, p := range w.particles(paths, node) {
 		i, s, okX := across.locate(p.x)
 		j, t, okY := up.locate(p.y)
 		if mass := p.mass; okX && okY && scalar.Finite(mass) {
@@ -54,7 +54,7 @@ func smooth(m Image, crowd solver.Crowd, w Window, node int, across, up smoother
 		}
 	}
 	cell := w.size(0) / float64(m.NX)
-	if crowd.Dimension > 1 {
+	if paths.Dimension > 1 {
 		cell *= w.size(1) / float64(m.NY)
 	}
 	column := make([]float64, m.NY)

@@ -6,19 +6,19 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 var firstAxes = [2]int{0, 1}
 
 // standing is a game whose agents have equal masses and stay at their starts
 // for one step.
-func standing(dim int, torus bool, starts []float64) (*discrete.Game, solver.Crowd) {
+func standing(dim int, torus bool, starts []float64) (*discrete.Game, engine.Paths) {
 	n := len(starts) / dim
-	crowd := solver.Crowd{Dimension: dim, Steps: 1}
+	crowd := engine.Paths{Dimension: dim, Steps: 1}
 	for a := range n {
 		y := starts[a*dim:][:dim]
 		crowd.Positions = append(append(crowd.Positions, y...), y...)
@@ -32,7 +32,7 @@ func standing(dim int, torus bool, starts []float64) (*discrete.Game, solver.Cro
 	return &discrete.Game{Dim: dim, Domain: domain, TimeAxis: mesh.TimeAxis{Horizon: 1, Steps: 1}, Starts: starts, Mass: crowd.Mass}, crowd
 }
 
-func uniform(dim, q int, centred bool) (*discrete.Game, solver.Crowd) {
+func uniform(dim, q int, centred bool) (*discrete.Game, engine.Paths) {
 	n := int(math.Round(math.Pow(float64(q), float64(dim))))
 	starts := make([]float64, n*dim)
 	for a := range n {

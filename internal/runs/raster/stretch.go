@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 const (
@@ -26,13 +26,13 @@ type particle struct {
 }
 
 // particles are the paths at a node, where they are drawn.
-func (w *Window) particles(crowd solver.Crowd, node int) []particle {
-	all := make([]particle, crowd.Len())
-	for path, mass := range crowd.Mass {
-		x, start := crowd.At(path, node), crowd.At(path, 0)
+func (w *Window) particles(paths engine.Paths, node int) []particle {
+	all := make([]particle, paths.Len())
+	for path, mass := range paths.Mass {
+		x, start := paths.At(path, node), paths.At(path, 0)
 		all[path] = particle{w.drawnAt(0, x, start), w.drawnAt(1, x, start), mass, path}
-		if path < len(crowd.Agent) {
-			all[path].agent = crowd.Agent[path]
+		if path < len(paths.Agent) {
+			all[path].agent = paths.Agent[path]
 		}
 	}
 	if !w.line {
@@ -40,7 +40,7 @@ func (w *Window) particles(crowd solver.Crowd, node int) []particle {
 	}
 	var pieces []particle
 	for from, to := 0, 1; to <= len(all); to++ {
-		if to == len(all) || to < len(crowd.Population) && crowd.Population[to] != crowd.Population[from] {
+		if to == len(all) || to < len(paths.Population) && paths.Population[to] != paths.Population[from] {
 			pieces, from = w.stretch(pieces, all[from:to]), to
 		}
 	}

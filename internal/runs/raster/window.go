@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 // Window is the part of space that is shown. In one dimension only index 0 of
@@ -44,7 +44,7 @@ const (
 // Frame chooses the window for a crowd: a bounded domain whole, or else the
 // crowd's extent over all time, padded and square. It also fixes how widely
 // Density smooths that crowd.
-func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
+func Frame(g *discrete.Game, paths engine.Paths, axes [2]int) Window {
 	if g.Dim == 1 {
 		axes = [2]int{}
 	}
@@ -61,17 +61,17 @@ func Frame(g *discrete.Game, crowd solver.Crowd, axes [2]int) Window {
 		return w
 	}
 	if g.Domain.Bounded() && FromFormulas(g) {
-		w.smoothGrid(g, crowd)
+		w.smoothGrid(g, paths)
 		return w
 	}
 	if !g.Domain.Bounded() {
-		w.Min, w.Max = extent(crowd, axes)
+		w.Min, w.Max = extent(paths, axes)
 		w.square(1)
 	}
 	// One width serves all times, so it lies between the spacing at the start
 	// and the widest later on.
-	start := spacing(crowd, w, 0)
-	widest := max(start, spacing(crowd, w, crowd.Steps/2), spacing(crowd, w, crowd.Steps))
+	start := spacing(paths, w, 0)
+	widest := max(start, spacing(paths, w, paths.Steps/2), spacing(paths, w, paths.Steps))
 	if !scalar.Finite(widest) {
 		widest = start
 	}
@@ -141,12 +141,12 @@ func (w *Window) square(scale float64) {
 
 // smoothGrid sets the smoothing for agents that start on a regular grid, which is the
 // same for each population.
-func (w *Window) smoothGrid(g *discrete.Game, crowd solver.Crowd) {
+func (w *Window) smoothGrid(g *discrete.Game, paths engine.Paths) {
 	perAxis := func(n int) float64 { return math.Pow(max(float64(n)/float64(len(g.Crowds())), 1), 1/float64(g.Dim)) }
 	w.line = g.Dim == 1
 	shown := 0
-	for path := range crowd.Len() {
-		if firstOfAgent(crowd, path) {
+	for path := range paths.Len() {
+		if firstOfAgent(paths, path) {
 			shown++
 		}
 	}
@@ -162,15 +162,15 @@ func (w *Window) smoothGrid(g *discrete.Game, crowd solver.Crowd) {
 	}
 }
 
-func firstOfAgent(crowd solver.Crowd, path int) bool {
-	return path == 0 || path >= len(crowd.Agent) || crowd.Agent[path] != crowd.Agent[path-1]
+func firstOfAgent(paths engine.Paths, path int) bool {
+	return path == 0 || path >= len(paths.Agent) || paths.Agent[path] != paths.Agent[path-1]
 }
 
-func extent(crowd solver.Crowd, axes [2]int) (lo, hi [2]float64) {
+func extent(paths engine.Paths, axes [2]int) (lo, hi [2]float64) {
 	for k, axis := range axes {
 		lo[k], hi[k] = farthest, -farthest
-		for i := axis; i < len(crowd.Positions); i += crowd.Dimension {
-			if x := crowd.Positions[i]; math.Abs(x) < farthest {
+		for i := axis; i < len(paths.Positions); i += paths.Dimension {
+			if x := paths.Positions[i]; math.Abs(x) < farthest {
 				lo[k], hi[k] = min(lo[k], x), max(hi[k], x)
 			}
 		}
@@ -183,17 +183,17 @@ func extent(crowd solver.Crowd, axes [2]int) (lo, hi [2]float64) {
 
 // spacing is the median distance at a node, as projected, from an agent to its
 // nearest few others. It is infinite if there are too few.
-func spacing(crowd solver.Crowd, w Window, node int) float64 {
+func spacing(paths engine.Paths, w Window, node int) float64 {
 	const probes = 31
 	var points [][2]float64
-	for path := range crowd.Len() {
-		if firstOfAgent(crowd, path) {
-			x := crowd.At(path, node)
+	for path := range paths.Len() {
+		if firstOfAgent(paths, path) {
+			x := paths.At(path, node)
 			points = append(points, [2]float64{x[w.Axes[0]], x[w.Axes[1]]})
 		}
 	}
 	neighbours := 8
-	if crowd.Dimension == 1 {
+	if paths.Dimension == 1 {
 		neighbours = 4
 	}
 	distances := []float64{math.Inf(1)}

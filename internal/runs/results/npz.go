@@ -115,12 +115,39 @@ func (w *npzWriter) close() error {
 	return w.archive.Close()
 }
 
-func readFloats(archive *zip.Reader, name string, shape ...int) ([]float64, error) {
-	return readArray(archive, name, "<f8", math.Float64frombits, shape...)
+// npzReader reads arrays from a NumPy archive, and keeps the first error.
+type npzReader struct {
+	archive *zip.Reader
+	// prefix goes before the name of each array.
+	prefix string
+	err    error
 }
 
-func readIndices(archive *zip.Reader, name string, count int) ([]int, error) {
-	return readArray(archive, name, "<i8", func(bits uint64) int { return int(bits) }, count)
+// anyLength stands in a shape for a length that the archive decides.
+const anyLength = -1
+
+// names lists the arrays that have the prefix, without it.
+func (r *npzReader) names() (names []string) {
+	for _, file := range r.archive.File {
+		if name, ok := strings.CutPrefix(file.Name, r.prefix); ok {
+			names = append(names, strings.TrimSuffix(name, ".npy"))
+		}
+	}
+	return names
+}
+
+func (r *npzReader) floats(name string, shape ...int) (values []float64) {
+	if r.err == nil {
+		values, r.err = readArray(r.archive, r.prefix+name, "<f8", math.Float64frombits, shape...)
+	}
+	return values
+}
+
+func (r *npzReader) indices(name string, count int) (values []int) {
+	if r.err == nil {
+		values, r.err = readArray(r.archive, r.prefix+name, "<i8", func(bits uint64) int { return int(bits) }, count)
+	}
+	return values
 }
 
 // readArray reads a member of eight-byte numbers, which must have the given
@@ -135,11 +162,19 @@ func readArray[T any](archive *zip.Reader, name, kind string, decode func(uint64
 	if err != nil {
 		return nil, err
 	}
-	if d := r.Header.Descr; strings.Trim(d.Type, "'") != kind || d.Fortran || !slices.Equal(d.Shape, shape) {
+	info, err := member.Stat()
+	if err != nil {
+		return nil, err
+	}
+	d := r.Header.Descr
+	fits := func(found, want int) bool {
+		return found == want || want == anyLength && found >= 0 && int64(found) < info.Size()
+	}
+	if strings.Trim(d.Type, "'") != kind || d.Fortran || !slices.EqualFunc(d.Shape, shape, fits) {
 		return nil, fmt.Errorf("%s is %s of shape %v, not %s of shape %v", name, d.Type, d.Shape, kind, shape)
 	}
 	count := 1
-	for _, n := range shape {
+	for _, n := range d.Shape {
 		count *= n
 	}
 	values, buffer := make([]T, count), make([]byte, 8*min(count, chunk))

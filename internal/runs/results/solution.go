@@ -5,26 +5,25 @@ import (
 	"fmt"
 	"io"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/model"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
-// Solution returns the function that writes solution.npz.
-func Solution(game *model.Game, result *solver.Result) disk.WriteFunc {
+// Solution returns the function that writes a whole view as solution.npz.
+func Solution(game *model.Game, v *engine.View) disk.WriteFunc {
 	return func(out io.Writer) error {
-		g := discrete.Of(game)
-		times := make([]float64, g.Steps+1)
-		for i := range times {
-			times[i] = g.Time(i)
-		}
-
+		g, total := discrete.Of(game), v.Total()
 		w := &npzWriter{archive: zip.NewWriter(out)}
-		w.array("times", times)
-		if len(g.Populations) <= 1 {
-			writeCoefficients(w, g, result.Field, result.Moments)
+		w.array("times", v.Times)
+		if len(v.Parts) == 1 {
+			writeCoefficients(w, g, v, 0)
 		}
 		writeKernel(w, g.Kernel)
 		if g.Domain.HasSides() {
@@ -35,13 +34,27 @@ func Solution(game *model.Game, result *solver.Result) disk.WriteFunc {
 			}
 			w.array("bounds", bounds, g.Dim, 2)
 		}
-		if result.Grid != nil {
-			writeGrid(w, g.Mesh, result.Grid, result.Sample)
+		if v.Mesh != nil {
+			writeOnMesh(w, v, total)
+			writeRoomAndSample(w, v)
 		} else {
-			writePaths(w, g, result)
+			writePaths(w, v)
+			writeSmoothed(w, g, v, floats.ScaleTo(make([]float64, v.Paths.Len()), total.Mass, v.Paths.Mass), total.Value)
+		}
+		for _, series := range v.Series {
+			w.array(series.Name, series.Values)
 		}
 		if g.Populations != nil {
-			writePopulations(w, g, result)
+			w.texts("populations", g.PopulationNames())
+		}
+		for n, part := range v.Populations() {
+			w.prefix = populationPrefix(n)
+			writeCoefficients(w, g, v, n)
+			if v.Mesh != nil {
+				writeOnMesh(w, v, part)
+			} else {
+				writeSmoothed(w, g, v, v.PathMasses(n), part.Value)
+			}
 		}
 		return w.close()
 	}
@@ -65,15 +78,18 @@ func writeKernel(w *npzWriter, k *kernel.Matrix) {
 	}
 }
 
-// writeCoefficients writes K·p and p. A solve that was stopped before it began
+// writeCoefficients writes a part's K·p and p. A solve that was stopped before it began
 // has neither yet.
-func writeCoefficients(w *npzWriter, g *discrete.Game, field, moments []float64) {
-	nodes, size := g.Steps+1, g.Basis.Size()
-	if len(field) == nodes*size {
+func writeCoefficients(w *npzWriter, g *discrete.Game, v *engine.View, part int) {
+	nodes, size := len(v.Times), g.Basis.Size()
+	if field := v.Parts[part].Coefficients; len(field) == nodes*size {
 		w.array("field", field, nodes, size)
 	}
-	if len(moments) == nodes*size {
-		w.array("moments", moments, nodes, size)
+	if len(v.Moments) == nodes*len(v.Parts)*size {
+		w.begin("moments", "<f8", nodes, size)
+		for node := range nodes {
+			w.floats(v.Moments[(node*len(v.Parts)+part)*size:][:size])
+		}
 	}
 }
 
@@ -81,31 +97,85 @@ func writeCoefficients(w *npzWriter, g *discrete.Game, field, moments []float64)
 // population's index, since an archive's members become files when it is unpacked.
 func populationPrefix(index int) string { return fmt.Sprintf("population_%d_", index) }
 
-func writePopulations(w *npzWriter, g *discrete.Game, result *solver.Result) {
-	w.texts("populations", PopulationNames(g))
-	size, count := g.Basis.Size(), len(g.Populations)
-	for i, part := range Parts(g, &result.Snapshot, result.Crowd, result.Grid) {
-		w.prefix = populationPrefix(i)
-		var field, moments []float64
-		if i < len(result.Populations) {
-			field = result.Populations[i].Field
-		}
-		for from := i * size; from < len(result.Moments); from += count * size {
-			moments = append(moments, result.Moments[from:][:size]...)
-		}
-		writeCoefficients(w, g, field, moments)
-		if part.Grid != nil {
-			writeCells(w, part.Grid)
-		} else {
-			writeSmoothed(w, g, result.Crowd, part)
+// writeOnMesh writes a part's functions of time and cell. A drift that follows from
+// the value is left out.
+func writeOnMesh(w *npzWriter, v *engine.View, part engine.Part) {
+	shape := writeAxes(w, "density", len(v.Times), v.Mesh.Axes())
+	w.array("density", part.Density, shape...)
+	writeValue(w, part.Value)
+	for _, f := range part.Functions {
+		w.array(f.Name, f.Values, shape...)
+	}
+	if part.Drift == nil {
+		return
+	}
+	drift := make([]float64, 0, len(part.Drift)*len(part.Density))
+	for i := range part.Density {
+		for _, along := range part.Drift {
+			drift = append(drift, along[i])
 		}
 	}
-	w.prefix = ""
+	w.array("drift", drift, append(shape, len(part.Drift))...)
 }
 
-func writeValue(w *npzWriter, times []float64, axes [][]float64, values []float64) {
-	w.array("value_times", times)
-	w.array("value", values, writeAxes(w, "value", len(times), axes)...)
+// writeRoomAndSample does not name the sample paths, which scripts take for the whole crowd.
+func writeRoomAndSample(w *npzWriter, v *engine.View) {
+	w.mask("walls", v.Mesh.Mask(mesh.Wall), v.Mesh.Points...)
+	w.mask("exits", v.Mesh.Mask(mesh.Exit), v.Mesh.Points...)
+	if v.Paths.Len() > 0 {
+		w.array("sample_paths", v.Paths.Positions, v.Paths.Len(), len(v.Times), v.Paths.Dimension)
+	}
+	if v.Paths.Population != nil {
+		w.indices("sample_population", v.Paths.Population)
+	}
+}
+
+func writePaths(w *npzWriter, v *engine.View) {
+	w.array("paths", v.Paths.Positions, v.Paths.Len(), len(v.Times), v.Paths.Dimension)
+	w.array("mass", v.Paths.Mass)
+	w.indices("agent", v.Paths.Agent)
+	if v.Paths.Regret != nil {
+		w.array("regret", v.Paths.Regret)
+	}
+	if v.Populations() != nil {
+		w.indices("population", v.Paths.Population)
+	}
+}
+
+// writeSmoothed writes the density of the paths with some masses, and a value.
+func writeSmoothed(w *npzWriter, g *discrete.Game, v *engine.View, masses []float64, value *engine.Function) {
+	if g.Dim <= 2 && v.Paths.Len() > 0 {
+		axes, density := SmoothedDensity(g, v.Paths, masses)
+		w.begin("density", "<f8", writeAxes(w, "density", len(v.Times), axes)...)
+		for node := 0; node < len(v.Times) && w.err == nil; node++ {
+			w.floats(density(node))
+		}
+	}
+	writeValue(w, value)
+}
+
+// SmoothedDensity returns the density at each node of paths with the given masses, on
+// the grid that both solution.npz and the exported tables use. The game has one or two
+// dimensions.
+func SmoothedDensity(g *discrete.Game, paths engine.Paths, masses []float64) (axes [][]float64, at func(node int) []float64) {
+	nx, ny := 64, 64
+	switch {
+	case g.Dim == 1:
+		nx, ny = 256, 1
+	case len(g.Mass) > 64*64:
+		nx, ny = 128, 128
+	}
+	window := raster.Frame(g, paths, [2]int{0, g.Dim - 1})
+	paths.Mass = masses
+	axes = [][]float64{window.Centres(0, nx), window.Centres(1, ny)}[:g.Dim]
+	return axes, func(node int) []float64 { return raster.Density(paths, window, node, nx, ny).Values }
+}
+
+func writeValue(w *npzWriter, u *engine.Function) {
+	if u != nil {
+		w.array("value_times", u.Times)
+		w.array("value", u.Values, writeAxes(w, "value", len(u.Times), u.Axes)...)
+	}
 }
 
 // writeAxes writes a grid's axes, and returns the shape of values on it.
@@ -119,19 +189,3 @@ func writeAxes(w *npzWriter, name string, times int, axes [][]float64) []int {
 }
 
 func axisName(array string, axis int) string { return fmt.Sprintf("%s_x%d", array, axis+1) }
-
-// ReadSolution reads the solution of a game that has the given snapshot.
-func ReadSolution(path string, game *model.Game, s *solver.Snapshot) (solver.Crowd, *solver.GridSolution, error) {
-	file, err := zip.OpenReader(path)
-	if err != nil {
-		return solver.Crowd{}, nil, err
-	}
-	defer file.Close()
-	g := discrete.Of(game)
-	if g.Mesh != nil {
-		grid, err := readGrid(&file.Reader, g, s.Cells)
-		return s.Sample, grid, err
-	}
-	crowd, err := readCrowd(&file.Reader, g, s.Paths)
-	return crowd, nil, err
-}

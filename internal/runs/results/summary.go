@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
@@ -118,6 +119,15 @@ type Population struct {
 	Exited         Number `json:"exited"`
 }
 
+// Described is the game that a snapshot of a solve of the given one is about: a
+// finer one, if the solve has an accuracy. The snapshot may be nil.
+func Described(given *model.Game, s *solver.Snapshot) *model.Game {
+	if s == nil || s.Refined == nil {
+		return given
+	}
+	return s.Refined
+}
+
 // NewSummary describes the result of a solve that is recorded in dir, or in
 // no directory if that is empty.
 func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
@@ -155,7 +165,7 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 		Warnings:            append([]string{}, s.Warnings...),
 		Run:                 Text(dir),
 		Version:             version.String(),
-		Populations: stored.Convert(s.Populations, func(p solver.Population) Population {
+		Populations: stored.Convert(engine.ViewOf(&s.Snapshot).Populations(), func(p engine.Part) Population {
 			return Population{p.Name, Number(p.Mass), Number(p.MeanCost), Number(p.Exploitability), Number(p.Exited)}
 		}),
 	}

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"sync"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
@@ -141,7 +142,7 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	}
 	steps := []func() error{
 		func() error {
-			return disk.WriteFile(o.path(solutionFile), results.Solution(results.Described(game, &result.Snapshot), result))
+			return disk.WriteFile(o.path(solutionFile), results.Solution(results.Described(game, &result.Snapshot), engine.ViewOf(result)))
 		},
 		func() error {
 			return disk.WriteFile(o.path(snapshotFile), o.manifest.envelope().Snapshot(&result.Snapshot))

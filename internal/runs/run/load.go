@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
@@ -53,13 +54,10 @@ type Stored struct {
 	Name, Dir string
 	// Game is the one that the state describes, which an accuracy makes finer than Given.
 	Given, Game *model.Game
-	// Snapshot describes the same iteration as Crowd and Grid.
+	// Snapshot describes the same iteration as View, which is whole.
 	Snapshot *solver.Snapshot
-	// Crowd is, with diffusion, a few paths drawn at random.
-	Crowd solver.Crowd
-	// Grid is nil without diffusion.
-	Grid    *solver.GridSolution
-	Summary results.Summary
+	View     *engine.View
+	Summary  results.Summary
 	// Warnings say where the state is not that of a finished solve.
 	Warnings []string
 }
@@ -104,7 +102,7 @@ func load(dir string) (*Stored, error) {
 	if info, err := Inspect(dir); err == nil && info.Live() && result.Status == solver.Interrupted {
 		result.Status, result.Message = solver.Solving, ""
 	}
-	stored.Snapshot, stored.Crowd, stored.Grid = &result.Snapshot, result.Crowd, result.Grid
+	stored.Snapshot, stored.View = &result.Snapshot, engine.ViewOf(result)
 	stored.Game, stored.Summary = results.Described(r.Game, stored.Snapshot), results.NewSummary(r.Game, result, dir)
 	stored.Warnings = append(saved.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
 	return stored, nil
@@ -122,7 +120,7 @@ func (r *Reader) loadResults(stored *Stored) (err error) {
 	}
 	stored.Game = results.Described(r.Game, stored.Snapshot)
 	stored.Summary.Complete(stored.Snapshot)
-	stored.Crowd, stored.Grid, err = results.ReadSolution(filepath.Join(r.Dir, solutionFile), stored.Game, stored.Snapshot)
+	stored.View, err = results.ReadSolution(filepath.Join(r.Dir, solutionFile), stored.Game, stored.Snapshot)
 	if err != nil {
 		return fmt.Errorf("%s: %w", solutionFile, err)
 	}

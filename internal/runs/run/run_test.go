@@ -270,7 +270,7 @@ func TestLoadFallsBackToTheCheckpoint(t *testing.T) {
 	_, want := solveTo(t, 5)
 	for warnings := range 2 {
 		stored := must(Load(dir))
-		if !slices.Equal(stored.Crowd.Positions, want.Crowd.Positions) || !slices.Equal(stored.Crowd.Mass, []float64{0.25, 0.5, 0.25}) ||
+		if !slices.Equal(stored.View.Paths.Positions, want.Crowd.Positions) || !slices.Equal(stored.View.Paths.Mass, []float64{0.25, 0.5, 0.25}) ||
 			stored.Snapshot.Objective != want.Objective || len(stored.Warnings) != warnings {
 			t.Errorf("got %+v", stored)
 		}

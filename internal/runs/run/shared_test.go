@@ -121,7 +121,7 @@ func TestResumptionAtAnyAccessMixesNoStates(t *testing.T) {
 			if float64(s.Summary.Objective) != want.Objective {
 				want = solves[1]
 			}
-			if s.Warnings != nil || s.Snapshot.Objective != want.Objective || s.Grid == nil && !slices.Equal(s.Crowd.Positions, want.Crowd.Positions) {
+			if s.Warnings != nil || s.Snapshot.Objective != want.Objective || s.View.Mesh == nil && !slices.Equal(s.View.Paths.Positions, want.Crowd.Positions) {
 				t.Fatalf("access %d: the summary has %g, the snapshot %g; %v", at, s.Summary.Objective, s.Snapshot.Objective, s.Warnings)
 			}
 		})

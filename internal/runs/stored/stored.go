@@ -122,6 +122,27 @@ type Snapshot struct {
 	Refinement       *Refinement // nil without an accuracy
 }
 
+// Extras is what a view holds beyond the fields of formats 1 and 2. It follows the
+// Snapshot in its file, unless there is nothing to add.
+type Extras struct {
+	Times  []float64
+	Series []Array
+	Parts  []PartExtras
+}
+
+// PartExtras has the fields of engine.Part that a Population lacks.
+type PartExtras struct {
+	Drift     [][]float64
+	Inertia   []float64
+	Functions []Array
+}
+
+// Array is engine.Array.
+type Array struct {
+	Name   string
+	Values []float64
+}
+
 // Refinement is what a snapshot of a solve to an accuracy adds.
 type Refinement struct {
 	Levels              []Level

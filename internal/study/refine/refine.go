@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
@@ -57,9 +58,8 @@ type Options struct {
 // Solution is the end of a solve.
 type Solution struct {
 	Summary results.Summary
-	Crowd   solver.Crowd
-	// Grid takes the place of Crowd in a game with diffusion.
-	Grid *solver.GridSolution
+	// View is whole.
+	View *engine.View
 }
 
 // Report is the outcome of a study.
@@ -150,7 +150,7 @@ func (m measured) usable() bool { return m.summary.Final() && m.summary.Status !
 
 func (s *study) measure(ctx context.Context, name string, game *model.Game) (measured, error) {
 	solution, err := s.Solve(ctx, name, game)
-	if err = cmp.Or(ctx.Err(), err); err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return measured{}, err
 	}
 	summary := solution.Summary
@@ -162,7 +162,7 @@ func (s *study) measure(ctx context.Context, name string, game *model.Game) (mea
 	if summary.Exploitability.Known() {
 		gap = math.Abs(float64(summary.Exploitability))
 	}
-	m.moments = sample{moments(discrete.Of(s.game), solution), momentsGain*(residual+gap) + rounding}
+	m.moments = sample{moments(discrete.Of(s.game), solution.View), momentsGain*(residual+gap) + rounding}
 	// With a lower bound the gap bounds the objective's error. Without one
 	// the objective may move with the paths, to first order.
 	objective := float64(summary.Objective)

@@ -96,7 +96,7 @@ func (d *Drawer) arrows(c *canvas.Model, area image.Rectangle, x, y Axis, flow p
 		turns := 1 + math.Atan2(a.Velocity.Y, a.Velocity.X)/(2*math.Pi)
 		style := d.theme.Muted
 		if mixed {
-			style = d.theme.Population(a.Crowd).Style
+			style = d.theme.Population(a.Population).Style
 		} else if a.Speed() > flow.Fastest/2 {
 			style = d.theme.Good
 		}

@@ -18,16 +18,16 @@ func (s *Scene) convergence() sheet.Page {
 	iteration := sheet.Axis{Label: "iteration", Max: 1.02 * float64(last)}
 	objective := s.row(sheet.Row{X: iteration, Y: sheet.Axis{Label: "objective"}}, func(sub subject) sheet.Panel {
 		return sheet.Panel{Lines: slices.Concat(
-			sub.series("objective", sheet.Blue, sheet.Linear, func(f solver.Figures) float64 { return f.Objective }),
-			dotted(sub.series("lower bound", sheet.Green, sheet.Linear, func(f solver.Figures) float64 { return f.LowerBound })),
+			sub.history("objective", sheet.Blue, sheet.Linear, func(f solver.Figures) float64 { return f.Objective }),
+			dotted(sub.history("lower bound", sheet.Green, sheet.Linear, func(f solver.Figures) float64 { return f.LowerBound })),
 		)}
 	})
 	residuals := s.row(sheet.Row{X: iteration, Y: sheet.Axis{Label: "residual", Scale: sheet.Log}}, func(sub subject) sheet.Panel {
 		tol := sub.Game.Problem().Solver.Tol
 		return sheet.Panel{Lines: slices.Concat(
-			sub.series("primal", sheet.Blue, sheet.Log, func(f solver.Figures) float64 { return f.PrimalResidual }),
-			sub.series("dual", sheet.Orange, sheet.Log, func(f solver.Figures) float64 { return f.DualResidual }),
-			dotted(sub.series("exploitability", sheet.Green, sheet.Log, func(f solver.Figures) float64 { return f.Exploitability })),
+			sub.history("primal", sheet.Blue, sheet.Log, func(f solver.Figures) float64 { return f.PrimalResidual }),
+			sub.history("dual", sheet.Orange, sheet.Log, func(f solver.Figures) float64 { return f.DualResidual }),
+			dotted(sub.history("exploitability", sheet.Green, sheet.Log, func(f solver.Figures) float64 { return f.Exploitability })),
 			[]sheet.Line{{Label: "tolerance", Colour: sheet.Grey, Width: 0.6, Dashed: true, Points: []sheet.Point{{Y: tol}, {X: iteration.Max, Y: tol}}}},
 		)}
 	})
@@ -56,9 +56,9 @@ func markLevels(panel *sheet.Panel, levels []solver.Level, label sheet.Text) {
 	}
 }
 
-// series joins the iterations at which a figure was computed and fits the scale.
+// history joins the iterations at which a figure was computed and fits the scale.
 // It is empty if there are none, and then takes no place in the legend.
-func (sub subject) series(label sheet.Text, colour color.NRGBA, scale sheet.Scale, figure func(solver.Figures) float64) []sheet.Line {
+func (sub subject) history(label sheet.Text, colour color.NRGBA, scale sheet.Scale, figure func(solver.Figures) float64) []sheet.Line {
 	line := sheet.Line{Label: label, Colour: colour, Width: curveWidth}
 	for _, f := range sub.Snapshot.History {
 		if v := figure(f); v > 0 || v <= 0 && scale != sheet.Log {

@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 // maxPaths is the most paths that are drawn one by one. Above manyPaths they
@@ -27,12 +27,12 @@ type member struct {
 
 // shown lists the paths to draw: all, or a fixed random choice of so many. Every
 // k-th would pick out stripes of a grid of starts.
-func shown(crowd solver.Crowd, most int) []member {
+func shown(paths engine.Paths, most int) []member {
 	random := rand.New(rand.NewPCG(1, 1))
 	var members []member
 	heaviest := math.SmallestNonzeroFloat64
-	for path, mass := range crowd.Mass {
-		if random.IntN(crowd.Len()-path) < most-len(members) {
+	for path, mass := range paths.Mass {
+		if random.IntN(paths.Len()-path) < most-len(members) {
 			members, heaviest = append(members, member{path: path}), max(heaviest, mass)
 		}
 	}
@@ -41,14 +41,14 @@ func shown(crowd solver.Crowd, most int) []member {
 		scale = 0.5
 	}
 	for i, m := range members {
-		members[i].size = scale * (0.35 + 0.65*crowd.Mass[m.path]/heaviest)
+		members[i].size = scale * (0.35 + 0.65*paths.Mass[m.path]/heaviest)
 	}
 	return members
 }
 
 // traced lists the paths that are drawn as lines.
 func (sub subject) traced() []member {
-	if sub.solution.Sampled {
+	if sub.View.Sampled {
 		return shown(sub.solution.Paths, max(maxWalks/sub.among(), 1))
 	}
 	return shown(sub.solution.Paths, maxPaths/sub.among())
@@ -65,7 +65,7 @@ func (sub subject) ownTracks(place func(picture.Place) sheet.Point) []sheet.Line
 		for _, track := range sub.solution.Tracks(sub.window, m.path) {
 			line := sheet.Line{Colour: sheet.Blue, Width: 0.9 * m.size}
 			line.Colour.A = 210
-			if sub.solution.Sampled {
+			if sub.View.Sampled {
 				line.Width, line.Label = 0.6, "sample paths"
 			}
 			for _, p := range track {
@@ -146,7 +146,7 @@ func (s *Scene) paths() sheet.Row {
 		if s.mixed() { // in which orange is a population's
 			start, end = sheet.Silver, arrowColour
 		}
-		for _, c := range sub.crowds() {
+		for _, c := range sub.populations() {
 			p.Lines = slices.Concat(p.Lines, c.agents(c.traced(), 0, start, "start"), c.agents(c.traced(), c.game.Horizon, end, "end"))
 		}
 		p.Lines = append(p.Lines, sub.hops()...)
@@ -156,7 +156,8 @@ func (s *Scene) paths() sheet.Row {
 
 func (s *Scene) pathsInTime() sheet.Row {
 	row := s.plane()
-	if row.Z = s.timeAxis(); !s.mixed() {
+	row.Z = s.timeAxis()
+	if !s.mixed() {
 		row.Colour = s.timeAxis()
 	}
 	return s.roomRow(row, func(sub subject) sheet.Panel {
@@ -175,9 +176,9 @@ func (s *Scene) densityPlane(t float64) sheet.Row {
 	return row
 }
 
-// showsGround reports whether a running cost lies under the density. A noisy
-// crowd is everywhere, so that grey would only falsify its colours.
-func (sub subject) showsGround() bool { return !sub.solution.Sampled && sub.hasGround() }
+// showsGround reports whether a running cost lies under the density. A density
+// on a mesh is everywhere, so that grey would only falsify its colours.
+func (sub subject) showsGround() bool { return sub.View.Mesh == nil && sub.hasGround() }
 
 func (sub subject) densityPanel(t float64) sheet.Panel {
 	p := sub.densities(func(c subject) sampler { return c.density }, t)

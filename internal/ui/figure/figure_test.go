@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/model"
@@ -23,7 +24,7 @@ func drifting(t *testing.T, problem model.Problem, shift float64) Run {
 		t.Fatal(err)
 	}
 	g := discrete.Of(game)
-	crowd := solver.Crowd{Dimension: g.Dim, Steps: 2, Mass: g.Mass}
+	crowd := engine.Paths{Dimension: g.Dim, Steps: 2, Mass: g.Mass}
 	for agent := range g.Mass {
 		crowd.Agent = append(crowd.Agent, agent)
 		for node := range 3 {
@@ -32,7 +33,7 @@ func drifting(t *testing.T, problem model.Problem, shift float64) Run {
 			}
 		}
 	}
-	return Run{Title: "run", Game: game, Crowd: crowd, Snapshot: &solver.Snapshot{Status: solver.Converged}}
+	return Run{Title: "run", Game: game, View: &engine.View{Times: g.Times(), Paths: crowd, Parts: []engine.Part{{Mass: 1}}}, Snapshot: &solver.Snapshot{Status: solver.Converged}}
 }
 
 var (
@@ -46,7 +47,7 @@ var (
 	}
 )
 
-func scene(t *testing.T, view View, runs ...Run) *Scene {
+func scene(t *testing.T, view Options, runs ...Run) *Scene {
 	t.Helper()
 	s, err := NewScene(runs, view)
 	if err != nil {
@@ -85,7 +86,7 @@ func expectGraph(t *testing.T, line sheet.Line, f func(x float64) float64) {
 }
 
 func TestCurvesAreTheGamesFunctions(t *testing.T) {
-	figures := scene(t, View{}, drifting(t, circle, 0.3)).Figures()
+	figures := scene(t, Options{}, drifting(t, circle, 0.3)).Figures()
 	lines := page(t, figures, "profiles").Rows[0].Panels[0].Lines
 	expectGraph(t, lines[0], func(x float64) float64 { return 1 + math.Sin(2*math.Pi*x) })
 	expectGraph(t, lines[2], func(x float64) float64 { return math.Cos(2 * math.Pi * x) })
@@ -96,7 +97,7 @@ func TestCurvesAreTheGamesFunctions(t *testing.T) {
 
 func TestOpenSpaceFollowsTheAxesAndTheTime(t *testing.T) {
 	moment := 0.5
-	figures := scene(t, View{Axes: []int{3, 1}, Time: &moment}, drifting(t, room, 1), drifting(t, room, -2)).Figures()
+	figures := scene(t, Options{Axes: []int{3, 1}, Time: &moment}, drifting(t, room, 1), drifting(t, room, -2)).Figures()
 	row := page(t, figures, "density").Rows[0]
 	if row.X.Label != sheet.Math("x3") || row.X.Min > -6 || row.X.Max < 4 || row.X.Max-row.X.Min > 15 {
 		t.Errorf("the axis %+v should hold x3 of both runs, -6 to 4", row.X)
@@ -128,11 +129,11 @@ func TestEveryFigureOfADivergedRunIsDrawn(t *testing.T) {
 		{room, "overview initial terminal running paths paths-time density snapshots convergence"},
 	} {
 		run := drifting(t, c.problem, 1e60)
-		run.Crowd.At(0, 1)[0], run.Crowd.At(1, 2)[0] = math.NaN(), math.Inf(-1)
+		run.View.Paths.At(0, 1)[0], run.View.Paths.At(1, 2)[0] = math.NaN(), math.Inf(-1)
 		run.Snapshot.Status = solver.Diverged
 		run.Snapshot.History = []solver.Figures{{Iteration: 1, Objective: 1e308, PrimalResidual: math.Inf(1)}}
-		run.Snapshot.Value = &solver.ValueFunction{Iteration: -1} // of another state, so not to be drawn
-		figures := scene(t, View{}, run).Figures()
+		run.View.Parts[0].Value = &engine.Function{Iteration: -1} // of another state, so not to be drawn
+		figures := scene(t, Options{}, run).Figures()
 		if got := names(figures); got != c.want {
 			t.Errorf("figures %s, want %s", got, c.want)
 		}
@@ -155,7 +156,7 @@ func TestEveryFigureOfADivergedRunIsDrawn(t *testing.T) {
 }
 
 func TestFilmKeepsItsScales(t *testing.T) {
-	pages := slices.Collect(scene(t, View{}, drifting(t, room, 1)).Film())
+	pages := slices.Collect(scene(t, Options{}, drifting(t, room, 1)).Film())
 	first, last := pages[0].Rows[0], pages[len(pages)-1].Rows[0]
 	if first.Colour.Max <= 0 || first.Colour.Max != last.Colour.Max || first.Grey.Max != last.Grey.Max {
 		t.Errorf("scales %+v, then %+v", first.Colour, last.Colour)
@@ -169,14 +170,14 @@ func TestFilmKeepsItsScales(t *testing.T) {
 func TestViewsThatDoNotFitAreRefused(t *testing.T) {
 	flat, solid, late := drifting(t, circle, 0), drifting(t, room, 0), 2.5
 	for want, c := range map[string]struct {
-		view View
+		view Options
 		runs []Run
 	}{
-		"cannot share axes":   {View{}, []Run{flat, solid}},
-		"names axis 4":        {View{Axes: []int{1, 4}}, []Run{solid}},
-		"has dimension 1":     {View{Axes: []int{1, 2}}, []Run{flat}},
-		"two different axes":  {View{Axes: []int{2, 2}}, []Run{solid}},
-		"outside the horizon": {View{Time: &late}, []Run{solid}},
+		"cannot share axes":   {Options{}, []Run{flat, solid}},
+		"names axis 4":        {Options{Axes: []int{1, 4}}, []Run{solid}},
+		"has dimension 1":     {Options{Axes: []int{1, 2}}, []Run{flat}},
+		"two different axes":  {Options{Axes: []int{2, 2}}, []Run{solid}},
+		"outside the horizon": {Options{Time: &late}, []Run{solid}},
 	} {
 		if _, err := NewScene(c.runs, c.view); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

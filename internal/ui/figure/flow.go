@@ -41,7 +41,7 @@ func (s *Scene) arrows(t float64) func(subject) []sheet.Line {
 	}
 	label := sheet.Text("flow")
 	if !s.flat {
-		label += " at " + sheet.Math("t") + sheet.Plain(" = "+short(t))
+		label += " at " + timeIs(short(t))
 	}
 	label += sheet.Plain(", up to " + strconv.FormatFloat(fastest, 'g', 3, 64))
 	plane := s.plane()
@@ -49,10 +49,10 @@ func (s *Scene) arrows(t float64) func(subject) []sheet.Line {
 	nx, ny := lattice(s.window)
 	across, up := (plane.X.Max-plane.X.Min)/float64(nx), (plane.Y.Max-plane.Y.Min)/float64(ny)
 	return func(sub subject) (lines []sheet.Line) {
-		crowds := sub.crowds()
+		populations := sub.populations()
 		for _, a := range sub.flow(t).Arrows {
 			line := sheet.Line{Colour: arrowColour, Width: 0.45}
-			if ink := crowds[a.Crowd].ink; ink != nil {
+			if ink := populations[a.Population].ink; ink != nil {
 				line.Colour = ink.Colour
 			}
 			length := longestArrow * math.Sqrt(a.Speed()/fastest)
@@ -67,7 +67,8 @@ func (s *Scene) arrows(t float64) func(subject) []sheet.Line {
 				{move(middle, -0.5, 0), tip},
 				{move(tip, -barbShare, barbAngle), tip, move(tip, -barbShare, -barbAngle)},
 			} {
-				if line.Points = points; lines == nil { // the legend's entry
+				line.Points = points
+				if lines == nil { // the legend's entry
 					lines = []sheet.Line{{Colour: arrowColour, Width: line.Width, Label: label}}
 				}
 				lines = append(lines, line)

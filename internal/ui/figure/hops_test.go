@@ -13,7 +13,7 @@ func TestThePathsFigureMarksHopsOnTheWall(t *testing.T) {
 		Cost: model.Cost{Terminal: "5*(x - 1)^2", Running: "100*exp(-((x - 0.2)/0.01)^2)"},
 	})
 	marks := 0
-	for _, line := range page(t, scene(t, View{}, run).Figures(), "paths").Rows[0].Panels[0].Lines {
+	for _, line := range page(t, scene(t, Options{}, run).Figures(), "paths").Rows[0].Panels[0].Lines {
 		if line.Label != "hops" {
 			continue
 		}

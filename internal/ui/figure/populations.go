@@ -7,12 +7,11 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
-	"github.com/mfgtop/mfgtop/internal/ui/picture"
 )
 
 // checkPopulation refuses a name that none of a run's populations has.
 func (sub subject) checkPopulation(name string) error {
-	switch names := picture.PopulationNames(sub.game); {
+	switch names := sub.game.PopulationNames(); {
 	case slices.Contains(names, name):
 		return nil
 	case names == nil:
@@ -38,21 +37,21 @@ func (sub subject) title() sheet.Text {
 	return sheet.Plain(sub.Title + name)
 }
 
-// crowds lists the populations of a run that has several, each with its colour, and
+// populations lists those of a run that has several, each with its colour, and
 // otherwise the run itself.
-func (sub subject) crowds() (crowds []subject) {
+func (sub subject) populations() (populations []subject) {
 	if !sub.solution.Mixed() {
 		return []subject{sub}
 	}
-	for _, c := range sub.solution.Crowds() {
+	for _, c := range sub.solution.Populations() {
 		own := sub.only(c.Part.Name)
 		own.ink = &sheet.Line{Label: sheet.Plain(c.Part.Name), Colour: sheet.Ink(slices.Index(sub.names, c.Part.Name))}
-		crowds = append(crowds, own)
+		populations = append(populations, own)
 	}
-	return crowds
+	return populations
 }
 
-// among is the number of crowds that share this one's panel.
+// among is the number of populations that share this one's panel.
 func (sub subject) among() int {
 	if sub.ink == nil {
 		return 1
@@ -73,17 +72,17 @@ func (s *Scene) apart() *Scene {
 	apart := *s
 	apart.subjects = nil
 	for _, sub := range s.subjects {
-		for _, c := range sub.solution.Crowds() {
+		for _, c := range sub.solution.Populations() {
 			apart.subjects = append(apart.subjects, sub.only(c.Part.Name))
 		}
 	}
 	return &apart
 }
 
-// overlay draws lines for each of a run's crowds. Among several, a line has its
+// overlay draws lines for each of a run's populations. Among several, a line has its
 // population's colour and name.
 func (sub subject) overlay(draw func(subject) []sheet.Line) (all []sheet.Line) {
-	for _, c := range sub.crowds() {
+	for _, c := range sub.populations() {
 		lines := draw(c)
 		for i := 0; i < len(lines) && c.ink != nil; i++ {
 			lines[i].Colour, lines[i].Label = c.ink.Colour, c.ink.Label
@@ -94,12 +93,12 @@ func (sub subject) overlay(draw func(subject) []sheet.Line) (all []sheet.Line) {
 }
 
 // densities is a panel of a density: one heat or, of several populations, a tint of
-// each. In a scene that has such a run, a single crowd is a grey tint.
+// each. In a scene that has such a run, a run without populations is a grey tint.
 func (sub subject) densities(of func(subject) sampler, t float64) (p sheet.Panel) {
 	if sub.names == nil {
 		return sheet.Panel{Heat: sub.heat(of(sub), t)}
 	}
-	for _, c := range sub.crowds() {
+	for _, c := range sub.populations() {
 		tint := sheet.Tint{Heat: c.heat(of(c), t), Colour: sheet.Grey}
 		if c.ink != nil {
 			tint.Colour, tint.Label = c.ink.Colour, c.ink.Label

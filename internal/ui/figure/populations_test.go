@@ -29,7 +29,7 @@ func resting(dim int, diffusion float64) model.Problem {
 
 // The heat flow damps cos 2πx by exp(−4π²νt).
 func TestEachPopulationHasItsOwnDensity(t *testing.T) {
-	lines := page(t, scene(t, View{}, solved(t, resting(1, 0.02))).Figures(), "profiles").Rows[0].Panels[0].Lines
+	lines := page(t, scene(t, Options{}, solved(t, resting(1, 0.02))).Figures(), "profiles").Rows[0].Panels[0].Lines
 	for i, mass := range []float64{2, 0.5} {
 		for _, p := range lines[2*i].Points {
 			if want := mass * (1 + float64(1-2*i)*math.Exp(-0.08*math.Pi*math.Pi)*math.Cos(2*math.Pi*p.X)); !(math.Abs(p.Y-want) < 0.01*mass) {
@@ -43,7 +43,7 @@ func TestPopulationsTogetherAndAlone(t *testing.T) {
 	for _, diffusion := range []float64{0, 0.02} {
 		for dim := 1; dim <= 2; dim++ {
 			run := solved(t, resting(dim, diffusion))
-			together, alone := scene(t, View{}, run), scene(t, View{Population: oddName}, run)
+			together, alone := scene(t, Options{}, run), scene(t, Options{Population: oddName}, run)
 			tints := page(t, together.Figures(), "density").Rows[0].Panels[0].Tints
 			for i, heat := range []sheet.Heat{tints[0].Heat, tints[1].Heat, page(t, alone.Figures(), "density").Rows[0].Panels[0].Heat} {
 				if got, want := floats.Sum(heat.Image.Values)/float64(len(heat.Image.Values)), []float64{2, 0.5, 0.5}[i]; !(math.Abs(got-want) < 1e-3) {
@@ -90,7 +90,7 @@ func svgText(t *testing.T, p sheet.Page) (text string) {
 
 func TestAnUnknownPopulationIsRefused(t *testing.T) {
 	for want, run := range map[string]Run{"did you mean big?": solved(t, resting(1, 0.02)), "names none": drifting(t, circle, 0)} {
-		if _, err := NewScene([]Run{run}, View{Population: "bigg"}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := NewScene([]Run{run}, Options{Population: "bigg"}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -23,7 +24,7 @@ func solved(t *testing.T, problem model.Problem) Run {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Run{Title: "run", Game: game, Snapshot: &result.Snapshot, Crowd: result.Crowd, Grid: result.Grid}
+	return Run{Title: "run", Game: game, Snapshot: &result.Snapshot, View: engine.ViewOf(result)}
 }
 
 // Between a side at 0 and an exit at 1, cos(πx/2) decays as exp(−νπ²t/4).
@@ -32,7 +33,7 @@ func TestTheShareInsideFollowsTheSlowestMode(t *testing.T) {
 		Domain: "box", Bounds: [][]float64{{0, 1.25}}, Diffusion: 0.3, Exits: "x > 1",
 		Initial: model.Initial{Density: "abs(cos(pi*x/2))"}, Grid: model.Grid{Steps: 100, Cells: 100},
 	})
-	points := page(t, scene(t, View{}, run).Figures(), "inside").Rows[0].Panels[0].Lines[0].Points
+	points := page(t, scene(t, Options{}, run).Figures(), "inside").Rows[0].Panels[0].Lines[0].Points
 	for i, p := range points {
 		if want := math.Exp(-0.3 * math.Pi * math.Pi * float64(i) / 400); !(math.Abs(p.Y-want) < 1e-4) {
 			t.Fatalf("at %v the share is %v, want %v", p.X, p.Y, want)
@@ -45,7 +46,7 @@ func TestTheShareInsideFollowsTheSlowestMode(t *testing.T) {
 
 func TestEveryFigureOfSpaceHasTheRoom(t *testing.T) {
 	for dim := 1; dim <= 3; dim++ {
-		s := scene(t, View{}, solved(t, model.Problem{
+		s := scene(t, Options{}, solved(t, model.Problem{
 			Dimension: dim, Domain: "box", Bounds: [][]float64{{-2, 2}, {5, 7}, {0, 1}}[:dim], Diffusion: 0.5,
 			Walls: "-1 < x1 < -0.7", Exits: "x1 > 1.7", Cost: model.Cost{Running: "x1"}, Grid: model.Grid{Steps: 3, Cells: 12},
 		}))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/ui/figure/sheet"
 )
 
@@ -31,15 +32,22 @@ var kinds = []kind{
 	{"snapshots", (*Scene).snapshots, func(s *Scene) bool { return !s.flat }},
 	{"value", each((*Scene).value), (*Scene).hasValue},
 	{"inside", single((*Scene).inside), (*Scene).hasExits},
+	{"series", (*Scene).series, func(s *Scene) bool { return s.seriesNames() != nil }},
 	{"convergence", (*Scene).convergence, nil},
 }
 
-// Figures lists the figures that the scene has.
+// Figures lists the figures that the scene has, with one for each named function that
+// all its runs hold.
 func (s *Scene) Figures() []Figure {
 	var figures []Figure
 	for _, k := range kinds {
 		if k.applies == nil || k.applies(s) {
 			figures = append(figures, Figure{k.name, func() sheet.Page { return k.page(s) }})
+		}
+	}
+	for _, name := range s.subjects[0].View.FunctionNames() {
+		if s.all(func(sub subject) bool { return slices.Contains(sub.View.FunctionNames(), name) }) {
+			figures = append(figures, Figure{name, func() sheet.Page { return single(namedFunction(name))(s.apart()) }})
 		}
 	}
 	return figures
@@ -90,11 +98,11 @@ func (s *Scene) hasKernel() bool {
 	return !s.all(func(sub subject) bool { return sub.game.Basis.Size() == 0 })
 }
 
-// hasValue requires u of the very state that is drawn.
+// hasValue requires u of the very state that is drawn, which must be finite.
 func (s *Scene) hasValue() bool {
 	return s.apart().all(func(sub subject) bool {
-		u := sub.solution.Part.Value
-		return u != nil && u.Iteration == sub.Snapshot.Iteration
+		u, f := sub.solution.Part.Value, sub.Snapshot.Figures
+		return u != nil && u.Iteration == f.Iteration && scalar.Finite(f.Objective+f.PrimalResidual+f.DualResidual)
 	})
 }
 
@@ -131,8 +139,10 @@ func (s *Scene) snapshots() sheet.Page {
 }
 
 func (sub subject) clock(t string) sheet.Text {
-	return sub.withStatus(string(sheet.Math("t") + sheet.Plain(" = "+t)))
+	return sub.withStatus(string(timeIs(t)))
 }
+
+func timeIs(t string) sheet.Text { return sheet.Math("t") + sheet.Plain(" = "+t) }
 
 // Film is the moving crowd, as pages of one layout and on fixed scales.
 func (s *Scene) Film() iter.Seq[sheet.Page] {

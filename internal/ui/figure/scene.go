@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
@@ -21,13 +22,12 @@ type Run struct {
 	Title    string
 	Game     *model.Game
 	Snapshot *solver.Snapshot
-	Crowd    solver.Crowd
-	// Grid, if not nil, is drawn in place of the snapshot's thinned density and value.
-	Grid *solver.GridSolution
+	// View is the snapshot's own, or the whole one of its iteration.
+	View *engine.View
 }
 
-// View says what to look at. Its zero value leaves that to each figure.
-type View struct {
+// Options say what to look at. The zero value leaves that to each figure.
+type Options struct {
 	// Axes are the two axes to project on, from 1.
 	Axes []int
 	// Time is the moment shown by the figures that show one.
@@ -61,44 +61,44 @@ type subject struct {
 // MaxRuns is the most runs in one figure.
 const MaxRuns = sheet.MaxSeries
 
-// NewScene checks that the runs can share figures, and that the view fits them.
-func NewScene(runs []Run, view View) (*Scene, error) {
+// NewScene checks that the runs can share figures, and that the options fit them.
+func NewScene(runs []Run, options Options) (*Scene, error) {
 	if len(runs) == 0 || len(runs) > MaxRuns {
 		return nil, fmt.Errorf("a figure holds 1 to %d runs, not %d", MaxRuns, len(runs))
 	}
 	axes := [2]int{0, 1}
-	if view.Axes != nil {
-		if len(view.Axes) != 2 || view.Axes[0] == view.Axes[1] || min(view.Axes[0], view.Axes[1]) < 1 {
+	if options.Axes != nil {
+		if len(options.Axes) != 2 || options.Axes[0] == options.Axes[1] || min(options.Axes[0], options.Axes[1]) < 1 {
 			return nil, errors.New("--axes takes two different axes, counted from 1, such as 1,3")
 		}
-		axes = [2]int{view.Axes[0] - 1, view.Axes[1] - 1}
+		axes = [2]int{options.Axes[0] - 1, options.Axes[1] - 1}
 	}
-	s := &Scene{flat: discrete.Of(runs[0].Game).Dim == 1, time: view.Time}
+	s := &Scene{flat: discrete.Of(runs[0].Game).Dim == 1, time: options.Time}
 	var names []string
 	for i, run := range runs {
 		g := discrete.Of(run.Game)
 		switch {
 		case s.flat != (g.Dim == 1):
 			return nil, fmt.Errorf("%q and %q cannot share axes: only one of them has one dimension", runs[0].Title, run.Title)
-		case view.Axes != nil && max(axes[0], axes[1]) >= g.Dim:
+		case options.Axes != nil && max(axes[0], axes[1]) >= g.Dim:
 			return nil, fmt.Errorf("--axes names axis %d, but %q has dimension %d", max(axes[0], axes[1])+1, run.Title, g.Dim)
-		case view.Time != nil && !(*view.Time >= 0 && *view.Time <= g.Horizon):
-			return nil, fmt.Errorf("--time %v is outside the horizon of %q, 0 to %v", *view.Time, run.Title, g.Horizon)
+		case options.Time != nil && !(*options.Time >= 0 && *options.Time <= g.Horizon):
+			return nil, fmt.Errorf("--time %v is outside the horizon of %q, 0 to %v", *options.Time, run.Title, g.Horizon)
 		}
-		solution := picture.OfWhole(g, run.Snapshot, run.Crowd, run.Grid)
+		solution := picture.Of(g, run.View)
 		w := solution.Frame(axes)
 		if i == 0 {
 			s.window = w
 		}
 		s.window, s.horizon = s.window.Cover(w), max(s.horizon, g.Horizon)
 		sub := subject{Run: run, game: g, solution: solution, window: w}
-		if view.Population != "" {
-			if err := sub.checkPopulation(view.Population); err != nil {
+		if options.Population != "" {
+			if err := sub.checkPopulation(options.Population); err != nil {
 				return nil, err
 			}
-			sub = sub.only(view.Population)
+			sub = sub.only(options.Population)
 		}
-		for _, name := range picture.PopulationNames(sub.game) {
+		for _, name := range sub.game.PopulationNames() {
 			if sub.solution.Mixed() && !slices.Contains(names, name) {
 				names = append(names, name)
 			}

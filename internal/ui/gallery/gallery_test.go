@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/model"
@@ -64,7 +65,7 @@ func TestSettingsThatAreSaidToThinTheCrowdDo(t *testing.T) {
 			if err != nil || result.Status != solver.Converged || len(result.Warnings) > 0 {
 				t.Fatal(card.Name, " has no clean equilibrium: ", err)
 			}
-			s := picture.Of(discrete.Of(game), &result.Snapshot)
+			s := picture.Of(discrete.Of(game), engine.ViewOf(&result.Snapshot))
 			return slices.Max(s.Density(s.Frame([2]int{0, 1}), when[card.Name]*s.Game.Horizon, 64, 64).Values)
 		}
 		problem, err := presets.Load(card.Name)

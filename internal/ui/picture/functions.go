@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 // Function samples M, U or V at time t, with the other axes at 0 or, in a box, at
@@ -145,7 +145,7 @@ func sample(g *discrete.Game, w raster.Window, nx, ny int, f func(points []float
 
 // interpolate samples u(·, t), linearly in space and time. It is NaN beyond
 // u's grid in open space, and empty if u is nil.
-func interpolate(u *solver.ValueFunction, w raster.Window, t float64, nx, ny int) raster.Image {
+func interpolate(u *engine.Function, w raster.Window, t float64, nx, ny int) raster.Image {
 	if u == nil || len(u.Times) == 0 || len(u.Axes) == 0 {
 		return raster.Image{}
 	}

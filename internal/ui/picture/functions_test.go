@@ -4,13 +4,13 @@ import (
 	"math"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 func expectImage(t *testing.T, m raster.Image, tolerance float64, want func(x, y float64) float64) {
@@ -50,7 +50,7 @@ func TestKernelPictures(t *testing.T) {
 }
 
 func TestValueInterpolates(t *testing.T) {
-	u := &solver.ValueFunction{Times: []float64{0, 2}, Axes: [][]float64{{0, 1}, {0, 1, 3}}}
+	u := &engine.Function{Times: []float64{0, 2}, Axes: [][]float64{{0, 1}, {0, 1, 3}}}
 	for _, time := range u.Times {
 		for _, x1 := range u.Axes[0] {
 			for _, x2 := range u.Axes[1] {
@@ -65,7 +65,7 @@ func TestValueInterpolates(t *testing.T) {
 		t.Errorf("beyond the grid: %v", v)
 	}
 
-	u = &solver.ValueFunction{Times: []float64{0}, Axes: [][]float64{{0.25, 0.75}}, Values: []float64{0, 1}}
+	u = &engine.Function{Times: []float64{0}, Axes: [][]float64{{0.25, 0.75}}, Values: []float64{0, 1}}
 	m := interpolate(u, raster.Window{Max: [2]float64{1, 1}, Periodic: true}, 0, 8, 1)
 	expectImage(t, m, 1e-12, func(x, _ float64) float64 { return 2 * math.Abs(math.Remainder(x-0.25, 1)) })
 }

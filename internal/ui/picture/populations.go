@@ -4,17 +4,16 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 // Mixed reports whether the solution holds several populations. Its density is
 // then their sum, and it has no value, field or congestion of its own.
 func (s Solution) Mixed() bool { return len(s.populations) > 1 }
 
-// Crowds lists the populations of a mixed solution, and otherwise itself.
-func (s Solution) Crowds() []Solution {
+// Populations lists those of a mixed solution, and otherwise itself.
+func (s Solution) Populations() []Solution {
 	if s.Mixed() {
 		return s.populations
 	}
@@ -29,28 +28,11 @@ func (s Solution) Only(name string) Solution {
 	return s
 }
 
-// PopulationNames lists those of a game, in its order.
-func PopulationNames(g *discrete.Game) (names []string) {
-	for _, p := range g.Populations {
-		names = append(names, p.Name)
-	}
-	return names
-}
-
-// partOf is a population's part of a snapshot. One that a damaged snapshot lacks
-// has no figures.
-func partOf(s *solver.Snapshot, population int) solver.Population {
-	if population < len(s.Populations) {
-		return s.Populations[population]
-	}
-	return solver.Population{MeanCost: math.NaN(), Exploitability: math.NaN(), Exited: math.NaN()}
-}
-
 // pathsOf is a population's paths, with masses that sum to 1.
-func pathsOf(all solver.Crowd, population int) solver.Crowd {
-	own, size, total := solver.Crowd{Dimension: all.Dimension, Steps: all.Steps}, (all.Steps+1)*all.Dimension, 0.0
+func pathsOf(all engine.Paths, population int) engine.Paths {
+	own, size, total := engine.Paths{Dimension: all.Dimension, Steps: all.Steps}, (all.Steps+1)*all.Dimension, 0.0
 	for path, mass := range all.Mass {
-		if path >= len(all.Population) || all.Population[path] != population {
+		if all.PartOf(path) != population {
 			continue
 		}
 		own.Positions = append(own.Positions, all.Positions[path*size:][:size]...)
@@ -65,7 +47,7 @@ func pathsOf(all solver.Crowd, population int) solver.Crowd {
 	return own
 }
 
-// leaders gives each cell of an image the index among Crowds of the one that is
+// leaders gives each cell of an image the index among Populations of the one that is
 // densest there for its mass.
 func (s Solution) leaders(w raster.Window, t float64, nx, ny int) []int {
 	leaders, most := make([]int, nx*ny), make([]float64, nx*ny)
@@ -82,7 +64,7 @@ func (s Solution) leaders(w raster.Window, t float64, nx, ny int) []int {
 // Running is the running cost, sampled as by Function. It is NaN where the
 // populations' costs differ.
 func (s Solution) Running(w raster.Window, t float64, nx, ny int) (shared raster.Image) {
-	for p, c := range s.Crowds() {
+	for p, c := range s.Populations() {
 		own := Function(c.Game, c.Game.Running, w, t, nx, ny)
 		if p == 0 {
 			shared = own

@@ -23,22 +23,24 @@ type Reading struct {
 // Read is the solution at a point of a window. At the horizon the velocity is that
 // of the last step.
 func (s Solution) Read(w raster.Window, at Point, t float64) Reading {
-	n := s.crowd.resolution()
+	nx, ny := s.representation().resolution(w)
 	return Reading{
-		Density:  valueAt(s.Density(w, t, n, n), w, at),
-		Value:    valueAt(s.Value(w, t, n, n), w, at),
-		Velocity: s.crowd.drift(w, min(t, s.Game.Time(s.Game.Steps-1)))(at),
+		Density:  valueAt(s.Density(w, t, nx, ny), w, at),
+		Value:    valueAt(s.Value(w, t, nx, ny), w, at),
+		Velocity: s.representation().drift(w, min(t, s.Game.Time(s.Game.Steps-1)))(at),
 	}
 }
 
 // Densest is the population with the greatest density for its mass at a point.
 func (s Solution) Densest(w raster.Window, at Point, t float64) Solution {
-	crowds, most := s.Crowds(), 0.0
-	densest := crowds[0]
-	for i := 0; i < len(crowds) && len(crowds) > 1; i++ {
-		c, n := crowds[i], crowds[i].crowd.resolution()
-		if m := valueAt(c.Density(w, t, n, n), w, at) / c.Part.Mass; m > most {
-			densest, most = c, m
+	if !s.Mixed() {
+		return s
+	}
+	densest, most := s.populations[0], 0.0
+	nx, ny := s.representation().resolution(w)
+	for _, p := range s.populations {
+		if m := valueAt(p.Density(w, t, nx, ny), w, at) / p.Part.Mass; m > most {
+			densest, most = p, m
 		}
 	}
 	return densest
@@ -52,10 +54,10 @@ type Course struct {
 }
 
 // Follow is the course from a point: that of the agent who starts nearest to it or,
-// with diffusion, that of one whom the flow carries without noise. It is empty if
+// on a mesh, that of one whom the flow carries without noise. It is empty if
 // there is none, as in a wall.
 func (s Solution) Follow(w raster.Window, from Point) Course {
-	places := s.crowd.course(w, from)
+	places := s.representation().course(w, from)
 	course := Course{Tracks: join(places, w)}
 	for node, i := 0, 0; node <= s.Game.Steps && len(places) > 0; node++ {
 		for i+1 < len(places) && places[i+1].T <= float64(node)/float64(s.Game.Steps) {
@@ -97,12 +99,12 @@ func valueAt(m raster.Image, w raster.Window, at Point) float64 {
 	return sum / total
 }
 
-func (pathCrowd) resolution() int { return probeCells }
+func (onPaths) resolution(raster.Window) (nx, ny int) { return probeCells, probeCells }
 
 // place is where a path is at a node. In one dimension Y is 0.
-func (c pathCrowd) place(w raster.Window, path, node int) Point {
-	x := c.paths.At(path, node)
-	if c.paths.Dimension == 1 {
+func (c onPaths) place(w raster.Window, path, node int) Point {
+	x := c.Paths.At(path, node)
+	if c.Paths.Dimension == 1 {
 		return Point{X: x[0]}
 	}
 	return Point{x[w.Axes[0]], x[w.Axes[1]]}
@@ -118,60 +120,59 @@ func apart(w raster.Window, a, b Point) float64 {
 }
 
 // drift is the mean velocity of the paths nearby, over the step that begins at t.
-func (c pathCrowd) drift(w raster.Window, t float64) func(Point) Point {
-	node := int(math.Round(t / c.game.Step()))
+func (c onPaths) drift(w raster.Window, t float64) func(Point) Point {
+	node := int(math.Round(t / c.Game.Step()))
 	return func(at Point) Point {
 		var sum Point
 		var total float64
-		for path := 0; path < c.paths.Len() && node < c.paths.Steps; path++ {
+		for path := 0; path < c.Paths.Len() && node < c.Paths.Steps; path++ {
 			from, to := c.place(w, path, node), c.place(w, path, node+1)
 			if d := apart(w, from, at) / probeWidth; d < probeReach {
-				weight := c.paths.Mass[path] * math.Exp(-d*d/2)
+				weight := c.Paths.Mass[path] * math.Exp(-d*d/2)
 				sum, total = Point{sum.X + weight*(to.X-from.X), sum.Y + weight*(to.Y-from.Y)}, total+weight
 			}
 		}
-		return Point{sum.X / total / c.game.Step(), sum.Y / total / c.game.Step()}
+		return Point{sum.X / total / c.Game.Step(), sum.Y / total / c.Game.Step()}
 	}
 }
 
 // course is the heaviest path from the nearest start.
-func (c pathCrowd) course(w raster.Window, from Point) []Place {
+func (c onPaths) course(w raster.Window, from Point) []Place {
 	best, least := -1, math.Inf(1)
-	for path, mass := range c.paths.Mass {
-		if d := apart(w, c.place(w, path, 0), from); d < least || d == least && best >= 0 && mass > c.paths.Mass[best] {
+	for path, mass := range c.Paths.Mass {
+		if d := apart(w, c.place(w, path, 0), from); d < least || d == least && best >= 0 && mass > c.Paths.Mass[best] {
 			best, least = path, d
 		}
 	}
 	if best < 0 {
 		return nil
 	}
-	return nodes(c.paths, w, best)
+	return nodes(c.Paths, w, best)
 }
 
-func (c gridCrowd) resolution() int { return c.side }
-
-func (c gridCrowd) drift(w raster.Window, t float64) func(Point) Point {
-	across := c.velocity(w, 0, t, c.side, c.side)
-	if c.game.Dim == 1 {
+func (c onMesh) drift(w raster.Window, t float64) func(Point) Point {
+	nx, ny := c.resolution(w)
+	across := c.velocity(w, 0, t, nx, ny)
+	if c.Game.Dim == 1 {
 		return func(at Point) Point { return Point{X: valueAt(across, w, at)} }
 	}
-	up := c.velocity(w, 1, t, c.side, c.side)
+	up := c.velocity(w, 1, t, nx, ny)
 	return func(at Point) Point { return Point{valueAt(across, w, at), valueAt(up, w, at)} }
 }
 
 // course takes Euler steps of at most half a cell, so it cannot pass a wall. It slides
 // along one that it meets, and rests at the threshold of an exit.
-func (c gridCrowd) course(w raster.Window, at Point) []Place {
-	g := c.game
+func (c onMesh) course(w raster.Window, at Point) []Place {
+	g, side := c.Game, c.View.Mesh.Side()
 	places := []Place{{at.X, at.Y, 0}}
 	for step := range g.Steps {
 		drift, left := c.drift(w, g.Time(step)), 1.0 // the share of the step still to go
 		if math.IsNaN(drift(at).X) {
 			return nil
 		}
-		for moves := 0; left > 0 && moves < 4*c.side; moves++ {
+		for moves := 0; left > 0 && moves < 4*side; moves++ {
 			v := drift(at)
-			cells := float64(c.side) * g.Step() * math.Hypot(v.X/(w.Max[0]-w.Min[0]), v.Y/(w.Max[1]-w.Min[1]))
+			cells := float64(side) * g.Step() * math.Hypot(v.X/(w.Max[0]-w.Min[0]), v.Y/(w.Max[1]-w.Min[1]))
 			share := min(left, 0.5/cells)
 			to := Point{at.X + share*g.Step()*v.X, at.Y + share*g.Step()*v.Y}
 			if w.Sides {

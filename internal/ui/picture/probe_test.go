@@ -5,11 +5,11 @@ import (
 	"math"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/model"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 func near(a, b Point, tolerance float64) bool { return math.Hypot(a.X-b.X, a.Y-b.Y) < tolerance }
@@ -45,7 +45,7 @@ func TestAFollowedAgentStopsAtAWall(t *testing.T) {
 
 func TestTheProbeFollowsTheNearestAgentRoundTheTorus(t *testing.T) {
 	g := &discrete.Game{Dim: 1, Domain: mesh.Torus(), TimeAxis: mesh.TimeAxis{Horizon: 2, Steps: 2}, Mass: []float64{0.5, 0.5}}
-	s := Of(g, &solver.Snapshot{Sample: solver.Crowd{
+	s := Of(g, &engine.View{Parts: []engine.Part{{Mass: 1}}, Paths: engine.Paths{
 		Dimension: 1, Steps: 2, Positions: []float64{0.3, 0.3, 0.3, 0.9, 0.8, 0.7, 0.9, 1.1, 1.6}, Mass: []float64{0.5, 0.1, 0.4}, Agent: []int{0, 1, 1},
 	}})
 	w := s.Frame([2]int{})

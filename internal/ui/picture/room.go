@@ -32,17 +32,16 @@ func RoomOf(g *discrete.Game, w raster.Window) Room {
 	if !g.Mesh.HasRoom() {
 		return Room{}
 	}
-	side := g.Mesh.Side()
+	nx, ny := g.Mesh.Points[w.Axes[0]], g.Mesh.Points[w.Axes[1]]
 	if g.Dim == 1 {
-		return Room{side, 1, g.Mesh.Kinds}
+		return Room{nx, 1, g.Mesh.Kinds}
 	}
-	r := Room{side, side, make([]mesh.Cell, side*side)}
-	across, up, depth := g.Mesh.Stride(w.Axes[0]), g.Mesh.Stride(w.Axes[1]), len(g.Mesh.Kinds)/len(r.kinds)
+	r, depth := Room{nx, ny, make([]mesh.Cell, nx*ny)}, g.Mesh.Len()/(nx*ny)
 	for _, barrier := range Barriers {
 		counts := make([]int, len(r.kinds))
 		for cell, kind := range g.Mesh.Kinds {
 			if kind == barrier.Kind {
-				counts[cell/across%side*side+cell/up%side]++
+				counts[g.Mesh.Index(cell, w.Axes[0])*ny+g.Mesh.Index(cell, w.Axes[1])]++
 			}
 		}
 		least := leastDepth(counts, depth)
@@ -186,8 +185,9 @@ func cellAt(g *discrete.Game, x []float64) (index cellIndex, found bool) {
 
 // kindAt says what a cell is. Beyond the sides of a box all is wall.
 func kindAt(g *discrete.Game, index cellIndex) mesh.Cell {
-	cell, side := 0, g.Mesh.Side()
-	for _, i := range index[:g.Dim] {
+	cell := 0
+	for j, side := range g.Mesh.Points {
+		i := index[j]
 		if g.Domain.HasSides() && (i < 0 || i >= side) {
 			return mesh.Wall
 		}

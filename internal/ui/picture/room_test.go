@@ -5,10 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/model"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 // hall has 40² cells of 0.1 by 0.05, and a wall one cell thick with a door at the top.
@@ -41,7 +41,7 @@ func TestAThinWallAndItsDoorSurviveEveryCoarseMap(t *testing.T) {
 
 func TestRectanglesAreTheCells(t *testing.T) {
 	g := noisyGame(t, hall)
-	w := raster.Frame(g, solver.Crowd{}, [2]int{1, 0})
+	w := raster.Frame(g, engine.Paths{}, [2]int{1, 0})
 	got := RoomOf(g, w).Rectangles(mesh.Wall, w)
 	if len(got) != 1 || got[0].Min != (Point{1, 0}) || math.Hypot(got[0].Max.X-2.5, got[0].Max.Y-0.1) > 1e-12 {
 		t.Errorf("got %v", got)
@@ -96,14 +96,14 @@ func TestFunctionsInABox(t *testing.T) {
 	expectImage(t, s.Initial(s.Frame(firstAxes), 50, 1), 1e-12, func(x, _ float64) float64 { return x / 16 })
 
 	g = noisyGame(t, model.Problem{Dimension: 3, Domain: "box", Bounds: [][]float64{{2, 6}}, Grid: model.Grid{Cells: 8}, Cost: model.Cost{Terminal: "x1*x3"}})
-	expectImage(t, Function(g, g.Terminal, raster.Frame(g, solver.Crowd{}, firstAxes), 0, 9, 9), 1e-12, func(x, _ float64) float64 { return 4 * x })
+	expectImage(t, Function(g, g.Terminal, raster.Frame(g, engine.Paths{}, firstAxes), 0, 9, 9), 1e-12, func(x, _ float64) float64 { return 4 * x })
 }
 
 func TestAWalkGoesRoundTheWallAndEndsInTheExit(t *testing.T) {
 	g := noisyGame(t, hall)
-	snapshot := Unsolved(g, 0)
-	snapshot.Sample = onePath(2, -0.55, 2.025, 0.55, 2.025, 1.95, 2.025, 1.95, 2.025, 1.95, 2.025)
-	s := Of(g, snapshot)
+	v := Unsolved(g, 0)
+	v.Paths = onePath(2, -0.55, 2.025, 0.55, 2.025, 1.95, 2.025, 1.95, 2.025, 1.95, 2.025)
+	s := Of(g, v)
 	w := s.Frame(firstAxes)
 	track := s.Tracks(w, 0)[0]
 	if last := track[len(track)-1]; last.T != 0.5 || math.Abs(last.X-1.95) > 1e-12 {

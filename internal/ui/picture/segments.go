@@ -3,9 +3,9 @@ package picture
 import (
 	"math"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 // maxWraps is the most turns of the torus in one step that are drawn. A
@@ -48,12 +48,12 @@ func (s Solution) Tracks(w raster.Window, path int) [][]Place {
 }
 
 // nodes lists a path's places.
-func nodes(crowd solver.Crowd, w raster.Window, path int) []Place {
-	places := make([]Place, crowd.Steps+1)
+func nodes(paths engine.Paths, w raster.Window, path int) []Place {
+	places := make([]Place, paths.Steps+1)
 	for node := range places {
-		x := crowd.At(path, node)
-		p := Place{X: x[w.Axes[0]], T: float64(node) / float64(crowd.Steps)}
-		if crowd.Dimension > 1 {
+		x := paths.At(path, node)
+		p := Place{X: x[w.Axes[0]], T: float64(node) / float64(paths.Steps)}
+		if paths.Dimension > 1 {
 			p.Y = x[w.Axes[1]]
 		}
 		places[node] = p

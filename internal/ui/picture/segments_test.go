@@ -6,17 +6,17 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 var firstAxes = [2]int{0, 1}
 
 var torus = raster.Window{Axes: firstAxes, Max: [2]float64{1, 1}, Periodic: true}
 
-func onePath(dim int, positions ...float64) solver.Crowd {
-	return solver.Crowd{Dimension: dim, Steps: len(positions)/dim - 1, Positions: positions, Mass: []float64{1}}
+func onePath(dim int, positions ...float64) engine.Paths {
+	return engine.Paths{Dimension: dim, Steps: len(positions)/dim - 1, Positions: positions, Mass: []float64{1}}
 }
 
 func overTime(p Place) Point { return Point{p.X, p.T} }
@@ -68,6 +68,6 @@ func TestSegmentsKeepTheirLengthInsideTheSquare(t *testing.T) {
 	}
 }
 
-func segments(crowd solver.Crowd, w raster.Window, path int, project func(Place) Point) [][]Point {
+func segments(crowd engine.Paths, w raster.Window, path int, project func(Place) Point) [][]Point {
 	return Solution{Paths: crowd, Game: new(discrete.Game)}.Segments(w, path, project)
 }

@@ -3,92 +3,68 @@ package picture
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
-// Solution is the density, the value and the flow of a solve, whichever engine
-// made them: of the whole crowd, or of one population as if it were alone. It
-// computes only what is asked for.
+// Solution is the density, the value and the flow that a view holds: of the whole
+// crowd, or of one population as if it were alone. It computes only what is asked for.
 type Solution struct {
-	// Game has the crowd's own start and costs, and Part its figures, its value and
-	// its field. The whole crowd has no name.
+	View *engine.View
+	// Game has the own start and costs of those who are shown, and Part their share of the
+	// view. The whole crowd has no name.
 	Game *discrete.Game
-	Part solver.Population
-	// Paths are the crowd's own or, if Sampled, walks of a few agents drawn at
-	// random, which carry no mass of their own and are read one by one.
-	Paths   solver.Crowd
-	Sampled bool
+	Part engine.Part
+	// Paths are their own. If the view's are Sampled, these are walks of a few agents,
+	// which carry no mass and are read one by one.
+	Paths engine.Paths
 
-	crowd       crowd
 	populations []Solution
-	hops        []solver.Hop // of the whole crowd
+	// total is the density of the whole crowd.
+	total []float64
 }
 
-// crowd is an engine's side of a Solution. Each method samples a function of
-// space at time t, on the window's axes.
-type crowd interface {
+// A representation reads a solution from the view's mesh, or else from its paths. The
+// methods that return an image sample a function of space at time t, on the window's axes.
+type representation interface {
 	density(w raster.Window, t float64, nx, ny int) raster.Image
 	value(w raster.Window, t float64, nx, ny int) raster.Image
-	congestion(w raster.Window, t float64, nx, ny int) raster.Image
-	// velocity is the component along the window's k-th axis. It is empty where
-	// the paths themselves are the flow.
-	velocity(w raster.Window, k int, t float64, nx, ny int) raster.Image
-	// inside is the crowd's mass against time.
-	inside() []Point
-	// resolution is the number of cells on an axis at which it is read at a point.
-	resolution() int
+	// resolution is the size of the image from which it is read at a point.
+	resolution(w raster.Window) (nx, ny int)
 	// drift is the velocity at any point, or NaN.
 	drift(w raster.Window, t float64) func(Point) Point
 	// course is the way from a start, unwrapped.
 	course(w raster.Window, from Point) []Place
 }
 
-// Of is the solution that a snapshot shows.
-func Of(g *discrete.Game, s *solver.Snapshot) Solution { return OfWhole(g, s, s.Sample, nil) }
+func (s *Solution) representation() representation {
+	if s.View.Mesh != nil {
+		return onMesh{s}
+	}
+	return onPaths{s}
+}
 
-// OfWhole is Of at full resolution: with all the paths and, unless it is nil,
-// the whole grid of the snapshot's iteration.
-func OfWhole(g *discrete.Game, s *solver.Snapshot, paths solver.Crowd, whole *solver.GridSolution) Solution {
-	all := newSolution(g, solver.Population{
-		Mass: g.TotalMass(), MeanCost: s.MeanCost, Exploitability: s.Exploitability, Exited: s.Exited, Density: s.Density, Value: s.Value, Field: s.Field,
-	}, paths, whole)
-	for i, p := range g.Populations {
-		part, own := partOf(s, i), (*solver.GridSolution)(nil)
-		if whole != nil && i < len(whole.Populations) {
-			own = whole.Populations[i]
-		}
-		part.Name, part.Mass = p.Name, p.Mass
-		all.populations = append(all.populations, newSolution(p.Game, part, pathsOf(paths, i), own))
+// Of is the solution that a view of a game shows.
+func Of(g *discrete.Game, v *engine.View) Solution {
+	all := Solution{View: v, Game: g, Part: v.Total(), Paths: v.Paths}
+	all.total = all.Part.Density
+	for n, part := range v.Populations() {
+		all.populations = append(all.populations, Solution{View: v, Game: g.Populations[n].Game, Part: part, Paths: pathsOf(v.Paths, n), total: all.total})
 	}
-	all.hops = s.Hops
-	for i := range all.populations {
-		all.populations[i].hops = s.Hops
-	}
-	shareDensities(append([]Solution{all}, all.populations...))
 	return all
 }
 
-func newSolution(g *discrete.Game, part solver.Population, paths solver.Crowd, whole *solver.GridSolution) Solution {
-	s := Solution{Game: g, Part: part, Paths: paths, Sampled: g.Mesh != nil}
-	if s.Sampled {
-		s.crowd = newGridCrowd(g, part, whole)
-	} else {
-		s.crowd = pathCrowd{g, paths, part.Mass, part.Value}
+// Unsolved is a view of the crowd before its first step. It holds at most so many
+// agents, chosen evenly.
+func Unsolved(g *discrete.Game, agents int) *engine.View {
+	v := &engine.View{Times: []float64{0}, Mesh: g.Mesh, Paths: starts(g, agents), Sampled: g.Mesh != nil}
+	for _, p := range g.Crowds() {
+		v.Parts = append(v.Parts, engine.Part{Name: p.Name, Mass: p.Mass, Density: floats.ScaleTo(make([]float64, len(p.Start)), p.Mass, p.Start)})
 	}
-	return s
-}
-
-// Unsolved is a snapshot of the crowd before its first step. It holds at most
-// so many agents, chosen evenly.
-func Unsolved(g *discrete.Game, agents int) *solver.Snapshot {
-	s := &solver.Snapshot{Sample: starts(g, agents)}
-	s.Density = startDensity(g, g.TotalMass())
-	for _, p := range g.Populations {
-		s.Populations = append(s.Populations, solver.Population{Name: p.Name, Mass: p.Mass, Density: startDensity(p.Game, p.Mass)})
-	}
-	return s
+	return v
 }
 
 // Frame is the window in which the crowd is shown on two axes.
@@ -97,14 +73,17 @@ func (s Solution) Frame(axes [2]int) raster.Window { return raster.Frame(s.Game,
 // Density is m(·, t), integrated over the axes that are not shown. At the start it
 // integrates to its mass. Like the solution's other functions, it is NaN in walls and exits.
 func (s Solution) Density(w raster.Window, t float64, nx, ny int) raster.Image {
-	return s.crowd.density(w, t, nx, ny)
+	return s.representation().density(w, t, nx, ny)
 }
 
 // Inside is the share of the crowd that has not left, as Y, against the time X.
 func (s Solution) Inside() []Point {
-	shares := s.crowd.inside()
-	for i := range shares {
-		shares[i].Y /= s.Part.Mass
+	if s.View.Mesh == nil {
+		return []Point{{0, 1}, {s.Game.Horizon, 1}}
+	}
+	shares := make([]Point, len(s.View.Times))
+	for i, t := range s.View.Times {
+		shares[i] = Point{t, floats.Sum(s.View.At(s.Part.Density, i)) * s.View.Mesh.CellVolume() / s.Part.Mass}
 	}
 	return shares
 }
@@ -118,16 +97,10 @@ func (s Solution) Initial(w raster.Window, nx, ny int) raster.Image {
 	return initial(s.Game, s.Part.Mass, w, nx, ny)
 }
 
-// Value is u(·, t), or empty if the snapshot has none. Over an axis that is not
+// Value is u(·, t), or empty if the view has none. Over an axis that is not
 // shown it is the mean, weighted by the crowd's distribution along that axis.
 func (s Solution) Value(w raster.Window, t float64, nx, ny int) raster.Image {
-	return s.crowd.value(w, t, nx, ny)
-}
-
-// Congestion is V(·, t, m) at the crowd's own density, or empty unless V depends
-// on m. An axis that is not shown is treated as in Value.
-func (s Solution) Congestion(w raster.Window, t float64, nx, ny int) raster.Image {
-	return s.crowd.congestion(w, t, nx, ny)
+	return s.representation().value(w, t, nx, ny)
 }
 
 // Congested reports which of a game's costs depend on the density. Function
@@ -140,8 +113,8 @@ func Congested(g *discrete.Game) (running, terminal bool) {
 // Arrow is the velocity at a place.
 type Arrow struct {
 	At, Velocity Point
-	// Crowd is an index into Solution.Crowds.
-	Crowd int
+	// Population is an index into Solution.Populations.
+	Population int
 }
 
 // Speed is the length of the velocity.
@@ -162,7 +135,7 @@ const (
 	leastTravel = 1e-5
 )
 
-// Flow is the velocity −∇u/c at time t, as its means over nx by ny cells or, among
+// Flow is the drift on a mesh at time t, as its means over nx by ny cells or, among
 // walls and exits, its values at their centres. Over an axis that is not shown it
 // is the mean weighted by mass. In one dimension the rows are times across the
 // horizon, and the arrows are level. No one moves on from the horizon, so the last
@@ -194,14 +167,14 @@ func (s Solution) Flow(w raster.Window, t float64, nx, ny int) Flow {
 
 // arrows is the velocity on a lattice at time t, which in one dimension is their height.
 func (s Solution) arrows(w raster.Window, t float64, nx, ny int) (arrows []Arrow) {
-	if !s.Sampled {
+	if s.View.Mesh == nil {
 		return nil
 	}
 	leaders := s.leaders(w, t, nx, ny)
-	for p, c := range s.Crowds() {
-		across, up := c.crowd.velocity(w, 0, t, nx, ny), raster.Image{}
+	for p, c := range s.Populations() {
+		across, up := onMesh{&c}.velocity(w, 0, t, nx, ny), raster.Image{}
 		if s.Game.Dim > 1 {
-			up = c.crowd.velocity(w, 1, t, nx, ny)
+			up = onMesh{&c}.velocity(w, 1, t, nx, ny)
 		}
 		for i, v := range across.Values {
 			a := Arrow{Point{across.X[i/ny], t}, Point{X: v}, p}

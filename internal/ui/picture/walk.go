@@ -39,7 +39,8 @@ func (s Solution) walk(w raster.Window, path int) (places []Place, left bool) {
 				}
 			}
 		}
-		if add(to, float64(node)); kindAt(g, to) == mesh.Exit {
+		add(to, float64(node))
+		if kindAt(g, to) == mesh.Exit {
 			return places, true
 		}
 		from = to

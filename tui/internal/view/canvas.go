@@ -7,6 +7,7 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
@@ -31,7 +32,7 @@ type Canvas struct {
 
 // whole is the solution of all populations, and solution that of those shown.
 func (c Canvas) whole() picture.Solution {
-	return c.cache.solutions.get(c.Subject, func() picture.Solution { return picture.Of(discrete.Of(c.Game), c.Snapshot) })
+	return c.cache.solutions.get(c.Subject, func() picture.Solution { return picture.Of(discrete.Of(c.Game), engine.ViewOf(c.Snapshot)) })
 }
 
 func (c Canvas) solution() picture.Solution { return c.whole().Only(c.Population) }

@@ -206,7 +206,7 @@ func (col column) meanCosts(most int) (lines []string) {
 	if len(keys) > most {
 		return flowKeys(col.Canvas, keys, col.textWidth, most)
 	}
-	for i, p := range col.whole().Crowds() {
+	for i, p := range col.whole().Populations() {
 		lines = append(lines, col.fact(" "+keys[i], col.Theme.Muted.Render("pays ")+col.figure(p.Part.MeanCost, 5), col.textWidth))
 	}
 	return lines

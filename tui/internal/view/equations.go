@@ -41,7 +41,7 @@ func newSystem(c Canvas) system {
 	if y.several {
 		y.u, y.m = "u_i", "m_i"
 	} else if len(populations) > 0 {
-		y.alone = &populations[max(0, slices.Index(picture.PopulationNames(y.whole), c.Population))]
+		y.alone = &populations[max(0, slices.Index(y.whole.PopulationNames(), c.Population))]
 		y.own = y.alone.Game
 		if len(populations) > 1 {
 			y.m = "m_" + y.alone.Name
@@ -162,7 +162,7 @@ func (y system) hamiltonian() string {
 }
 
 func (y system) diffusion(of string) string {
-	if y.whole.Mesh == nil {
+	if y.whole.Diffusion == 0 {
 		return ""
 	}
 	return y.math(" − ") + y.term(y.value("diffusion")) + y.math(" Δ"+of)
@@ -218,7 +218,7 @@ func (y system) interaction() string {
 	case y.several:
 		return y.math("Σ_j minds_ij ∫K(x,y) m_j(y,t) dy")
 	case y.alone != nil:
-		own := slices.Index(picture.PopulationNames(y.whole), y.alone.Name)
+		own := slices.Index(y.whole.PopulationNames(), y.alone.Name)
 		integral := y.math("∫K(x,y) (") + y.blend(func(j int) float64 { return y.alone.Minds[j] }) + ") dy"
 		if y.planned() {
 			integral += y.math(" + ∫K(y,x) (") + y.blend(func(j int) float64 { return populations[j].Minds[max(own, 0)] }) + ") dy"
@@ -303,7 +303,7 @@ func (y system) boundary() string {
 		sides = append(sides, "["+chart.Number(lo, mostDigits)+", "+chart.Number(hi, mostDigits)+"]")
 	}
 	box := y.term(strings.Join(sides, " × "))
-	if g.Mesh == nil {
+	if g.Diffusion == 0 {
 		return "agents stay in " + box
 	}
 	return y.math("∂"+y.u+"/∂n = ∂"+y.m+"/∂n = 0 on the sides of ") + box

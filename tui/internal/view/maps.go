@@ -195,7 +195,7 @@ func exitedShare(c Canvas) string { return c.figure(c.Snapshot.Exited, format.Ex
 // withRoomLegend names a map's walls, exits and hops in a pane's lower edge.
 func withRoomLegend(c Canvas, p block.Pane) block.Pane {
 	p.Legend = c.charts.RoomKeys(c.room())
-	if len(c.Snapshot.Hops) > 0 {
+	if len(c.whole().View.Hops) > 0 {
 		p.Legend = append(p.Legend, c.charts.HopKey())
 	}
 	return p

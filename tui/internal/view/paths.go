@@ -7,12 +7,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/internal/ui/picture"
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
-	"github.com/mfgtop/mfgtop/solver"
 	"github.com/mfgtop/mfgtop/tui/internal/block"
 	"github.com/mfgtop/mfgtop/tui/internal/format"
 )
@@ -30,7 +30,7 @@ type selection [pathKinds][]int
 
 // choosePaths picks about n agents from all over the crowd, and besides them
 // some of those that are marked, which might else be missed.
-func choosePaths(sample solver.Crowd, tolerance float64, n int) selection {
+func choosePaths(sample engine.Paths, tolerance float64, n int) selection {
 	var agents [][2]int // the range of each agent's paths
 	for path := range sample.Len() {
 		if path == 0 || sample.Agent[path] != sample.Agent[path-1] {
@@ -79,15 +79,15 @@ func selections(c Canvas, size image.Point, overTime bool) (chosen []selection) 
 		n /= 3
 	}
 	n = max(n, 4)
-	if c.solution().Sampled {
+	if c.solution().View.Sampled {
 		// A random walk takes up the room of many smooth paths.
 		const fewestWalks, mostWalks, pathsPerWalk = 2, 4, 20
 		n = max(fewestWalks, min(n/pathsPerWalk, mostWalks))
 	}
-	populations := c.solution().Crowds()
+	populations := c.solution().Populations()
 	for _, population := range populations {
 		own := choosePaths(population.Paths, c.Problem.Solver.Tol, (n+len(populations)-1)/len(populations))
-		if !overTime && !population.Sampled {
+		if !overTime && !population.View.Sampled {
 			own = thin(population, own, c.window(), size, len(populations))
 		}
 		chosen = append(chosen, own)
@@ -150,7 +150,7 @@ func pathStyles(c Canvas, i int) []chart.Series {
 // turns, so that the last does not cover the others.
 func traces(c Canvas, w raster.Window, chosen []selection, project func(picture.Place) picture.Point) (all []chart.Series) {
 	const mixedTurns = 8
-	populations, turns := c.solution().Crowds(), 1
+	populations, turns := c.solution().Populations(), 1
 	if len(populations) > 1 {
 		turns = mixedTurns
 	}
@@ -180,17 +180,17 @@ func pathsMap(c Canvas, w raster.Window, chosen []selection, size image.Point) c
 	g, now := c.shownGame(), pathStyles(c, 0)[pathKinds]
 	const shortestHeaded = 3 // columns
 	m := c.emptyMap(w)
-	for i, population := range c.solution().Crowds() {
+	for i, population := range c.solution().Populations() {
 		places := population.Places(w, g.Time(c.node()))
 		for _, path := range slices.Concat(chosen[i][:]...) {
 			if g.Dim > 1 {
 				now.Lines = append(now.Lines, places[path:path+1])
 			}
-			if g.Dim == 1 || population.Sampled {
+			if g.Dim == 1 || population.View.Sampled {
 				continue
 			}
 			if head, ok := picture.Heading(population.Tracks(w, path), shortestHeaded*(w.Max[0]-w.Min[0])/float64(size.X)); ok {
-				head.Crowd = i
+				head.Population = i
 				m.Heads = append(m.Heads, head)
 			}
 		}
@@ -204,7 +204,7 @@ func pathsMap(c Canvas, w raster.Window, chosen []selection, size image.Point) c
 
 // shadesPaths reports whether the running cost goes under the paths. Without
 // colours it is hatched, which would drown the arrows of a flow.
-func shadesPaths(c Canvas) bool { return !c.solution().Sampled || len(c.Theme.Shade) > 0 }
+func shadesPaths(c Canvas) bool { return !c.solution().View.Sampled || len(c.Theme.Shade) > 0 }
 
 // Paths is the trajectories: against time in one dimension, and otherwise
 // in the plane, with each of its axes against time beside it.
@@ -234,7 +234,7 @@ func (Paths) Draw(c Canvas) string {
 	p := c.pane("paths", c.timeLabel(c.node()))
 	m := pathsMap(c, w, chosen, size)
 	p.Caption = fmt.Sprintf("%s of %s, %s", format.Count(shown), format.Count(c.Snapshot.Paths), mapCaption(c, m))
-	if c.solution().Sampled {
+	if c.solution().View.Sampled {
 		p.Caption = mapCaption(c, m)
 		if len(m.Flow.Arrows) > 0 && !c.Superseded {
 			p.Detail += c.Theme.Muted.Render(", speed to " + c.figure(m.Flow.Fastest, 2))
@@ -266,7 +266,7 @@ func pathsLegend(c Canvas) []string {
 		key(styles[splitPath], c.figure(float64(snapshot.Paths-snapshot.Agents), 9)+" split"+ofAll),
 		key(styles[improvablePath], better),
 	}
-	if c.solution().Sampled {
+	if c.solution().View.Sampled {
 		name := " flow"
 		if g := c.shownGame(); g.Dim > 1 && c.node() == g.Steps {
 			name = " last flow"

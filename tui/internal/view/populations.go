@@ -15,7 +15,7 @@ const leastViewHeight = 13
 
 // eachPopulation has a canvas for each population on the screen.
 func (c Canvas) eachPopulation() (each []Canvas) {
-	for _, population := range c.solution().Crowds() {
+	for _, population := range c.solution().Populations() {
 		c.Population = population.Part.Name
 		each = append(each, c)
 	}
@@ -24,7 +24,7 @@ func (c Canvas) eachPopulation() (each []Canvas) {
 
 // populationSeries draws a function of each population in its own style.
 func populationSeries(c Canvas, lines func(picture.Solution) [][]picture.Point) (series []chart.Series) {
-	for i, population := range c.solution().Crowds() {
+	for i, population := range c.solution().Populations() {
 		series = append(series, c.charts.Population(i))
 		series[i].Lines = lines(population)
 	}
@@ -61,7 +61,7 @@ func apart(c Canvas, draw paneFunc, height int) string {
 // pointed at.
 func populationKeys(c Canvas, longest int) (keys []string) {
 	t := c.Theme
-	for i, name := range picture.PopulationNames(c.whole().Game) {
+	for i, name := range c.whole().Game.PopulationNames() {
 		mark, style := c.charts.Swatch(c.charts.Population(i)), t.Plain
 		if name == c.Population {
 			mark, style = t.Pointer, t.Selected
@@ -91,7 +91,7 @@ func populationLegend(c Canvas, width, most int) []string {
 	if c.hasExits() {
 		rows[0] = append(rows[0], "exited")
 	}
-	for i, population := range c.whole().Crowds() {
+	for i, population := range c.whole().Populations() {
 		p := population.Part
 		if len(keys) < most || p.Name == c.Population {
 			rows = append(rows, []string{keys[i], chart.Number(p.Mass, 4), c.figure(p.MeanCost, 6), c.figure(p.Exploitability, 2), c.figure(p.Exited, format.ExitedDigits)}[:len(rows[0])])
@@ -108,7 +108,7 @@ func populationLegend(c Canvas, width, most int) []string {
 func flowKeys(c Canvas, keys []string, width, most int) []string {
 	lines, most := block.Flow(keys, width-3), max(most, 1)
 	if len(lines) > most {
-		alone := slices.Index(picture.PopulationNames(c.whole().Game), c.Population)
+		alone := slices.Index(c.whole().Game.PopulationNames(), c.Population)
 		lines = block.Flow(keys[max(alone, 0):], width-3)
 		lines = lines[:min(len(lines), most)]
 		lines[len(lines)-1] += " " + c.Theme.Ellipsis

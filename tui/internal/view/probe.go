@@ -110,7 +110,7 @@ func probeLines(c Canvas, width, most int) []string {
 		items = append(items, t.Muted.Render("no agent starts here to be followed"))
 	} else {
 		who := "agent"
-		if course.population.Sampled {
+		if course.population.View.Sampled {
 			who = "without noise,"
 		}
 		items = append(items, agent+" "+item(who+" from", vector(course.Nodes[0]))+" "+item("now", vector(course.Nodes[c.node()])))

@@ -40,6 +40,9 @@ func (Value) Draw(c Canvas) string {
 	if congested {
 		panes = append(panes, congestionPane)
 	}
+	for _, name := range c.solution().View.FunctionNames() {
+		panes = append(panes, namedPane(name))
+	}
 	return block.Stack(c.row(c.Height-costsHeight, panes...), costsPane(c, c.Width, costsHeight))
 }
 
@@ -50,7 +53,7 @@ func valuePane(c Canvas, width, height int) string {
 		why := "u comes with the check for better routes, which has not run"
 		if c.Snapshot.Status == solver.Diverged {
 			why = "the solve diverged before it had u"
-		} else if g.Dim > 2 {
+		} else if g.Dim > 2 && c.solution().View.Mesh == nil {
 			why = "without diffusion, u is computed in one and two dimensions only"
 		}
 		return p.Draw(c.Theme, block.Note(c.Theme, why, width-2, height-2), width, height)
@@ -77,6 +80,17 @@ func congestionPane(c Canvas, width, height int) string {
 	return layerPane(c, p, width, height, layerOf(c, "congestion", c.window(), c.solution().Congestion))
 }
 
+// namedPane shows one of the view's named functions.
+func namedPane(name string) paneFunc {
+	return func(c Canvas, width, height int) string {
+		p := c.pane(c.Theme.Text(name), c.timeLabel(c.node()))
+		p.Caption = meanCaption(c)
+		return layerPane(c, p, width, height, layerOf(c, name, c.window(), func(w raster.Window, t float64, nx, ny int) raster.Image {
+			return c.solution().Named(name, w, t, nx, ny)
+		}))
+	}
+}
+
 func fieldPane(c Canvas, width, height int) string {
 	g := c.shownGame()
 	p := c.pane("interaction", c.timeLabel(c.node()))
@@ -88,7 +102,7 @@ func fieldPane(c Canvas, width, height int) string {
 		p.Caption += ", others " + c.otherAxes()
 	}
 	return layerPane(c, p, width, height, layer{"field", func(node, nx, ny int) raster.Image {
-		return picture.Field(g, c.solution().Part.Field, c.window(), node, nx, ny)
+		return picture.Field(g, c.solution().Part.Coefficients, c.window(), node, nx, ny)
 	}})
 }
 

@@ -2,13 +2,14 @@ package picture
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/model"
-	"github.com/mfgtop/mfgtop/solver"
 )
 
 const tau = 2 * math.Pi
@@ -25,15 +26,16 @@ func noisyGame(t *testing.T, problem model.Problem) *discrete.Game {
 
 // tabulated is a solution with the given m and u, known at the start and the end.
 func tabulated(g *discrete.Game, m, u func(x []float64, t float64) float64) Solution {
-	s := Unsolved(g, 0)
-	whole, centres := &solver.GridSolution{Times: []float64{0, g.Horizon}, Axes: s.Density.Axes}, g.Mesh.Centres()
-	for _, t := range whole.Times {
-		for cell := range g.Start {
-			x := centres[cell*g.Dim:][:g.Dim]
-			whole.Density, whole.Value = append(whole.Density, m(x, t)), append(whole.Value, u(x, t))
+	v, centres := Unsolved(g, 0), g.Mesh.Centres()
+	v.Times = []float64{0, g.Horizon}
+	part := engine.Part{Mass: 1, Value: new(engine.Function), Inertia: g.Inertia}
+	for _, t := range v.Times {
+		for x := range slices.Chunk(centres, g.Dim) {
+			part.Density, part.Value.Values = append(part.Density, m(x, t)), append(part.Value.Values, u(x, t))
 		}
 	}
-	return OfWhole(g, s, s.Sample, whole)
+	v.Parts[0] = part
+	return Of(g, v)
 }
 
 func TestThreeDimensionsAreProjectedOnTheChosenAxes(t *testing.T) {
