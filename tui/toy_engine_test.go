@@ -259,9 +259,10 @@ func expectToyDashboard(t *testing.T, s *solver.Snapshot) {
 		for _, digit := range strings.Split("123456", "") {
 			r.press(digit)
 			r.see("wave", "toy", "converged")
-			r.Log(r.screen())
 		}
-		r.press("4")
+		r.press("3")
+		r.see("↗", "↘") // −∇u would point straight up or down.
+		r.press("5")
 		r.see("value u", "control_effort")
 	})
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -68,13 +69,16 @@ func (a *app) export(arg string, flags exportFlags) error {
 		return err
 	}
 	stored, err := a.loadRun(arg)
+	tables := export.Names
+	if err == nil {
+		tables = slices.Concat(tables, stored.View.FunctionNames())
+	}
+	// Without a run, a name unlike all the usual ones may still be that of a function.
+	if flags.table != "" && (err == nil || text.Nearest(flags.table, tables) != "") {
+		err = cmp.Or(oneOf("table", flags.table, tables), err)
+	}
 	if err != nil {
 		return err
-	}
-	if flags.table != "" {
-		if err := oneOf("table", flags.table, slices.Concat(export.Names, stored.View.FunctionNames())); err != nil {
-			return err
-		}
 	}
 	files, omitted, err := export.Plan(stored, export.Request{JSON: flags.format == "json", Path: flags.out, Table: flags.table})
 	if err != nil {

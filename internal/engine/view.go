@@ -240,8 +240,9 @@ func (v *View) Check(dim int) error {
 		for _, along := range part.Drift {
 			ok = ok && len(along) == size
 		}
-		if part.Value != nil && v.Mesh != nil {
-			ok = ok && len(part.Value.Values) == size
+		if u := part.Value; u != nil {
+			points := len(u.Times) * mesh.OnAxes(mesh.Domain{}, u.Axes).Len()
+			ok = ok && len(u.Axes) == dim && len(u.Values) == points && (v.Mesh == nil || points == size)
 		}
 	}
 	if !ok {

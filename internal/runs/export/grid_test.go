@@ -74,7 +74,7 @@ func checkGridRequests(t *testing.T, s *run.Stored) {
 		t.Errorf("the JSON differs from the solution: %v", err)
 	}
 	for table, other := range map[string]*run.Stored{"paths": s, "velocity": solved(t, 1, true)} {
-		if _, _, err := Plan(other, Request{Path: "-", Table: table}); err == nil || !strings.Contains(err.Error(), "diffusion") {
+		if _, _, err := Plan(other, Request{Path: "-", Table: table}); err == nil || !strings.Contains(err.Error(), "there is no "+table+" table: the ") {
 			t.Errorf("%s of the other kind of game: %v", table, err)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/internal/runs/lock"
@@ -305,10 +306,10 @@ func TestHopsAndAWeakCheckAreStored(t *testing.T) {
 	owner := must(Create(dir, smallProblem(), Settings{}))
 	defer owner.Close()
 	game, result := solveTo(t, 1)
-	result.Hops, result.SearchLimited = []solver.Hop{{Time: 0.5, Position: []float64{0.25}}}, true
+	engine.ViewOf(&result.Snapshot).Hops, result.SearchLimited = []engine.Hop{{Time: 0.5, Position: []float64{0.25}}}, true
 	check(owner.Finish(game, result))
 	got := must(Load(dir))
-	if s := got.Snapshot; len(s.Hops) != 1 || s.Hops[0].Time != 0.5 || s.Hops[0].Position[0] != 0.25 || !s.SearchLimited || !got.Summary.SearchLimited {
-		t.Errorf("the hops %v, in a run with the summary %+v", s.Hops, got.Summary)
+	if hops := got.View.Hops; len(hops) != 1 || hops[0].Time != 0.5 || hops[0].Position[0] != 0.25 || !got.Snapshot.SearchLimited || !got.Summary.SearchLimited {
+		t.Errorf("the hops %v, in a run with the summary %+v", hops, got.Summary)
 	}
 }

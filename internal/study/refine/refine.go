@@ -205,8 +205,8 @@ func (s *study) refine(ctx context.Context, name levels.Size) (Size, error) {
 			add(value, m)
 			return failure == nil && m.usable()
 		})
-		if failure = cmp.Or(failure, ctx.Err()); failure != nil {
-			return size, failure
+		if err := cmp.Or(failure, ctx.Err()); err != nil {
+			return size, err
 		}
 		if err != nil {
 			size.Note = results.Text(fmt.Sprintf("cannot go on to %d: %v", value, err))

@@ -9,6 +9,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/runs/raster"
 )
@@ -27,22 +28,14 @@ func Function(g *discrete.Game, f scalar.Function, w raster.Window, t float64, n
 // initial samples the formula for M, scaled to a total mass.
 func initial(g *discrete.Game, total float64, w raster.Window, nx, ny int) raster.Image {
 	m, mass := Function(g, g.Density, w, 0, nx, ny), 0.0
+	volume := mesh.Cubic(g.Domain, g.Dim, 1).CellVolume()
 	for _, v := range m.Values {
-		mass += v * volume(g) / float64(len(m.Values))
+		mass += v * volume / float64(len(m.Values))
 	}
 	for i := range m.Values {
 		m.Values[i] /= mass / total
 	}
 	return m
-}
-
-// volume is that of a bounded domain.
-func volume(g *discrete.Game) float64 {
-	v := 1.0
-	for j := range g.Dim {
-		v *= g.Domain.Length(j)
-	}
-	return v
 }
 
 // Field samples the interaction a·φ at a node, where field has the shape
@@ -52,11 +45,11 @@ func Field(g *discrete.Game, field []float64, w raster.Window, node, nx, ny int)
 	if size == 0 || node < 0 || len(field) < (node+1)*size {
 		return raster.NewImage(w, g.Dim, nx, ny)
 	}
-	return sample(g, w, nx, ny, inFreeCells(g, series(g, field[node*size:][:size])))
+	return sample(g, w, nx, ny, inFreeCells(g, basisSum(g, field[node*size:][:size])))
 }
 
-// series is the sum of the basis with some coefficients.
-func series(g *discrete.Game, coefficients []float64) func(points []float64) []float64 {
+// basisSum is the sum of the basis with some coefficients.
+func basisSum(g *discrete.Game, coefficients []float64) func(points []float64) []float64 {
 	return func(points []float64) []float64 { return basis.Sum(g.Basis, g.Dim, coefficients, points) }
 }
 
@@ -121,7 +114,7 @@ func kernelAt(g *discrete.Game, y []float64, w raster.Window, nx, ny int) raster
 		return raster.NewImage(w, g.Dim, nx, ny)
 	}
 	g.Kernel.Apply(field, basis.Values(g.Basis, g.Dim, y))
-	return sample(g, w, nx, ny, series(g, field))
+	return sample(g, w, nx, ny, basisSum(g, field))
 }
 
 // sample evaluates f at the cell centres, in batches of bounded size.

@@ -14,7 +14,7 @@ import (
 // crowd, or of one population as if it were alone. It computes only what is asked for.
 type Solution struct {
 	View *engine.View
-	// Game has the own start and costs of those who are shown, and Part their share of the
+	// Game has the start and the costs of those who are shown, and Part their share of the
 	// view. The whole crowd has no name.
 	Game *discrete.Game
 	Part engine.Part
