@@ -108,6 +108,18 @@ func (c *localCost) addField(fields, m channels, t, weight float64) {
 	}
 }
 
+// fillsAtOnce reports whether some cell is all but empty at the start, beside what it holds a step later.
+func (c *cells) fillsAtOnce(m Array) bool {
+	const suddenGrowth = 1000
+	later := vec.Flat(c.node(m, 1))
+	for cell, first := range vec.Flat(c.node(m, 0)) {
+		if later[cell] > suddenGrowth*first {
+			return true
+		}
+	}
+	return false
+}
+
 // firstField is the field of node 0 with its local costs taken at the density of node 1.
 // A cost such as log(m) is huge where no one starts, but only for an instant, since the
 // noise fills every cell at once. Elsewhere the two fields differ by the square of a step.

@@ -53,7 +53,7 @@ func (s *solver) addValue(u []vec.Row, p *responder, i int) {
 	vec.AddRows(u, p.node(s.bestLogPsi, i), -p.epsilon)
 	if g.LateWeight < 1 { // the rest of the node's charge belongs to the step before
 		charge := p.node(s.now.f, i)
-		if i == 0 && g.Local.Singular {
+		if i == 0 && g.Local.Singular && s.fillsAtOnce(s.now.density) {
 			charge = s.part(s.coupling.firstField(s.now.density), p.crowd)
 		}
 		vec.AddRows(u, charge, (1-g.LateWeight)*g.Step()/g.Weight(i))
