@@ -164,6 +164,11 @@ func TestAnEngineNeedsOnlyItsEntry(t *testing.T) {
 				if saved.Checkpoint.Iteration() != limit {
 					t.Fatalf("the checkpoint is of iteration %d", saved.Checkpoint.Iteration())
 				}
+				resumed, err := solver.Solve(t.Context(), game, solver.Options{Resume: saved.Checkpoint})
+				noError(t, err)
+				if resumed.Iteration != unbroken.Iteration || resumed.Objective != unbroken.Objective {
+					t.Fatalf("a resumed solve ends with %+v, and an unbroken one with %+v", resumed.Figures, unbroken.Figures)
+				}
 			}
 		}
 		loaded, err := run.Load(dir)

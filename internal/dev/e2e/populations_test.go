@@ -75,8 +75,8 @@ func (d workdir) sumByPopulation(table, column string) map[string]float64 {
 }
 
 func TestPopulationsAreStoredAndExportedByName(t *testing.T) {
-	for engine, sets := range pairEngines {
-		t.Run(engine, func(t *testing.T) {
+	for kind, sets := range pairEngines {
+		t.Run(kind, func(t *testing.T) {
 			d := newWorkdir(t)
 			d.writePair()
 			d.expectPair(d.summary("solve in/pair.toml --out out"+sets, 0), 7.5, 4.5)
@@ -97,14 +97,14 @@ func TestPopulationsAreStoredAndExportedByName(t *testing.T) {
 			}
 
 			d.run("export out --out tables", 0)
-			cells := map[string]float64{"paths": 256, "grid": 16}[engine]
+			cells := map[string]float64{"paths": 256, "grid": 16}[kind]
 			if m := d.sumByPopulation("tables/density.csv", "density"); math.Abs(m["west"]/cells-0.5)+math.Abs(m["'"+awkwardName]/cells-2) > 1e-4 {
 				t.Errorf("the densities sum to %v", m)
 			}
 			if u := d.sumByPopulation("tables/value.csv", "value"); math.Abs(u["west"]/u["'"+awkwardName]-7.5/4.5) > 1e-9 {
 				t.Errorf("the values sum to %v", u)
 			}
-			if engine == "grid" {
+			if kind == "grid" {
 				d.sumByPopulation("tables/velocity.csv", "v1")
 				d.sumByPopulation("tables/sample_paths.csv", "x1")
 			} else if mass := d.sumByPopulation("tables/paths.csv", "mass"); math.Abs(mass["west"]-0.2) > 1e-12 {
