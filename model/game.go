@@ -32,7 +32,7 @@ func NewGame(problem Problem) (*Game, error) {
 	if err != nil {
 		return nil, err
 	}
-	built.Game.Engine, built.Game.Settings = p.engine().Name, p.laterSettings()
+	built.Game.Engine, built.Game.Settings, built.Game.LeftOut = p.engine().Name, p.laterSettings(), p.leftOut()
 	return &Game{discrete.NewHandle(built.Game), p, slices.Concat(p.addedTables(), built.Warnings, p.idleKeys()), built.KernelError}, nil
 }
 

@@ -180,6 +180,8 @@ type origin struct {
 	lines map[string]int
 	// derived holds the numbers and lists that were given with formulas.
 	derived map[string]derivation
+	// defaults holds the sizes that were filled in because they were left out.
+	defaults Grid
 	// added lists the keys with which With brought in a parameter or a population.
 	added []string
 	// tables holds the points files that have been read, by the key that names each.

@@ -357,6 +357,7 @@ func (e *entry) isGo(p *Problem) bool { return e.inGo != nil && e.inGo(p) }
 // apply.
 func (p Problem) filled() Problem {
 	p = p.fork()
+	defaults := Problem{Grid: p.origin.defaults}
 	for i := range table {
 		e := &table[i]
 		f := e.field(&p)
@@ -372,6 +373,24 @@ func (p Problem) filled() Problem {
 		}
 		// A test reads every default, so this cannot fail.
 		_ = f.set(f.parse(standard))
+		if strings.HasPrefix(e.key, gridPrefix) {
+			_ = e.field(&defaults).set(f.parse(standard))
+		}
 	}
+	p.origin.defaults = defaults.Grid
 	return p
+}
+
+const gridPrefix = "grid."
+
+// leftOut lists the keys of [grid] that the user gave no value, in a filled problem.
+func (p *Problem) leftOut() (keys []string) {
+	defaults := Problem{Grid: p.origin.defaults}
+	for _, e := range table {
+		f := e.field(p)
+		if strings.HasPrefix(e.key, gridPrefix) && (f.zero() || !p.given(e.key) && f.String() == e.field(&defaults).String()) {
+			keys = append(keys, e.key)
+		}
+	}
+	return keys
 }

@@ -22,11 +22,16 @@ type record struct {
 	iteration   int
 	seconds     float64
 	history     []Figures
-	accuracyState
+	refinement
 }
 
 // Iteration is the number of iterations made.
 func (c *Checkpoint) Iteration() int { return c.iteration }
+
+// stateAlone is a checkpoint of a state of the same game, without a history or levels.
+func (r *record) stateAlone(state engine.State, iteration int) *Checkpoint {
+	return &Checkpoint{record{method: r.method, engine: r.engine, shape: r.shape, iteration: iteration}, state}
+}
 
 // shape is the sizes of a game.
 type shape struct{ dimension, steps, agents, functions, cells, populations int }

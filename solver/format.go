@@ -26,7 +26,7 @@ const rowsAtOnce = 512
 // path's agent, and the positions, masses and dampings, in blocks of 64 paths with the
 // path index innermost. With diffusion the one array is the field, each population of
 // each node padded to a block of 64. If an earlier state was better, it follows in the
-// same form.
+// same form, and then so does the last level that was solved, if a finer one has begun.
 func (c *Checkpoint) WriteTo(w io.Writer) (written int64, err error) {
 	head := stored.Checkpoint{Engine: &stored.Engine{Name: c.engine, Head: c.state.Head}}
 	for _, rows := range c.state.Arrays {
@@ -35,7 +35,7 @@ func (c *Checkpoint) WriteTo(w io.Writer) (written int64, err error) {
 	if err := head.ToOldestFormat(); err != nil {
 		return 0, err
 	}
-	head.Paths, head.Best.Follows = len(c.state.Indices), c.state.Earlier != nil
+	head.Paths, head.Best.Follows, head.SolvedFollows = len(c.state.Indices), c.state.Earlier != nil, c.solved != nil
 	c.link(&head, stored.Write)
 	encoded := engine.EncodeHead(head)
 	buffer := append(binary.LittleEndian.AppendUint64(nil, uint64(len(encoded))), encoded...)
@@ -59,12 +59,18 @@ func (c *Checkpoint) WriteTo(w io.Writer) (written int64, err error) {
 			flush()
 		}
 	}
-	if err != nil || c.state.Earlier == nil {
-		return written, err
+	var earlier *Checkpoint
+	if c.state.Earlier != nil {
+		earlier = c.stateAlone(*c.state.Earlier, c.state.Best.Iteration)
 	}
-	earlier := Checkpoint{record{method: c.method, engine: c.engine, shape: c.shape, iteration: c.state.Best.Iteration}, *c.state.Earlier}
-	n, err := earlier.WriteTo(w)
-	return written + n, err
+	for _, next := range []*Checkpoint{earlier, c.solved} {
+		if next != nil && err == nil {
+			var n int64
+			n, err = next.WriteTo(w)
+			written += n
+		}
+	}
+	return written, err
 }
 
 // ReadCheckpoint reads what WriteTo wrote, and no more.
@@ -107,18 +113,21 @@ func (c *Checkpoint) read(r io.Reader) error {
 			}
 		}
 	}
-	if !head.Best.Follows {
+	if head.Best.Follows {
+		var earlier Checkpoint
+		if err := earlier.read(r); err != nil {
+			return err
+		}
+		if earlier.shape != c.shape || earlier.state.Earlier != nil {
+			return errors.New("its best state is not of the same game")
+		}
+		c.state.Earlier, c.state.Best.Iteration = &earlier.state, earlier.iteration
+	}
+	if !head.SolvedFollows {
 		return nil
 	}
-	var earlier Checkpoint
-	if err := earlier.read(r); err != nil {
-		return err
-	}
-	if earlier.shape != c.shape || earlier.state.Earlier != nil {
-		return errors.New("its best state is not of the same game")
-	}
-	c.state.Earlier, c.state.Best.Iteration = &earlier.state, earlier.iteration
-	return nil
+	c.solved = new(Checkpoint)
+	return c.solved.read(r)
 }
 
 // link copies the parts that every engine has to their stored form, or back.
@@ -127,17 +136,23 @@ func (c *Checkpoint) link(head *stored.Checkpoint, d stored.Direction) {
 		head.History = stored.Convert(c.history, func(f Figures) stored.Figures { return stored.Figures(f) })
 		head.Game = stored.Convert(c.fingerprint, func(t discrete.Trait) stored.Trait { return stored.Trait(t) })
 		head.Accuracy.Levels = stored.Convert(c.levels, func(l Level) stored.Level {
-			return stored.Level{Iteration: l.Iteration, Grid: stored.Grid(l.Grid), Objective: l.Objective, DiscretisationError: l.DiscretisationError}
+			return stored.Level{Iteration: l.Iteration, Grid: stored.Grid(l.Grid), Objective: l.Objective, DiscretisationError: l.DiscretisationError, Errors: (*stored.Errors)(l.Errors)}
 		})
 	} else {
 		c.history = stored.Convert(head.History, func(f stored.Figures) Figures { return Figures(f) })
 		c.fingerprint = stored.Convert(head.Game, func(t stored.Trait) discrete.Trait { return discrete.Trait(t) })
 		c.levels = stored.Convert(head.Accuracy.Levels, func(l stored.Level) Level {
-			return Level{l.Iteration, model.Grid(l.Grid), l.Objective, l.DiscretisationError}
+			return Level{l.Iteration, model.Grid(l.Grid), l.Objective, l.DiscretisationError, (*Errors)(l.Errors)}
 		})
 	}
 	stored.Link(d, &head.Accuracy.Asked, &c.asked)
-	stored.Link(d, &head.Accuracy.Bounds, &c.bounds)
+	stored.Link(d, &head.Accuracy.Bounds, &c.bounds[objective])
+	stored.Link(d, &head.MeanCostBounds, &c.bounds[meanCost])
+	stored.Link(d, &head.ExitedBounds, &c.bounds[exited])
+	stored.Link(d, &head.Limit.Values, (*[quantities]float64)(&c.known.values))
+	stored.Link(d, &head.Limit.Bounds, (*[quantities]float64)(&c.known.bound))
+	stored.Link(d, &head.Limit.Scale, &c.known.scale)
+	stored.Link(d, &head.EstimatedMeanCost, &c.estimatedMeanCost)
 	stored.Link(d, &head.Accuracy.Obstacle, &c.obstacle)
 	stored.Link(d, &head.Method, &c.method)
 	stored.Link(d, &head.Dimension, &c.dimension)

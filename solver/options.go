@@ -27,7 +27,11 @@ type Options struct {
 	// checkpoint's paths are a warm start. It takes precedence over Start, and
 	// the solve takes over its memory: use a checkpoint once.
 	Resume *Checkpoint
-	// Memory bounds the bytes to which solver.accuracy may refine a game. Zero means 4 GB.
+	// ChooseSizes lets the solve raise the sizes that the problem leaves out, if their
+	// defaults put the mean cost more than about 5% off. The result then describes its
+	// Refined game. Without it the sizes stay, and such an error is a warning.
+	ChooseSizes bool
+	// Memory bounds the bytes to which a solve may refine a game. Zero means 4 GB.
 	Memory int64
 	// Monitor receives snapshots and can pause the solve. Nil means none.
 	Monitor *Monitor

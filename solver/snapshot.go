@@ -139,14 +139,22 @@ type Hop struct {
 	Position []float64
 }
 
-// Level is one grid of a solve to an accuracy.
+// Errors say how far figures are from those of the continuous game. With an accuracy
+// they are meant as bounds. Without one they are rough, and leave out the modes and the
+// chance in a random sample of starts. One that could not be estimated is infinite.
+type Errors struct{ MeanCost, Exited float64 }
+
+// Level is one grid of a solve that refines its sizes.
 type Level struct {
 	// Iteration is its first.
 	Iteration int
 	// Grid has 0 for the sizes that have no effect on the game.
 	Grid model.Grid
-	// These are NaN until its error has been estimated. The error is infinite if that failed.
+	// These are NaN until its error has been estimated, and the second without an accuracy.
+	// The error is infinite if the estimate failed.
 	Objective, DiscretisationError float64
+	// Errors is nil until then.
+	Errors *Errors
 }
 
 // Snapshot is a view of a solve at one iteration. It is immutable, and its
@@ -176,6 +184,8 @@ type Snapshot struct {
 	Exited float64
 	// Warnings holds the game's warnings, then the solver's.
 	Warnings []string
+	// Notes tell of what is not wrong but should be known, such as sizes that were chosen.
+	Notes []string
 	// Hops are some places where the crowd steps over the running cost, of which a
 	// warning tells. They are sought once a solve on paths has ended.
 	Hops []Hop
@@ -198,13 +208,16 @@ type Snapshot struct {
 	// their sum, Field and Value are nil, the masses in Sample are shares of the
 	// total, and the figures are means, weighted by mass.
 	Populations []Population
-	// Refined is the game that this snapshot describes, if solver.accuracy has put
-	// it in place of the given one, and otherwise nil. Levels lists those so far.
+	// Refined is the game that this snapshot describes, if solver.accuracy or
+	// Options.ChooseSizes has put it in place of the given one, and otherwise nil.
+	// Levels lists those so far.
 	Refined *model.Game
 	Levels  []Level
 	// DiscretisationError estimates how far at most the objective is from the
 	// continuous game's. It is NaN where it was not estimated.
 	DiscretisationError float64
+	// Errors is nil until the sizes have been checked, and with solver.check = false.
+	Errors *Errors
 	// History runs from the first iteration to this one. Older parts are
 	// thinned, but keep each figure's extremes.
 	History []Figures

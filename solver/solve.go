@@ -24,6 +24,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -57,9 +58,6 @@ func Solve(ctx context.Context, game *model.Game, options Options) (*Result, err
 	defer cancel(nil)
 	s := &solve{options: options, settings: game.Problem().Solver, threads: threads, clock: startClock(options.TimeLimit, cancel)}
 	defer s.clock.stop()
-	if s.settings.Accuracy > 0 {
-		s.refiner = newRefiner(s, game.Problem())
-	}
 	if err := s.start(game); err != nil {
 		return nil, fmt.Errorf("solver: %w", err)
 	}
@@ -83,7 +81,11 @@ type solve struct {
 	game     *model.Game // of the present level
 	engine   engine.Engine
 	warnings []string // the engine's
-	refiner  *refiner // nil without an accuracy
+
+	driver   levels.Driver
+	sizer    sizer
+	due      *transition // from when a level is judged too coarse until the iteration that leaves it
+	cutShort bool        // the solve was stopped while its sizes were judged
 
 	published time.Time
 	showing   time.Duration // how long the last snapshot took
@@ -94,8 +96,8 @@ type solve struct {
 func (s *solve) run(ctx context.Context) *Result {
 	for {
 		e := s.engine.Evaluate(ctx)
-		if s.refiner != nil {
-			e = s.refiner.judge(ctx, e)
+		if e != nil && ctx.Err() == nil {
+			s.judgeSizes(ctx, e)
 		}
 		limited := s.options.MaxIterations > 0 && s.iteration >= s.options.MaxIterations
 		if e != nil && e.Assessed().Status != "" {
@@ -108,11 +110,24 @@ func (s *solve) run(ctx context.Context) *Result {
 			s.report(ctx, e)
 			s.waitWhilePaused(ctx, e)
 		}
-		if ctx.Err() != nil || !s.refiner.leaveLevel() && !s.engine.Step(ctx) {
+		if ctx.Err() != nil || s.due == nil && !s.engine.Step(ctx) {
 			return s.finish(ctx, e, stopped(ctx))
+		}
+		if s.due != nil {
+			s.leaveLevel(s.due)
+			s.due = nil
 		}
 		s.iteration++
 	}
+}
+
+// judgeSizes is the sizer's judge. Whoever watches sees a solved state before it is checked.
+func (s *solve) judgeSizes(ctx context.Context, e engine.Evaluation) {
+	if e.Assessed().Status != "" {
+		s.report(ctx, e)
+	}
+	s.due = s.sizer.judge(ctx, e)
+	s.cutShort = ctx.Err() != nil
 }
 
 func stopped(ctx context.Context) Status {
@@ -224,7 +239,7 @@ func (s *solve) verdict(ctx context.Context, e engine.Evaluation, status Status)
 		}
 	}
 	switch {
-	case !a.Settled(s.settings.Tol) || s.refiner.inaccurate() || !a.Verified && !s.settings.SkipCheck:
+	case !a.Settled(s.settings.Tol) || !s.sizer.settled() || !a.Verified && !s.settings.SkipCheck:
 		return status
 	case a.Unexploitable(s.settings.Tol) && (jump == nil || !jump.Narrow):
 		return Converged
@@ -232,8 +247,18 @@ func (s *solve) verdict(ctx context.Context, e engine.Evaluation, status Status)
 	return Stationary
 }
 
-// finish describes the final state.
+// finish describes the final state or, if a finer level was not solved, the last that was.
 func (s *solve) finish(ctx context.Context, e engine.Evaluation, status Status) *Result {
+	result := &Result{Checkpoint: &Checkpoint{s.record, s.engine.State()}}
+	failure := ""
+	if s.due != nil {
+		s.due.keep()
+	} else if s.returnToSolved() {
+		if status == Stalled || status == Diverged {
+			status, failure = Stalled, "the solve on finer sizes failed, so these are the last that were solved"
+		}
+		e = s.engine.Measure(context.WithoutCancel(ctx))
+	}
 	if e == nil {
 		e = s.measureLast(ctx)
 	}
@@ -244,17 +269,15 @@ func (s *solve) finish(ctx context.Context, e engine.Evaluation, status Status) 
 		// A rough check guides the engine, but is no figure to end on.
 		a.Checked, a.Exploitability, a.LowerBound = false, math.NaN(), math.NaN()
 	}
-	s.seconds = a.Seconds
-	result := &Result{Checkpoint: &Checkpoint{s.record, s.engine.State()}}
+	result.Checkpoint.seconds, result.Checkpoint.history = a.Seconds, s.history
 	s.engine = nil // Its scratch space can go before the solution is copied out.
 	c := e.Conclude(engine.Status(status))
-	if s.refiner.inaccurate() {
-		s.refiner.explain(&c)
-	}
+	s.sizer.explain(&c)
 	result.Snapshot, result.KernelError = *s.snapshot(e, status), c.KernelError
 	result.showWhole(e.View(engine.Whole))
 	result.Warnings = append(result.Warnings, c.Warnings...)
-	result.Message = cmp.Or(s.blameJump(status), c.Cause, s.explain(status))
+	result.Notes = append(result.Notes, pressedSides(discrete.Of(s.game), engine.ViewOf(result))...)
+	result.Message = cmp.Or(failure, s.blameJump(status), c.Cause, s.explain(status))
 	if result.Message != "" && c.Advice != "" {
 		result.Message += "; "
 	}
@@ -279,9 +302,10 @@ func (s *solve) snapshot(e engine.Evaluation, status Status) *Snapshot {
 		}
 	}
 	snapshot.show(e.View(engine.Bounded))
-	if s.refiner != nil {
-		s.refiner.describe(snapshot)
+	if s.levels != nil {
+		snapshot.Refined, snapshot.Levels = s.game, s.levels
 	}
+	s.sizer.describe(snapshot)
 	return snapshot
 }
 

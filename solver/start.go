@@ -13,8 +13,17 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 )
 
-// start gives the solve its game and its engine.
+// autoMethod is the method that suits any sizes, and so solves every probe.
+const autoMethod = "auto"
+
+// start gives the solve its sizer, its game and its engine.
 func (s *solve) start(game *model.Game) (err error) {
+	problem, accurate := game.Problem(), s.settings.Accuracy > 0
+	problem.Solver.Method = autoMethod
+	s.driver, s.sizer = newDriver(problem, s.options), newChecker(s, game)
+	if accurate {
+		s.sizer = refiner{s}
+	}
 	from, resume := s.options.warmStart(), s.options.Resume
 	if resume != nil {
 		if game, err = resumedGame(game, resume); err != nil {
@@ -23,14 +32,16 @@ func (s *solve) start(game *model.Game) (err error) {
 		if err := s.restore(game, resume); err != nil {
 			return err
 		}
-		if resume.engine == s.record.engine && (s.refiner == nil || s.levels != nil) {
+		grid := levels.GridOf(game)
+		onLevel := s.asked > 0 && levels.SecondOrder(game, grid).Placement == grid.Placement
+		if resume.engine == s.record.engine && (!accurate || onLevel) {
 			return nil
 		}
-		// The state of another method, or of a game that is to be refined, is a warm start.
+		// The state of another method, or of a game that is yet to be refined, is a warm start.
 		from = s.engine.Measure(context.Background()).View(engine.WarmStart)
 	}
-	if s.refiner != nil {
-		return s.refiner.beginFirst(game, from)
+	if accurate {
+		return refiner{s}.beginFirst(game, from)
 	}
 	return s.begin(game, from, s.iteration)
 }
@@ -40,10 +51,10 @@ func resumedGame(game *model.Game, resume *Checkpoint) (*model.Game, error) {
 	if resume.levels == nil {
 		return game, nil
 	}
-	if game.Problem().Solver.Accuracy == 0 {
+	if resume.asked > 0 && game.Problem().Solver.Accuracy == 0 {
 		return nil, errors.New("the checkpoint is of a solve to an accuracy, so the game needs one too")
 	}
-	return levels.Driver{Problem: game.Problem()}.GameAt(resume.levels[len(resume.levels)-1].Grid)
+	return levels.Driver{Problem: game.Problem()}.GameAt(resume.level().Grid)
 }
 
 // restore continues with the engine that wrote a checkpoint.
@@ -78,8 +89,14 @@ func (s *solve) kind() *engine.Kind { return engines.Named(s.record.engine) }
 
 func (s *solve) config(iteration int) engine.Config {
 	config := engine.Config{Game: discrete.Of(s.game), Settings: engine.Settings(s.settings), Threads: s.threads, Iteration: iteration, Watched: s.options.Monitor != nil}
-	if s.refiner != nil {
-		config.Tol = min(config.Tol, s.refiner.noise())
+	if s.settings.Accuracy > 0 {
+		config.Tol = min(config.Tol, accuracyNoise(s.settings.Accuracy))
 	}
+	return config
+}
+
+func (s *solve) probeConfig() engine.Config {
+	config := s.config(0)
+	config.Method, config.Watched = autoMethod, false
 	return config
 }

@@ -45,6 +45,8 @@ type Assessment struct {
 	Improvable                               int
 	// WorstExploitability is the greatest of any population, if it was checked.
 	WorstExploitability float64
+	// Gap is about how far the objective is from the equilibrium's, checked or not.
+	Gap float64
 }
 
 // Assessed lets an evaluation embed its assessment.

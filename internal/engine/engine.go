@@ -93,8 +93,6 @@ type Evaluation interface {
 	View(Detail) *View
 	// CostDeviation is the standard deviation of what the agents pay.
 	CostDeviation() float64
-	// MissedCost is the running cost that agents step over, where that matters.
-	MissedCost() float64
 	// Conclude says that the solve ends here, with a status. Only View may follow it.
 	Conclude(Status) Conclusion
 }

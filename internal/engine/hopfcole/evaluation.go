@@ -37,7 +37,7 @@ type evaluation struct {
 
 func (m *method) evaluationOf(f Figures) *evaluation {
 	r := &evaluation{by: m, figures: f}
-	r.Costs, r.MeanCost, r.Exited = engine.Costs(f.Costs), f.MeanCost, f.Exited
+	r.Costs, r.MeanCost, r.Exited, r.Gap = engine.Costs(f.Costs), f.MeanCost, f.Exited, f.Exploitability
 	r.Figures = engine.Figures{
 		Iteration: m.Iteration, Objective: f.Sum(), LowerBound: math.NaN(),
 		PrimalResidual: f.PrimalResidual, DualResidual: f.DualResidual, Exploitability: math.NaN(),
@@ -154,9 +154,6 @@ func (r *evaluation) CostDeviation() (deviation float64) {
 	}
 	return deviation
 }
-
-// MissedCost is 0, as a density has no straight steps.
-func (r *evaluation) MissedCost() float64 { return 0 }
 
 func (r *evaluation) Conclude(status engine.Status) engine.Conclusion {
 	c := engine.Conclusion{KernelError: math.NaN()}

@@ -124,6 +124,7 @@ func (m *auto) Evaluate(ctx context.Context) engine.Evaluation {
 		m.sums = nil
 		return nil
 	}
+	r.Gap = m.gapEstimate()
 	switch {
 	case !r.Finite() || r.Objective < unboundedObjective:
 		r.Status = engine.Diverged

@@ -71,13 +71,6 @@ func (r *evaluation) CostDeviation() float64 {
 	return math.Sqrt(squares / 2)
 }
 
-func (r *evaluation) MissedCost() float64 {
-	if found := hopping.Find(r.by.game, r.set); found != nil {
-		return found.Missed
-	}
-	return 0
-}
-
 func (r *evaluation) Conclude(status engine.Status) (c engine.Conclusion) {
 	e := r.by
 	tol := e.checker.tol

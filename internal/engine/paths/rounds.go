@@ -32,6 +32,19 @@ func (m *auto) remaining() float64 {
 	return m.now.gap.total + m.gainRatio*m.now.residual*m.now.residual
 }
 
+// gapEstimate is about how far the objective is from the equilibrium's, or without
+// searches from the best among the known routes.
+func (m *auto) gapEstimate() float64 {
+	gap := m.remaining() + m.bias() + m.gainRatio*m.lagResidual()
+	switch {
+	case m.gainRatio == 0 || m.searches == 0 && !m.settings.SkipCheck:
+		return math.Inf(1)
+	case m.settings.SkipCheck:
+		return gap
+	}
+	return gap + m.found
+}
+
 // target is what may remain when a round ends.
 func (m *auto) target() float64 {
 	if m.searches == 0 {

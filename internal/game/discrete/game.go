@@ -13,6 +13,8 @@ import (
 type Game struct {
 	// Engine names the one that solves the game.
 	Engine string
+	// LeftOut lists the keys of [grid] that the user gave no value.
+	LeftOut []string
 
 	Dim    int
 	Domain mesh.Domain

@@ -68,6 +68,15 @@ func (d Domain) Wrap(x float64) float64 {
 	return x
 }
 
+// Reflect is the coordinate within a box of which x is an image. Elsewhere it is x.
+func (d Domain) Reflect(axis int, x float64) float64 {
+	if !d.HasSides() {
+		return x
+	}
+	lo, _ := d.Extent(axis)
+	return lo + math.Abs(math.Remainder(x-lo, 2*d.Length(axis)))
+}
+
 // Fold is the one of n cells on an axis of which an index beyond them is an image.
 func (d Domain) Fold(index, n int) int {
 	period := d.Copies() * n

@@ -57,6 +57,16 @@ type Checkpoint struct {
 
 	// Engine is the state of any engine but those of formats 1 and 2, which use the fields above.
 	Engine *Engine
+
+	// Format 3 added these. SolvedFollows says that a checkpoint of the last level that
+	// was solved ends the file.
+	MeanCostBounds, ExitedBounds [4]float64
+	EstimatedMeanCost            float64
+	SolvedFollows                bool
+	Limit                        struct {
+		Values, Bounds [3]float64 // of the objective, the mean cost and the share that exits
+		Scale          float64
+	}
 }
 
 // Engine names an engine, and gives its head and the lengths of its arrays in rows.
@@ -78,7 +88,11 @@ type Level struct {
 	Iteration                      int
 	Grid                           Grid
 	Objective, DiscretisationError float64
+	Errors                         *Errors // since format 3
 }
+
+// Errors is solver.Errors.
+type Errors struct{ MeanCost, Exited float64 }
 
 // Grid is model.Grid.
 type Grid struct {

@@ -12,9 +12,9 @@ const (
 	// aim is the share of the accuracy for which a level is planned, so that it is
 	// seldom just missed.
 	aim = 0.75
-	// A size grows by at least leastGrowth, so that a level is worth its cost. It
-	// multiplies the work by at most mostWork, as a far forecast is a poor one.
-	leastGrowth, mostWork = 1.2, 8
+	// A size grows by at least leastGrowth, so that a level is worth its cost. As a far
+	// forecast is a poor one, it grows by at most mostGrowth, and the work by mostWork.
+	leastGrowth, mostGrowth, mostWork = 1.2, 4, 8
 	// unknownGrowth is that of a size whose probes failed.
 	unknownGrowth = 2
 )
@@ -36,35 +36,48 @@ func (e Estimate) Total() (total float64) {
 	return total
 }
 
-// largest is the size that holds the most.
-func (e Estimate) largest() Size {
+// Correction is the likeliest change from the figure to its limit.
+func (e Estimate) Correction() (sum float64) {
+	for _, part := range e {
+		sum += part.Correction
+	}
+	return sum
+}
+
+// Largest is the size that holds the most.
+func (e Estimate) Largest() Size {
 	return slices.MaxFunc(e, func(a, b Part) int { return cmp.Compare(a.Bound, b.Bound) }).Size
 }
 
 // Next is the level after a game's. The sizes that are good enough stay, and the
-// others share what those leave of the accuracy. But modes that hold most of the error
+// others share what those leave of the accuracy, but none is made more accurate than the
+// worst can become in one level. Modes that hold most of the error
 // grow alone, as they change the game that the other sizes have to resolve.
 func (e Estimate) Next(game *model.Game, accuracy float64) model.Grid {
 	grid, left := GridOf(game), aim*accuracy
 	parts := slices.SortedStableFunc(slices.Values(e), func(a, b Part) int { return cmp.Compare(a.Bound, b.Bound) })
 	for n, part := range parts {
 		share := left / float64(len(parts)-n)
-		if left -= min(part.Bound, share); part.Bound > share && (part.Size == Modes || e.largest() != Modes || Modes.Random(game)) {
+		if largest := parts[len(parts)-1]; part.Size != largest.Size {
+			share = max(share, largest.Bound/(mostGrowth*mostGrowth))
+		}
+		left -= min(part.Bound, left/float64(len(parts)-n))
+		if part.Bound > share && (part.Size == Modes || e.Largest() != Modes || Modes.Random(game)) {
 			value := part.Size.In(&grid)
-			*value = part.reaching(*value, share, math.Pow(mostWork, 1/part.Size.workPower(game)))
+			*value = part.reaching(*value, share, min(mostGrowth, math.Pow(mostWork, 1/part.Size.workPower(game))))
 		}
 	}
-	return consistent(game, grid)
+	return Consistent(game, grid)
 }
 
 // reaching is the size at which the error should be within a bound.
-func (e Error) reaching(size int, bound, mostGrowth float64) int {
+func (e Error) reaching(size int, bound, most float64) int {
 	for _, rung := range e.Larger {
-		if rung.Value <= bound && float64(rung.Size) <= mostGrowth*float64(size) {
+		if rung.Value <= bound && float64(rung.Size) <= most*float64(size) {
 			return rung.Size
 		}
 	}
-	growth := min(max(math.Pow(e.Bound/bound, 1/e.Order), leastGrowth), mostGrowth)
+	growth := min(max(math.Pow(e.Bound/bound, 1/e.Order), leastGrowth), most)
 	if math.IsInf(e.Bound, 1) {
 		growth = unknownGrowth
 	}
@@ -93,5 +106,5 @@ func (e Estimate) AtLeast(game *model.Game, accuracy float64) model.Grid {
 			*value = int(min(float64(*value)*math.Pow(max(part.Bound/(unsettledSafety*accuracy), 1), 1/order), mostSize))
 		}
 	}
-	return consistent(game, grid)
+	return Consistent(game, grid)
 }

@@ -42,17 +42,22 @@ func Extrapolate(before, last float64, turned bool) (trend Trend, order, left fl
 	}
 }
 
-// Error is the part of the objective's error that one size holds.
+// Error is the part of a figure's error that one size holds.
 type Error struct {
 	// Bound is meant not to be exceeded. It is infinite if nothing is known.
 	Bound float64
+	// Correction is the likeliest change from the figure to its limit.
+	Correction float64
 	// Order is p in error ∝ size^−p.
 	Order float64
 	// Larger holds the bounds at larger values of the size, where those are known.
 	Larger []Rung
 }
 
-// Rung is a value of a size, with the objective or the bound there.
+// Unbounded is the error of which nothing is known.
+func Unbounded() Error { return Error{Bound: math.Inf(1), Order: 1} }
+
+// Rung is a value of a size, with a figure or its bound there.
 type Rung struct {
 	Size  int
 	Value float64
@@ -60,57 +65,59 @@ type Rung struct {
 
 const (
 	// bestOrder is that of the trapezoid and midpoint rules. Changes that shrink
-	// faster do so by chance, or because the coarsest level was far off.
-	bestOrder = 2
-	// safety is Roache's factor for an order that three levels show, and
-	// unsettledSafety that for changes which show none.
+	// faster do so by chance, or because the coarsest level was far off. Below
+	// leastOrder the sum of their series would be all guess.
+	bestOrder, leastOrder = 2, 0.25
+	// safety is the factor of Roache's grid convergence index (1994) for an order that
+	// three levels show, and unsettledSafety that for changes which show none.
 	safety, unsettledSafety = 1.25, 3
 	// deviations is how many standard errors bound that of a sample, 99 times in 100.
 	deviations = 2.6
 )
 
-// FromCoarser bounds the error of an objective, given those at a half and at a
-// quarter of the size.
-func FromCoarser(quarter, half, own float64) Error {
-	const bestRatio = 1 << bestOrder
-	before, last := math.Abs(half-quarter), math.Abs(own-half)
-	if before+last == 0 {
-		return Error{Order: bestOrder}
+// FromCoarser bounds the error of a figure by Richardson's extrapolation, given the
+// figure at two smaller sizes.
+func FromCoarser(coarse, middle, own Rung) Error {
+	// left is the error at the own size that the change between two rungs implies, for an order.
+	left := func(from, to Rung, order float64) float64 {
+		growth := func(r Rung) float64 { return math.Pow(float64(own.Size)/float64(r.Size), order) }
+		return (to.Value - from.Value) / (growth(from) - growth(to))
 	}
-	trend, order, left := Extrapolate(before, last, (half-quarter)*(own-half) < 0)
-	switch trend {
-	case Converging:
-		// An order that is seen on coarse levels usually rises on finer ones.
-		return Error{Bound: safety * max(left, before/bestRatio/(bestRatio-1)), Order: (min(order, bestOrder) + bestOrder) / 2}
-	case Oscillating:
-		return Error{Bound: safety * max(left, before/bestRatio), Order: bestOrder}
+	// Both changes imply the same error at the observed order, and below it the first implies more.
+	shrinks := func(order float64) bool {
+		return math.Abs(left(coarse, middle, order)) >= math.Abs(left(middle, own, order))
 	}
-	return Error{Bound: unsettledSafety * max(before, last), Order: 1}
+	before, last := left(coarse, middle, 1), left(middle, own, 1)
+	switch {
+	case math.IsNaN(before + last):
+		return Unbounded()
+	case !shrinks(leastOrder):
+		return Error{Bound: unsettledSafety * math.Abs(last), Correction: last, Order: 1}
+	case before*last < 0:
+		return Error{Bound: safety * max(math.Abs(before)/2, math.Abs(last)), Order: bestOrder}
+	}
+	order := float64(bestOrder)
+	for !shrinks(order) {
+		order -= leastOrder / 2
+	}
+	correction := left(middle, own, order)
+	// An order that is seen on coarse levels usually rises on finer ones.
+	return Error{Bound: safety * max(math.Abs(correction), math.Abs(left(coarse, middle, bestOrder))), Correction: correction, Order: (order + bestOrder) / 2}
 }
 
 // FromSample bounds the error of a mean over a random sample, given its standard
-// error and the objective of a sample half as large.
+// error and the figure of a sample half as large.
 func FromSample(standardError, half, own float64) Error {
 	return Error{Bound: max(deviations*standardError, math.Abs(own-half)), Order: 0.5}
 }
 
-// FromRougher bounds an error that may be of the first order and change at random,
-// as where cells meet a wall, given the objectives at some smaller sizes.
-func FromRougher(own Rung, smaller ...Rung) Error {
-	e := Error{Order: 1}
-	for _, other := range smaller {
-		e.Bound = max(e.Bound, safety*math.Abs(own.Value-other.Value)*float64(other.Size)/float64(own.Size-other.Size))
-	}
-	return e
-}
-
 // FromFiner bounds the error at the first of some ascending sizes, and at the later
-// ones, given the objective at each. What lies beyond the last is taken to be no more
+// ones, given the figure at each. What lies beyond the last is taken to be no more
 // than the change over its last doubling.
 func FromFiner(ladder []Rung) Error {
 	last := len(ladder) - 1
 	if last == 0 {
-		return Error{Bound: math.Inf(1), Order: 1}
+		return Unbounded()
 	}
 	beyond := 0.0
 	for n := last; n > 0 && 2*ladder[n].Size > ladder[last].Size; n-- {
@@ -121,9 +128,11 @@ func FromFiner(ladder []Rung) Error {
 	}
 	bounds := make([]Rung, len(ladder))
 	for n := last; n >= 0; n-- {
-		if bounds[n] = (Rung{ladder[n].Size, beyond}); n > 0 {
+		bounds[n] = Rung{ladder[n].Size, beyond}
+		if n > 0 {
 			beyond += math.Abs(ladder[n].Value - ladder[n-1].Value)
 		}
 	}
-	return Error{Bound: bounds[0].Value, Order: 1, Larger: bounds[1:]}
+	correction := (ladder[last].Value - ladder[0].Value) / (1 - math.Pow(float64(ladder[0].Size)/float64(ladder[last].Size), bestOrder))
+	return Error{Bound: bounds[0].Value, Correction: correction, Order: 1, Larger: bounds[1:]}
 }

@@ -1,12 +1,10 @@
 package levels
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -97,59 +95,3 @@ func Describe(grid model.Grid) string {
 	}
 	return parts[0]
 }
-
-const (
-	cellsPerDeviation = 1.7 // of one step's noise, so that half as many still resolve it
-	leastSize         = 16  // a quarter of fewer says nothing of a trend
-	// A size that is probed at a half or a quarter is a multiple of these.
-	halved, quartered = 2, 4
-	// Cells fill whole vectors, or among walls keep their faces on round coordinates.
-	cellMultiple, roomMultiple = 16, 20
-)
-
-// First is the grid of a game's first level: its own, with the rules of the second
-// order where they apply.
-func First(game *model.Game) model.Grid {
-	grid, g := GridOf(game), discrete.Of(game)
-	// That rule charges the first density too, which for points grows with the cells.
-	if g.Mesh == nil || !slices.ContainsFunc(g.Crowds(), func(p discrete.Population) bool { return p.Density == nil }) {
-		grid.Rule = "trapezoid"
-	}
-	if grid.Placement != "" {
-		grid.Placement = "centred"
-	}
-	return consistent(game, grid)
-}
-
-// consistent rounds sizes up, so that they can be probed and the cells resolve
-// the steps and the modes even when they are halved.
-func consistent(game *model.Game, grid model.Grid) model.Grid {
-	g := discrete.Of(game)
-	roundUp := func(s Size, least float64, multiple int) {
-		if value := s.In(&grid); *value > 0 {
-			*value = multiple * int(math.Ceil(min(max(float64(*value), least), mostSize)/float64(multiple)))
-		}
-	}
-	roundUp(Steps, leastSize, quartered)
-	roundUp(Agents, leastSize/float64(max(1, g.Dim-1)), halved)
-	if g.Mesh != nil {
-		least := float64(leastSize)
-		for j := range g.Dim {
-			least = max(least, cellsPerDeviation*g.Domain.Length(j)/math.Sqrt(2*g.Diffusion*g.Horizon/float64(grid.Steps)))
-		}
-		if !Modes.Random(game) {
-			least = max(least, 2*float64(grid.Modes))
-		}
-		if g.Mesh.Kinds != nil {
-			roundUp(Cells, least, roomMultiple)
-		} else {
-			roundUp(Cells, least, cellMultiple)
-		}
-	} else if Modes.Random(game) {
-		roundUp(Modes, 0, halved)
-	}
-	return grid
-}
-
-// mostSize is beyond every limit of a problem, and within an int.
-const mostSize = 1 << 30

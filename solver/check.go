@@ -1,0 +1,333 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/game/discrete"
+	"github.com/mfgtop/mfgtop/internal/study/levels"
+	"github.com/mfgtop/mfgtop/model"
+)
+
+// The check of sizes. Errors are shares of a game's scale: see scaleOf.
+const (
+	tolerableError = 0.05  // up to which sizes stand without a word
+	chosenError    = 0.01  // for which sizes are chosen, and to which a limit is sought
+	probeNoise     = 0.001 // of a probe's own solve
+	kineticShare   = 0.05  // of the kinetic cost is the least scale
+
+	mostReferences, mostChosenLevels = 8, 5
+
+	// A first reference takes at most a share of the game's memory, if that is above
+	// some megabytes, and a longer list of agents is probed on so many.
+	referenceShare, smallReference, mostProbedAgents = 32, 16e6, 2048
+	// Later references may take the game's own memory. Where sizes are being chosen, and
+	// in one dimension, where solves are quick, they may take this much.
+	largeReference = 300e6
+)
+
+// collapse is the warning of a game without a limit.
+const collapse = "the objective doubles with the cells, as the crowd collapses to a point, so the game has no limit; more diffusion, or a cost that rises at high densities, gives it one"
+
+func withoutCellAdvice(warnings []string) []string {
+	return slices.DeleteFunc(warnings, func(w string) bool { return strings.HasPrefix(w, levels.Cells.Key()) })
+}
+
+// checker is the sizer of a solve without an accuracy. Once the game is solved, it
+// compares the mean cost with its limit in the continuous game. If that is too far off,
+// it goes on to finer values of the sizes that it may choose, or else it warns.
+type checker struct {
+	*solve
+	free  []string // the keys that may be chosen
+	found *limit   // of the level on which the solve ends
+}
+
+// extrapolation is a continuous game's quantities, as a check finds them.
+type extrapolation struct {
+	values
+	// bound is on the error of the reference from which they are extrapolated.
+	bound values
+	scale float64
+}
+
+// limit is all that a check finds.
+type limit struct {
+	extrapolation
+	collapses bool
+	// finer is that reference's grid, or one that should be within chosenError if it is not.
+	finer model.Grid
+	probe prober // of that reference
+}
+
+// errorOf is the rough error of a quantity. The bound is several times what the
+// extrapolation usually misses.
+func (l *extrapolation) errorOf(own values, q quantity) float64 {
+	const doubt = 0.25
+	if math.IsNaN(l.values[q]) {
+		return math.Inf(1)
+	}
+	return math.Abs(own[q]-l.values[q]) + doubt*l.bound[q]
+}
+
+func (l *extrapolation) errors(own values) *Errors {
+	return &Errors{l.errorOf(own, meanCost), l.errorOf(own, exited)}
+}
+
+func newChecker(s *solve, game *model.Game) *checker {
+	c := &checker{solve: s}
+	// The step sizes of a method other than auto suit only the sizes that they were given for.
+	if s.options.ChooseSizes && s.settings.Method == autoMethod && !s.settings.SkipCheck {
+		c.free = discrete.Of(game).LeftOut
+	}
+	return c
+}
+
+// chooses reports whether the present game has a size that may be chosen.
+func (c *checker) chooses() bool {
+	grid := levels.GridOf(c.game)
+	return slices.ContainsFunc([]levels.Size{levels.Steps, levels.Agents, levels.Cells}, func(s levels.Size) bool {
+		return *s.In(&grid) > 0 && slices.Contains(c.free, s.Key()) && !s.Random(c.game)
+	})
+}
+
+func (c *checker) settled() bool { return c.found != nil || !c.chooses() }
+
+// scaleOf is the size of the mean cost, or a share of the kinetic cost where that is
+// larger. An error within the tolerance never counts.
+func (c *checker) scaleOf(meanCost, kinetic float64) float64 {
+	return max(math.Abs(meanCost), kineticShare*kinetic, c.settings.Tol/probeNoise)
+}
+
+func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
+	a := e.Assessed()
+	if c.settings.SkipCheck || a.Status == "" || a.Status == engine.Diverged {
+		return nil
+	}
+	tolerable := tolerableError
+	if c.levels != nil {
+		tolerable = 2 * chosenError
+	}
+	own, found := valuesOf(a), &limit{extrapolation: c.known, finer: levels.GridOf(c.game)}
+	var finer *model.Game
+	// The check that chose a level serves it too, unless the level is further off than that foresaw.
+	if c.levels == nil || math.Abs(own[meanCost]-found.values[meanCost]) > max(tolerable*found.scale, found.bound[meanCost]) {
+		found = c.findLimit(ctx, e, tolerable)
+		if found.errorOf(own, meanCost) > tolerable*found.scale && len(c.levels) <= mostChosenLevels {
+			finer = c.choose(ctx, found, own[meanCost])
+		}
+	}
+	if ctx.Err() != nil {
+		a.Status = ""
+		return nil
+	}
+	keep := func() {
+		if c.levels == nil {
+			c.levels = []Level{{Grid: levels.GridOf(c.game)}}
+		}
+		c.setLevel(Level{c.level().Iteration, c.level().Grid, a.Objective, math.NaN(), found.errors(own)})
+		c.known = found.extrapolation
+	}
+	if finer != nil {
+		a.Status = ""
+		return &transition{keep, finer, found.probe.start}
+	}
+	c.found = found
+	if c.levels != nil {
+		keep()
+	}
+	return nil
+}
+
+// findLimit solves ever finer references of the second order, until it is clear that a
+// mean cost is within a tolerable share of the limit, or the limit is known well.
+func (c *checker) findLimit(ctx context.Context, e engine.Evaluation, tolerable float64) *limit {
+	a, memory := e.Assessed(), c.game.Problem().Memory()
+	found := &limit{extrapolation: extrapolation{values: unknownValues(), scale: c.scaleOf(a.MeanCost, a.Costs.Kinetic)}, finer: levels.GridOf(c.game)}
+	p := prober{Driver: c.driver, game: c.game, base: valuesOf(a), start: e.View(engine.WarmStart), config: c.probeConfig(), target: meanCost, noise: probeNoise * found.scale}
+	var last estimates
+	// A size that held next to none of a reference's error is not probed on finer ones,
+	// but shorter steps sharpen the crowd beside an edge.
+	p.known = func(size levels.Size) func(quantity) levels.Error {
+		n := slices.IndexFunc(last.of[meanCost], func(part levels.Part) bool { return part.Size == size && part.Bound < probeNoise*found.scale })
+		if n < 0 || size == levels.Cells && discrete.Of(c.game).HasEdges {
+			return nil
+		}
+		return func(q quantity) levels.Error { return last.of[q][n].Error }
+	}
+	p.rough, p.config.SkipCheck = true, true
+	most := memory
+	if c.chooses() || c.dimension == 1 {
+		most = max(most, largeReference)
+	}
+	grid := c.driver.Reference(c.game, max(memory/referenceShare, smallReference))
+	// A long list of agents is probed on some of them, whose own figures are then an offset.
+	var offset values
+	if c.agents > 2*mostProbedAgents && (grid.Agents == 0 || levels.Agents.Random(c.game)) {
+		p.most = mostProbedAgents
+		few := p.at(ctx, found.finer, levels.Steps, c.steps)
+		for q := range quantities {
+			offset[q] = p.base[q] - few.values[q]
+		}
+	}
+	for n := range mostReferences {
+		reference := e
+		if grid != levels.GridOf(c.game) || p.most > 0 {
+			if p.game, reference = c.solveReference(ctx, p, grid, n > 0); reference == nil {
+				break
+			}
+			p.base, p.start = valuesOf(reference.Assessed()), reference.View(engine.WarmStart)
+		}
+		found.scale = c.scaleOf(p.base[meanCost]+offset[meanCost], reference.Assessed().Costs.Kinetic)
+		p.noise = probeNoise * found.scale
+		estimates := p.estimate(ctx, reference)
+		last = estimates
+		for q, estimate := range estimates.of {
+			found.values[q], found.bound[q] = p.base[q]+offset[q]+estimate.Correction(), estimate.Total()
+		}
+		found.probe, found.finer, found.collapses = p, levels.GridOf(p.game), estimates.collapses
+		bound := found.bound[meanCost]
+		if found.collapses || bound <= chosenError*found.scale || math.Abs(a.MeanCost-found.values[meanCost])+bound/2 <= tolerable*found.scale {
+			break
+		}
+		grid = levels.Unchecked(c.game, estimates.of[meanCost].Next(p.game, chosenError*found.scale))
+		problem, err := c.driver.ProblemAt(grid)
+		if n == mostReferences-1 || err != nil || problem.Memory() > most || grid == found.finer {
+			if !c.chooses() {
+				found.finer = grid
+			}
+			break
+		}
+	}
+	return found
+}
+
+// solveReference keeps the game's own rule if the other fails, as for a cost that is not
+// finite at an end of the horizon. Probes keep to the routes that they begin with. A
+// reference seeks others once the first has raised doubts, or if that is cheap.
+func (c *checker) solveReference(ctx context.Context, p prober, grid model.Grid, doubted bool) (*model.Game, engine.Evaluation) {
+	p.config.SkipCheck = !doubted && c.dimension > 1
+	game, e := p.on(ctx, grid)
+	if own := c.game.Problem().Grid.Rule; e == nil && grid.Rule != own {
+		grid.Rule = own
+		return p.on(ctx, grid)
+	}
+	return game, e
+}
+
+// choose returns the game at finer values of the sizes that may be chosen, or nil if
+// those would not bring a mean cost much nearer to its limit.
+func (c *checker) choose(ctx context.Context, found *limit, own float64) *model.Game {
+	if !c.chooses() || found.collapses || math.IsNaN(found.values[meanCost]) {
+		return nil
+	}
+	const mostGrowth = 16
+	miss := math.Abs(own - found.values[meanCost])
+	free := func(key string) bool { return slices.Contains(c.free, key) }
+	present, wanted := levels.GridOf(c.game), found.finer
+	if !free("grid.rule") && present.Rule != wanted.Rule {
+		// A rule of the first order needs steps in proportion to its error.
+		wanted.Steps = max(wanted.Steps, int(float64(present.Steps)*min(miss/(chosenError*found.scale), mostGrowth)))
+		wanted = levels.Unchecked(c.game, levels.Consistent(c.game, wanted))
+	}
+	if !free(levels.Cells.Key()) && present.Cells > 0 {
+		// Shorter steps would have less noise than the given cells resolve.
+		wanted.Steps = min(wanted.Steps, int(math.Pow(float64(present.Cells)/levels.CellsForNoise(c.game, 1), 2)))
+	}
+	grid := present
+	for _, size := range levels.All {
+		if free(size.Key()) {
+			grid = size.With(grid, max(*size.In(&present), *size.In(&wanted)))
+		}
+	}
+	if free("grid.rule") && free(levels.Steps.Key()) {
+		grid.Rule = wanted.Rule
+	}
+	if free("grid.placement") && (present.Cells == 0 || free(levels.Cells.Key())) && (present.Agents == 0 || free(levels.Agents.Key())) {
+		grid.Placement = wanted.Placement
+	}
+	finer, err := c.driver.GameAt(grid)
+	if err != nil || grid == present {
+		return nil
+	}
+	if grid == found.finer {
+		return finer
+	}
+	e := found.probe.solve(ctx, finer, false)
+	if e == nil {
+		return nil
+	}
+	// A reference that is itself in doubt cannot speak against finer sizes.
+	left := math.Abs(e.Assessed().MeanCost-found.values[meanCost]) - found.bound[meanCost]
+	if left > max(miss/2, miss-tolerableError/2*found.scale) {
+		return nil
+	}
+	return finer
+}
+
+func (c *checker) describe(s *Snapshot) {
+	own := values{s.Objective, s.MeanCost, s.Exited}
+	if c.found != nil {
+		s.Errors = c.found.errors(own)
+	} else if c.levels != nil {
+		s.Errors = c.level().Errors
+	}
+	if len(c.levels) > 1 {
+		s.Notes = append(s.Notes, fmt.Sprintf("chose %s, as the defaults put the mean cost about %.2g off",
+			changedKeys(c.levels[0].Grid, c.level().Grid), c.levels[0].Errors.MeanCost))
+	}
+	scale := c.scaleOf(s.MeanCost, s.Costs.Kinetic)
+	switch {
+	case c.found != nil && c.found.collapses:
+		s.Warnings = append(s.Warnings, collapse)
+	case c.found != nil && s.Errors.MeanCost > tolerableError*c.found.scale:
+		s.Warnings = append(s.Warnings, c.warning(s.MeanCost))
+	case c.found == nil && s.Errors != nil && s.Errors.MeanCost > tolerableError*scale:
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the sizes put the mean cost about %.2g off, and the solve on finer ones did not end", s.Errors.MeanCost))
+	}
+}
+
+// warning says how far off a mean cost is, and which sizes would do.
+func (c *checker) warning(own float64) string {
+	found := c.found
+	miss, keys := math.Abs(own-found.values[meanCost]), changedKeys(levels.GridOf(c.game), found.finer)
+	switch {
+	case math.IsNaN(miss):
+		return "the sizes could not be checked, as the game could not be solved on others, so the figures may be far from the continuous game's"
+	case found.bound[meanCost] <= miss && keys != "":
+		return fmt.Sprintf("the sizes put the mean cost about %.0f%% off: it is %.3g, and on finer ones about %.3g; use %s",
+			100*miss/found.scale, own, found.values[meanCost], keys)
+	case keys == "":
+		return "the sizes may put the mean cost far off, as it does not settle on finer ones, up to those that are affordable"
+	}
+	return fmt.Sprintf("the sizes may put the mean cost far off, as it does not settle on finer ones; try %s, or an accuracy", keys)
+}
+
+// changedKeys lists the keys in which a grid is finer than another, as a file has them.
+func changedKeys(from, to model.Grid) string {
+	var keys []string
+	for _, size := range levels.All {
+		if value := *size.In(&to); value > *size.In(&from) {
+			keys = append(keys, fmt.Sprintf("%s = %d", size.Key(), value))
+		}
+	}
+	if to.Rule != from.Rule {
+		keys = append(keys, fmt.Sprintf("grid.rule = %q", to.Rule))
+	}
+	if to.Placement != from.Placement {
+		keys = append(keys, fmt.Sprintf("grid.placement = %q", to.Placement))
+	}
+	return strings.Join(keys, ", ")
+}
+
+func (c *checker) explain(conclusion *engine.Conclusion) {
+	switch {
+	case c.found != nil && c.found.collapses:
+		conclusion.Warnings = withoutCellAdvice(conclusion.Warnings)
+	case c.found == nil && c.levels == nil && c.cutShort:
+		conclusion.Warnings = append(conclusion.Warnings, "the solve was stopped before its sizes were checked")
+	}
+}
