@@ -209,7 +209,7 @@ func (d *draft) cycles(choices ...float64) (text string, frequency float64) {
 }
 
 func (d *draft) periodicSchedule() schedule {
-	text, frequency := d.cycles(5, 7, 10, 20, 20, 24, 40)
+	text, frequency := d.cycles(7, 10, 20, 20, 24, 40, 40)
 	name, wave := "cos", math.Cos
 	if d.chance(0.3) {
 		name, wave = "sin", math.Sin
@@ -269,7 +269,7 @@ func (d *draft) maybeTerminal() {
 func (d *draft) movingWell() {
 	d.say("moving")
 	size := d.size
-	text, frequency := d.cycles(1, 2, 3, 5, 10, 20)
+	text, frequency := d.cycles(1, 2, 3, 5, 10, 20, 20)
 	if d.periodic {
 		d.addRunning(fmt.Sprintf("%v*cos(2*pi*(x - %s))", size, text), func(x, t float64) float64 {
 			return size * math.Cos(2*math.Pi*(x-frequency*t))

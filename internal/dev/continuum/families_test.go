@@ -17,7 +17,7 @@ var families = []func(*draft){
 // draw makes one attempt at a game of a sample. All attempts at one index are
 // of the same family, and are alike in being mild or not.
 func draw(seed uint64, index, attempt int) *draft {
-	const mildShare = 0.2
+	const mildShare = 0.08
 	d := &draft{rng: rand.New(rand.NewPCG(seed, uint64(index)<<32))}
 	d.mild = d.chance(mildShare)
 	d.rng = rand.New(rand.NewPCG(seed, uint64(index)<<32+uint64(attempt)+1))

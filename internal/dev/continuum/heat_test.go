@@ -74,8 +74,9 @@ func newFlow(m *mesh) *flow {
 }
 
 // step advances y by dt, with the given value in the exits. It extrapolates
-// the logarithms of one implicit Euler step and of two half steps, which is of
-// second order and keeps the digits of small values, as all terms are positive.
+// from one implicit Euler step and two half steps, which is of second order.
+// Far out in a tail, where that would turn negative, a hyperbola with the same
+// value and slope takes over. So small values keep their digits.
 func (f *flow) step(y, rate []float64, dt, inExit float64) {
 	copy(f.whole, y)
 	f.factor(rate, dt)
@@ -84,7 +85,12 @@ func (f *flow) step(y, rate []float64, dt, inExit float64) {
 	f.solve(y, inExit)
 	f.solve(y, inExit)
 	for i, halves := range y {
-		y[i] = halves * (halves / f.whole[i])
+		excess := f.whole[i] - halves
+		if excess <= halves/2 {
+			y[i] = halves - excess
+		} else {
+			y[i] = halves * (halves / (4 * excess))
+		}
 	}
 }
 

@@ -213,5 +213,5 @@ func bellmanScheme(g *game) scheme {
 		return f, nil
 	}
 	size := func(l level) int { return (coarsest << l.space) * max(16, len(steps(l))) }
-	return scheme{solve: solve, size: size, maxSize: 10_000_000}
+	return scheme{solve: solve, size: size, maxSize: 40_000_000}
 }

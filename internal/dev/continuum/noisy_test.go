@@ -331,7 +331,7 @@ func noisyScheme(g *game) scheme {
 	size := func(l level) int { return len(newMesh(g, l.space).cells) * len(g.steps(l.time)) }
 	if !g.interacts() {
 		solve := func(l level) (figures, error) { return newNoisy(g, l).respond(nil) }
-		return scheme{solve: solve, size: size, maxSize: 6_000_000}
+		return scheme{solve: solve, size: size, maxSize: 16_000_000}
 	}
 	var last table
 	solve := func(l level) (figures, error) {
@@ -343,5 +343,5 @@ func noisyScheme(g *game) scheme {
 		}
 		return f, err
 	}
-	return scheme{solve: solve, size: size, maxSize: 500_000}
+	return scheme{solve: solve, size: size, maxSize: 1_600_000}
 }
