@@ -110,11 +110,8 @@ func (s scheme) balance() level {
 }
 
 // extrapolate removes the errors of orders 2 and 3 from a ladder, by
-// Richardson's method. The error that it reports would hold even if the first
-// removal had left an error of order 2. It is at least what the change before
-// implies at order 4, in case the last is small by chance.
+// Richardson's method.
 func extrapolate(ladder []figures) estimate {
-	const rounding = 1e-6 // of the fixed point and the quadrature of the starts
 	var once []figures
 	for k, fine := range ladder[1:] {
 		once = append(once, combine(ladder[k], fine, func(a, b float64) float64 { return b + (b-a)/3 }))
@@ -123,10 +120,23 @@ func extrapolate(ladder []figures) estimate {
 	before, last := combine(once[0], once[1], distance), combine(once[1], once[2], distance)
 	e := estimate{
 		figures: combine(once[1], once[2], func(a, b float64) float64 { return b + (b-a)/7 }),
-		errors:  combine(before, last, func(before, last float64) float64 { return max(before/16, last) / 3 }),
+		errors:  combine(before, last, remainder),
 	}
-	least := rounding * e.scale()
-	e.errors = combine(e.errors, figures{least, least, least, 0}, math.Max)
+	// Less than the aim is never claimed: a ladder that reaches it ends there,
+	// and may have done so by chance.
+	least := aimedError * e.scale()
+	e.errors = combine(e.errors, figures{least, least, least, aimedError}, math.Max)
 	e.exited = min(1, max(0, e.exited))
 	return e
+}
+
+// remainder bounds the sum of the changes that follow two. It takes them to
+// shrink at the order that the two show, but at 1 to 2. In case the last is
+// small by chance, it counts as at least what order 4 leaves of the one before.
+func remainder(before, last float64) float64 {
+	last = max(last, before/16)
+	if last == 0 {
+		return 0
+	}
+	return last / (min(4, max(2, before/last)) - 1)
 }

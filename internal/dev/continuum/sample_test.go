@@ -166,7 +166,7 @@ func TestStoredSample(t *testing.T) {
 			t.Fatalf("game %s: %v", want.name, err)
 		}
 		off := combine(got.figures, want.figures, func(a, b float64) float64 { return math.Abs(a - b) })
-		if !(max(off.meanCost, off.objective) <= want.costError() && off.kinetic <= want.errors.kinetic && off.exited <= aimedError) {
+		if !(max(off.meanCost, off.objective) <= want.costError() && off.kinetic <= want.errors.kinetic && off.exited <= want.errors.exited) {
 			t.Errorf("game %s: got %+v, but the table has %+v", want.name, got.figures, want.figures)
 		}
 	}
