@@ -141,3 +141,15 @@ func TestHighFence(t *testing.T) {
 	e := mustSolve(t, g)
 	within(t, "mean cost", e.meanCost, want, e.errors.meanCost)
 }
+
+// Long before the end, ψ is even, and equal to its mean at the end.
+func TestTerminalJumpAfterALongHorizon(t *testing.T) {
+	const nu, horizon, height, edge = 0.393, 33.7, 9.87, 0.397
+	e := mustSolve(t, &game{
+		hi: 1, horizon: horizon, diffusion: nu, density: gaussian(0.5, 0.01),
+		terminal: func(x float64) float64 { return height * indicator(x > edge) },
+		edges:    []float64{edge}, switches: lastMoments(horizon),
+	})
+	want := -2 * nu * math.Log(edge+(1-edge)*math.Exp(-height/(2*nu)))
+	within(t, "mean cost", e.meanCost, want, e.errors.meanCost)
+}

@@ -84,6 +84,7 @@ func noisyJump(d *draft) {
 	d.say("jump in x")
 	if d.chance(0.5) {
 		d.terminalCost(d.size, d.jump())
+		d.switches = lastMoments(d.horizon)
 	} else {
 		d.runningCost(d.size, always, d.jump())
 		d.maybeTerminal()

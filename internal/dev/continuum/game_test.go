@@ -128,6 +128,13 @@ func (g *game) steps(halvings int) []interval {
 	return partition(0, g.horizon, g.switches, max(coarsest, g.leastSteps), halvings, 1)
 }
 
+// lastMoments gives switches that shorten the last steps further. A jump of the
+// terminal cost needs them, since the step that first smooths it makes an error
+// like the root of its length.
+func lastMoments(horizon float64) []float64 {
+	return []float64{horizon * (1 - 3e-2), horizon * (1 - 1e-3), horizon * (1 - 3e-5), horizon * (1 - 1e-6)}
+}
+
 // masses gives the share of the crowd that starts in each cell.
 func (g *game) masses(cells []interval) []float64 {
 	masses := make([]float64, len(cells))
