@@ -81,7 +81,7 @@ func begin(config engine.Config, start *engine.View) (engine.Engine, error) {
 	old := &mesh.Mesh{Domain: g.Domain, Points: start.Mesh.Points}
 	for n, part := range start.Parts {
 		field, steps := part.Function(engine.CellField), len(start.Times)-1
-		if part.Functions == nil {
+		if field == nil {
 			return m, nil
 		}
 		if old.Len() < 1 || steps < 1 || len(field) != (steps+1)*old.Len() {
