@@ -15,7 +15,7 @@ const (
 	// leastSize is where a quarter of a size still says something of a trend.
 	leastSize = 16
 	// cellMultiple fills whole vectors.
-	cellMultiple = 16
+	cellMultiple = 8
 	// mostSize is beyond every limit of a problem, and within an int.
 	mostSize = 1 << 30
 )
@@ -44,7 +44,7 @@ func First(game *model.Game) model.Grid {
 // Reference is First for a rough check. It is smaller than a large game, and takes no
 // more than so many bytes if its sizes can shrink that far.
 func (d Driver) Reference(game *model.Game, bytes int64) model.Grid {
-	const shrink, leastAgents = 0.8, 1000
+	const shrink, leastAgents = 0.75, 1000
 	own, dim := GridOf(game), float64(discrete.Of(game).Dim)
 	grid := consistent(game, SecondOrder(game, own), roughPerDeviation)
 	for _, size := range []Size{Agents, Cells, Steps} {
@@ -52,7 +52,7 @@ func (d Driver) Reference(game *model.Game, bytes int64) model.Grid {
 			problem, err := resize(d.Problem, grid)
 			smaller := size.With(grid, int(shrink*float64(*size.In(&grid))))
 			if size == Steps {
-				smaller.Cells = min(smaller.Cells, 1) // which is then raised to suit them
+				smaller.Cells = int(shrink * float64(grid.Cells)) // as longer steps have more noise
 			}
 			smaller = consistent(game, smaller, roughPerDeviation)
 			tooFew := size == Agents && math.Pow(float64(smaller.Agents), dim) < leastAgents
