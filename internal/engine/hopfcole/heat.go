@@ -30,7 +30,8 @@ type heatFlow interface {
 // newHeatFlow also returns the share of each cell that exits take in a step, which
 // is known once a pass has begun.
 func newHeatFlow(c *cells) (heat heatFlow, absorbed []vec.Row) {
-	switch m := c.game.Mesh; {
+	m := c.game.Mesh
+	switch {
 	case !m.HasRoom():
 		return newGaussian(c), nil
 	case m.Fitted() && m.Dim() == 1 && c.stepDeviation() >= 1: // below which a few explicit steps do

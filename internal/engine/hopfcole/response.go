@@ -41,7 +41,7 @@ type responder struct {
 	// singular says that a cost feels the logarithm of the least densities.
 	singular bool
 	in, out  []vec.Row // of G
-	absorbed []vec.Row // 1 − G1; nil without exits
+	absorbed []vec.Row // the share that exits take in a step; nil without exits
 }
 
 // newResponders returns one for each crowd. They share their scratch space.
@@ -122,7 +122,8 @@ func (p *responder) backward(r *response, field Array, i int) {
 		vec.AddRows(p.out, p.absorbed, math.Exp(-greatest))
 	}
 	smallest, _ := p.freeSpan(p.out)
-	if r.steps[p.crowd][i] = (transition{logarithmic: smallest < leastPlain, backward: greatest - least}); r.steps[p.crowd][i].logarithmic {
+	r.steps[p.crowd][i] = transition{logarithmic: smallest < leastPlain, backward: greatest - least}
+	if r.steps[p.crowd][i].logarithmic {
 		copy(weight, p.in)
 		p.backwardLog(r, i)
 		return

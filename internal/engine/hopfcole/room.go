@@ -22,21 +22,28 @@ const (
 )
 
 // room is the heat flow among walls and exits: explicit steps of the Laplacian
-// on the free cells, each of which moves mass only to neighbours. So no wall is
-// ever crossed. It works on a copy of the cells with a halo around them.
+// on the free cells, each of which moves mass only along links. So no wall is
+// ever crossed. Across a long thin room the steps may be implicit. It works on
+// a copy of the cells with a halo around them.
 type room struct {
 	*cells
-	moves    int       // the substeps of a step
-	rates    []float64 // to a neighbour on each axis
-	strides  []int
+	moves   int // the substeps of a step
+	strides []int
+	// The explicit axes have these strides, and these rates to a neighbour.
+	offsets  []int
+	rates    []float64
+	implicit []implicitAxis
 	first    int       // where the rows begin, after a margin
 	keep     []vec.Row // the share that stays; 0 outside the free cells
 	images   [][2]int  // on the torus, each place in the halo and the one it repeats
-	copies   [2][]vec.Row
-	absorbed []vec.Row // 1 − G1
-	leaving  []vec.Row // the share that exits take in a step; nil once absorbed is known
 	cuts     []cutCell
+	copies   [2][]vec.Row
+	absorbed []vec.Row // the share that exits take in a step
+	leaving  []vec.Row // the rate at which they do so explicitly; nil once absorbed is known
 	pass     context.Context
+	// A path is drawn in so many moves, at these rates on each axis.
+	walks     int
+	walkRates []float64
 }
 
 // cutCell is a cell whose substep is a sum of its own: of the values at some places
@@ -55,23 +62,69 @@ func newRoom(c *cells) *room {
 	}
 	margin, rows := rowsOf(r.strides[0]), rowsOf(size)
 	r.first, r.keep, r.copies = margin*vec.Width, vec.Rows(rows), [2][]vec.Row{vec.Rows(rows + 2*margin), vec.Rows(rows + 2*margin)}
-	for j := range g.Dim {
-		r.rates = append(r.rates, g.Diffusion*g.Step()/(g.Mesh.Width(j)*g.Mesh.Width(j)))
+	implicit, least := g.Mesh.ImplicitAxes(g.Diffusion * g.Step())
+	if !g.Mesh.Fitted() {
+		implicit = nil
 	}
-	outflow, leaving := vec.Flat(r.keep), vec.Rows(rows)
+	var rates []float64 // over a step, on each axis
+	for j := range g.Dim {
+		rates = append(rates, g.Diffusion*g.Step()/(g.Mesh.Width(j)*g.Mesh.Width(j)))
+	}
+	// A link that is not along its line stays explicit, and is narrowed so as not to be stiff.
+	explicit := slices.Clone(rates)
+	for _, j := range implicit {
+		explicit[j] = least * mostRate
+	}
+	outflow := r.addLinks(explicit, implicit)
+	const rounding = 1e-9 // which must not add a substep to a whole number of them
+	r.moves = int(max(1, math.Ceil(max(slices.Max(explicit)/mostRate, slices.Max(outflow)/mostOutflow)-rounding)))
+	r.walks = r.moves
+	if implicit != nil {
+		r.moves |= 1 // see run
+		// Twice as many moves as the square of the cells mix a line well.
+		r.walks = max(r.moves, int(2*min(slices.Max(rates)/mostRate, float64(c.side*c.side))))
+	}
+	substeps := float64(r.moves)
+	for j, rate := range rates {
+		r.walkRates = append(r.walkRates, rate/float64(r.walks))
+		if slices.Contains(implicit, j) {
+			r.implicit, r.walkRates[j] = append(r.implicit, r.newImplicitAxis(j, rate/(substeps+1))), min(r.walkRates[j], mostRate/2)
+		} else {
+			r.offsets, r.rates = append(r.offsets, r.strides[j]), append(r.rates, rate/substeps)
+		}
+	}
+	keep := vec.Flat(r.keep)
+	for cell, kind := range g.Mesh.Kinds {
+		if place := r.place(cell); kind == mesh.Free {
+			keep[place] = 1 - outflow[place]/substeps
+		}
+	}
+	for _, cut := range r.cuts {
+		floats.Scale(1/substeps, cut.rates)
+		cut.rates[0] = keep[cut.places[0]-r.first]
+	}
+	return r
+}
+
+// addLinks takes in the explicit links at some rates on each axis, and returns their sum at each place.
+func (r *room) addLinks(rates []float64, implicit []int) (outflow []float64) {
+	m, outflow := r.game.Mesh, make([]float64, len(r.keep)*vec.Width)
+	if r.exits {
+		r.leaving = vec.Rows(len(r.keep))
+	}
 	var links []mesh.Link
-	for cell := range c.count {
-		place, isCut := r.place(cell), g.Mesh.Cuts[cell] != nil
-		links = g.Mesh.AppendLinks(links[:0], cell)
+	for cell := range r.count {
+		place, isCut := r.place(cell), m.Cuts[cell] != nil
 		if isCut {
 			r.cuts = append(r.cuts, cutCell{[]int{r.first + place}, []float64{0}})
 		}
+		links = slices.DeleteFunc(m.AppendLinks(links[:0], cell), func(link mesh.Link) bool { return r.isImplicit(implicit, cell, link) })
 		for _, link := range links {
-			rate, beside := r.rate(cell, link), place+link.Direction*r.strides[link.Axis]
+			rate, beside := rates[link.Axis]*link.Conductance/m.Share(cell), place+link.Direction*r.strides[link.Axis]
 			outflow[place] += rate
 			switch {
-			case g.Mesh.Kinds[link.To] == mesh.Exit:
-				vec.Flat(leaving)[place] += rate
+			case m.Kinds[link.To] == mesh.Exit:
+				vec.Flat(r.leaving)[place] += rate
 			case isCut:
 				cut := &r.cuts[len(r.cuts)-1]
 				cut.places, cut.rates = append(cut.places, r.first+r.place(link.To)), append(cut.rates, rate)
@@ -80,56 +133,51 @@ func newRoom(c *cells) *room {
 			}
 		}
 	}
-	const rounding = 1e-9 // which must not add a substep to a whole number of them
-	substeps := max(1, math.Ceil(max(slices.Max(r.rates)/mostRate, slices.Max(outflow)/mostOutflow)-rounding))
-	r.moves = int(substeps)
-	for j := range r.rates {
-		r.rates[j] /= substeps
-	}
-	for cell, kind := range g.Mesh.Kinds {
-		if place := r.place(cell); kind == mesh.Free {
-			outflow[place] = 1 - outflow[place]/substeps
-		}
-	}
-	for _, cut := range r.cuts {
-		floats.Scale(1/substeps, cut.rates)
-		cut.rates[0] = outflow[cut.places[0]-r.first]
-	}
-	if c.exits {
-		r.leaving = leaving
-	}
-	return r
-}
-
-// rate is the share of a cell's mass that takes a link.
-func (r *room) rate(cell int, link mesh.Link) float64 {
-	return r.rates[link.Axis] * link.Conductance / r.game.Mesh.Share(cell)
+	return outflow
 }
 
 func (r *room) begin(ctx context.Context) {
-	if r.pass = ctx; r.leaving == nil {
+	r.pass = ctx
+	if r.leaving == nil {
 		return
 	}
 	// Summing what leaves keeps the small shares, which 1 − G1 would round to noise.
 	clear(r.copies[0])
 	clear(r.copies[1])
-	for n := 0; n < r.moves && r.goesOn(n); n++ {
+	r.run(func() {
 		r.substep(r.plain, plainSum)
 		vec.AddRows(r.inside(0), r.leaving, 1/float64(r.moves))
-	}
+	}, func(a *implicitAxis, u []float64) { a.solve(u, 1) })
 	if ctx.Err() == nil {
 		r.unload(r.absorbed)
 		r.leaving = nil
 	}
 }
 
+// run takes the explicit substeps, with implicit ones before, between and after them. Those
+// go through their axes forward and backward in turn. With an odd number of substeps
+// the whole then reads the same from either end, so it is symmetric.
+func (r *room) run(explicit func(), implicit func(a *implicitAxis, u []float64)) {
+	for n := 0; n <= r.moves && r.goesOn(n); n++ {
+		if n > 0 {
+			explicit()
+		}
+		for k := range r.implicit {
+			if n%2 == 1 {
+				k = len(r.implicit) - 1 - k
+			}
+			implicit(&r.implicit[k], vec.Flat(r.copies[0]))
+		}
+	}
+}
+
 // goesOn looks at the pass's context before some of the substeps.
 func (r *room) goesOn(substep int) bool {
 	const betweenLooks = 64
-	return (substep+1)%betweenLooks != 0 || r.pass.Err() == nil
+	return r.implicit == nil && (substep+1)%betweenLooks != 0 || r.pass.Err() == nil
 }
 
-func (r *room) substeps() int { return r.moves }
+func (r *room) substeps() int { return r.walks }
 
 // place is where a cell is among the rows.
 func (r *room) place(cell int) (place int) {
@@ -198,7 +246,7 @@ func logarithmicSum(cut *cutCell, u []float64) float64 {
 }
 
 func (r *room) plain(first, end int) {
-	vec.Stencil(r.inside(1)[first:end], r.keep[first:], vec.Flat(r.copies[0]), r.first+first*vec.Width, r.strides, r.rates)
+	vec.Stencil(r.inside(1)[first:end], r.keep[first:], vec.Flat(r.copies[0]), r.first+first*vec.Width, r.offsets, r.rates)
 }
 
 // logarithmic is plain for logarithms, with a scale for each cell.
@@ -214,11 +262,11 @@ func (r *room) logarithmic(first, end int) {
 		}
 		vec.Fill(&greatest, -math.MaxFloat64)
 		vec.Max(&greatest, &greatest, at(0))
-		for _, stride := range r.strides {
+		for _, stride := range r.offsets {
 			vec.Max(&greatest, &greatest, at(-stride))
 			vec.Max(&greatest, &greatest, at(stride))
 		}
-		for j, stride := range r.strides {
+		for j, stride := range r.offsets {
 			vec.AddScaled(&sum, &sum, scaled(-stride), r.rates[j])
 			vec.AddScaled(&sum, &sum, scaled(stride), r.rates[j])
 		}
@@ -236,9 +284,7 @@ func (r *room) apply(dst, src []vec.Row, _ float64) {
 	for cell, cut := range r.game.Mesh.Cuts {
 		vec.Flat(r.inside(0))[r.place(cell)] /= cut.Share
 	}
-	for n := 0; n < r.moves && r.goesOn(n); n++ {
-		r.substep(r.plain, plainSum)
-	}
+	r.run(func() { r.substep(r.plain, plainSum) }, func(a *implicitAxis, u []float64) { a.solve(u, 0) })
 	r.unload(dst)
 }
 
@@ -247,9 +293,7 @@ func (r *room) applyLog(dst, src []vec.Row) {
 	for cell, cut := range r.game.Mesh.Cuts {
 		vec.Flat(r.inside(0))[r.place(cell)] -= math.Log(cut.Share)
 	}
-	for n := 0; n < r.moves && r.goesOn(n); n++ {
-		r.substep(r.logarithmic, logarithmicSum)
-	}
+	r.run(func() { r.substep(r.logarithmic, logarithmicSum) }, (*implicitAxis).solveLog)
 	r.unload(dst)
 }
 
@@ -262,8 +306,8 @@ func (r *room) draw(random *rand.Rand, cell []int, logPsi, logWeight []float64) 
 	}
 	var links []mesh.Link
 	var chances []float64
-	for k := 1; k <= r.moves && g.Mesh.Kinds[here] == mesh.Free; k++ {
-		late := float64(k) / float64(r.moves)
+	for k := 1; k <= r.walks && g.Mesh.Kinds[here] == mesh.Free; k++ {
+		late := float64(k) / float64(r.walks)
 		at := func(cell int) float64 {
 			if g.Mesh.Kinds[cell] == mesh.Exit {
 				return 0
@@ -274,14 +318,15 @@ func (r *room) draw(random *rand.Rand, cell []int, logPsi, logWeight []float64) 
 			}
 			return logPsi[cell] + late*(weight-logPsi[cell])
 		}
-		total := vec.Flat(r.keep)[r.place(here)]
+		stays, moves := 1.0, 0.0
 		links, chances = g.Mesh.AppendLinks(links[:0], here), chances[:0]
 		for n, link := range links {
 			const steepest = 50 // which is as good as certain, and cannot overflow
-			chances = append(chances, r.rate(here, link)*math.Exp(min(at(link.To)-at(here), steepest)))
-			total += chances[n]
+			rate := r.walkRates[link.Axis] * link.Conductance / g.Mesh.Share(here)
+			chances = append(chances, rate*math.Exp(min(at(link.To)-at(here), steepest)))
+			stays, moves = stays-rate, moves+chances[n]
 		}
-		left := random.Float64() * total
+		left := random.Float64() * (max(stays, 0) + moves)
 		for n, link := range links {
 			if left -= chances[n]; left < 0 {
 				g.Mesh.Follow(cell, here, link)

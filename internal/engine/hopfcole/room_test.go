@@ -123,10 +123,10 @@ func TestEigenfunctionsOfADiscDecayToSecondOrder(t *testing.T) {
 
 func TestFittedFlowsKeepMassAndAreSymmetric(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
-	for trial := range 36 {
-		dim, domain := 1+trial%3, []mesh.Domain{unitBox, mesh.Torus()}[trial/3%2]
+	for trial := range 54 {
+		dim, domain := 1+trial%3, []mesh.Domain{unitBox, mesh.Torus(), mesh.Box([2]float64{0, 1}, [2]float64{0.49, 0.51})}[trial/3%3]
 		side, diffusion := []int{60, 17, 5}[dim-1]+random.IntN(3), math.Pow(10, -4.5+4*random.Float64())
-		wall, exit, width, slope := random.Float64(), random.Float64(), math.Pow(10, -1-2*random.Float64()), float64(trial/6%2)*random.Float64()
+		wall, exit, width, slope := random.Float64(), random.Float64(), math.Pow(10, -1-2*random.Float64()), float64(trial/9%2)*random.Float64()
 		t.Run(fmt.Sprint(trial), func(t *testing.T) {
 			p := fittedRoom(t, mesh.Cubic(domain, dim, side), diffusion, func(x []float64) mesh.Cell {
 				if math.Abs(x[0]+slope*(x[dim-1]-0.5)-wall) < width {
@@ -232,6 +232,23 @@ func TestDrawsLeaveAsOftenAsBrownianMotion(t *testing.T) {
 		// Stopped at the exit, the motion is a martingale.
 		if want := math.Erfc((exit - m.Axis(0)[start]) / math.Sqrt(4*diffusion)); math.Abs(left-want) > 0.03 || math.Abs(moved) > 0.01 {
 			t.Errorf("%d axes: %v leave, want %v; the mean move is %v", dim+1, left, want, moved)
+		}
+	}
+}
+
+func TestALongThinRoomTakesFewSteps(t *testing.T) {
+	const lo, hi, length = 0.0713, 0.9291, 30.0
+	long := func(dim int) mesh.Domain { return mesh.Box([][2]float64{{0, 1}, {0, length}, {0, 1.3}}[:dim]...) }
+	for _, size := range [][2]int{{2, 31}, {2, 64}, {3, 16}} {
+		dim, side := size[0], size[1]
+		p := fittedRoom(t, mesh.Cubic(long(dim), dim, side), 0.2, between(lo, hi, mesh.Wall, mesh.Exit))
+		if r := p.heat.(*room); len(r.implicit) == 0 || r.moves > side*side/16 {
+			t.Fatalf("%v: %d substeps", size, r.moves)
+		}
+		across, along := math.Pi/2/(hi-lo), 3*math.Pi/length
+		miss := meanError(t, p, across*across+along*along, func(x []float64) float64 { return math.Cos(across*(x[0]-lo)) * math.Cos(along*x[1]) })
+		if !(miss/length < 5/float64(side*side)) {
+			t.Errorf("%v: the error is %v", size, miss/length)
 		}
 	}
 }

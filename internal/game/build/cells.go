@@ -117,7 +117,7 @@ func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
 	for q, point := range slices.Collect(slices.Chunk(coordinates, g.Dim)) {
 		var cells [1 << MaxBoundedDimension]int
 		var shares [1 << MaxBoundedDimension]float64
-		free := 0.0
+		free, reachable := 0.0, b.reachableFrom(point)
 		for corner := range 1 << g.Dim {
 			cell, share := 0, 1.0
 			for j, x := range point {
@@ -127,7 +127,7 @@ func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
 				cell, share = cell*side+g.Domain.Fold(int(index), side), share*(1-math.Abs(at-index))
 			}
 			cells[corner], shares[corner] = cell, share
-			if g.Mesh.Kind(cell) == mesh.Free {
+			if reachable(cell) {
 				free += share
 			}
 		}
@@ -135,7 +135,7 @@ func (b *builder) shareAmongCells(coordinates, mass []float64) []float64 {
 		for corner, cell := range cells[:1<<g.Dim] {
 			if free == 0 {
 				shared[cell] += mass[q] * shares[corner]
-			} else if g.Mesh.Kind(cell) == mesh.Free {
+			} else if reachable(cell) {
 				shared[cell] += mass[q] * shares[corner] / free
 			}
 		}

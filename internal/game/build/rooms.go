@@ -100,18 +100,22 @@ func (b *builder) noFreeCell(key string) *Error {
 
 // checkSubsteps warns of a heat flow that is slow, and refuses one that is endless.
 func (b *builder) checkSubsteps() *Error {
-	advice := "use fewer cells, less diffusion or a shorter horizon"
-	if b.Dimension == 1 && b.Fitted {
-		return nil // which takes no explicit steps
-	} else if b.Dimension == 1 {
-		advice = `set grid.placement = "fitted", which takes none, or ` + advice
+	m, cells, spread := b.game.Mesh, b.cells(), b.Diffusion*b.Step()
+	if m.Fitted() && m.Dim() == 1 { // which takes no substeps
+		return nil
 	}
-	cells := b.cells()
-	substeps := b.substeps(cells) / float64(b.Steps)
-	cost := fmt.Sprintf("among walls or exits, each step of time takes %s explicit steps of the heat flow; %s", text.Count(math.Ceil(substeps)), advice)
+	substeps, advice := b.substeps(cells)/float64(b.Steps), "use fewer cells, less diffusion or a shorter horizon"
+	implicit, least := m.ImplicitAxes(spread)
+	switch {
+	case implicit != nil && m.Fitted():
+		substeps = mesh.ImplicitCost * least
+	case implicit != nil || m.Dim() == 1:
+		advice = `set grid.placement = "fitted", whose heat flow is quicker here, or ` + advice
+	}
+	cost := fmt.Sprintf("among walls or exits, each step of time takes the work of %s explicit steps of the heat flow; %s", text.Count(math.Ceil(substeps)), advice)
 	if substeps > mostSubsteps {
 		return b.errorf("grid.cells", "%.0f is too fine: %s", cells, cost)
-	} else if cells > b.cellsForUpdates(slowUpdates) {
+	} else if substeps*float64(b.Steps)*float64(m.Len()) > slowUpdates {
 		b.warnf("the solve will be slow on %.0f cells: %s", cells, cost)
 	}
 	return nil

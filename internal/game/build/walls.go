@@ -155,3 +155,32 @@ func (b *builder) misses(cut []bool, cell, axis int) bool {
 	}
 	return !wayRound || !nearEdge
 }
+
+// reachableFrom reports which cells around a point may share its mass: the free ones or,
+// among fitted walls, those that a few links join to the point.
+func (b *builder) reachableFrom(point []float64) func(cell int) bool {
+	m := b.game.Mesh
+	if len(m.Cuts) == 0 {
+		return func(cell int) bool { return m.Kind(cell) == mesh.Free }
+	}
+	cell, within := 0, make([]float64, len(point))
+	for j, x := range point {
+		lo, _ := m.Domain.Extent(j)
+		at := (m.Domain.Wrap(x) - lo) / m.Width(j)
+		index := min(int(at), m.Points[j]-1)
+		cell, within[j] = cell*m.Points[j]+index, at-float64(index)
+	}
+	owner := b.ownerOf(cell, within)
+	if owner < 0 {
+		return func(cell int) bool { return m.Kind(cell) == mesh.Free }
+	}
+	links := []mesh.Link{{To: owner}}
+	for range point {
+		for _, link := range links {
+			links = m.AppendLinks(links, link.To)
+		}
+	}
+	return func(cell int) bool {
+		return m.Kind(cell) == mesh.Free && slices.ContainsFunc(links, func(link mesh.Link) bool { return link.To == cell })
+	}
+}
