@@ -18,7 +18,7 @@ type projection struct {
 func newProjection(c *cells) *projection {
 	g, p := c.game, &projection{room: c.count}
 	trig, ok := g.Basis.(*basis.Trig)
-	if !ok {
+	if !ok || g.Dim == 1 && len(g.Mesh.Cuts) > 0 { // whose centroids are off the centres
 		p.addFactor(basis.Values(g.Basis, g.Dim, g.Mesh.Centroids()), g.Basis.Size())
 		for k := range g.Basis.Size() {
 			p.slots = append(p.slots, k)

@@ -49,6 +49,7 @@ func (m *Mesh) Fit(shape Shape, seeds []int) (owner func(cell int, within []floa
 	for _, cell := range linked {
 		f.findContacts(f.cells[cell])
 	}
+	f.passOnExits()
 	f.merge()
 	m.Cuts = map[int]*Cut{}
 	f.link()
@@ -152,6 +153,24 @@ func (f *fitting) findContacts(d *dissection) {
 	}
 }
 
+// passOnExits keeps a cell free, in one dimension, if a fair share of it is and the exit fills
+// the next. The cell's part of the exit then counts as the next one's. A merged cell would be
+// nearly two wide, and the error grows with the cube of that.
+func (f *fitting) passOnExits() {
+	const fairShare = 1.0 / 3
+	for _, p := range f.free {
+		if f.Dim() > 1 || len(p.pieces) != 2 || p.volume < fairShare {
+			continue
+		}
+		for _, c := range p.contacts {
+			next := f.cells[f.Neighbour(p.cell, 0, c.direction)]
+			if c.to.cell == p.cell && next != nil && len(next.pieces) == 1 && next.pieces[0].kind == Exit {
+				c.to.dissection = next
+			}
+		}
+	}
+}
+
 // merge says what each cell is, and who owns each free piece. A cell that holds some of an
 // exit is an exit. Any other is its largest free piece, if it has one. The remaining pieces
 // join the neighbours that they touch most, so a thin wall or exit holds.
@@ -160,7 +179,7 @@ func (f *fitting) merge() {
 		var largest *piece
 		f.Kinds[cell] = Wall
 		for _, p := range d.pieces {
-			if p.kind == Exit {
+			if p.kind == Exit && p.cell == cell {
 				f.Kinds[cell] = Exit
 			} else if p.kind == Free && p.volume > leastShare && (largest == nil || p.volume > largest.volume) {
 				largest = p

@@ -127,9 +127,7 @@ func (m *Mesh) Descent(u []float64, axis int, inertia float64) []float64 {
 				run += 1 + float64(direction)*(offset(next)-offset(cell))
 			}
 		}
-		if run > 0 {
-			v[cell] = scale * rise / run
-		}
+		v[cell] = scale * rise / max(run, leastDistance)
 	}
 	return v
 }

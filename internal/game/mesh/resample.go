@@ -34,8 +34,8 @@ func (m *Mesh) Resample(values []float64, points ...int) []float64 {
 	return values
 }
 
-// Coarsened is the mesh with fewer cells on each axis. One that overlaps a wall is a
-// wall, and otherwise one that overlaps an exit is an exit.
+// Coarsened is the mesh with fewer cells on each axis. One that overlaps a wall, or a cell
+// before a thin one, is a wall. Otherwise one that overlaps an exit is an exit.
 func (m *Mesh) Coarsened(points ...int) *Mesh {
 	if slices.Equal(m.Points, points) {
 		return m
@@ -44,20 +44,27 @@ func (m *Mesh) Coarsened(points ...int) *Mesh {
 	if m.HasRoom() {
 		coarse.Kinds = make([]Cell, coarse.Len())
 	}
-	var mark func(cell, axis, to int)
-	mark = func(cell, axis, to int) {
+	var mark func(cell, axis, to int, kind Cell)
+	mark = func(cell, axis, to int, kind Cell) {
 		if axis < m.Dim() {
 			index, own, side := m.Index(cell, axis), m.Points[axis], points[axis]
 			for i := index * side / own; i*own < (index+1)*side; i++ {
-				mark(cell, axis+1, to*side+i)
+				mark(cell, axis+1, to*side+i, kind)
 			}
 		} else if coarse.Kinds[to] != Wall {
-			coarse.Kinds[to] = m.Kinds[cell]
+			coarse.Kinds[to] = kind
 		}
 	}
 	for cell, kind := range m.Kinds {
 		if kind != Free {
-			mark(cell, 0, 0)
+			mark(cell, 0, 0, kind)
+		}
+	}
+	for cell := range m.Cuts {
+		for j := range m.Points {
+			if kind, next := m.Across(cell, j, 1); kind == Wall && next >= 0 && m.Kinds[next] == Free {
+				mark(cell, 0, 0, Wall)
+			}
 		}
 	}
 	return coarse
