@@ -48,6 +48,7 @@ type interval struct {
 	rows            [][]float64
 	begins          []int
 	in, out, middle []float64
+	terms           []vec.Row
 }
 
 // stepDeviation is that of one step's noise along the first axis, in cells.
@@ -148,6 +149,7 @@ func (v *interval) tabulate() {
 	}
 	v.scale, v.logScale = slices.Repeat([]float64{math.Sqrt(spacing)}, cells), make([]float64, cells)
 	v.in, v.out, v.middle = make([]float64, cells), make([]float64, cells), make([]float64, count)
+	v.terms = vec.Rows(rowsOf(max(cells, count)))
 }
 
 // balance scales the kernel so that it keeps mass, which sums over cells do only to second
@@ -221,25 +223,44 @@ func (v *interval) apply(logSpan float64) {
 // halfStepLog sets dst = log B exp(src), for values at two lists of places.
 func (v *interval) halfStepLog(ctx context.Context, dst, to, src, from []float64) {
 	deviation, greatest := v.halfDeviation(), floats.Max(src)
+	curvature, logPeak := gaussianExponent(1, deviation), -math.Log(deviation*math.Sqrt(2*math.Pi))
 	best := floats.MaxIdx(src) // the largest term, which changes little from one place to the next
 	for n := 0; n < len(to) && ctx.Err() == nil; n++ {
-		x, sum := to[n], 0.0
-		term := func(k int) float64 { return src[k] + gaussianExponent(x-from[k], deviation) }
-		first, end := within(from, x, deviation, greatest-term(best)+negligible)
-		largest := term(best)
+		x, terms := to[n], vec.Flat(v.terms)[:0]
+		largest := src[best] + curvature*(x-from[best])*(x-from[best])
+		first, end := within(from, x, deviation, greatest-largest+negligible)
+		// Among huge numbers, rounding may leave the largest term out of that range.
+		first, end = min(first, best), max(end, best+1)
 		for k := first; k < end; k++ {
-			if term(k) > largest {
-				largest, best = term(k), k
+			y := from[k]
+			term := src[k] + curvature*(x-y)*(x-y)
+			if term > largest {
+				largest, best = term, k
+			}
+			switch {
+			case !(term >= largest-negligible):
+			case 4*curvature*min(x*y, (v.length-x)*(v.length-y)) < -negligible: // as are the images
+				terms = append(terms, term+logPeak)
+			default:
+				terms = append(terms, src[k]+v.logKernel(x, y, deviation))
 			}
 		}
-		scale := src[best] + v.logKernel(x, from[best], deviation)
-		for k := first; k < end; k++ {
-			if k != best && term(k) > largest-negligible {
-				sum += math.Exp(src[k] + v.logKernel(x, from[k], deviation) - scale)
-			}
-		}
-		dst[n] = scale + math.Log1p(sum)
+		dst[n] = v.logSum(terms)
 	}
+}
+
+// logSum is log Σ exp of the first of the interval's terms, which it changes.
+func (v *interval) logSum(terms []float64) float64 {
+	if len(terms) == 0 { // as all were NaN
+		return math.NaN()
+	}
+	_, largest := vec.Span(terms)
+	largest = max(largest, -math.MaxFloat64)
+	for r := range rowsOf(len(terms)) {
+		vec.Affine(&v.terms[r], &v.terms[r], 1, -largest)
+		vec.Exp(&v.terms[r], &v.terms[r])
+	}
+	return largest + math.Log(floats.Sum(terms))
 }
 
 func (f *intervals) begin(ctx context.Context) { f.pass = ctx }
