@@ -43,14 +43,20 @@ func TestRefusalsOfBoxesAndRooms(t *testing.T) {
 func TestWarningsOfRooms(t *testing.T) {
 	const plane = "dimension=2;grid.cells=40;"
 	expectWarnings(t, noisyBox, map[string][]string{
-		"walls=x < 0.2;initial.density=sqrt(x - 0.2)":      nil,
-		"walls=x < 0.2;initial.density=x - 0.2":            nil,
-		"exits=x > 0.9;diffusion=1000":                     nil,
-		plane + "walls=norm(x - [0.5, 0.5]) < 0.23":        nil,
-		plane + "walls=abs(x1 - x2) < 0.005":               nil,
-		"walls=abs(x - 0.3) < 1e-4":                        {"walls: ", "too thin", "raise grid.cells"},
-		plane + "walls=abs(x1 - 0.5) < 0.005 and x2 < 0.7": {"walls: ", "too thin"},
-		plane + "walls=x2 < 0.1 or abs(x1 - 0.31) < 0.001": {"walls: ", "too thin"},
+		"walls=x < 0.2;initial.density=sqrt(x - 0.2)":                                        nil,
+		"walls=x < 0.2;initial.density=x - 0.2":                                              nil,
+		"exits=x > 0.9;diffusion=1000":                                                       nil,
+		plane + "walls=norm(x - [0.5, 0.5]) < 0.23":                                          nil,
+		plane + "walls=abs(x1 - x2) < 0.005":                                                 nil,
+		"walls=abs(x - 0.3) < 1e-4":                                                          {"walls: ", "too thin", "raise grid.cells"},
+		plane + "walls=abs(x1 - 0.5) < 0.005 and x2 < 0.7":                                   {"walls: ", "too thin"},
+		plane + "walls=x2 < 0.1 or abs(x1 - 0.31) < 0.001":                                   {"walls: ", "too thin"},
+		plane + "walls=abs(x1 - 0.5) < 0.05 and abs(x2 - 0.5) > 0.005":                       {"walls: ", "door or gap", "fitted"},
+		plane + "walls=abs(x1 - 0.5) < 0.05 and abs(x2 - 0.5) > 0.005;grid.placement=fitted": nil,
+		plane + "walls=norm(x - [0.5, 0.5]) > 0.43":                                          nil,
+		"walls=abs(x - 0.3) < 1e-4;grid.placement=fitted":                                    nil,
+		"exits=abs(x - 0.3) < 1e-4;grid.placement=fitted":                                    nil,
+		"exits=x > 0.9;grid.cells=30000;grid.placement=fitted":                               nil,
 		"walls=x > 2":  {"walls: ", "there are none"},
 		"exits=x >= 1": {"exits: ", "no one can reach", "widen it"},
 		"walls=0.4 < x < 0.5;exits=x > 0.9;initial.density=x < 0.3":               {"exits: ", "no one can reach", "walls part it"},
@@ -75,6 +81,17 @@ func TestPointsStartInFreeCellsOfTheClosedBox(t *testing.T) {
 	if _, err := try(p); err == nil || !containsAll(err.Error(), "initial.points: ", "start 3", "outside the box") {
 		t.Errorf("got %v", err)
 	}
+}
+
+// The wall parts the third cell, whose smaller piece joins the second.
+func TestAFittedStartKeepsToItsSideOfAThinWall(t *testing.T) {
+	p := model.Problem{
+		Domain: "box", Bounds: [][]float64{{0, 10}}, Diffusion: 50, Walls: "4.5 < x < 4.6", Grid: model.Grid{Cells: 5, Placement: "fitted"},
+		Initial: model.Initial{Points: [][]float64{{4.4}}},
+	}
+	near(t, "a point", discrete.Of(build(t, p)).Start, []float64{0, 0.5, 0, 0, 0}, 1e-15)
+	p.Initial = model.Initial{}
+	near(t, "an even crowd", discrete.Of(build(t, p)).Start, []float64{1 / 9.9, 1.25 / 9.9, 0.7 / 9.9, 1 / 9.9, 1 / 9.9}, 1e-7)
 }
 
 func TestWhatACostDoesInAWallIsIgnored(t *testing.T) {

@@ -42,6 +42,8 @@ type Outline struct {
 	// Modes is grid.modes, Functions the size of the basis, and Kernel the kernel's type.
 	Modes, Functions float64
 	Kernel           string
+	// Fitted says that the cells are fitted to walls or exits.
+	Fitted bool
 }
 
 // NumberBytes is the size of a float64.

@@ -42,6 +42,9 @@ func memory(game engine.Outline) float64 {
 	cells := math.Ceil(math.Pow(game.Cells, game.Dim)/vec.Width) * vec.Width
 	array := cells * (game.Steps + 1)
 	numbers := arrays*array + perCell*cells + game.Dim*game.Cells*(vec.TileColumns+2*game.Modes)
+	if game.Dim == 1 && game.Fitted {
+		numbers += intervalNumbers * cells
+	}
 	if game.Kernel == "features" || game.Kernel == "rbf" {
 		numbers += 3 * cells * max(game.Functions, vec.TileColumns)
 	}

@@ -19,6 +19,8 @@ const (
 	// An interval is short if a kernel's deviation is over this share of it. The kernel is
 	// then a sum of so many eigenfunctions, and otherwise of so many images on either side.
 	shortBeyond, eigenfunctions, images = 0.5, 8, 6
+	// intervalNumbers bounds those that the flow holds for each cell.
+	intervalNumbers = 170
 	// negligible is how far below the largest Gaussian term another cannot count. It
 	// leaves room for what images add to a term, or take from it.
 	negligible = logRounding + 12
@@ -220,6 +222,22 @@ func (v *interval) apply(logSpan float64) {
 	floats.Mul(v.out, v.scale)
 }
 
+// applyOnOneScale is apply for logarithms. It reports false if a sum underflows.
+func (v *interval) applyOnOneScale() bool {
+	least, greatest := vec.Span(v.in)
+	for n, x := range v.in {
+		v.in[n] = math.Exp(x - greatest)
+	}
+	v.apply(greatest - least)
+	for n, sum := range v.out {
+		if !(sum >= leastPlain) {
+			return false
+		}
+		v.out[n] = math.Log(sum) + greatest
+	}
+	return true
+}
+
 // halfStepLog sets dst = log B exp(src), for values at two lists of places.
 func (v *interval) halfStepLog(ctx context.Context, dst, to, src, from []float64) {
 	deviation, greatest := v.halfDeviation(), floats.Max(src)
@@ -280,10 +298,13 @@ func (f *intervals) applyLog(dst, src []vec.Row) {
 	f.fill(dst, math.Inf(-1))
 	for _, v := range f.all {
 		v.gather(f.numbers(src))
-		floats.Add(v.in, v.logScale)
-		v.halfStepLog(f.pass, v.middle, v.nodes, v.in, v.centroids)
-		v.halfStepLog(f.pass, v.out, v.centroids, v.middle, v.nodes)
-		floats.Add(v.out, v.logScale)
+		if !v.applyOnOneScale() {
+			v.gather(f.numbers(src))
+			floats.Add(v.in, v.logScale)
+			v.halfStepLog(f.pass, v.middle, v.nodes, v.in, v.centroids)
+			v.halfStepLog(f.pass, v.out, v.centroids, v.middle, v.nodes)
+			floats.Add(v.out, v.logScale)
+		}
 		v.scatter(f.numbers(dst), v.out)
 	}
 }

@@ -202,7 +202,7 @@ func TestANarrowChannelCarriesItsFlux(t *testing.T) {
 func TestIntervalsKeepTheTailsOfAStrongDrift(t *testing.T) {
 	// The flow of exp(slope·x) is exp(slope·x + ν·slope²), far from the ends.
 	const diffusion, side = 2e-5, 2000
-	for _, slope := range []float64{500, 10000} {
+	for _, slope := range []float64{500, 2000, 10000} {
 		p := fittedRoom(t, mesh.Cubic(unitBox, 1, side), diffusion, between(0.0123, 0.9871, mesh.Exit, mesh.Wall))
 		for cell, x := range p.game.Mesh.Centroids() {
 			p.numbers(p.in)[cell] = slope * x
@@ -249,6 +249,16 @@ func TestALongThinRoomTakesFewSteps(t *testing.T) {
 		miss := meanError(t, p, across*across+along*along, func(x []float64) float64 { return math.Cos(across*(x[0]-lo)) * math.Cos(along*x[1]) })
 		if !(miss/length < 5/float64(side*side)) {
 			t.Errorf("%v: the error is %v", size, miss/length)
+		}
+	}
+}
+
+func TestLogarithmsOfAWideSpanAgreeWithPlainSumsBesideTheEnds(t *testing.T) {
+	for _, ends := range [][2]mesh.Cell{{mesh.Exit, mesh.Wall}, {mesh.Wall, mesh.Exit}} {
+		for _, peak := range []float64{0, 1} {
+			// The far cells underflow, so that every cell takes a scale of its own.
+			p := fittedRoom(t, mesh.Cubic(unitBox, 1, 300), 2e-5, between(0.0123, 0.9871, ends[0], ends[1]))
+			flowOf(t, p, func(x []float64) float64 { return math.Exp(-700 * math.Abs(x[0]-peak)) })
 		}
 	}
 }
