@@ -66,7 +66,7 @@ func (p *Problem) outline() engine.Outline {
 	outline := engine.Outline{
 		Dim: float64(p.Dimension), Steps: float64(p.Grid.Steps), Agents: p.agentCount(), Cells: p.cells(),
 		Modes: float64(p.Grid.Modes), Functions: p.basisSize(), Kernel: p.kernelType(),
-		Fitted: p.Grid.Placement == "fitted" && (p.Walls != "" || p.Exits != ""),
+		Fitted: p.fitted() && (p.Walls != "" || p.Exits != ""),
 	}
 	if outline.Cells > 0 && p.fromDensity() {
 		outline.Agents = 0

@@ -279,7 +279,8 @@ func (p *responder) carry(r *response, i int, measure []vec.Row) {
 	// A multiple of the density, whose image is known, makes the measure positive.
 	before, ratios := p.numbers(p.node(r.density, i-1)), p.numbers(measure)
 	for cell, m := range before {
-		if ratios[cell] /= m; m < leastTap {
+		ratios[cell] /= m
+		if m < leastTap {
 			ratios[cell] = 0
 		}
 	}

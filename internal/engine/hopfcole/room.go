@@ -221,7 +221,8 @@ func (r *room) substep(rule func(first, end int), sum func(cut *cutCell, u []flo
 	} else {
 		r.share(rows, (rows+rowsPerTask-1)/rowsPerTask, func(_, task int) { rule(task*rowsPerTask, min((task+1)*rowsPerTask, rows)) })
 	}
-	for n, dst := 0, vec.Flat(r.copies[1]); n < len(r.cuts); n++ {
+	dst := vec.Flat(r.copies[1])
+	for n := range r.cuts {
 		dst[r.cuts[n].places[0]] = sum(&r.cuts[n], u)
 	}
 	r.copies[0], r.copies[1] = r.copies[1], r.copies[0]

@@ -12,7 +12,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
-// Among walls the heat flow takes explicit steps, each of which updates every cell.
+// Among walls the heat flow mostly takes explicit steps, each of which updates every cell.
 const (
 	// mostSubsteps bounds them in one step of time.
 	mostSubsteps = 1e6

@@ -43,6 +43,7 @@ func (m *Mesh) Fit(shape Shape, seeds []int) (owner func(cell int, within []floa
 	f := &fitting{Mesh: m, cells: map[int]*dissection{}}
 	f.followEdges(shape, seeds)
 	// A neighbour may take in a piece, which changes its links to its own neighbours.
+	// Those in turn need a third layer to touch.
 	f.addNeighbours()
 	linked := f.addNeighbours()
 	f.addNeighbours()
@@ -55,12 +56,10 @@ func (m *Mesh) Fit(shape Shape, seeds []int) (owner func(cell int, within []floa
 	f.link()
 	f.enlargeStiffCells()
 	f.narrowStiffLinks()
-	for cell, cut := range m.Cuts {
-		delete(m.Cuts, cell)
-		if cut.Share != 1 || !slices.Equal(cut.Links, m.AppendLinks(nil, cell)) {
-			m.Cuts[cell] = cut
-		}
-	}
+	uncut := &Mesh{Domain: m.Domain, Points: m.Points, Kinds: m.Kinds}
+	maps.DeleteFunc(m.Cuts, func(cell int, cut *Cut) bool {
+		return cut.Share == 1 && slices.Equal(cut.Links, uncut.AppendLinks(nil, cell))
+	})
 	return func(cell int, within []float64) int {
 		var x place
 		copy(x[:], within)
@@ -220,7 +219,8 @@ func (f *fitting) link() {
 		if f.Cuts[p.owner.cell] == nil {
 			f.Cuts[p.owner.cell] = &Cut{}
 		}
-		if centroid := p.shift; p.volume > 0 {
+		if p.volume > 0 {
+			centroid := p.shift
 			for j := range centroid {
 				centroid[j] += p.moment[j] / p.volume
 			}

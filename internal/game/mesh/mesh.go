@@ -10,7 +10,7 @@ type Mesh struct {
 	Domain Domain
 	// Points is the number of cells on each axis.
 	Points []int
-	// Kinds says what each cell is. It is nil if all are free.
+	// Kinds says what each cell is. It is nil without walls and exits.
 	Kinds []Cell
 	// Cuts holds the free cells that Fit found not to be whole. It is nil without Fit.
 	Cuts map[int]*Cut

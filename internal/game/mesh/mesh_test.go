@@ -58,3 +58,30 @@ func TestResampleKeepsMassAndLines(t *testing.T) {
 		}
 	}
 }
+
+func TestAThinWallShowsInTheDriftAndOnCoarserCells(t *testing.T) {
+	m := Cubic(Box([2]float64{0, 8}), 1, 8)
+	m.Kinds = make([]Cell, 8)
+	m.Fit(func(points []float64) []Cell {
+		kinds := make([]Cell, len(points))
+		for n, x := range points {
+			if 4.2 < x && x < 4.3 {
+				kinds[n] = Wall
+			}
+		}
+		return kinds
+	}, []int{4})
+	u := m.Centroids()
+	if want := []float64{0.5, 1.5, 2.5, 3.6, 4.65, 5.5, 6.5, 7.5}; !floats.EqualApprox(u, want, 1e-6) {
+		t.Errorf("the centroids are %v, want %v", u, want)
+	}
+	// The jump across the wall must not count.
+	floats.AddConst(100, u[4:])
+	want := []float64{-0.5, -1, -1, -1.1 / 2.3, -0.85 / 1.55, -1, -1, -0.5}
+	if got := m.Descent(u, 0, 1); !floats.EqualApprox(got, want, 1e-6) {
+		t.Errorf("the drift is %v, want %v", got, want)
+	}
+	if got := m.Coarsened(4).Kinds; got[1] != Wall || got[0] != Free || got[3] != Free {
+		t.Errorf("the coarser cells are %v", got)
+	}
+}
