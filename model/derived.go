@@ -59,7 +59,7 @@ func (p *Problem) derive() (first *Error) {
 	if len(p.origin.derived) == 0 {
 		return nil
 	}
-	scope := formula.Scope{Dim: max(1, min(p.Dimension, maxDimension)), Parameters: p.Parameters}
+	scope := formula.Scope{Dim: max(1, min(p.Dimension, maxDimension)), Parameters: p.Parameters, OldFormulas: p.origin.oldFormulas}
 	for _, e := range p.entries() {
 		d, ok := p.origin.derived[e.key]
 		if !ok {

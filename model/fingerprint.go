@@ -41,7 +41,7 @@ func (p *Problem) laterSettings() (settings []discrete.Setting) {
 // not count. Any other is known by its text and by the parameters in it.
 func (p *Problem) addFormula(setting *discrete.Setting, source string) {
 	variables := []formula.Variable{{Name: "x", Vector: true}, {Name: "v", Vector: true}, {Name: "t", Uniform: true}}
-	f, err := formula.Compile(source, formula.Scope{Dim: p.Dimension, Variables: variables, Parameters: p.Parameters})
+	f, err := formula.Compile(source, formula.Scope{Dim: p.Dimension, Variables: variables, Parameters: p.Parameters, OldFormulas: p.origin.oldFormulas})
 	if err == nil {
 		setting.Functions = append(setting.Functions, f)
 		return

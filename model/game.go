@@ -33,7 +33,7 @@ func NewGame(problem Problem) (*Game, error) {
 		return nil, err
 	}
 	built.Game.Engine, built.Game.Settings, built.Game.LeftOut = p.engine().Name, p.laterSettings(), p.leftOut()
-	return &Game{discrete.NewHandle(built.Game), p, slices.Concat(p.addedTables(), built.Warnings, p.idleKeys()), built.KernelError}, nil
+	return &Game{discrete.NewHandle(built.Game), p, slices.Concat(p.addedTables(), p.readingWarnings(), built.Warnings, p.idleKeys()), built.KernelError}, nil
 }
 
 // Problem is a copy of the game's problem with the defaults filled in.

@@ -44,7 +44,7 @@ func (p *Problem) readPoints() *Error {
 	if err != nil {
 		return p.pointsError(path, err)
 	}
-	p.origin.tables[p.keyFor(key)] = pointsFile{content, p.Initial.PointsFile, path}
+	p.origin.tables[p.keyFor(key)] = pointsFile{Table: content, name: p.Initial.PointsFile, path: path}
 	return nil
 }
 

@@ -188,12 +188,16 @@ type origin struct {
 	tables map[string]pointsFile
 	// population is set in a problem that stands for one population of another.
 	population *Population
+	// oldFormulas lists the texts that keep the reading of the stored run that they are from.
+	oldFormulas []string
 }
 
 // pointsFile is the content of the file called name, found at path.
 type pointsFile struct {
 	*points.Table
 	name, path string
+	// keptTotals says that it is a stored run's, and has a row of totals for an agent.
+	keptTotals bool
 }
 
 // clone is a copy that shares nothing that can be changed.

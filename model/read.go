@@ -14,12 +14,15 @@ import (
 // Load reads a problem file, and the points file that it names. A problem
 // without a name is called after its file. Like [Problem.With], it checks each
 // value alone and leaves the rest to [NewGame].
-func Load(path string) (Problem, error) {
+func Load(path string) (Problem, error) { return load(origin{file: path}) }
+
+func load(from origin) (Problem, error) {
+	path := from.file
 	data, err := text.ReadFile(path, maxProblemFile)
 	if err != nil {
 		return Problem{}, &Error{File: path, Cause: err.Error()}
 	}
-	p, fault := parse(data, path)
+	p, fault := parse(data, from)
 	if fault == nil {
 		fault = p.loadAllPoints()
 	}
@@ -35,15 +38,15 @@ func Load(path string) (Problem, error) {
 // Parse reads the content of a problem file. It opens no other file: a points
 // file is left for [NewGame] to read, from the working directory.
 func Parse(data []byte) (Problem, error) {
-	p, err := parse(data, "")
+	p, err := parse(data, origin{})
 	if err != nil {
 		return Problem{}, err
 	}
 	return p, nil
 }
 
-func parse(data []byte, file string) (Problem, *Error) {
-	p := Problem{origin: origin{file: file}}
+func parse(data []byte, from origin) (Problem, *Error) {
+	p, file := Problem{origin: from}, from.file
 	err := text.CheckSize(int64(len(data)), maxProblemFile)
 	if err == nil {
 		data, err = text.Decode(data)

@@ -19,6 +19,7 @@ func (p *Problem) spec() *build.Spec {
 		TimeAxis: mesh.TimeAxis{Horizon: p.Horizon, Steps: p.Grid.Steps, LateWeight: lateWeights[p.Grid.Rule]},
 		Agents:   p.Grid.Agents, Cells: p.Grid.Cells, Modes: p.Grid.Modes, Centred: p.Grid.Placement == "centred", Fitted: p.fitted(),
 		Planner: p.planned(), Method: p.Solver.Method, Tol: p.Solver.Tol, Seed: p.Solver.Seed,
+		OldFormulas: p.origin.oldFormulas,
 		Kernel: build.Kernel{
 			Type: p.kernelType(), Sigma: k.Sigma, Mu: k.Mu, Epsilon: k.Epsilon, Axes: k.Axes, Matrix: k.Matrix,
 			Function: functionOfPair(k.Formula, k.Func, nil), Fejer: k.Smoothing == "fejer",

@@ -23,6 +23,9 @@ func (p Problem) With(key, value string) (Problem, error) {
 	if err != nil {
 		return p, &Error{Key: key, Cause: err.Error()}
 	}
+	if err := checkTyped(e.field(&changed), value); err != nil {
+		return p, &Error{Key: key, Cause: err.Error()}
+	}
 	if p.lookup(key) == nil {
 		changed.origin.added = append(changed.origin.added, key)
 	}

@@ -23,7 +23,7 @@ func (b *builder) scope(second string, timed bool, densities ...string) formula.
 	for _, name := range densities {
 		variables = append(variables, formula.Variable{Name: name, Differentiated: true})
 	}
-	return formula.Scope{Dim: b.Dimension, Variables: variables, Parameters: b.Parameters}
+	return formula.Scope{Dim: b.Dimension, Variables: variables, Parameters: b.Parameters, OldFormulas: b.OldFormulas}
 }
 
 // function makes a Go function or a formula ready to evaluate, in the variables that

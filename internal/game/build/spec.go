@@ -19,6 +19,7 @@ type Spec struct {
 	Diffusion    float64
 	Walls, Exits string
 	Parameters   map[string]float64
+	OldFormulas  []string // see formula.Scope
 	Kernel       Kernel
 
 	Agents, Cells, Modes int

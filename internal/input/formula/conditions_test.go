@@ -42,7 +42,7 @@ func TestConditions(t *testing.T) {
 		"3*not(x1 < 0)": 3, "~(x1 < 0)*3": 3, "x1 > 0 & not(x2 > 0)": 1, "and(x1, off)": 0, "or(x1, off)": 1, "xor(x1, x2)": 0, "off or x1 > 0": 1,
 		"np.logical_and(x1 > 0, np.logical_not(x2 > 0))": 1, "all(x > 0)": 0, "any(x > 0)": 1, "sum(x > -5)": 2, "sum(where(x > 0, x, v))": 7,
 		"where(x2, 1, 2)": 1, "where(x1 > 0, x2 > 0, v1 > 0) or off": 0, "heaviside(x1 - 3)": 0.5, "np.heaviside(x1 - 3, 0.2)": 0.2, "heaviside(x2, 1) + heaviside(x1, 0)": 1,
-		"log(x2) < 0": 0, "x2 > 0 and log(x2) < 1": 0, "np.round(v1) + 2*round(v1)": 2, "2.^3.^2": 512, "(x1.^2).^2": 81,
+		"log(x2) < 0": 0, "x2 > 0 and log(x2) < 1": 0, "np.round(v1) + 2*round(v1)": 2, "2.**3.**2": 512, "(x1.^2).^2": 81,
 	} {
 		if got := jetAt(compile(t, text, plane), []float64{3, -2, 0.5, 4}, 0.25, 0).value; got != want {
 			t.Errorf("%s = %v, want %v", text, got, want)
@@ -114,7 +114,7 @@ func TestTwoReadingsAreRefused(t *testing.T) {
 		"x1 > 0 & (x2 < 1)": "(a < b) & c for MATLAB's, or a < (b & c) for", "(x1 < 1) | 0 < x2": "a | (b < c) for MATLAB's", "x1 > 0 & 1 > x1": "two readings",
 		"x1 < 1 == x2": "(a < b) == c for MATLAB's, or a < b and b == c", "~x1 < 0.5": "(~a) < b, as MATLAB reads it, or ~(a < b)",
 		"not(x1 < 1)*3": "(not(a)) * b for MATLAB's, or not (a * b)", "not (x1 < 1) & (x2 < 1)": "two readings", "np.max(x1, 0)": "np.maximum",
-		"x1 > 0 and 3": "no condition", "x1 | x2": "no condition", "2*not x1": "write not(…)", "np.min([x1])": "zeros", "x1 if x1 > 0 else 0": "where(",
+		"x1 > 0 and 3": "no condition", "x1 | x2": "no condition", "2*not x1": "write not(…)", "x1 if x1 > 0 else 0": "where(",
 		"np.inf": "must be finite", "np.x1": "unknown name", "np.sinn(x1)": `did you mean "sin"`, "np.sin": "no brackets", "x_3": "beyond the dimension",
 		"x1 = 1": "== to compare", "where(x1, 1)": "takes 3 arguments", "heaviside()": "1 or 2 arguments", "where(off, nope, 1)": "unknown name",
 		"where(1, 1/off, 0)": "division by zero", "||x||": "norm", strings.Repeat("not ", 501) + "1": "nested too deeply",

@@ -110,7 +110,7 @@ func (g *graph) linear(i id) bool {
 		return true
 	case opMul:
 		return !g.traits[n.a].varying || !g.traits[n.b].varying
-	case opDiv:
+	case opDiv, opMod:
 		return !g.traits[n.b].varying
 	}
 	return false
@@ -193,6 +193,11 @@ func (g *graph) partial(i id, operand int) id {
 		return g.mul(i, g.unary(opLog, n.a))
 	case opAtan2:
 		return g.mul(g.scale(other, side), g.div(one, g.add(g.mul(this, this), g.mul(other, other))))
+	case opMod:
+		if operand == 0 {
+			return one
+		}
+		return g.scale(g.unary(opFloor, g.binary(opDiv, n.a, n.b)), -1)
 	case opMin, opMax:
 		if n.op == opMin {
 			side = -side

@@ -37,6 +37,8 @@ func init() {
 		opSqrt:          {"sqrt", math.Sqrt, func(g *graph, y, _ id) id { return g.scale(g.div(one, y), 0.5) }},
 		opExp:           {"exp", math.Exp, func(_ *graph, y, _ id) id { return y }},
 		opLog:           {"log", math.Log, func(g *graph, _, a id) id { return g.div(one, a) }},
+		opLog2:          {"", log2, func(g *graph, _, a id) id { return g.scale(g.div(one, a), math.Log2E) }},
+		opLog10:         {"", log10, func(g *graph, _, a id) id { return g.scale(g.div(one, a), math.Log10E) }},
 		opSinh:          {"sinh", math.Sinh, func(g *graph, _, a id) id { return g.unary(opCosh, a) }},
 		opCosh:          {"cosh", math.Cosh, func(g *graph, _, a id) id { return g.unary(opSinh, a) }},
 		{"tanh", math.Tanh, func(g *graph, y, _ id) id { return quadratic(g, y, -1, 1) }},

@@ -51,18 +51,29 @@ func Compile(text string, scope Scope) (*Formula, error) {
 }
 
 func build(text string, scope Scope) (*graph, id, error) {
+	l := lowering{graph: newGraph(), scope: scope, old: slices.Contains(scope.OldFormulas, text)}
+	root, err := l.read(text)
+	return l.graph, root, err
+}
+
+// read adds a formula to the graph.
+func (l *lowering) read(text string) (id, error) {
 	tokens, err := scan(text)
 	if err != nil {
-		return nil, zero, err
+		return zero, err
 	}
-	l := lowering{graph: newGraph(), scope: scope}
 	l.markNegations(tokens)
+	if !l.old {
+		markDottedPowers(tokens)
+		if err := checkSpaces(tokens); err != nil {
+			return zero, err
+		}
+	}
 	tree, err := parse(tokens)
 	if err != nil {
-		return nil, zero, err
+		return zero, err
 	}
-	root, err := l.scalar(tree)
-	return l.graph, root, err
+	return l.scalar(tree)
 }
 
 // finish differentiates a node, and assembles its programs.

@@ -9,7 +9,9 @@ import (
 type function struct {
 	least, most int // arguments
 	build       func(l *lowering, args []operand) operand
-	// unpadded says that the zeros which pad a short vector would change the result.
+	// reduces says that it makes a number of vectors.
+	reduces bool
+	// unpadded says that the old reading refuses a short vector, whose padding would count.
 	unpadded bool
 }
 
@@ -46,33 +48,33 @@ var functions = map[string]function{
 	"cos":    unary(func(g *graph, a id) id { return g.wave(opCos, a) }),
 	"tan":    unary(func(g *graph, a id) id { return g.div(g.wave(opSin, a), g.wave(opCos, a)) }),
 	"ln":     unary(func(g *graph, a id) id { return g.unary(opLog, a) }),
-	"log2":   unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log2E) }),
-	"log10":  unary(func(g *graph, a id) id { return g.scale(g.unary(opLog, a), math.Log10E) }),
+	"log2":   logarithm(opLog2),
+	"log10":  logarithm(opLog10),
 	"square": unary(func(g *graph, a id) id { return g.raise(a, 2) }),
 	"double": unary(func(_ *graph, a id) id { return a }),
 
-	"pow":   binary((*graph).power),
-	"atan2": binary(func(g *graph, a, b id) id { return g.binary(opAtan2, a, b) }),
-	"hypot": binary(func(g *graph, a, b id) id { return g.length(g.add(g.mul(a, a), g.mul(b, b))) }),
-	"mod":   binary(func(g *graph, a, b id) id { return g.mul(b, g.unary(opFrac, g.binary(opDiv, a, b))) }),
+	"pow":   binary((*lowering).pow),
+	"atan2": binary(func(l *lowering, a, b id) id { return l.binary(opAtan2, a, b) }),
+	"hypot": binary(func(l *lowering, a, b id) id { return l.length(l.add(l.mul(a, a), l.mul(b, b))) }),
+	"mod":   binary((*lowering).mod),
 
 	"min":     extreme(opMin),
 	"max":     extreme(opMax),
-	"minimum": binary(func(g *graph, a, b id) id { return g.pick(opMin, a, b) }),
-	"maximum": binary(func(g *graph, a, b id) id { return g.pick(opMax, a, b) }),
+	"minimum": binary(func(l *lowering, a, b id) id { return l.pick(opMin, a, b) }),
+	"maximum": binary(func(l *lowering, a, b id) id { return l.pick(opMax, a, b) }),
 	"clip":    ternary(func(g *graph, a, lo, hi id) id { return g.pick(opMin, g.pick(opMax, a, lo), hi) }),
 
 	"where":     ternary((*graph).where),
 	"heaviside": {least: 1, most: 2, build: heaviside},
-	"and":       binary((*graph).and),
-	"or":        binary((*graph).or),
+	"and":       binary((*lowering).and),
+	"or":        binary((*lowering).or),
 	"not":       unary((*graph).not),
-	"xor":       binary(func(g *graph, a, b id) id { return g.binary(opEqual, g.truth(a), g.not(b)) }),
+	"xor":       binary(func(l *lowering, a, b id) id { return l.binary(opEqual, l.truth(a), l.not(b)) }),
 
 	"all":  overAxes(func(l *lowering, a operand) id { return l.truth(fold(a, l.and)) }),
 	"any":  overAxes(func(l *lowering, a operand) id { return l.truth(fold(a, l.or)) }),
 	"prod": overAxes(func(l *lowering, a operand) id { return fold(a, l.mul) }),
-	"mean": overAxes(func(l *lowering, a operand) id { return l.scale(fold(a, l.add), 1/float64(len(a))) }),
+	"mean": overAxes((*lowering).mean),
 
 	"sum":   reduction(1, func(l *lowering, args []operand) id { return fold(args[0], l.add) }),
 	"dot":   reduction(2, func(l *lowering, args []operand) id { return l.dot(args[0], args[1]) }),
@@ -86,9 +88,9 @@ func unary(f func(g *graph, a id) id) function {
 	}}
 }
 
-func binary(f func(g *graph, a, b id) id) function {
+func binary(f func(l *lowering, a, b id) id) function {
 	return function{least: 2, most: 2, build: func(l *lowering, args []operand) operand {
-		return l.each(args[0], args[1], func(a, b id) id { return f(l.graph, a, b) })
+		return l.each(args[0], args[1], func(a, b id) id { return f(l, a, b) })
 	}}
 }
 
@@ -104,11 +106,11 @@ func ternary(f func(g *graph, a, b, c id) id) function {
 
 // overAxes is a reduction of one vector, in which padding would count.
 func overAxes(f func(l *lowering, a operand) id) function {
-	return function{least: 1, most: 1, unpadded: true, build: func(l *lowering, args []operand) operand { return operand{f(l, args[0])} }}
+	return function{least: 1, most: 1, reduces: true, unpadded: true, build: func(l *lowering, args []operand) operand { return operand{f(l, args[0])} }}
 }
 
 func reduction(arity int, f func(l *lowering, args []operand) id) function {
-	return function{least: arity, most: arity, build: func(l *lowering, args []operand) operand { return operand{f(l, args)} }}
+	return function{least: arity, most: arity, reduces: true, build: func(l *lowering, args []operand) operand { return operand{f(l, args)} }}
 }
 
 // extreme compares its arguments or, if there is only one, its axes.

@@ -101,8 +101,10 @@ func (g *graph) infer(n node) traits {
 		t.nonNegative = a.nonNegative || b.nonNegative
 	case opMul, opDiv, opMin, opAdd, opAffine:
 		t.nonNegative = n.op == opMul && n.a == n.b || a.nonNegative && b.nonNegative && n.s >= 0 && n.c >= 0
-	case opIf:
+	case opIf, opMod:
 		t.nonNegative = b.nonNegative
+	case opPower:
+		t.nonNegative = g.nodes[n.a].op == opConstant && a.nonNegative
 	}
 	switch n.op {
 	case opLess, opLessEqual, opEqual, opRoundable:

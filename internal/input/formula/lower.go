@@ -18,6 +18,10 @@ func (o operand) axis(j int) id { return o[min(j, len(o)-1)] }
 type lowering struct {
 	*graph
 	scope Scope
+	// old asks for the reading of stored formats 1 and 2: see Corrected.
+	old bool
+	// crowdMean is the first call that seems to mean an average over the crowd.
+	crowdMean *syntax
 	// untaken is set in a branch that a constant condition rules out.
 	untaken bool
 	// respelt holds the parameters by their names in plain characters. It is made when first needed.
@@ -33,7 +37,7 @@ func (l *lowering) scalar(tree *syntax) (id, error) {
 	if err != nil {
 		return zero, err
 	}
-	if len(result) > 1 {
+	if len(result) > 1 || tree.short {
 		return zero, fmt.Errorf("the formula gives a vector of %d numbers, not one; name the axes (x1, x2, …) or use norm2, dot or sum", len(result))
 	}
 	return result[0], nil
@@ -64,7 +68,7 @@ func (l *lowering) unchecked(n *syntax) (operand, error) {
 	case kindName:
 		return l.name(n.token)
 	case kindCall:
-		return l.call(n.token, n.operands)
+		return l.call(n)
 	case '[':
 		return l.vector(n)
 	case '&', '|', kindAnd, kindOr:
@@ -78,6 +82,7 @@ func (l *lowering) unchecked(n *syntax) (operand, error) {
 		return l.terms(n)
 	}
 	a, err := l.expression(n.operands[0])
+	n.short = n.operands[0].short
 	switch {
 	case err != nil || n.kind == '+':
 		return a, err
@@ -96,6 +101,15 @@ func (l *lowering) expressions(list []*syntax) ([]operand, error) {
 		}
 	}
 	return results, nil
+}
+
+// operands lowers and aligns those of an operator.
+func (l *lowering) operands(n *syntax) ([]operand, error) {
+	values, err := l.expressions(n.operands)
+	if err != nil {
+		return nil, err
+	}
+	return values, l.align(n, n.operands, values)
 }
 
 // branch lowers an expression that is not used where the condition equals skipped. If the
@@ -134,10 +148,12 @@ func fold[T any](list []T, f func(a, b T) T) T {
 }
 
 // terms lowers a whole chain of additions and subtractions.
-func (l *lowering) terms(n *syntax) (operand, error) {
+func (l *lowering) terms(sum *syntax) (operand, error) {
 	var chain []*syntax
+	n := sum
 	for ; (n.kind == '+' || n.kind == '-') && len(n.operands) == 2; n = n.operands[0] {
 		chain = append(chain, &syntax{token: n.token, operands: n.operands[1:]})
+		l.noteDeviation(n)
 	}
 	chain = append(chain, n)
 	slices.Reverse(chain)
@@ -145,11 +161,22 @@ func (l *lowering) terms(n *syntax) (operand, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The terms before the first full vector are added up before they meet it.
+	if first := slices.IndexFunc(list, l.isFull); first > 0 && slices.ContainsFunc(chain[:first], isShort) {
+		head := &syntax{token: sum.token}
+		if err := l.align(head, chain[:first], list[:first]); err != nil {
+			return nil, err
+		}
+		chain, list = slices.Replace(chain, 0, first, head), slices.Replace(list, 0, first, l.combine(list[:first], l.add))
+	}
+	if err := l.align(sum, chain, list); err != nil {
+		return nil, err
+	}
 	return l.combine(list, l.add), nil
 }
 
 func (l *lowering) product(n *syntax) (operand, error) {
-	sides, err := l.expressions(n.operands)
+	sides, err := l.operands(n)
 	if err != nil {
 		return nil, err
 	}
@@ -158,7 +185,7 @@ func (l *lowering) product(n *syntax) (operand, error) {
 	case n.kind == '*':
 		return l.each(a, b, l.mul), nil
 	case n.kind == '^':
-		return l.each(a, b, l.power), nil
+		return l.each(a, b, l.pow), nil
 	case slices.Contains(b, zero) && !l.untaken:
 		return nil, n.fail("division by zero", "")
 	}
@@ -167,7 +194,7 @@ func (l *lowering) product(n *syntax) (operand, error) {
 
 // comparison lowers a chain, which holds where each of its links does.
 func (l *lowering) comparison(n *syntax) (operand, error) {
-	sides, err := l.expressions(n.operands)
+	sides, err := l.operands(n)
 	if err != nil {
 		return nil, err
 	}
@@ -194,32 +221,18 @@ func (l *lowering) connective(n *syntax) (operand, error) {
 	if slices.ContainsFunc(slices.Concat(a, b), func(i id) bool { return !l.traits[i].condition }) {
 		return nil, n.fail(n.quoted()+" joins a number that is no condition", "MATLAB gives 1 or 0, and Python a number; compare it, as in a > 0")
 	}
-	return l.each(a, b, join), nil
-}
-
-// vector pads a list of numbers with zeros.
-func (l *lowering) vector(n *syntax) (operand, error) {
-	if len(n.operands) > l.scope.Dim {
-		return nil, n.fail(fmt.Sprintf("a vector of %d numbers", len(n.operands)), fmt.Sprintf("the dimension is %d", l.scope.Dim))
-	}
-	entries, err := l.expressions(n.operands)
-	if err != nil {
+	sides := []operand{a, b}
+	if err := l.align(n, n.operands, sides); err != nil {
 		return nil, err
 	}
-	result := make(operand, l.scope.Dim)
-	for j, entry := range entries {
-		if len(entry) > 1 {
-			return nil, n.operands[j].fail("a vector inside a vector", "")
-		}
-		result[j] = entry[0]
-	}
-	return result, nil
+	return l.combine(sides, join), nil
 }
 
-func (l *lowering) call(t token, arguments []*syntax) (operand, error) {
+func (l *lowering) call(n *syntax) (operand, error) {
+	t, arguments := n.token, n.operands
 	f, ok := lookUp(t.text)
 	if !ok {
-		return nil, l.unknownFunction(t)
+		return nil, l.unknownFunction(n)
 	}
 	if err := l.checkArguments(t, f, arguments); err != nil {
 		return nil, err
@@ -237,9 +250,16 @@ func (l *lowering) call(t token, arguments []*syntax) (operand, error) {
 			return nil, err
 		}
 	}
-	if f.most == anyNumber && len(args) == 1 && l.scope.Dim > 1 && len(args[0]) == 1 {
+	if f.most == anyNumber && len(args) == 1 && l.scope.Dim > 1 && len(args[0]) == 1 && !arguments[0].short {
 		return nil, t.fail(t.quoted()+" has nothing to compare", "give it several numbers, or a vector")
 	}
+	if err := l.align(n, arguments, args); err != nil {
+		return nil, err
+	}
+	if f.reduces || f.most == anyNumber && len(args) == 1 {
+		n.short = false
+	}
+	l.noteAverage(n, args[0])
 	return f.build(l, args), nil
 }
 
@@ -259,7 +279,7 @@ func (l *lowering) checkArguments(t token, f function, arguments []*syntax) erro
 		return t.fail(fmt.Sprintf("%s takes %s but has %d", t.quoted(), want, n), "")
 	case f.most == anyNumber && module != "" && n > 1:
 		return t.fail(t.quoted()+" has two readings", "MATLAB compares with its second argument, and NumPy takes it for an axis; write np."+member+"imum")
-	case f.unpadded && arguments[0].kind == '[' && len(arguments[0].operands) < l.scope.Dim:
+	case l.old && f.unpadded && arguments[0].kind == '[' && len(arguments[0].operands) < l.scope.Dim:
 		return t.fail(t.quoted()+" has a vector shorter than the dimension", "the zeros that pad it would count")
 	}
 	return nil

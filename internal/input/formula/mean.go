@@ -80,8 +80,8 @@ func (a *averager) mean(i id) (mean id, ok bool) {
 	case d.homogeneous:
 		a.pole = a.pole || d.power <= -1
 		mean, ok = a.scale(i, 1/(d.power+1)), true
-	case n.op == opLog && a.powers[n.a].homogeneous:
-		mean, ok = a.affine(i, 1, -a.powers[n.a].power), true
+	case logFactors[n.op] != 0 && a.powers[n.a].homogeneous:
+		mean, ok = a.affine(i, 1, -a.powers[n.a].power*logFactors[n.op]), true
 	case n.op == opAffine, n.op == opAdd, (n.op == opMul || n.op == opIf) && !a.powers[n.a].varies, (n.op == opMul || n.op == opDiv) && !a.powers[n.b].varies:
 		// The node is linear in its operands that vary.
 		n.a, ok = a.mean(n.a)

@@ -180,15 +180,41 @@ func (l *lowering) densityAdvice(population string, known []string) string {
 	return "no population has that name; use " + l.variables() + " or a name from [parameters]"
 }
 
-func (l *lowering) unknownFunction(t token) error {
+// equivalents says how to write functions that other languages have.
+var equivalents = map[string]string{
+	"fmod": truncatedRemainder, "rem": truncatedRemainder, "fix": truncation, "trunc": truncation, "int": truncation,
+	"sinc": "where(a == 0, 1, sin(pi*a)/(pi*a)) for NumPy's and MATLAB's",
+	"cot":  "1/tan(a)", "sec": "1/cos(a)", "csc": "1/sin(a)", "coth": "1/tanh(a)", "sech": "1/cosh(a)", "csch": "1/sinh(a)",
+	"sind": "sin(a*pi/180)", "cosd": "cos(a*pi/180)", "tand": "tan(a*pi/180)", "sinpi": "sin(pi*a)", "cospi": "cos(pi*a)",
+	"exp2": "2^a", "pow2": "2^a", "exp10": "10^a", "expm": "exp(a) for a number", "sqr": "a^2 or sqrt(a)", "lg": "log10(a) or log2(a)",
+	"fmin": "minimum(a, b)", "fmax": "maximum(a, b)", "amin": "min(a)", "amax": "max(a)",
+}
+
+const truncatedRemainder, truncation = "sign(a)*mod(abs(a), abs(b))", "sign(a)*floor(abs(a))"
+
+func (l *lowering) unknownFunction(call *syntax) error {
+	t := call.token
+	if v, _, _ := l.scope.find(t.text); v.Vector && len(call.operands) == 1 && isIndex(call.operands[0].token) {
+		return t.fail(t.quoted()+" is not a function", fmt.Sprintf("%s, so write %s%g", axisAdvice, t.text, max(call.operands[0].value, 1)))
+	}
 	if _, err := l.name(t); err == nil {
 		return t.fail(t.quoted()+" is not a function", "write * to multiply")
 	}
-	// The common functions come first, to win ties.
-	choices := slices.DeleteFunc(slices.Clone(reservedWords), func(name string) bool { return !isFunction(name) })
-	choices = append(choices, slices.Sorted(maps.Keys(functions))...)
 	_, member := splitModule(t.text)
+	if equivalent, ok := equivalents[member]; ok {
+		return t.fail("unknown function "+t.quoted(), "write "+equivalent)
+	}
+	// The common functions come first, to win ties.
+	choices := slices.Concat(reservedWords, slices.Sorted(maps.Keys(functions)))
+	choices = slices.DeleteFunc(choices, func(name string) bool { return !isFunction(name) || !couldMisspell(member, name) })
 	return t.fail("unknown function "+t.quoted(), didYouMean(text.Nearest(member, choices)))
+}
+
+// couldMisspell tells a slip of the keys from another function's name. A short name with a
+// letter that it lacks is likely another function, as erfi and cumsum are beside erf and sum.
+func couldMisspell(typed, name string) bool {
+	const longName = len("minimum")
+	return len(name) >= longName || strings.Trim(strings.ToLower(typed), name) == ""
 }
 
 func didYouMean(name string) string {

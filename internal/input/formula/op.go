@@ -17,6 +17,7 @@ const (
 	opDiv
 	opPower // a^b
 	opAtan2
+	opMod
 	opMin
 	opMax
 	opLess
@@ -42,6 +43,8 @@ const (
 	opSqrt
 	opExp
 	opLog
+	opLog2
+	opLog10
 	opSinh
 	opCosh // the remaining ops are rows of the table elementary
 )
@@ -81,6 +84,8 @@ func (o op) apply(a, b, s, c float64) float64 {
 		return math.Pow(a, b)
 	case opAtan2:
 		return math.Atan2(a, b)
+	case opMod:
+		return modulo(a, b)
 	case opMin:
 		return min(a, b)
 	case opMax:

@@ -15,6 +15,8 @@ type syntax struct {
 	operands  []*syntax
 	links     []token // the operators of a chain
 	bracketed bool
+	// short is set by lowering, if the value is a vector with fewer entries than the dimension.
+	short bool
 }
 
 // How tightly operators bind. The order is MATLAB's, with not where Python has it.
@@ -45,7 +47,7 @@ func parse(tokens []token) (*syntax, error) {
 		return nil, err
 	}
 	for i := 1; i < len(tokens); i++ {
-		if err := checkNeighbours(tokens[i-1], tokens[i]); err != nil {
+		if err := checkNeighbours(tokens[i-1], tokens[i], tokens[i+1:]); err != nil {
 			return nil, err
 		}
 	}
@@ -173,12 +175,14 @@ func endsOperand(t token) bool {
 }
 
 // checkNeighbours refuses two operands with no operator between them.
-func checkNeighbours(before, t token) error {
+func checkNeighbours(before, t token, rest []token) error {
 	operand := t.kind == kindNumber || t.kind == kindName
 	switch {
 	case !endsOperand(before):
+	case t.kind == '[' && slices.Contains([]string{"x", "y", "v"}, before.text) && len(rest) > 1 && isIndex(rest[0]) && rest[1].kind == ']':
+		return t.fail(`unexpected "["`, fmt.Sprintf("%s, so write %s%g for Python's %[2]s[%[4]s]", axisAdvice, before.text, rest[0].value+1, rest[0].text))
 	case t.kind == '[':
-		return t.fail(`unexpected "["`, "axes are written x1, x2, …, and functions take round brackets")
+		return t.fail(`unexpected "["`, axisAdvice+", and functions take round brackets")
 	case t.text == "if":
 		return t.fail(`unexpected "if"`, whereAdvice)
 	case operand && before.kind == kindName && isFunction(before.text):
@@ -187,6 +191,11 @@ func checkNeighbours(before, t token) error {
 		return t.fail("no operator between "+before.quoted()+" and "+t.quoted(), "write * to multiply")
 	}
 	return nil
+}
+
+// isIndex reports whether a token is a number that could count axes.
+func isIndex(t token) bool {
+	return t.kind == kindNumber && isWhole(t.value) && t.value < maxNodes
 }
 
 func needsBrackets(t token) error {

@@ -2,8 +2,10 @@ package formula
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // checkReadings refuses an operator, just parsed, that both MATLAB and Python
@@ -45,6 +47,55 @@ func checkReadings(n *syntax) error {
 		}
 	}
 	return nil
+}
+
+// markDottedPowers gives the point in 2.^3 to the operator, as MATLAB does.
+func markDottedPowers(tokens []token) {
+	for i := 1; i < len(tokens); i++ {
+		if t := &tokens[i]; t.text == "^" && !t.spaced && strings.HasSuffix(tokens[i-1].text, ".") {
+			t.text, t.at = ".^", t.at-1
+		}
+	}
+}
+
+// checkSpaces refuses a space directly inside square brackets at which MATLAB begins another entry.
+func checkSpaces(tokens []token) error {
+	var open []byte
+	for i, t := range tokens {
+		if t.spaced && len(open) > 0 && open[len(open)-1] == '[' && endsOperand(tokens[i-1]) {
+			before := tokens[i-1]
+			switch {
+			case (t.kind == '+' || t.kind == '-') && i+1 < len(tokens) && !tokens[i+1].spaced:
+				return twoReadings(t, "[a, "+t.text+"b] with a comma", "[a "+t.text+" b]")
+			case isFunction(before.text), t.text == "if": // the parser knows better
+			case slices.Contains([]byte{kindNumber, kindName, '(', '[', '~'}, t.kind):
+				return t.fail("only a space between "+before.quoted()+" and "+t.quoted(), commaAdvice+", or write [a*b] for one entry")
+			}
+		}
+		switch {
+		case t.kind == '(' || t.kind == '[':
+			open = append(open, t.kind)
+		case (t.kind == ')' || t.kind == ']') && len(open) > 0:
+			open = open[:len(open)-1]
+		}
+	}
+	return nil
+}
+
+var quotedText = regexp.MustCompile(`"[^"]*"|'[^']*'`)
+
+// CheckList refuses a typed list, with or without its brackets, in which spaces seem to
+// separate the entries. It leaves every other fault to whatever reads the entries.
+func CheckList(typed string) error {
+	// An entry in quotes is one formula, so a number of its length can stand for it.
+	tokens, err := scan(quotedText.ReplaceAllStringFunc(typed, func(entry string) string {
+		return strings.Repeat("0", utf8.RuneCountInString(entry))
+	}))
+	if err != nil {
+		return nil
+	}
+	new(lowering).markNegations(tokens)
+	return checkSpaces(append([]token{{kind: '['}}, tokens...))
 }
 
 func twoReadings(t token, matlab, python string) error {

@@ -34,10 +34,11 @@ var symbols = map[string]byte{
 }
 
 type token struct {
-	kind  byte
-	text  string // in plain characters
-	value float64
-	at    int // its first character, from 1
+	kind   byte
+	text   string // in plain characters
+	value  float64
+	at     int  // its first character, from 1
+	spaced bool // white space comes before it
 }
 
 // quoted is the token as a message shows it.
@@ -91,10 +92,14 @@ func raisedLetter(r rune) bool { return unicode.Is(unicode.Lm, r) || r == 'ª' |
 var characterAdvice = map[rune]string{
 	'‖': "write norm(…) or norm2(…)", '%': "write mod(a, b)", '?': whereAdvice,
 	'{': "use round brackets", '}': "use round brackets", '\\': "write names without it, as in sin(pi*x1)",
-	'=': "write only the right-hand side, and == to compare",
+	'=': "write only the right-hand side, and == to compare", ';': commaAdvice, ':': axisAdvice,
 }
 
-const whereAdvice = "write where(condition, a, b)"
+const (
+	whereAdvice = "write where(condition, a, b)"
+	commaAdvice = "separate entries with commas, as in [a, b]"
+	axisAdvice  = "axes are written x1, x2, …"
+)
 
 var (
 	modulePattern   = regexp.MustCompile(`^((np|numpy)(\.linalg)?|math)\.[a-zA-Z]`)
@@ -106,6 +111,7 @@ var (
 type scanner struct {
 	rest   string
 	at     int
+	spaced bool // white space was taken last
 	tokens []token
 }
 
@@ -128,7 +134,8 @@ func scan(source string) ([]token, error) {
 
 // take consumes n bytes as a token.
 func (s *scanner) take(kind byte, n int) token {
-	t := token{kind: kind, text: s.rest[:n], at: s.at}
+	t := token{kind: kind, text: s.rest[:n], at: s.at, spaced: s.spaced}
+	s.spaced = kind == ' '
 	s.rest, s.at = s.rest[n:], s.at+utf8.RuneCountInString(t.text)
 	return t
 }
@@ -185,7 +192,7 @@ func (s *scanner) next() error {
 func (s *scanner) word() token {
 	module := s.take(kindName, max(0, len(modulePattern.FindString(s.rest))-1))
 	t := s.take(kindName, s.span(inName))
-	t.text, t.at = module.text+t.text, module.at
+	t.text, t.at, t.spaced = module.text+t.text, module.at, module.spaced
 	if n := len(s.tokens); n > 0 && endsOperand(s.tokens[n-1]) {
 		switch t.text {
 		case "and":

@@ -15,6 +15,8 @@ type Scope struct {
 	Variables []Variable
 	// Parameters are named constants. They hide any name that is not Reserved.
 	Parameters map[string]float64
+	// OldFormulas lists the texts that are read as stored formats 1 and 2 read them: see Corrected.
+	OldFormulas []string
 }
 
 // Variable is a number or a vector that a formula may read.

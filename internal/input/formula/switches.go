@@ -38,6 +38,9 @@ func (g *graph) switchOf(n node) (a, b id, jumps bool) {
 		return n.a, g.affine(g.unary(opFloor, n.a), 1, 0.5), true
 	case opFloor, opCeil, opFrac:
 		return n.a, g.unary(opRound, n.a), true
+	case opMod:
+		quotient := g.binary(opDiv, n.a, n.b)
+		return quotient, g.unary(opRound, quotient), true
 	}
 	return zero, zero, false
 }

@@ -82,6 +82,7 @@ func Parse(data []byte) (*Table, error) {
 			}
 		}
 	}
+	p.table.noTotals = strings.Contains(content, noTotals)
 	if err := p.finish(top); err != nil {
 		return nil, err
 	}
@@ -254,6 +255,7 @@ func (p *parser) finish(top []line) error {
 	if t.Len() == 0 {
 		return errorf(t.headerLine, "no points follow the header")
 	}
+	t.totalsLabel = slices.ContainsFunc(p.cells, totalsLabel.MatchString)
 	t.wholeByCommas = p.separator == ',' && p.whole == len(t.values)
 	if t.headerLine == 0 && t.width > 1 && t.Len() > 2 && p.whole == t.width {
 		first := top[slices.IndexFunc(top, func(l line) bool { return l.number == int(t.lines[0]) })]

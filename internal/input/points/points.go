@@ -42,21 +42,27 @@ type Table struct {
 	array      bool // it is from a .npy file, whose lines are all 0
 	// wholeByCommas says that commas separate the cells, and all are whole numbers.
 	wholeByCommas bool
+	// totalsLabel says that the last row is labelled as a total, and noTotals that it is a point.
+	totalsLabel, noTotals bool
 }
 
 // Len is the number of points.
 func (t *Table) Len() int { return len(t.lines) }
 
-// Set reads the table as points of a dimension.
+// Set reads the table as points of a dimension, without a last row of totals.
 func (t *Table) Set(dim int) (Set, error) {
 	if err := t.fits(dim); err != nil {
 		return Set{}, err
 	}
-	if t.width == dim {
-		return Set{Dim: dim, Coordinates: slices.Clone(t.values)}, nil
+	count := t.Len()
+	if t.EndsInTotals(dim) {
+		count--
 	}
-	set := Set{dim, make([]float64, 0, dim*t.Len()), make([]float64, t.Len()), t.headerLine == 0}
-	for i := range t.Len() {
+	if t.width == dim {
+		return Set{Dim: dim, Coordinates: slices.Clone(t.values[:count*dim])}, nil
+	}
+	set := Set{dim, make([]float64, 0, dim*count), make([]float64, count), t.headerLine == 0}
+	for i := range count {
 		row := t.values[i*t.width : (i+1)*t.width]
 		if row[dim] < 0 {
 			return Set{}, errorf(int(t.lines[i]), "the mass in the last column, %g, is negative", row[dim])
@@ -127,6 +133,9 @@ func Format(set Set) []byte {
 			cell(set.Mass[i])
 		}
 		out[len(out)-1] = '\n'
+	}
+	if set.endsInTotals() {
+		out = append(out, noTotals+"\n"...)
 	}
 	return out
 }

@@ -6,10 +6,12 @@ import (
 	"cmp"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/mfgtop/mfgtop/internal/input/formula"
 	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/model"
@@ -39,8 +41,9 @@ var (
 	superscript = regexp.MustCompile(`[⁰¹²³⁴⁵⁶⁷⁸⁹]`)
 )
 
-// Of is the format of a run with this problem file, as model writes it.
-func Of(problem model.File) int {
+// Of is the format of a run with this problem file, as model writes it, in which
+// the old formulas keep the reading of the first two formats.
+func Of(problem model.File, oldFormulas ...string) int {
 	entries, err := tomlfile.Parse(problem.Data)
 	if err != nil {
 		return Newest
@@ -58,18 +61,55 @@ func Of(problem model.File) int {
 		}
 		row, _ := schema.Lookup(e.Key)
 		format = max(format, cmp.Or(row.Format, Newest), row.ChoiceFormats[e.Value.Text])
-		if hasText(e.Value) {
+		if len(texts(e.Value)) > 0 {
 			format = max(format, row.FormulaFormat)
 		}
 		if !row.Text && !inFirstGrammar(e.Value, parameters) {
 			format = max(format, secondFormat)
 		}
 	}
+	if slices.ContainsFunc(correctedFormulas(entries), func(source string) bool { return !slices.Contains(oldFormulas, source) }) {
+		format = max(format, thirdFormat)
+	}
 	return format
 }
 
-func hasText(v tomlfile.Value) bool {
-	return v.Kind == tomlfile.String || slices.ContainsFunc(v.Items, hasText)
+// OldFormulas lists those of a stored problem that keep the reading of the first two
+// formats. A run of a later format has recorded them.
+func OldFormulas(problem model.File, format int, recorded []string) []string {
+	if format > secondFormat {
+		return recorded
+	}
+	entries, _ := tomlfile.Parse(problem.Data) // loading it will report a fault
+	return correctedFormulas(entries)
+}
+
+// correctedFormulas lists the formulas that the first two formats read in another way.
+func correctedFormulas(entries []tomlfile.Entry) []string {
+	dim, parameters := 0, map[string]float64{}
+	var sources []string
+	for _, e := range entries {
+		switch row, names := schema.Lookup(e.Key); {
+		case e.Key == "dimension":
+			dim, _ = strconv.Atoi(e.Value.Text)
+		case strings.HasPrefix(e.Key, "parameters.") && len(names) == 1:
+			parameters[names[0]], _ = strconv.ParseFloat(e.Value.Text, 64)
+		case !row.Text:
+			sources = append(sources, texts(e.Value)...)
+		}
+	}
+	return slices.DeleteFunc(sources, func(source string) bool { return formula.Corrected(source, dim, parameters) == "" })
+}
+
+// texts lists the strings in a value, however deep.
+func texts(v tomlfile.Value) (all []string) {
+	if v.Kind == tomlfile.String {
+		return []string{v.Text}
+	}
+	for _, item := range v.Items {
+		all = append(all, texts(item)...)
+	}
+	return all
 }
 
 // inFirstGrammar reports whether the valid formulas in a value use only the

@@ -6,7 +6,8 @@ import (
 	"github.com/mfgtop/mfgtop/model"
 )
 
-// The first release read the files of format 1 here, and refused the others.
+// The first release read the files of format 1 here, and refused those of format 2.
+// Both it and the second would read those of format 3 in another way.
 func TestOnlyWhatTheFirstReleaseCannotReadIsOfFormat2(t *testing.T) {
 	for file, want := range map[string]int{
 		"name = \"a < b\"\ndescription = \"x and y\"":                                 1,
@@ -21,14 +22,19 @@ func TestOnlyWhatTheFirstReleaseCannotReadIsOfFormat2(t *testing.T) {
 		`initial.spread = "1/10"`:                                                     2,
 		`initial.centres = [[0], ["1/2"]]`:                                            2,
 		`kernel = {features = ["x"], matrix = [["pi"]]}`:                              2,
-		`diffusion = 0.1`:                                      2,
-		`horizon = "np.pi"`:                                    2,
-		`initial.density = "x ≤ 0.5"`:                          2,
-		`cost.terminal = "x.^2"`:                               2,
-		`cost.terminal = "x_1"`:                                2,
-		`cost.terminal = "not x"`:                              2,
-		`kernel.features = ["1", "arctan(x)"]`:                 2,
-		"cost.terminal = \"square(x)\"\nparameters.square = 1": 2,
+		`diffusion = 0.1`:                                              2,
+		`horizon = "np.pi"`:                                            2,
+		`initial.density = "x ≤ 0.5"`:                                  2,
+		`cost.terminal = "x.^2"`:                                       2,
+		`cost.terminal = "x_1"`:                                        2,
+		`cost.terminal = "not x"`:                                      2,
+		`kernel.features = ["1", "arctan(x)"]`:                         2,
+		"cost.terminal = \"square(x)\"\nparameters.square = 1":         2,
+		`cost.terminal = "mod(x, 1)"`:                                  1,
+		`cost.terminal = "mod(x, 0.3)"`:                                3,
+		`horizon = "floor(log2(8))"`:                                   3,
+		"kernel.features = [\"1\", \"x*mod(a, 3)\"]\nparameters.a = 7": 3,
+		`populations.a.cost.terminal = "2^x"`:                          3,
 	} {
 		problem, err := model.Parse([]byte("dimension = 1\n" + file))
 		if err != nil {

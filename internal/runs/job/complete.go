@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/runs/run"
@@ -21,10 +22,8 @@ func Complete(ctx context.Context, dir string, game *model.Game, config Config) 
 		return results.Summary{}, err
 	}
 	config.Out, config.RunsDir = absolute(dir), ""
-	j := newLocal(ctx, game, config)
-	defer j.Stop()
-	var checkpoint *solver.Checkpoint
-	if run.Is(dir) {
+	begun := run.Is(dir)
+	if begun {
 		recorded, _, err := run.ReadProblem(dir)
 		if err != nil {
 			return results.Summary{}, err
@@ -35,10 +34,23 @@ func Complete(ctx context.Context, dir string, game *model.Game, config Config) 
 		if summary, err := run.ReadSummary(dir); err == nil && summary.Final() {
 			return summary, nil
 		}
-		if checkpoint, err = j.reopen(); err != nil {
-			return results.Summary{}, err
+		// The same text is another game where the run keeps an old reading.
+		if oldFormulas, _ := schema.OldReading(recorded); oldFormulas != nil {
+			if game, err = model.NewGame(recorded); err != nil {
+				return results.Summary{}, err
+			}
 		}
-	} else if err := j.recorder.begin(); err != nil {
+	}
+	j := newLocal(ctx, game, config)
+	defer j.Stop()
+	var checkpoint *solver.Checkpoint
+	var err error
+	if begun {
+		checkpoint, err = j.reopen()
+	} else {
+		err = j.recorder.begin()
+	}
+	if err != nil {
 		return results.Summary{}, err
 	}
 	j.solve(nil, checkpoint)

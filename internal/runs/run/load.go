@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/mfgtop/mfgtop/internal/engine"
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/internal/runs/results"
@@ -58,7 +59,7 @@ type Stored struct {
 	Snapshot *solver.Snapshot
 	View     *engine.View
 	Summary  results.Summary
-	// Warnings say where the state is not that of a finished solve.
+	// Warnings say where the state is not that of a finished solve, or the problem keeps an old reading.
 	Warnings []string
 }
 
@@ -73,6 +74,7 @@ func load(dir string) (*Stored, error) {
 		return nil, err
 	}
 	stored := &Stored{Name: nameOf(dir), Dir: dir, Given: r.Game}
+	_, stored.Warnings = schema.OldReading(r.Game.Problem())
 	reason := "has not ended"
 	if disk.Exists(filepath.Join(dir, summaryFile)) {
 		err := r.loadResults(stored)
@@ -104,7 +106,8 @@ func load(dir string) (*Stored, error) {
 	}
 	stored.Snapshot, stored.View = &result.Snapshot, engine.ViewOf(result)
 	stored.Game, stored.Summary = results.Described(r.Game, stored.Snapshot), results.NewSummary(r.Game, result, dir)
-	stored.Warnings = append(saved.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
+	stored.Warnings = append(stored.Warnings, saved.Warnings...)
+	stored.Warnings = append(stored.Warnings, fmt.Sprintf("%s %s: this is its checkpoint of iteration %d", dir, reason, result.Iteration))
 	return stored, nil
 }
 

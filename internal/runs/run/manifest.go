@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/model"
@@ -42,7 +43,9 @@ type manifest struct {
 	// Accepted lists the hashes that Files may have now. There are two while
 	// a resumption rewrites the [solver] section.
 	Accepted []string `json:"accepted"`
-	Settings Settings `json:"settings"`
+	// OldFormulas keep the reading of formats 1 and 2, in a run that continues one of those.
+	OldFormulas []string `json:"old_formulas,omitempty"`
+	Settings    Settings `json:"settings"`
 }
 
 func (m manifest) envelope() formats.Envelope {
@@ -120,10 +123,15 @@ func readProblem(dir string) (m manifest, problem model.Problem, err error) {
 	if err == nil {
 		err = m.verify(dir)
 	}
-	if err == nil {
-		problem, err = model.Load(filepath.Join(dir, problemFile))
+	if err != nil {
+		return m, problem, err
 	}
-	return m, problem, err
+	files, err := readFiles(dir, []string{problemFile})
+	if err != nil {
+		return m, problem, err
+	}
+	loaded, err := schema.LoadStored(filepath.Join(dir, problemFile), formats.OldFormulas(files[0], m.Format, m.OldFormulas))
+	return m, loaded.(model.Problem), err
 }
 
 // ReadProblem returns a run's problem and settings. It refuses a problem file

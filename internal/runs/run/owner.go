@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/internal/runs/lock"
@@ -92,9 +93,10 @@ func Create(dir string, problem model.Problem, settings Settings) (*Owner, error
 		return nil, err
 	}
 	hash := hashFiles(files)
+	oldFormulas, _ := schema.OldReading(problem)
 	m := manifest{
-		Format: formats.Of(files[0]), Version: version.String(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
-		Files: fileNames(files), Game: hash, Accepted: []string{hash}, Settings: settings,
+		Format: formats.Of(files[0], oldFormulas...), Version: version.String(), Problem: problem.Name, Created: time.Now().UTC().Truncate(time.Second),
+		Files: fileNames(files), Game: hash, Accepted: []string{hash}, OldFormulas: oldFormulas, Settings: settings,
 	}
 	if err := checkVacant(dir, m.Files); err != nil {
 		return nil, err
@@ -243,7 +245,8 @@ func (o *Owner) Amend(problem model.Problem, settings Settings) error {
 		return err
 	}
 	files = append(files[:1], points...)
-	hash, format := hashFiles(files), max(o.manifest.Format, formats.Of(files[0]))
+	o.manifest.OldFormulas, _ = schema.OldReading(problem)
+	hash, format := hashFiles(files), max(o.manifest.Format, formats.Of(files[0], o.manifest.OldFormulas...))
 	if !slices.Equal(o.manifest.Accepted, []string{hash}) {
 		if format > o.manifest.Format {
 			os.Remove(o.path(snapshotFile)) // it would be taken for one of the new format
