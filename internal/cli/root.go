@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/mattn/go-isatty"
+	"github.com/charmbracelet/x/term"
 	"github.com/spf13/cobra"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
@@ -85,7 +85,7 @@ func (a *app) interactive() bool {
 // isTerminal is false, too, for a terminal that has hung up.
 func isTerminal(stream any) bool {
 	f, ok := stream.(*os.File)
-	return ok && isatty.IsTerminal(f.Fd())
+	return ok && term.IsTerminal(f.Fd())
 }
 
 func (a *app) printJSON(value any) error { return disk.WriteJSON(a.stdout, value) }

@@ -2,25 +2,16 @@ package points
 
 import (
 	"bytes"
-	"encoding/binary"
+	"io"
 	"math"
 	"regexp"
-	"strconv"
 	"strings"
 
+	"github.com/mfgtop/mfgtop/internal/input/npy"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 )
 
-// The format is that of numpy.lib.format: the magic, a version, the length of a
-// header, which is a Python dictionary, and the numbers.
-const npyMagic = "\x93NUMPY"
-
-var (
-	npyType   = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
-	npyOrder  = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	npyShape  = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
-	npyNumber = regexp.MustCompile(`^(?:[<>](?:f[248]|[iu][1248])|\|[iu]1)$`)
-)
+var npyNumber = regexp.MustCompile(`^(?:[<>](?:f[248]|[iu][1248])|\|[iu]1)$`)
 
 const saveArray = "save an array of floats with numpy.save"
 
@@ -37,7 +28,7 @@ func refuseContainer(data []byte) error {
 
 // isArray also holds for a file that ends within the magic.
 func isArray(data []byte) bool {
-	return len(data) > 1 && strings.HasPrefix(npyMagic, string(data[:min(len(data), len(npyMagic))]))
+	return len(data) > 1 && strings.HasPrefix(npy.Magic, string(data[:min(len(data), len(npy.Magic))]))
 }
 
 // arrayHeader describes a matrix. A vector is one column.
@@ -47,64 +38,32 @@ type arrayHeader struct {
 	rows, columns int
 }
 
-// splitArray returns a file's header and what follows it.
-func splitArray(data []byte) (header string, body []byte, err error) {
-	const versionAt, lengthAt = len(npyMagic), len(npyMagic) + 2
-	cutOff := errorf(0, "the .npy file is cut off within its header")
-	if len(data) < lengthAt+4 {
-		return "", nil, cutOff
-	}
-	length, rest := uint64(binary.LittleEndian.Uint32(data[lengthAt:])), data[lengthAt+4:]
-	switch version := data[versionAt]; version {
-	case 1:
-		length, rest = uint64(binary.LittleEndian.Uint16(data[lengthAt:])), data[lengthAt+2:]
-	case 2, 3:
-	default:
-		return "", nil, errorf(0, "the .npy file has version %d, and only 1 to 3 are known", version)
-	}
-	if length > uint64(len(rest)) {
-		return "", nil, cutOff
-	}
-	return string(rest[:length]), rest[length:], nil
-}
-
-func readArrayHeader(header string) (h arrayHeader, err error) {
-	kind, order, shape := npyType.FindStringSubmatch(header), npyOrder.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+func readArrayHeader(r io.Reader) (arrayHeader, error) {
+	h, err := npy.ReadHeader(r)
 	switch {
-	case kind == nil || order == nil || shape == nil:
-		return h, errorf(0, "the header of the .npy file is damaged")
-	case kind[1] == "":
-		return h, errorf(0, "the array has named fields; %s", saveArray)
-	case strings.Contains(kind[1], "O"):
-		return h, errorf(0, "the array holds pickled Python objects, which are never read; %s", saveArray)
-	case !npyNumber.MatchString(kind[1]):
-		return h, errorf(0, "the array's type is %s, not integers or floats of up to 64 bits; %s", excerpt(kind[1]), saveArray)
+	case err != nil:
+		return arrayHeader{}, errorf(0, "%v", err)
+	case h.Type == "":
+		return arrayHeader{}, errorf(0, "the array has named fields; %s", saveArray)
+	case strings.Contains(h.Type, "O"):
+		return arrayHeader{}, errorf(0, "the array holds pickled Python objects, which are never read; %s", saveArray)
+	case !npyNumber.MatchString(h.Type):
+		return arrayHeader{}, errorf(0, "the array's type is %s, not integers or floats of up to 64 bits; %s", excerpt(h.Type), saveArray)
+	case len(h.Shape) != 1 && len(h.Shape) != 2:
+		return arrayHeader{}, errorf(0, "the array has %d axes, but needs a row for each point and a column for each coordinate", len(h.Shape))
 	}
-	sizes := strings.Fields(strings.NewReplacer(",", " ", "L", "").Replace(shape[1]))
-	if len(sizes) != 1 && len(sizes) != 2 {
-		return h, errorf(0, "the array has %d axes, but needs a row for each point and a column for each coordinate", len(sizes))
-	}
-	counts := [2]int{0, 1}
-	for i, size := range sizes {
-		n, err := strconv.ParseInt(size, 10, 32)
-		if err != nil {
-			return h, errorf(0, "the array's size %s is too large", excerpt(size))
-		}
-		counts[i] = int(n)
-	}
-	return arrayHeader{kind: kind[1], fortran: order[1] == "True", rows: counts[0], columns: counts[1]}, nil
+	shape := append(h.Shape, 1)
+	return arrayHeader{kind: h.Type, fortran: h.Fortran, rows: shape[0], columns: shape[1]}, nil
 }
 
 // parseArray reads a .npy file as a table without a header.
 func parseArray(data []byte) (*Table, error) {
-	header, body, err := splitArray(data)
+	unread := bytes.NewBuffer(data)
+	h, err := readArrayHeader(unread)
 	if err != nil {
 		return nil, err
 	}
-	h, err := readArrayHeader(header)
-	if err != nil {
-		return nil, err
-	}
+	body := unread.Bytes()
 	count, size := h.rows*h.columns, int(h.kind[2]-'0')
 	switch {
 	case count == 0:

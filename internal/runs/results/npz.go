@@ -11,12 +11,10 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"codeberg.org/sbinet/npyio/npy"
+	"github.com/mfgtop/mfgtop/internal/input/npy"
 )
 
 // npzWriter streams arrays into a NumPy archive, and keeps the first error.
-// The npyio writer would take a shape only from nested slices, which for a
-// crowd means a copy.
 type npzWriter struct {
 	archive *zip.Writer
 	// prefix goes before the name of each array.
@@ -42,7 +40,7 @@ func (w *npzWriter) begin(name, kind string, shape ...int) {
 	for _, n := range shape {
 		sizes += fmt.Sprintf("%d, ", n)
 	}
-	const preamble = "\x93NUMPY\x01\x00"
+	const preamble = npy.Magic + "\x01\x00"
 	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", kind, sizes)
 	text += strings.Repeat(" ", 63-(len(preamble)+2+len(text))%64) + "\n"
 	w.write(append(binary.LittleEndian.AppendUint16([]byte(preamble), uint16(len(text))), text...))
@@ -158,7 +156,7 @@ func readArray[T any](archive *zip.Reader, name, kind string, decode func(uint64
 		return nil, err
 	}
 	defer member.Close()
-	r, err := npy.NewReader(member)
+	d, err := npy.ReadHeader(member)
 	if err != nil {
 		return nil, err
 	}
@@ -166,11 +164,10 @@ func readArray[T any](archive *zip.Reader, name, kind string, decode func(uint64
 	if err != nil {
 		return nil, err
 	}
-	d := r.Header.Descr
 	fits := func(found, want int) bool {
-		return found == want || want == anyLength && found >= 0 && int64(found) < info.Size()
+		return found == want || want == anyLength && int64(found) < info.Size()
 	}
-	if strings.Trim(d.Type, "'") != kind || d.Fortran || !slices.EqualFunc(d.Shape, shape, fits) {
+	if d.Type != kind || d.Fortran || !slices.EqualFunc(d.Shape, shape, fits) {
 		return nil, fmt.Errorf("%s is %s of shape %v, not %s of shape %v", name, d.Type, d.Shape, kind, shape)
 	}
 	count := 1

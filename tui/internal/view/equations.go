@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/charmbracelet/lipgloss"
-	"github.com/charmbracelet/x/cellbuf"
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/text"
@@ -74,7 +73,8 @@ func hanging(line string, width int) []string {
 	if lipgloss.Width(line) <= width {
 		return []string{line}
 	}
-	return strings.Split(strings.ReplaceAll(cellbuf.Wrap(line, width-2, ""), "\n", "\n  "), "\n")
+	wrapped := lipgloss.NewStyle().Width(width - 2).Render(line) // which carries a colour over a break
+	return strings.Split(strings.ReplaceAll(wrapped, "\n", "\n  "), "\n")
 }
 
 func (y system) statements() []string {
