@@ -29,7 +29,7 @@ func runProgram(ctx context.Context, d *dashboard, options Options, plan launch.
 		end(err)
 	}
 
-	screen, input := &terminal{ctx: ctx, options: options, fail: fail, loan: cmp.Or(plan.Loan, new(launch.Loan))}, options.Input
+	screen, input := &terminal{ctx: ctx, options: options, fail: fail}, options.Input
 	if f, ok := input.(*os.File); ok && term.IsTerminal(f.Fd()) {
 		screen.tty, input = f, newKeyboard(f, fail)
 	}
@@ -130,7 +130,6 @@ type terminal struct {
 	ctx     context.Context
 	options Options
 	fail    func(error)
-	loan    *launch.Loan
 	// tty is the input, if that is a terminal, and cooked is its mode as it was.
 	tty    *os.File
 	cooked *term.State
@@ -140,7 +139,8 @@ type terminal struct {
 
 func (t *terminal) take() (err error) {
 	if t.tty != nil {
-		if t.cooked, err = term.MakeRaw(t.tty.Fd()); err != nil {
+		t.cooked, err = term.MakeRaw(t.tty.Fd())
+		if err != nil {
 			return err
 		}
 	}
@@ -189,11 +189,9 @@ func (c execCommand) Run() error {
 	if c.tty == nil {
 		return errors.New("the dashboard's input is not a terminal")
 	}
-	c.loan.Begin()
-	defer c.loan.End()
 	c.release()
 	c.program.Stdin, c.program.Stdout, c.program.Stderr = c.tty, c.options.Output, c.options.Output
-	err := c.program.Run()
+	err := runInForeground(c.program, c.tty)
 	term.Restore(c.tty.Fd(), c.cooked) // a program that was killed has not restored it
 	if err := c.take(); err != nil {
 		c.fail(err)

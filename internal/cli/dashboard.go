@@ -120,8 +120,8 @@ func (a *app) runDashboard(cmd *cobra.Command, plan launch.Plan, look *lookFlags
 	plan.Stalled(false)
 	tuneCollector() // also after attach, whose picker can start a solve
 
-	return a.withHost(cmd, plan.Limits, func(ctx context.Context, host *job.Host, loan *launch.Loan) error {
-		plan.Host, plan.Loan, plan.Colors = host, loan, colorDepths[string(look.color)]
+	return a.withHost(cmd, plan.Limits, func(ctx context.Context, host *job.Host) error {
+		plan.Host, plan.Colors = host, colorDepths[string(look.color)]
 		options := look.options
 		options.Input, options.Output = a.stdin, a.stdout
 		ctx, release := holdFatalSignals(ctx)

@@ -13,7 +13,6 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
-	"github.com/mfgtop/mfgtop/internal/ui/launch"
 )
 
 // interruptible returns a context that ends on SIGINT or SIGTERM.
@@ -34,7 +33,6 @@ type supervisor struct {
 
 	signals             chan os.Signal
 	interrupted, hungUp atomic.Bool
-	loan                launch.Loan
 }
 
 func supervise(cmd *cobra.Command, config job.Config) *supervisor {
@@ -53,7 +51,7 @@ func (s *supervisor) listen() {
 	var first time.Time
 	for received := range s.signals {
 		switch {
-		case received == syscall.SIGPIPE, received == os.Interrupt && s.loan.Covers():
+		case received == syscall.SIGPIPE:
 		case received == syscall.SIGHUP:
 			s.hangUp()
 		case !s.interrupted.Swap(true):
@@ -93,14 +91,14 @@ func (s *supervisor) release() {
 // withHost gives the dashboard a host, and a context that ends on a signal or
 // a hang-up. When use returns, the solve is stopped and kept; but after a
 // hang-up a recorded solve first carries on to its end.
-func (a *app) withHost(cmd *cobra.Command, config job.Config, use func(context.Context, *job.Host, *launch.Loan) error) error {
+func (a *app) withHost(cmd *cobra.Command, config job.Config, use func(context.Context, *job.Host) error) error {
 	s := supervise(cmd, config)
 	defer s.release()
 	hadTerminal := isTerminal(a.stdout)
 	gone := func() bool { return hadTerminal && !isTerminal(a.stdout) }
 	go s.watchTerminal(gone)
 
-	err := use(s.ctx, s.host, &s.loan)
+	err := use(s.ctx, s.host)
 	if s.hungUp.Load() || gone() {
 		s.hangUp()
 		s.host.Wait()

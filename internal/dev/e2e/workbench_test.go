@@ -84,6 +84,34 @@ sed "s/^$1 = [0-9.]*/$1 = $value/" "$2" > new && mv new "$2"
 	quitDashboard(t, terminal)
 }
 
+func TestTheEditorsKeysLeaveTheDashboardAlone(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	// After a line it stops its whole process group, as nano does to suspend itself.
+	const script = `ulimit -c 0
+trap 'echo continued' CONT
+echo editing
+until read line; do :; done
+kill -STOP 0
+echo editing again
+while :; do read line; done
+`
+	if err := os.WriteFile(filepath.Join(dir, "editor"), []byte(script), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	terminal := testbed.NewTerminal(t, 80, 24).Start(testbed.Command(t, dir, "paper-1d-a"), "VISUAL=sh editor")
+	terminal.See("converged")
+	terminal.Type("E\r")
+	terminal.See("editing")
+	terminal.Type("\x1a") // ctrl+z
+	terminal.See("continued")
+	terminal.Type("\r")
+	terminal.See("editing again")
+	terminal.Type("\x1c") // ctrl+\
+	terminal.See("converged", "signal: quit")
+	quitDashboard(t, terminal)
+}
+
 func TestAMissingEditorIsNamed(t *testing.T) {
 	t.Parallel()
 	terminal := testbed.NewTerminal(t, 80, 24).Start(testbed.Command(t, t.TempDir(), "paper-1d-a"), "VISUAL=", "EDITOR=./absent")

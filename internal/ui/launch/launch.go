@@ -35,8 +35,6 @@ type Plan struct {
 	// Stalled, if not nil, is told when the terminal stops taking frames, and
 	// when it takes them again.
 	Stalled func(bool)
-	// Loan, if not nil, is told when an editor has the terminal.
-	Loan *Loan
 }
 
 // ErrHungUp is what the dashboard returns when its terminal has gone.
