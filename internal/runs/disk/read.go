@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"syscall"
 	"time"
 )
@@ -98,6 +99,21 @@ func Stat(path string) (fs.FileInfo, error) { return Read(path, File.Stat) }
 func Exists(path string) bool {
 	_, err := Retry(func() (os.FileInfo, error) { return os.Lstat(path) })
 	return err == nil
+}
+
+// Revalidate makes names that other hosts have added to a directory visible here.
+// NFS remembers that a name is missing until it sees the directory change, which
+// can take a minute (nfs(5), lookupcache). Opening the directory makes it look.
+func Revalidate(dir string) {
+	if f, err := Open(dir); err == nil {
+		f.Close()
+	}
+}
+
+// ExistsNow is Exists for a file that another host may just have made.
+func ExistsNow(path string) bool {
+	Revalidate(filepath.Dir(path))
+	return Exists(path)
 }
 
 // ReadJSON decodes a file into value.

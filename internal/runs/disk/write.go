@@ -79,7 +79,8 @@ func stage(path string, permissions fs.FileMode, write WriteFunc) (*Staged, erro
 		return nil, WriteError(path, err)
 	}
 	buffer := bufio.NewWriterSize(file, 64<<10)
-	if err = write(buffer); err == nil {
+	err = write(buffer)
+	if err == nil {
 		err = buffer.Flush()
 	}
 	if err != nil {
@@ -91,7 +92,7 @@ func stage(path string, permissions fs.FileMode, write WriteFunc) (*Staged, erro
 
 // Sync syncs the file, on the file systems that can. An error may mean lost data.
 func (s *Staged) Sync() error {
-	err := s.file.Sync()
+	err := fsync(s.file.File)
 	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) || errors.Is(err, errKernelUnsupported) {
 		return nil
 	}
@@ -144,10 +145,29 @@ func WriteError(path string, err error) error {
 }
 
 // SyncDir makes renames durable, on the file systems that can sync a directory.
-func SyncDir(dir string) {
+func SyncDir(dir string) { syncDir(dir, fsync) }
+
+// FlushDir is SyncDir, after which all that was synced before has also left the
+// drive's own cache. Only macOS tells the two apart.
+func FlushDir(dir string) { syncDir(dir, Flush) }
+
+func syncDir(dir string, sync func(*os.File) error) {
 	if f, err := os.Open(dir); err == nil {
-		f.Sync()
+		sync(f)
 		f.Close()
+	}
+}
+
+// Flush is F_FULLFSYNC on macOS, which waits for the whole cache of the drive
+// and is too slow for every file. Tests replace it to count the calls.
+var Flush = (*os.File).Sync
+
+// fsync is the plain system call, on macOS too.
+func fsync(f *os.File) error {
+	for {
+		if err := syscall.Fsync(int(f.Fd())); err != syscall.EINTR {
+			return err
+		}
 	}
 }
 

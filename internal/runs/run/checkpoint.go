@@ -164,7 +164,7 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	if first != nil {
 		return first
 	}
-	disk.SyncDir(o.dir)
+	disk.FlushDir(o.dir)
 	defer disk.SyncDir(o.dir)
 	return disk.WriteFile(o.path(summaryFile), disk.JSON(results.NewSummary(game, result, o.dir)))
 }

@@ -226,7 +226,7 @@ func (o *Owner) Report(p Progress) {
 }
 
 // StopRequested reports whether RequestStop was called since the run was opened.
-func (o *Owner) StopRequested() bool { return disk.Exists(o.path(stopFile)) }
+func (o *Owner) StopRequested() bool { return disk.ExistsNow(o.path(stopFile)) }
 
 // Amend prepares the run to go on with these settings, and with a problem
 // that may differ from its own in the [solver] section. The summary of its

@@ -129,15 +129,18 @@ func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
 	return job.Job, queue, nil
 }
 
+// stopRequested reports whether Stop has been called, on any host.
+func (s *store) stopRequested() bool { return disk.ExistsNow(s.path(stopFile)) }
+
 // untilStopped returns a context that also ends when Stop is called.
 func (s *store) untilStopped(ctx context.Context, every time.Duration) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
-	if disk.Exists(s.path(stopFile)) {
+	if s.stopRequested() {
 		cancel()
 	}
 	go func() {
 		defer cancel()
-		for !disk.Exists(s.path(stopFile)) && job.Sleep(ctx, every) {
+		for !s.stopRequested() && job.Sleep(ctx, every) {
 		}
 	}()
 	return ctx, cancel

@@ -107,6 +107,7 @@ func (s *store) read() (Table, error) {
 
 func (s *store) readRow(index int) Row {
 	dir := s.runDir(index)
+	disk.Revalidate(dir) // another node may just have finished the run
 	summary, err := run.ReadSummary(dir)
 	if err == nil && summary.Final() {
 		return s.row(index, summary)
@@ -238,7 +239,7 @@ func (s *store) refreshTable() error {
 	if err := os.WriteFile(stale, nil, 0o666); err != nil {
 		return err
 	}
-	for disk.Exists(stale) {
+	for disk.ExistsNow(stale) {
 		// Writing is atomic, so it goes ahead if the lock cannot be made.
 		if held, err := lock.TryLock(); err == nil && !held {
 			return nil
