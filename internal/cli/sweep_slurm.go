@@ -81,8 +81,12 @@ func (a *app) sweepOnSlurm(ctx context.Context, plan *sweep.Plan, f *sweepFlags)
 	if err != nil {
 		return err
 	}
+	options, err := slurm.WithWarning(f.options(f.threads), os.Getenv)
+	if err != nil {
+		return usageError(err)
+	}
 	done, err := plan.Submit(ctx, f.out, f.config(), sweep.Cluster{
-		Program: program, Options: f.options(f.threads), Tasks: f.maxTasks, AtOnce: f.jobs, Prepare: f.printScript,
+		Program: program, Options: options, Tasks: f.maxTasks, AtOnce: f.jobs, Prepare: f.printScript,
 	})
 	switch {
 	case err != nil:
@@ -157,10 +161,9 @@ func newSweepTaskCommand(a *app) *cobra.Command {
 			tuneCollector()
 			ctx, stop := interruptible(cmd)
 			defer stop()
-			if lead > 0 { // the other usual choices for sbatch's --signal
-				ctx, stop = signal.NotifyContext(ctx, syscall.SIGUSR1, syscall.SIGUSR2)
-				defer stop()
-			}
+			// A script that is submitted by hand may ask for any warning signal. The
+			// task needs none, and of the usual ones only this one would kill it.
+			signal.Ignore(syscall.SIGHUP)
 			failed := false
 			requeued, err := sweep.Task(ctx, args[0], stride, limits, given, lead, func(keys []string, row sweep.Row, threads int) {
 				failed = failed || row.Status == sweep.Failed

@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/dev/testbed"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
 )
 
 // needSlurm skips a test unless .ci/slurm has started a cluster for it.
@@ -39,7 +38,20 @@ func slurmSays(t *testing.T, name string, args ...string) string {
 // submitSweep returns the job's id. The job ends with the test at the latest.
 func submitSweep(t *testing.T, dir string, args ...string) string {
 	t.Helper()
-	result := runStudy(t, dir, 0, append(args, "--slurm")...)
+	t.Cleanup(func() {
+		if t.Failed() {
+			logs, _ := filepath.Glob(filepath.Join(dir, "*", "slurm", "*.log"))
+			for _, path := range logs {
+				data, _ := os.ReadFile(path)
+				t.Logf("%s:\n%s", path, data)
+			}
+		}
+	})
+	return submittedJob(t, runStudy(t, dir, 0, append(args, "--slurm")...))
+}
+
+func submittedJob(t *testing.T, result testbed.Result) string {
+	t.Helper()
 	m := regexp.MustCompile(`Submitted job (\d+)`).FindStringSubmatch(result.Stdout)
 	if m == nil {
 		t.Fatalf("%+v", result)
@@ -102,6 +114,24 @@ func TestSlurmSweepLargerThanAnArray(t *testing.T) {
 	}
 	want := fmt.Sprintf("threads %d)\n", min(2, runtime.GOMAXPROCS(0)))
 	if log := taskLog(filepath.Join(dir, "study"), id, 3); strings.Count(log, "\n") != 1 || !strings.HasPrefix(log, "run-0009") || !strings.HasSuffix(log, want) {
+		t.Errorf("the task's log is %q", log)
+	}
+}
+
+func TestSlurmTaskHasItsOwnMemoryInsideAnAllocation(t *testing.T) {
+	needSlurm(t)
+	if runtime.GOMAXPROCS(0) < 2 {
+		t.Skip("needs two cores")
+	}
+	dir := t.TempDir()
+	args := []string{"--mem=1M", testbed.Binary(t), "sweep", "paper-1d-c", "--vary", "grid.agents=2000,2001", "--max-iter", "1", "--out", "study",
+		"--slurm", "--max-tasks", "1", "--threads", "2", "--sbatch=--mem-per-cpu=200M"}
+	salloc := exec.Command("salloc", args...)
+	salloc.Dir, salloc.Env = dir, testbed.Env(dir)
+	id := submittedJob(t, testbed.Start(t, salloc)())
+	awaitSlurm(t, id)
+	// In a mebibyte the runs would take turns, each with both threads.
+	if log := taskLog(filepath.Join(dir, "study"), id, 0); strings.Count(log, "threads 1)") != 2 {
 		t.Errorf("the task's log is %q", log)
 	}
 }
@@ -179,15 +209,15 @@ func TestSlurmSweepIsAttachedWhileItWaits(t *testing.T) {
 	}
 }
 
-func TestSlurmTaskRunsOutOfTime(t *testing.T) {
+func TestSlurmTaskThatMayNotBeRequeuedRunsOutOfTime(t *testing.T) {
 	if !testbed.Long() {
 		t.Skip("Slurm's shortest time limit is a minute: set MFGTOP_LONG=1")
 	}
 	needSlurm(t)
 	dir := t.TempDir()
 	out := filepath.Join(dir, "study")
-	id := submitSweep(t, dir, append(endlessSweep(out, "0.5"), "--time", "1", "--checkpoint-every", "1h")...)
-	testbed.Eventually(t, "the run", func() bool { return len(sweepFiles(out, "run.json")) > 0 })
+	id := submitSweep(t, dir, append(endlessSweep(out, "0.5"), "--time", "1", "--sbatch=--no-requeue", "--checkpoint-every", "1h")...)
+	awaitSlowly(t, "the limit", func() bool { return taskLog(out, id, 0) != "" }, out)
 	awaitSlurm(t, id)
 	if state := slurmSays(t, "squeue", "--noheader", "--states=all", "--format=%T", "--jobs="+id); state != "TIMEOUT\n" {
 		t.Errorf("the task ended as %s", state)
@@ -260,62 +290,6 @@ func TestSweepWithoutSbatch(t *testing.T) {
 	}
 	if result := without(); result.Code != 0 {
 		t.Errorf("locally: %+v", result)
-	}
-}
-
-// warnedSweep is always within the lead of its time limit, so Slurm signals it
-// at each look at the limits, which is twice a minute.
-func warnedSweep(out string) []string {
-	return append(endlessSweep(out, "0.5"), "--time", "5", "--sbatch=--signal=B:TERM@300")
-}
-
-// suspendBriefly keeps a process from running for a fifth of a second.
-func suspendBriefly(pid int) {
-	if pid > 0 && syscall.Kill(pid, syscall.SIGSTOP) == nil {
-		time.Sleep(200 * time.Millisecond)
-		syscall.Kill(pid, syscall.SIGCONT)
-	}
-}
-
-func TestSlurmTaskRequeuesItselfUntilItIsCancelled(t *testing.T) {
-	needSlurm(t)
-	dir := t.TempDir()
-	out := filepath.Join(dir, "study")
-	runDir := filepath.Join(out, "run-0001")
-	id := submitSweep(t, dir, warnedSweep(out)...)
-	for round := range 2 {
-		begun, _ := run.Inspect(runDir) // which is not there yet in the first round
-		testbed.Eventually(t, "the signal", func() bool {
-			// The test repeats every iteration at its end, so the solver must not spend the wait on them.
-			if info, _ := run.Inspect(runDir); info.Live() && info.Iteration > begun.Iteration {
-				suspendBriefly(info.PID)
-			}
-			return strings.Count(taskLog(out, id, 0), "is requeued") > round
-		})
-		// Slurm holds a requeued task back for a while.
-		testbed.Eventually(t, "the next attempt", func() bool { return len(sweepFiles(out, "summary.json")) == 0 })
-	}
-	start := historyStart(t, runDir)
-	slurmSays(t, "scancel", id)
-	awaitSlurm(t, id)
-	state := slurmSays(t, "squeue", "--noheader", "--states=all", "--format=%T", "--jobs="+id)
-	if log := taskLog(out, id, 0); state != "CANCELLED\n" || historyStart(t, runDir) != start {
-		t.Errorf("the task is %s; the log:\n%s", state, log)
-	}
-	finishEndlessSweep(t, dir, out, "0.5")
-}
-
-func TestSlurmSweepOutlastsItsTimeLimit(t *testing.T) {
-	if !testbed.Long() {
-		t.Skip("takes over a minute: set MFGTOP_LONG=1")
-	}
-	needSlurm(t)
-	dir := t.TempDir()
-	out := filepath.Join(dir, "study")
-	id := submitSweep(t, dir, append(warnedSweep(out), "--time-limit", "35s")...)
-	awaitSlurm(t, id)
-	if status, log := sweepColumn(t, out, "status"), taskLog(out, id, 0); status[0] != "time-limit" || !strings.Contains(log, "is requeued") {
-		t.Errorf("%v; the log:\n%s", status, log)
 	}
 }
 

@@ -132,6 +132,7 @@ func TestSweepRefusesBeforeTouchingAnything(t *testing.T) {
 		"too many":                  {"--vary", "solver.seed=1..1000", "--vary", "grid.steps=1..1000"},
 		"--vary":                    {},
 		"needs --slurm":             {"--vary", "kernel.mu=1", "--partition", "p"},
+		"TERM@SECONDS":              {"--vary", "kernel.mu=1", "--slurm", "--print-script", "--sbatch=--signal=TERM@5m"},
 		"--array":                   {"--vary", "kernel.mu=1", "--slurm", "--print-script", "--sbatch=--array=1"},
 	} {
 		if result := runStudy(t, dir, 2, append([]string{"sweep", "paper-1d-a", "--out", "study"}, args...)...); !strings.Contains(result.Stderr, cause) {

@@ -55,6 +55,8 @@ type State string
 const (
 	Cancelled State = "CANCELLED"
 	Running   State = "RUNNING"
+	// signaling stands in for Running while Slurm delivers a signal.
+	signaling State = "SIGNALING"
 )
 
 // Failed reports whether the task ended by a fault, its own or its node's.

@@ -59,7 +59,8 @@ func call(ctx context.Context, name string, args ...string) (string, error) {
 	var reasons []string
 	for line := range strings.Lines(stderr.String()) {
 		line = strings.TrimPrefix(strings.TrimPrefix(line, name+": "), "error: ")
-		if line = strings.TrimSpace(line); line != "" {
+		line = strings.TrimSpace(line)
+		if line != "" {
 			reasons = append(reasons, line)
 		}
 	}
@@ -70,10 +71,12 @@ func call(ctx context.Context, name string, args ...string) (string, error) {
 }
 
 // interferes reports whether a variable of the user's environment would hide
-// our job from squeue or scancel, or keep sbatch from returning.
+// our job from squeue or scancel, or keep sbatch from returning. It also holds for the
+// memory and CPUs of a job from which the user submits. A task would inherit them,
+// since Slurm sets only those variables that the task's own options call for.
 func interferes(variable string) bool {
-	return strings.HasPrefix(variable, "SQUEUE_") || strings.HasPrefix(variable, "SCANCEL_") ||
-		strings.HasPrefix(variable, "SBATCH_WAIT=")
+	prefixes := []string{"SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SLURM_MEM_PER_", "SLURM_CPUS_PER_"}
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
 }
 
 // defaultArraySize is MaxArraySize where slurm.conf does not set it.
@@ -135,6 +138,8 @@ func Allocated(getenv func(string) string) (Allocation, error) {
 	// SLURM_CPUS_ON_NODE comes first because every job gets its own, whereas
 	// SLURM_CPUS_PER_TASK may be left over from the job that submitted.
 	cpus := cmp.Or(number("SLURM_CPUS_ON_NODE"), number("SLURM_CPUS_PER_TASK"), 1)
-	mebibytes := cmp.Or(number("SLURM_MEM_PER_NODE"), cpus*number("SLURM_MEM_PER_CPU"))
+	// A script that is submitted by hand may have inherited one of these two. Too
+	// little would hold up its runs, and a control group bounds too much.
+	mebibytes := max(number("SLURM_MEM_PER_NODE"), cpus*number("SLURM_MEM_PER_CPU"))
 	return Allocation{Job: getenv("SLURM_ARRAY_JOB_ID"), Task: task, CPUs: cpus, Memory: int64(mebibytes) << 20}, nil
 }

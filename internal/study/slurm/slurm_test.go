@@ -83,8 +83,11 @@ func TestAllocated(t *testing.T) {
 		t.Error("found an allocation outside an array")
 	}
 	env["SLURM_ARRAY_TASK_ID"] = "7"
-	if got, err := Allocated(getenv); err != nil || got != (Allocation{Task: 7, CPUs: 4, Memory: 400 << 20}) {
-		t.Errorf("got %+v, %v", got, err)
+	for _, inherited := range []string{"", "1"} {
+		env["SLURM_MEM_PER_NODE"] = inherited
+		if got, err := Allocated(getenv); err != nil || got != (Allocation{Task: 7, CPUs: 4, Memory: 400 << 20}) {
+			t.Errorf("having inherited %q: got %+v, %v", inherited, got, err)
+		}
 	}
 }
 
@@ -144,7 +147,7 @@ func TestTimes(t *testing.T) {
 		}
 	}
 	for text, seconds := range map[string]time.Duration{"4:05": 245, "1:00:01": 3601, "2-00:00:00": 172800, "INVALID": 0, "UNLIMITED": -1, "NOT_SET": -1} {
-		if got, limited := parseTimeLeft(text); limited != (seconds >= 0) || limited && got != seconds*time.Second {
+		if got, limited := parseTime(text); limited != (seconds >= 0) || limited && got != seconds*time.Second {
 			t.Errorf("%s: %s, %v", text, got, limited)
 		}
 	}

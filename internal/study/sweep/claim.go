@@ -19,7 +19,8 @@ import (
 // claim makes dir the plan's directory, unless it is already, and keeps other
 // processes from solving or submitting there until release is called.
 func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(), err error) {
-	if dir, err = filepath.Abs(dir); err != nil {
+	dir, err = filepath.Abs(dir)
+	if err != nil {
 		return nil, nil, err
 	}
 	if err := p.fits(dir); err != nil {
@@ -98,7 +99,8 @@ func (e *queuedError) Error() string {
 // begin lists the rows to be solved, and clears what an earlier attempt left.
 // The caller has claimed the directory.
 func (s *store) begin(ctx context.Context, limits job.Config) (table Table, missing []int, err error) {
-	if table, err = s.read(); err != nil {
+	table, err = s.read()
+	if err != nil {
 		return table, nil, err
 	}
 	for _, row := range table.Rows {

@@ -91,7 +91,8 @@ func (s *store) readWithQueue() (Table, error) {
 // settle reads the table, after the queue so that no result is missed, and
 // records what became of the tasks that could not say so themselves.
 func (s *store) settle(said answer, spared string) (table Table, changed bool, err error) {
-	if table, err = s.read(); err != nil {
+	table, err = s.read()
+	if err != nil {
 		return table, false, err
 	}
 	if now, err := s.job(); err != nil || now != said.job || now.ID == "" {

@@ -24,7 +24,8 @@ const defaultTasks = 1000
 type Cluster struct {
 	// Program is the path of mfgtop, as the compute nodes see it.
 	Program string
-	// Options are for sbatch. slurm.CheckOption must accept each.
+	// Options are for sbatch. They come from slurm.WithWarning, and
+	// slurm.CheckOption must accept each.
 	Options []string
 	// Tasks is the most tasks in the array; zero means 1,000. There are never
 	// more than the cluster allows. With fewer tasks than runs, each has several.
@@ -87,7 +88,8 @@ func (p *Plan) Submit(ctx context.Context, dir string, limits job.Config, cluste
 	if cluster.Prepare {
 		return done, nil
 	}
-	if done.Job, err = array.Submit(ctx, script); err != nil {
+	done.Job, err = array.Submit(ctx, script)
+	if err != nil {
 		return Submission{}, err
 	}
 	return done, disk.WriteFile(record, disk.JSON(queued{done.Job, stride, origin}))

@@ -10,7 +10,6 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/job"
 	"github.com/mfgtop/mfgtop/internal/runs/machine"
 	"github.com/mfgtop/mfgtop/internal/study/slurm"
@@ -22,48 +21,63 @@ import (
 const TaskCommand = "sweep-task"
 
 // Task solves what is missing of one array task's rows, within its allocation.
-// It reports each row as it ends, and ends as Plan.Solve does. If ctx ends within
-// lead of the task's time limit, the task is requeued.
+// It reports each row as it ends, and ends as Plan.Solve does. It requeues the
+// task shortly before its time limit, or if ctx ends within lead of that.
 func Task(ctx context.Context, dir string, stride int, limits job.Config, given slurm.Allocation, lead time.Duration, report func(keys []string, row Row, threads int)) (requeued bool, err error) {
 	s, err := open(dir)
 	if err != nil {
 		return false, err
 	}
 	os.Remove(s.stoppedPath(given.Task))
-	advanced, err := s.solveShare(ctx, stride, limits, given, report)
-	if errors.Is(err, context.Canceled) {
-		if lead > 0 && !disk.Exists(s.path(stopFile)) {
-			var failure error
-			if requeued, failure = s.requeue(context.WithoutCancel(ctx), given, lead, advanced); failure != nil {
-				err = fmt.Errorf("%w: %w", ErrNotRequeued, failure)
-			}
+	inTime, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	go func() {
+		if given.AwaitLimit(inTime) {
+			cancel(errLimitNear)
 		}
-		if !requeued {
-			s.markStopped(given.Task)
+	}()
+	advanced, err := s.solveShare(inTime, stride, limits, given, report)
+	limitNear := context.Cause(inTime) == errLimitNear
+	if limitNear {
+		lead = slurm.LongestMargin
+	}
+
+	var refusal error
+	if errors.Is(err, context.Canceled) && lead > 0 && !s.stopRequested() {
+		refusal = s.requeue(context.WithoutCancel(ctx), given, lead, advanced)
+		if refusal == nil {
+			return true, err
+		}
+		if limitNear { // the rest of its time is of no other use
+			_, err = s.solveShare(ctx, stride, limits, given, report)
 		}
 	}
-	if requeued {
-		return true, err
+	if errors.Is(err, context.Canceled) {
+		s.markStopped(given.Task)
+		if refusal != nil {
+			err = fmt.Errorf("%w: %w", ErrNotRequeued, refusal)
+		}
 	}
 	return false, cmp.Or(s.refreshTable(), err)
 }
 
+var errLimitNear = errors.New("the time limit is near")
+
 // ErrNotRequeued marks the error of a task that stopped in good order, and
-// could not be put back in the queue.
-var ErrNotRequeued = errors.New("the task is not requeued")
+// did not put itself back in the queue.
+var ErrNotRequeued = errors.New("the task does not requeue itself")
 
 // requeue puts a task that is out of time back in the queue. One that got
 // nowhere would only do so again, for ever.
-func (s *store) requeue(ctx context.Context, given slurm.Allocation, lead time.Duration, advanced bool) (bool, error) {
-	if late, err := given.OutOfTime(ctx, lead); !late {
-		return false, err
+func (s *store) requeue(ctx context.Context, given slurm.Allocation, lead time.Duration, advanced bool) error {
+	if err := given.CheckOutOfTime(ctx, lead); err != nil {
+		return err
 	}
 	if !advanced {
-		return false, errors.New("it did not complete one iteration; give it more --time")
+		return errors.New("it did not complete one iteration; give it more --time")
 	}
 	s.refreshTable() // now, since Slurm kills a requeued task; a later attempt reports a lasting fault
-	err := given.Requeue(ctx)
-	return err == nil, err
+	return given.Requeue(ctx)
 }
 
 // solveShare solves a task's rows, and reports whether any of them got further.
