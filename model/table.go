@@ -375,6 +375,7 @@ func (p Problem) filled() Problem {
 		_ = f.set(f.parse(standard))
 		if strings.HasPrefix(e.key, gridPrefix) {
 			_ = e.field(&defaults).set(f.parse(standard))
+			delete(p.origin.lines, e.key) // a size that was set to zero in Go is left out again
 		}
 	}
 	p.origin.defaults = defaults.Grid

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/input/points"
@@ -19,7 +20,7 @@ type File struct {
 // Files writes the problem out: first the problem file under the given name,
 // then its points files if it has any, named after it. Saved side by side,
 // [Load] reads them back as the same game to the bit. The same problem always
-// gives the same bytes. A problem with a Go function cannot be written.
+// gives the same bytes, and sizes that it leaves out stay out. A problem with a Go function cannot be written.
 func (p Problem) Files(name string) ([]File, error) {
 	p, err := p.settled()
 	if err != nil {
@@ -62,16 +63,28 @@ func (p Problem) Files(name string) ([]File, error) {
 	return files, nil
 }
 
+// omittedSizes lists the keys of [grid] that a file must leave out, so that a solve may
+// still choose them. A default that was filled in for another kind of game is written.
+func (p *Problem) omittedSizes() []string {
+	bare := *p
+	bare.Grid = Grid{}
+	bare = bare.filled()
+	return slices.DeleteFunc(p.leftOut(), func(key string) bool {
+		e := p.lookup(key)
+		return e.field(p).String() != e.field(&bare).String()
+	})
+}
+
 func (p *Problem) toml() []byte {
 	var out bytes.Buffer
-	current := ""
+	current, omitted := "", p.omittedSizes()
 	for _, e := range p.entries() {
 		f := e.field(p)
 		value := f.toml()
 		d, derived := p.origin.derived[e.key]
 		// An empty name is written, or Load would put the file's there.
 		unset := e.optional && (f.zero() || f.String() == e.standard) || f.zero() && e.standard == "" && e.key != "name"
-		if !e.appliesTo(p) || unset && !derived {
+		if !e.appliesTo(p) || unset && !derived || slices.Contains(omitted, e.key) {
 			continue
 		}
 		if derived {

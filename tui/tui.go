@@ -60,7 +60,7 @@ func Run(ctx context.Context, options Options) (err error) {
 		plan.Base = *options.Problem
 	}
 	if plan.Host == nil {
-		plan.Host = job.NewHost(job.Config{})
+		plan.Host = job.NewHost(job.Config{ChooseSizes: true})
 		defer func() { err = errors.Join(err, plan.Host.Close()) }()
 	}
 	options.Input = cmp.Or[io.Reader](options.Input, os.Stdin)

@@ -116,7 +116,7 @@ func (f *solveFlags) config() job.Config {
 	program, _ := os.Executable() // without it, only detaching fails
 	return job.Config{
 		Threads: f.threads, MaxIterations: f.maxIter, TimeLimit: f.timeLimit, CheckpointEvery: f.checkpointEvery,
-		Out: f.out, RunsDir: run.DefaultPlace(), Program: program,
+		Out: f.out, RunsDir: run.DefaultPlace(), Program: program, ChooseSizes: true,
 	}
 }
 

@@ -117,12 +117,22 @@ func (p *progress) announce(iteration int) {
 	for ; p.announced < len(p.levels) && p.levels[p.announced].Iteration <= iteration; p.announced++ {
 		level, cause := p.levels[p.announced], ""
 		if p.announced > 0 {
-			if before := p.levels[p.announced-1].DiscretisationError; results.Number(before).Known() {
-				cause = fmt.Sprintf(", after an error of %.1e", before)
-			}
+			cause = describeError(p.levels[p.announced-1])
 		}
 		fmt.Fprintf(p.stderr, "level %d from iteration %d%s: %s\n", p.announced+1, level.Iteration, cause, text.Clean(describeGrid(level.Grid)))
 	}
+}
+
+// describeError gives the error for which a level was left: the objective's with an
+// accuracy, and else the mean cost's.
+func describeError(level solver.Level) string {
+	if results.Number(level.DiscretisationError).Known() {
+		return fmt.Sprintf(", after an error of %.1e", level.DiscretisationError)
+	}
+	if off := results.ErrorsOf(level.Errors).MeanCost; off.Known() {
+		return fmt.Sprintf(", after an error of %.1e in the mean cost", off)
+	}
+	return ""
 }
 
 func (p *progress) warnOnce(warnings []string) {

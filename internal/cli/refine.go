@@ -113,12 +113,13 @@ func (a *app) refine(cmd *cobra.Command, arg string, f *refineFlags) error {
 	}
 	ctx, stop := interruptible(cmd)
 	defer stop()
-	converged := true
+	converged, config := true, f.config()
+	config.ChooseSizes = false // the study is of the sizes as they are
 	report, err := refine.Study(ctx, game, refine.Options{
 		Sizes: f.sizes, Levels: f.levels,
 		Solve: func(ctx context.Context, name string, game *model.Game) (refine.Solution, error) {
 			fmt.Fprintf(a.stderr, "solving %s\n", name)
-			solution, err := solveLevel(ctx, f.out, name, game, f.config())
+			solution, err := solveLevel(ctx, f.out, name, game, config)
 			s := solution.Summary
 			// A solve that misses our tolerance may still meet the user's.
 			converged = converged && float64(max(s.PrimalResidual, s.DualResidual, s.Exploitability)) <= tol

@@ -91,6 +91,7 @@ func (a *app) resume(cmd *cobra.Command, arg string, flags *solveFlags, output o
 // over is config with a run's own settings in place of the flags not given.
 func (f *solveFlags) over(settings run.Settings, cmd *cobra.Command) job.Config {
 	config, given := f.config(), cmd.Flags().Changed
+	config.ChooseSizes = settings.ChooseSizes
 	if !given("threads") {
 		config.Threads = settings.Threads
 	}
@@ -121,8 +122,11 @@ func (f *solveFlags) changedGameKey(before, after model.Problem) string {
 		row, _ := schema.Lookup(key)
 		old, _ := before.Get(key)
 		now, _ := after.Get(key)
-		// A file can have other content under the same name.
-		if row.Effect != schema.ChangesNeither && (now != old || row.File) {
+		// A file can have other content under the same name, and a size that was left
+		// out may have been chosen, so that even its default is a change.
+		given, err := before.With(key, old)
+		leftOut := row.Group == schema.Grid && err == nil && !run.SameProblem(before, given)
+		if row.Effect != schema.ChangesNeither && (now != old || row.File || leftOut) {
 			return key
 		}
 	}

@@ -39,7 +39,7 @@ func newRunsCommand(a *app) *cobra.Command {
 
 func (a *app) listRuns(runs []run.Info) error {
 	table := a.table()
-	fmt.Fprintln(table, "NAME\tSTATUS\tITERATION\tOBJECTIVE\tMEAN COST\tUPDATED\tSIZE\tPROBLEM\tELSEWHERE")
+	fmt.Fprintln(table, "NAME\tSTATUS\tITERATION\tOBJECTIVE\tMEAN COST\tERROR\tUPDATED\tSIZE\tPROBLEM\tELSEWHERE")
 	for _, r := range runs {
 		status, where := r.Status, ""
 		if !r.Idle() && r.Host != "" {
@@ -48,8 +48,8 @@ func (a *app) listRuns(runs []run.Info) error {
 		if r.Linked {
 			where = r.Dir
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\t%s\t%s\t%s\n", text.Clean(r.Name), text.Clip(status, 40), r.Iteration,
-			results.Figure("%.7g", r.Objective), results.Figure("%.7g", r.MeanCost),
+		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", text.Clean(r.Name), text.Clip(status, 40), r.Iteration,
+			results.Figure("%.7g", r.Objective), results.Figure("%.7g", r.MeanCost), results.Figure("%.2g", r.Errors.MeanCost),
 			ago(time.Since(r.Modified)), text.Bytes(r.Bytes), text.Clip(r.Problem, 24), text.Clean(where))
 	}
 	return table.Flush()

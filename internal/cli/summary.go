@@ -34,9 +34,9 @@ func (a *app) printSummary(s results.Summary, asJSON bool) error {
 	line("seconds", results.Figure("%.3f", s.Seconds))
 	line("objective", results.Figure("%.10g", s.Objective))
 	line("lower bound", results.Figure("%.10g", s.LowerBound))
-	line("mean cost", results.Figure("%.10g", s.MeanCost))
+	line("mean cost", withError(s.MeanCost, s.Errors.MeanCost, results.Percent(float64(s.Errors.MeanCost), float64(s.MeanCost), s.Kinetic)))
 	if s.Exited > 0 {
-		line("exited", results.Figure("%.10g", s.Exited))
+		line("exited", withError(s.Exited, s.Errors.Exited, ""))
 	}
 	line("primal residual", results.Figure("%.2e", s.PrimalResidual))
 	line("dual residual", results.Figure("%.2e", s.DualResidual))
@@ -63,7 +63,7 @@ func (a *app) printSummary(s results.Summary, asJSON bool) error {
 	}
 	if s.DiscretisationError.Known() {
 		line("discretisation", results.Figure("%.2e (estimated error of the objective)", s.DiscretisationError))
-	} else {
+	} else if !s.Errors.MeanCost.Known() {
 		line("discretisation", "error not estimated")
 	}
 	if s.Steps > 0 {
@@ -76,6 +76,9 @@ func (a *app) printSummary(s results.Summary, asJSON bool) error {
 		line("paths", fmt.Sprint(s.Paths))
 	}
 	line("run", string(s.Run))
+	for _, note := range s.Notes {
+		line("note", note)
+	}
 	if !together { // else they are just above
 		for _, warning := range s.Warnings {
 			line("warning", warning)
@@ -83,6 +86,17 @@ func (a *app) printSummary(s results.Summary, asJSON bool) error {
 	}
 	_, err := fmt.Fprint(a.stdout, out.String())
 	return err
+}
+
+// withError is a figure with its error, if that is known, and a percentage, if there is one.
+func withError(figure, off results.Number, percent string) string {
+	switch {
+	case !figure.Known() || !off.Known():
+		return results.Figure("%.10g", figure)
+	case percent == "":
+		return fmt.Sprintf("%.10g (error about %.2g)", figure, off)
+	}
+	return fmt.Sprintf("%.10g (error about %.2g, or %s)", figure, off, percent)
 }
 
 // describeGrid gives the values of the keys of [grid] that have an effect.

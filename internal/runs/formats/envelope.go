@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash"
 	"hash/crc32"
 	"io"
 
@@ -37,20 +38,36 @@ var ErrDamaged = errors.New("is truncated or corrupt")
 // Seal puts a payload in its envelope as it is written.
 func (e Envelope) Seal(magic string, payload disk.WriteFunc) disk.WriteFunc {
 	return func(w io.Writer) error {
-		sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
-		both := io.MultiWriter(sum, w)
-		h := header{Format: uint32(e.Format)}
-		copy(h.Magic[:], magic)
-		copy(h.Game[:], e.Game)
-		if err := binary.Write(both, binary.LittleEndian, h); err != nil {
+		s, err := e.begin(w, magic)
+		if err != nil {
 			return err
 		}
-		if err := payload(both); err != nil {
+		if err := payload(s); err != nil {
 			return err
 		}
-		return binary.Write(w, binary.LittleEndian, sum.Sum32())
+		return s.end()
 	}
 }
+
+// sealer writes a payload between its header and its checksum.
+type sealer struct {
+	file io.Writer
+	sum  hash.Hash32
+}
+
+func (e Envelope) begin(file io.Writer, magic string) (*sealer, error) {
+	s, h := &sealer{file, crc32.New(crc32.MakeTable(crc32.Castagnoli))}, header{Format: uint32(e.Format)}
+	copy(h.Magic[:], magic)
+	copy(h.Game[:], e.Game)
+	return s, binary.Write(s, binary.LittleEndian, h)
+}
+
+func (s *sealer) Write(p []byte) (int, error) {
+	s.sum.Write(p)
+	return s.file.Write(p)
+}
+
+func (s *sealer) end() error { return binary.Write(s.file, binary.LittleEndian, s.sum.Sum32()) }
 
 func readHeader(f disk.File, magic string) (header, error) {
 	var h header
@@ -68,18 +85,20 @@ func readHeader(f disk.File, magic string) (header, error) {
 
 // Unseal hands a file's payload to read. The checksum is verified in a pass
 // of its own, so that read never allocates for a corrupt length. It is
-// called anew if the file is replaced meanwhile.
-func (e Envelope) Unseal(path, magic string, read func(io.Reader) error) error {
-	_, err := disk.Read(path, func(f disk.File) (struct{}, error) { return struct{}{}, unsealFile(f, magic, e.Game, read) })
-	return err
+// called anew if the file is replaced meanwhile. The file's own format may be
+// older or newer than the envelope's.
+func (e Envelope) Unseal(path, magic string, read func(io.Reader) error) (format int, err error) {
+	return disk.Read(path, func(f disk.File) (int, error) {
+		h, err := readHeader(f, magic)
+		if err != nil {
+			return 0, err
+		}
+		return int(h.Format), unsealFile(f, h, e.Game, read)
+	})
 }
 
-func unsealFile(f disk.File, magic, game string, read func(io.Reader) error) error {
+func unsealFile(f disk.File, h header, game string, read func(io.Reader) error) error {
 	path := f.Name()
-	h, err := readHeader(f, magic)
-	if err != nil {
-		return err
-	}
 	info, err := f.Stat()
 	if err != nil {
 		return err

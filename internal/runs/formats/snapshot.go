@@ -16,12 +16,13 @@ import (
 
 // Snapshot returns the function that writes a snapshot's file.
 func (e Envelope) Snapshot(s *solver.Snapshot) disk.WriteFunc {
+	e.Format = max(e.Format, OfSnapshot(s))
 	return e.Seal(snapshotMagic, func(w io.Writer) error {
 		head := stored.Snapshot{
 			Figures: stored.Figures(s.Figures), Status: string(s.Status), Message: s.Message, Method: s.Method, Search: string(s.Search),
 			Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: stored.Costs(s.Costs), Warnings: s.Warnings,
 			LastCheck: (*stored.Figures)(s.LastCheck), Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited,
-			SearchLimited: s.SearchLimited, Refinement: refinementOf(s),
+			SearchLimited: s.SearchLimited, Refinement: refinementOf(s), Errors: (*stored.Errors)(s.Errors), Notes: s.Notes,
 			History: stored.Convert(s.History, func(f solver.Figures) stored.Figures { return stored.Figures(f) }),
 		}
 		extras, encoder := storeView(&head, engine.ViewOf(s)), gob.NewEncoder(w)
@@ -46,7 +47,7 @@ type SnapshotReader struct {
 func (r *SnapshotReader) Read(path string) (*solver.Snapshot, error) {
 	var s stored.Snapshot
 	var extras stored.Extras
-	err := r.Envelope.Unseal(path, snapshotMagic, func(payload io.Reader) error {
+	format, err := r.Envelope.Unseal(path, snapshotMagic, func(payload io.Reader) error {
 		s, extras = stored.Snapshot{}, stored.Extras{} // gob leaves alone the fields that are zero in the file
 		decoder := gob.NewDecoder(payload)
 		if err := decoder.Decode(&s); err != nil {
@@ -60,15 +61,15 @@ func (r *SnapshotReader) Read(path string) (*solver.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Envelope.Format == firstFormat {
+	if format == firstFormat {
 		s.MeanCost = s.Figures.Objective + s.Costs.Interaction
 	}
 	snapshot := &solver.Snapshot{
 		Figures: solver.Figures(s.Figures), Status: solver.Status(s.Status), Message: s.Message, Method: s.Method, Search: solver.Search(s.Search),
 		Agents: s.Agents, Paths: s.Paths, Improvable: s.Improvable, Costs: solver.Costs(s.Costs), Warnings: s.Warnings,
 		LastCheck: (*solver.Figures)(s.LastCheck), Cells: s.Cells, MeanCost: s.MeanCost, Exited: s.Exited,
-		SearchLimited: s.SearchLimited,
-		History:       stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
+		SearchLimited: s.SearchLimited, Errors: (*solver.Errors)(s.Errors), Notes: s.Notes,
+		History: stored.Convert(s.History, func(f stored.Figures) solver.Figures { return solver.Figures(f) }),
 	}
 	if err := r.refine(snapshot, s.Refinement); err != nil {
 		return nil, err

@@ -24,11 +24,12 @@ func Complete(ctx context.Context, dir string, game *model.Game, config Config) 
 	config.Out, config.RunsDir = absolute(dir), ""
 	begun := run.Is(dir)
 	if begun {
-		recorded, _, err := run.ReadProblem(dir)
+		recorded, settings, err := run.ReadProblem(dir)
 		if err != nil {
 			return results.Summary{}, err
 		}
-		if !run.SameProblem(recorded, game.Problem()) {
+		config.ChooseSizes = config.ChooseSizes && settings.ChooseSizes
+		if !run.SameProblem(recorded, config.recorded(game)) {
 			return results.Summary{}, fmt.Errorf("%s holds a run of another problem", dir)
 		}
 		if summary, err := run.ReadSummary(dir); err == nil && summary.Final() {

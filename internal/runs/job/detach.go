@@ -83,7 +83,7 @@ func Relaunch(game *model.Game, config Config) (warnings []string, err error) {
 	}
 	saved, err := owner.Checkpoint()
 	if err == nil {
-		err = owner.Amend(game.Problem(), config.settings())
+		err = owner.Amend(config.recorded(game), config.settings())
 	}
 	owner.Close()
 	if err != nil {

@@ -54,7 +54,9 @@ type Config struct {
 	TimeLimit              time.Duration
 	// Cores stands in for a Threads of zero, and is not recorded with the run.
 	Cores int
-	// Memory bounds the bytes to which an accuracy refines a game. Zero means what is
+	// ChooseSizes lets a solve choose the sizes that its problem leaves out.
+	ChooseSizes bool
+	// Memory bounds the bytes to which a solve refines a game. Zero means what is
 	// free when the solve begins. It is not recorded with the run.
 	Memory int64
 	// CheckpointEvery is the interval between checkpoints. Zero means half a
@@ -73,11 +75,19 @@ type Config struct {
 }
 
 func (c Config) settings() run.Settings {
-	return run.Settings{Threads: c.Threads, MaxIterations: c.MaxIterations, TimeLimit: c.TimeLimit, CheckpointEvery: c.CheckpointEvery}
+	return run.Settings{Threads: c.Threads, MaxIterations: c.MaxIterations, TimeLimit: c.TimeLimit, CheckpointEvery: c.CheckpointEvery, ChooseSizes: c.ChooseSizes}
+}
+
+// recorded is a game's problem as its run holds it. Sizes that may not be chosen are given.
+func (c Config) recorded(game *model.Game) model.Problem {
+	if c.ChooseSizes {
+		return game.Problem()
+	}
+	return run.WithSizesGiven(game.Problem())
 }
 
 func (c Config) options() solver.Options {
-	options := solver.Options{Threads: cmp.Or(c.Threads, c.Cores), MaxIterations: c.MaxIterations, Memory: c.Memory}
+	options := solver.Options{Threads: cmp.Or(c.Threads, c.Cores), MaxIterations: c.MaxIterations, Memory: c.Memory, ChooseSizes: c.ChooseSizes}
 	if c.Memory == 0 {
 		options.Memory = machine.FreeMemory()
 	}

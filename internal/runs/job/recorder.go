@@ -264,7 +264,7 @@ func (r *recorder) handOver() error {
 	}
 	settings := r.config.settings()
 	settings.TimeUsed = r.config.TimeUsed + r.elapsed
-	return r.owner.Load().Amend(r.game.Problem(), settings)
+	return r.owner.Load().Amend(r.config.recorded(r.game), settings)
 }
 
 // finish writes the results of a solve that is to be recorded.
@@ -324,7 +324,7 @@ func (r *recorder) ensure() (err error) {
 			r.stop(err)
 			return err
 		case r.unamended:
-			err = owner.Amend(r.game.Problem(), r.config.settings())
+			err = owner.Amend(r.config.recorded(r.game), r.config.settings())
 			r.unamended = err != nil
 			return err
 		default:
@@ -347,7 +347,7 @@ func (r *recorder) ensure() (err error) {
 
 // create begins a run, and lists it among the user's runs.
 func create(dir string, game *model.Game, config Config) (*run.Owner, error) {
-	owner, err := run.Create(dir, game.Problem(), config.settings())
+	owner, err := run.Create(dir, config.recorded(game), config.settings())
 	if err == nil && config.RunsDir != "" {
 		run.Link(config.RunsDir, dir)
 	}

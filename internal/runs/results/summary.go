@@ -103,11 +103,48 @@ type Summary struct {
 	Placement  Text  `json:"placement"`
 
 	DiscretisationError Number   `json:"discretisation_error"`
+	Errors              Errors   `json:"errors"`
 	Warnings            []string `json:"warnings"`
+	Notes               []string `json:"notes"`
 	Run                 Text     `json:"run"`
 	Version             string   `json:"version"`
 	// Populations is left out if the game names none.
 	Populations []Population `json:"populations,omitempty"`
+
+	// Kinetic is the part of the mean cost that is paid for moving. It is not stored, but
+	// Complete finds it again.
+	Kinetic float64 `json:"-"`
+}
+
+// Errors say roughly how far two figures are from those of the continuous game.
+type Errors struct {
+	MeanCost Number `json:"mean_cost"`
+	Exited   Number `json:"exited"`
+}
+
+// ErrorsOf converts a snapshot's errors, which may be nil.
+func ErrorsOf(e *solver.Errors) Errors {
+	if e == nil {
+		return Errors{Unknown, Unknown}
+	}
+	return Errors{Number(e.MeanCost), Number(e.Exited)}
+}
+
+// Percent gives the error of a mean cost as a share of its size, or of a twentieth of
+// the kinetic cost if that is larger. It is empty if both are zero.
+func Percent(meanCostError, meanCost, kinetic float64) string {
+	const kineticShare = 0.05
+	switch percent := 100 * meanCostError / max(math.Abs(meanCost), kineticShare*kinetic); {
+	case !scalar.Finite(percent):
+		return ""
+	case percent < 0.01:
+		return "<0.01%"
+	case percent < 10:
+		return fmt.Sprintf("%.2g%%", percent)
+	case percent < 1000:
+		return fmt.Sprintf("%.0f%%", percent)
+	}
+	return ">999%"
 }
 
 // Population holds the figures of one population's average agent.
@@ -120,7 +157,7 @@ type Population struct {
 }
 
 // Described is the game that a snapshot of a solve of the given one is about: a
-// finer one, if the solve has an accuracy. The snapshot may be nil.
+// finer one, if the solve has an accuracy or chose its sizes. The snapshot may be nil.
 func Described(given *model.Game, s *solver.Snapshot) *model.Game {
 	if s == nil || s.Refined == nil {
 		return given
@@ -163,6 +200,9 @@ func NewSummary(game *model.Game, s *solver.Result, dir string) Summary {
 
 		DiscretisationError: Number(s.DiscretisationError),
 		Warnings:            append([]string{}, s.Warnings...),
+		Errors:              ErrorsOf(s.Errors),
+		Notes:               append([]string{}, s.Notes...),
+		Kinetic:             s.Costs.Kinetic,
 		Run:                 Text(dir),
 		Version:             version.String(),
 		Populations: stored.Convert(engine.ViewOf(&s.Snapshot).Populations(), func(p engine.Part) Population {
@@ -199,7 +239,7 @@ func SummaryColumns(populations []string) []string {
 			columns = append(columns, text.Cell(figure+name))
 		}
 	}
-	return columns
+	return append(columns, "errors.mean_cost", "errors.exited", "notes")
 }
 
 // Row is the summary for a spreadsheet: numbers at full precision,
@@ -243,16 +283,21 @@ func (s Summary) Row(populations []string) []string {
 		}
 		cells = append(cells, number(p.Mass), number(p.MeanCost), number(p.Exploitability), number(p.Exited))
 	}
+	cells = append(cells, number(s.Errors.MeanCost), number(s.Errors.Exited), strings.Join(s.Notes, "; "))
 	for i, cell := range cells {
 		cells[i] = text.Cell(cell)
 	}
 	return cells
 }
 
-// Complete fills in what an earlier release left out, from the snapshot of the
-// same state.
+// Complete fills in what summary.json lacks, or an earlier release left out, from the
+// snapshot of the same state.
 func (s *Summary) Complete(snapshot *solver.Snapshot) {
-	if !s.MeanCost.Known() && snapshot != nil && snapshot.Iteration == s.Iterations {
+	if snapshot == nil || snapshot.Iteration != s.Iterations {
+		return
+	}
+	s.Kinetic = snapshot.Costs.Kinetic
+	if !s.MeanCost.Known() {
 		s.MeanCost = Number(snapshot.MeanCost)
 	}
 }

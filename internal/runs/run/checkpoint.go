@@ -32,7 +32,7 @@ func (m manifest) readCheckpoint(dir string) (Saved, error) {
 	var saved Saved
 	var damage []error
 	for _, name := range []string{currentFile, previousFile} {
-		err := m.envelope().Unseal(filepath.Join(dir, name), formats.CheckpointMagic, func(r io.Reader) (err error) {
+		_, err := m.envelope().Unseal(filepath.Join(dir, name), formats.CheckpointMagic, func(r io.Reader) (err error) {
 			saved.Checkpoint, err = solver.ReadCheckpoint(r)
 			return err
 		})
@@ -78,10 +78,11 @@ func (o *Owner) Checkpoint() (Saved, error) {
 // file and puts it in place; it must be called, and return before the next Stage.
 func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err error) {
 	current := o.path(currentFile)
-	file, err := disk.Stage(current, o.manifest.envelope().Seal(formats.CheckpointMagic, func(w io.Writer) error {
-		_, err := checkpoint.WriteTo(w)
+	var format int
+	file, err := disk.Stage(current, func(w io.Writer) (err error) {
+		format, err = o.envelope().WriteCheckpoint(w, checkpoint)
 		return err
-	}))
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -95,6 +96,9 @@ func (o *Owner) Stage(checkpoint *solver.Checkpoint) (commit func() error, err e
 			return err
 		}
 		if err := o.Check(); err != nil {
+			return err
+		}
+		if err := o.raiseFormat(format); err != nil {
 			return err
 		}
 		// A damaged checkpoint must not push out the good one behind it.
@@ -123,7 +127,10 @@ func (o *Owner) Save(checkpoint *solver.Checkpoint) error {
 
 // Publish shows watchers a snapshot of a solve that goes on.
 func (o *Owner) Publish(s *solver.Snapshot) error {
-	if err := disk.WriteUnsynced(o.path(snapshotFile), o.manifest.envelope().Snapshot(s)); err != nil {
+	if err := o.raiseFormat(formats.OfSnapshot(s)); err != nil {
+		return err
+	}
+	if err := disk.WriteUnsynced(o.path(snapshotFile), o.envelope().Snapshot(s)); err != nil {
 		return err
 	}
 	return disk.WriteFile(o.path(historyFile), results.History(s.History).WriteCSV)
@@ -140,12 +147,13 @@ func (o *Owner) Finish(game *model.Game, result *solver.Result) error {
 	if result.Checkpoint != nil {
 		first = o.Save(result.Checkpoint)
 	}
+	first = cmp.Or(first, o.raiseFormat(formats.OfSnapshot(&result.Snapshot)))
 	steps := []func() error{
 		func() error {
 			return disk.WriteFile(o.path(solutionFile), results.Solution(results.Described(game, &result.Snapshot), engine.ViewOf(result)))
 		},
 		func() error {
-			return disk.WriteFile(o.path(snapshotFile), o.manifest.envelope().Snapshot(&result.Snapshot))
+			return disk.WriteFile(o.path(snapshotFile), o.envelope().Snapshot(&result.Snapshot))
 		},
 		func() error { return disk.WriteFile(o.path(historyFile), results.History(result.History).WriteCSV) },
 	}

@@ -35,7 +35,10 @@ type Info struct {
 	Objective results.Number `json:"objective"`
 	MeanCost  results.Number `json:"mean_cost"`
 	Cells     results.Count  `json:"cells"`
-	Created   time.Time      `json:"created"`
+	// Errors and Notes are the summary's, so a run that has not ended has none.
+	Errors  results.Errors `json:"errors"`
+	Notes   []string       `json:"notes"`
+	Created time.Time      `json:"created"`
 	// Modified is the solver's last sign of life.
 	Modified time.Time `json:"modified"`
 	Bytes    int64     `json:"bytes"`
@@ -70,7 +73,8 @@ func inspect(dir string) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
-	info := Info{Name: nameOf(dir), Dir: dir, Problem: m.Problem, Objective: results.Unknown, MeanCost: results.Unknown, Created: m.Created, Modified: m.Created}
+	info := blankInfo(dir)
+	info.Name, info.Problem, info.Created, info.Modified = nameOf(dir), m.Problem, m.Created, m.Created
 	// The order matters. A solver writes the summary, then its last heartbeat, and
 	// then unlocks; and listing the directory drops what NFS has cached of it.
 	BeginWatch(dir)
@@ -102,7 +106,7 @@ func inspect(dir string) (Info, error) {
 		info.Status, info.Trouble = string(solver.Solving), p.Trouble
 	case err == nil:
 		info.Status, info.Iteration, info.Objective = string(summary.Status), summary.Iterations, summary.Objective
-		info.MeanCost, info.Cells = summary.MeanCost, summary.Cells
+		info.MeanCost, info.Cells, info.Errors, info.Notes = summary.MeanCost, summary.Cells, summary.Errors, summary.Notes
 		info.HasResults = true
 	case p.Released:
 		info.Status = string(solver.Interrupted)
@@ -124,8 +128,14 @@ func (i *Info) measure(entries []os.DirEntry) {
 	}
 }
 
+// blankInfo is a run of which no figure is known.
+func blankInfo(dir string) Info {
+	return Info{Dir: dir, Objective: results.Unknown, MeanCost: results.Unknown, Errors: results.ErrorsOf(nil), Notes: []string{}}
+}
+
 func unreadable(dir string) Info {
-	info := Info{Dir: dir, Status: Unreadable, Objective: results.Unknown, MeanCost: results.Unknown}
+	info := blankInfo(dir)
+	info.Status = Unreadable
 	if file, err := os.Stat(dir); err == nil {
 		info.Created, info.Modified = file.ModTime(), file.ModTime()
 	}

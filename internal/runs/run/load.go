@@ -53,7 +53,7 @@ func (r *Reader) Snapshot() (*solver.Snapshot, error) {
 // Stored is a run's state with its whole solution.
 type Stored struct {
 	Name, Dir string
-	// Game is the one that the state describes, which an accuracy makes finer than Given.
+	// Game is the one that the state describes, which an accuracy or chosen sizes make finer than Given.
 	Given, Game *model.Game
 	// Snapshot describes the same iteration as View, which is whole.
 	Snapshot *solver.Snapshot
@@ -97,7 +97,7 @@ func load(dir string) (*Stored, error) {
 	if saved.Checkpoint == nil {
 		return nil, fmt.Errorf("%s %s, and has no whole checkpoint yet", dir, reason)
 	}
-	result, err := Unpack(r.Game, solver.Options{Resume: saved.Checkpoint})
+	result, err := Unpack(r.Game, solver.Options{Resume: saved.Checkpoint, ChooseSizes: r.manifest.Settings.ChooseSizes})
 	if err != nil {
 		return nil, err
 	}
@@ -168,7 +168,8 @@ func unchanged(a, b fs.FileInfo) bool {
 // ReadSummary reads a run's summary.json. A run has none while it is being
 // solved, or after its solver was killed: the error is then fs.ErrNotExist.
 func ReadSummary(dir string) (results.Summary, error) {
-	s := results.Summary{MeanCost: results.Unknown, DiscretisationError: results.Unknown} // earlier releases wrote neither
+	// Earlier releases wrote none of these.
+	s := results.Summary{MeanCost: results.Unknown, DiscretisationError: results.Unknown, Errors: results.ErrorsOf(nil), Notes: []string{}}
 	err := disk.ReadJSON(filepath.Join(dir, summaryFile), &s)
 	return s, err
 }

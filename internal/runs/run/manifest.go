@@ -26,6 +26,8 @@ type Settings struct {
 	// TimeUsed is the part of TimeLimit that was spent before the solve was
 	// handed to another process. Any other resumption has the whole limit.
 	TimeUsed time.Duration `json:"time_used_ns,omitempty"`
+	// ChooseSizes lets the solve choose the sizes that the problem file leaves out.
+	ChooseSizes bool `json:"choose_sizes,omitempty"`
 }
 
 // manifest is run.json. It is written last when a run is created, so a
@@ -143,6 +145,18 @@ func ReadProblem(dir string) (model.Problem, Settings, error) {
 		return problem, err
 	})
 	return problem, m.Settings, err
+}
+
+// WithSizesGiven is a problem that gives the defaults of the keys of [grid] that another
+// leaves out. It is how a run is recorded whose sizes may not be chosen, as were all
+// runs before format 3.
+func WithSizesGiven(problem model.Problem) model.Problem {
+	for _, s := range problem.Settings() {
+		if row, _ := schema.Lookup(s.Key); row.Group == schema.Grid {
+			problem, _ = problem.With(s.Key, s.Value) // which leaves it as it was if the value is not valid
+		}
+	}
+	return problem
 }
 
 // SameProblem reports whether two problems would be recorded alike.

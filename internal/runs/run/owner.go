@@ -39,7 +39,7 @@ type Owner struct {
 	token, predecessor string
 	quit, stopped      chan struct{}
 
-	mu       sync.Mutex
+	mu       sync.Mutex // also guards the manifest's format, which the solver's goroutine reads
 	progress Progress
 }
 
@@ -272,8 +272,22 @@ func (o *Owner) updateManifest(format int, accepted []string, settings Settings)
 	if err := m.write(o.dir); err != nil {
 		return err
 	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
 	o.manifest.Format, o.manifest.Accepted, o.manifest.Settings = format, accepted, settings
 	return nil
+}
+
+// raiseFormat comes before a file of some format is put in place, so that a release
+// that would misread it refuses the whole run.
+func (o *Owner) raiseFormat(format int) error {
+	return o.updateManifest(max(o.manifest.Format, format), o.manifest.Accepted, o.manifest.Settings)
+}
+
+func (o *Owner) envelope() formats.Envelope {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return formats.Envelope{Format: o.manifest.Format, Game: o.manifest.Game}
 }
 
 // Close lets go of the run.

@@ -133,7 +133,11 @@ type Snapshot struct {
 	Populations      []Population
 	Hops             []Hop
 	SearchLimited    bool
-	Refinement       *Refinement // nil without an accuracy
+	Refinement       *Refinement // nil without an accuracy or chosen sizes
+
+	// These may be absent in any format, and a reader may pass over them.
+	Errors *Errors
+	Notes  []string
 }
 
 // Extras is what a view holds beyond the fields of formats 1 and 2. It follows the
@@ -157,7 +161,7 @@ type Array struct {
 	Values []float64
 }
 
-// Refinement is what a snapshot of a solve to an accuracy adds.
+// Refinement is what a snapshot of a solve that goes through levels adds.
 type Refinement struct {
 	Levels              []Level
 	DiscretisationError float64

@@ -47,6 +47,9 @@ func (p *Plan) claim(ctx context.Context, dir string) (s *store, release func(),
 
 	if Is(dir) {
 		err = p.fits(dir) // again, in case another process came first
+		if err == nil {
+			s, err = open(dir)
+		}
 	} else {
 		err = disk.WriteFile(s.path(manifestFile), disk.JSON(p.manifest))
 	}
@@ -66,7 +69,7 @@ func (p *Plan) fits(dir string) error {
 			return err
 		case !reflect.DeepEqual(s.Axes, p.Axes):
 			return disk.Refuse("%s holds another sweep, over %s; choose another --out", dir, s.Axes)
-		case s.Digest != p.Digest:
+		case s.Digest != p.Digest || s.WrittenDigest != "" && s.WrittenDigest != p.WrittenDigest:
 			return disk.Refuse("%s holds a sweep of another problem, or of this one with other settings; choose another --out", dir)
 		}
 		return nil

@@ -121,7 +121,7 @@ func (s *store) solve(ctx context.Context, index int, load func(index int) (mode
 	if err != nil {
 		return s.fail(index, err.Error())
 	}
-	limits.Threads = threads
+	limits.Threads, limits.ChooseSizes = threads, s.WrittenDigest != ""
 	limits.Memory = max(limits.Memory, game.Problem().Memory()) // it has waited until this much was free
 	// A run whose solver was killed on another node counts as busy until it
 	// has been silent for long enough.

@@ -15,6 +15,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
+	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/model"
 )
 
@@ -50,18 +51,22 @@ func NewPlan(ctx context.Context, base model.Problem, varied []Axis, machine Mac
 	building, cancel := context.WithCancel(ctx)
 	defer cancel()
 	errs := make([]error, len(p.needs))
-	digests := make([][]byte, len(p.needs))
+	given, written := make([][]byte, len(p.needs)), make([][]byte, len(p.needs))
 	machine.share(building, p.needs, func(i, _ int) {
-		if digests[i], errs[i] = p.validate(i); errs[i] != nil {
+		if given[i], written[i], errs[i] = p.validate(i); errs[i] != nil {
 			cancel()
 		}
 	})
 	if err := cmp.Or(ctx.Err(), cmp.Or(errs...)); err != nil {
 		return nil, err
 	}
-	sum := sha256.Sum256(slices.Concat(digests...))
-	p.Digest = hex.EncodeToString(sum[:])
+	p.Digest, p.WrittenDigest = joinDigests(given), joinDigests(written)
 	return p, nil
+}
+
+func joinDigests(digests [][]byte) string {
+	sum := sha256.Sum256(slices.Concat(digests...))
+	return hex.EncodeToString(sum[:])
 }
 
 func (p *Plan) checkAxes() error {
@@ -104,11 +109,26 @@ func (p *Plan) checkAxes() error {
 	return nil
 }
 
-// validate builds a combination's game, and returns a digest of its problem.
-func (p *Plan) validate(index int) ([]byte, error) {
-	files, err := p.files(index)
+// validate builds a combination's game, and returns digests of its problem with every
+// size given, and as it is written.
+func (p *Plan) validate(index int) (given, written []byte, err error) {
+	game, err := gameOf(p.problem(index))
+	if err == nil {
+		given, err = digest(run.WithSizesGiven(game.Problem()))
+	}
+	if err == nil {
+		written, err = digest(game.Problem())
+	}
 	if err != nil {
-		return nil, fmt.Errorf("with %s: %w", Label(p.Axes.keys(), p.Axes.values(index)), err)
+		return nil, nil, fmt.Errorf("with %s: %w", Label(p.Axes.keys(), p.Axes.values(index)), err)
+	}
+	return given, written, nil
+}
+
+func digest(problem model.Problem) ([]byte, error) {
+	files, err := problem.Files(problemFile)
+	if err != nil {
+		return nil, err
 	}
 	hash := sha256.New()
 	for _, file := range files {

@@ -81,8 +81,11 @@ type manifest struct {
 	Axes    axes   `json:"axes"`
 	// Populations names those of the problem, which no key can change.
 	Populations []string `json:"populations,omitempty"`
-	// Digest identifies the problems of all the combinations.
+	// Digest identifies the problems of all the combinations, with every size given.
 	Digest string `json:"digest"`
+	// WrittenDigest also tells which sizes they leave out to be chosen. A sweep that an
+	// earlier release began has none, and keeps the default sizes in all its rows.
+	WrittenDigest string `json:"written_digest,omitempty"`
 }
 
 // store is a sweep's directory.

@@ -150,6 +150,7 @@ func unknown(status, message string) results.Summary {
 		Status: solver.Status(status), Message: results.Text(message),
 		Seconds: nan, Objective: nan, LowerBound: nan, PrimalResidual: nan,
 		DualResidual: nan, Exploitability: nan, KernelError: nan, MeanCost: nan, Exited: nan, DiscretisationError: nan,
+		Errors: results.ErrorsOf(nil),
 	}
 }
 
