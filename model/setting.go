@@ -21,6 +21,8 @@ type Setting struct {
 	Choices []string
 	// Numeric says that the value is one number, and Integer that it is whole.
 	Numeric, Integer bool
+	// LeftOut marks a key of [grid] that was given no value. Value is then its default.
+	LeftOut bool
 
 	span span
 	step stepper
@@ -41,10 +43,11 @@ func (p Problem) Settings() []Setting {
 	var settings []Setting
 	p = p.fork()
 	settled, _ := p.settled()
+	leftOut := settled.leftOut()
 	for _, e := range p.entries() {
 		if e.appliesTo(&p) && !e.isGo(&p) {
 			setting := p.setting(&e)
-			setting.Value = e.valueIn(&settled)
+			setting.Value, setting.LeftOut = e.valueIn(&settled), slices.Contains(leftOut, e.key)
 			settings = append(settings, setting)
 		}
 	}

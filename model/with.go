@@ -14,6 +14,8 @@ import (
 // Text needs no quotes. It checks the value alone: checks between keys wait
 // for [NewGame], so several changes can come in any order.
 //
+// The value auto leaves a key of [grid] out again, so that a solve may choose it.
+//
 // A key of a population that the problem lacks adds it, unless its name is near
 // another's. [Game.Warnings] then says so. Only then can another mind it.
 func (p Problem) With(key, value string) (Problem, error) {
@@ -28,6 +30,10 @@ func (p Problem) With(key, value string) (Problem, error) {
 	}
 	if p.lookup(key) == nil {
 		changed.origin.added = append(changed.origin.added, key)
+	}
+	if strings.HasPrefix(key, gridPrefix) && strings.EqualFold(strings.TrimSpace(value), auto) {
+		changed.leaveOut(e)
+		return changed, nil
 	}
 	if e.displace != nil {
 		e.displace(&changed)
@@ -79,6 +85,20 @@ func (e *entry) valueIn(p *Problem) string {
 
 // off is the value of a switched key that is not in use.
 const off = "off"
+
+// auto is the value with which With takes a key of [grid] away.
+const auto = "auto"
+
+// leaveOut takes away a key of [grid]. The caller owns p's maps.
+func (p *Problem) leaveOut(e *entry) {
+	switch f := e.field(p).(type) {
+	case integer[int]:
+		*f.at = 0
+	case word:
+		*f.at = ""
+	}
+	delete(p.origin.lines, e.key)
+}
 
 // assign sets one key. The caller owns p's maps, and calls derive afterwards.
 func (p *Problem) assign(e *entry, v tomlfile.Value, line int) error {

@@ -118,6 +118,8 @@ func (p *progress) announce(iteration int) {
 		level, cause := p.levels[p.announced], ""
 		if p.announced > 0 {
 			cause = describeError(p.levels[p.announced-1])
+		} else if p.job.Game().Problem().Solver.Accuracy == 0 {
+			continue // the given game, which the heading describes
 		}
 		fmt.Fprintf(p.stderr, "level %d from iteration %d%s: %s\n", p.announced+1, level.Iteration, cause, text.Clean(describeGrid(level.Grid)))
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -68,6 +69,8 @@ func (a *app) resume(cmd *cobra.Command, arg string, flags *solveFlags, output o
 	}
 
 	if branch {
+		// Another game is a new run in every way. The same one goes on as it began.
+		config.ChooseSizes = config.ChooseSizes || gameKey != ""
 		warnings, err := job.Branch(dir, game, gameKey != "", config)
 		if err != nil {
 			return err
@@ -124,13 +127,15 @@ func (f *solveFlags) changedGameKey(before, after model.Problem) string {
 		now, _ := after.Get(key)
 		// A file can have other content under the same name, and a size that was left
 		// out may have been chosen, so that even its default is a change.
-		given, err := before.With(key, old)
-		leftOut := row.Group == schema.Grid && err == nil && !run.SameProblem(before, given)
-		if row.Effect != schema.ChangesNeither && (now != old || row.File || leftOut) {
+		if row.Effect != schema.ChangesNeither && (now != old || row.File || leavesOut(before, key) != leavesOut(after, key)) {
 			return key
 		}
 	}
 	return ""
+}
+
+func leavesOut(problem model.Problem, key string) bool {
+	return slices.ContainsFunc(problem.Settings(), func(s model.Setting) bool { return s.Key == key && s.LeftOut })
 }
 
 func sameDirectory(a, b string) bool {

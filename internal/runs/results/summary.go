@@ -133,18 +133,15 @@ func ErrorsOf(e *solver.Errors) Errors {
 // Percent gives the error of a mean cost as a share of its size, or of a twentieth of
 // the kinetic cost if that is larger. It is empty if both are zero.
 func Percent(meanCostError, meanCost, kinetic float64) string {
-	const kineticShare = 0.05
+	const kineticShare, leastPercent = 0.05, 0.0001 // a smaller one would be written with an exponent
 	switch percent := 100 * meanCostError / max(math.Abs(meanCost), kineticShare*kinetic); {
 	case !scalar.Finite(percent):
 		return ""
-	case percent < 0.01:
-		return "<0.01%"
 	case percent < 10:
-		return fmt.Sprintf("%.2g%%", percent)
-	case percent < 1000:
+		return fmt.Sprintf("%.2g%%", max(percent, leastPercent))
+	default:
 		return fmt.Sprintf("%.0f%%", percent)
 	}
-	return ">999%"
 }
 
 // Population holds the figures of one population's average agent.

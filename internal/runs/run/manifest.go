@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/runs/disk"
 	"github.com/mfgtop/mfgtop/internal/runs/formats"
 	"github.com/mfgtop/mfgtop/model"
@@ -152,7 +151,7 @@ func ReadProblem(dir string) (model.Problem, Settings, error) {
 // runs before format 3.
 func WithSizesGiven(problem model.Problem) model.Problem {
 	for _, s := range problem.Settings() {
-		if row, _ := schema.Lookup(s.Key); row.Group == schema.Grid {
+		if s.LeftOut {
 			problem, _ = problem.With(s.Key, s.Value) // which leaves it as it was if the value is not valid
 		}
 	}

@@ -19,12 +19,21 @@ func TestEverySummaryFieldIsAColumn(t *testing.T) {
 		Status: "stalled", Message: "m", Method: "auto", Iterations: 1, Seconds: 2, Objective: 0.1 + 1e-16, LowerBound: -4,
 		PrimalResidual: 5, DualResidual: 6, Exploitability: 7, Search: "local", KernelError: 8,
 		Agents: 9, Paths: 10, MeanCost: 11, Cells: 12, Exited: 0.25, Warnings: []string{"w"}, Run: "/r", Version: "v",
+		Errors: results.Errors{MeanCost: 13, Exited: 14}, Notes: []string{"n"},
 	}
 	columns := results.SummaryColumns(nil)
 	data, _ := json.Marshal(summary)
 	var fields map[string]json.RawMessage
 	if err := json.Unmarshal(data, &fields); err != nil {
 		t.Fatal(err)
+	}
+	var errors map[string]json.RawMessage
+	if err := json.Unmarshal(fields["errors"], &errors); err != nil {
+		t.Fatal(err)
+	}
+	delete(fields, "errors")
+	for name, value := range errors {
+		fields["errors."+name] = value
 	}
 	if names := slices.Sorted(maps.Keys(fields)); !slices.Equal(names, slices.Sorted(slices.Values(columns))) {
 		t.Fatalf("the summary has %v, the table %v", names, columns)

@@ -121,7 +121,7 @@ func (t *Theme) style(i ink) lipgloss.Style {
 var spelled = strings.NewReplacer(
 	"σ", "sigma", "μ", "mu", "ν", "nu", "λ", "lambda", "ω", "omega", "θ", "theta", "ε", "epsilon", "π", "pi", "φ", "phi",
 	"−", "-", "–", "-", "—", "-", "×", "x", "·", "*", "²", "^2", "³", "^3", "½", "1/2", "≤", "<=", "≥", ">=", "…", "...",
-	"‘", "'", "’", "'", "“", `"`, "”", `"`, "‖", "|", "→", "->",
+	"‘", "'", "’", "'", "“", `"`, "”", `"`, "‖", "|", "→", "->", "±", "+-",
 )
 
 // Text makes any text, a user's too, one harmless line in the theme's glyphs.
