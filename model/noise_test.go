@@ -146,7 +146,7 @@ func TestParametersKeepTheirNames(t *testing.T) {
 // A run's identity is the hash of these bytes. Earlier releases gave every size.
 func TestAGameWithoutDiffusionIsStoredAsItAlwaysWas(t *testing.T) {
 	sizes := []string{"grid.steps=20", "grid.agents=20", "grid.modes=8", "grid.rule=right", "grid.placement=paper"}
-	for _, settings := range [][]string{sizes, append(sizes, "diffusion=0.1", "diffusion=0")} {
+	for _, settings := range [][]string{sizes, append([]string{"diffusion=0.1", "diffusion=0"}, sizes...)} {
 		files, err := build(t, parse(t, oldFile), settings...).Problem().Files("problem")
 		if err != nil || len(files) != 1 || string(files[0].Data) != oldFileStored {
 			t.Errorf("after %q: %s, %v", settings, files, err)

@@ -20,7 +20,7 @@ func rewritten(t *testing.T, game *model.Game) (*model.Game, string) {
 }
 
 func TestSizesThatAreLeftOutStayOutOfAWrittenFile(t *testing.T) {
-	again, file := rewritten(t, build(t, parse(t, "kernel.sigma = 0.2\ngrid.agents = 20")))
+	again, file := rewritten(t, build(t, parse(t, "dimension = 1\nkernel.sigma = 0.2\ngrid.agents = 20")))
 	if !strings.Contains(file, "[grid]\nagents = 20\n\n") {
 		t.Errorf("only the agents were given, at their default:\n%s", file)
 	}
@@ -30,14 +30,14 @@ func TestSizesThatAreLeftOutStayOutOfAWrittenFile(t *testing.T) {
 }
 
 func TestTheDefaultOfAnotherKindOfGameIsWritten(t *testing.T) {
-	density := build(t, parse(t, `initial.density = "1"`))
+	density := build(t, parse(t, "dimension = 1"))
 	if again, file := rewritten(t, build(t, density.Problem(), "initial.sample=normal")); again.Agents() != density.Agents() {
 		t.Errorf("%d agents became %d:\n%s", density.Agents(), again.Agents(), file)
 	}
 }
 
 func TestAutoLeavesASizeOutAgain(t *testing.T) {
-	game := build(t, parse(t, "grid.steps = 7\ngrid.rule = \"left\""), "grid.steps=auto", "grid.rule=auto", "grid.agents=20")
+	game := build(t, parse(t, "dimension = 1\ngrid.steps = 7\ngrid.rule = \"left\""), "grid.steps=auto", "grid.rule=auto", "grid.agents=20")
 	if grid := game.Problem().Grid; grid.Steps != 20 || grid.Rule != "right" {
 		t.Errorf("the grid is %+v", grid)
 	}

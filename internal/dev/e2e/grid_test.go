@@ -245,7 +245,7 @@ func TestSweepMixesEngines(t *testing.T) {
 	d.run(mixedSweep+" --out study", 0)
 	d.checkMixedSweep("study")
 	if header := strings.Fields(d.read("study/sweep.csv"))[0]; !strings.Contains(header, ",objective,lower_bound,primal_residual,") ||
-		!strings.HasSuffix(header, ",agents,paths,warnings,message,run,version,mean_cost,cells,exited,discretisation_error,steps,grid_agents,modes,rule,placement,search_limited") {
+		!strings.HasSuffix(header, ",agents,paths,warnings,message,run,version,mean_cost,cells,exited,discretisation_error,steps,grid_agents,modes,rule,placement,search_limited,errors.mean_cost,errors.exited,notes") {
 		t.Errorf("a column has moved: %s", header)
 	}
 }
