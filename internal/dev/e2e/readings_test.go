@@ -11,6 +11,9 @@ import (
 
 const keptReading = "keeps the old reading"
 
+// noisyObjective is that to which commit 6d3a258 resumes the run noisy.
+const noisyObjective = 0.06372235096756695
+
 // withOldReading is a working directory with a copy of a run of testdata/old-readings, named old.
 func withOldReading(t *testing.T, name string) workdir {
 	d := newWorkdir(t)
@@ -29,7 +32,7 @@ func TestStoredRunsKeepTheirOldReading(t *testing.T) {
 		keys         []string
 	}{
 		{"formulas", "1", 1.4389271605607918, []string{"horizon", "cost.terminal", "cost.running", "cost.kinetic"}},
-		{"noisy", "2", 0.06372235096756695, []string{"initial.density", "cost.running"}},
+		{"noisy", "2", noisyObjective, []string{"initial.density", "cost.running"}},
 		{"totals", "1", 0.5037322474632416, []string{"initial.points"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -90,7 +93,19 @@ func TestABranchReadsOnlyItsNewFormulasAnew(t *testing.T) {
 	d := withOldReading(t, "noisy")
 	d.run("resume old --max-iter 1 --out branch --set cost.terminal=floor(log2(8))/3*cos(2*pi*x) --tol 1e-12", 3)
 	s := d.summary("resume branch --max-iter 0 --tol 1e-6", 0, "initial.density: this run "+keptReading)
-	if want := 0.06372235096756695; math.Abs(float64(s.Objective)-want) > 1e-6 || d.formatOf("branch") != "3" {
-		t.Errorf("the objective is %v in format %s, want %v in format 3", s.Objective, d.formatOf("branch"), want)
+	if math.Abs(float64(s.Objective)-noisyObjective) > 1e-6 || d.formatOf("branch") != "3" {
+		t.Errorf("the objective is %v in format %s, want %v in format 3", s.Objective, d.formatOf("branch"), noisyObjective)
+	}
+}
+
+func TestASweepResumesARunWithItsOldReading(t *testing.T) {
+	d := withOldReading(t, "noisy")
+	const sweep, first = "sweep " + oldRun + "/problem.toml --vary diffusion=0.1,0.2 --out swept", "swept/run-0001"
+	d.run(sweep+" --max-iter 1", 3)
+	d.check(os.RemoveAll(d.path(first)))
+	d.check(os.CopyFS(d.path(first), os.DirFS(d.path(oldRun))))
+	d.run(sweep, 0)
+	if s := d.parse(d.read(first + "/summary.json")); math.Abs(float64(s.Objective)-noisyObjective) > 1e-9 {
+		t.Errorf("resumed to %v, want %v", s.Objective, noisyObjective)
 	}
 }
