@@ -16,18 +16,13 @@ import (
 // The check of sizes. Errors are shares of a game's scale: see scaleOf.
 const (
 	tolerableError = 0.05  // up to which sizes stand without a word
-	chosenError    = 0.01  // for which sizes are chosen, and to which a limit is sought
+	chosenError    = 0.01  // for which sizes are chosen
+	chosenBound    = 0.016 // on the error of a reference whose error is then about that
+	trustedBound   = 0.15  // above which a reference may be near the limit by chance
 	probeNoise     = 0.001 // of a probe's own solve
 	kineticShare   = 0.05  // of the kinetic cost is the least scale
 
-	mostReferences, mostChosenLevels = 8, 5
-
-	// A first reference takes at most a share of the game's memory, if that is above
-	// some megabytes, and a longer list of agents is probed on so many.
-	referenceShare, smallReference, mostProbedAgents = 32, 16e6, 2048
-	// Later references may take the game's own memory. Where sizes are being chosen, and
-	// in one dimension, where solves are quick, they may take this much.
-	largeReference = 300e6
+	mostChosenLevels = 5
 )
 
 // collapse is the warning of a game without a limit.
@@ -44,37 +39,6 @@ type checker struct {
 	*solve
 	free  []string // the keys that may be chosen
 	found *limit   // of the level on which the solve ends
-}
-
-// extrapolation is a continuous game's quantities, as a check finds them.
-type extrapolation struct {
-	values
-	// bound is on the error of the reference from which they are extrapolated.
-	bound values
-	scale float64
-}
-
-// limit is all that a check finds.
-type limit struct {
-	extrapolation
-	collapses bool
-	// finer is that reference's grid, or one that should be within chosenError if it is not.
-	finer model.Grid
-	probe prober // of that reference
-}
-
-// errorOf is the rough error of a quantity. The bound is several times what the
-// extrapolation usually misses.
-func (l *extrapolation) errorOf(own values, q quantity) float64 {
-	const doubt = 0.25
-	if math.IsNaN(l.values[q]) {
-		return math.Inf(1)
-	}
-	return math.Abs(own[q]-l.values[q]) + doubt*l.bound[q]
-}
-
-func (l *extrapolation) errors(own values) *Errors {
-	return &Errors{l.errorOf(own, meanCost), l.errorOf(own, exited)}
 }
 
 func newChecker(s *solve, game *model.Game) *checker {
@@ -109,7 +73,7 @@ func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 	}
 	tolerable := tolerableError
 	if c.levels != nil {
-		tolerable = 2 * chosenError
+		tolerable = chosenBound
 	}
 	own, found := valuesOf(a), &limit{extrapolation: c.known, finer: levels.GridOf(c.game)}
 	var finer *model.Game
@@ -133,7 +97,7 @@ func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 	}
 	if finer != nil {
 		a.Status = ""
-		return &transition{keep, finer, found.probe.start}
+		return &transition{keep, finer, found.prober.start}
 	}
 	c.found = found
 	if c.levels != nil {
@@ -142,86 +106,10 @@ func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 	return nil
 }
 
-// findLimit solves ever finer references of the second order, until it is clear that a
-// mean cost is within a tolerable share of the limit, or the limit is known well.
-func (c *checker) findLimit(ctx context.Context, e engine.Evaluation, tolerable float64) *limit {
-	a, memory := e.Assessed(), c.game.Problem().Memory()
-	found := &limit{extrapolation: extrapolation{values: unknownValues(), scale: c.scaleOf(a.MeanCost, a.Costs.Kinetic)}, finer: levels.GridOf(c.game)}
-	p := prober{Driver: c.driver, game: c.game, base: valuesOf(a), start: e.View(engine.WarmStart), config: c.probeConfig(), target: meanCost, noise: probeNoise * found.scale}
-	var last estimates
-	// A size that held next to none of a reference's error is not probed on finer ones,
-	// but shorter steps sharpen the crowd beside an edge.
-	p.known = func(size levels.Size) func(quantity) levels.Error {
-		n := slices.IndexFunc(last.of[meanCost], func(part levels.Part) bool { return part.Size == size && part.Bound < probeNoise*found.scale })
-		if n < 0 || size == levels.Cells && discrete.Of(c.game).HasEdges {
-			return nil
-		}
-		return func(q quantity) levels.Error { return last.of[q][n].Error }
-	}
-	p.rough, p.config.SkipCheck = true, true
-	most := memory
-	if c.chooses() || c.dimension == 1 {
-		most = max(most, largeReference)
-	}
-	grid := c.driver.Reference(c.game, max(memory/referenceShare, smallReference))
-	// A long list of agents is probed on some of them, whose own figures are then an offset.
-	var offset values
-	if c.agents > 2*mostProbedAgents && (grid.Agents == 0 || levels.Agents.Random(c.game)) {
-		p.most = mostProbedAgents
-		few := p.at(ctx, found.finer, levels.Steps, c.steps)
-		for q := range quantities {
-			offset[q] = p.base[q] - few.values[q]
-		}
-	}
-	for n := range mostReferences {
-		reference := e
-		if grid != levels.GridOf(c.game) || p.most > 0 {
-			if p.game, reference = c.solveReference(ctx, p, grid, n > 0); reference == nil {
-				break
-			}
-			p.base, p.start = valuesOf(reference.Assessed()), reference.View(engine.WarmStart)
-		}
-		found.scale = c.scaleOf(p.base[meanCost]+offset[meanCost], reference.Assessed().Costs.Kinetic)
-		p.noise = probeNoise * found.scale
-		estimates := p.estimate(ctx, reference)
-		last = estimates
-		for q, estimate := range estimates.of {
-			found.values[q], found.bound[q] = p.base[q]+offset[q]+estimate.Correction(), estimate.Total()
-		}
-		found.probe, found.finer, found.collapses = p, levels.GridOf(p.game), estimates.collapses
-		bound := found.bound[meanCost]
-		if found.collapses || bound <= chosenError*found.scale || math.Abs(a.MeanCost-found.values[meanCost])+bound/2 <= tolerable*found.scale {
-			break
-		}
-		grid = levels.Unchecked(c.game, estimates.of[meanCost].Next(p.game, chosenError*found.scale))
-		problem, err := c.driver.ProblemAt(grid)
-		if n == mostReferences-1 || err != nil || problem.Memory() > most || grid == found.finer {
-			if !c.chooses() {
-				found.finer = grid
-			}
-			break
-		}
-	}
-	return found
-}
-
-// solveReference keeps the game's own rule if the other fails, as for a cost that is not
-// finite at an end of the horizon. Probes keep to the routes that they begin with. A
-// reference seeks others once the first has raised doubts, or if that is cheap.
-func (c *checker) solveReference(ctx context.Context, p prober, grid model.Grid, doubted bool) (*model.Game, engine.Evaluation) {
-	p.config.SkipCheck = !doubted && c.dimension > 1
-	game, e := p.on(ctx, grid)
-	if own := c.game.Problem().Grid.Rule; e == nil && grid.Rule != own {
-		grid.Rule = own
-		return p.on(ctx, grid)
-	}
-	return game, e
-}
-
 // choose returns the game at finer values of the sizes that may be chosen, or nil if
 // those would not bring a mean cost much nearer to its limit.
 func (c *checker) choose(ctx context.Context, found *limit, own float64) *model.Game {
-	if !c.chooses() || found.collapses || math.IsNaN(found.values[meanCost]) {
+	if !c.chooses() || found.estimates.collapses || math.IsNaN(found.values[meanCost]) {
 		return nil
 	}
 	const mostGrowth = 16
@@ -230,7 +118,7 @@ func (c *checker) choose(ctx context.Context, found *limit, own float64) *model.
 	present, wanted := levels.GridOf(c.game), found.finer
 	if !free("grid.rule") && present.Rule != wanted.Rule {
 		// A rule of the first order needs steps in proportion to its error.
-		wanted.Steps = max(wanted.Steps, int(float64(present.Steps)*min(miss/(chosenError*found.scale), mostGrowth)))
+		wanted.Steps = max(wanted.Steps, int(float64(present.Steps)*min(miss/(chosenBound*found.scale), mostGrowth)))
 		wanted = levels.Unchecked(c.game, levels.Consistent(c.game, wanted))
 	}
 	if !free(levels.Cells.Key()) && present.Cells > 0 {
@@ -256,12 +144,14 @@ func (c *checker) choose(ctx context.Context, found *limit, own float64) *model.
 	if grid == found.finer {
 		return finer
 	}
-	e := found.probe.solve(ctx, finer, false)
+	e := found.prober.solve(ctx, finer, false)
 	if e == nil {
 		return nil
 	}
-	// A reference that is itself in doubt cannot speak against finer sizes.
-	left := math.Abs(e.Assessed().MeanCost-found.values[meanCost]) - found.bound[meanCost]
+	left := math.Abs(e.Assessed().MeanCost - found.values[meanCost])
+	if grid.Steps > present.Steps { // against which a limit that is itself in doubt cannot speak
+		left -= found.bound[meanCost]
+	}
 	if left > max(miss/2, miss-tolerableError/2*found.scale) {
 		return nil
 	}
@@ -281,7 +171,7 @@ func (c *checker) describe(s *Snapshot) {
 	}
 	scale := c.scaleOf(s.MeanCost, s.Costs.Kinetic)
 	switch {
-	case c.found != nil && c.found.collapses:
+	case c.found != nil && c.found.estimates.collapses:
 		s.Warnings = append(s.Warnings, collapse)
 	case c.found != nil && s.Errors.MeanCost > tolerableError*c.found.scale:
 		s.Warnings = append(s.Warnings, c.warning(s.MeanCost))
@@ -325,7 +215,7 @@ func changedKeys(from, to model.Grid) string {
 
 func (c *checker) explain(conclusion *engine.Conclusion) {
 	switch {
-	case c.found != nil && c.found.collapses:
+	case c.found != nil && c.found.estimates.collapses:
 		conclusion.Warnings = withoutCellAdvice(conclusion.Warnings)
 	case c.found == nil && c.levels == nil && c.cutShort:
 		conclusion.Warnings = append(conclusion.Warnings, "the solve was stopped before its sizes were checked")

@@ -16,7 +16,7 @@ const (
 	noisesPerChange  = 30   // a probe is solved this much finer than its difference from the level
 	fallPerStep      = 5    // an iteration near the end leaves at most this share of the mean cost's change
 	loosestProbeTol  = 1e-3 // residuals do not grow with the costs, as a noise does
-	leastBriefSteps  = 10   // the agents are probed with fewer steps than the level has, down to these
+	leastBriefSteps  = 10   // the agents, and roughly the cells, are probed with fewer steps than the level has, down to these
 	negligibleNoises = 8    // an error within so many needs no second probe
 	smallKernelError = 1e-2 // with no more of the kernel missing, modes that add nothing are the last to try
 	nothingAdded     = 100  // modes add nothing if they change the objective this many times less than the noise
@@ -98,26 +98,23 @@ func (p prober) estimate(ctx context.Context, e engine.Evaluation) (found estima
 		case own.size == 0 || p.rough && (size == levels.Modes || size.Random(p.game)):
 		case size != levels.Steps && p.known(size) != nil:
 			found.add(size, p.known(size))
-		case size == levels.Steps || size == levels.Cells:
+		case size == levels.Steps:
 			coarse, middle := p.coarser(ctx, grid, size)
-			unresolved := 0.0
-			if size == levels.Steps {
-				unresolved = levels.UnresolvedCost(p.inside(p.game), func() engine.Paths { return e.View(engine.Bounded).Paths })
-				for _, fewer := range []probe{middle, coarse} {
-					if fewer.size >= leastBriefSteps && !math.IsNaN(fewer.values[objective]) {
-						brief.base, briefGrid.Steps = fewer.values, fewer.size
-					}
+			unresolved := levels.UnresolvedCost(p.inside(p.game), func() engine.Paths { return e.View(engine.Bounded).Paths })
+			found.add(size, fromCoarser(coarse, middle, own, unresolvedSafety*unresolved))
+			for _, fewer := range []probe{middle, coarse} {
+				if fewer.size >= leastBriefSteps && !math.IsNaN(fewer.values[objective]) {
+					brief.base, briefGrid.Steps = fewer.values, fewer.size
 				}
-			} else {
-				found.collapses = p.collapses(coarse, middle, own)
 			}
-			found.add(size, func(q quantity) levels.Error {
-				part := levels.FromCoarser(coarse.rung(q), middle.rung(q), own.rung(q))
-				if q != exited {
-					part.Bound += unresolvedSafety * unresolved
-				}
-				return part
-			})
+		case size == levels.Cells:
+			around, aroundGrid := p, grid
+			if p.rough && !discrete.Of(p.game).HasEdges { // beside which shorter steps sharpen the crowd
+				around, aroundGrid, own.values = brief, briefGrid, brief.base
+			}
+			coarse, middle := around.coarser(ctx, aroundGrid, size)
+			found.add(size, fromCoarser(coarse, middle, own, 0))
+			found.collapses = p.collapses(coarse, middle, own)
 		case size == levels.Modes:
 			found.add(size, fromFiner(p.moreModes(ctx, own)))
 		case size.Random(p.game):
@@ -151,6 +148,17 @@ func (p prober) collapses(ladder ...probe) bool {
 	return !discrete.Of(p.game).Local.Rising
 }
 
+// fromCoarser bounds each cost's error by no less than a cost that no probe would see.
+func fromCoarser(coarse, middle, own probe, unseen float64) func(quantity) levels.Error {
+	return func(q quantity) levels.Error {
+		part := levels.FromCoarser(coarse.rung(q), middle.rung(q), own.rung(q))
+		if q != exited {
+			part.Bound = max(part.Bound, unseen)
+		}
+		return part
+	}
+}
+
 func fromFiner(ladder []probe) func(quantity) levels.Error {
 	return func(q quantity) levels.Error {
 		rungs := make([]levels.Rung, len(ladder))
@@ -168,8 +176,9 @@ func (p prober) moreAgents(ctx context.Context, grid model.Grid) func(quantity) 
 		return func(quantity) levels.Error { return levels.Unbounded() }
 	}
 	ladder := []probe{{grid.Agents, p.base}, p.at(ctx, grid, levels.Agents, grid.Agents*3/2)}
-	if fromFiner(ladder)(p.target).Bound > negligibleNoises*p.noise {
-		ladder = append(ladder, p.at(ctx, grid, levels.Agents, 2*grid.Agents))
+	// A kink of the value makes the error erratic, so one probe may agree by chance.
+	if discrete.Of(p.game).Dim == 1 || fromFiner(ladder)(p.target).Bound > negligibleNoises*p.noise {
+		ladder = append(ladder, p.at(ctx, grid, levels.Agents, 2*grid.Agents+1))
 	}
 	return fromFiner(ladder)
 }

@@ -21,6 +21,9 @@ type Kind struct {
 	Accepts func(Outline) bool
 	// Memory estimates the bytes that one population needs, apart from its kernel's fields.
 	Memory func(Outline) float64
+	// Affordable is about the most bytes of a game that the engine solves within seconds.
+	// Sizes are not chosen beyond it.
+	Affordable int64
 	// New begins a solve. The view is of a similar game, perhaps from another engine, and
 	// is passed over if it is of no use. Nil is a cold start.
 	New func(Config, *View) (Engine, error)

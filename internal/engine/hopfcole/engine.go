@@ -26,7 +26,7 @@ import (
 
 // Kind is the engine's entry.
 var Kind = engine.Kind{
-	Name: "hopf-cole", Method: "auto", Memory: memory, New: begin, Restore: restore, Grace: 3 * time.Second,
+	Name: "hopf-cole", Method: "auto", Memory: memory, Affordable: 300e6, New: begin, Restore: restore, Grace: 3 * time.Second,
 	Accepts: func(game engine.Outline) bool { return game.Cells > 0 },
 }
 

@@ -21,7 +21,7 @@ var (
 // kind is the entry of a method that holds so many arrays of every path.
 func kind(name, method string, arrays float64, begin func(*evaluator, *state) engine.Engine) engine.Kind {
 	return engine.Kind{
-		Name: name, Method: method, StopsOnResiduals: method == "pdhg",
+		Name: name, Method: method, Affordable: 40e6, StopsOnResiduals: method == "pdhg",
 		Accepts: func(game engine.Outline) bool { return game.Cells == 0 },
 		Memory: func(game engine.Outline) float64 {
 			const perAgent = 8 // masses, indices and costs

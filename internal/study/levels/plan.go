@@ -97,13 +97,13 @@ func (s Size) workPower(game *model.Game) float64 {
 func (e Estimate) AtLeast(game *model.Game, accuracy float64) model.Grid {
 	grid := GridOf(game)
 	for _, part := range e {
-		order := float64(bestOrder)
+		order, least := float64(bestOrder), math.Abs(part.Correction)
 		if part.Size.Random(game) {
-			order = part.Order
+			order, least = part.Order, part.Bound
 		}
 		// Modes and cells can converge faster than any power.
 		if value := part.Size.In(&grid); (part.Size == Steps || part.Size == Agents) && !math.IsInf(part.Bound, 1) {
-			*value = int(min(float64(*value)*math.Pow(max(part.Bound/(unsettledSafety*accuracy), 1), 1/order), mostSize))
+			*value = int(min(float64(*value)*math.Pow(max(least/(unsettledSafety*accuracy), 1), 1/order), mostSize))
 		}
 	}
 	return Consistent(game, grid)

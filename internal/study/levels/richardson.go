@@ -94,7 +94,11 @@ func FromCoarser(coarse, middle, own Rung) Error {
 	case !shrinks(leastOrder):
 		return Error{Bound: unsettledSafety * math.Abs(last), Correction: last, Order: 1}
 	case before*last < 0:
-		return Error{Bound: safety * max(math.Abs(before)/2, math.Abs(last)), Order: bestOrder}
+		// The figure has just turned round, and may go back as far as it came.
+		return Error{Bound: safety * max(2*math.Abs(before), math.Abs(last)), Order: bestOrder}
+	case shrinks(bestOrder + 1):
+		// It may be about to.
+		return Error{Bound: safety * math.Abs(before), Correction: left(middle, own, bestOrder), Order: bestOrder}
 	}
 	order := float64(bestOrder)
 	for !shrinks(order) {

@@ -111,9 +111,11 @@ func (s *pathSample) epsilon() float64 {
 // wells is what it costs to hold agents in wells that are too stiff for the steps, where a
 // rule charges only the bottom. Halfway through a step, noise has taken an agent about
 // √(νh/2) away. If a step there costs zε more on both sides, the well's frequency is
-// ω = √(8z)/h, and its ground state costs εωh/2 in each step.
+// ω = √(8z)/h, and its ground state costs εωh/2 in each step. If it costs much more on one
+// side, that is a barrier which the agent enters and leaves unseen. That spares it a
+// share of ε, and makes the error fall only as √h (Broadie, Glasserman and Kou, 1997).
 func (s *pathSample) wells() (missed float64) {
-	const leastStiff = 0.5
+	const leastStiff, leastHard, besideBarrier = 0.5, 2, 0.4
 	g, epsilon := s.game, s.epsilon()
 	for node := 1; node < g.Steps && epsilon > 0; node++ {
 		s.place(node, 0, 0)
@@ -129,8 +131,13 @@ func (s *pathSample) wells() (missed float64) {
 			}
 			s.x[j] = centre
 			for lane := range bottom {
-				if z := g.Step() * (min(sides[0][lane], sides[1][lane]) - bottom[lane]) / epsilon; z > leastStiff && scalar.Finite(z) {
+				before, after := g.Step()*(sides[0][lane]-bottom[lane])/epsilon, g.Step()*(sides[1][lane]-bottom[lane])/epsilon
+				switch z := min(before, after); {
+				case !scalar.Finite(before + after):
+				case z > leastStiff:
 					missed += epsilon * math.Sqrt(2*z)
+				case before+after > leastHard:
+					missed += epsilon * besideBarrier
 				}
 			}
 		}
