@@ -40,7 +40,8 @@ func NewPlan(ctx context.Context, base model.Problem, varied []Axis, machine Mac
 	p.needs = make([]int64, p.Axes.size())
 	for i := range p.needs {
 		problem, err := p.problem(i)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return nil, err
 		}
 		p.needs[i] = need(problem)
@@ -156,7 +157,8 @@ func (p *Plan) files(index int) ([]model.File, error) {
 func (p *Plan) problem(index int) (problem model.Problem, err error) {
 	problem = p.base
 	for i, value := range p.Axes.values(index) {
-		if problem, err = problem.With(p.Axes[i].Key, value); err != nil {
+		problem, err = problem.With(p.Axes[i].Key, value)
+		if err != nil {
 			break
 		}
 	}
