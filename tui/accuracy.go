@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
+	"github.com/mfgtop/mfgtop/internal/runs/results"
 	"github.com/mfgtop/mfgtop/internal/ui/chart"
 	"github.com/mfgtop/mfgtop/solver"
 	"github.com/mfgtop/mfgtop/tui/internal/format"
@@ -31,7 +33,8 @@ func (e *editor) nextAccuracy() {
 	e.complain(e.set(e.row(accuracyKey), next))
 }
 
-// refined reports whether a snapshot, which may be nil, is of a solve to an accuracy.
+// refined reports whether a snapshot, which may be nil, is of a solve that goes through
+// levels, for an accuracy or to choose its sizes.
 func refined(s *solver.Snapshot) bool { return s != nil && len(s.Levels) > 0 }
 
 // sizesLabel gives the present level's sizes by their symbols.
@@ -50,8 +53,25 @@ func sizesLabel(s *solver.Snapshot) string {
 	return strings.Join(sizes, " ")
 }
 
-// errorFact is the estimated error of the present level or, marked as such, of the
-// one before.
+// meanCostError is the rough error of a snapshot's mean cost, as a percentage where the
+// cost has a size. It is empty if the error is not known.
+func meanCostError(s *solver.Snapshot) string {
+	if s.Errors == nil || !scalar.Finite(s.Errors.MeanCost) {
+		return ""
+	}
+	return cmp.Or(results.Percent(s.Errors.MeanCost, s.MeanCost, s.Costs.Kinetic), chart.Number(s.Errors.MeanCost, errorDigits))
+}
+
+// describeError is meanCostError as a sentence.
+func describeError(s *solver.Snapshot) string {
+	if meanCostError(s) == "" {
+		return ""
+	}
+	return fmt.Sprintf("The mean cost is %.6g, with an error of about %.2g from the sizes.", s.MeanCost, s.Errors.MeanCost)
+}
+
+// errorFact is the objective's estimated error, with an accuracy, on the present level or,
+// marked as such, on the one before.
 func errorFact(s *solver.Snapshot) [2]string {
 	if n := len(s.Levels); n > 1 && math.IsNaN(s.Levels[n-1].DiscretisationError) && scalar.Finite(s.Levels[n-2].DiscretisationError) {
 		return [2]string{"error was", chart.Number(s.Levels[n-2].DiscretisationError, errorDigits)}
@@ -60,9 +80,13 @@ func errorFact(s *solver.Snapshot) [2]string {
 }
 
 // levelFacts go in the solve pane.
-func levelFacts(s *solver.Snapshot) [][2]string {
-	if !refined(s) {
+func (s *solve) levelFacts(snapshot *solver.Snapshot) (facts [][2]string) {
+	if !refined(snapshot) {
 		return nil
 	}
-	return [][2]string{errorFact(s), {"level", format.Count(len(s.Levels))}, {"steps", format.Count(s.Levels[len(s.Levels)-1].Grid.Steps)}}
+	if s.Problem.Solver.Accuracy > 0 {
+		facts = append(facts, errorFact(snapshot))
+	}
+	levels := snapshot.Levels
+	return append(facts, [2]string{"level", format.Count(len(levels))}, [2]string{"steps", format.Count(levels[len(levels)-1].Grid.Steps)})
 }

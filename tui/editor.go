@@ -1,11 +1,13 @@
 package tui
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/ui/theme"
 	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/tui/internal/format"
 	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
@@ -67,7 +69,7 @@ func (e *editor) show(draft model.Problem) {
 	original := valuesOf(e.base)
 	for _, setting := range settingsOf(draft) {
 		// A change stays in view, even if it has no effect.
-		if row := (settingRow{setting, setting.Value, original(setting.Key)}); row.value == row.original && idle(draft, row.Key) {
+		if row := (settingRow{setting, valueOf(setting), original(setting.Key)}); row.value == row.original && idle(draft, row.Key) {
 			e.idleRows = append(e.idleRows, row)
 		} else {
 			e.rows = append(e.rows, row)
@@ -86,9 +88,18 @@ func (e *editor) row(key string) settingRow {
 	return rows[slices.IndexFunc(rows, func(row settingRow) bool { return row.Key == key })]
 }
 
+// inForce is a row's value or, if that is left out, what the solve has chosen or else the default.
+func (e *editor) inForce(row settingRow) string {
+	if !row.LeftOut || e.draft.Solver.Accuracy > 0 {
+		return row.Value
+	}
+	return cmp.Or(format.RefinedValue(e.solve.Snapshot, row.Key), row.Value)
+}
+
 func (e *editor) step(row settingRow, direction int) {
-	switch next := row.Step(row.value, direction); {
-	case next != row.value:
+	from := e.inForce(row)
+	switch next := row.Step(from, direction); {
+	case next != from:
 		e.complain(e.set(row, next))
 	case row.Key == accuracyKey && row.value == noAccuracy:
 		e.nextAccuracy()

@@ -73,13 +73,19 @@ func (d *dashboard) header(width int) string {
 		label = sizesLabel(s)
 	}
 	parts := []string{t.Muted.Render(t.Text(label)), format.Badge(t, status)}
+	ratePart := -1
 	if s != nil {
-		parts = append(parts, t.Muted.Render("iter ")+format.Count(s.Iteration), format.Duration(s.Seconds+solve.unreported()))
-		if refined(s) { // its iterations take ever longer, so a rate says little
+		if refined(s) && solve.Problem.Solver.Accuracy > 0 {
 			fact := errorFact(s)
-			parts = slices.Insert(parts, 2, t.Muted.Render(fact[0]+" ")+fact[1])
-		} else if speed := rate(s); !math.IsNaN(speed) {
-			parts = append(parts, t.Muted.Render(format.Rate(speed)))
+			parts = append(parts, t.Muted.Render(fact[0]+" ")+fact[1])
+		}
+		if off := meanCostError(s); off != "" {
+			parts = append(parts, t.Muted.Render("cost ")+t.Text("±"+off))
+		}
+		parts = append(parts, t.Muted.Render("iter ")+format.Count(s.Iteration), format.Duration(s.Seconds+solve.unreported()))
+		// The iterations of levels take ever longer, so their rate says little.
+		if speed := rate(s); !math.IsNaN(speed) && !refined(s) {
+			ratePart, parts = len(parts), append(parts, t.Muted.Render(format.Rate(speed)))
 		}
 		if forecast := solve.forecast(s, d.session.limits); status == string(solver.Solving) && forecast != "" {
 			parts = append(parts, forecast)
@@ -95,8 +101,8 @@ func (d *dashboard) header(width int) string {
 	const shortName = 10
 	name := t.Text(solve.Name)
 	room := func() int { return width - lipgloss.Width(logo+gap+strings.Join(parts, gap)) }
-	if len(parts) == 6 && room() < min(lipgloss.Width(name), shortName) {
-		parts = append(parts[:4], parts[5])
+	if ratePart >= 0 && room() < min(lipgloss.Width(name), shortName) {
+		parts = slices.Delete(parts, ratePart, ratePart+1)
 	}
 	if noise != "" && room() >= lipgloss.Width(name+gap+noise) {
 		parts = slices.Insert(parts, 0, noise)
@@ -148,8 +154,15 @@ func (v *viewer) tabLine(width int) string {
 	t, tabs := v.theme, strings.Join(v.tabs(), "")
 	var tags []string
 	if s := v.solve; s != nil {
-		if s.Snapshot != nil && len(s.Snapshot.Warnings) > 0 {
+		switch {
+		case s.Snapshot == nil:
+		case len(s.Snapshot.Warnings) > 0:
 			tags = append(tags, t.Warn.Render("w: "+format.Counted(len(s.Snapshot.Warnings), "warning")))
+			if len(s.Snapshot.Notes) > 0 {
+				tags = append(tags, t.Muted.Render(format.Counted(len(s.Snapshot.Notes), "note")))
+			}
+		case len(s.Snapshot.Notes) > 0:
+			tags = append(tags, t.Muted.Render("w: "+format.Counted(len(s.Snapshot.Notes), "note")))
 		}
 		switch {
 		case s.state.Attached:

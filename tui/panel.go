@@ -18,7 +18,7 @@ import (
 
 // sidebar is the parameter panel and, where there is room, facts of the solve.
 func (e *editor) sidebar(snapshot *solver.Snapshot, width, height int) string {
-	facts := append(levelFacts(snapshot), e.facts(snapshot)...)
+	facts := append(e.solve.levelFacts(snapshot), e.facts(snapshot)...)
 	rest := len(facts) + 2
 	if height-rest < len(e.panelLines())+2 {
 		return e.panel(width, height)
@@ -123,7 +123,7 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 		valueStyle, mark = t.Warn, "*"
 	}
 	if e.refusal != nil && !e.pending {
-		if solved, _ := e.solve.Problem.Get(row.Key); solved != row.value {
+		if valuesOf(*e.solve.Problem)(row.Key) != row.value {
 			valueStyle, mark = t.Bad, "!"
 		}
 	}
@@ -141,17 +141,23 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 	return block.Spread(t, " "+nameStyle.Render(name), valueStyle.Render(value), width-1) + valueStyle.Render(mark)
 }
 
-// shown is a row's brief value or, for cells that are left to be chosen, the choice
-// once it is made. An arrow leads to the value that an accuracy has put in its place.
+// shown is a row's brief value or, for a key that is left out, its default. An arrow
+// leads to the value that the solve has put in its place.
 func (e *editor) shown(row settingRow) string {
+	if e.pending || e.refusal != nil {
+		return brief(row)
+	}
+	row.value = row.Value
+	if row.Key == cellsKey && row.LeftOut {
+		row.value = strconv.Itoa(e.solve.Given.Cells())
+	}
 	switch now := format.RefinedValue(e.solve.Snapshot, row.Key); {
-	case e.pending || e.refusal != nil:
-	case row.Key == cellsKey && e.draft.Grid.Cells == 0:
-		return "auto " + strconv.Itoa(e.solve.Game.Cells())
 	case now != "" && now != row.value && row.Numeric:
 		return brief(row) + "→" + now
 	case now != "" && now != row.value:
 		return "→" + now
+	case row.LeftOut && row.Numeric:
+		return leftOut + " " + row.value
 	}
 	return brief(row)
 }
@@ -177,6 +183,9 @@ func (e *editor) explanation(withValue bool) string {
 		row.value = row.original
 		line += t.Warn.Render(" (was " + t.Clip(t.Text(brief(row)), longest) + ")")
 	}
+	if groupOf(row.Key) == schema.Grid && !row.LeftOut {
+		row.Help += " Type " + leftOut + " to have it chosen."
+	}
 	return line + " " + t.Muted.Render(t.Text(row.Help))
 }
 
@@ -189,7 +198,10 @@ func (e *editor) showNotes(ofFile []string) {
 	}
 	warnings := s.Game.Warnings()
 	if s.Snapshot != nil {
-		notes, warnings = append(notes, s.Snapshot.Message), s.Snapshot.Warnings
+		notes, warnings = append(notes, s.Snapshot.Message, describeError(s.Snapshot)), s.Snapshot.Warnings
+		for _, note := range s.Snapshot.Notes {
+			notes = append(notes, "Note: "+note)
+		}
 	}
 	for _, warning := range warnings {
 		notes = append(notes, "Warning: "+warning)

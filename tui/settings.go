@@ -18,6 +18,8 @@ const (
 	methodKey       = "solver.method"
 	diffusionKey    = "diffusion"
 	cellsKey        = "grid.cells"
+	// leftOut is the value of a key of [grid] that the solve may choose.
+	leftOut = "auto"
 )
 
 // groupOf is the heading under which the panel lists a key, if it does.
@@ -54,7 +56,15 @@ func hasOtherMethod(p model.Problem, cells int) bool {
 	return slices.ContainsFunc(engines.All, func(k engine.Kind) bool { return k.Method != method && k.Accepts(game) })
 }
 
-// valuesOf is a problem's Get for many keys, which settles the problem only once.
+// valueOf is the value that restores a setting as it is, also one that is left out.
+func valueOf(setting model.Setting) string {
+	if setting.LeftOut {
+		return leftOut
+	}
+	return setting.Value
+}
+
+// valuesOf is valueOf for any key of a problem, which it settles only once.
 func valuesOf(p model.Problem) func(key string) string {
 	settings := map[string]model.Setting{}
 	for _, setting := range p.Settings() {
@@ -62,7 +72,7 @@ func valuesOf(p model.Problem) func(key string) string {
 	}
 	return func(key string) string {
 		if setting, ok := settings[key]; ok {
-			return setting.Value
+			return valueOf(setting)
 		}
 		value, _ := p.Get(key)
 		return value
@@ -99,7 +109,7 @@ func difference(from, to model.Problem) string {
 	const longest = 8
 	before := valuesOf(from)
 	for _, setting := range settingsOf(to) {
-		switch after := setting.Value; {
+		switch after := valueOf(setting); {
 		case after == before(setting.Key):
 		case len(after) > longest:
 			return settingName(setting.Key)

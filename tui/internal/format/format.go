@@ -140,7 +140,7 @@ func Badge(t *theme.Theme, status string) string {
 	return style.Render(symbol + " " + t.Text(status))
 }
 
-// RefinedValue is what an accuracy has put in place of a key's value, or empty.
+// RefinedValue is a key's value on the level that a solve has gone on to, or empty.
 func RefinedValue(s *solver.Snapshot, key string) string {
 	if s == nil || len(s.Levels) == 0 {
 		return ""
