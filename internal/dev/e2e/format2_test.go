@@ -40,6 +40,9 @@ var format2Runs = []struct {
 	{"weak-search", solver.Stalled, 155, -0.48283942018177006, 1.0606518680309338e-05, 3.469446951953614e-17},
 }
 
+// format2Accuracies are those of the runs that have levels still to go.
+var format2Accuracies = map[string]float64{"accuracy-grid": 5e-3, "accuracy-paths": 3e-3}
+
 // oldRun is where withFormat2 puts its run: in the default place, so that it is listed.
 const oldRun = "state/mfgtop/runs/old"
 
@@ -161,6 +164,11 @@ func TestFormat2ResumesToTheFiguresOfItsRelease(t *testing.T) {
 			near := s.Status == c.status && math.Abs(float64(s.Objective)-c.objective) < 2e-6
 			same := s.Iterations == c.iterations && float64(s.Objective) == c.objective &&
 				float64(s.PrimalResidual) == c.residual && float64(s.Exploitability) == c.exploitability
+			// Levels are now planned by a mended estimate, so such a run owes only its accuracy.
+			if accuracy, planned := format2Accuracies[c.name]; planned {
+				near = s.Status == c.status && math.Abs(float64(s.Objective)-c.objective) <= accuracy && float64(s.DiscretisationError) <= accuracy
+				same = true
+			}
 			if !near || roundsAsRecorded() && !same {
 				t.Errorf("resumed to %+v, want %+v", s, c)
 			}

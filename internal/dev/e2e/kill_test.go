@@ -69,6 +69,7 @@ func TestKilledSolvesResumeToTheSameBits(t *testing.T) {
 		{"grid with a kernel", "noisy-paper-2d", "--set grid.cells=48", 4, 50},
 		{"accuracy on paths", "paper-1d-b --accuracy 1e-4", "--accuracy 1e-3", 6, 50},
 		{"accuracy on a grid", "paper-1d-b --set diffusion=0.02 --accuracy 1e-4", "--accuracy 1e-3", 6, 50},
+		{"chosen sizes", "beach-bar --set grid.steps=auto --set grid.rule=auto --set cost.running=cos(2*pi*(x-t))+m/5", "--set horizon=4", 6, 50},
 		{"a room with an exit", "evacuation", "--set grid.cells=40 --set grid.steps=10", 4, 50},
 		{"populations", "chase", "", 6, 50},
 		{"bottleneck", "bottleneck --max-iter 12", "--set dimension=3 --set grid.agents=32 --set grid.modes=32 --max-iter 8", 2, 10},
