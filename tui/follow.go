@@ -156,8 +156,7 @@ func revise(path string, base, draft model.Problem, solving view.Subject) (r rev
 	}
 	r.draft = r.base
 	for _, c := range changesFrom(base, draft) {
-		before, _ := base.Get(c.key)
-		saved, _ := r.base.Get(c.key)
+		before, saved := valueIn(base, c.key), valueIn(r.base, c.key)
 		if saved == c.value {
 			continue
 		}
@@ -225,8 +224,7 @@ func changesFrom(base, draft model.Problem) (changes []assignment) {
 	settings := draft.Settings()
 	slices.SortStableFunc(settings, func(a, b model.Setting) int { return cmp.Compare(rank(a), rank(b)) })
 	for _, setting := range settings {
-		before, _ := base.Get(setting.Key)
-		if after, _ := draft.Get(setting.Key); after != before {
+		if after := valueOf(setting); after != valueIn(base, setting.Key) {
 			changes = append(changes, assignment{setting.Key, after})
 			base, _ = base.With(setting.Key, after)
 		}

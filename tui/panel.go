@@ -123,7 +123,7 @@ func (e *editor) settingLine(row settingRow, chosen bool, width int) string {
 		valueStyle, mark = t.Warn, "*"
 	}
 	if e.refusal != nil && !e.pending {
-		if valuesOf(*e.solve.Problem)(row.Key) != row.value {
+		if valueIn(*e.solve.Problem, row.Key) != row.value {
 			valueStyle, mark = t.Bad, "!"
 		}
 	}

@@ -79,6 +79,15 @@ func valuesOf(p model.Problem) func(key string) string {
 	}
 }
 
+// valueIn is valuesOf for one key.
+func valueIn(p model.Problem, key string) string {
+	if groupOf(key) == schema.Grid {
+		return valuesOf(p)(key)
+	}
+	value, _ := p.Get(key)
+	return value
+}
+
 // splitName gives a key's short name. A key in a table that the user named, such as
 // a population, also has that name as its owner.
 func splitName(key string) (owner, name string) {
