@@ -97,7 +97,7 @@ func TestSettingsReachPopulations(t *testing.T) {
 
 // crowdNumbers lists all that defines each population.
 func crowdNumbers(game *model.Game) (all []float64) {
-	for _, own := range discrete.Of(game).Crowds() {
+	for _, own := range discrete.Of(game).AllPopulations() {
 		all = slices.Concat(all, []float64{own.Mass}, own.Minds, own.Starts, own.Game.Mass, own.Inertia)
 		if own.Mesh != nil {
 			all = append(all, own.Start...)

@@ -34,9 +34,10 @@ type refinement struct {
 
 func (r *refinement) level() Level { return r.levels[len(r.levels)-1] }
 
-// setLevel replaces the present level.
+// setLevel replaces the present level by itself with its errors.
 func (r *refinement) setLevel(level Level) {
 	r.levels = append(slices.Clone(r.levels[:len(r.levels)-1]), level)
+	r.solved = nil
 }
 
 // A sizer judges the sizes of a solved game, and may go on to finer ones. One serves

@@ -249,7 +249,7 @@ func (p prober) inside(game *model.Game) *discrete.Game {
 	}
 	var agents []int
 	first := g.FirstAgents()
-	for n := range g.Crowds() {
+	for n := range g.AllPopulations() {
 		own := first[n+1] - first[n]
 		for k, count := 0, min(own, p.most); k < count; k++ {
 			agents = append(agents, first[n]+k*own/count)

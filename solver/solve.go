@@ -158,7 +158,8 @@ func (s *solve) report(ctx context.Context, e engine.Evaluation) {
 func (s *solve) show(ctx context.Context, e engine.Evaluation) {
 	began := time.Now()
 	if e == nil {
-		if e = s.engine.Measure(ctx); ctx.Err() != nil {
+		e = s.engine.Measure(ctx)
+		if ctx.Err() != nil {
 			return
 		}
 		s.stamp(e.Assessed())

@@ -179,7 +179,7 @@ func fakeSnapshot(game *model.Game, iteration int, status solver.Status) *solver
 	}
 	v := &engine.View{Times: g.Times(), Mesh: g.Mesh, Sampled: g.Mesh != nil, Paths: engine.Paths{Dimension: g.Dim, Steps: g.Steps}}
 	all, agents := &v.Paths, 0
-	for i, p := range g.Crowds() {
+	for i, p := range g.AllPopulations() {
 		part, own := fakePopulation(p.Game, s)
 		part.Name, part.Mass, part.MeanCost, part.Exploitability = p.Name, p.Mass, s.MeanCost, s.Exploitability
 		floats.Scale(p.Mass, part.Density)

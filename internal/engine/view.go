@@ -119,8 +119,8 @@ const (
 // NewParts returns the parts of a game's view, given K·p in the shape (nodes, parts,
 // basis functions).
 func NewParts(g *discrete.Game, coefficients []float64) []Part {
-	parts, size := make([]Part, len(g.Crowds())), g.Basis.Size()
-	for n, population := range g.Crowds() {
+	parts, size := make([]Part, len(g.AllPopulations())), g.Basis.Size()
+	for n, population := range g.AllPopulations() {
 		own := make([]float64, 0, len(coefficients)/len(parts))
 		for from := n * size; from < len(coefficients); from += len(parts) * size {
 			own = append(own, coefficients[from:][:size]...)

@@ -16,30 +16,30 @@ import (
 const leastSharedRows = 256
 
 // Array holds a number for each cell at each node of time. A node has a part for
-// each crowd, which is a whole number of rows, with the first axis slowest and
-// zeros after the last cell. A crowd's density has its share of the total as mass.
+// each population, which is a whole number of rows, with the first axis slowest and
+// zeros after the last cell. A population's density has its share of the total as mass.
 type Array []vec.Row
 
 // cells is the layout of a game's arrays, and the threads that work on them.
 type cells struct {
-	game      *discrete.Game
-	pool      *pool.Pool
-	side      int // cells on an axis
-	count     int // in all
-	rows      int // of one part of a node
-	crowds    int
-	volume    float64
-	free      []vec.Row // 1 where agents can be, and else 0
-	blocked   []int     // the walls and exits
-	firstFree int
-	exits     bool
+	game        *discrete.Game
+	pool        *pool.Pool
+	side        int // cells on an axis
+	count       int // in all
+	rows        int // of one part of a node
+	populations int
+	volume      float64
+	free        []vec.Row // 1 where agents can be, and else 0
+	blocked     []int     // the walls and exits
+	firstFree   int
+	exits       bool
 	// Arrays hold a cell's mass over its whole volume. These are the logarithm and the
 	// reciprocal of the share of that volume which is free. They are nil if no cell is cut.
 	logShare, perShare []vec.Row
 }
 
 func newCells(game *discrete.Game, threads *pool.Pool) *cells {
-	c := &cells{game: game, pool: threads, side: game.Mesh.Side(), count: len(game.Start), volume: game.Mesh.CellVolume(), crowds: len(game.Crowds())}
+	c := &cells{game: game, pool: threads, side: game.Mesh.Side(), count: len(game.Start), volume: game.Mesh.CellVolume(), populations: len(game.AllPopulations())}
 	c.rows = rowsOf(c.count)
 	c.free = vec.Rows(c.rows)
 	for cell := range c.count {
@@ -87,11 +87,15 @@ func (c *cells) freeSpan(node []vec.Row) (least, greatest float64) {
 // rowsOf is the number of rows that hold so many cells.
 func rowsOf(count int) int { return (count + vec.Width - 1) / vec.Width }
 
-func (c *cells) newArray() Array { return vec.Rows((c.game.Steps + 1) * c.crowds * c.rows) }
+func (c *cells) newArray() Array { return vec.Rows((c.game.Steps + 1) * c.populations * c.rows) }
 
-func (c *cells) node(a Array, i int) []vec.Row { return a[i*c.crowds*c.rows:][:c.crowds*c.rows] }
+func (c *cells) node(a Array, i int) []vec.Row {
+	return a[i*c.populations*c.rows:][:c.populations*c.rows]
+}
 
-func (c *cells) part(node []vec.Row, crowd int) []vec.Row { return node[crowd*c.rows:][:c.rows] }
+func (c *cells) part(node []vec.Row, population int) []vec.Row {
+	return node[population*c.rows:][:c.rows]
+}
 
 // numbers views a part as one number for each cell.
 func (c *cells) numbers(node []vec.Row) []float64 { return vec.Flat(node)[:c.count] }
@@ -124,7 +128,7 @@ func (c *cells) eachRow(visit func(r int)) {
 // It skips the rest once the context ends.
 func (c *cells) sumNodes(ctx context.Context, first int, visit func(worker, i int) float64) (sum float64) {
 	terms := make([]float64, c.game.Steps+1-first)
-	c.share(len(terms)*c.crowds*c.rows, len(terms), func(worker, n int) {
+	c.share(len(terms)*c.populations*c.rows, len(terms), func(worker, n int) {
 		if ctx.Err() == nil {
 			terms[n] = visit(worker, first+n)
 		}
@@ -143,7 +147,7 @@ func (c *cells) dot(ctx context.Context, a, b Array) float64 {
 // combine sets dst = a + s·b.
 func (c *cells) combine(ctx context.Context, dst, a, b Array, s float64) {
 	c.sumNodes(ctx, 0, func(_, i int) float64 {
-		for r := i * c.crowds * c.rows; r < (i+1)*c.crowds*c.rows; r++ {
+		for r := i * c.populations * c.rows; r < (i+1)*c.populations*c.rows; r++ {
 			vec.AddScaled(&dst[r], &a[r], &b[r], s)
 		}
 		return 0

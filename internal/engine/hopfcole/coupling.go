@@ -9,10 +9,10 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// coupling makes the crowds' field f(m) (2), (11), and that field's derivative.
+// coupling makes the populations' field f(m) (2), (11), and that field's derivative.
 //
 // Local costs read densities and make fields on channels: 0 is the total density,
-// whose field every crowd feels, and 1 + p is crowd p's. A lone crowd has only 0.
+// whose field every population feels, and 1 + p is population p's. A lone population has only 0.
 type coupling struct {
 	*cells
 	centres    []vec.Row   // for each row of a node, a row for each axis
@@ -31,10 +31,10 @@ type entry struct{ field, density int }
 
 // couplingWorker is one goroutine's scratch space.
 type couplingWorker struct {
-	running, terminal []*localCost // for each crowd
-	moments, field    []float64    // p and K·p, of all crowds
+	running, terminal []*localCost // for each population
+	moments, field    []float64    // p and K·p, of all populations
 	spaces            [2][]float64
-	total, shared     []vec.Row // channel 0's density and field, among several crowds
+	total, shared     []vec.Row // channel 0's density and field, among several populations
 }
 
 func newCoupling(c *cells) *coupling {
@@ -58,15 +58,15 @@ func newCoupling(c *cells) *coupling {
 
 func (k *coupling) worker(n int) *couplingWorker {
 	if k.workers[n] == nil {
-		size := k.crowds * k.game.Basis.Size()
+		size := k.populations * k.game.Basis.Size()
 		w := &couplingWorker{moments: make([]float64, size), field: make([]float64, size)}
-		for p, crowd := range k.game.Crowds() {
-			w.running, w.terminal = append(w.running, k.newLocalCost(p, crowd.Local.Running)), append(w.terminal, k.newLocalCost(p, crowd.Local.Terminal))
+		for p, population := range k.game.AllPopulations() {
+			w.running, w.terminal = append(w.running, k.newLocalCost(p, population.Local.Running)), append(w.terminal, k.newLocalCost(p, population.Local.Terminal))
 		}
 		if k.projection != nil {
 			w.spaces = [2][]float64{vec.Numbers(k.projection.room), vec.Numbers(k.projection.room)}
 		}
-		if k.crowds > 1 {
+		if k.populations > 1 {
 			w.total, w.shared = vec.Rows(k.rows), vec.Rows(k.rows)
 		}
 		k.workers[n] = w
@@ -76,7 +76,7 @@ func (k *coupling) worker(n int) *couplingWorker {
 
 // channel is that of the density which is a cost's nth input after the axes.
 func (k *coupling) channel(n int) int {
-	if k.crowds == 1 {
+	if k.populations == 1 {
 		return 0
 	}
 	return n
@@ -103,35 +103,35 @@ func (c channels) of(channel int) []vec.Row {
 	return c.node[(channel-1)*c.rows:][:c.rows]
 }
 
-// densities adds up a node's crowds.
+// densities adds up a node's populations.
 func (k *coupling) densities(w *couplingWorker, m []vec.Row) channels {
-	if k.crowds == 1 {
+	if k.populations == 1 {
 		return channels{m, m, k.rows}
 	}
 	copy(w.total, m)
-	for p := 1; p < k.crowds; p++ {
+	for p := 1; p < k.populations; p++ {
 		vec.AddRows(w.total, k.part(m, p), 1)
 	}
 	return channels{m, w.total, k.rows}
 }
 
 // addFields calls add with a node's fields by channel. Under a planner it then adds
-// the field on channel 0 to every crowd's.
+// the field on channel 0 to every population's.
 func (k *coupling) addFields(w *couplingWorker, f []vec.Row, add func(channels)) {
-	if k.crowds == 1 {
+	if k.populations == 1 {
 		add(channels{f, f, k.rows})
 		return
 	}
 	clear(w.shared)
 	add(channels{f, w.shared, k.rows})
-	for p := 0; p < k.crowds && k.game.Planner; p++ {
+	for p := 0; p < k.populations && k.game.Planner; p++ {
 		vec.AddRows(k.part(f, p), w.shared, 1)
 	}
 }
 
 // charges visits the local costs that node i is charged, with their weights.
 func (k *coupling) charges(w *couplingWorker, i int, visit func(cost *localCost, weight float64)) {
-	for p := range k.crowds {
+	for p := range k.populations {
 		if weight := k.game.Weight(i); w.running[p] != nil && weight > 0 {
 			visit(w.running[p], weight)
 		}
@@ -146,7 +146,7 @@ func (k *coupling) interact(w *couplingWorker, m []vec.Row) {
 	if k.projection == nil {
 		return
 	}
-	for p := range k.crowds {
+	for p := range k.populations {
 		k.projection.moments(w.moments[p*k.game.Basis.Size():], k.numbers(k.part(m, p)), k.volume, w.spaces)
 	}
 	k.marginal.Apply(w.field, w.moments)
@@ -156,7 +156,7 @@ func (k *coupling) interact(w *couplingWorker, m []vec.Row) {
 func (k *coupling) addKernel(w *couplingWorker, i int, dst, m []vec.Row) {
 	if weight := k.game.Weight(i); k.projection != nil && weight > 0 {
 		k.interact(w, m)
-		for p := range k.crowds {
+		for p := range k.populations {
 			k.projection.add(k.numbers(k.part(dst, p)), w.field[p*k.game.Basis.Size():], weight, w.spaces)
 		}
 	}
@@ -231,7 +231,7 @@ func (k *coupling) addLocalTranspose(worker, i int, dst, dm, linear []vec.Row) {
 	densities := k.densities(k.worker(worker), dm)
 	for slot, e := range k.entries {
 		local, from := k.part(k.jacobianAt(linear, i), slot), densities.of(e.field)
-		for p := range k.crowds {
+		for p := range k.populations {
 			if e.density != 0 && e.density != 1+p {
 				continue
 			}
@@ -248,7 +248,7 @@ func (k *coupling) symmetric(linear []vec.Row) bool {
 		return k.marginal.Symmetric()
 	}
 	const rounding = 1e-24 // of a square
-	// derivative is that of one crowd's field by another's density.
+	// derivative is that of one population's field by another's density.
 	derivative := func(jacobian []vec.Row, n, of, by int) (sum vec.Row) {
 		for slot, e := range k.entries {
 			if e.field == 1+of && (e.density == 0 || e.density == 1+by) {
@@ -257,7 +257,7 @@ func (k *coupling) symmetric(linear []vec.Row) bool {
 		}
 		return sum
 	}
-	for p := range k.crowds {
+	for p := range k.populations {
 		for q := range p {
 			for n := range k.game.Steps * k.rows {
 				jacobian := k.jacobianAt(linear, 1+n/k.rows)
@@ -275,15 +275,15 @@ func (k *coupling) symmetric(linear []vec.Row) bool {
 // Costs are the parts of the objective (6).
 type Costs struct{ Kinetic, Running, Interaction, Terminal float64 }
 
-// costs gives each crowd's parts of the objective that are not kinetic. It writes p
-// and K·p, in the shape (nodes, crowds, basis functions).
+// costs gives each population's parts of the objective that are not kinetic. It writes p
+// and K·p, in the shape (nodes, populations, basis functions).
 func (k *coupling) costs(ctx context.Context, m Array, moments, field []float64) []Costs {
 	g, size := k.game, k.game.Basis.Size()
 	measure, share := (*localCost).paid, 1.0
 	if g.HasPotential() {
 		measure, share = (*localCost).integral, 0.5
 	}
-	terms := make([]Costs, (g.Steps+1)*k.crowds)
+	terms := make([]Costs, (g.Steps+1)*k.populations)
 	k.sumNodes(ctx, 0, func(worker, i int) float64 {
 		w := k.worker(worker)
 		k.interact(w, k.node(m, i))
@@ -291,8 +291,8 @@ func (k *coupling) costs(ctx context.Context, m Array, moments, field []float64)
 		copy(field[i*len(w.field):], w.field)
 		k.posed.Apply(w.field, w.moments)
 		densities := k.densities(w, k.node(m, i))
-		for p := range k.crowds {
-			c := &terms[i*k.crowds+p]
+		for p := range k.populations {
+			c := &terms[i*k.populations+p]
 			c.Interaction = g.Weight(i) * vec.Inner(w.moments[p*size:][:size], w.field[p*size:]) * share
 			if w.running[p] != nil && g.Weight(i) > 0 {
 				c.Running = g.Weight(i) * measure(w.running[p], densities, g.Time(i))
@@ -303,9 +303,9 @@ func (k *coupling) costs(ctx context.Context, m Array, moments, field []float64)
 		}
 		return 0
 	})
-	costs := make([]Costs, k.crowds)
+	costs := make([]Costs, k.populations)
 	for n, term := range terms {
-		costs[n%k.crowds].add(term)
+		costs[n%k.populations].add(term)
 	}
 	return costs
 }

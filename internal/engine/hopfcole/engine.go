@@ -78,7 +78,7 @@ func begin(config engine.Config, start *engine.View) (engine.Engine, error) {
 	if !g.Planner && !m.solver.coupling.surelyMonotone() {
 		m.state.GradualSteps = mostGradualSteps
 	}
-	if start == nil || start.Mesh == nil || start.Mesh.Dim() != g.Dim || len(start.Parts) != len(g.Crowds()) {
+	if start == nil || start.Mesh == nil || start.Mesh.Dim() != g.Dim || len(start.Parts) != len(g.AllPopulations()) {
 		return m, nil
 	}
 	old := &mesh.Mesh{Domain: g.Domain, Points: start.Mesh.Points}

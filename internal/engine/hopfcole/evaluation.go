@@ -46,10 +46,10 @@ func (m *method) evaluationOf(f Figures) *evaluation {
 		return r
 	}
 	r.Checked, r.Verified, r.Global, r.Exploitability = true, true, true, f.Exploitability
-	for _, population := range f.Crowds {
+	for _, population := range f.Populations {
 		r.WorstExploitability = max(r.WorstExploitability, population.Exploitability)
 	}
-	if m.coupling.Semidefinite() && m.Game.Local.Rising && len(f.Crowds) == 1 {
+	if m.coupling.Semidefinite() && m.Game.Local.Rising && len(f.Populations) == 1 {
 		r.LowerBound = r.Objective - r.Exploitability
 	}
 	return r
@@ -58,10 +58,10 @@ func (m *method) evaluationOf(f Figures) *evaluation {
 // unmeasured is the evaluation that was cut short: all in it is NaN.
 func (m *method) unmeasured() *evaluation {
 	g, nan := m.Game, math.NaN()
-	coefficients := slices.Repeat([]float64{nan}, (g.Steps+1)*len(g.Crowds())*g.Basis.Size())
+	coefficients := slices.Repeat([]float64{nan}, (g.Steps+1)*len(g.AllPopulations())*g.Basis.Size())
 	r := m.evaluationOf(Figures{
 		Costs: Costs{nan, nan, nan, nan}, MeanCost: nan, Exited: nan, PrimalResidual: nan, DualResidual: nan,
-		Moments: coefficients, Field: coefficients, Crowds: slices.Repeat([]CrowdFigures{{nan, nan, nan}}, len(g.Crowds())),
+		Moments: coefficients, Field: coefficients, Populations: slices.Repeat([]PopulationFigures{{nan, nan, nan}}, len(g.AllPopulations())),
 	})
 	r.Unmeasured = true
 	return r
@@ -82,13 +82,13 @@ func (r *evaluation) View(detail engine.Detail) *engine.View {
 		nodes[n] = n * g.Steps / (len(nodes) - 1)
 		v.Times = append(v.Times, g.Time(nodes[n]))
 	}
-	for n, f := range r.figures.Crowds {
+	for n, f := range r.figures.Populations {
 		part := &v.Parts[n]
 		part.MeanCost, part.Exploitability, part.Exited = f.MeanCost, math.NaN(), f.Exited
 		if r.Checked {
 			part.Exploitability = f.Exploitability
 		}
-		part.Density, part.Inertia = r.gather(s.Density, n, nodes, v.Mesh), g.Crowds()[n].Inertia
+		part.Density, part.Inertia = r.gather(s.Density, n, nodes, v.Mesh), g.AllPopulations()[n].Inertia
 		if detail == engine.Whole || detail == engine.Bounded && r.Finite() {
 			part.Value = &engine.Function{Iteration: r.Iteration, Times: v.Times, Axes: v.Mesh.Axes(), Values: r.gather(s.Value, n, nodes, v.Mesh)}
 		}
@@ -124,7 +124,7 @@ func (r *evaluation) samplePaths() engine.Paths {
 	if r.sample.Len() > 0 {
 		return r.sample
 	}
-	g, s, populations := r.by.Game, r.by.solver, len(r.figures.Crowds)
+	g, s, populations := r.by.Game, r.by.solver, len(r.figures.Populations)
 	count := max(min(mostSampleNodes/g.Steps, mostSampleMoves/s.MovesPerPath(), mostSamplePaths)/populations, 1)
 	p := engine.Paths{Dimension: g.Dim, Steps: g.Steps}
 	for n := range populations {
@@ -143,7 +143,7 @@ func (r *evaluation) samplePaths() engine.Paths {
 // CostDeviation is that of the value function over each population's start.
 func (r *evaluation) CostDeviation() (deviation float64) {
 	g := r.by.Game
-	for n, population := range g.Crowds() {
+	for n, population := range g.AllPopulations() {
 		u := slices.Clone(r.by.solver.Value(n, 0))
 		for cell, m := range population.Start {
 			if m == 0 { // as in a wall

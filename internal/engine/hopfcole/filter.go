@@ -196,7 +196,8 @@ func (l *line) logSum(f *filter, i, guess int) (float64, int) {
 		if l.peaks[(i+first)/peakBlock]+f.logTaps[nearest] > largest-logRounding {
 			for k := first; k < end; k++ {
 				if term := window[k] + f.logTaps[k]; term > largest-logRounding {
-					if terms = append(terms, term); term > largest {
+					terms = append(terms, term)
+					if term > largest {
 						largest, guess = term, k
 					}
 				}

@@ -101,7 +101,7 @@ func (s *solver) normOverBoth(ctx context.Context, v Array) float64 {
 func (s *solver) keptItsDigits(it *iterate) bool {
 	for _, p := range s.responders {
 		for i := 1; i <= s.game.Steps; i++ {
-			if mass := s.inner(p.node(it.density, i), s.free) + it.steps[p.crowd][i].exited; !(math.Abs(mass/p.mass-1) <= mostRounding) {
+			if mass := s.inner(p.node(it.density, i), s.free) + it.steps[p.population][i].exited; !(math.Abs(mass/p.mass-1) <= mostRounding) {
 				return false
 			}
 		}

@@ -8,11 +8,11 @@ import (
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
 
-// localCost evaluates one crowd's V or U for one goroutine.
+// localCost evaluates one population's V or U for one goroutine.
 type localCost struct {
 	*discrete.LocalCost
 	of              *coupling
-	own             int // the crowd's channel
+	own             int // the population's channel
 	value, mean     scalar.Evaluator
 	densities       []densityInput
 	terms           []jacobianTerm
@@ -24,18 +24,18 @@ type localCost struct {
 type densityInput struct{ input, channel, derivative int }
 
 // jacobianTerm adds a derivative of the cost to an entry: the first, or the second
-// times the crowd's own density.
+// times the population's own density.
 type jacobianTerm struct {
 	slot, derivative int
 	second           bool
 }
 
-func (k *coupling) newLocalCost(crowd int, cost *discrete.LocalCost) *localCost {
+func (k *coupling) newLocalCost(population int, cost *discrete.LocalCost) *localCost {
 	if cost == nil {
 		return nil
 	}
 	dim, shape := k.game.Dim, cost.Function.Shape()
-	c := &localCost{LocalCost: cost, of: k, own: k.channel(1 + crowd), value: cost.Function.NewEvaluator(), in: vec.Rows(dim + 1 + k.crowds)}
+	c := &localCost{LocalCost: cost, of: k, own: k.channel(1 + population), value: cost.Function.NewEvaluator(), in: vec.Rows(dim + 1 + k.populations)}
 	if cost.Mean != nil {
 		c.mean = cost.Mean.NewEvaluator()
 	}
@@ -77,21 +77,22 @@ func (c *localCost) whereFree(n int, values *vec.Row) *vec.Row {
 		return values
 	}
 	for lane, v := range values {
-		if c.masked[lane] = 0; free[lane] > 0 {
+		c.masked[lane] = 0
+		if free[lane] > 0 {
 			c.masked[lane] = v
 		}
 	}
 	return &c.masked
 }
 
-// timesOwn returns row n of some values times the crowd's own density.
+// timesOwn returns row n of some values times the population's own density.
 func (c *localCost) timesOwn(n int, m channels, values *vec.Row) *vec.Row {
 	vec.Affine(&c.product, c.of.overShare(&c.product, &m.of(c.own)[n], n), c.of.totalMass, c.Floor)
 	vec.Mul(&c.product, &c.product, values)
 	return &c.product
 }
 
-// addField adds weight times the cost to its crowd's field. A planner also charges
+// addField adds weight times the cost to its population's field. A planner also charges
 // everyone for what they add to it (11).
 func (c *localCost) addField(fields, m channels, t, weight float64) {
 	order, own := scalar.Value, fields.of(c.own)
@@ -124,7 +125,7 @@ func (c *cells) fillsAtOnce(m Array) bool {
 // A cost such as log(m) is huge where no one starts, but only for an instant, since the
 // noise fills every cell at once. Elsewhere the two fields differ by the square of a step.
 func (k *coupling) firstField(m Array) []vec.Row {
-	w, f := k.worker(0), vec.Rows(k.crowds*k.rows)
+	w, f := k.worker(0), vec.Rows(k.populations*k.rows)
 	densities := k.densities(w, k.node(m, 1))
 	k.addFields(w, f, func(fields channels) {
 		k.charges(w, 0, func(cost *localCost, weight float64) { cost.addField(fields, densities, 0, weight) })

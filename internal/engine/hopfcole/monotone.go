@@ -24,7 +24,7 @@ const (
 
 // surelyMonotone reports whether the game is known to be monotone without a test.
 func (k *coupling) surelyMonotone() bool {
-	return k.posed.Monotone() && (k.entries == nil || k.crowds == 1 && k.game.Local.Rising)
+	return k.posed.Monotone() && (k.entries == nil || k.populations == 1 && k.game.Local.Rising)
 }
 
 // dampGradually raises a cold start's damping above the instability, after linearise.
@@ -51,7 +51,7 @@ func (s *solver) dampGradually(ctx context.Context, next *state) {
 // negative curvature, which proves that the crowd's instability is above the bound, in a
 // direction that does not circle. They start from the residual r, and overwrite it. The
 // costs must have been linearised at the crowd.
-func (s *solver) instabilityExceeds(ctx context.Context, crowd *response, r Array, bound float64) bool {
+func (s *solver) instabilityExceeds(ctx context.Context, population *response, r Array, bound float64) bool {
 	p, Hp, product := s.trial.f, s.step, s.dm
 	clear(p)
 	clear(Hp)
@@ -59,7 +59,7 @@ func (s *solver) instabilityExceeds(ctx context.Context, crowd *response, r Arra
 	doubled.marginal = s.coupling.posed.Planner() // K + Kᵀ
 	var first, rho float64
 	for n := range mostCurvatureSteps {
-		s.covariance(ctx, crowd, product, r)
+		s.covariance(ctx, population, product, r)
 		next := s.dot(ctx, r, product)
 		if n == 0 {
 			first, rho = next, next
@@ -79,7 +79,7 @@ func (s *solver) instabilityExceeds(ctx context.Context, crowd *response, r Arra
 			return s.inner(dm, to)
 		})
 		if curvature < 0 {
-			return !s.circles(ctx, crowd, Hp, product, r)
+			return !s.circles(ctx, population, Hp, product, r)
 		}
 		s.combine(ctx, r, r, product, -rho/curvature)
 	}
@@ -89,7 +89,7 @@ func (s *solver) instabilityExceeds(ctx context.Context, crowd *response, r Arra
 // circles reports whether the skew part of f′ outweighs the symmetric one along a change
 // dm of the crowd: ⟨dm, f′Hf′dm⟩ < 0. Such a change is turned rather than amplified, as
 // between predator and prey. The last two arrays are scratch space.
-func (s *solver) circles(ctx context.Context, crowd *response, dm, field, answer Array) bool {
+func (s *solver) circles(ctx context.Context, population *response, dm, field, answer Array) bool {
 	derivative := func(of Array) {
 		clear(field)
 		s.sumNodes(ctx, 1, func(worker, i int) float64 {
@@ -98,18 +98,18 @@ func (s *solver) circles(ctx context.Context, crowd *response, dm, field, answer
 		})
 	}
 	derivative(dm)
-	s.covariance(ctx, crowd, answer, field)
+	s.covariance(ctx, population, answer, field)
 	derivative(answer)
 	return s.dot(ctx, dm, field) < 0
 }
 
-// unstable reports whether a crowd's instability exceeds a bound in any direction.
-func (s *solver) unstable(ctx context.Context, crowd *response, bound float64) bool {
-	s.coupling.linearise(ctx, s.linear, crowd.density)
+// unstable reports whether a population's instability exceeds a bound in any direction.
+func (s *solver) unstable(ctx context.Context, population *response, bound float64) bool {
+	s.coupling.linearise(ctx, s.linear, population.density)
 	// A scattered field has a part along every direction, even in a symmetric game.
 	field, random := s.trial.a, rand.New(rand.NewPCG(0, 0))
 	clear(field)
-	for n := range s.crowds {
+	for n := range s.populations {
 		values := s.numbers(s.part(s.node(field, 1), n))
 		for cell := range values {
 			values[cell] = random.NormFloat64()
@@ -118,7 +118,7 @@ func (s *solver) unstable(ctx context.Context, crowd *response, bound float64) b
 	for i := 2; i <= s.game.Steps; i++ {
 		copy(s.node(field, i), s.node(field, 1))
 	}
-	return s.instabilityExceeds(ctx, crowd, field, bound)
+	return s.instabilityExceeds(ctx, population, field, bound)
 }
 
 // otherEquilibria warns of local costs that make the game not monotone, at the solution

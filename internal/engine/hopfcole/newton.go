@@ -39,7 +39,7 @@ func (s *solver) allocate() {
 	}
 	s.step, s.dm, s.between = s.newArray(), s.newArray(), s.newArray()
 	s.linear = s.between // which the line search needs only after the linear solve
-	if entries := len(s.coupling.entries); entries > s.crowds {
+	if entries := len(s.coupling.entries); entries > s.populations {
 		s.linear = vec.Rows((s.game.Steps + 1) * entries * s.rows)
 	}
 }
@@ -133,7 +133,7 @@ func (s *solver) conjugateGradients(ctx context.Context, damping, accuracy float
 	for n := range mostKrylovSteps {
 		// One visit does all that it can with a node, since large arrays outgrow the caches.
 		alpha := rho / s.sumNodes(ctx, 1, func(worker, i int) float64 {
-			for row := i * s.crowds * s.rows; n > 0 && row < (i+1)*s.crowds*s.rows; row++ {
+			for row := i * s.populations * s.rows; n > 0 && row < (i+1)*s.populations*s.rows; row++ {
 				vec.AddScaled(&p[row], &r[row], &p[row], beta)
 				vec.AddScaled(&Hp[row], &product[row], &Hp[row], beta)
 			}

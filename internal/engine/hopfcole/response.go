@@ -18,7 +18,7 @@ type response struct {
 	// that makes the greatest weight 1. Otherwise weight holds log k_i·ψ_i, and
 	// inverse the probability of not leaving by an exit.
 	weight, inverse Array
-	steps           [][]transition // by crowd
+	steps           [][]transition // by population
 }
 
 // transition says how a step's sums are made.
@@ -29,48 +29,48 @@ type transition struct {
 	exited            float64 // the mass that has left by its end
 }
 
-// responder makes one crowd's passes of the Hopf–Cole transform. A pass whose context
+// responder makes one population's passes of the Hopf–Cole transform. A pass whose context
 // ends returns early, and its results mean nothing.
 type responder struct {
 	*cells
-	crowd   int
-	mass    float64 // its share
-	start   []float64
-	heat    heatFlow
-	epsilon float64 // 2νc
+	population int
+	mass       float64 // its share
+	start      []float64
+	heat       heatFlow
+	epsilon    float64 // 2νc
 	// singular says that a cost feels the logarithm of the least densities.
 	singular bool
 	in, out  []vec.Row // of G
 	absorbed []vec.Row // the share that exits take in a step; nil without exits
 }
 
-// newResponders returns one for each crowd. They share their scratch space.
+// newResponders returns one for each population. They share their scratch space.
 func newResponders(c *cells) (all []*responder) {
 	shared := responder{cells: c, in: vec.Rows(c.rows), out: vec.Rows(c.rows)}
 	shared.heat, shared.absorbed = newHeatFlow(c)
 	if !c.exits {
 		shared.absorbed = nil
 	}
-	for n, crowd := range c.game.Crowds() {
+	for n, population := range c.game.AllPopulations() {
 		p := shared
-		p.crowd, p.mass, p.start = n, c.game.Share(n), crowd.Start
-		p.epsilon, p.singular = 2*crowd.Diffusion*crowd.Inertia[0], crowd.Local.Singular
+		p.population, p.mass, p.start = n, c.game.Share(n), population.Start
+		p.epsilon, p.singular = 2*population.Diffusion*population.Inertia[0], population.Local.Singular
 		all = append(all, &p)
 	}
 	return all
 }
 
-// node is the crowd's part of a node.
-func (p *responder) node(a Array, i int) []vec.Row { return p.part(p.cells.node(a, i), p.crowd) }
+// node is the population's part of a node.
+func (p *responder) node(a Array, i int) []vec.Row { return p.part(p.cells.node(a, i), p.population) }
 
-// dot is the crowd's part of cells.dot.
+// dot is the population's part of cells.dot.
 func (p *responder) dot(ctx context.Context, a, b Array) float64 {
 	return p.sumNodes(ctx, 1, func(_, i int) float64 { return p.inner(p.node(a, i), p.node(b, i)) })
 }
 
 func (c *cells) newResponse() *response {
 	r := &response{density: c.newArray(), logPsi: c.newArray(), weight: c.newArray(), inverse: c.newArray()}
-	for range c.crowds {
+	for range c.populations {
 		r.steps = append(r.steps, make([]transition, c.game.Steps+1))
 	}
 	return r
@@ -91,7 +91,7 @@ func (p *responder) respond(ctx context.Context, r *response, field Array) float
 	floats.ScaleTo(p.numbers(start), p.mass, p.start)
 	for i := 1; i <= last && ctx.Err() == nil; i++ {
 		p.forward(r, field, i)
-		r.steps[p.crowd][i].exited = r.steps[p.crowd][i-1].exited + p.leaving(r, i)
+		r.steps[p.population][i].exited = r.steps[p.population][i-1].exited + p.leaving(r, i)
 	}
 	return -p.epsilon * p.inner(start, p.node(r.logPsi, 0))
 }
@@ -122,8 +122,8 @@ func (p *responder) backward(r *response, field Array, i int) {
 		vec.AddRows(p.out, p.absorbed, math.Exp(-greatest))
 	}
 	smallest, _ := p.freeSpan(p.out)
-	r.steps[p.crowd][i] = transition{logarithmic: smallest < leastPlain, backward: greatest - least}
-	if r.steps[p.crowd][i].logarithmic {
+	r.steps[p.population][i] = transition{logarithmic: smallest < leastPlain, backward: greatest - least}
+	if r.steps[p.population][i].logarithmic {
 		copy(weight, p.in)
 		p.backwardLog(r, i)
 		return
@@ -173,7 +173,7 @@ func (p *responder) leaving(r *response, i int) (mass float64) {
 // forward is a step of (4).
 func (p *responder) forward(r *response, field Array, i int) {
 	before, after, weight, inverse := p.node(r.density, i-1), p.node(r.density, i), p.node(r.weight, i), p.node(r.inverse, i)
-	if step := &r.steps[p.crowd][i]; !step.logarithmic {
+	if step := &r.steps[p.population][i]; !step.logarithmic {
 		p.eachRow(func(n int) { vec.Mul(&p.in[n], &before[n], &inverse[n]) })
 		least, greatest := p.freeSpan(p.in)
 		step.forward = math.Log(greatest) - math.Log(least)
@@ -241,7 +241,7 @@ func (p *responder) covariance(ctx context.Context, r *response, dst, v Array) {
 // expect sets dst to the expectation of a + b after step i.
 func (p *responder) expect(r *response, i int, dst, a, b []vec.Row) {
 	weight := p.node(r.weight, i)
-	if step := r.steps[p.crowd][i]; !step.logarithmic {
+	if step := r.steps[p.population][i]; !step.logarithmic {
 		inverse := p.node(r.inverse, i)
 		p.eachRow(func(n int) {
 			vec.Add(&p.in[n], &a[n], &b[n])
@@ -269,7 +269,7 @@ func (p *responder) expect(r *response, i int, dst, a, b []vec.Row) {
 
 // carry moves a signed measure through step i, in place.
 func (p *responder) carry(r *response, i int, measure []vec.Row) {
-	if step := r.steps[p.crowd][i]; !step.logarithmic {
+	if step := r.steps[p.population][i]; !step.logarithmic {
 		weight, inverse := p.node(r.weight, i), p.node(r.inverse, i)
 		p.eachRow(func(n int) { vec.Mul(&p.in[n], &measure[n], &inverse[n]) })
 		p.heat.apply(p.out, p.in, step.forward)

@@ -285,7 +285,8 @@ func (r *room) apply(dst, src []vec.Row, _ float64) {
 	for cell, cut := range r.game.Mesh.Cuts {
 		vec.Flat(r.inside(0))[r.place(cell)] /= cut.Share
 	}
-	r.run(func() { r.substep(r.plain, plainSum) }, func(a *implicitAxis, u []float64) { a.solve(u, 0) })
+	rule := r.plain // A method value is allocated where it is made.
+	r.run(func() { r.substep(rule, plainSum) }, func(a *implicitAxis, u []float64) { a.solve(u, 0) })
 	r.unload(dst)
 }
 
@@ -294,7 +295,8 @@ func (r *room) applyLog(dst, src []vec.Row) {
 	for cell, cut := range r.game.Mesh.Cuts {
 		vec.Flat(r.inside(0))[r.place(cell)] -= math.Log(cut.Share)
 	}
-	r.run(func() { r.substep(r.logarithmic, logarithmicSum) }, (*implicitAxis).solveLog)
+	rule := r.logarithmic
+	r.run(func() { r.substep(rule, logarithmicSum) }, (*implicitAxis).solveLog)
 	r.unload(dst)
 }
 

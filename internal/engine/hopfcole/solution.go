@@ -13,15 +13,15 @@ import (
 // The methods of this file describe the state that Evaluate last saw. What they
 // return for a node is valid until the next call.
 
-// Density is a crowd's m at a node.
-func (s *solver) Density(crowd, i int) []float64 {
-	p := s.responders[crowd]
+// Density is a population's m at a node.
+func (s *solver) Density(population, i int) []float64 {
+	p := s.responders[population]
 	return floats.ScaleTo(s.numbers(p.out), s.coupling.totalMass, s.numbers(p.node(s.now.density, i)))
 }
 
-// Field is a crowd's a at a node, with the constant that brings it nearest to f(m).
-func (s *solver) Field(crowd, i int) []float64 {
-	p := s.responders[crowd]
+// Field is a population's a at a node, with the constant that brings it nearest to f(m).
+func (s *solver) Field(population, i int) []float64 {
+	p := s.responders[population]
 	a := p.out
 	copy(a, p.node(s.now.f, i))
 	vec.AddRows(a, p.node(s.residual, i), -1)
@@ -29,12 +29,12 @@ func (s *solver) Field(crowd, i int) []float64 {
 	return s.numbers(a)
 }
 
-// Value is a crowd's u at a node, the least cost to go in the field f(m). It is 0
+// Value is a population's u at a node, the least cost to go in the field f(m). It is 0
 // in an exit, and NaN in a wall.
-func (s *solver) Value(crowd, i int) []float64 {
-	u := s.responders[crowd].out
+func (s *solver) Value(population, i int) []float64 {
+	u := s.responders[population].out
 	clear(u)
-	s.addValue(u, s.responders[crowd], i)
+	s.addValue(u, s.responders[population], i)
 	s.fill(u, 0)
 	for _, cell := range s.blocked {
 		if s.game.Mesh.Kinds[cell] == mesh.Wall {
@@ -47,14 +47,14 @@ func (s *solver) Value(crowd, i int) []float64 {
 func (s *solver) addValue(u []vec.Row, p *responder, i int) {
 	g := s.game
 	if i == g.Steps {
-		copy(u, s.part(s.coupling.terminalField(s.node(s.now.density, i)), p.crowd))
+		copy(u, s.part(s.coupling.terminalField(s.node(s.now.density, i)), p.population))
 		return
 	}
 	vec.AddRows(u, p.node(s.bestLogPsi, i), -p.epsilon)
 	if g.LateWeight < 1 { // the rest of the node's charge belongs to the step before
 		charge := p.node(s.now.f, i)
 		if i == 0 && g.Local.Singular && s.fillsAtOnce(s.now.density) {
-			charge = s.part(s.coupling.firstField(s.now.density), p.crowd)
+			charge = s.part(s.coupling.firstField(s.now.density), p.population)
 		}
 		vec.AddRows(u, charge, (1-g.LateWeight)*g.Step()/g.Weight(i))
 	}
@@ -63,11 +63,11 @@ func (s *solver) addValue(u []vec.Row, p *responder, i int) {
 // MovesPerPath is the number of random moves in each path of SamplePaths.
 func (s *solver) MovesPerPath() int { return s.game.Steps * s.responders[0].heat.substeps() }
 
-// SamplePaths draws paths of a crowd, in the shape (paths, nodes, axes). Their
+// SamplePaths draws paths of a population, in the shape (paths, nodes, axes). Their
 // starts are stratified, and on the torus they are unwrapped.
-func (s *solver) SamplePaths(crowd, count int, seed uint64) []float64 {
-	g, nodes, p := s.game, s.game.Steps+1, s.responders[crowd]
-	random, at := rand.New(rand.NewPCG(seed, uint64(crowd))), make([]int, count*g.Dim)
+func (s *solver) SamplePaths(population, count int, seed uint64) []float64 {
+	g, nodes, p := s.game, s.game.Steps+1, s.responders[population]
+	random, at := rand.New(rand.NewPCG(seed, uint64(population))), make([]int, count*g.Dim)
 	cell, passed := 0, p.start[0]*s.volume
 	for q := range count {
 		for share := (float64(q) + random.Float64()) / float64(count); passed < share && cell < s.count-1; passed += p.start[cell] * s.volume {
@@ -98,8 +98,8 @@ func (s *solver) SamplePaths(crowd, count int, seed uint64) []float64 {
 // the start: that of a Gaussian whose second differences are as large.
 func (s *solver) Sharpness() float64 {
 	least := math.Inf(1)
-	for n := range s.crowds * s.game.Steps {
-		m := s.Density(n%s.crowds, 1+n/s.crowds)
+	for n := range s.populations * s.game.Steps {
+		m := s.Density(n%s.populations, 1+n/s.populations)
 		for j := range s.game.Dim {
 			stride, squares := s.game.Mesh.Stride(j), 0.0
 			for first := 0; first < s.count; first += stride * s.side {
@@ -130,7 +130,7 @@ func (s *solver) rise(m []float64, cell, neighbour int) float64 {
 	return m[neighbour]/s.game.Mesh.Share(neighbour) - m[cell]
 }
 
-// Peclet is the greatest root mean square, over a crowd, of |v|·dx/ν: by how much the
+// Peclet is the greatest root mean square, over a population, of |v|·dx/ν: by how much the
 // drift outruns the noise within a cell. Among walls the error of explicit steps grows
 // with it. It is 0 for a flow that takes none.
 func (s *solver) Peclet() float64 {
@@ -141,12 +141,12 @@ func (s *solver) Peclet() float64 {
 	for j := range g.Dim {
 		width = max(width, g.Mesh.Width(j))
 	}
-	for n, crowd := range g.Crowds() {
+	for n, population := range g.AllPopulations() {
 		inside := 0.0 // the time before leaving, summed over the mass
 		for _, step := range s.now.steps[n][:g.Steps] {
 			inside += g.Step() * (g.Share(n) - step.exited)
 		}
-		speed = max(speed, math.Sqrt(2*max(s.now.kinetics[n], 0)/(crowd.Inertia[0]*inside)))
+		speed = max(speed, math.Sqrt(2*max(s.now.kinetics[n], 0)/(population.Inertia[0]*inside)))
 	}
 	return speed * width / g.Diffusion
 }

@@ -25,13 +25,13 @@ type state struct {
 type Figures struct {
 	Costs
 	MeanCost, Exited, Exploitability, PrimalResidual, DualResidual float64
-	// Moments is p and Field is K·p, in the shape (nodes, crowds, basis functions).
+	// Moments is p and Field is K·p, in the shape (nodes, populations, basis functions).
 	Moments, Field []float64
-	Crowds         []CrowdFigures
+	Populations    []PopulationFigures
 }
 
-// CrowdFigures are for one crowd's average agent.
-type CrowdFigures struct{ MeanCost, Exited, Exploitability float64 }
+// PopulationFigures are for one population's average agent.
+type PopulationFigures struct{ MeanCost, Exited, Exploitability float64 }
 
 // solver finds the field that its own best response makes: a = f(m(a)).
 type solver struct {
@@ -54,7 +54,7 @@ type iterate struct {
 	a, f Array
 	// value is −ε⟨M, log ψ_0⟩, and kinetic that less Σ ⟨m_i, a_i⟩.
 	value, kinetic float64
-	kinetics       []float64 // by crowd
+	kinetics       []float64 // by population
 }
 
 // newSolver returns a solver that improves a state in place.
@@ -87,11 +87,11 @@ func (s *solver) respond(ctx context.Context, it *iterate) {
 	for _, p := range s.responders {
 		value := p.respond(ctx, it.response, it.a)
 		it.kinetics = append(it.kinetics, value-p.dot(ctx, it.density, it.a))
-		it.value, it.kinetic = it.value+value, it.kinetic+it.kinetics[p.crowd]
+		it.value, it.kinetic = it.value+value, it.kinetic+it.kinetics[p.population]
 	}
 }
 
-// covariance sets dst = H·v (7) for every crowd, at a response.
+// covariance sets dst = H·v (7) for every population, at a response.
 func (s *solver) covariance(ctx context.Context, at *response, dst, v Array) {
 	for _, p := range s.responders {
 		p.covariance(ctx, at, dst, v)
@@ -115,7 +115,7 @@ func (s *solver) Evaluate(ctx context.Context) Figures {
 		s.coupling.field(ctx, now.f, now.density)
 		s.current = ctx.Err() == nil
 	}
-	size := (s.game.Steps + 1) * s.crowds * s.game.Basis.Size()
+	size := (s.game.Steps + 1) * s.populations * s.game.Basis.Size()
 	f := Figures{Moments: make([]float64, size), Field: make([]float64, size)}
 	for n, costs := range s.coupling.costs(ctx, now.density, f.Moments, f.Field) {
 		p := s.responders[n]
@@ -129,7 +129,7 @@ func (s *solver) Evaluate(ctx context.Context) Figures {
 		regret := max(later-p.respond(ctx, best, now.f), 0)
 		f.Costs.add(costs)
 		f.MeanCost, f.Exited, f.Exploitability = f.MeanCost+paid, f.Exited+exited, f.Exploitability+regret
-		f.Crowds = append(f.Crowds, CrowdFigures{paid / p.mass, exited / p.mass, regret / p.mass})
+		f.Populations = append(f.Populations, PopulationFigures{paid / p.mass, exited / p.mass, regret / p.mass})
 	}
 	s.bestLogPsi, best.logPsi = best.logPsi, s.bestLogPsi
 
@@ -150,7 +150,7 @@ func (s *solver) Evaluate(ctx context.Context) Figures {
 // an exit by which to escape it. Nor does the field in a wall matter.
 func (s *solver) centre(v []vec.Row, i int) {
 	for _, p := range s.responders {
-		own := s.part(v, p.crowd)
+		own := s.part(v, p.population)
 		s.fill(own, 0)
 		if !s.exits {
 			vec.AddRows(own, s.free, -s.inner(own, p.node(s.now.density, i))/p.mass)

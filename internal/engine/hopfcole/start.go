@@ -8,10 +8,10 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 )
 
-// StartFrom sets a crowd's field from that of a similar game, which is given on a
+// StartFrom sets a population's field from that of a similar game, which is given on a
 // mesh at some times. The crowd then begins as it was.
 // That game's last density, which may be nil, shows where it had walls and exits.
-func (s *solver) StartFrom(crowd int, field, lastDensity []float64, old *mesh.Mesh, times []float64) {
+func (s *solver) StartFrom(population int, field, lastDensity []float64, old *mesh.Mesh, times []float64) {
 	g, count, steps := s.game, old.Len(), len(times)-1
 	node := func(i int) []float64 { return field[i*count:][:count] }
 	// Their field of 0 would draw the crowd to any that are free now.
@@ -32,7 +32,7 @@ func (s *solver) StartFrom(crowd int, field, lastDensity []float64, old *mesh.Me
 		for cell, known := range nearest {
 			mixed[cell] = mixed[known]
 		}
-		copy(s.numbers(s.responders[crowd].node(s.now.a, i)), old.Resample(mixed, g.Mesh.Points...))
+		copy(s.numbers(s.responders[population].node(s.now.a, i)), old.Resample(mixed, g.Mesh.Points...))
 	}
 }
 

@@ -84,8 +84,8 @@ func (r *evaluation) sample() engine.Paths {
 // spread chooses at most limit agents, ascending, and as many of each population.
 func spread(g *discrete.Game, limit int) (agents []int) {
 	first := g.FirstAgents()
-	for n, population := range g.Crowds() {
-		for _, agent := range spreadWithin(population.Game, max(limit/len(g.Crowds()), 1)) {
+	for n, population := range g.AllPopulations() {
+		for _, agent := range spreadWithin(population.Game, max(limit/len(g.AllPopulations()), 1)) {
 			agents = append(agents, first[n]+agent)
 		}
 	}

@@ -50,7 +50,7 @@ func (m *auto) subsampleStart(ctx context.Context) bool {
 	margin := m.margin(r, samplingError)
 	found, _ := m.checker.searcher.Search(ctx, search.Request{
 		Set: old, Field: r.field, Costs: costs, Tolerance: settings.Tol, Accuracy: samplingError / subsamplePolish, Smoothing: small.smoothing, Seed: uint64(settings.Seed),
-		Keep: &search.Keep{Margin: margin, Gain: math.Inf(-1), Expected: len(m.game.Mass) / len(m.game.Crowds()) / 4 * 5},
+		Keep: &search.Keep{Margin: margin, Gain: math.Inf(-1), Expected: len(m.game.Mass) / len(m.game.AllPopulations()) / 4 * 5},
 	})
 	if found == nil {
 		return false

@@ -100,7 +100,7 @@ func (b *builder) localCost(key string, given Function, atMean scalar.Function, 
 		}
 	}
 	centres := b.game.Mesh.Centroids()
-	populations := b.whole.game.Crowds()
+	populations := b.whole.game.AllPopulations()
 	count, points := b.costInputs(cost, centres, func(cell, i int) float64 {
 		return populations[i].Mass * populations[i].Start[cell] / b.game.Mesh.Share(cell)
 	})

@@ -61,7 +61,7 @@ func nobody(int, int) float64 { return 0 }
 
 // spreadEvenly are the populations spread evenly, times a factor.
 func (b *builder) spreadEvenly(factor float64) densities {
-	populations, volume := b.whole.game.Crowds(), b.volume()
+	populations, volume := b.whole.game.AllPopulations(), b.volume()
 	return func(_, population int) float64 { return factor * populations[population].Mass / volume }
 }
 

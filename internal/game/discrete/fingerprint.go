@@ -88,7 +88,7 @@ func (g *Game) Fingerprint() Fingerprint {
 		}
 	}
 	var masses, minds, starts, startMasses, terminal, running, kinetic []float64
-	for _, p := range g.Crowds() {
+	for _, p := range g.AllPopulations() {
 		masses, minds = append(masses, p.Mass), append(minds, p.Minds...)
 		if p.Mesh != nil {
 			starts = append(starts, p.Start...)

@@ -6,7 +6,7 @@ import (
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 )
 
-// Population is one crowd of a game.
+// Population is one of a game's.
 type Population struct {
 	Name string
 	// Mass is its own, in the units of m. Minds is the factor on the kernel with
@@ -18,8 +18,8 @@ type Population struct {
 	*Game
 }
 
-// Crowds lists the game's populations. A game that names none has one, of mass 1.
-func (g *Game) Crowds() []Population {
+// AllPopulations lists the game's populations. A game that names none has one, of mass 1.
+func (g *Game) AllPopulations() []Population {
 	if g.Populations == nil {
 		return []Population{{Mass: 1, Minds: []float64{1}, Game: g}}
 	}
@@ -36,20 +36,22 @@ func (g *Game) PopulationNames() (names []string) {
 
 // TotalMass is that of all populations.
 func (g *Game) TotalMass() (total float64) {
-	for _, p := range g.Crowds() {
+	for _, p := range g.AllPopulations() {
 		total += p.Mass
 	}
 	return total
 }
 
 // Share is a population's part of the total mass.
-func (g *Game) Share(population int) float64 { return g.Crowds()[population].Mass / g.TotalMass() }
+func (g *Game) Share(population int) float64 {
+	return g.AllPopulations()[population].Mass / g.TotalMass()
+}
 
 // Interaction takes the populations' moments to the fields that they pay for. Each
 // population's moments count its share as their mass.
 func (g *Game) Interaction() *kernel.Coupling {
 	var weights [][]float64
-	for p, population := range g.Crowds() {
+	for p, population := range g.AllPopulations() {
 		weights = append(weights, nil)
 		for _, minds := range population.Minds {
 			weights[p] = append(weights[p], minds*g.TotalMass())
@@ -74,7 +76,7 @@ func (g *Game) HasPotential() bool { return !g.Planner && len(g.Populations) <= 
 // FirstAgents lists where each population's agents begin, and where the last's end.
 func (g *Game) FirstAgents() []int {
 	first := []int{0}
-	for n, p := range g.Crowds() {
+	for n, p := range g.AllPopulations() {
 		first = append(first, first[n]+len(p.Game.Mass))
 	}
 	return first
@@ -85,7 +87,7 @@ func (g *Game) FirstAgents() []int {
 func (g *Game) Subset(agents []int) *Game {
 	subset, first := *g, g.FirstAgents()
 	subset.Starts, subset.Mass, subset.Populations = nil, nil, nil
-	for n, p := range g.Crowds() {
+	for n, p := range g.AllPopulations() {
 		own := *p.Game
 		own.Starts, own.Mass = nil, nil
 		for ; len(agents) > 0 && agents[0] < first[n+1]; agents = agents[1:] {
@@ -98,7 +100,8 @@ func (g *Game) Subset(agents []int) *Game {
 		floats.Scale(1/total, own.Mass)
 		subset.Starts = append(subset.Starts, own.Starts...)
 		subset.Mass = append(subset.Mass, floats.ScaleTo(make([]float64, len(own.Mass)), g.Share(n), own.Mass)...)
-		if p.Game = &own; g.Populations != nil {
+		p.Game = &own
+		if g.Populations != nil {
 			subset.Populations = append(subset.Populations, p)
 		}
 	}

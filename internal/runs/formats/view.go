@@ -52,7 +52,7 @@ func loadView(g *discrete.Game, s *stored.Snapshot, extras stored.Extras) *engin
 	} else if extras.Times != nil {
 		v.Times = extras.Times
 	}
-	for n, population := range g.Crowds() {
+	for n, population := range g.AllPopulations() {
 		own := stored.Population{MeanCost: math.NaN(), Exploitability: math.NaN(), Exited: math.NaN()}
 		if g.Populations == nil {
 			own = stored.Population{

@@ -86,7 +86,7 @@ func Frame(g *discrete.Game, paths engine.Paths, axes [2]int) Window {
 // FromFormulas reports whether every population starts from a formula for M, and
 // none from points or a sample.
 func FromFormulas(g *discrete.Game) bool {
-	return !slices.ContainsFunc(g.Crowds(), func(p discrete.Population) bool { return p.Density == nil })
+	return !slices.ContainsFunc(g.AllPopulations(), func(p discrete.Population) bool { return p.Density == nil })
 }
 
 // Cover returns w grown to hold other too. Its smoothing stays that of w.
@@ -142,7 +142,9 @@ func (w *Window) square(scale float64) {
 // smoothGrid sets the smoothing for agents that start on a regular grid, which is the
 // same for each population.
 func (w *Window) smoothGrid(g *discrete.Game, paths engine.Paths) {
-	perAxis := func(n int) float64 { return math.Pow(max(float64(n)/float64(len(g.Crowds())), 1), 1/float64(g.Dim)) }
+	perAxis := func(n int) float64 {
+		return math.Pow(max(float64(n)/float64(len(g.AllPopulations())), 1), 1/float64(g.Dim))
+	}
 	w.line = g.Dim == 1
 	shown := 0
 	for path := range paths.Len() {

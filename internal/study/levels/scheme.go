@@ -25,7 +25,7 @@ const (
 func SecondOrder(game *model.Game, grid model.Grid) model.Grid {
 	g := discrete.Of(game)
 	// That rule charges the first density too, which for points grows with the cells.
-	if g.Mesh == nil || !slices.ContainsFunc(g.Crowds(), func(p discrete.Population) bool { return p.Density == nil }) {
+	if g.Mesh == nil || !slices.ContainsFunc(g.AllPopulations(), func(p discrete.Population) bool { return p.Density == nil }) {
 		grid.Rule = "trapezoid"
 	}
 	if g.HasEdges {

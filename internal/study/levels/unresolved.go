@@ -31,7 +31,7 @@ const (
 // It calls paths only if there is such a cost.
 func UnresolvedCost(g *discrete.Game, paths func() engine.Paths) (cost float64) {
 	var all engine.Paths
-	for n, population := range g.Crowds() {
+	for n, population := range g.AllPopulations() {
 		if population.Running == nil {
 			continue
 		}
@@ -198,7 +198,7 @@ func (s *pathSample) interpolationError(steps int) (sum float64) {
 // a density, as when a narrow peak lies between two of them.
 func MissesDensity(g *discrete.Game) bool {
 	const finer, fewestPoints, mostPoints = 3, 1 << 12, 1 << 19
-	return slices.ContainsFunc(g.Crowds(), func(p discrete.Population) bool {
+	return slices.ContainsFunc(g.AllPopulations(), func(p discrete.Population) bool {
 		agents := len(p.Game.Mass)
 		if p.Density == nil || agents == 0 || agents > mostPoints {
 			return false

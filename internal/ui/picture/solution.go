@@ -61,7 +61,7 @@ func Of(g *discrete.Game, v *engine.View) Solution {
 // agents, chosen evenly.
 func Unsolved(g *discrete.Game, agents int) *engine.View {
 	v := &engine.View{Times: []float64{0}, Mesh: g.Mesh, Paths: starts(g, agents), Sampled: g.Mesh != nil}
-	for _, p := range g.Crowds() {
+	for _, p := range g.AllPopulations() {
 		v.Parts = append(v.Parts, engine.Part{Name: p.Name, Mass: p.Mass, Density: floats.ScaleTo(make([]float64, len(p.Start)), p.Mass, p.Start)})
 	}
 	return v

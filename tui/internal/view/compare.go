@@ -258,7 +258,7 @@ func (col column) converged() bool { return !col.Superseded && col.Snapshot.Stat
 func sameButForGoal(a, b column) bool {
 	return slices.EqualFunc(*a.Settings, *b.Settings, func(x, y Setting) bool {
 		return x == y || x.Key == y.Key && x.Key == "solver.goal"
-	}) && slices.EqualFunc(discrete.Of(a.Given).Crowds(), discrete.Of(b.Given).Crowds(), func(x, y discrete.Population) bool {
+	}) && slices.EqualFunc(discrete.Of(a.Given).AllPopulations(), discrete.Of(b.Given).AllPopulations(), func(x, y discrete.Population) bool {
 		if x.Mesh != nil && y.Mesh != nil {
 			return slices.Equal(x.Start, y.Start)
 		}

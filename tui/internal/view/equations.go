@@ -196,7 +196,7 @@ func (y system) hamiltonJacobi() string {
 
 // marginal reports for which costs a planner charges an agent what it costs the others.
 func (y system) marginal() (running, terminal bool) {
-	for _, p := range y.whole.Crowds() {
+	for _, p := range y.whole.AllPopulations() {
 		inRunning, inTerminal := picture.Congested(p.Game)
 		running, terminal = running || inRunning, terminal || inTerminal
 	}

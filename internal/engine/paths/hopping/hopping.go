@@ -64,7 +64,7 @@ type Finding struct {
 // and its result depends on its arguments alone.
 func Find(g *discrete.Game, set *trajectory.Set) *Finding {
 	f, first := &Finding{suggestWalls: g.Dim <= mostWallAxes}, g.FirstAgents()
-	for n, population := range g.Crowds() {
+	for n, population := range g.AllPopulations() {
 		if population.Running == nil || len(population.Running.Shape().Inputs) == 0 {
 			continue
 		}
@@ -78,7 +78,7 @@ func Find(g *discrete.Game, set *trajectory.Set) *Finding {
 		missed, share := totals(hops)
 		f.Missed, f.Share = f.Missed+g.Share(n)*missed, f.Share+g.Share(n)*share
 		var steps []float64
-		for _, m := range examples(hops, mostPlaces/len(g.Crowds())) {
+		for _, m := range examples(hops, mostPlaces/len(g.AllPopulations())) {
 			f.Places, steps = append(f.Places, q.place(m)), append(steps, q.stepsAgainst(m))
 		}
 		slices.Sort(steps)

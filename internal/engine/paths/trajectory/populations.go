@@ -29,7 +29,7 @@ type Populations struct {
 // NewPopulations returns the passes of a game, which work on the pool's threads.
 func NewPopulations(game *discrete.Game, threads *pool.Pool) *Populations {
 	ps, first := &Populations{Game: game, Pool: threads}, game.FirstAgents()
-	for n, population := range game.Crowds() {
+	for n, population := range game.AllPopulations() {
 		own := *population.Game
 		own.Mass = game.Mass[first[n]:first[n+1]]
 		e := NewEvaluator(&own, threads)
