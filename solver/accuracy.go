@@ -145,12 +145,13 @@ func (r refiner) explain(c *engine.Conclusion) {
 	if r.settled() {
 		return
 	}
-	level, largest := r.level(), levels.All[floats.MaxIdx(r.bounds[objective][:])]
-	reached := fmt.Sprintf("with %s the error is within %.2g, most of it from grid.%s", levels.Describe(level.Grid), level.DiscretisationError, largest)
-	if math.IsNaN(level.DiscretisationError) {
-		reached = "no level was solved"
-	} else if math.IsInf(level.DiscretisationError, 1) {
-		reached = fmt.Sprintf("with %s, the error of grid.%s could not be estimated", levels.Describe(level.Grid), largest)
+	reached, largest := "no level was solved", levels.All[floats.MaxIdx(r.bounds[objective][:])]
+	for _, level := range r.levels {
+		if math.IsInf(level.DiscretisationError, 1) {
+			reached = fmt.Sprintf("with %s, the error of grid.%s could not be estimated", levels.Describe(level.Grid), largest)
+		} else if !math.IsNaN(level.DiscretisationError) {
+			reached = fmt.Sprintf("with %s the error is within %.2g, most of it from grid.%s", levels.Describe(level.Grid), level.DiscretisationError, largest)
+		}
 	}
 	c.Advice = fmt.Sprintf("the accuracy %g was not reached: %s", r.settings.Accuracy, reached)
 	if r.obstacle != "" {
