@@ -10,6 +10,7 @@ import (
 
 func TestJumpsOnPathsAreFound(t *testing.T) {
 	const plane, box, space = "dimension=2;", "domain=box;bounds=[[10,14]];", "domain=space;initial.sample=normal;"
+	const two = "populations.a.mass=1;populations.b.mass=1;"
 	for settings, want := range map[string]struct {
 		where  string
 		narrow bool
@@ -25,6 +26,13 @@ func TestJumpsOnPathsAreFound(t *testing.T) {
 		box + "cost.terminal=x > 11":                   {"at x = 11", false},
 		space + "cost.terminal=-(x > 3)":               {"at x = 3", false},
 		plane + "cost.terminal=-(0.2 < x1 < x2 < 0.7)": {"jumps by 1", false},
+
+		two + "populations.b.cost.terminal=2*(x > 0.25)":                      {`population "b": cost.terminal jumps by 2 at x = 0.25`, false},
+		two + "populations.a.cost.running=x > 0.5":                            {`population "a": cost.running jumps by 1 at x = 0.5`, false},
+		two + "populations.b.cost.kinetic=where(x > 0.5, v^2, v^2/2)":         {`population "b": cost.kinetic jumps by 0.5`, false},
+		two + "cost.terminal=x > 0.5;populations.a.cost.terminal=0":           {"cost.terminal jumps by 1 at x = 0.5", false},
+		two + "cost.terminal=x > 0.5;populations.b.cost.terminal=-(x == 0.3)": {`population "b": cost.terminal jumps by 1 at x = 0.3`, true},
+		"cost.terminal=x > 0.5;populations.a.cost.terminal=0":                 {},
 
 		"cost.terminal=-(abs(x - 0.3) < 1e-4)":                {"jumps by 1", true},
 		"cost.terminal=cos(2*pi*x) - (0.3 < x < 0.301)":       {"jumps by 1 at x = 0.3", true},

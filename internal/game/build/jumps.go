@@ -9,6 +9,7 @@ import (
 
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/input/formula"
+	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/numeric/scalar"
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
 )
@@ -20,17 +21,28 @@ const (
 	longestStep = 1.0 / 4  // of Newton's method
 )
 
-// warnOfJumps looks for a jump in the costs and features of a game on paths. It is
-// a test, not a proof.
+// warnOfJumps looks for a jump in the features and in each population's costs, in a game
+// on paths. It is a test, not a proof.
 func (b *builder) warnOfJumps() *Error {
 	g, once, time := &b.game, []float64{0}, b.game.Units.Time
-	b.findJump(terminalKey, b.Terminal.Formula, b.scope("", false), once, 1)
-	b.findJump(runningKey, b.Running.Formula, b.scope("", true), b.probeTimes(), time)
-	b.findJump(kineticKey, b.Kinetic.Formula, b.scope("v", false), once, time)
+	for _, member := range b.members {
+		find := func(key string, own, shared Function, scope formula.Scope, times []float64, weight float64) {
+			if own.Formula != shared.Formula {
+				key = fmt.Sprintf("population %s: %s", text.Excerpt(member.Name), key)
+			}
+			member.findJump(key, own.Formula, scope, times, weight)
+		}
+		find(terminalKey, member.Terminal, b.Terminal, b.scope("", false), once, 1)
+		find(runningKey, member.Running, b.Running, b.scope("", true), b.probeTimes(), time)
+		find(kineticKey, member.Kinetic, b.Kinetic, b.scope("v", false), once, time)
+	}
 	if b.Kernel.Type == "features" {
 		for i, feature := range b.Kernel.Features {
 			b.findJump(fmt.Sprintf("kernel.features: feature %d", i+1), feature.Formula, b.scope("", false), once, math.Sqrt(time))
 		}
+	}
+	for _, own := range g.Populations {
+		own.Jump = g.Jump
 	}
 	switch {
 	case g.Jump == nil:
@@ -42,7 +54,7 @@ func (b *builder) warnOfJumps() *Error {
 	return nil
 }
 
-// findJump notes a formula's jump in the game, which keeps the first narrow one, or else the first.
+// findJump notes a formula's jump in the whole game, which keeps the first narrow one, or else the first.
 // The formula times weight is a cost, or for a feature the root of one.
 func (b *builder) findJump(key, source string, scope formula.Scope, times []float64, weight float64) {
 	switches := formula.CompileSwitches(source, scope)
@@ -58,8 +70,8 @@ func (b *builder) findJump(key, source string, scope formula.Scope, times []floa
 		for _, p.t = range timesOf(f, times) {
 			p.project(s)
 			size, place, narrow := p.measure(b.Tol / weight)
-			if known := b.game.Jump; size > 0 && (known == nil || narrow && !known.Narrow) {
-				b.game.Jump = &discrete.Jump{Where: fmt.Sprintf("%s jumps by %.3g at x = %s", key, size, describePoint(place)), Narrow: narrow}
+			if known := b.whole.game.Jump; size > 0 && (known == nil || narrow && !known.Narrow) {
+				b.whole.game.Jump = &discrete.Jump{Where: fmt.Sprintf("%s jumps by %.3g at x = %s", key, size, describePoint(place)), Narrow: narrow}
 			}
 		}
 	}
