@@ -68,7 +68,7 @@ func checkVacant(dir string, problemFiles []string) error {
 	}
 	for _, e := range entries {
 		name := e.Name()
-		if lock.IsLockFile(name, lockFile) {
+		if lock.IsLockFile(name, lockFile) || isIncidental(name) {
 			continue
 		}
 		if name == manifestFile || !slices.ContainsFunc(remains, func(own string) bool { return name == own || disk.IsStaged(name, own) }) {

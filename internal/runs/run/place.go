@@ -33,6 +33,19 @@ func DefaultPlace() string {
 	return filepath.Join(state, "mfgtop", "runs")
 }
 
+// incidentalNames are put into a directory by file managers, Jupyter and file systems,
+// or so that Git keeps it.
+var incidentalNames = []string{
+	".ds_store", ".localized", "icon\r", "thumbs.db", "desktop.ini", ".directory",
+	".ipynb_checkpoints", "lost+found", ".gitkeep", ".keep", ".gitignore",
+}
+
+// isIncidental reports whether a directory with this name in it still counts as empty.
+// On a foreign file system, macOS keeps a file's attributes in ._NAME.
+func isIncidental(name string) bool {
+	return slices.Contains(incidentalNames, strings.ToLower(name)) || strings.HasPrefix(name, "._")
+}
+
 // CheckOut refuses a directory for a study's runs if it holds a name that is not the study's own.
 func CheckOut(dir string, own func(name string) bool) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
@@ -42,7 +55,7 @@ func CheckOut(dir string, own func(name string) bool) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	if i := slices.IndexFunc(entries, func(e os.DirEntry) bool { return !own(e.Name()) }); i >= 0 {
+	if i := slices.IndexFunc(entries, func(e os.DirEntry) bool { return !own(e.Name()) && !isIncidental(e.Name()) }); i >= 0 {
 		return disk.Refuse("%s already holds something else (%s); choose a new or empty directory", dir, text.Clip(entries[i].Name(), 60))
 	}
 	return err

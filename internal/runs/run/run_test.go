@@ -173,6 +173,8 @@ func TestCreateTakesOnlyWhatIsItsOwn(t *testing.T) {
 		{[]string{lockFile, problemFile, ".run.json123"}, true},
 		{[]string{problemFile}, false},
 		{[]string{".hidden"}, false},
+		{[]string{".DS_Store", "._.DS_Store", "Thumbs.db", "Desktop.ini", ".gitkeep"}, true},
+		{[]string{".DS_Store", "notes.txt"}, false},
 		{[]string{manifestFile}, false},
 		{[]string{lockFile, problemFile, currentFile}, false},
 	} {
