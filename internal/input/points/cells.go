@@ -1,6 +1,7 @@
 package points
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -14,6 +15,30 @@ var separators = []rune{';', '\t', '|', ',', ' '}
 
 // maxColumns bounds the cells that are split off one line.
 const maxColumns = 20000
+
+var (
+	// openCell matches a line that ends inside a quoted cell, and not in a comment.
+	openCell = regexp.MustCompile(`^(([^"#]|"[^"]*")*[;\t|, ])?"([^"]|"")*$`)
+	// restOfCell matches the rest of such a cell, and the separator after it.
+	restOfCell = regexp.MustCompile(`^([^"]|"")*"([;\t|, ]|(?m:$))`)
+)
+
+// leadingLine is the text up to the first line break outside a quoted cell (RFC 4180).
+// A quote that no later one closes ends with its line.
+func leadingLine(content string) string {
+	for from := 0; ; {
+		part, _, _ := strings.Cut(content[from:], "\n")
+		end := from + len(part)
+		if strings.Count(part, `"`)%2 == 0 || !openCell.MatchString(part) {
+			return content[:end]
+		}
+		rest := restOfCell.FindString(content[end:])
+		if rest == "" {
+			return content[:end]
+		}
+		from = end + len(rest)
+	}
+}
 
 // split appends a line's cells to cells[:0], without their padding and quotes,
 // and without empty cells at the end. It is used in place of encoding/csv,

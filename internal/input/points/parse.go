@@ -15,7 +15,7 @@ import (
 // maxPreamble is how many lines are searched for the header or the first row.
 const maxPreamble = 100
 
-// line is a line of the file that is not blank.
+// line is a line of the file that is not blank, with any that continue its quoted cells.
 type line struct {
 	text   string
 	number int
@@ -54,14 +54,15 @@ func Parse(data []byte) (*Table, error) {
 	if err != nil {
 		return nil, &Error{Cause: err.Error()}
 	}
-	content := width.Fold.String(string(data))
+	content := width.Fold.String(string(text.Unfence(data)))
 	lines := func(yield func(line) bool) {
-		number := 0
-		for text := range strings.SplitSeq(content, "\n") {
-			number++
+		for rest, number := content, 1; rest != ""; {
+			text := leadingLine(rest)
 			if !isBlank(text) && !yield(line{text, number}) {
 				return
 			}
+			rest = strings.TrimPrefix(rest[len(text):], "\n")
+			number += 1 + strings.Count(text, "\n")
 		}
 	}
 	var top []line
@@ -233,6 +234,8 @@ func (p *parser) row(l line) error {
 		}
 		x, grouping, ok := number(cell)
 		switch {
+		case !ok && strings.Count(text, `"`)%2 == 1:
+			return errorf(l.number, `a quote (") is not closed`)
 		case cell == "":
 			return errorf(l.number, "the number in column %d is missing", i+1)
 		case !ok:

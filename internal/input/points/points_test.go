@@ -72,6 +72,11 @@ var forms = map[string]string{
 	"remarks":                    "x1,Remarks,x2,mass,speed\n0.25,\"see #2, left\",-0.5,1,7\n0.75,,0.125,3,8\n",
 	"NumPy's header in capitals": "#X1,X2,MASS\n#####\n0.25,-0.5,1\n0.75,0.125,3\n",
 	"named rows":                 "name,x1,x2,mass\n\"left, low\",0.25,-0.5,1\nx,0.75,0.125,3\n",
+	"line breaks in names":       "name,x1,x2,mass,note\n\"left,\n\n# \"\"low\"\"\n1,2,3,4\",0.25,-0.5,1,\"a\r\nb\"\n\"\nright\",0.75,0.125,3,\"c\n\"",
+	"a line break in the header": "x1;\"Notes\n(free text)\";x2;mass\n0.25;;-0.5;1\n0.75;;0.125;3\n",
+	"lone quotes":                "\"Starts\n\"x1\",\"x2\",\"mass\"\n# a \"first\n0.25,-0.5,1 # the \"left\n0.75,0.125,3 # one\"\n",
+	"fences":                     "```csv\n" + clean + "```\n",
+	"fences without a header":    "```\n0.25 -0.5 1\n0.75 0.125 3\n```",
 	"a row named with #":         "name,x1,x2,mass\n#1,0.25,-0.5,1\nno #2,0.75,0.125,3\n",
 }
 
@@ -128,6 +133,9 @@ var refusals = []struct {
 	dim, line int
 	cause     string
 }{
+	{"name,x\n\"a\nb\",0.5\nc,oops\n", 1, 4, "not a number"},
+	{"name,x\n\"a,0.5\nb,0.25\n", 1, 2, "not closed"},
+	{"x\n\"0.5\n0.25\"\n", 1, 2, "not a number"},
 	{"", 1, 0, "no points"},
 	{"x1,x2\n", 2, 1, "no points"},
 	{"hello\nworld\n", 1, 1, "no row of numbers"},

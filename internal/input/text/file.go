@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -78,6 +79,17 @@ func Decode(data []byte) ([]byte, error) {
 		}
 	}
 	return data, nil
+}
+
+var fence = regexp.MustCompile("(?m)^[ \t]*(```+|~~~+)[ \t]*\\w*[ \t]*$")
+
+// Unfence empties the lines that open or close a Markdown code block, in decoded text.
+// All other lines keep their numbers.
+func Unfence(data []byte) []byte {
+	if !bytes.Contains(data, []byte("```")) && !bytes.Contains(data, []byte("~~~")) {
+		return data // a regular expression is slow on a large table
+	}
+	return fence.ReplaceAll(data, nil)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by the byte-order mark or, without
