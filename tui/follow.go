@@ -14,14 +14,10 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/mfgtop/mfgtop/internal/input/schema"
 	"github.com/mfgtop/mfgtop/internal/input/watch"
-	"github.com/mfgtop/mfgtop/internal/runs/machine"
-	"github.com/mfgtop/mfgtop/internal/runs/run"
 	"github.com/mfgtop/mfgtop/internal/ui/launch"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
-	"github.com/mfgtop/mfgtop/tui/internal/view"
 )
 
 // A follower keeps the editor up with the problem's file.
@@ -34,6 +30,8 @@ type follower struct {
 	broken error
 	// dropped lists the panel's changes that saves have undone since the last key.
 	dropped []string
+	// last is the latest save that was taken.
+	last revision
 	// beginnings counts the sources so far.
 	beginnings int
 }
@@ -75,10 +73,10 @@ func (f *follower) reread(ctx context.Context) {
 		f.after(watch.Interval, nil, outcome(func() { f.reread(ctx) }))
 		return
 	}
-	path, base, draft, solving, edits := f.source.File, f.base, f.draft, f.solve.Subject, f.edits
+	path, last, base, draft, solving, edits := f.source.File, f.last, f.base, f.draft, f.solve.Subject, f.edits
 	f.inBackground(func() outcome {
 		source := launch.FileSource(path)
-		saved, err := revise(path, base, draft, solving)
+		saved, err := revise(path, last, base, draft, solving)
 		return func() {
 			if ctx.Err() != nil || edits != f.edits || f.occupied() {
 				f.reread(ctx)
@@ -115,7 +113,9 @@ func (f *follower) take(r revision) {
 	if r.change != "" || r.dropped != nil {
 		f.remember()
 	}
-	f.base, f.refusal, f.edits, f.dropped = r.base, nil, f.edits+1, append(f.dropped, r.dropped...)
+	f.base, f.refusal, f.edits = r.base, nil, f.edits+1
+	f.dropped = slices.DeleteFunc(append(f.dropped, r.dropped...), func(c string) bool { return slices.Contains(r.kept, c) })
+	f.last = revision{content: r.content, draft: r.draft, overrides: r.overrides}
 	f.show(r.draft)
 	if r.kept != nil {
 		news += ", and kept your " + strings.Join(r.kept, ", ")
@@ -135,101 +135,6 @@ func (f *follower) notes() (notes []string) {
 		notes = append(notes, "The file overrides (u goes back) your "+strings.Join(f.dropped, ", ")+".")
 	}
 	return notes
-}
-
-// A revision is a file that was saved, with the panel's changes on top.
-type revision struct {
-	base, draft model.Problem
-	// change names what differs from the present solve, and next is the draft's
-	// game. If nothing does, both are zero.
-	change string
-	next   view.Subject
-	// kept and dropped are the panel's changes, as text.
-	kept, dropped []string
-}
-
-// revise reads a file that was base when the panel made draft of it. A setting that
-// both have changed is the file's. If the rest do not fit the file, it stands alone.
-func revise(path string, base, draft model.Problem, solving view.Subject) (r revision, err error) {
-	if r.base, err = model.Load(path); err != nil {
-		return r, err
-	}
-	r.draft = r.base
-	for _, c := range changesFrom(base, draft) {
-		before, saved := valueIn(base, c.key), valueIn(r.base, c.key)
-		if saved == c.value {
-			continue
-		}
-		if next, err := r.draft.With(c.key, c.value); err == nil && saved == before {
-			r.draft, r.kept = next, append(r.kept, c.String())
-		} else {
-			r.dropped = append(r.dropped, c.String())
-		}
-	}
-	if err = r.build(solving); err != nil && r.kept != nil {
-		r.draft, r.kept, r.dropped = r.base, nil, append(r.dropped, r.kept...)
-		err = r.build(solving)
-	}
-	return r, inFile(path, err)
-}
-
-func (r *revision) build(solving view.Subject) error {
-	if r.change = differenceOnDisk(*solving.Problem, r.draft); r.change == "" {
-		return nil
-	}
-	if err := machine.Fits(r.draft); err != nil {
-		return err
-	}
-	game, err := model.NewGame(r.draft)
-	if err == nil {
-		r.next = subjectOf(cmp.Or(r.base.Name, solving.Name), game, nil)
-	}
-	return err
-}
-
-// inFile makes an error name a file, if it names none.
-func inFile(path string, err error) error {
-	if fault, ok := errors.AsType[*model.Error](err); err == nil || ok && fault.File != "" {
-		return err
-	}
-	return fmt.Errorf("%s: %w", path, err)
-}
-
-// differenceOnDisk is difference for problems from files, which may also differ
-// in what no setting shows, such as their points.
-func differenceOnDisk(from, to model.Problem) string {
-	change := difference(from, to)
-	if change == "" && !run.SameProblem(from, to) {
-		return "file"
-	}
-	return change
-}
-
-// An assignment gives a setting a value.
-type assignment struct{ key, value string }
-
-func (a assignment) String() string { return settingName(a.key) + " = " + a.value }
-
-// changesFrom lists the assignments that make draft of base. A value that only
-// follows from another, through a parameter or by inheritance, needs none.
-func changesFrom(base, draft model.Problem) (changes []assignment) {
-	// A parameter comes before what follows it, and a population before one that minds it.
-	rank := func(s model.Setting) int {
-		if strings.HasPrefix(s.Key, parameterPrefix) {
-			return -1
-		}
-		_, names := schema.Lookup(s.Key)
-		return len(names)
-	}
-	settings := draft.Settings()
-	slices.SortStableFunc(settings, func(a, b model.Setting) int { return cmp.Compare(rank(a), rank(b)) })
-	for _, setting := range settings {
-		if after := valueOf(setting); after != valueIn(base, setting.Key) {
-			changes = append(changes, assignment{setting.Key, after})
-			base, _ = base.With(setting.Key, after)
-		}
-	}
-	return changes
 }
 
 // editFile opens the problem's file in the user's editor. Without a file, it

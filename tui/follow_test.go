@@ -120,6 +120,47 @@ func TestAFileThatThePanelsChangesDoNotFitStandsAlone(t *testing.T) {
 	})
 }
 
+func TestASaveThatPausesKeepsThePanelsChanges(t *testing.T) {
+	const game = "dimension = 1\nkernel.sigma = 0.3\nkernel.mu = 0.55\ngrid.steps = 10\ngrid.agents = 8\nparameters.a = 2\n"
+	// Each cut drops a change, agrees with one by chance, or lacks what one needs.
+	for _, pauses := range [][]string{{"dimension = 1"}, {"mu = 0.5"}, {"steps = 10\n"}, {"= 1\n", "kernel.m", "steps = 1", "agents = 8\n"}} {
+		following(t, []string{followed, game}, func(r *harness) {
+			want := map[string]string{"kernel.mu": "0.7", "grid.agents": "20", "cost.terminal": "a*cos(2*pi*x)"}
+			for key, value := range want {
+				r.setInPanel(key, value)
+				r.wait(watch.Interval)
+			}
+			for _, end := range pauses {
+				r.saveFile(followed, game[:strings.Index(game, end)+len(end)])
+			}
+			r.setInPanel("horizon", "2")
+			r.saveFile(followed, edited(game, "a = 2", "a = 3"))
+			want["horizon"], want["parameters.a"], want["grid.steps"], want["kernel.sigma"] = "2", "3", "10", "0.3"
+			for key, value := range want {
+				r.solved(len(r.jobs), key, value)
+			}
+			r.miss("overrides")
+		})
+	}
+}
+
+func TestAChangeThatTheFileOverrodeStaysAway(t *testing.T) {
+	following(t, []string{followed, lineGame}, func(r *harness) {
+		r.setInPanel("kernel.mu", "0.7")
+		r.saveFile(followed, edited(lineGame, "0.5", "1.5"))
+		r.saveFile(followed, lineGame)
+		r.solved(4, "kernel.mu", "0.5")
+
+		r.setInPanel("cost.running", "sin(2*pi*x)")
+		plane := edited(lineGame, "dimension = 1", "dimension = 2", "*x", "*x2")
+		r.saveFile(followed, plane)
+		r.setInPanel("kernel.mu", "0.7")
+		r.saveFile(followed, plane+"horizon = 2\n")
+		r.solved(8, "kernel.mu", "0.7")
+		r.solved(8, "cost.running", "0")
+	})
+}
+
 func TestPointsFilesAreFollowed(t *testing.T) {
 	game := edited(crowdsLineGame, `initial.density = "exp(2*cos(2*pi*x - 4.5))"`, `initial.points = "foxes.csv"`)
 	following(t, []string{"foxes.csv", "0.25\n0.5\n", followed, game}, func(r *harness) {
@@ -193,7 +234,7 @@ func TestAnyGameStartsWarmFromAnyOther(t *testing.T) {
 	} {
 		path := filepath.Join(t.TempDir(), followed)
 		os.WriteFile(path, []byte(coarse.Replace(source)), 0o666)
-		r, err := revise(path, model.Problem{}, model.Problem{}, view.Subject{Problem: new(model.Problem)})
+		r, err := revise(path, revision{}, model.Problem{}, model.Problem{}, view.Subject{Problem: new(model.Problem)})
 		if err == nil {
 			_, err = host.Start(r.next.Given, true)
 		}
@@ -222,7 +263,7 @@ func TestASaveKeepsAPopulationThatWasAdded(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r, err := revise(path, base, draft, view.Subject{Problem: &draft})
+	r, err := revise(path, revision{}, base, draft, view.Subject{Problem: &draft})
 	if minds, _ := r.draft.Get("populations.hare.minds.owl"); err != nil || minds != "4" || r.dropped != nil {
 		t.Errorf("the hare minds the owl by %q; dropped %q; error %v", minds, r.dropped, err)
 	}

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"syscall"
 	"time"
+
+	"github.com/mfgtop/mfgtop/internal/input/text"
 )
 
 const (
@@ -63,6 +65,16 @@ func Look(path string) Stamp {
 func Regular(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.Mode().IsRegular()
+}
+
+// Content is a problem file's bytes, or nil if it cannot be read twice.
+func Content(path string) []byte {
+	const largest = 64 << 20 // far more than model.Parse takes
+	if !Regular(path) {
+		return nil
+	}
+	data, _ := text.ReadFile(path, largest)
+	return data
 }
 
 // Await waits until some file differs from its stamp and all have come to rest.

@@ -4,7 +4,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/watch"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
@@ -45,15 +44,7 @@ func FileSource(path string) Source {
 
 // pointsFiles lists those that a problem file names, whether or not they exist.
 func pointsFiles(path string) []string {
-	const largest = 64 << 20 // far more than model.Parse takes
-	if !watch.Regular(path) {
-		return nil
-	}
-	data, err := text.ReadFile(path, largest)
-	if err != nil {
-		return nil
-	}
-	problem, _ := model.Parse(data)
+	problem, _ := model.Parse(watch.Content(path))
 	names := []string{problem.Initial.PointsFile}
 	for _, population := range problem.Populations {
 		names = append(names, population.Initial.PointsFile)
