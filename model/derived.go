@@ -56,8 +56,9 @@ func formulasIn(v tomlfile.Value) (formulas []string) {
 
 // derive brings the numbers that were given as formulas up to date.
 func (p *Problem) derive() (first *Error) {
+	first = p.deriveParameters()
 	if len(p.origin.derived) == 0 {
-		return nil
+		return first
 	}
 	scope := formula.Scope{Dim: max(1, min(p.Dimension, maxDimension)), Parameters: p.Parameters, OldFormulas: p.origin.oldFormulas}
 	for _, e := range p.entries() {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -161,7 +162,7 @@ func (p *Problem) addedTables() (warnings []string) {
 func (p *Problem) unknownKey(key string) error {
 	f, name, rest := splitMember(key)
 	if f == nil {
-		return errors.New("unknown key" + suggestion(p.nearestKey(key)))
+		return errors.New("unknown key" + cmp.Or(p.adviceOn(key), suggestion(p.nearestKey(key))))
 	}
 	names := f.names(p)
 	if slices.Contains(names, name) {

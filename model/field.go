@@ -151,14 +151,16 @@ func readNumber(v tomlfile.Value) (float64, error) {
 	return x, nil
 }
 
+// readInteger takes a whole number, with or without quotes.
 func readInteger(v tomlfile.Value) (int64, error) {
+	if v.Kind == tomlfile.String {
+		v = parseNumber(strings.TrimSpace(v.Text))
+	}
 	if n, err := strconv.ParseInt(strings.ReplaceAll(v.Text, "_", ""), 10, 64); err == nil && v.Kind == tomlfile.Number {
 		return n, nil
 	}
 	x, err := readNumber(v)
 	switch {
-	case v.Kind == tomlfile.String && parseNumber(v.Text).Kind == tomlfile.Number:
-		return 0, wrongKind("a whole number without quotes", v)
 	case err != nil || x != math.Trunc(x):
 		return 0, wrongKind("a whole number", v)
 	case math.Abs(x) >= 1<<63:
@@ -239,8 +241,11 @@ func (f unless) parse(typed string) tomlfile.Value {
 }
 
 func (f unless) set(v tomlfile.Value) error {
+	if v.Kind == tomlfile.String {
+		v = f.parse(v.Text)
+	}
 	if v.Kind != tomlfile.Bool {
-		return wrongKind("true or false (without quotes)", v)
+		return wrongKind("true or false", v)
 	}
 	*f.at = v.Text == "false"
 	return nil

@@ -38,6 +38,10 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"pasted symbols":       pasted,
 		"both":                 "# Sa\xfade\n" + pasted,
 		"other numbers":        strings.NewReplacer("steps = 10", "steps = 1_0.0", "modes = 8", "modes = 0x8", "0.75", `"3/4"`).Replace(wells),
+		"quoted numbers":       strings.NewReplacer("dimension = 2", `dimension = "2"`, "steps = 10", `steps = " 10"`, "agents = 6", "agents = '6.0'").Replace(wells),
+		"fences":               "```toml\n" + wells + "```",
+		"fences and CRLF":      "\r\n  ~~~~ toml\r\n" + wells + "  ~~~~ \r\n",
+		"keys after a fence":   "```\n" + strings.Replace(wells, "[grid]", "```\n[grid]", 1),
 		"inline table":         "grid = {steps = 10, agents = 6}\n" + wells[:strings.Index(wells, "[grid]")],
 		"dotted keys":          "grid.steps = 10\ngrid.agents = 6\n" + wells[:strings.Index(wells, "[grid]")],
 	} {
@@ -76,7 +80,8 @@ func TestRefusalsNameFileLineKeyAndCause(t *testing.T) {
 		{"mu = 0.75", "sigma = 1", 12, "kernel.sigma", "first on line 11"},
 		{"steps = 10", "steps = 0", 14, "grid.steps", "at least 1"},
 		{"steps = 10", "steps = 2.5", 14, "grid.steps", "whole number"},
-		{"steps = 10", `steps = "10"`, 14, "grid.steps", "without quotes"},
+		{"steps = 10", `steps = "2.5"`, 14, "grid.steps", "whole number"},
+		{"steps = 10", "```\nsteps = ten", 15, "grid.steps", "not valid TOML"},
 		{"steps = 10", "steps = 1e30", 14, "grid.steps", "too large"},
 		{"modes = 8", "modes = 1", 16, "grid.modes", "at least the dimension"},
 		{"dimension = 2\n", "", 0, "dimension", "missing"},
@@ -230,4 +235,31 @@ func FuzzParse(f *testing.F) {
 		}
 		near(t, "written and read", numbers(build(t, parse(t, string(files[0].Data))))[:8], numbers(build(t, p))[:8], 0)
 	})
+}
+
+func TestKeysFromPapersAreToldWhatMeansTheSame(t *testing.T) {
+	const noise, viscosity, target = `diffusion = "sigma^2/2"`, "Laplacian is called diffusion", "mfgtop presets target"
+	for lines, want := range map[string]string{
+		"sigma = 0.3": noise, "volatility = 0.3": noise, "Sigma = 0.3": noise, "[cost]\nsigma = 0.3": noise, "[noise]\nsigma = 0.3": noise,
+		"nu = 0.1": viscosity, "viscosity = 0.1": viscosity, "[kernel]\nnu = 0.1": viscosity,
+		`terminal.density = "1"`: target, "[terminal]\ndensity = '1'": target, "final_density = '1'": target, "cost.target = '1'": target,
+		"populations.a.terminal.density = '1'": target,
+		"initial.sigma = 0.1":                  "did you mean initial.spread?",
+		"kernel.Sigma = 0.1":                   "did you mean kernel.sigma?",
+		"terminal = '1'":                       "did you mean cost.terminal?",
+		"parameters.nu = 1\nnu = 2":            "did you mean parameters.nu?",
+	} {
+		_, err := model.Parse([]byte("dimension = 1\n" + lines))
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "did you") != strings.Contains(want, "did you") {
+			t.Errorf("%q: got %v, want %q", lines, err, want)
+		}
+	}
+	expectRefusals(t, wells, map[string][]string{"sigma=0.3": {noise}, "nu=0.1": {viscosity, noise}, "terminal.density=1": {target}})
+}
+
+func TestQuotedValuesAndAFenceInText(t *testing.T) {
+	p := parse(t, "dimension = \"3\"\ndescription = '''\n```\n'''\nkernel.axes = ['1', '3']\nsolver.check = 'False'\nsolver.seed = '9007199254740993'")
+	if p.Dimension != 3 || p.Description != "``` " || !reflect.DeepEqual(p.Kernel.Axes, []int{1, 3}) || !p.Solver.SkipCheck || p.Solver.Seed != 1<<53+1 {
+		t.Errorf("got %+v", p)
+	}
 }

@@ -55,9 +55,30 @@ func (f parameter) String() string                    { return text.Number(f.of.
 func (f parameter) toml() string                      { return f.String() }
 func (f parameter) check(e *entry) error              { return e.span.check(f.of.Parameters[f.name]) }
 
-func (f parameter) set(v tomlfile.Value) (err error) {
-	f.of.Parameters[f.name], err = evaluate(v, formula.Scope{Dim: max(f.of.Dimension, 1)})
-	return err
+func (f parameter) set(v tomlfile.Value) error {
+	x, err := evaluate(v, formula.Scope{Dim: max(1, min(f.of.Dimension, maxDimension))})
+	if err != nil {
+		return err
+	}
+	f.of.Parameters[f.name] = x
+	delete(f.of.origin.parameterSources, f.name)
+	if v.Kind == tomlfile.String {
+		f.of.origin.parameterSources[f.name] = derivation{v, f.String()}
+	}
+	return nil
+}
+
+// deriveParameters brings those that were given as formulas up to date with the dimension.
+func (p *Problem) deriveParameters() *Error {
+	for _, name := range p.parameterNames() {
+		f := parameter{p, name}
+		if d, ok := p.origin.parameterSources[name]; ok && d.value == f.String() {
+			if err := f.set(d.source); err != nil {
+				return p.errorf(parameterPrefix+name, "%v", err)
+			}
+		}
+	}
+	return nil
 }
 
 var identifier = regexp.MustCompile(`[\pL_][\pL\d_]*`)

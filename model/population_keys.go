@@ -114,6 +114,8 @@ func (p *Problem) unknownPopulationKey(name string, rest []string) error {
 		return errors.New("takes a weight for each name: write minds = { NAME = 0.5 } in a file, or set minds.NAME")
 	case p.lookup(key) != nil:
 		return fmt.Errorf("all populations share %s; give it outside [populations]", key)
+	case asksForFinalDensity(key):
+		return errors.New("unknown key" + finalDensityAdvice)
 	}
 	nearest := p.nearestKey(key)
 	if own := text.Nearest(rest[0], []string{"mass", "minds"}); own != "" || !canBeOwn(nearest) {

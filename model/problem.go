@@ -180,8 +180,10 @@ type origin struct {
 	lines map[string]int
 	// derived holds the numbers and lists that were given with formulas.
 	derived map[string]derivation
-	// defaults holds the sizes that were filled in because they were left out.
-	defaults Grid
+	// parameterSources holds the same for parameters, which are written out as numbers.
+	parameterSources map[string]derivation
+	// defaults holds the values that were filled in because they were left out.
+	defaults map[string]string
 	// added lists the keys with which With brought in a parameter or a population.
 	added []string
 	// tables holds the points files that have been read, by the key that names each.
@@ -229,9 +231,9 @@ func (p Problem) fork() Problem {
 	p.origin.lines = maps.Clone(p.origin.lines)
 	p.origin.derived = maps.Clone(p.origin.derived)
 	p.origin.added = slices.Clip(p.origin.added)
-	tables := map[string]pointsFile{}
-	maps.Copy(tables, p.origin.tables)
-	p.origin.tables = tables
+	p.origin.parameterSources = writableCopy(p.origin.parameterSources)
+	p.origin.defaults = writableCopy(p.origin.defaults)
+	p.origin.tables = writableCopy(p.origin.tables)
 	p.Populations = slices.Clone(p.Populations)
 	for i := range p.Populations {
 		own := &p.Populations[i]
@@ -239,6 +241,13 @@ func (p Problem) fork() Problem {
 		own.Minds = slices.Concat(own.Minds, slices.Repeat([]float64{1}, max(len(p.Populations)-len(own.Minds), 0)))
 	}
 	return p
+}
+
+// writableCopy is maps.Clone, but never nil.
+func writableCopy[V any](m map[string]V) map[string]V {
+	copied := make(map[string]V, len(m))
+	maps.Copy(copied, m)
+	return copied
 }
 
 func cloneRows(rows [][]float64) [][]float64 {
@@ -275,12 +284,25 @@ func (p *Problem) kernelType() string {
 		return "formula"
 	case k.featureCount() > 0 || k.Matrix != nil:
 		return "features"
-	case k.Sigma == 0 && k.Mu == 0:
+	case k.Sigma == 0 && k.Mu == 0 && !p.given("kernel.mu"):
 		return "none"
 	case p.domain().Bounded():
 		return "gaussian"
 	}
 	return "rbf"
+}
+
+// unsetKernelType leaves the type to the kernel's other keys, if they imply one. The
+// strength of 1 that a file has by default implies none.
+func (p *Problem) unsetKernelType() {
+	untyped := *p
+	untyped.Kernel.Type = ""
+	if !p.given("kernel.mu") {
+		untyped.Kernel.Mu = 0
+	}
+	if untyped.kernelType() != "none" {
+		p.Kernel.Type = ""
+	}
 }
 
 func (k *Kernel) featureCount() int {

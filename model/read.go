@@ -2,6 +2,7 @@ package model
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"path/filepath"
 	"slices"
@@ -46,7 +47,7 @@ func Parse(data []byte) (Problem, error) {
 }
 
 func parse(data []byte, from origin) (Problem, *Error) {
-	p, file := Problem{origin: from}, from.file
+	p, file := Problem{origin: from}.fork(), from.file
 	err := text.CheckSize(int64(len(data)), maxProblemFile)
 	if err == nil {
 		data, err = text.Decode(data)
@@ -56,8 +57,8 @@ func parse(data []byte, from origin) (Problem, *Error) {
 	}
 	entries, fault := tomlfile.Parse(data)
 	if fault != nil {
-		// Text that is pasted from a web page often has no-break spaces.
-		entries, fault = tomlfile.Parse(bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" ")))
+		// Text that is pasted from a web page often has no-break spaces, or fences.
+		entries, fault = tomlfile.Parse(bytes.ReplaceAll(text.Unfence(data), []byte("\u00a0"), []byte(" ")))
 	}
 	if fault != nil {
 		return p, &Error{file, fault.Line, fault.Key, fault.Cause}
@@ -77,9 +78,6 @@ func parse(data []byte, from origin) (Problem, *Error) {
 	if err := p.derive(); err != nil {
 		err.Line = p.origin.lines[err.Key]
 		return p, err
-	}
-	if p.given("kernel.mu") && p.kernelType() == "none" && !p.given("kernel.type") {
-		return p, &Error{file, p.origin.lines["kernel.mu"], "kernel.type", "is missing"}
 	}
 	p = p.filled()
 	if !p.given("kernel.mu") {
@@ -116,7 +114,7 @@ func (p *Problem) readEntry(entry tomlfile.Entry) error {
 	case isSection:
 		return errors.New("is a section: write [" + entry.Key + "] on a line of its own, and its keys below")
 	case isTable && !strings.Contains(entry.Key, "."):
-		return errors.New("unknown section" + suggestion(text.Nearest(entry.Key, sections())))
+		return errors.New("unknown section" + cmp.Or(p.adviceOn(entry.Key+"."), suggestion(text.Nearest(entry.Key, sections()))))
 	}
 	e, err := p.admit(entry.Key)
 	if err != nil {

@@ -126,7 +126,7 @@ func TestBadSettings(t *testing.T) {
 	space := []string{"domain=space", "initial.sample=box", "kernel.type=rbf"}
 	features := []string{"kernel.type=features", "kernel.features=1,x1"}
 	for want, settings := range map[string][]string{
-		"sigma: unknown key; did you mean kernel.sigma?":       {"sigma=1"},
+		"mu: unknown key; did you mean kernel.mu?":             {"mu=1"},
 		"depth: unknown key; did you mean parameters.depth?":   {"depth=1"},
 		"parameters.dpeth: unknown parameter":                  {"parameters.dpeth=1"},
 		"did you mean centred?":                                {"grid.placement=centered"},

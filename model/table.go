@@ -22,6 +22,9 @@ type entry struct {
 	// problem, standardFor gives it and standard describes it.
 	standard    string
 	standardFor func(*Problem) string
+	// unset takes the default away again, if it depends on other keys or decides how
+	// they are read. With then chooses it anew.
+	unset func(*Problem)
 	// optional keys are not written at their default. So a problem
 	// that has no use for them has the bytes, and the hash, that it always had.
 	optional bool
@@ -128,6 +131,7 @@ var table = []entry{
 		Row:      schema.Row{Format: 1, Group: schema.Start, Symbol: "M"},
 		field:    func(p *Problem) field { return expression{word{&p.Initial.Density}} },
 		standard: "1", applies: (*Problem).fromDensity,
+		unset:    func(p *Problem) { p.Initial.Density = "" },
 		inGo:     func(p *Problem) bool { return p.Initial.DensityFunc != nil },
 		displace: func(p *Problem) { p.Initial = Initial{} },
 	}, {
@@ -189,7 +193,7 @@ var table = []entry{
 		key: "kernel.type", help: "The form of K(x, y), what an agent at x pays for mass at y.",
 		Row:      schema.Row{Format: 1, Group: schema.Costs, Label: "kernel"},
 		field:    func(p *Problem) field { return word{&p.Kernel.Type} },
-		standard: "that of the keys given, or none", standardFor: (*Problem).kernelType,
+		standard: "that of the keys given, or none", standardFor: (*Problem).kernelType, unset: (*Problem).unsetKernelType,
 		choices: among("gaussian", "hat", "formula", "features", "rbf", "none"),
 	}, {
 		key: "kernel.sigma", help: "The kernel's width: how far away agents mind each other.",
@@ -254,6 +258,7 @@ var table = []entry{
 			}
 			return "256"
 		},
+		unset:   func(p *Problem) { p.Grid.Agents = 0 },
 		applies: func(p *Problem) bool { return p.fromSample() || p.fromDensity() && p.reads("grid.agents") },
 	}, {
 		key: "grid.cells", help: "Cells on each axis, with diffusion; 0 chooses them for the game.",
@@ -271,6 +276,7 @@ var table = []entry{
 			}
 			return "8"
 		},
+		unset:   func(p *Problem) { p.Grid.Modes = 0 },
 		applies: kernelIs("gaussian", "hat", "formula", "rbf"),
 	}, {
 		key: "grid.rule", help: "Where in a step its costs are taken; trapezoid is second order.",
@@ -352,46 +358,3 @@ func (e *entry) appliesTo(p *Problem) bool {
 }
 
 func (e *entry) isGo(p *Problem) bool { return e.inGo != nil && e.inGo(p) }
-
-// filled is a copy with the defaults in place of the zeros, for the keys that
-// apply.
-func (p Problem) filled() Problem {
-	p = p.fork()
-	defaults := Problem{Grid: p.origin.defaults}
-	for i := range table {
-		e := &table[i]
-		f := e.field(&p)
-		if e.standard == "" || !f.zero() || !e.appliesTo(&p) || e.isGo(&p) {
-			continue
-		}
-		if e.keepsZero != nil && e.keepsZero(&p, e.key) {
-			continue
-		}
-		standard := e.standard
-		if e.standardFor != nil {
-			standard = e.standardFor(&p)
-		}
-		// A test reads every default, so this cannot fail.
-		_ = f.set(f.parse(standard))
-		if strings.HasPrefix(e.key, gridPrefix) {
-			_ = e.field(&defaults).set(f.parse(standard))
-			delete(p.origin.lines, e.key) // a size that was set to zero in Go is left out again
-		}
-	}
-	p.origin.defaults = defaults.Grid
-	return p
-}
-
-const gridPrefix = "grid."
-
-// leftOut lists the keys of [grid] that the user gave no value, in a filled problem.
-func (p *Problem) leftOut() (keys []string) {
-	defaults := Problem{Grid: p.origin.defaults}
-	for _, e := range table {
-		f := e.field(p)
-		if strings.HasPrefix(e.key, gridPrefix) && (f.zero() || !p.given(e.key) && f.String() == e.field(&defaults).String()) {
-			keys = append(keys, e.key)
-		}
-	}
-	return keys
-}

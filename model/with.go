@@ -1,18 +1,17 @@
 package model
 
 import (
-	"slices"
 	"strings"
 
 	"golang.org/x/text/width"
 
-	"github.com/mfgtop/mfgtop/internal/input/text"
 	"github.com/mfgtop/mfgtop/internal/input/tomlfile"
 )
 
 // With is a copy of the problem with one key changed, as by --set key=value.
 // Text needs no quotes. It checks the value alone: checks between keys wait
-// for [NewGame], so several changes can come in any order.
+// for [NewGame], so several changes can come in any order. The defaults follow
+// the change, as they would in a file.
 //
 // The value auto leaves a key of [grid] out again, so that a solve may choose it.
 //
@@ -44,8 +43,9 @@ func (p Problem) With(key, value string) (Problem, error) {
 	if err := changed.derive(); err != nil && err.Key == key {
 		return p, err
 	}
+	changed = changed.refilled()
 	for _, part := range append(changed.perPopulation(), &changed) {
-		if key == part.keyFor("initial.points") {
+		if key == part.keyFor("initial.points") && part.fromPoints() {
 			if err := part.readPoints(); err != nil {
 				return p, err
 			}
@@ -109,6 +109,7 @@ func (p *Problem) assign(e *entry, v tomlfile.Value, line int) error {
 	p.origin.lines[key] = line
 	f := e.field(p)
 	delete(p.origin.derived, key)
+	delete(p.origin.defaults, key)
 	if n, ok := f.(number); ok && e.switched && v.Kind == tomlfile.String && strings.EqualFold(v.Text, off) {
 		*n.at = 0
 		delete(p.origin.lines, key)
@@ -127,36 +128,6 @@ func (p *Problem) assign(e *entry, v tomlfile.Value, line int) error {
 		return err
 	}
 	return f.check(e)
-}
-
-// nearestKey also finds a key that is in the wrong section, or in none.
-func (p *Problem) nearestKey(key string) string {
-	entries := slices.Clone(table)
-	for _, name := range p.parameterNames() {
-		entries = append(entries, p.parameterEntries(name)...)
-	}
-	section, name := splitKey(key)
-	var keys, names, siblings []string
-	for _, e := range entries {
-		knownSection, knownName := splitKey(e.key)
-		keys, names = append(keys, e.key), append(names, knownName)
-		if knownSection == section {
-			siblings = append(siblings, knownName)
-		}
-	}
-	// No spelling leads from a number's symbol to its name.
-	if i := slices.IndexFunc(table, func(e entry) bool { return e.step != nil && e.Symbol != "" && strings.EqualFold(e.Symbol, name) }); i >= 0 {
-		name = names[i]
-	}
-	for _, nearest := range []string{name, text.Nearest(name, siblings), text.Nearest(name, names)} {
-		if i := slices.Index(names, nearest); i >= 0 {
-			if section != "" && slices.Contains(keys, section+"."+nearest) {
-				return section + "." + nearest
-			}
-			return keys[i]
-		}
-	}
-	return text.Nearest(key, keys)
 }
 
 // settled is a copy with the derived numbers and the defaults in place.

@@ -31,7 +31,9 @@ func TestSizesThatAreLeftOutStayOutOfAWrittenFile(t *testing.T) {
 
 func TestTheDefaultOfAnotherKindOfGameIsWritten(t *testing.T) {
 	density := build(t, parse(t, "dimension = 1"))
-	if again, file := rewritten(t, build(t, density.Problem(), "initial.sample=normal")); again.Agents() != density.Agents() {
+	sample := density.Problem()
+	sample.Initial = model.Initial{Sample: "normal"} // With would choose the default anew
+	if again, file := rewritten(t, build(t, sample)); again.Agents() != density.Agents() {
 		t.Errorf("%d agents became %d:\n%s", density.Agents(), again.Agents(), file)
 	}
 }

@@ -2,10 +2,13 @@ package cli
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/mfgtop/mfgtop/model"
 )
 
 // call runs a command line in this process, in an empty directory.
@@ -131,5 +134,29 @@ func TestSetSaysThatItAddsAPopulation(t *testing.T) {
 	_, stderr, code := call(strings.Fields("sweep" + small + "--vary populations.lizard.mass=1,2 --out other")...)
 	if code != exitUsage || !strings.Contains(stderr, "add it with --set") {
 		t.Errorf("--vary of a new population: exit %d, and %q", code, stderr)
+	}
+}
+
+func TestSetTakesParametersAndTheDimensionFirst(t *testing.T) {
+	flags := solveFlags{sets: []string{"horizon=late-3", "parameters.late=2*d", "dimension=2"}}
+	if p, err := flags.apply(model.Problem{}); err != nil || p.Horizon != 1 {
+		t.Errorf("the horizon is %v; error %v", p.Horizon, err)
+	}
+}
+
+func TestOutMayHoldAFileManagersFiles(t *testing.T) {
+	inEmptyDirectory(t)
+	const small = " paper-1d-a --set grid.steps=2 --set grid.agents=4 --max-iter 1 --out "
+	for command, written := range map[string]string{"solve": "run.json", "sweep --vary horizon=1": "sweep.csv", "refine": "refine.json"} {
+		dir := strings.Fields(command)[0]
+		if err := errors.Join(os.Mkdir(dir, 0o777), os.WriteFile(dir+"/.DS_Store", nil, 0o666)); err != nil {
+			t.Fatal(err)
+		}
+		_, stderr, _ := call(strings.Fields(command + small + dir)...)
+		for _, name := range []string{written, ".DS_Store"} {
+			if _, err := os.Stat(dir + "/" + name); err != nil {
+				t.Errorf("%s: %v; it said %q", command, err, stderr)
+			}
+		}
 	}
 }

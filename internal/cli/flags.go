@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -72,7 +73,11 @@ func (f *solveFlags) changes() []string {
 
 // apply makes the changes that the flags ask for.
 func (f *solveFlags) apply(problem model.Problem) (model.Problem, error) {
-	for _, change := range f.changes() {
+	// A number may be a formula in the dimension and the parameters, so those come first.
+	rank := func(change string) int {
+		return slices.IndexFunc([]string{"dimension", "parameters.", ""}, func(start string) bool { return strings.HasPrefix(change, start) })
+	}
+	for _, change := range slices.SortedStableFunc(slices.Values(f.changes()), func(a, b string) int { return rank(a) - rank(b) }) {
 		key, value, ok := strings.Cut(change, "=")
 		if !ok {
 			return problem, usagef("--set %q: write KEY=VALUE, as in kernel.sigma=0.2", text.Clip(change, 60))
