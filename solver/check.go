@@ -80,7 +80,7 @@ func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 	// The check that chose a level serves it too, unless the level is further off than that foresaw.
 	if c.levels == nil || math.Abs(own[meanCost]-found.values[meanCost]) > max(tolerable*found.scale, found.bound[meanCost]) {
 		found = c.findLimit(ctx, e, tolerable)
-		if found.errorOf(own, meanCost) > tolerable*found.scale && len(c.levels) <= mostChosenLevels {
+		if found.errorOf(own, meanCost) > tolerable*found.scale && len(c.levels) <= mostChosenLevels && a.Status != engine.Stalled {
 			finer = c.choose(ctx, found, own[meanCost])
 		}
 	}
@@ -186,7 +186,7 @@ func (c *checker) warning(own float64) string {
 	miss, keys := math.Abs(own-found.values[meanCost]), changedKeys(levels.GridOf(c.game), found.finer)
 	switch {
 	case math.IsNaN(miss):
-		return "the sizes could not be checked, as the game could not be solved on others, so the figures may be far from the continuous game's"
+		return "the sizes could not be checked, as no finer game was both affordable and solved, so the figures may be far from the continuous game's"
 	case found.bound[meanCost] <= miss && keys != "":
 		return fmt.Sprintf("the sizes put the mean cost about %.0f%% off: it is %.3g, and on finer ones about %.3g; use %s",
 			100*miss/found.scale, own, found.values[meanCost], keys)

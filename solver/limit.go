@@ -17,6 +17,8 @@ const (
 	// The first reference takes at most a share of the game's memory, if that is above
 	// some megabytes. A much longer list of agents is probed on so many.
 	referenceShare, smallReference, mostProbedAgents = 32, 16e6, 2048
+	// Very coarse sizes are rounded up for it, to at most this many times the memory.
+	mostRounding = 8
 	// Later references may take the game's own memory. Where sizes are being chosen they
 	// may take what is affordable. Otherwise in one dimension, where solves are quick,
 	// they may take a share of that.
@@ -68,6 +70,9 @@ func (c *checker) findLimit(ctx context.Context, e engine.Evaluation, tolerable 
 		memory = max(memory, c.kind().Affordable/affordableShare)
 	}
 	l := c.newLimit(ctx, e, grid)
+	if !c.fits(grid, max(mostRounding*memory, c.kind().Affordable/affordableShare)) {
+		return l
+	}
 	for n := range mostReferences {
 		before := *l
 		reference := e
@@ -87,10 +92,10 @@ func (c *checker) findLimit(ctx context.Context, e engine.Evaluation, tolerable 
 			return l
 		}
 		grid = levels.Unchecked(c.game, l.estimates.of[meanCost].Next(l.prober.game, chosenBound*l.scale))
-		problem, err := c.driver.ProblemAt(grid)
 		// A game that the engine cannot solve would only be slower on finer sizes.
-		unsolved := discrete.Of(c.game).Jump != nil || reference.Assessed().Status == engine.Stalled
-		if unsolved || err != nil || problem.Memory() > memory || grid == l.finer {
+		a := reference.Assessed()
+		unsolved := discrete.Of(c.game).Jump != nil || e.Assessed().Status == engine.Stalled || !roughlySolved(a, 0) && !(a.Gap <= trustedBound*l.scale)
+		if unsolved || !c.fits(grid, memory) || grid == l.finer {
 			break
 		}
 	}
@@ -98,6 +103,11 @@ func (c *checker) findLimit(ctx context.Context, e engine.Evaluation, tolerable 
 		l.finer = grid
 	}
 	return l
+}
+
+func (c *checker) fits(grid model.Grid, memory int64) bool {
+	problem, err := c.driver.ProblemAt(grid)
+	return err == nil && problem.Memory() <= memory
 }
 
 // newLimit begins from a solved game, given the grid of its first reference.
