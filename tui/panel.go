@@ -184,7 +184,7 @@ func (e *editor) explanation(withValue bool) string {
 		line += t.Warn.Render(" (was " + t.Clip(t.Text(brief(row)), longest) + ")")
 	}
 	if groupOf(row.Key) == schema.Grid && !row.LeftOut {
-		row.Help += " Type " + leftOut + " to have it chosen."
+		row.Help += " Type " + leftOut + " to leave it out."
 	}
 	return line + " " + t.Muted.Render(t.Text(row.Help))
 }

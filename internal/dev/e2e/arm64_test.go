@@ -56,6 +56,10 @@ func TestOtherProcessorsAgreeAndResume(t *testing.T) {
 			if !testbed.Long() || strings.Contains(settings, "check=false") {
 				solve += " --set " + strings.ReplaceAll(settings, " ", " --set ")
 			}
+			// The check of such coarse sizes goes on to far finer ones, which only the cheap presets afford.
+			if _, cheap := meanCosts[name]; !cheap && !testbed.Long() {
+				solve += " --set solver.check=false"
+			}
 			want := summary(amd64, solve)
 			d.run(solve+" --max-iter 1 --out "+name, 3)
 			for how, got := range map[string]results.Summary{

@@ -280,3 +280,29 @@ func TestWatchdogTellsSlowFromDead(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNextSolveStartsFromTheChosenLevel(t *testing.T) {
+	game, err := model.NewGame(model.Problem{
+		Domain: "space", Horizon: 20, Initial: model.Initial{Points: [][]float64{{1}}}, Cost: model.Cost{Running: "2*x^2"},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	host := newHost(t, Config{ChooseSizes: true})
+	if _, err := host.Start(game, false); err != nil {
+		t.Fatal(err)
+	}
+	chosen := host.Wait()
+	// On the chosen grid, a start from that level is the equilibrium already.
+	problem := game.Problem()
+	problem.Grid = chosen.Grid()
+	if game, err = model.NewGame(problem); err == nil {
+		_, err = host.Start(game, true)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	if warm := host.Wait(); chosen.Steps <= 20 || warm.Status != solver.Converged || warm.Iterations != 0 {
+		t.Errorf("after a solve on %d steps, the next took %d iterations", chosen.Steps, warm.Iterations)
+	}
+}
