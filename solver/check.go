@@ -68,7 +68,7 @@ func (c *checker) scaleOf(meanCost, kinetic float64) float64 {
 
 func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 	a := e.Assessed()
-	if c.settings.SkipCheck || a.Status == "" || a.Status == engine.Diverged {
+	if c.settings.SkipCheck || c.options.skipSizes || a.Status == "" || a.Status == engine.Diverged {
 		return nil
 	}
 	tolerable := tolerableError

@@ -14,6 +14,9 @@ import (
 // What the search for a limit may spend.
 const (
 	mostReferences, mostSearchedSteps = 8, 400
+	// Near the limit a bound falls faster than its order says, so the next reference aims
+	// no more than this many times lower.
+	nearFall = 3
 	// The first reference takes at most a share of the game's memory, if that is above
 	// some megabytes. A much longer list of agents is probed on so many.
 	referenceShare, smallReference, mostProbedAgents = 32, 16e6, 2048
@@ -91,7 +94,11 @@ func (c *checker) findLimit(ctx context.Context, e engine.Evaluation, tolerable 
 			}
 			return l
 		}
-		grid = levels.Unchecked(c.game, l.estimates.of[meanCost].Next(l.prober.game, chosenBound*l.scale))
+		aim := chosenBound * l.scale
+		if bound <= trustedBound*l.scale {
+			aim = max(aim, bound/nearFall)
+		}
+		grid = levels.Unchecked(c.game, l.estimates.of[meanCost].Next(l.prober.game, aim))
 		// A game that the engine cannot solve would only be slower on finer sizes.
 		a := reference.Assessed()
 		unsolved := discrete.Of(c.game).Jump != nil || e.Assessed().Status == engine.Stalled || !roughlySolved(a, 0) && !(a.Gap <= trustedBound*l.scale)
@@ -151,19 +158,27 @@ func (l *limit) solveReference(ctx context.Context, grid model.Grid, ownRule str
 
 // extrapolate probes the reference.
 func (l *limit) extrapolate(ctx context.Context, reference engine.Evaluation, scale float64) {
-	l.scale, l.prober.noise, l.finer = scale, probeNoise*scale, levels.GridOf(l.prober.game)
+	l.scale, l.prober.noise = scale, probeNoise*scale
 	l.estimates = l.prober.estimate(ctx, reference)
+	l.finer = levels.GridOf(l.prober.game)
 	for q, estimate := range l.estimates.of {
 		l.values[q], l.bound[q] = l.prober.base[q]+l.offset[q]+estimate.Correction(), estimate.Total()
 	}
 }
 
-// knownErrors spares the probes of a size that held next to none of the last reference's
-// error. That does not hold for cells beside an edge, where shorter steps sharpen the crowd.
+// knownErrors spares the probes of a size that held little of the last reference's error.
 func (l *limit) knownErrors(size levels.Size) func(quantity) levels.Error {
-	last := l.estimates.of
-	n := slices.IndexFunc(last[meanCost], func(part levels.Part) bool { return part.Size == size && part.Bound < l.prober.noise })
-	if n < 0 || size == levels.Cells && discrete.Of(l.prober.game).HasEdges {
+	last, game, little := l.estimates.of, l.prober.game, l.prober.noise
+	if grid := levels.GridOf(game); size == levels.Cells && discrete.Of(game).HasEdges {
+		// Beside an edge the crowd is as sharp as one step's noise, so the cells must keep pace with that.
+		const slack = 0.9
+		little = chosenError / 2 * l.scale
+		if float64(grid.Cells)*levels.CellsForNoise(game, l.finer.Steps) < slack*float64(l.finer.Cells)*levels.CellsForNoise(game, grid.Steps) {
+			return nil
+		}
+	}
+	n := slices.IndexFunc(last[meanCost], func(part levels.Part) bool { return part.Size == size && part.Bound < little })
+	if n < 0 {
 		return nil
 	}
 	return func(q quantity) levels.Error { return last[q][n].Error }

@@ -37,6 +37,8 @@ type Options struct {
 	Monitor *Monitor
 	// Saver is offered checkpoints along the way. Nil means none.
 	Saver Saver
+
+	skipSizes bool // leaves out the check of sizes, but not that of best responses
 }
 
 // A Saver stores checkpoints. Both methods are called on the solver's

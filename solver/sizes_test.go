@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/mfgtop/mfgtop/model"
+	"github.com/mfgtop/mfgtop/presets"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -21,6 +22,11 @@ func shortFile(t *testing.T, lines ...string) model.Problem {
 		t.Fatal(err)
 	}
 	return problem
+}
+
+func checkedResult(t *testing.T, problem model.Problem, options solver.Options, settings ...string) *solver.Result {
+	t.Helper()
+	return runChecked(t, gameWith(t, problem, settings...), options)
 }
 
 // misleading holds games that the default sizes get wrong, with the mean costs of the
@@ -53,7 +59,7 @@ func TestAcceptSizesThatAreLeftOutAreChosen(t *testing.T) {
 	for name, c := range misleading {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := resultOf(t, shortFile(t, c.lines...), choosing)
+			r := checkedResult(t, shortFile(t, c.lines...), choosing)
 			expectWithin(t, "the mean cost", r.MeanCost, c.want, 0.03*math.Abs(c.want))
 			if name == "a stiff well" { // whose defaults are 4% off, and may stand
 				return
@@ -76,7 +82,7 @@ func TestAcceptGivenSizesAreKeptAndWarnedOf(t *testing.T) {
 			t.Parallel()
 			c := misleading[name]
 			problem := shortFile(t, c.lines...)
-			r := resultOf(t, problem, choosing, "grid.steps=20", "grid.rule=right")
+			r := checkedResult(t, problem, choosing, "grid.steps=20", "grid.rule=right")
 			if r.Status != solver.Converged || r.Refined != nil || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "% off") {
 				t.Fatalf("%s on the levels %v, with the warnings %q", r.Status, r.Levels, r.Warnings)
 			}
@@ -86,31 +92,31 @@ func TestAcceptGivenSizesAreKeptAndWarnedOf(t *testing.T) {
 			for _, key := range advice.FindAllStringSubmatch(r.Warnings[0], -1) {
 				settings = append(settings, key[1]+"="+key[2])
 			}
-			expectWithin(t, fmt.Sprint(settings), resultOf(t, problem, solver.Options{}, settings...).MeanCost, c.want, 0.03*math.Abs(c.want))
+			expectWithin(t, fmt.Sprint(settings), checkedResult(t, problem, solver.Options{}, settings...).MeanCost, c.want, 0.03*math.Abs(c.want))
 		})
 	}
 }
 
 func TestSolveKeepsTheSizesUnlessItIsAsked(t *testing.T) {
 	problem := shortFile(t, misleading["a long spring"].lines...)
-	r := resultOf(t, problem, solver.Options{})
+	r := checkedResult(t, problem, solver.Options{})
 	if r.Refined != nil || len(r.Grid.Times) != 21 || !warnsOf(r, "% off") {
 		t.Errorf("%d times, with the warnings %q", len(r.Grid.Times), r.Warnings)
 	}
-	if r := resultOf(t, problem, choosing, "solver.check=false"); r.Refined != nil || r.Errors != nil || len(r.Warnings) > 0 {
+	if r := checkedResult(t, problem, choosing, "solver.check=false"); r.Refined != nil || r.Errors != nil || len(r.Warnings) > 0 {
 		t.Errorf("without a check: the errors %v, and the warnings %q", r.Errors, r.Warnings)
 	}
 	// A size that is set in Go is given, also where the game had filled in its default.
 	problem = gameWith(t, problem).Problem()
 	problem.Grid.Steps = 24
-	if r := resultOf(t, problem, choosing); len(r.Grid.Times) != 25 {
+	if r := checkedResult(t, problem, choosing); len(r.Grid.Times) != 25 {
 		t.Errorf("24 steps became %d", len(r.Grid.Times)-1)
 	}
 }
 
 func TestAGivenRuleIsKeptWhileStepsAreChosen(t *testing.T) {
 	c := misleading["a long spring"]
-	r := resultOf(t, shortFile(t, c.lines...), choosing, "grid.rule=right")
+	r := checkedResult(t, shortFile(t, c.lines...), choosing, "grid.rule=right")
 	expectWithin(t, "the mean cost", r.MeanCost, c.want, 0.03*c.want)
 	if rule := r.Refined.Problem().Grid.Rule; rule != "right" || len(r.Warnings) > 0 {
 		t.Errorf("the rule is %s, and the warnings are %q", rule, r.Warnings)
@@ -120,7 +126,7 @@ func TestAGivenRuleIsKeptWhileStepsAreChosen(t *testing.T) {
 // Under the rule right this spring's 20 steps are 2 to 3% off.
 func TestDefaultsThatAreNearEnoughStand(t *testing.T) {
 	problem := shortFile(t, `domain = "box"`, `bounds = [[-3, 3]]`, `diffusion = 0.1`, `initial.density = "exp(-10*x^2)"`, `cost.running = "2*x^2"`)
-	checked, plain := resultOf(t, problem, choosing), resultOf(t, problem, solver.Options{}, "solver.check=false")
+	checked, plain := checkedResult(t, problem, choosing), checkedResult(t, problem, solver.Options{}, "solver.check=false")
 	if checked.Refined != nil || len(checked.Warnings)+len(checked.Notes) > 0 || !slices.Equal(checked.Grid.Density, plain.Grid.Density) {
 		t.Errorf("the levels are %v, and the warnings %q", checked.Levels, checked.Warnings)
 	}
@@ -130,7 +136,7 @@ func TestDefaultsThatAreNearEnoughStand(t *testing.T) {
 
 func TestALongListOfAgentsIsCheckedOnSome(t *testing.T) {
 	// u = tanh(2T)·x², and a box of half-width 1 has the variance 1/3.
-	r := resultOf(t, shortFile(t, `domain = "space"`, `horizon = 3`, `initial = {sample = "box", spread = 1}`, `cost.running = "2*x^2"`, `grid.agents = 5000`), solver.Options{})
+	r := checkedResult(t, shortFile(t, `domain = "space"`, `horizon = 3`, `initial = {sample = "box", spread = 1}`, `cost.running = "2*x^2"`, `grid.agents = 5000`), solver.Options{})
 	miss := math.Abs(r.MeanCost - 1.0/3)
 	expectWithin(t, "the rough error", r.Errors.MeanCost, miss, miss/3)
 }
@@ -138,13 +144,13 @@ func TestALongListOfAgentsIsCheckedOnSome(t *testing.T) {
 func TestChosenSizesResumeToTheSameBits(t *testing.T) {
 	for _, name := range []string{"a long spring", "a long spring without noise"} {
 		game := gameWith(t, shortFile(t, misleading[name].lines...))
-		want := run(t, game, choosing)
+		want := runChecked(t, game, choosing)
 		for limit := 1; limit < want.Iteration; limit++ {
-			first := run(t, game, solver.Options{ChooseSizes: true, MaxIterations: limit})
+			first := runChecked(t, game, solver.Options{ChooseSizes: true, MaxIterations: limit})
 			if first.Status != solver.IterationLimit {
 				t.Errorf("%s: %s at iteration %d, of %d", name, first.Status, limit, want.Iteration)
 			}
-			got := run(t, game, solver.Options{ChooseSizes: true, Resume: throughBytes(t, first.Checkpoint)})
+			got := runChecked(t, game, solver.Options{ChooseSizes: true, Resume: throughBytes(t, first.Checkpoint)})
 			if got.MeanCost != want.MeanCost || got.Iteration != want.Iteration || *got.Errors != *want.Errors || !slices.Equal(got.Notes, want.Notes) {
 				t.Errorf("%s from iteration %d: %v ± %v, want %v ± %v", name, limit, got.MeanCost, got.Errors, want.MeanCost, want.Errors)
 			}
@@ -185,7 +191,7 @@ func (s stopAfter) Save(c *solver.Checkpoint) {
 
 func TestAStopReturnsTheLastSolvedLevel(t *testing.T) {
 	game := preset(t, "beach-bar", "grid.steps=16", "grid.cells=64", "solver.accuracy=1e-4")
-	whole := run(t, game, solver.Options{})
+	whole := runChecked(t, game, solver.Options{})
 	last, solved := whole.Levels[len(whole.Levels)-1], whole.Levels[len(whole.Levels)-2]
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
@@ -206,18 +212,18 @@ func TestAStopReturnsTheLastSolvedLevel(t *testing.T) {
 			t.Errorf("the errors are %v and %v, after the level %v", r.DiscretisationError, r.Errors, solved)
 		}
 	}
-	if got := run(t, game, solver.Options{Resume: stopped.Checkpoint}); got.Objective != whole.Objective {
+	if got := runChecked(t, game, solver.Options{Resume: stopped.Checkpoint}); got.Objective != whole.Objective {
 		t.Errorf("resumed to %v, want %v", got.Objective, whole.Objective)
 	}
 }
 
 func TestAGameWithoutALimitSaysSo(t *testing.T) {
 	problem := shortFile(t, `diffusion = 0.01`, `cost.running = "-m"`, `initial.density = "exp(cos(2*pi*x))"`)
-	r := resultOf(t, problem, choosing)
+	r := checkedResult(t, problem, choosing)
 	if !warnsOf(r, "has no limit") || warnsOf(r, "grid.cells") || r.Refined != nil {
 		t.Errorf("the warnings are %q, and the levels %v", r.Warnings, r.Levels)
 	}
-	if r := resultOf(t, problem, choosing, "solver.accuracy=0.01"); r.Status != solver.Stalled || !strings.Contains(r.Message, "has no limit") {
+	if r := checkedResult(t, problem, choosing, "solver.accuracy=0.01"); r.Status != solver.Stalled || !strings.Contains(r.Message, "has no limit") {
 		t.Errorf("%s: %s", r.Status, r.Message)
 	}
 }
@@ -225,11 +231,33 @@ func TestAGameWithoutALimitSaysSo(t *testing.T) {
 func TestACrowdPressedAgainstASideIsNoted(t *testing.T) {
 	for _, diffusion := range []string{"0", "0.05"} {
 		for goal, pressed := range map[string]bool{"2": true, "0.5": false} {
-			r := resultOf(t, shortFile(t, `domain = "box"`, `bounds = [[-1, 1]]`, `diffusion = `+diffusion,
+			r := checkedResult(t, shortFile(t, `domain = "box"`, `bounds = [[-1, 1]]`, `diffusion = `+diffusion,
 				`initial.density = "exp(-20*x^2)"`, `cost.terminal = "2*(x - `+goal+`)^2"`), choosing)
 			if noted := len(r.Notes) == 1 && strings.Contains(r.Notes[0], "the side x1 = 1,"); noted != pressed || len(r.Warnings) > 0 {
 				t.Errorf("diffusion %s, goal %s: the notes %q, and the warnings %q", diffusion, goal, r.Notes, r.Warnings)
 			}
 		}
+	}
+}
+
+// The figures of the presets are those of their own sizes, which are within 5%.
+func TestAcceptThePresetsKeepTheirSizes(t *testing.T) {
+	t.Parallel()
+	for _, name := range presets.Names() {
+		if name == "large-2d" || name == "bottleneck" { // which take seconds
+			continue
+		}
+		r := runChecked(t, preset(t, name), choosing)
+		if r.Refined != nil || len(r.Warnings) > 0 || !(r.Errors.MeanCost < 0.05*math.Abs(r.MeanCost)) {
+			t.Errorf("%s: the errors %v on the levels %v, with the warnings %q", name, r.Errors, r.Levels, r.Warnings)
+		}
+	}
+}
+
+func TestThreadsNeverChangeTheChosenSizes(t *testing.T) {
+	game := gameWith(t, shortFile(t, misleading["a late exit"].lines...))
+	one, two := runChecked(t, game, solver.Options{ChooseSizes: true, Threads: 1}), runChecked(t, game, solver.Options{ChooseSizes: true, Threads: 2})
+	if *one.Errors != *two.Errors || !slices.Equal(one.Grid.Density, two.Grid.Density) {
+		t.Errorf("one thread ends on %v, and two on %v", one.Levels, two.Levels)
 	}
 }

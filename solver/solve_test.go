@@ -33,7 +33,13 @@ func preset(t testing.TB, name string, settings ...string) *model.Game {
 	return game
 }
 
+// run solves a discrete game, and leaves its sizes unchecked.
 func run(t testing.TB, game *model.Game, options solver.Options) *solver.Result {
+	t.Helper()
+	return runChecked(t, game, solver.WithoutSizeCheck(options))
+}
+
+func runChecked(t testing.TB, game *model.Game, options solver.Options) *solver.Result {
 	t.Helper()
 	result, err := solver.Solve(t.Context(), game, options)
 	if err != nil {

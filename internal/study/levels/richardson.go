@@ -66,8 +66,8 @@ type Rung struct {
 const (
 	// bestOrder is that of the trapezoid and midpoint rules. Changes that shrink
 	// faster do so by chance, or because the coarsest level was far off. Below
-	// leastOrder the sum of their series would be all guess.
-	bestOrder, leastOrder = 2, 0.25
+	// leastOrder, which is that of a hard barrier, the sum of their series would be all guess.
+	bestOrder, leastOrder = 2, 0.5
 	// safety is the factor of Roache's grid convergence index (1994) for an order that
 	// three levels show, and unsettledSafety that for changes which show none.
 	safety, unsettledSafety = 1.25, 3
@@ -102,7 +102,7 @@ func FromCoarser(coarse, middle, own Rung) Error {
 	}
 	order := float64(bestOrder)
 	for !shrinks(order) {
-		order -= leastOrder / 2
+		order -= leastOrder / 4
 	}
 	correction := left(middle, own, order)
 	// An order that is seen on coarse levels usually rises on finer ones.
