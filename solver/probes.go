@@ -101,20 +101,21 @@ func (p prober) estimate(ctx context.Context, e engine.Evaluation) (found estima
 		case size == levels.Steps:
 			coarse, middle := p.coarser(ctx, grid, size)
 			unresolved := levels.UnresolvedCost(p.inside(p.game), func() engine.Paths { return e.View(engine.Bounded).Paths })
-			found.add(size, fromCoarser(coarse, middle, own, unresolvedSafety*unresolved))
+			found.add(size, fromCoarser(coarse, middle, own, func(q quantity) float64 {
+				if q == exited {
+					return 0
+				}
+				return unresolvedSafety * unresolved
+			}))
 			for _, fewer := range []probe{middle, coarse} {
 				if fewer.size >= leastBriefSteps && !math.IsNaN(fewer.values[objective]) {
 					brief.base, briefGrid.Steps = fewer.values, fewer.size
 				}
 			}
+		case size == levels.Cells && p.rough && !discrete.Of(p.game).HasEdges: // beside which shorter steps sharpen the crowd
+			brief.addCells(ctx, &found, briefGrid)
 		case size == levels.Cells:
-			around, aroundGrid := p, grid
-			if p.rough && !discrete.Of(p.game).HasEdges { // beside which shorter steps sharpen the crowd
-				around, aroundGrid, own.values = brief, briefGrid, brief.base
-			}
-			coarse, middle := around.coarser(ctx, aroundGrid, size)
-			found.add(size, fromCoarser(coarse, middle, own, 0))
-			found.collapses = p.collapses(coarse, middle, own)
+			p.addCells(ctx, &found, grid)
 		case size == levels.Modes:
 			found.add(size, fromFiner(p.moreModes(ctx, own)))
 		case size.Random(p.game):
@@ -137,6 +138,22 @@ func (p prober) coarser(ctx context.Context, grid model.Grid, size levels.Size) 
 	return p.at(ctx, grid, size, fewest), p.at(ctx, grid, size, fewer)
 }
 
+// addCells probes the cells of a grid.
+func (p prober) addCells(ctx context.Context, found *estimates, grid model.Grid) {
+	g, own := discrete.Of(p.game), probe{grid.Cells, p.base}
+	coarse, middle := p.coarser(ctx, grid, levels.Cells)
+	// Fitted cells are of the second order, but not at corners, nor where a cost that jumps reads the density.
+	congested := g.Local.Running != nil && g.Local.Running.Congested || g.Local.Terminal != nil && g.Local.Terminal.Congested
+	erratic := !p.rough && g.HasEdges && (g.Dim > 1 || congested)
+	found.add(levels.Cells, fromCoarser(coarse, middle, own, func(q quantity) float64 {
+		if !erratic {
+			return 0
+		}
+		return levels.FirstOrderBound(own.rung(q), coarse.rung(q), middle.rung(q))
+	}))
+	found.collapses = p.collapses(coarse, middle, own)
+}
+
 // collapses reports whether a crowd that likes itself gains ever more from finer cells.
 func (p prober) collapses(ladder ...probe) bool {
 	for n, finer := range ladder[1:] {
@@ -148,13 +165,11 @@ func (p prober) collapses(ladder ...probe) bool {
 	return !discrete.Of(p.game).Local.Rising
 }
 
-// fromCoarser bounds each cost's error by no less than a cost that no probe would see.
-func fromCoarser(coarse, middle, own probe, unseen float64) func(quantity) levels.Error {
+// fromCoarser extrapolates each quantity, and bounds its error by no less than least.
+func fromCoarser(coarse, middle, own probe, least func(quantity) float64) func(quantity) levels.Error {
 	return func(q quantity) levels.Error {
 		part := levels.FromCoarser(coarse.rung(q), middle.rung(q), own.rung(q))
-		if q != exited {
-			part.Bound = max(part.Bound, unseen)
-		}
+		part.Bound = max(part.Bound, least(q))
 		return part
 	}
 }

@@ -12,7 +12,7 @@ type handle = engine.Handle
 
 // show fills in the crowd and its functions from a bounded view.
 func (s *Snapshot) show(v *engine.View) {
-	engine.Attach(s, v)
+	engine.Attach(&s.handle, v)
 	onMesh := func(values []float64) *GridFunction {
 		if v.Mesh == nil {
 			return nil
@@ -33,7 +33,7 @@ func (s *Snapshot) show(v *engine.View) {
 
 // showWhole fills in the solution from a whole view.
 func (r *Result) showWhole(v *engine.View) {
-	engine.Attach(r, v)
+	engine.Attach(&r.handle, v)
 	r.Crowd, r.Moments = Crowd(v.Paths), v.Moments
 	if v.Mesh == nil {
 		return
@@ -53,7 +53,7 @@ func (r *Result) showWhole(v *engine.View) {
 
 // warmStart is the view that the options give to begin from.
 func (o *Options) warmStart() *engine.View {
-	if v := engine.ViewOf(o); v != nil {
+	if v := engine.ViewOf(&o.handle); v != nil {
 		return v
 	}
 	v := new(engine.View)

@@ -92,7 +92,7 @@ func FromCoarser(coarse, middle, own Rung) Error {
 	case math.IsNaN(before + last):
 		return Unbounded()
 	case !shrinks(leastOrder):
-		return Error{Bound: unsettledSafety * math.Abs(last), Correction: last, Order: 1}
+		return Error{Bound: unsettledSafety * math.Abs(last), Correction: left(middle, own, leastOrder), Order: 1}
 	case before*last < 0:
 		// The figure has just turned round, and may go back as far as it came.
 		return Error{Bound: safety * max(2*math.Abs(before), math.Abs(last)), Order: bestOrder}
@@ -107,6 +107,16 @@ func FromCoarser(coarse, middle, own Rung) Error {
 	correction := left(middle, own, order)
 	// An order that is seen on coarse levels usually rises on finer ones.
 	return Error{Bound: safety * max(math.Abs(correction), math.Abs(left(coarse, middle, bestOrder))), Correction: correction, Order: (order + bestOrder) / 2}
+}
+
+// FirstOrderBound is for an error that may be of the first order and change at random, as
+// at a corner of a wall, which falls elsewhere in its cell on every mesh. It is the most
+// that the figure at any of some smaller sizes then implies.
+func FirstOrderBound(own Rung, smaller ...Rung) (bound float64) {
+	for _, other := range smaller {
+		bound = max(bound, safety*math.Abs(own.Value-other.Value)*float64(other.Size)/float64(own.Size-other.Size))
+	}
+	return bound
 }
 
 // FromSample bounds the error of a mean over a random sample, given its standard
