@@ -68,7 +68,14 @@ func (c *checker) scaleOf(meanCost, kinetic float64) float64 {
 
 func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 	a := e.Assessed()
-	if c.settings.SkipCheck || c.options.skipSizes || a.Status == "" || a.Status == engine.Diverged {
+	if c.settings.SkipCheck || c.options.skipSizes || a.Status == engine.Diverged {
+		return nil
+	}
+	if a.Status == "" {
+		// From here on, a solve that is stopped does better to end on this level than on the last.
+		if c.levels != nil && c.level().Errors == nil && roughlySolved(a, probeNoise*c.known.scale) {
+			c.setLevel(Level{c.level().Iteration, c.level().Grid, a.Objective, math.NaN(), c.known.errors(valuesOf(a))})
+		}
 		return nil
 	}
 	tolerable := tolerableError
@@ -162,20 +169,19 @@ func (c *checker) describe(s *Snapshot) {
 	own := values{s.Objective, s.MeanCost, s.Exited}
 	if c.found != nil {
 		s.Errors = c.found.errors(own)
-	} else if c.levels != nil {
-		s.Errors = c.level().Errors
+	} else if c.levels != nil && c.level().Errors != nil {
+		s.Errors = c.known.errors(own)
 	}
 	if len(c.levels) > 1 {
 		s.Notes = append(s.Notes, fmt.Sprintf("chose %s, as the defaults put the mean cost about %.2g off",
 			changedKeys(c.levels[0].Grid, c.level().Grid), c.levels[0].Errors.MeanCost))
 	}
-	scale := c.scaleOf(s.MeanCost, s.Costs.Kinetic)
 	switch {
 	case c.found != nil && c.found.estimates.collapses:
 		s.Warnings = append(s.Warnings, collapse)
 	case c.found != nil && s.Errors.MeanCost > tolerableError*c.found.scale:
 		s.Warnings = append(s.Warnings, c.warning(s.MeanCost))
-	case c.found == nil && s.Errors != nil && s.Errors.MeanCost > tolerableError*scale:
+	case c.found == nil && s.Status != Solving && s.Errors != nil && s.Errors.MeanCost > tolerableError*c.known.scale:
 		s.Warnings = append(s.Warnings, fmt.Sprintf("the sizes put the mean cost about %.2g off, and the solve on finer ones did not end", s.Errors.MeanCost))
 	}
 }

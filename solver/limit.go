@@ -101,7 +101,7 @@ func (c *checker) findLimit(ctx context.Context, e engine.Evaluation, tolerable 
 		grid = levels.Unchecked(c.game, l.estimates.of[meanCost].Next(l.prober.game, aim))
 		// A game that the engine cannot solve would only be slower on finer sizes.
 		a := reference.Assessed()
-		unsolved := discrete.Of(c.game).Jump != nil || e.Assessed().Status == engine.Stalled || !roughlySolved(a, 0) && !(a.Gap <= trustedBound*l.scale)
+		unsolved := discrete.Of(c.game).Jump != nil || e.Assessed().Status == engine.Stalled || !roughlySolved(a, trustedBound*l.scale) && !(a.Gap <= trustedBound*l.scale)
 		if unsolved || !c.fits(grid, memory) || grid == l.finer {
 			break
 		}

@@ -261,3 +261,13 @@ func TestThreadsNeverChangeTheChosenSizes(t *testing.T) {
 		t.Errorf("one thread ends on %v, and two on %v", one.Levels, two.Levels)
 	}
 }
+
+// Hundreds of steps are more than the search's grid follows one by one.
+func TestAcceptASlightlyWeakerCheckOfChosenSizesIsANote(t *testing.T) {
+	t.Parallel()
+	r := checkedResult(t, shortFile(t, `domain = "box"`, `bounds = [[-1, 1]]`, `horizon = 8`, `cost.running = "50*x^2"`), choosing)
+	expectWithin(t, "the mean cost", r.MeanCost, 5.0/3, 0.05) // as u = 5x²
+	if !r.SearchLimited || len(r.Warnings) > 0 || len(r.Notes) != 2 {
+		t.Errorf("limited is %v, with the warnings %q and the notes %q", r.SearchLimited, r.Warnings, r.Notes)
+	}
+}

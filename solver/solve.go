@@ -276,6 +276,9 @@ func (s *solve) finish(ctx context.Context, e engine.Evaluation, status Status) 
 	s.sizer.explain(&c)
 	result.Snapshot, result.KernelError = *s.snapshot(e, status), c.KernelError
 	result.showWhole(e.View(engine.Whole))
+	if result.SearchLimited {
+		s.tellOfWeakerCheck(&result.Snapshot, a.SearchError)
+	}
 	result.Warnings = append(result.Warnings, c.Warnings...)
 	result.Notes = append(result.Notes, pressedSides(discrete.Of(s.game), engine.ViewOf(result))...)
 	result.Message = cmp.Or(failure, s.blameJump(status), c.Cause, s.explain(status))
@@ -308,6 +311,18 @@ func (s *solve) snapshot(e engine.Evaluation, status Status) *Snapshot {
 	}
 	s.sizer.describe(snapshot)
 	return snapshot
+}
+
+const weakerCheck = "the check is weaker than usual: the finest grid that its limits on memory and time allow does not agree with the exact costs, so it may have missed a better route; smoother costs or a larger solver.tol need a less fine one"
+
+// tellOfWeakerCheck warns of a limited search. The many steps of chosen sizes often limit
+// it, and there a miss that is no larger than sizes may be off is only a note.
+func (s *solve) tellOfWeakerCheck(snapshot *Snapshot, miss float64) {
+	if s.settings.Accuracy == 0 && len(s.levels) > 1 && miss <= tolerableError*s.known.scale {
+		snapshot.Notes = append(snapshot.Notes, fmt.Sprintf("on these sizes the search for better routes resolves costs only to about %.1g", miss))
+	} else {
+		snapshot.Warnings = append(snapshot.Warnings, weakerCheck)
+	}
 }
 
 // blameJump explains a status that a jump of the costs accounts for.

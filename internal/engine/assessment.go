@@ -43,6 +43,8 @@ type Assessment struct {
 	// rest on that check. Global says that it covered every route.
 	Checked, Verified, Global, SearchLimited bool
 	Improvable                               int
+	// SearchError is about what a limited search may have missed for the average agent.
+	SearchError float64
 	// WorstExploitability is the greatest of any population, if it was checked.
 	WorstExploitability float64
 	// Gap is about how far the objective is from the equilibrium's, checked or not.

@@ -41,7 +41,8 @@ func (c *checker) check(ctx context.Context, r *evaluation, depth depth, keep *s
 		return false
 	}
 	r.outcome, r.Checked, r.Verified, r.Exploitability = outcome, true, depth == thorough, outcome.Exploitability
-	r.Global, r.Improvable, r.SearchLimited, r.exploitabilities = outcome.Global, outcome.Improvable, outcome.Limited, nil
+	r.Global, r.Improvable, r.exploitabilities = outcome.Global, outcome.Improvable, nil
+	r.SearchLimited, r.SearchError = outcome.Limited, outcome.Mismatch
 	var values []*engine.Function
 	for n, own := range each {
 		r.exploitabilities = append(r.exploitabilities, own.Exploitability/r.by.game.Share(n))

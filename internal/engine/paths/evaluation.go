@@ -79,9 +79,6 @@ func (r *evaluation) Conclude(status engine.Status) (c engine.Conclusion) {
 		e.values = nil
 	}
 	c.KernelError = r.kernelError()
-	if r.Checked && r.SearchLimited {
-		c.Warnings = append(c.Warnings, weakerCheck)
-	}
 	if status != engine.Diverged && status != engine.Interrupted {
 		if found := hopping.Find(e.game, r.set); found != nil {
 			r.hops, c.Warnings = found.Places, append(c.Warnings, found.Warning())
@@ -105,8 +102,6 @@ func (r *evaluation) Conclude(status engine.Status) (c engine.Conclusion) {
 	}
 	return c
 }
-
-const weakerCheck = "the check is weaker than usual: the finest grid that its limits on memory and time allow does not agree with the exact costs, so it may have missed a better route; smoother costs or a larger solver.tol need a less fine one"
 
 // divergenceCause tells the user the likely cause of a divergence.
 func (r *evaluation) divergenceCause() string {

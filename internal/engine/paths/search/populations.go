@@ -40,7 +40,7 @@ func (ps *Populations) Search(ctx context.Context, r Request) (whole *Outcome, e
 			return out, each
 		}
 		whole.Exploitability, whole.Improvable, whole.Global = whole.Exploitability+out.Exploitability, whole.Improvable+out.Improvable, whole.Global && out.Global
-		whole.Limited = whole.Limited || out.Limited
+		whole.Limited, whole.Mismatch = whole.Limited || out.Limited, max(whole.Mismatch, out.Mismatch)
 		whole.Best, whole.Routes, whole.Cost = append(whole.Best, out.Best...), append(whole.Routes, out.Routes...), append(whole.Cost, out.Cost...)
 		for _, agent := range out.Agent {
 			whole.Agent = append(whole.Agent, agent+int32(agents[n]))

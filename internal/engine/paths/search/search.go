@@ -91,9 +91,10 @@ type Keep struct {
 // Outcome is what a search found.
 type Outcome struct {
 	Exploitability float64
-	Improvable     int  // agents whose regret exceeds the tolerance
-	Global         bool // every route was compared on a grid
-	Limited        bool // Refine met the limits of size before a grid resolved the game
+	Improvable     int     // agents whose regret exceeds the tolerance
+	Global         bool    // every route was compared on a grid
+	Limited        bool    // Refine met the limits of size before a grid resolved the game
+	Mismatch       float64 // of the last grid with the exact costs, if Limited
 	Best           []float64
 	Value          *engine.Function // nil above two dimensions
 	// Routes holds the kept routes end to end, by agent and then by cost.
@@ -132,10 +133,15 @@ func (s *Searcher) Search(ctx context.Context, r Request) *Outcome {
 		if ctx.Err() != nil {
 			return nil
 		}
-		if !r.Refine || g.Dim > 2 || s.resolves(programs[len(programs)-1], r, out) {
+		if !r.Refine || g.Dim > 2 {
 			break
 		}
-		if out.Limited = !s.affordable(2*side, len(programs[0].stages)); out.Limited {
+		mismatch := s.mismatch(programs[len(programs)-1], out)
+		if mismatch <= max(math.Sqrt(r.Tolerance)/resolutionMargin, finestResolution) {
+			break
+		}
+		if !s.affordable(2*side, len(programs[0].stages)) {
+			out.Limited, out.Mismatch = true, mismatch
 			break
 		}
 	}
@@ -243,10 +249,10 @@ func (s *Searcher) affordable(side, stages int) bool {
 	return side <= mostSide2D && side*side*stages <= mostPolicyPoints
 }
 
-// resolves reports whether the grid was fine enough: whether its own values at
-// the starts agree with the exact costs of the best responses. Where routes tie
+// mismatch is by how much, on average, the grid's own values at the starts differ
+// from the exact costs of the best responses. Where routes tie
 // u has a crease, which interpolation cuts by up to its second difference.
-func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
+func (s *Searcher) mismatch(p *program, out *Outcome) float64 {
 	g, u := s.game, vec.Flat(p.u)
 	var miss, whole float64
 	for agent := 0; agent < len(g.Mass); agent += 1 + len(g.Mass)/sampledAgents {
@@ -261,5 +267,5 @@ func (s *Searcher) resolves(p *program, r Request, out *Outcome) bool {
 		}
 		miss, whole = miss+g.Mass[agent]*max(off, 0), whole+g.Mass[agent]
 	}
-	return miss <= whole*max(math.Sqrt(r.Tolerance)/resolutionMargin, finestResolution)
+	return miss / whole
 }
