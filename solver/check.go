@@ -16,7 +16,7 @@ import (
 // The check of sizes. Errors are shares of a game's scale: see scaleOf.
 const (
 	tolerableError = 0.05  // up to which sizes stand without a word
-	chosenError    = 0.01  // for which sizes are chosen
+	chosenError    = 0.012 // for which sizes are chosen
 	chosenBound    = 0.016 // on the error of a reference whose error is then about that
 	trustedBound   = 0.15  // above which a reference may be near the limit by chance
 	probeNoise     = 0.001 // of a probe's own solve
@@ -144,8 +144,10 @@ func (c *checker) choose(ctx context.Context, found *limit, own float64) *model.
 	if free("grid.placement") && (present.Cells == 0 || free(levels.Cells.Key())) && (present.Agents == 0 || free(levels.Agents.Key())) {
 		grid.Placement = wanted.Placement
 	}
+	// Another rule alone is no gain while the limit is in doubt.
+	grown := grid.Steps > present.Steps || grid.Agents > present.Agents || grid.Cells > present.Cells
 	finer, err := c.driver.GameAt(grid)
-	if err != nil || grid == present {
+	if err != nil || grid == present || !grown && found.bound[meanCost] > miss {
 		return nil
 	}
 	if grid == found.finer {
@@ -193,7 +195,7 @@ func (c *checker) warning(own float64) string {
 	switch {
 	case math.IsNaN(miss):
 		return "the sizes could not be checked, as no finer game was both affordable and solved, so the figures may be far from the continuous game's"
-	case found.bound[meanCost] <= miss && keys != "":
+	case found.bound[meanCost] <= miss && keys != "" && discrete.Of(c.game).Jump == nil:
 		return fmt.Sprintf("the sizes put the mean cost about %.0f%% off: it is %.3g, and on finer ones about %.3g; use %s",
 			100*miss/found.scale, own, found.values[meanCost], keys)
 	case keys == "":

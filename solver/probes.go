@@ -17,10 +17,12 @@ const (
 	fallPerStep      = 5    // an iteration near the end leaves at most this share of the mean cost's change
 	loosestProbeTol  = 1e-3 // residuals do not grow with the costs, as a noise does
 	leastBriefSteps  = 10   // the agents, and roughly the cells, are probed with fewer steps than the level has, down to these
+	unresolvedNoises = 2    // a change within so many may be the probes' own error
 	negligibleNoises = 8    // an error within so many needs no second probe
 	smallKernelError = 1e-2 // with no more of the kernel missing, modes that add nothing are the last to try
 	nothingAdded     = 100  // modes add nothing if they change the objective this many times less than the noise
 	collapseOrder    = 0.7  // an objective that grows as this power of the cells has no limit
+	erraticSafety    = 2    // on the error of a line of agents
 	unresolvedSafety = 3    // a cost that the steps do not see is known only by its order of magnitude
 
 	// A probe needs some tens of iterations. A rough one ends where it is after the second number.
@@ -100,7 +102,7 @@ func (p prober) estimate(ctx context.Context, e engine.Evaluation) (found estima
 			found.add(size, p.known(size))
 		case size == levels.Steps:
 			coarse, middle := p.coarser(ctx, grid, size)
-			unresolved := levels.UnresolvedCost(p.inside(p.game), func() engine.Paths { return e.View(engine.Bounded).Paths })
+			unresolved := levels.UnresolvedCost(p.inside(p.game), func() *engine.View { return e.View(engine.Bounded) })
 			found.add(size, fromCoarser(coarse, middle, own, func(q quantity) float64 {
 				if q == exited {
 					return 0
@@ -142,6 +144,14 @@ func (p prober) coarser(ctx context.Context, grid model.Grid, size levels.Size) 
 func (p prober) addCells(ctx context.Context, found *estimates, grid model.Grid) {
 	g, own := discrete.Of(p.game), probe{grid.Cells, p.base}
 	coarse, middle := p.coarser(ctx, grid, levels.Cells)
+	// These meshes differ so little that an extrapolation would magnify the probes' own errors.
+	change := func(q quantity) float64 {
+		return max(math.Abs(coarse.values[q]-own.values[q]), math.Abs(middle.values[q]-own.values[q]))
+	}
+	if p.rough && change(p.target) <= unresolvedNoises*p.noise {
+		found.add(levels.Cells, func(q quantity) levels.Error { return levels.Error{Bound: change(q), Order: 1} })
+		return
+	}
 	// Fitted cells are of the second order, but not at corners, nor where a cost that jumps reads the density.
 	congested := g.Local.Running != nil && g.Local.Running.Congested || g.Local.Terminal != nil && g.Local.Terminal.Congested
 	erratic := !p.rough && g.HasEdges && (g.Dim > 1 || congested)
@@ -191,11 +201,19 @@ func (p prober) moreAgents(ctx context.Context, grid model.Grid) func(quantity) 
 		return func(quantity) levels.Error { return levels.Unbounded() }
 	}
 	ladder := []probe{{grid.Agents, p.base}, p.at(ctx, grid, levels.Agents, grid.Agents*3/2)}
-	// A kink of the value makes the error erratic, so one probe may agree by chance.
-	if discrete.Of(p.game).Dim == 1 || fromFiner(ladder)(p.target).Bound > negligibleNoises*p.noise {
+	// A kink of the value makes the error erratic, so that probes may agree by chance. In more
+	// dimensions it crosses many rows of agents, which evens that out.
+	erratic := discrete.Of(p.game).Dim == 1
+	if erratic || fromFiner(ladder)(p.target).Bound > negligibleNoises*p.noise {
 		ladder = append(ladder, p.at(ctx, grid, levels.Agents, 2*grid.Agents+1))
 	}
-	return fromFiner(ladder)
+	return func(q quantity) levels.Error {
+		part := fromFiner(ladder)(q)
+		if erratic {
+			part.Bound, part.Larger = erraticSafety*part.Bound, nil
+		}
+		return part
+	}
 }
 
 // moreModes probes the modes with more, since fewer say nothing of those that are missing.

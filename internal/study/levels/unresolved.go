@@ -3,6 +3,7 @@ package levels
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,26 +29,24 @@ const (
 
 // UnresolvedCost is the running cost that a game's steps do not see: the barriers that
 // agents pass between two nodes, the wells from which noise takes them there, and changes in time that are faster than the steps.
-// It calls paths only if there is such a cost.
-func UnresolvedCost(g *discrete.Game, paths func() engine.Paths) (cost float64) {
-	var all engine.Paths
+// It calls view only if the game has such a cost.
+func UnresolvedCost(g *discrete.Game, view func() *engine.View) (cost float64) {
+	view = sync.OnceValue(view)
 	for n, population := range g.AllPopulations() {
 		if population.Running == nil {
 			continue
 		}
 		shape := population.Running.Shape()
-		if len(shape.Inputs) == 0 && !shape.Timed {
+		varies := len(shape.Inputs) > 0
+		if !varies && !shape.Timed {
 			continue
 		}
-		if all.Len() == 0 {
-			all = paths()
-		}
-		s := newPathSample(population.Game, all, n)
+		s := newPathSample(population.Game, view().Paths, n)
 		if s == nil {
 			continue
 		}
-		if len(shape.Inputs) > 0 {
-			cost += g.Share(n) * (s.barriers() + s.wells())
+		if varies {
+			cost += g.Share(n)*s.barriers() + wells(population.Game, view(), view().Parts[n].Density)/g.TotalMass()
 		}
 		if !shape.Timed {
 			continue
@@ -57,6 +56,58 @@ func UnresolvedCost(g *discrete.Game, paths func() engine.Paths) (cost float64) 
 		}
 	}
 	return cost
+}
+
+// epsilonOf is 2νc, the cost of a unit of relative entropy.
+func epsilonOf(g *discrete.Game) float64 {
+	if g.Diffusion == 0 {
+		return 0
+	}
+	return 2 * g.Diffusion * g.Inertia[0]
+}
+
+// wells is what it costs to hold a density in wells that are too stiff for the steps, where
+// a rule charges only the bottom. Halfway through a step, noise has taken an agent about
+// √(νh/2) away. If a step there costs zε more on both sides, the well's frequency is
+// ω = √(8z)/h, and its ground state costs εωh/2 in each step.
+//
+// If it costs much more on one side, that is a barrier which the agent enters and leaves
+// unseen. That spares it a share of ε, and makes the error fall only as √h (Broadie,
+// Glasserman and Kou, 1997).
+func wells(g *discrete.Game, v *engine.View, density []float64) (missed float64) {
+	const leastStiff, leastHard, besideBarrier = 0.5, 2, 0.6
+	epsilon := epsilonOf(g)
+	if epsilon == 0 || density == nil {
+		return 0
+	}
+	centres, places := v.Mesh.Centres(), make([]float64, g.Dim*v.Mesh.Len())
+	for i := 1; i < len(v.Times)-1; i++ {
+		// The places in the cells and the distances differ from cell to cell and from time to time.
+		at := func(axis int, direction float64) []float64 {
+			copy(places, centres)
+			for cell := range v.Mesh.Len() {
+				inCell, distance := scalar.Golden(float64(cell+i))-0.5, 0.5+scalar.Reduce(math.Sqrt2*float64(cell+i))
+				x := &places[cell*g.Dim+axis]
+				*x = g.Domain.Reflect(axis, *x+inCell*g.Mesh.Width(axis)+direction*distance*math.Sqrt(g.Diffusion*g.Step()/2))
+			}
+			return scalar.Sample(g.Running, g.Dim, places, v.Times[i])
+		}
+		for axis := range g.Dim {
+			lower, bottom, upper := at(axis, -1), at(axis, 0), at(axis, 1)
+			for cell, m := range v.At(density, i) {
+				before, after := g.Step()*(lower[cell]-bottom[cell])/epsilon, g.Step()*(upper[cell]-bottom[cell])/epsilon
+				switch z := min(before, after); {
+				case !scalar.Finite(before + after):
+				case z > leastStiff:
+					missed += m * math.Sqrt(2*z)
+				case before+after > leastHard:
+					missed += m * besideBarrier
+				}
+			}
+		}
+	}
+	stepsPerTime := float64(g.Steps) / float64(len(v.Times)-1)
+	return missed * epsilon * v.Mesh.CellVolume() * stepsPerTime
 }
 
 // pathSample is a row of one population's paths, drawn by mass.
@@ -100,57 +151,12 @@ func (s *pathSample) place(step int, share, spread float64) {
 
 func (s *pathSample) at(t float64) vec.Row { return *s.running.Eval(scalar.Args{In: s.x, T: t}).Value }
 
-// epsilon is 2νc, the cost of a unit of relative entropy.
-func (s *pathSample) epsilon() float64 {
-	if s.game.Diffusion == 0 {
-		return 0
-	}
-	return 2 * s.game.Diffusion * s.game.Inertia[0]
-}
-
-// wells is what it costs to hold agents in wells that are too stiff for the steps, where a
-// rule charges only the bottom. Halfway through a step, noise has taken an agent about
-// √(νh/2) away. If a step there costs zε more on both sides, the well's frequency is
-// ω = √(8z)/h, and its ground state costs εωh/2 in each step. If it costs much more on one
-// side, that is a barrier which the agent enters and leaves unseen. That spares it a
-// share of ε, and makes the error fall only as √h (Broadie, Glasserman and Kou, 1997).
-func (s *pathSample) wells() (missed float64) {
-	const leastStiff, leastHard, besideBarrier = 0.5, 2, 0.4
-	g, epsilon := s.game, s.epsilon()
-	for node := 1; node < g.Steps && epsilon > 0; node++ {
-		s.place(node, 0, 0)
-		bottom := s.at(g.Time(node))
-		for j := range s.x {
-			centre := s.x[j]
-			var sides [2]vec.Row
-			for n, direction := range [2]float64{-1, 1} {
-				for lane, x := range centre {
-					s.x[j][lane] = g.Domain.Reflect(j, x+direction*(0.5+float64(lane)/vec.Width)*math.Sqrt(g.Diffusion*g.Step()/2))
-				}
-				sides[n] = s.at(g.Time(node))
-			}
-			s.x[j] = centre
-			for lane := range bottom {
-				before, after := g.Step()*(sides[0][lane]-bottom[lane])/epsilon, g.Step()*(sides[1][lane]-bottom[lane])/epsilon
-				switch z := min(before, after); {
-				case !scalar.Finite(before + after):
-				case z > leastStiff:
-					missed += epsilon * math.Sqrt(2*z)
-				case before+after > leastHard:
-					missed += epsilon * besideBarrier
-				}
-			}
-		}
-	}
-	return missed / vec.Width
-}
-
 // barriers integrates, along straight steps, the running cost above that at both ends.
 // With noise an agent also lands on a barrier by chance. A rule that charges z times
 // ε = 2νc for that then collects the share (1 − e^−z)/z of its cost, and the rest is missed.
 func (s *pathSample) barriers() (missed float64) {
 	g, samples := s.game, max(samplesPerPath/s.game.Steps, leastPerStep)
-	epsilon := s.epsilon()
+	epsilon := epsilonOf(g)
 	timed := g.Running.Shape().Timed
 	var early, late vec.Row
 	for step := range g.Steps {
