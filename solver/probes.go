@@ -144,24 +144,26 @@ func (p prober) coarser(ctx context.Context, grid model.Grid, size levels.Size) 
 func (p prober) addCells(ctx context.Context, found *estimates, grid model.Grid) {
 	g, own := discrete.Of(p.game), probe{grid.Cells, p.base}
 	coarse, middle := p.coarser(ctx, grid, levels.Cells)
-	// These meshes differ so little that an extrapolation would magnify the probes' own errors.
+	found.collapses = p.collapses(coarse, middle, own)
+	// Fitted cells are of the second order, but not at corners, nor where a cost that jumps reads the density.
+	corners := g.HasEdges && g.Dim > 1
+	congested := g.Local.Running != nil && g.Local.Running.Congested || g.Local.Terminal != nil && g.Local.Terminal.Congested
 	change := func(q quantity) float64 {
 		return max(math.Abs(coarse.values[q]-own.values[q]), math.Abs(middle.values[q]-own.values[q]))
 	}
-	if p.rough && change(p.target) <= unresolvedNoises*p.noise {
-		found.add(levels.Cells, func(q quantity) levels.Error { return levels.Error{Bound: change(q), Order: 1} })
-		return
+	switch {
+	case p.rough && (corners || change(p.target) <= unresolvedNoises*p.noise):
+		// The meshes differ so little that an extrapolation would magnify such scatter.
+		found.add(levels.Cells, func(q quantity) levels.Error {
+			return levels.Error{Bound: max(change(q), levels.FirstOrderBound(own.rung(q), coarse.rung(q))), Order: 1}
+		})
+	case !p.rough && (corners || g.HasEdges && congested):
+		found.add(levels.Cells, fromCoarser(coarse, middle, own, func(q quantity) float64 {
+			return levels.FirstOrderBound(own.rung(q), coarse.rung(q), middle.rung(q))
+		}))
+	default:
+		found.add(levels.Cells, fromCoarser(coarse, middle, own, func(quantity) float64 { return 0 }))
 	}
-	// Fitted cells are of the second order, but not at corners, nor where a cost that jumps reads the density.
-	congested := g.Local.Running != nil && g.Local.Running.Congested || g.Local.Terminal != nil && g.Local.Terminal.Congested
-	erratic := !p.rough && g.HasEdges && (g.Dim > 1 || congested)
-	found.add(levels.Cells, fromCoarser(coarse, middle, own, func(q quantity) float64 {
-		if !erratic {
-			return 0
-		}
-		return levels.FirstOrderBound(own.rung(q), coarse.rung(q), middle.rung(q))
-	}))
-	found.collapses = p.collapses(coarse, middle, own)
 }
 
 // collapses reports whether a crowd that likes itself gains ever more from finer cells.
