@@ -148,7 +148,15 @@ func (m *machine) run(code []instruction) {
 			for l := range dst {
 				dst[l] = indicator(m.smoothing > 0 && scalar.Finite(a[l]))
 			}
-		case opPower, opAtan2, opMod, opLess, opLessEqual, opEqual, opIf:
+		case opLess:
+			for l := range dst {
+				dst[l] = indicator(a[l] < b[l])
+			}
+		case opLessEqual:
+			for l := range dst {
+				dst[l] = indicator(a[l] <= b[l])
+			}
+		case opPower, opAtan2, opMod, opEqual, opIf:
 			for l := range dst {
 				dst[l] = in.op.apply(a[l], b[l], 0, 0)
 			}
