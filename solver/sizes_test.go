@@ -255,7 +255,7 @@ func TestAcceptThePresetsKeepTheirSizes(t *testing.T) {
 }
 
 func TestThreadsNeverChangeTheChosenSizes(t *testing.T) {
-	game := gameWith(t, shortFile(t, misleading["a late exit"].lines...))
+	game := gameWith(t, shortFile(t, misleading["a long spring"].lines...))
 	one, two := runChecked(t, game, solver.Options{ChooseSizes: true, Threads: 1}), runChecked(t, game, solver.Options{ChooseSizes: true, Threads: 2})
 	if *one.Errors != *two.Errors || !slices.Equal(one.Grid.Density, two.Grid.Density) {
 		t.Errorf("one thread ends on %v, and two on %v", one.Levels, two.Levels)
