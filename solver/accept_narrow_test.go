@@ -3,6 +3,7 @@ package solver_test
 import (
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -22,7 +23,7 @@ func TestAcceptANarrowKernelWithManyModes(t *testing.T) {
 	if !longForm {
 		settings = append(settings, "grid.steps=8", "kernel.mu=0.05")
 	}
-	if r := run(t, preset(t, "paper-1d-b", settings...), solver.Options{MaxIterations: 500}); r.Status != solver.Converged {
+	if r := run(t, testgame.Preset(t, "paper-1d-b", settings...), solver.Options{MaxIterations: 500}); r.Status != solver.Converged {
 		t.Errorf("%s: %+v", r.Status, r.Figures)
 	}
 }

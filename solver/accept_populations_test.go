@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mfgtop/mfgtop/internal/dev/oracle"
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -359,7 +360,7 @@ func BenchmarkPopulations(b *testing.B) {
 	for _, name := range []string{"paper-2d-c", "noisy-paper-2d", "congestion-2d"} {
 		for _, count := range []int{1, 8} {
 			b.Run(fmt.Sprintf("%s/%d", name, count), func(b *testing.B) {
-				problem := preset(b, name).Problem()
+				problem := testgame.Preset(b, name).Problem()
 				for i := range count {
 					problem.Populations = append(problem.Populations, model.Population{
 						Name: fmt.Sprint("p", i), Mass: 1 / float64(count), Initial: model.Initial{Density: fmt.Sprintf("2 + cos(2*pi*(x1 - %d/50))", i)},

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -263,7 +264,7 @@ func TestCellsTooCoarseForARoomGetAWarning(t *testing.T) {
 		"changes within one cell": {"walls=x < 0.2", "cost.running=300*x"},
 		"speed among walls":       {"exits=x > 0.95", "cost.running=1", "horizon=20", "grid.steps=100", "diffusion=0.008"},
 	} {
-		result := run(t, preset(t, "interval", append(settings, "grid.cells=64")...), solver.Options{})
+		result := run(t, testgame.Preset(t, "interval", append(settings, "grid.cells=64")...), solver.Options{})
 		if !strings.Contains(strings.Join(result.Warnings, "\n"), says) {
 			t.Errorf("%q: %s, with the warnings %q", settings, result.Status, result.Warnings)
 		}

@@ -18,6 +18,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/mfgtop/mfgtop/internal/dev/oracle"
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -198,26 +199,9 @@ func expectWithin(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
-// gameWith builds a problem's game after settings of the form key=value.
-func gameWith(t *testing.T, problem model.Problem, settings ...string) *model.Game {
-	t.Helper()
-	for _, setting := range settings {
-		key, value, _ := strings.Cut(setting, "=")
-		var err error
-		if problem, err = problem.With(key, value); err != nil {
-			t.Fatal(err)
-		}
-	}
-	game, err := model.NewGame(problem)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return game
-}
-
 func resultOf(t *testing.T, problem model.Problem, options solver.Options, settings ...string) *solver.Result {
 	t.Helper()
-	return run(t, gameWith(t, problem, settings...), options)
+	return run(t, testgame.New(t, problem, settings...), options)
 }
 
 // equilibriumOf expects the solve to converge, by its own figures.

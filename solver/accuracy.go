@@ -79,7 +79,7 @@ func (r refiner) judge(ctx context.Context, e engine.Evaluation) *transition {
 
 func (r refiner) keepEstimate(a *engine.Assessment, found estimates, bound float64) {
 	errors := &Errors{MeanCost: found.of[meanCost].Total() + ownError(a), Exited: found.of[exited].Total()}
-	r.setLevel(Level{r.level().Iteration, r.level().Grid, a.Objective, bound, errors})
+	r.setErrors(a.Objective, bound, errors)
 	r.estimatedMeanCost = a.MeanCost
 	for q, estimate := range found.of {
 		for _, part := range estimate {

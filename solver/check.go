@@ -20,7 +20,6 @@ const (
 	chosenBound    = 0.016 // on the error of a reference whose error is then about that
 	trustedBound   = 0.15  // above which a reference may be near the limit by chance
 	probeNoise     = 0.001 // of a probe's own solve
-	kineticShare   = 0.05  // of the kinetic cost is the least scale
 
 	mostChosenLevels = 5
 )
@@ -60,10 +59,9 @@ func (c *checker) chooses() bool {
 
 func (c *checker) settled() bool { return c.found != nil || !c.chooses() }
 
-// scaleOf is the size of the mean cost, or a share of the kinetic cost where that is
-// larger. An error within the tolerance never counts.
+// scaleOf is levels.CostScale, raised so that an error within the tolerance never counts.
 func (c *checker) scaleOf(meanCost, kinetic float64) float64 {
-	return max(math.Abs(meanCost), kineticShare*kinetic, c.settings.Tol/probeNoise)
+	return max(levels.CostScale(meanCost, kinetic), c.settings.Tol/probeNoise)
 }
 
 func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
@@ -74,7 +72,7 @@ func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 	if a.Status == "" {
 		// From here on, a solve that is stopped does better to end on this level than on the last.
 		if c.levels != nil && c.level().Errors == nil && roughlySolved(a, probeNoise*c.known.scale) {
-			c.setLevel(Level{c.level().Iteration, c.level().Grid, a.Objective, math.NaN(), c.known.errors(valuesOf(a))})
+			c.setErrors(a.Objective, math.NaN(), c.known.errors(valuesOf(a)))
 		}
 		return nil
 	}
@@ -99,7 +97,7 @@ func (c *checker) judge(ctx context.Context, e engine.Evaluation) *transition {
 		if c.levels == nil {
 			c.levels = []Level{{Grid: levels.GridOf(c.game)}}
 		}
-		c.setLevel(Level{c.level().Iteration, c.level().Grid, a.Objective, math.NaN(), found.errors(own)})
+		c.setErrors(a.Objective, math.NaN(), found.errors(own))
 		c.known = found.extrapolation
 	}
 	if finer != nil {

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/internal/runs/stored"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -73,9 +74,9 @@ func TestOnlyTheSameGameResumes(t *testing.T) {
 	} {
 		name, rest, _ := strings.Cut(c.base, " ")
 		settings := strings.Fields(rest)
-		first := run(t, preset(t, name, settings...), solver.Options{MaxIterations: 1})
+		first := run(t, testgame.Preset(t, name, settings...), solver.Options{MaxIterations: 1})
 		for change, part := range c.changes {
-			game, checkpoint := preset(t, name, append(settings, change)...), rewritten(t, first.Checkpoint, func(*stored.Checkpoint) {})
+			game, checkpoint := testgame.Preset(t, name, append(settings, change)...), rewritten(t, first.Checkpoint, func(*stored.Checkpoint) {})
 			if part == "" {
 				run(t, game, solver.Options{Resume: checkpoint, MaxIterations: 2})
 			} else {
@@ -117,7 +118,7 @@ func TestACheckpointNeverGivesAnotherGamesAnswer(t *testing.T) {
 // One evaluation of this room would take many minutes.
 func TestAStopDoesNotWaitForAnEvaluation(t *testing.T) {
 	t.Parallel()
-	game := preset(t, "evacuation", "diffusion=500", "grid.cells=100", "grid.steps=50")
+	game := testgame.Preset(t, "evacuation", "diffusion=500", "grid.cells=100", "grid.steps=50")
 	nodes := []float64{0, 1}
 	start := &solver.GridSolution{Times: nodes, Axes: [][]float64{{0.5}, {0.5}}, Field: nodes}
 	r, err := solver.Solve(t.Context(), game, solver.Options{TimeLimit: time.Millisecond, StartGrid: start, Threads: 1})

@@ -8,21 +8,14 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
 func gameOfText(t *testing.T, format string, args ...any) *model.Game {
 	t.Helper()
-	problem, err := model.Parse(fmt.Appendf(nil, format, args...))
-	if err != nil {
-		t.Fatal(err)
-	}
-	game, err := model.NewGame(problem)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return game
+	return testgame.Parse(t, fmt.Sprintf(format, args...))
 }
 
 // twoGroups has blue lean to the left and red to the right.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
@@ -57,7 +58,7 @@ func TestTheAdvisedStepsEndTheHopping(t *testing.T) {
 func TestSmoothGamesRaiseNoDoubt(t *testing.T) {
 	for _, name := range []string{"paper-1d-a", "paper-1d-b", "paper-1d-c", "paper-2d-a", "moving-obstacle"} {
 		for _, rule := range []string{"left", "right", "trapezoid"} {
-			if r := runChecked(t, preset(t, name, "grid.rule="+rule), solver.Options{}); len(r.Warnings)+len(r.Hops) > 0 {
+			if r := runChecked(t, testgame.Preset(t, name, "grid.rule="+rule), solver.Options{}); len(r.Warnings)+len(r.Hops) > 0 {
 				t.Errorf("%s under %s: %q", name, rule, r.Warnings)
 			}
 		}

@@ -34,8 +34,10 @@ type refinement struct {
 
 func (r *refinement) level() Level { return r.levels[len(r.levels)-1] }
 
-// setLevel replaces the present level by itself with its errors.
-func (r *refinement) setLevel(level Level) {
+// setErrors gives the present level its objective and its errors.
+func (r *refinement) setErrors(objective, bound float64, errors *Errors) {
+	level := r.level()
+	level.Objective, level.DiscretisationError, level.Errors = objective, bound, errors
 	r.levels = append(slices.Clone(r.levels[:len(r.levels)-1]), level)
 	r.solved = nil
 }

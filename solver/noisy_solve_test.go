@@ -12,11 +12,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
-func (g noisyTrial) game(t *testing.T) *model.Game { return gameWith(t, g.problem(t)) }
+func (g noisyTrial) game(t *testing.T) *model.Game { return testgame.New(t, g.problem(t)) }
 
 func sameGrid(a, b *solver.GridSolution) bool {
 	return slices.Equal(a.Density, b.Density) && floats.Same(a.Value, b.Value) && slices.Equal(a.Field, b.Field)
@@ -72,7 +73,7 @@ func TestOnAGridThreadsAndResumingNeverChangeABit(t *testing.T) {
 		for _, goal := range goals {
 			t.Run("populations/"+name+"/"+goal, func(t *testing.T) {
 				t.Parallel()
-				requireGridIgnoresThreadsAndResuming(t, gameWith(t, populations[name].problem(t), goal))
+				requireGridIgnoresThreadsAndResuming(t, testgame.New(t, populations[name].problem(t), goal))
 			})
 		}
 	}
@@ -155,7 +156,7 @@ func TestStartsOfNoUseToAGrid(t *testing.T) {
 	game := lopsided(1, 3, 20, 0.05).with(logOfDensity(1)).game(t)
 	want, spoilt := run(t, game, solver.Options{}), run(t, game, solver.Options{}).Grid
 	spoilt.Field[30] = math.NaN()
-	onPaths := run(t, preset(t, "paper-1d-c"), solver.Options{MaxIterations: 1})
+	onPaths := run(t, testgame.Preset(t, "paper-1d-c"), solver.Options{MaxIterations: 1})
 	for _, options := range []solver.Options{
 		{StartGrid: spoilt}, {StartGrid: run(t, lopsided(2, 3, 5, 0.05).game(t), solver.Options{}).Grid}, {StartGrid: new(solver.GridSolution)}, {Start: &onPaths.Crowd},
 	} {
@@ -190,7 +191,7 @@ func TestCostsThatDwarfTheNoiseGiveNoImpossibleFigures(t *testing.T) {
 		{"cost.running=4e15*abs(x - 0.5)"},
 		{"diffusion=0.001", "cost.running=4*abs(x - 0.5) - 1/sqrt(m)", "initial.density=max(0, 0.1 - abs(x - 0.2))"},
 	} {
-		result := run(t, preset(t, "beach-bar", append(settings, "grid.cells=64", "grid.steps=10")...), solver.Options{MaxIterations: 200})
+		result := run(t, testgame.Preset(t, "beach-bar", append(settings, "grid.cells=64", "grid.steps=10")...), solver.Options{MaxIterations: 200})
 		for m := range slices.Chunk(result.Grid.Density, 64) {
 			expectWithin(t, fmt.Sprint("the mass with ", settings), floats.Sum(m)/64, 1, 2e-6)
 		}
@@ -213,7 +214,7 @@ func TestEndingsOnAGridAreExplained(t *testing.T) {
 		{"cost.running=1e3*abs(x - 0.5)", solver.Converged, "too coarse for this crowd"},
 		{"cost.running=-1e4*cos(2*pi*(x - 1/64))", solver.Converged, "too coarse for this crowd"},
 	} {
-		r := run(t, preset(t, "beach-bar", "grid.cells=32", "grid.steps=5", c.setting), solver.Options{})
+		r := run(t, testgame.Preset(t, "beach-bar", "grid.cells=32", "grid.steps=5", c.setting), solver.Options{})
 		if says := r.Message + strings.Join(r.Warnings, "\n"); r.Status != c.status || !strings.Contains(says, c.says) {
 			t.Errorf("%s: %s: %s", c.setting, r.Status, says)
 		}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/presets"
 	"github.com/mfgtop/mfgtop/solver"
@@ -26,7 +27,7 @@ func shortFile(t *testing.T, lines ...string) model.Problem {
 
 func checkedResult(t *testing.T, problem model.Problem, options solver.Options, settings ...string) *solver.Result {
 	t.Helper()
-	return runChecked(t, gameWith(t, problem, settings...), options)
+	return runChecked(t, testgame.New(t, problem, settings...), options)
 }
 
 // misleading holds games that the default sizes get wrong, with the mean costs of the
@@ -107,7 +108,7 @@ func TestSolveKeepsTheSizesUnlessItIsAsked(t *testing.T) {
 		t.Errorf("without a check: the errors %v, and the warnings %q", r.Errors, r.Warnings)
 	}
 	// A size that is set in Go is given, also where the game had filled in its default.
-	problem = gameWith(t, problem).Problem()
+	problem = testgame.New(t, problem).Problem()
 	problem.Grid.Steps = 24
 	if r := checkedResult(t, problem, choosing); len(r.Grid.Times) != 25 {
 		t.Errorf("24 steps became %d", len(r.Grid.Times)-1)
@@ -143,7 +144,7 @@ func TestALongListOfAgentsIsCheckedOnSome(t *testing.T) {
 
 func TestChosenSizesResumeToTheSameBits(t *testing.T) {
 	for _, name := range []string{"a long spring", "a long spring without noise"} {
-		game := gameWith(t, shortFile(t, misleading[name].lines...))
+		game := testgame.New(t, shortFile(t, misleading[name].lines...))
 		want := runChecked(t, game, choosing)
 		for limit := 1; limit < want.Iteration; limit++ {
 			first := runChecked(t, game, solver.Options{ChooseSizes: true, MaxIterations: limit})
@@ -190,7 +191,7 @@ func (s stopAfter) Save(c *solver.Checkpoint) {
 }
 
 func TestAStopReturnsTheLastSolvedLevel(t *testing.T) {
-	game := preset(t, "beach-bar", "grid.steps=16", "grid.cells=64", "solver.accuracy=1e-4")
+	game := testgame.Preset(t, "beach-bar", "grid.steps=16", "grid.cells=64", "solver.accuracy=1e-4")
 	whole := runChecked(t, game, solver.Options{})
 	last, solved := whole.Levels[len(whole.Levels)-1], whole.Levels[len(whole.Levels)-2]
 	ctx, cancel := context.WithCancel(t.Context())
@@ -247,7 +248,7 @@ func TestAcceptThePresetsKeepTheirSizes(t *testing.T) {
 		if name == "large-2d" || name == "bottleneck" { // which take seconds
 			continue
 		}
-		r := runChecked(t, preset(t, name), choosing)
+		r := runChecked(t, testgame.Preset(t, name), choosing)
 		if r.Refined != nil || len(r.Warnings) > 0 || !(r.Errors.MeanCost < 0.05*math.Abs(r.MeanCost)) {
 			t.Errorf("%s: the errors %v on the levels %v, with the warnings %q", name, r.Errors, r.Levels, r.Warnings)
 		}
@@ -255,7 +256,7 @@ func TestAcceptThePresetsKeepTheirSizes(t *testing.T) {
 }
 
 func TestThreadsNeverChangeTheChosenSizes(t *testing.T) {
-	game := gameWith(t, shortFile(t, misleading["a long spring"].lines...))
+	game := testgame.New(t, shortFile(t, misleading["a long spring"].lines...))
 	one, two := runChecked(t, game, solver.Options{ChooseSizes: true, Threads: 1}), runChecked(t, game, solver.Options{ChooseSizes: true, Threads: 2})
 	if *one.Errors != *two.Errors || !slices.Equal(one.Grid.Density, two.Grid.Density) {
 		t.Errorf("one thread ends on %v, and two on %v", one.Levels, two.Levels)

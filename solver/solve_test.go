@@ -9,29 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/model"
-	"github.com/mfgtop/mfgtop/presets"
 	"github.com/mfgtop/mfgtop/solver"
 )
-
-// preset builds a preset's game with settings of the form key=value.
-func preset(t testing.TB, name string, settings ...string) *model.Game {
-	t.Helper()
-	problem, err := presets.Load(name)
-	for _, setting := range settings {
-		if key, value, _ := strings.Cut(setting, "="); err == nil {
-			problem, err = problem.With(key, value)
-		}
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	game, err := model.NewGame(problem)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return game
-}
 
 // run solves a discrete game, and leaves its sizes unchecked.
 func run(t testing.TB, game *model.Game, options solver.Options) *solver.Result {
@@ -84,7 +65,7 @@ func TestThreadsAndResumingNeverChangeABit(t *testing.T) {
 	for _, c := range everyMechanism {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			game := preset(t, c.preset, c.settings...)
+			game := testgame.Preset(t, c.preset, c.settings...)
 			want := run(t, game, solver.Options{Threads: 1, MaxIterations: c.limit})
 			requireSameBits(t, run(t, game, solver.Options{Threads: 5, MaxIterations: c.limit}), want)
 
@@ -123,7 +104,7 @@ func (s *stopper) Save(*solver.Checkpoint) { s.cancel() }
 
 func TestCancellingInMidStepLosesNothing(t *testing.T) {
 	t.Parallel()
-	game := preset(t, "paper-2d-a", "grid.agents=12", "grid.steps=6")
+	game := testgame.Preset(t, "paper-2d-a", "grid.agents=12", "grid.steps=6")
 	want, got := run(t, game, solver.Options{}), &solver.Result{}
 	for limit := 100 * time.Microsecond; got.Status != solver.Converged; limit += limit / 8 {
 		got = run(t, game, solver.Options{TimeLimit: limit, Resume: got.Checkpoint})
@@ -135,8 +116,8 @@ func TestCancellingInMidStepLosesNothing(t *testing.T) {
 }
 
 func TestACheckpointOfAnotherGameIsRefused(t *testing.T) {
-	done := run(t, preset(t, "paper-1d-c"), solver.Options{MaxIterations: 1})
-	_, err := solver.Solve(t.Context(), preset(t, "paper-1d-c", "grid.steps=7"), solver.Options{Resume: done.Checkpoint})
+	done := run(t, testgame.Preset(t, "paper-1d-c"), solver.Options{MaxIterations: 1})
+	_, err := solver.Solve(t.Context(), testgame.Preset(t, "paper-1d-c", "grid.steps=7"), solver.Options{Resume: done.Checkpoint})
 	if err == nil || !strings.Contains(err.Error(), "7 steps") {
 		t.Errorf("error %v", err)
 	}
@@ -153,7 +134,7 @@ func TestACheckpointOfAnotherGameIsRefused(t *testing.T) {
 
 func TestPauseHoldsAndCancelEnds(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	monitor, done, game := new(solver.Monitor), make(chan *solver.Result), preset(t, "paper-2d-a", "solver.method=pdhg")
+	monitor, done, game := new(solver.Monitor), make(chan *solver.Result), testgame.Preset(t, "paper-2d-a", "solver.method=pdhg")
 	monitor.SetPaused(true)
 	go func() {
 		result, _ := solver.Solve(ctx, game, solver.Options{Monitor: monitor})
@@ -175,12 +156,12 @@ func TestPauseHoldsAndCancelEnds(t *testing.T) {
 
 func TestWarmStarts(t *testing.T) {
 	t.Parallel()
-	first := run(t, preset(t, "paper-1d-b"), solver.Options{})
-	if again := run(t, preset(t, "paper-1d-b"), solver.Options{Start: &first.Crowd}); again.Status != solver.Converged || again.Iteration > 1 {
+	first := run(t, testgame.Preset(t, "paper-1d-b"), solver.Options{})
+	if again := run(t, testgame.Preset(t, "paper-1d-b"), solver.Options{Start: &first.Crowd}); again.Status != solver.Converged || again.Iteration > 1 {
 		t.Errorf("from its own equilibrium: %s after %d iterations", again.Status, again.Iteration)
 	}
 	for _, change := range []string{"kernel.mu=1.4", "grid.steps=33", "grid.agents=71", "grid.modes=9"} {
-		game := preset(t, "paper-1d-b", change)
+		game := testgame.Preset(t, "paper-1d-b", change)
 		cold, warm := run(t, game, solver.Options{}), run(t, game, solver.Options{Start: &first.Crowd})
 		if warm.Status != solver.Converged || math.Abs(warm.Objective-cold.Objective) > 2e-6 {
 			t.Errorf("%s: %s at %v, but %v from cold", change, warm.Status, warm.Objective, cold.Objective)
@@ -207,7 +188,7 @@ func TestEndingsAreExplained(t *testing.T) {
 		{"paper-1d-c", []string{"solver.tol=1e-15"}, solver.Stalled, "no more progress"},
 		{"bottleneck", []string{"dimension=2", "grid.agents=4", "grid.modes=8", "cost.running=0", "cost.terminal=-x1^4"}, solver.Diverged, "without bound"},
 	} {
-		if r := run(t, preset(t, c.preset, c.settings...), solver.Options{}); r.Status != c.status || !strings.Contains(r.Message, c.says) {
+		if r := run(t, testgame.Preset(t, c.preset, c.settings...), solver.Options{}); r.Status != c.status || !strings.Contains(r.Message, c.says) {
 			t.Errorf("%v: %s: %s", c.settings, r.Status, r.Message)
 		}
 	}
@@ -217,7 +198,7 @@ func TestEndingsAreExplained(t *testing.T) {
 // mass is 0.036, so a stable ω is below 2/(0.036·(80 + 16π²)) = 0.23.
 func TestStepSizeWarnings(t *testing.T) {
 	for setting, want := range map[string]string{"solver.lambda=45": "", "solver.lambda=55": "1/A²", "solver.omega=0.22": "", "solver.omega=0.25": "stable"} {
-		r := run(t, preset(t, "paper-1d-a", "solver.method=pdhg", "solver.check=false", setting), solver.Options{MaxIterations: 1})
+		r := run(t, testgame.Preset(t, "paper-1d-a", "solver.method=pdhg", "solver.check=false", setting), solver.Options{MaxIterations: 1})
 		if got := strings.Join(r.Warnings, "\n"); (got == "") != (want == "") || !strings.Contains(got, want) {
 			t.Errorf("%s: warnings %q", setting, got)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/solver"
 )
 
@@ -17,7 +18,7 @@ func TestAStalledSolveEndsOnItsBestState(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			game := preset(t, name, append(settings, "solver.tol=1e-18")...)
+			game := testgame.Preset(t, name, append(settings, "solver.tol=1e-18")...)
 			want := run(t, game, solver.Options{})
 			residual := func(f solver.Figures) float64 { return max(f.PrimalResidual, f.DualResidual) }
 			earlier, least := want.History[:len(want.History)-1], math.Inf(1)

@@ -6,29 +6,16 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/internal/engine"
 	"github.com/mfgtop/mfgtop/internal/engine/engines"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/internal/numeric/pool"
-	"github.com/mfgtop/mfgtop/model"
-	"github.com/mfgtop/mfgtop/presets"
 )
 
 // begin starts the engine of a preset, after settings of the form key=value.
 func begin(t *testing.T, name string, settings ...string) engine.Engine {
-	problem, err := presets.Load(name)
-	for _, setting := range settings {
-		if key, value, _ := strings.Cut(setting, "="); err == nil {
-			problem, err = problem.With(key, value)
-		}
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	game, err := model.NewGame(problem)
-	if err != nil {
-		t.Fatal(err)
-	}
+	game := testgame.Preset(t, name, settings...)
 	g, threads := discrete.Of(game), pool.New(1)
 	t.Cleanup(threads.Close)
 	e, err := engines.Named(g.Engine).New(engine.Config{Game: g, Settings: engine.Settings(game.Problem().Solver), Threads: threads}, nil)

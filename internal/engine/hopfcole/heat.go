@@ -2,7 +2,6 @@ package hopfcole
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 
 	"github.com/mfgtop/mfgtop/internal/numeric/vec"
@@ -34,7 +33,7 @@ func newHeatFlow(c *cells) (heat heatFlow, absorbed []vec.Row) {
 	switch {
 	case !m.HasRoom():
 		return newGaussian(c), nil
-	case m.Fitted() && m.Dim() == 1 && c.stepDeviation() >= 1: // below which a few explicit steps do
+	case m.Fitted() && m.Dim() == 1 && c.stepDeviation(0) >= 1: // below which a few explicit steps do
 		flow := newIntervals(c)
 		return flow, flow.absorbed
 	}
@@ -50,11 +49,13 @@ type gaussian struct {
 	lines   []*line // one for each worker
 }
 
+// stepDeviation is that of one step's noise along an axis, in cells.
+func (c *cells) stepDeviation(axis int) float64 { return c.game.StepNoise() / c.game.Mesh.Width(axis) }
+
 func newGaussian(c *cells) *gaussian {
 	g := &gaussian{cells: c, between: vec.Rows(c.rows), lines: make([]*line, c.pool.Size())}
 	for j := range c.game.Dim {
-		deviation := math.Sqrt(2*c.game.Diffusion*c.game.Step()) / c.game.Mesh.Width(j)
-		g.axes = append(g.axes, newFilter(c.game.Domain, c.side, deviation, c.game.Dim > 1))
+		g.axes = append(g.axes, newFilter(c.game.Domain, c.side, c.stepDeviation(j), c.game.Dim > 1))
 	}
 	return g
 }

@@ -53,11 +53,6 @@ type interval struct {
 	terms           []vec.Row
 }
 
-// stepDeviation is that of one step's noise along the first axis, in cells.
-func (c *cells) stepDeviation() float64 {
-	return math.Sqrt(2*c.game.Diffusion*c.game.Step()) / c.game.Mesh.Width(0)
-}
-
 func newIntervals(c *cells) *intervals {
 	f, m := &intervals{cells: c, of: make([]*interval, c.count), absorbed: vec.Rows(c.rows), pass: context.Background()}, c.game.Mesh
 	// end says whether an interval ends on one side of a cell, and whether at an exit.
@@ -72,7 +67,7 @@ func newIntervals(c *cells) *intervals {
 		return true, 0
 	}
 	for first := range c.count {
-		v, begins := &interval{first: first, side: c.side, deviation: c.stepDeviation()}, false
+		v, begins := &interval{first: first, side: c.side, deviation: c.stepDeviation(0)}, false
 		if m.Kind(first) == mesh.Free {
 			begins, v.exit[0] = end(first, -1)
 		}

@@ -54,7 +54,7 @@ func newResponders(c *cells) (all []*responder) {
 	for n, population := range c.game.AllPopulations() {
 		p := shared
 		p.population, p.mass, p.start = n, c.game.Share(n), population.Start
-		p.epsilon, p.singular = 2*population.Diffusion*population.Inertia[0], population.Local.Singular
+		p.epsilon, p.singular = population.Epsilon(), population.Local.Singular
 		all = append(all, &p)
 	}
 	return all

@@ -24,7 +24,7 @@ func (b *builder) buildLocalCosts() (err *Error) {
 	}
 	// The kinetic energy is 2νc times a sum of logarithms, each of which is rounded.
 	const rounding, noticeable = 0x1p-50, 1e-6
-	if blur := rounding * 2 * b.Diffusion * g.Inertia[0] * float64(g.Steps); blur > noticeable {
+	if blur := rounding * g.Epsilon() * float64(g.Steps); blur > noticeable {
 		b.warnf("diffusion times the kinetic cost's factor is so large that rounding may move the figures by %.1g; rescale the game", blur)
 	}
 	g.Local.Rising = true

@@ -14,23 +14,23 @@ import (
 
 // edgesInSpace lists the switching functions of a formula that read x, and perhaps t.
 // A jump that depends on the density is no edge.
-func (b *builder) edgesInSpace(given Function) (switches []scalar.Function) {
+func (b *builder) edgesInSpace(given Function) []scalar.Function {
 	scope := b.scope("", true, b.densityNames()...)
 	scope.Variables[0].Differentiated = true
-	for _, s := range formula.CompileSwitches(given.Formula, scope) {
-		if given.Value == nil && !dependsFrom(s, b.Dimension) {
-			switches = append(switches, s)
-		}
-	}
-	return switches
+	return switchesOf(given, scope, b.Dimension)
 }
 
 // edgesInTime lists those that read t alone, which is their first input.
-func (b *builder) edgesInTime(given Function) (switches []scalar.Function) {
+func (b *builder) edgesInTime(given Function) []scalar.Function {
 	scope := b.scope("", false, b.densityNames()...)
 	scope.Variables = slices.Insert(scope.Variables, 0, formula.Variable{Name: "t", Differentiated: true})
+	return switchesOf(given, scope, 1)
+}
+
+// switchesOf lists the switching functions that read no more than a scope's first inputs.
+func switchesOf(given Function, scope formula.Scope, inputs int) (switches []scalar.Function) {
 	for _, s := range formula.CompileSwitches(given.Formula, scope) {
-		if given.Value == nil && !dependsFrom(s, 1) {
+		if given.Value == nil && !dependsFrom(s, inputs) {
 			switches = append(switches, s)
 		}
 	}

@@ -171,7 +171,7 @@ func (b *builder) weighPieces(cuts map[int][]piece, i int, charges ...charge) (*
 		if err := b.checkFinite(c.key, values, points, describeTime(c.cost, g.Time(i))); err != nil {
 			return nil, err
 		}
-		floats.AddScaled(costs, c.weight/(2*g.Diffusion*g.Inertia[0]), values)
+		floats.AddScaled(costs, c.weight/g.Epsilon(), values)
 	}
 	node := &cutCells{place: make([]int32, g.Mesh.Len()), pieces: [][]piece{nil}}
 	for _, cell := range cells {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/mfgtop/mfgtop/internal/dev/testgame"
 	"github.com/mfgtop/mfgtop/internal/game/discrete"
 	"github.com/mfgtop/mfgtop/model"
 	"github.com/mfgtop/mfgtop/solver"
@@ -28,15 +29,7 @@ func newGame(t *testing.T, source string) *model.Game {
 	if !strings.Contains(source, "dimension") {
 		source = "dimension = 1\n" + source
 	}
-	problem, err := model.Parse([]byte(source))
-	if err != nil {
-		t.Fatal(err)
-	}
-	game, err := model.NewGame(problem)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return game
+	return testgame.Parse(t, source)
 }
 
 func solve(t *testing.T, source string) *solver.Result {

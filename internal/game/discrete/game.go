@@ -3,6 +3,8 @@
 package discrete
 
 import (
+	"math"
+
 	"github.com/mfgtop/mfgtop/internal/game/basis"
 	"github.com/mfgtop/mfgtop/internal/game/kernel"
 	"github.com/mfgtop/mfgtop/internal/game/mesh"
@@ -65,6 +67,17 @@ type Game struct {
 	// Settings are what the fingerprint takes from the problem's keys.
 	Settings []Setting
 }
+
+// Epsilon is ε = 2νc, the cost of a unit of relative entropy. It is 0 without diffusion.
+func (g *Game) Epsilon() float64 {
+	if g.Diffusion == 0 {
+		return 0
+	}
+	return 2 * g.Diffusion * g.Inertia[0]
+}
+
+// StepNoise is √(2νh), the deviation of one step's noise along an axis.
+func (g *Game) StepNoise() float64 { return math.Sqrt(2 * g.Diffusion * g.Step()) }
 
 // MeshOn is the mesh of the game's domain whose cells have their centres on these axes,
 // with the game's walls and exits.

@@ -54,7 +54,7 @@ func Frame(g *discrete.Game, paths engine.Paths, axes [2]int) Window {
 	}
 	if g.Mesh != nil {
 		// Only a start of points is smoothed: by one step's noise, or else by a cell.
-		noise := math.Sqrt(2 * g.Diffusion * g.Step())
+		noise := g.StepNoise()
 		for k, axis := range axes {
 			w.width[k] = max(min(noise, w.size(k)/widthsPerWindow), widthPerSpacing*g.Mesh.Width(axis))
 		}

@@ -133,8 +133,8 @@ func ErrorsOf(e *solver.Errors) Errors {
 // Percent gives the error of a mean cost as a share of its size, or of a twentieth of
 // the kinetic cost if that is larger. It is empty if both are zero.
 func Percent(meanCostError, meanCost, kinetic float64) string {
-	const kineticShare, leastPercent = 0.05, 0.0001 // a smaller one would be written with an exponent
-	switch percent := 100 * meanCostError / max(math.Abs(meanCost), kineticShare*kinetic); {
+	const leastPercent = 0.0001 // a smaller one would be written with an exponent
+	switch percent := 100 * meanCostError / levels.CostScale(meanCost, kinetic); {
 	case !scalar.Finite(percent):
 		return ""
 	case percent < 10:

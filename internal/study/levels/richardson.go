@@ -54,6 +54,13 @@ type Error struct {
 	Larger []Rung
 }
 
+// CostScale is what an error of the mean cost is a share of: the size of the mean cost,
+// or a share of the kinetic cost where that is larger.
+func CostScale(meanCost, kinetic float64) float64 {
+	const kineticShare = 0.05
+	return max(math.Abs(meanCost), kineticShare*kinetic)
+}
+
 // Unbounded is the error of which nothing is known.
 func Unbounded() Error { return Error{Bound: math.Inf(1), Order: 1} }
 

@@ -58,14 +58,6 @@ func UnresolvedCost(g *discrete.Game, view func() *engine.View) (cost float64) {
 	return cost
 }
 
-// epsilonOf is 2νc, the cost of a unit of relative entropy.
-func epsilonOf(g *discrete.Game) float64 {
-	if g.Diffusion == 0 {
-		return 0
-	}
-	return 2 * g.Diffusion * g.Inertia[0]
-}
-
 // wells is what it costs to hold a density in wells that are too stiff for the steps, where
 // a rule charges only the bottom. Halfway through a step, noise has taken an agent about
 // √(νh/2) away. If a step there costs zε more on both sides, the well's frequency is
@@ -76,7 +68,7 @@ func epsilonOf(g *discrete.Game) float64 {
 // Glasserman and Kou, 1997).
 func wells(g *discrete.Game, v *engine.View, density []float64) (missed float64) {
 	const leastStiff, leastHard, besideBarrier = 0.5, 2, 0.6
-	epsilon := epsilonOf(g)
+	epsilon := g.Epsilon()
 	if epsilon == 0 || density == nil {
 		return 0
 	}
@@ -156,7 +148,7 @@ func (s *pathSample) at(t float64) vec.Row { return *s.running.Eval(scalar.Args{
 // ε = 2νc for that then collects the share (1 − e^−z)/z of its cost, and the rest is missed.
 func (s *pathSample) barriers() (missed float64) {
 	g, samples := s.game, max(samplesPerPath/s.game.Steps, leastPerStep)
-	epsilon := epsilonOf(g)
+	epsilon := g.Epsilon()
 	timed := g.Running.Shape().Timed
 	var early, late vec.Row
 	for step := range g.Steps {

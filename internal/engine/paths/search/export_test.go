@@ -8,4 +8,4 @@ import (
 
 // GameOf builds the game of a problem file. Package model imports this package, so
 // only an external test can set it.
-var GameOf func(t *testing.T, text string) *discrete.Game
+var GameOf func(t testing.TB, text string) *discrete.Game
