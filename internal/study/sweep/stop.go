@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/mfgtop/mfgtop/internal/input/text"
@@ -132,16 +133,21 @@ func (s *store) queue(ctx context.Context) (slurm.Job, slurm.Queue, error) {
 // stopRequested reports whether Stop has been called, on any host.
 func (s *store) stopRequested() bool { return disk.ExistsNow(s.path(stopFile)) }
 
-// untilStopped returns a context that also ends when Stop is called.
+// untilStopped returns a context that also ends when Stop is called. Once it has been
+// cancelled, nothing looks at the sweep's directory for it any more.
 func (s *store) untilStopped(ctx context.Context, every time.Duration) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(ctx)
 	if s.stopRequested() {
 		cancel()
 	}
-	go func() {
+	var watcher sync.WaitGroup
+	watcher.Go(func() {
 		defer cancel()
-		for !s.stopRequested() && job.Sleep(ctx, every) {
+		for job.Sleep(ctx, every) && !s.stopRequested() {
 		}
-	}()
-	return ctx, cancel
+	})
+	return ctx, func() {
+		cancel()
+		watcher.Wait()
+	}
 }
